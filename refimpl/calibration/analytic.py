@@ -1,0 +1,127 @@
+"""The least-squares fit and the uncertainty of its coefficients and its curve."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from scipy.special import stdtrit
+
+from refimpl.calibration import type_b
+from refimpl.calibration.problem import Calibration, TrueCurve
+from refimpl.calibration.type_b import Vector
+from refimpl.exact import dot, exact, root
+from refimpl.least_squares import Design, Matrix, polynomial_design
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """A coefficient or a point of the curve.
+
+    ``u_a``, and with it ``u`` and ``u_three_term``, is None below 3 degrees of freedom, where
+    the posterior t distribution has no standard deviation.
+    """
+
+    estimate: float
+    u_classical: float  # eq. 8
+    u_a: float | None  # eq. 12
+    u_b: float  # eq. 36 to 39
+    u: float | None  # eq. 40, 41
+    u_b_three_term: float  # from b₀ and b₁ alone
+    u_three_term: float | None  # eq. 42
+    half_widths: tuple[float, ...]  # of the four independent rectangular errors in u_b
+
+
+def posterior_variance_factor(dof: int) -> Fraction | None:
+    """d/(d - 2), the square of eq. 13; None where d < 3."""
+    return Fraction(dof, dof - 2) if dof >= 3 else None
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The exact solution. For a ``TrueCurve`` the residual variance is that of its noise."""
+
+    calibration: Calibration
+    design: Design
+    b: Vector
+    residual_variance: Fraction  # eq. 7
+    jacobian: Matrix
+    half_widths: Matrix
+
+    @property
+    def dof(self) -> int:
+        """d = n - k - 1, or n - k without an intercept."""
+        return self.design.dof
+
+    @property
+    def residual_sd(self) -> float:
+        """S of eq. 7."""
+        return root(self.residual_variance)
+
+    @property
+    def underestimation(self) -> float | None:
+        """By what fraction the posterior Type A uncertainty exceeds the classical (eq. 22)."""
+        factor = posterior_variance_factor(self.dof)
+        return None if factor is None else root(factor) - 1
+
+    @property
+    def t_factor(self) -> float:
+        """Turns the classical Type A uncertainty into the posterior's interval (eq. 21)."""
+        return float(stdtrit(self.dof, (1 + self.calibration.coverage) / 2))
+
+    def coefficient(self, power: int) -> Uncertainty:
+        """The coefficient of x to that power (eq. 40)."""
+        return self._combination(tuple(Fraction(m == power) for m in self.calibration.powers))
+
+    def curve(self, x: float) -> Uncertainty:
+        """The fitted function at x (eq. 41, 42)."""
+        return self._combination(self._powers_of(x))
+
+    def residual(self, x: float, y: float) -> float:
+        """A reading less the fitted function."""
+        return float(exact(y) - dot(self._powers_of(x), self.b))
+
+    def type_b_covariance(self, first: int, second: int) -> float:
+        """Between the coefficients of two powers (eq. 36 to 39)."""
+        rows = dict(zip(self.calibration.powers, self.half_widths, strict=True))
+        return float(type_b.covariance(rows[first], rows[second]))
+
+    def _combination(self, weights: Vector) -> Uncertainty:
+        """The uncertainty of Σ wₘ·bₘ."""
+        classical = self.residual_variance * self.design.variance_factor(weights)
+        factor = posterior_variance_factor(self.dof)
+        u_a = None if factor is None else root(classical * factor)
+        widths = self._half_widths(weights)
+        pairs = zip(weights, self.calibration.powers, strict=True)
+        linear = self._half_widths(tuple(w * (m <= 1) for w, m in pairs))
+        u_b, u_b_linear = (root(type_b.covariance(h, h)) for h in (widths, linear))
+        return Uncertainty(
+            estimate=float(dot(weights, self.b)),
+            u_classical=root(classical),
+            u_a=u_a,
+            u_b=u_b,
+            u=None if u_a is None else math.hypot(u_a, u_b),
+            u_b_three_term=u_b_linear,
+            u_three_term=None if u_a is None else math.hypot(u_a, u_b_linear),
+            half_widths=tuple(abs(float(width)) for width in widths),
+        )
+
+    def _powers_of(self, x: float) -> Vector:
+        return tuple(exact(x) ** m for m in self.calibration.powers)
+
+    def _half_widths(self, weights: Vector) -> Vector:
+        return tuple(dot(weights, column) for column in zip(*self.half_widths, strict=True))
+
+
+def fit(calibration: Calibration) -> Fit:
+    """Fit the polynomial (eq. 2) in exact arithmetic, so conditioning costs no digit."""
+    design = polynomial_design([exact(x) for x in calibration.x], calibration.powers)
+    if isinstance(calibration.y, TrueCurve):
+        b = tuple(map(exact, calibration.y.coefficients))
+        variance = exact(calibration.y.noise) ** 2
+    else:
+        b, residual_sum = design.solve([exact(y) for y in calibration.y])
+        variance = residual_sum / design.dof
+    jacobian = type_b.jacobian(calibration, design, b)
+    return Fit(
+        calibration, design, b, variance, jacobian, type_b.half_widths(calibration, jacobian)
+    )

@@ -1,0 +1,112 @@
+"""Both stages of the paper's Monte Carlo experiment (section 5).
+
+The experiment exists to test eq. 29, 40 and 42, so those come in from the analytic fit as the
+claims under test. The errors that they are held against come from the refit alone.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from refimpl.arrays import Array
+from refimpl.calibration.analytic import Fit
+from refimpl.calibration.experiment import Experiment
+from refimpl.calibration.simulation import from_coordinates, named
+from refimpl.calibration.study import coverage_factor
+from refimpl.montecarlo.engine import Sample, Settings, run
+from refimpl.montecarlo.moments import moments
+from refimpl.montecarlo.statistic import Statistic
+
+_BAND = 0.05  # relative half-width of the band in which the density at the limit is counted
+
+
+@dataclass(frozen=True)
+class SimulatedCoefficient:
+    """The simulated counterpart of ``CoefficientStudy``."""
+
+    remainder: Statistic
+    remainder_sd: Statistic
+    sd: Statistic
+    sd_scaled: Statistic | None
+    u_mean: Statistic | None
+    u_rms: Statistic | None
+    coverage: Statistic | None
+    rounding: float  # bounds the solver's own error
+
+
+@dataclass(frozen=True)
+class SimulatedStudy:
+    """The simulated counterpart of ``Study``; ``curve_sd`` is eq. 55 at each x."""
+
+    coefficients: tuple[SimulatedCoefficient, ...]
+    curve_coverage: Statistic | None
+    curve_sd: tuple[Statistic, ...]
+
+
+def simulate_study(fit: Fit, settings: Settings) -> SimulatedStudy:
+    """Stage 1 compares each refit with eq. 29; stage 2 its error with the stated uncertainty."""
+    experiment, k = Experiment(fit.calibration), coverage_factor(fit)
+    weights, jacobian = experiment.coefficient_weights(), np.array(fit.jacobian, dtype=float)
+    points = experiment.curve_weights(np.array(fit.calibration.x, dtype=float))
+    u_b = np.array([[fit.coefficient(m).u_b] for m in fit.calibration.powers])
+    variance_factors = experiment.noise**2 * (weights**2).sum(axis=1, keepdims=True)
+
+    def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
+        draw = experiment.draw(rng, count)
+        coordinates = experiment.noise * draw.unit_noise + draw.systematic
+        errors = weights @ coordinates
+        outputs = named("coordinate", coordinates) | named("error", errors)
+        outputs |= named("remainder", errors - jacobian @ draw.effects)
+        if experiment.dof >= 3:
+            squares = variance_factors * draw.residual_sum / (experiment.dof - 2) + u_b**2  # eq. 51
+            outputs |= named("u", np.sqrt(squares)) | named("u squared", squares)
+        return outputs | named("curve", points @ coordinates)
+
+    keep = [f"coordinate {i}" for i in range(experiment.size)]
+    sample = run(trial, settings, keep, width=experiment.points)
+    return SimulatedStudy(
+        tuple(_coefficient(sample, i, row, experiment, k) for i, row in enumerate(weights)),
+        _coverage((from_coordinates(sample, row) for row in points), k),
+        tuple(sample.moments[f"curve {i}"].sd for i in range(experiment.points)),
+    )
+
+
+def _coefficient(
+    sample: Sample, i: int, weights: Array, experiment: Experiment, k: float
+) -> SimulatedCoefficient:
+    remainder, sd = sample.moments[f"remainder {i}"], sample.moments[f"error {i}"].sd
+    dof = experiment.dof
+    defined = dof >= 3
+    return SimulatedCoefficient(
+        remainder=remainder.mean,
+        remainder_sd=remainder.sd,
+        sd=sd,
+        sd_scaled=sd.scaled(math.sqrt(dof / (dof - 2))) if defined else None,
+        u_mean=sample.moments[f"u {i}"].mean if defined else None,
+        u_rms=sample.moments[f"u squared {i}"].mean.root() if defined else None,
+        coverage=_coverage([from_coordinates(sample, weights)], k),
+        rounding=experiment.rounding_of(weights),
+    )
+
+
+def _coverage(quantities: Iterable[Array], k: float) -> Statistic | None:
+    """The share of errors within k times their own sample's sd, over all quantities (eq. 54, 61).
+
+    The limit moves with the sample, which steadies the share: the standard error counts that
+    through the density at the limit, and is smaller than the binomial one.
+    """
+    shares, influence = [], np.zeros(1)
+    for errors in quantities:
+        if (sd := moments(errors).sd.value) == 0:
+            continue
+        size = np.abs(errors) / sd
+        inside = size <= k
+        density = np.count_nonzero(np.abs(size - k) <= _BAND * k) / (size.size * 2 * _BAND * k)
+        shares.append(np.count_nonzero(inside) / size.size)
+        influence = influence + inside + density * k / 2 * size * size
+    if not shares:
+        return None
+    error = moments(influence / len(shares)).mean.standard_error
+    return Statistic(math.fsum(shares) / len(shares), error)

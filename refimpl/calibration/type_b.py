@@ -1,0 +1,64 @@
+"""How the two instruments' offsets and gains move the coefficients (section 3).
+
+The four effects are, in this order: offset of x, gain of x, offset of y, gain of y.
+"""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from refimpl.calibration.problem import Calibration, Instrument
+from refimpl.exact import dot, exact
+from refimpl.least_squares import Design, Matrix
+
+Vector = tuple[Fraction, ...]
+
+
+def coefficient_errors(b: Sequence[Fraction]) -> Matrix:
+    """Eq. 30 as a matrix: a row for each power from 0, a column for each effect."""
+    above = [*b[1:], Fraction(0)]
+    return tuple((-(m + 1) * above[m], -m * b[m], Fraction(m == 0), b[m]) for m in range(len(b)))
+
+
+def jacobian(calibration: Calibration, design: Design, b: Vector) -> Matrix:
+    """The change of each fitted coefficient for each effect.
+
+    Without an intercept, the constant Δ₀ of eq. 30 has no coefficient of its own: least squares
+    spreads it over the others, as it would any constant added to y.
+    """
+    if calibration.intercept:
+        return coefficient_errors(b)
+    constant, *rows = coefficient_errors((Fraction(0), *b))
+    spread, _ = design.solve([Fraction(1)] * len(calibration.x))
+    return tuple(
+        tuple(own + share * common for own, common in zip(row, constant, strict=True))
+        for row, share in zip(rows, spread, strict=True)
+    )
+
+
+def independent_sources(instrument: Instrument) -> tuple[tuple[Fraction, Fraction], ...]:
+    """(offset, gain) at the limit of each of an instrument's two independent errors.
+
+    The offset is uniform in ±dR and the gain, given the offset, is uniform within eq. 33. That
+    is an error at zero uniform in ±dR, and an independent one at R uniform in ±(c + d)R; their
+    covariance matrix is eq. 34.
+    """
+    c, d, end = map(exact, (instrument.of_reading, instrument.of_range, instrument.range))
+    return (d * end, -d), (Fraction(0), c + d)
+
+
+def sources(calibration: Calibration) -> Matrix:
+    """The four effects at the limit of each of the four independent rectangular errors."""
+    none = (Fraction(0), Fraction(0))
+    of_x = (pair + none for pair in independent_sources(calibration.x_instrument))
+    of_y = (none + pair for pair in independent_sources(calibration.y_instrument))
+    return (*of_x, *of_y)
+
+
+def half_widths(calibration: Calibration, jacobian: Matrix) -> Matrix:
+    """For each coefficient, its signed change at the limit of each independent error."""
+    return tuple(tuple(dot(row, source) for source in sources(calibration)) for row in jacobian)
+
+
+def covariance(first: Vector, second: Vector) -> Fraction:
+    """The Type B covariance of two quantities from their half-widths: eq. 36 to 39."""
+    return dot(first, second) / 3

@@ -1,0 +1,89 @@
+"""Every operator and function that a formula may use, each with its partial derivatives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import mpmath
+import numpy as np
+
+mp = mpmath.mp.clone()  # a private context: the caller's mpmath precision is left alone
+mp.dps = 60
+
+Real = Any  # an mpmath number, which the library does not annotate
+MAX_DECADES = 5000  # of an intermediate value; far beyond double precision, and still quick
+
+
+@dataclass(frozen=True)
+class Operation:
+    """One operation in high precision and on arrays, and its derivative by each argument.
+
+    The derivatives are themselves formulas, in the arguments ``a`` and ``b`` and the result ``y``.
+    """
+
+    precise: Callable[..., Real]
+    on_arrays: Callable[..., Any]
+    partials: tuple[str, ...]
+
+
+def _exp(a: Real) -> Real:
+    if a > MAX_DECADES * mp.ln10:
+        raise OverflowError
+    return mp.exp(a) if a > -MAX_DECADES * mp.ln10 else mp.zero
+
+
+def _power(a: Real, b: Real) -> Real:
+    if a != 0 and _exp(b * mp.log(abs(a))) == 0 and (a > 0 or mp.isint(b)):
+        return mp.zero
+    return a**b
+
+
+def _hyperbolic(function: Callable[[Real], Real]) -> Callable[[Real], Real]:
+    def bounded(a: Real) -> Real:
+        _exp(abs(a))
+        return function(a)
+
+    return bounded
+
+
+def _round(a: Real, step: Real) -> Real:
+    # The nudge keeps a decimal tie, which binary cannot hold, on its side away from zero.
+    return mp.sign(a) * mp.floor(abs(a / step) + mp.mpf("0.5") + mp.mpf("1e-40")) * abs(step)
+
+
+def _round_arrays(a: Any, step: Any) -> Any:
+    return np.sign(a) * np.floor(np.abs(a / step) + 0.5) * np.abs(step)
+
+
+OPERATORS = {
+    "+": Operation(lambda a, b: a + b, np.add, ("1", "1")),
+    "-": Operation(lambda a, b: a - b, np.subtract, ("1", "-1")),
+    "*": Operation(lambda a, b: a * b, np.multiply, ("b", "a")),
+    "/": Operation(lambda a, b: a / b, np.divide, ("1/b", "-y/b")),
+    "^": Operation(_power, np.power, ("b*a^(b-1)", "y*ln(a)")),
+    "negate": Operation(lambda a: -a, np.negative, ("-1",)),
+}
+
+_UNDEFINED = "0/0"
+FUNCTIONS = {
+    "sqrt": Operation(mp.sqrt, np.sqrt, ("1/(2*y)",)),
+    "exp": Operation(_exp, np.exp, ("y",)),
+    "ln": Operation(mp.log, np.log, ("1/a",)),
+    "log": Operation(mp.log, np.log, ("1/a",)),
+    "log10": Operation(mp.log10, np.log10, ("1/(a*ln(10))",)),
+    "sin": Operation(mp.sin, np.sin, ("cos(a)",)),
+    "cos": Operation(mp.cos, np.cos, ("-sin(a)",)),
+    "tan": Operation(mp.tan, np.tan, ("1+y^2",)),
+    "asin": Operation(mp.asin, np.arcsin, ("1/sqrt(1-a^2)",)),
+    "acos": Operation(mp.acos, np.arccos, ("-1/sqrt(1-a^2)",)),
+    "atan": Operation(mp.atan, np.arctan, ("1/(1+a^2)",)),
+    "atan2": Operation(mp.atan2, np.arctan2, ("b/(a^2+b^2)", "-a/(a^2+b^2)")),
+    "sinh": Operation(_hyperbolic(mp.sinh), np.sinh, ("cosh(a)",)),
+    "cosh": Operation(_hyperbolic(mp.cosh), np.cosh, ("sinh(a)",)),
+    "tanh": Operation(mp.tanh, np.tanh, ("1-y^2",)),
+    "abs": Operation(abs, np.abs, ("a/y",)),
+    "hypot": Operation(mp.hypot, np.hypot, ("a/y", "b/y")),
+    "round": Operation(_round, _round_arrays, (_UNDEFINED, _UNDEFINED)),
+}
+
+OPERATIONS = OPERATORS | FUNCTIONS

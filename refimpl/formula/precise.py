@@ -1,0 +1,105 @@
+"""A formula's value and exact derivatives, to 60 digits."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from functools import cache
+
+from refimpl.errors import ProblemError
+from refimpl.exact import exact
+from refimpl.formula.operations import MAX_DECADES, OPERATIONS, Real, mp
+from refimpl.formula.parser import Formula, Step, parse
+
+_LARGEST = mp.mpf(10) ** MAX_DECADES
+
+
+def precise(value: float | Fraction | Real) -> Real:
+    """A number in high precision; a float is read as the decimal that was written."""
+    if isinstance(value, float | int | Fraction):
+        ratio = exact(value)
+        return mp.mpf(ratio.numerator) / ratio.denominator
+    return value
+
+
+def evaluate(formula: Formula, values: Mapping[str, float | Real]) -> Real:
+    """The formula's value. A step outside its function's domain is refused by name."""
+    return step_values(formula, values)[-1]
+
+
+def gradient(formula: Formula, values: Mapping[str, float | Real]) -> dict[str, Real]:
+    """∂f/∂x for every name, by the chain rule applied backwards through the steps."""
+    results, varying = step_values(formula, values), varying_steps(formula)
+    derivatives = dict.fromkeys(formula.names, mp.zero)
+    adjoints = {len(results) - 1: mp.one}
+    for index in reversed(range(len(results))):
+        if not varying[index]:
+            continue
+        step, adjoint = formula.steps[index], adjoints.pop(index)
+        if step.operation == "name":
+            derivatives[step.text] += adjoint
+        local = dict(zip("ab", (results[i] for i in step.arguments), strict=False))
+        for position, argument in enumerate(step.arguments):
+            if varying[argument]:
+                partial = _partial(formula, step, position, local | {"y": results[index]})
+                adjoints[argument] = adjoint * partial
+    return derivatives
+
+
+def step_values(formula: Formula, values: Mapping[str, float | Real]) -> list[Real]:
+    """The value of every step."""
+    results: list[Real] = []
+    for step in formula.steps:
+        if step.arguments:
+            results.append(_apply(formula, step, [results[i] for i in step.arguments]))
+        elif step.operation == "name":
+            results.append(precise(values[step.text]))
+        else:
+            results.append(+mp.pi if step.operation == "pi" else mp.mpf(step.text))
+    return results
+
+
+def varying_steps(formula: Formula) -> list[bool]:
+    """For every step, whether it depends on a variable."""
+    varying: list[bool] = []
+    for step in formula.steps:
+        varying.append(step.operation == "name" or any(varying[i] for i in step.arguments))
+    return varying
+
+
+@cache
+def partial_formula(operation: str, position: int) -> Formula:
+    """The derivative of an operation by one of its arguments."""
+    return parse(OPERATIONS[operation].partials[position], ("a", "b", "y"))
+
+
+def _partial(formula: Formula, step: Step, position: int, local: dict[str, Real]) -> Real:
+    if step.operation == "^" and position == 0 and local["b"] == 0:
+        return mp.zero
+    try:
+        return evaluate(partial_formula(step.operation, position), local)
+    except ProblemError:
+        shown = _shown(step, [local[name] for name in "ab" if name in local])
+        remedy = "first-order propagation needs a derivative at the estimates; restate the formula"
+        raise ProblemError(formula.place, f"{shown} has no derivative", remedy) from None
+
+
+def _apply(formula: Formula, step: Step, arguments: list[Real]) -> Real:
+    try:
+        result = OPERATIONS[step.operation].precise(*arguments)
+        if isinstance(result, mp.mpf) and mp.isfinite(result):
+            if abs(result) > _LARGEST:
+                raise OverflowError
+            return result
+    except OverflowError:
+        cause = f"{_shown(step, arguments)} exceeds 1e{MAX_DECADES}"
+        raise ProblemError(formula.place, cause, "check the formula and its units") from None
+    except ZeroDivisionError:
+        pass
+    cause = f"{_shown(step, arguments)} is not a finite real number"
+    raise ProblemError(formula.place, cause, "check the formula and the values put into it")
+
+
+def _shown(step: Step, arguments: list[Real]) -> str:
+    texts = [mp.nstr(argument, 6) for argument in arguments]
+    if step.operation.isalnum():
+        return f"{step.operation}({', '.join(texts)})"
+    return f" {step.operation} ".join(texts)

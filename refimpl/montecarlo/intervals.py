@@ -1,0 +1,119 @@
+"""Coverage intervals, extremes and histograms from the trials' values."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from refimpl.arrays import Array
+from refimpl.montecarlo.statistic import Statistic
+
+_FEWEST_IN_TAIL = 200  # below this the density near a quantile is known to worse than 7 %
+_EXTREME_RANK = 100
+_BINS = 70
+
+
+@dataclass(frozen=True)
+class Histogram:
+    """Probability densities between bin edges."""
+
+    edges: tuple[float, ...]
+    density: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """The probabilistically symmetric and the shortest coverage interval (JCGM 101 7.7)."""
+
+    low: Statistic
+    high: Statistic
+    half_width: Statistic
+    shortest_low: Statistic
+    shortest_high: Statistic
+    histogram: Histogram
+
+    def shifted(self, offset: float) -> "Intervals":
+        """The intervals of the output plus a constant."""
+        ends = (self.low, self.high, self.shortest_low, self.shortest_high)
+        low, high, shortest_low, shortest_high = (end.shifted(offset) for end in ends)
+        edges = tuple(edge + offset for edge in self.histogram.edges)
+        histogram = replace(self.histogram, edges=edges)
+        return Intervals(low, high, self.half_width, shortest_low, shortest_high, histogram)
+
+
+def intervals(values: Array, coverage: float) -> Intervals:
+    """Both intervals of the finite values, from their order statistics (JCGM 101 7.7.2)."""
+    ordered = np.sort(values[np.isfinite(values)])
+    inside = min(math.floor(coverage * ordered.size + 0.5), ordered.size - 1)
+    first = (ordered.size - inside + 1) // 2 - 1
+    low, high = _order_statistic(ordered, first), _order_statistic(ordered, first + inside)
+    start = int(np.argmin(ordered[inside:] - ordered[: ordered.size - inside]))
+    left, right = (Statistic(float(ordered[i]), None) for i in (start, start + inside))
+    histogram = _histogram(ordered, max(low.step, high.step))
+    return Intervals(low, high, _half_width(low, high, coverage), left, right, histogram)
+
+
+def largest_magnitude(values: Array) -> Statistic:
+    """The largest |value| of a bounded output.
+
+    Its shortfall is the distance down to the 100th largest. For a density that is flat at the
+    bound, or falls linearly to it, the bound lies further out with probability below 1e-12.
+    """
+    rank = min(_EXTREME_RANK, values.size)
+    top = np.partition(np.abs(values), -rank)[-rank:]
+    return Statistic(float(top.max()), 0.0, shortfall=float(top.max() - top.min()))
+
+
+def _order_statistic(ordered: Array, rank: int) -> Statistic:
+    """One quantile. Its standard error is √(p(1 - p)/M) over the density there.
+
+    The density comes from the quantiles half a tail to either side. The step is the widest gap
+    near the quantile, if that is far wider than a continuous sample would leave.
+    """
+    n, value = ordered.size, float(ordered[rank])
+    tail = min(rank + 1, n - rank)
+    if tail < _FEWEST_IN_TAIL:
+        return Statistic(value, None)
+    step = _lattice_step(ordered, rank, tail)
+    below, above = rank - tail // 2, rank + tail // 2
+    spread = _spread_over_step(ordered, above, step) - _spread_over_step(ordered, below, step)
+    return Statistic(value, spread / (above - below) * math.sqrt(tail * (1 - tail / n)), step)
+
+
+def _lattice_step(ordered: Array, rank: int, tail: int) -> float:
+    near = ordered[rank - 3 * tail // 4 : rank + 3 * tail // 4 + 1]
+    gaps = np.diff(near)
+    # Gaps in a continuous sample are exponential: one of 100 times the mean does not occur.
+    return float(gaps.max()) if gaps.max() > 100 * gaps.mean() else 0.0
+
+
+def _spread_over_step(ordered: Array, rank: int, step: float) -> float:
+    """The order statistic as if each lattice point's trials were spread evenly over its step."""
+    value = float(ordered[rank])
+    if step == 0:
+        return value
+    first, end = np.searchsorted(ordered, [value - step / 2, value + step / 2])
+    return value + step * float((rank - first + 0.5) / max(end - first, 1) - 0.5)
+
+
+def _half_width(low: Statistic, high: Statistic, coverage: float) -> Statistic:
+    """Half the interval's length. Its ends have the correlation α/(1 - α), α being one tail."""
+    half = high.plus(low.scaled(-1)).scaled(0.5)
+    if low.standard_error is None or high.standard_error is None:
+        return half
+    a, b, r = low.standard_error, high.standard_error, (1 - coverage) / (1 + coverage)
+    return replace(half, standard_error=math.hypot(a - r * b, b * math.sqrt(1 - r * r)) / 2)
+
+
+def _histogram(ordered: Array, step: float) -> Histogram:
+    """The central 99.98 %. On a lattice each bin holds a whole number of lattice points."""
+    margin = ordered.size // 10_000
+    low, high = float(ordered[margin]), float(ordered[-1 - margin])
+    width = (high - low) / _BINS
+    if width <= 4 * np.spacing(max(abs(low), abs(high))):
+        return Histogram((), ())
+    if step:
+        low, high, width = low - step / 2, high + step / 2, step * math.ceil(width / step)
+    edges = low + width * np.arange(math.ceil((high - low) / width - 1e-9) + 1)
+    density = np.diff(np.searchsorted(ordered, edges)) / (ordered.size * width)
+    return Histogram(tuple(edges.tolist()), tuple(density.tolist()))
