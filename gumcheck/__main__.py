@@ -1,0 +1,3 @@
+from gumcheck.cli import main
+
+main()

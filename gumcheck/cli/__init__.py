@@ -1,0 +1,159 @@
+"""The command line. Each command imports what it needs when it runs, so --help is quick."""
+
+import io
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from gumcheck import __version__
+from gumcheck.cli.console import say
+from gumcheck.errors import InputError, nearest
+
+BAD_INPUT, INTERRUPTED = 2, 130
+_FORMATS = ("html", "pdf", "json")
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class _Commands(click.Group):
+    """Turns a command's return value, a complaint or an interrupt into the exit code."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            ctx.exit(super().invoke(ctx) or 0)
+        except InputError as error:
+            for complaint in error.complaints:
+                say(f"Error: {complaint}", error=True)
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            say("Interrupted. No earlier run's files were changed.", error=True)
+            ctx.exit(INTERRUPTED)
+
+
+def _formats(_: click.Context, __: click.Parameter, text: str | None) -> frozenset[str] | None:
+    if text is None:
+        return None
+    chosen = frozenset(word.strip().lower() for word in text.split(","))
+    for word in sorted(chosen - set(_FORMATS)):
+        raise click.BadParameter(f"'{word}' is not a format; {nearest(word, _FORMATS)}")
+    return chosen
+
+
+def _output_options(out_help: str) -> Callable[[Command], Command]:
+    out = click.option("--out", type=click.Path(file_okay=False, path_type=Path), help=out_help)
+    formats = click.option(
+        "--format",
+        "formats",
+        metavar="LIST",
+        callback=_formats,
+        help="Any of html,pdf; json writes the record alone.  [default: html,pdf]",
+    )
+    return lambda command: out(formats(command))
+
+
+_seed = click.option(
+    "--seed",
+    type=click.IntRange(0, 2**63 - 1),
+    metavar="N",
+    default=1,
+    help="Seed of the simulations.  [default: 1]",
+)
+_workers = click.option(
+    "--workers",
+    type=click.IntRange(1, 256),
+    help="Threads; the results do not depend on it.  [default: all cores]",
+)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="gumcheck")
+def commands() -> None:
+    """Validation and reference tests for measurement-uncertainty software.
+
+    Exit code 0: passed. 1: a check failed, or the run is incomplete. 2: bad input or usage.
+    """
+
+
+@commands.command()
+@click.argument("cases", nargs=-1)
+@_output_options("Folder for the run's files.  [default: a new one in reports/]")
+@_seed
+@click.option(
+    "--trials",
+    type=click.IntRange(10**5, 10**9),
+    help="Trials for every case.  [default: 1000000, or the case's own]",
+)
+@_workers
+def validate(**options: Any) -> int:
+    """Check analytic against Monte Carlo against published values.
+
+    CASES are ids, globs of ids, files or folders; none means every bundled case.
+    """
+    from gumcheck.cli.runs import validate
+
+    return validate(**options)
+
+
+@commands.command()
+@click.argument("case")
+@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@click.option(
+    "--trials",
+    type=click.IntRange(0, 10**9),
+    help="Trials; 0 is analytic only.  [default: 1000000, or the case's own]",
+)
+@_seed
+@_workers
+@_output_options("Also write a record and a report into this folder.")
+def evaluate(**options: Any) -> int:
+    """Print one problem's results and budget.
+
+    CASE is an id or a file.
+    """
+    from gumcheck.cli.runs import evaluate
+
+    return evaluate(**options)
+
+
+@commands.command()
+@click.argument("record", type=click.Path(path_type=Path))
+@_output_options("Folder for the report.  [default: the record's]")
+def report(**options: Any) -> int:
+    """Render a stored record again.
+
+    RECORD is a record.json, or the folder that holds one.
+    """
+    from gumcheck.cli.output import report
+
+    return report(**options)
+
+
+@commands.command("list")
+@click.argument("cases", nargs=-1)
+@click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
+def list_cases(**options: Any) -> None:
+    """List the bundled cases, or those that CASES names."""
+    from gumcheck.cli.listing import list_cases
+
+    list_cases(**options)
+
+
+@commands.command()
+@click.argument("case")
+@click.option("--toml", "as_toml", is_flag=True, help="Print the case file itself.")
+def show(**options: Any) -> None:
+    """Show a case's source, model, inputs and checks."""
+    from gumcheck.cli.show import show
+
+    show(**options)
+
+
+def main() -> None:
+    # Redirected output on Windows is in a code page that lacks Ω and σ.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    commands(prog_name="gumcheck")

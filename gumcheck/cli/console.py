@@ -1,0 +1,53 @@
+"""Text on the terminal: results on standard output, progress on standard error."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+Advance = Callable[[int, str, float], None]  # item's number from 0, its name, fraction done
+
+
+def say(text: str, error: bool = False) -> None:
+    """Print text. A control character from a case file is shown, not obeyed."""
+    click.echo(_harmless(text), err=error)
+
+
+def say_all(lines: Iterable[str], error: bool = False) -> None:
+    for line in lines:
+        say(line, error)
+
+
+@contextmanager
+def progress(total: int) -> Iterator[Advance]:
+    """A bar on a terminal; in a log, a line for each item."""
+    if not sys.stderr.isatty():
+        yield _logging(total)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    name_column = TextColumn("{task.description}", markup=False)
+    columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), name_column)
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=total)
+        yield lambda i, name, done: bar.update(task, completed=i + done, description=name)
+
+
+def _logging(total: int) -> Advance:
+    seen: set[int] = set()
+
+    def advance(index: int, name: str, _: float) -> None:
+        if index not in seen:
+            seen.add(index)
+            say(f"[{index + 1}/{total}] {name}", error=True)
+
+    return advance
+
+
+def _harmless(text: str) -> str:
+    return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)

@@ -1,0 +1,20 @@
+"""``gumcheck list``. It reads only the head of each case, and loads no numerical library."""
+
+import json
+
+from gumcheck.cli.console import say
+from gumcheck.loading.selection import select
+from gumcheck.loading.text import read_toml
+
+_KEYS = ("id", "kind", "title")
+
+
+def list_cases(cases: tuple[str, ...], as_json: bool) -> None:
+    files = [read_toml(path).data for path in select(cases)]
+    rows = [{key: str(data.get(key, "")) for key in _KEYS} for data in files]
+    if as_json:
+        say(json.dumps(rows, indent=1))
+        return
+    id_width, kind_width = (max(len(row[key]) for row in rows) for key in ("id", "kind"))
+    for row in rows:
+        say(f"{row['id']:{id_width}}  {row['kind']:{kind_width}}  {row['title']}")

@@ -1,0 +1,78 @@
+"""``gumcheck validate`` and ``gumcheck evaluate``."""
+
+import json
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import click
+
+from gumcheck import running
+from gumcheck.cli import output
+from gumcheck.cli.console import progress, say, say_all
+from gumcheck.loading.cases import Case, load_cases
+from gumcheck.loading.selection import select, select_one
+from gumcheck.record import store
+from gumcheck.record.build import build_record
+from gumcheck.rendering import terminal
+from refimpl.montecarlo.engine import MIN_TRIALS
+
+
+def validate(
+    cases: tuple[str, ...],
+    out: Path | None,
+    formats: frozenset[str] | None,
+    seed: int,
+    trials: int | None,
+    workers: int | None,
+) -> int:
+    loaded = load_cases(select(cases))
+    store.check_writable(out or output.REPORTS)
+    record = build_record(_evaluate_all(loaded, seed, trials, workers), seed)
+    complete = output.write(record, store.to_json(record), out or output.new_folder(), formats)
+    say_all(terminal.run_summary(record))
+    return output.exit_code(record, complete)
+
+
+def evaluate(
+    case: str,
+    as_json: bool,
+    trials: int | None,
+    seed: int,
+    workers: int | None,
+    out: Path | None,
+    formats: frozenset[str] | None,
+) -> int:
+    if trials and trials < MIN_TRIALS:
+        raise click.BadParameter(f"give 0, or at least {MIN_TRIALS}", param_hint="'--trials'")
+    if formats and not out:
+        raise click.UsageError("--format needs --out; to print JSON, use --json")
+    if out:
+        store.check_writable(out)
+    [run] = _evaluate_all(load_cases([select_one(case)]), seed, trials, workers)
+    record = build_record([run], seed, command="evaluate")
+    warnings = list(terminal.failure_lines(record, "Warning:"))
+    if as_json:
+        results = {"analytic": run.results.analytic, "monte_carlo": run.results.monte_carlo}
+        say(
+            json.dumps(results | {"notes": run.results.notes + warnings}, indent=1, allow_nan=False)
+        )
+    else:
+        say_all(terminal.evaluation(record.cases[0], seed))
+    say_all(warnings, error=True)
+    complete = (
+        output.write(record, store.to_json(record), out, formats, aside=True) if out else True
+    )
+    return output.exit_code(record, complete)
+
+
+def _evaluate_all(
+    cases: Sequence[Case], seed: int, trials: int | None, workers: int | None
+) -> list[running.Evaluated]:
+    runs = []
+    with progress(len(cases)) as advance:
+        for index, case in enumerate(cases):
+            report = partial(advance, index, case.file.id)
+            report(0.0)
+            runs.append(running.evaluate(case, seed, trials, workers, report))
+    return runs

@@ -1,0 +1,1 @@
+"""Tolerances, and the status of each check."""

@@ -1,0 +1,43 @@
+"""The error for anything that the user must correct: it ends a command with exit code 2."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+@dataclass(frozen=True)
+class Complaint:
+    """File, place, cause and remedy."""
+
+    file: str
+    place: str
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        where = ": ".join(part for part in (self.file, self.place) if part)
+        return f"{where}: {self.cause}\n  Remedy: {self.remedy}"
+
+
+class InputError(Exception):
+    """One or more complaints about the input."""
+
+    def __init__(self, *complaints: Complaint) -> None:
+        super().__init__(*complaints)
+        self.complaints = complaints
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.complaints))
+
+
+def bad_input(file: object, place: str, cause: str, remedy: str) -> InputError:
+    """An error with a single complaint."""
+    return InputError(Complaint(str(file), place, cause, remedy))
+
+
+def nearest(word: str, choices: Sequence[str], otherwise: str = "") -> str:
+    """A remedy for an unknown word: the choice most like it, or else the list of choices."""
+    by_folded = {choice.casefold(): choice for choice in choices}
+    if close := get_close_matches(word.casefold(), by_folded, n=1):
+        return f"did you mean '{by_folded[close[0]]}'?"
+    return otherwise or f"use one of: {', '.join(choices)}"

@@ -1,0 +1,55 @@
+"""The ``accuracy-class`` kind."""
+
+from gumcheck.kinds import latex
+from gumcheck.kinds.accuracy_class import assessment, corrections
+from gumcheck.kinds.accuracy_class.schema import AccuracyClassTable
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.units import Units
+from gumcheck.record.schema import DataTable, Equation
+from refimpl.accuracy_class import Passes, assess, characteristic
+from refimpl.formula import Formula
+from refimpl.montecarlo import Settings
+
+_EQUATIONS = [
+    Equation(
+        latex=r"p = |y_{\mathrm{id}}(x) - y|, \qquad "
+        r"U = 2 \sqrt{u_{\mathrm{A}}^2 + \sum u_{\mathrm{B},i}^2}",
+        text="p = |y_id(x) − y|;  U = 2·√(u_A² + Σ u_B²)",
+        reference="eq. 2, 3; 2.4, 2.5",
+    ),
+    Equation(
+        latex=r"\kappa' = \frac{\sqrt{U_p^2 + U_m^2}}{Y_m} \cdot 100, \qquad "
+        r"u_{\mathrm{B}} = \frac{\kappa Y_m}{100 \sqrt{3}}",
+        text="κ′ = 100·√(U_p² + U_m²)/Y_m;  u_B = κ·Y_m/(100·√3)",
+        reference="eq. 4; section 3",
+    ),
+]
+
+
+class AccuracyClassProblem(AccuracyClassTable):
+    def solve(self, units: Units, settings: Settings | None) -> Results:
+        results, instrument = Results(), self.instrument()
+        found = assess(instrument)
+        if isinstance(passes := instrument.corrections, Passes):
+            corrections.add(results, characteristic(passes, self.span), found, units)
+        else:
+            corrections.add_summary(results, self.largest_correction, found, units["indication"])
+        assessment.add(results, instrument, found, units["indication"], settings, self.coverage)
+        return results
+
+    def equations(self) -> list[Equation]:
+        if isinstance(ideal := self.ideal_characteristic(), Formula):
+            return [latex.equation("y_id", ideal, "section 2.2"), *_EQUATIONS]
+        return _EQUATIONS
+
+    def draws_per_trial(self) -> int:
+        passes = [*(self.up or []), *self.down]
+        return (
+            sum(map(len, passes)) + len(self.repeats or []) + 2 * len(self.type_b_half_widths) + 3
+        )
+
+    def unit_roles(self) -> list[str]:
+        return ["indication", "standard"]
+
+    def inputs(self, units: Units) -> list[DataTable]:
+        return super().inputs(corrections.with_standard(units))

@@ -1,0 +1,117 @@
+"""What a kind of problem must provide."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, field_validator
+
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.units import Units
+from gumcheck.record.schema import DataTable, Equation
+from gumcheck.tables import Table, entry, invalid
+from refimpl.errors import ProblemError, require_probability
+from refimpl.formula.parser import is_name
+from refimpl.montecarlo import Settings
+
+MAX_POINTS = 1_000_000
+_SMALLEST, _LARGEST = 1e-100, 1e100
+_MOST_VALUES_SHOWN = 200
+
+
+def _moderate(value: float) -> float:
+    """Variances and their products must stay within double precision."""
+    if value and not _SMALLEST <= abs(value) <= _LARGEST:
+        cause = f"{value:g} is outside {_SMALLEST:g} to {_LARGEST:g} in size"
+        raise invalid("", cause, "state the problem in other units")
+    return value
+
+
+Number = Annotated[float, AfterValidator(_moderate)]
+
+
+class Problem(Table):
+    """The [problem] table of one kind."""
+
+    coverage: float = entry("Coverage probability", default=0.95)
+
+    @field_validator("coverage")
+    @classmethod
+    def _is_probability(cls, coverage: float) -> float:
+        try:
+            require_probability(coverage)
+        except ProblemError as error:
+            raise invalid("", error.cause, error.remedy) from None
+        return coverage
+
+    @abstractmethod
+    def solve(self, units: Units, settings: Settings | None) -> Results:
+        """The analytic results and, given settings, the simulated ones."""
+
+    @abstractmethod
+    def equations(self) -> list[Equation]:
+        """The model, for typesetting."""
+
+    @abstractmethod
+    def draws_per_trial(self) -> int:
+        """About how many values one simulated trial handles."""
+
+    def unit_roles(self) -> list[str]:
+        """The keys that the case's [units] table may have."""
+        return []
+
+    def inputs(self, units: Units) -> list[DataTable]:
+        """The inputs that the case states, with their meaning and unit."""
+        columns = ["Input", "Value", "Unit"]
+        return [DataTable(title="Inputs", columns=columns, rows=list(_rows(self, units)))]
+
+
+@contextmanager
+def below(place: str) -> Iterator[None]:
+    """Locate a refusal from refimpl within one sub-table of the problem."""
+    try:
+        yield
+    except ProblemError as error:
+        raise ProblemError(f"{place}.{error.place}", error.cause, error.remedy) from None
+
+
+def require_names(table: str, names: Any) -> None:
+    """Refuse a key that no formula or result name could hold."""
+    for name in names:
+        if not is_name(name):
+            remedy = "use letters, digits and '_', starting with a letter"
+            raise invalid(table, f"'{name}' cannot be a name", remedy)
+
+
+def written(value: Any) -> str:
+    """An input as text, with every digit that was given."""
+    if isinstance(value, list):
+        return _written_list(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0").replace("e-0", "e-").replace("e+", "e")
+    return str(value)
+
+
+def _written_list(values: list[Any]) -> str:
+    if values and isinstance(values[0], list):
+        return "\n".join(map(written, values))
+    if len(values) > 5 and len(set(values)) == 1:
+        return f"{written(values[0])}, {len(values)} times"
+    shown = ", ".join(map(written, values[:_MOST_VALUES_SHOWN]))
+    more = len(values) - _MOST_VALUES_SHOWN
+    return f"{shown}, and {more} more in the record" if more > 0 else shown
+
+
+def _rows(table: Table, units: Units, prefix: str = "") -> Iterator[list[str | float | None]]:
+    for name, field in type(table).model_fields.items():
+        value = getattr(table, name)
+        if name not in table.model_fields_set or isinstance(value, dict):
+            continue
+        meaning = str(field.description)
+        if isinstance(value, Table):
+            yield from _rows(value, units, f"{meaning}: ")
+        elif isinstance(extra := field.json_schema_extra, dict):
+            yield [prefix + meaning, written(value), units.fill(str(extra["unit"]))]

@@ -1,0 +1,42 @@
+"""The ``calibration`` kind."""
+
+from gumcheck.kinds.calibration import fitted, studied
+from gumcheck.kinds.calibration.schema import CalibrationTable
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.units import Units
+from gumcheck.record.schema import Equation
+from refimpl.calibration import fit
+from refimpl.montecarlo import Settings
+
+_EQUATIONS = [
+    Equation(
+        latex=r"y_i = (1 + \delta_{gy}) \sum_{m} \beta_m \left[x_i (1 - \delta_{gx}) "
+        r"- \Delta x_0\right]^m + \Delta y_0 + \varepsilon_i",
+        text="y_i = (1 + δ_gy)·Σ β_m·[x_i·(1 − δ_gx) − Δx0]^m + Δy0 + noise",
+        reference="simulated: eq. 45",
+    ),
+    Equation(
+        latex=r"u^2(\beta_m) = \frac{d}{d - 2} S^2 \left[(\Phi^{\mathrm{T}} \Phi)^{-1}\right]_{mm}"
+        r" + \left[J C J^{\mathrm{T}}\right]_{mm}",
+        text="u²(β_m) = d/(d − 2)·S²·[(ΦᵀΦ)⁻¹]_mm + [J·C·Jᵀ]_mm",
+        reference="analytic: eq. 30, 34, 40",
+    ),
+]
+
+
+class CalibrationProblem(CalibrationTable):
+    def solve(self, units: Units, settings: Settings | None) -> Results:
+        results, solution = Results(), fit(self.calibration())
+        fitted.add(results, solution, self.at, units, settings)
+        if self.study:
+            studied.add(results, solution, units, settings.substream(0) if settings else None)
+        return results
+
+    def equations(self) -> list[Equation]:
+        return _EQUATIONS
+
+    def draws_per_trial(self) -> int:
+        return len(self.x) * (self.degree + 1) + 4 * len(self.at)
+
+    def unit_roles(self) -> list[str]:
+        return ["x", "y"]

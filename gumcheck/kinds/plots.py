@@ -1,0 +1,45 @@
+"""Figures as data for the record."""
+
+from collections.abc import Callable, Iterable
+from itertools import pairwise
+from typing import Any, SupportsFloat
+
+from gumcheck.record.schema import Axis, Figure, Layer
+from refimpl.montecarlo import Intervals
+
+
+def layer(
+    style: str, tone: str, label: str, x: Iterable[SupportsFloat], y: Iterable[SupportsFloat] = ()
+) -> Layer:
+    """One data set, stored to more digits than any plot can show."""
+    x_values, y_values = (
+        [float(f"{float(v):.12g}") for v in x],
+        [float(f"{float(v):.6g}") for v in y],
+    )
+    fields: dict[str, Any] = {"style": style, "tone": tone, "label": label}
+    return Layer(**fields, x=x_values, y=y_values)
+
+
+def distribution(
+    caption: str,
+    axis: Axis,
+    simulated: Intervals,
+    analytic_ends: tuple[float, float] | None,
+    cdf: Callable[[float], float] | None = None,
+    ends_label: str = "Analytic interval",
+) -> list[Figure]:
+    """The histogram with the analytic density and both intervals; no figure for a constant."""
+    edges = simulated.histogram.edges
+    if not edges:
+        return []
+    layers = [layer("histogram", "simulated", "Monte Carlo", edges, simulated.histogram.density)]
+    if cdf:
+        bins = list(pairwise((edge, cdf(edge)) for edge in edges))
+        middles = [(a + b) / 2 for (a, _), (b, _) in bins]
+        density = [(q - p) / (b - a) for (a, p), (b, q) in bins]
+        layers.append(layer("line", "analytic", "Analytic density", middles, density))
+    if analytic_ends:
+        layers.append(layer("vertical", "analytic", ends_label, analytic_ends))
+    ends = (simulated.low.value, simulated.high.value)
+    layers.append(layer("vertical", "simulated", "Monte Carlo interval", ends))
+    return [Figure(caption=caption, x=axis, layers=layers)]

@@ -1,0 +1,145 @@
+"""A problem's named results, with what is needed to compare each with its simulation."""
+
+import math
+from dataclasses import dataclass, field, replace
+
+from gumcheck.record.schema import DataTable, Figure, Value
+from refimpl.errors import require
+from refimpl.montecarlo import Intervals, Statistic
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """A simulated value, and how a correct simulation relates to the analytic result.
+
+    Where the analytic result is an approximation whose error can be computed, ``expected`` is the
+    value that a simulation converges to. Where the error can only be bounded, ``second_order`` is
+    the bound. ``at_most`` makes the comparison one-sided, against that value.
+    """
+
+    statistic: Statistic
+    expected: float | None = None
+    expected_from: str = ""
+    second_order: float = 0.0
+    rounding: float = 0.0
+    at_most: float | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    """``exact`` marks a count or a class. ``rounding`` bounds floating-point error in the value."""
+
+    name: str
+    label: str
+    unit: str
+    analytic: float | None
+    simulated: Simulated | None = None
+    exact: bool = False
+    rounding: float = 0.0
+
+    @property
+    def reference(self) -> float | None:
+        """The analytic value, or the analytic bound of a result that is only simulated."""
+        if self.simulated and self.simulated.at_most is not None:
+            return self.simulated.at_most
+        return self.analytic
+
+    @property
+    def comparable(self) -> bool:
+        """Whether both ways give a value, and the simulated one has a known error."""
+        if self.reference is None or self.simulated is None:
+            return False
+        return self.simulated.statistic.standard_error is not None
+
+    def as_value(self) -> Value:
+        statistic = self.simulated.statistic if self.simulated else None
+        return Value(
+            name=self.name,
+            label=self.label,
+            unit=self.unit,
+            analytic=self.analytic,
+            monte_carlo=statistic.value if statistic else None,
+            standard_error=statistic.standard_error if statistic else None,
+        )
+
+
+@dataclass
+class Results:
+    """Filled in by a kind: first the analytic results, then their simulated twins."""
+
+    by_name: dict[str, Result] = field(default_factory=dict)
+    simulated_only: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    tables: list[DataTable] = field(default_factory=list)
+    figures: list[Figure] = field(default_factory=list)
+
+    def add(
+        self,
+        name: str,
+        label: str,
+        unit: str,
+        value: float | None,
+        *,
+        exact: bool = False,
+        rounding: float = 0.0,
+    ) -> None:
+        """An analytic result; None where it is undefined, which a note should explain."""
+        cause = f"two results would both be called '{name}'"
+        require(name not in self.by_name, "", cause, "rename what gives one of them its name")
+        number = None if value is None else _finite(value)
+        self.by_name[name] = Result(name, label, unit, number, None, exact, rounding)
+
+    def simulate(
+        self,
+        name: str,
+        statistic: Statistic | None,
+        *,
+        expected: tuple[float, str] | None = None,
+        second_order: float = 0.0,
+        rounding: float = 0.0,
+        at_most: float | None = None,
+    ) -> None:
+        """The simulated twin of a result. ``expected`` is a value, and what it comes from."""
+        if statistic is None:
+            return
+        _finite(statistic.value + (statistic.standard_error or 0.0))
+        result, (value, origin) = self.by_name[name], expected or (None, "")
+        rounding += result.rounding
+        simulated = Simulated(statistic, value, origin, second_order, rounding, at_most)
+        self.by_name[name] = replace(result, simulated=simulated)
+
+    def add_simulated(self, name: str, label: str, unit: str) -> None:
+        """Make room for a result that has no analytic twin."""
+        self.add(name, label, unit, None)
+        self.simulated_only.add(name)
+
+    def simulate_intervals(self, prefix: str, of: str, unit: str, intervals: Intervals) -> None:
+        """``low``, ``high`` and the shortest interval, unless they have been simulated already."""
+        ends = {
+            "low": ("symmetric interval, lower end", intervals.low),
+            "high": ("symmetric interval, upper end", intervals.high),
+            "shortest_low": ("shortest interval, lower end", intervals.shortest_low),
+            "shortest_high": ("shortest interval, upper end", intervals.shortest_high),
+        }
+        for end, (meaning, statistic) in ends.items():
+            if (name := prefix + end) not in self.by_name:
+                self.add_simulated(name, f"{of}: {meaning}", unit)
+            if self.by_name[name].simulated is None:
+                self.simulate(name, statistic)
+
+    @property
+    def analytic(self) -> dict[str, float | None]:
+        results = self.by_name.items()
+        return {name: r.analytic for name, r in results if name not in self.simulated_only}
+
+    @property
+    def monte_carlo(self) -> dict[str, float]:
+        return {
+            name: r.simulated.statistic.value for name, r in self.by_name.items() if r.simulated
+        }
+
+
+def _finite(value: float) -> float:
+    if not math.isfinite(value):
+        raise OverflowError
+    return float(value) + 0.0  # never a negative zero

@@ -1,0 +1,75 @@
+"""Uncertainty against output level, and between the levels by interpolation."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from gumcheck.kinds.base import written
+from gumcheck.kinds.plots import layer
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.window.output import EXACT_CONVOLUTION, rounding
+from gumcheck.record.schema import Axis, Figure
+from refimpl.montecarlo import Settings, Statistic
+from refimpl.window import Window, budget, interpolate, simulate
+from refimpl.window.analytic import at_level, interpolation_weights
+
+_CURVE_POINTS = 41
+
+
+def add(
+    results: Results,
+    window: Window,
+    levels: Sequence[float],
+    at: Sequence[float],
+    unit: str,
+    settings: Settings | None,
+) -> None:
+    nodes = [at_level(window, level) for level in levels]
+    budgets = [budget(node) for node in nodes]
+    normal, exact = [b.U for b in budgets], [b.U_exact for b in budgets]
+    for i, (level, found) in enumerate(zip(levels, budgets, strict=True)):
+        where = f"at {written(level)} {unit}".strip()
+        results.add(f"level{i}.u", f"Standard deviation {where}", unit, found.u)
+        results.add(f"level{i}.U", f"Expanded uncertainty {where}", unit, found.U)
+    for i, level in enumerate(at):
+        label = f"Expanded uncertainty interpolated at {written(level)} {unit}".strip()
+        results.add(f"interpolated{i}.U", label, unit, interpolate(levels, normal, level))
+    if settings is None:
+        return
+    simulations = [simulate(node, settings.substream(i)) for i, node in enumerate(nodes)]
+    simulated = [simulation.error.half_width for simulation in simulations]
+    noise = max(map(rounding, nodes))
+    for i, simulation in enumerate(simulations):
+        expected = (exact[i], EXACT_CONVOLUTION)
+        results.simulate(f"level{i}.u", simulation.u, rounding=noise)
+        results.simulate(f"level{i}.U", simulated[i], expected=expected, rounding=noise)
+    for i, level in enumerate(at):
+        shares = zip(simulated, interpolation_weights(levels, level), strict=True)
+        between = reduce(Statistic.plus, (node.scaled(weight) for node, weight in shares))
+        expected = (interpolate(levels, exact, level), EXACT_CONVOLUTION)
+        results.simulate(f"interpolated{i}.U", between, expected=expected, rounding=noise)
+    results.figures.append(_figure(window, levels, normal, simulated, unit))
+
+
+def _figure(
+    window: Window,
+    levels: Sequence[float],
+    analytic: Sequence[float],
+    simulated: Sequence[Statistic],
+    unit: str,
+) -> Figure:
+    grid = np.linspace(min(levels), max(levels), _CURVE_POINTS).tolist()
+    return Figure(
+        caption="Expanded uncertainty against the output level, with straight segments between "
+        "the analytic nodes.",
+        x=Axis(label="Output level", unit=unit),
+        y=Axis(label="Expanded uncertainty", unit=unit),
+        layers=[
+            layer(
+                "line", "analytic", "Analytic", grid, [budget(at_level(window, z)).U for z in grid]
+            ),
+            layer("dashed", "second", "Interpolated", levels, analytic),
+            layer("points", "simulated", "Monte Carlo", levels, [s.value for s in simulated]),
+        ],
+    )

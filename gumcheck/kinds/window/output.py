@@ -1,0 +1,125 @@
+"""The budget and the intervals at the algorithm's output."""
+
+import sys
+
+from gumcheck.kinds import plots
+from gumcheck.kinds.results import Results
+from gumcheck.record.schema import Axis, DataTable
+from refimpl.montecarlo import Settings
+from refimpl.rounding import numerical_tolerance
+from refimpl.window import Budget, Simulation, Window, budget, simulate
+from refimpl.window.analytic import linearisation_bound, quantisation_bias
+
+EXACT_CONVOLUTION = "exact convolution of the rectangular quantisation errors"
+_COEFFICIENTS = {"k_a": "Type A propagation coefficient", "k_b": "Type B propagation coefficient"}
+_DEVIATIONS = {
+    "u_quantisation_in": "Quantisation of one sample, standard deviation",
+    "u_quantisation": "Quantisation at the output, standard deviation",
+    "u_noise": "Noise at the output, standard deviation",
+    "u_temperature": "Temperature error, standard deviation",
+    "u": "Total error, standard deviation",
+}
+_LIMITS = {
+    "limit_zero": "Largest zero-drift error",
+    "limit_slope": "Largest slope-drift error",
+    "limit_temperature": "Largest temperature error",
+}
+
+
+def add(
+    results: Results, window: Window, indication: float | None, unit: str, settings: Settings | None
+) -> None:
+    found = budget(window)
+    centre = found.estimate if indication is None else indication
+    _add_analytic(results, found, centre, unit)
+    _add_notes(results, window, found)
+    if settings:
+        simulation = simulate(window, settings)
+        _add_simulated(results, window, found, simulation, centre)
+        results.simulate_intervals("error.", "Error", unit, simulation.error)
+        results.simulate_intervals("", "Measurand", unit, simulation.error.shifted(centre))
+        results.figures += plots.distribution(
+            "The error at the output: the simulated converter against the exact convolution.",
+            Axis(label="Error", unit=unit),
+            simulation.error,
+            (-found.U_exact, found.U_exact),
+            found.distribution.cdf,
+        )
+
+
+def rounding(window: Window) -> float:
+    """Floating-point error in a simulated output: a sum of K terms, each after a few operations."""
+    return (len(window.coefficients) + 8) * sys.float_info.epsilon * window.magnitude
+
+
+def second_order(window: Window, found: Budget, limit: float) -> float:
+    """What eq. 26 neglects in an error within ±limit, but no more than would show in u.
+
+    Beyond that the linear budget is inadequate, and a comparison should fail.
+    """
+    return min(linearisation_bound(window.converter, limit), numerical_tolerance(found.u))
+
+
+def _add_analytic(results: Results, found: Budget, centre: float, unit: str) -> None:
+    results.add("estimate", "Output estimate", unit, found.estimate)
+    for name, label in (_COEFFICIENTS | _DEVIATIONS | _LIMITS).items():
+        results.add(name, label, "" if name in _COEFFICIENTS else unit, getattr(found, name))
+    low, high = found.measurand_interval(centre)
+    results.add("U", "Expanded uncertainty, Type A terms as one normal", unit, found.U)
+    results.add("U_exact", "Expanded uncertainty, exact convolution", unit, found.U_exact)
+    results.add("error.low", "Uncertainty interval, lower end", unit, -found.U_exact)
+    results.add("error.high", "Uncertainty interval, upper end", unit, found.U_exact)
+    results.add("low", "Measurand interval, lower end", unit, low)
+    results.add("high", "Measurand interval, upper end", unit, high)
+    parts = (
+        ("Quantisation", "A", found.u_quantisation),
+        ("Noise", "A", found.u_noise),
+        ("Temperature (zero and slope)", "B", found.u_temperature),
+        ("Total", "", found.u),
+    )
+    results.tables.append(
+        DataTable(
+            title="Error budget at the output",
+            columns=["Error", "Type", "Standard deviation", "Unit", "Share of variance / %"],
+            rows=[[*p, unit, 100 * (p[2] / found.u) ** 2 if found.u else None] for p in parts],
+        )
+    )
+
+
+def _add_notes(results: Results, window: Window, found: Budget) -> None:
+    delta = numerical_tolerance(found.u)
+    if abs(found.U - found.U_exact) > delta:
+        results.notes.append(
+            f"The Type A terms are not close to normal here: U, which takes them as normal, is "
+            f"{found.U / found.U_exact:.3f} times U_exact. The intervals use U_exact."
+        )
+    varies = len(window.coefficients) == 1 and window.signal_varies
+    if quantisation_bias(window) > delta and not varies:
+        results.notes.append(
+            "The noise is too small to randomise the quantisation. The budget assumes rectangular, "
+            "independent quantisation errors, which this signal may not give."
+        )
+    if linearisation_bound(window.converter, found.limit_temperature) > delta:
+        results.notes.append("The slope drift is too large for the linear budget (eq. 26).")
+
+
+def _add_simulated(
+    results: Results, window: Window, found: Budget, simulation: Simulation, centre: float
+) -> None:
+    noise, error = rounding(window), simulation.error
+    curved = second_order(window, found, found.limit_temperature)
+    results.simulate("estimate", simulation.estimate, second_order=curved, rounding=noise)
+    results.simulate("k_a", simulation.k_a)
+    summing = len(window.coefficients) * sys.float_info.epsilon * sum(map(abs, window.coefficients))
+    results.simulate("k_b", simulation.k_b, rounding=summing)
+    for name in _DEVIATIONS:
+        results.simulate(name, getattr(simulation, name), rounding=noise)
+    for name in _LIMITS:
+        bound = 0.0 if name == "limit_zero" else second_order(window, found, getattr(found, name))
+        results.simulate(name, getattr(simulation, name), second_order=bound, rounding=noise)
+    expected = (found.U_exact, EXACT_CONVOLUTION)
+    results.simulate("U", error.half_width, expected=expected, rounding=noise)
+    results.simulate("U_exact", error.half_width, rounding=noise)
+    for end, statistic in (("low", error.low), ("high", error.high)):
+        results.simulate(f"error.{end}", statistic, second_order=curved, rounding=noise)
+        results.simulate(end, statistic.shifted(centre), second_order=curved, rounding=noise)

@@ -1,0 +1,58 @@
+"""The ``worst-case`` kind."""
+
+from gumcheck.kinds import latex
+from gumcheck.kinds.base import written
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.units import Units
+from gumcheck.kinds.worst_case.limits import add_limits
+from gumcheck.kinds.worst_case.schema import WorstCaseTable
+from gumcheck.record.schema import DataTable, Equation
+from refimpl.montecarlo import Settings
+
+_LIMIT = Equation(
+    latex=r"U(X) = \sum_{\mathrm{devices}} \left( U_0 \left|\sum k_i\right| + U_G "
+    r"\left|\sum k_i X_i\right| + U_{\mathrm{inl}} \sum |k_i| \right) "
+    r"+ \sum |k_j| (a + b |X_j|)",
+    text="U(X) = sum over devices of U0·|Σk| + UG·|Σk·X| + Uinl·Σ|k|, plus Σ|k|·(a + b·|X|)",
+    reference="analytic: eq. 11",
+)
+
+
+class WorstCaseProblem(WorstCaseTable):
+    def solve(self, units: Units, settings: Settings | None) -> Results:
+        results = Results()
+        add_limits(results, self, units, settings)
+        return results
+
+    def equations(self) -> list[Equation]:
+        return [latex.equation("X", self.measurement().function, "simulated"), _LIMIT]
+
+    def draws_per_trial(self) -> int:
+        return (len(self.readings) + 2 * len(self.devices)) * (1 + len(self.arrangements))
+
+    def unit_roles(self) -> list[str]:
+        return ["result", "reading", *self.readings]
+
+    def inputs(self, units: Units) -> list[DataTable]:
+        readings = DataTable(
+            title="Readings",
+            columns=["Reading", "Value", "Unit", "Device", *(f"In {a}" for a in self.arrangements)],
+            rows=[
+                [name, written(reading.value), self.unit_of(name, units), reading.device]
+                + [moved.get(name, reading.device) for moved in self.arrangements.values()]
+                for name, reading in self.readings.items()
+            ],
+        )
+        stated = {name: d.model_dump(exclude_unset=True) for name, d in self.devices.items()}
+        devices = DataTable(
+            title="Devices",
+            columns=[
+                "Device and range",
+                "Limits (gains as fractions, the rest in the reading's unit)",
+            ],
+            rows=[
+                [name, ", ".join(f"{key} = {written(value)}" for key, value in limits.items())]
+                for name, limits in stated.items()
+            ],
+        )
+        return [readings, devices]

@@ -1,0 +1,179 @@
+"""The limits of each arrangement, against the corners of its error box and random draws."""
+
+import sys
+from dataclasses import dataclass, replace
+
+from gumcheck.kinds import plots
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.units import Units, per
+from gumcheck.kinds.worst_case.schema import WorstCaseTable
+from gumcheck.record.schema import Axis, DataTable
+from refimpl.montecarlo import Settings, Statistic
+from refimpl.worst_case import IndirectMeasurement, Limits, SeparateErrors, limits, simulate
+from refimpl.worst_case.analytic import curvature_bound
+from refimpl.worst_case.simulation import largest_corner
+
+# Didenko, section 1: the method holds while the true worst case is within 5 % of first order.
+_ADEQUATE = 0.05
+
+
+@dataclass(frozen=True)
+class _Arrangement:
+    """One way to take the readings, and how far its simulation may lie from first order."""
+
+    measurement: IndirectMeasurement
+    found: Limits
+    curvature: float
+
+    @classmethod
+    def of(cls, measurement: IndirectMeasurement) -> "_Arrangement":
+        return cls(measurement, limits(measurement), curvature_bound(measurement))
+
+    @property
+    def second_order(self) -> float:
+        return min(self.curvature, _ADEQUATE * self.found.limit)
+
+    @property
+    def rounding(self) -> float:
+        values, k = self.measurement.values, self.found.sensitivities
+        size = abs(self.found.estimate) + sum(abs(k[name] * values[name]) for name in values)
+        return 2 * len(self.measurement.function.steps) * sys.float_info.epsilon * size
+
+    def simulate(
+        self, results: Results, name: str, value: Statistic, at_most: float | None = None
+    ) -> None:
+        results.simulate(
+            name, value, second_order=self.second_order, rounding=self.rounding, at_most=at_most
+        )
+
+
+def add_limits(
+    results: Results, problem: WorstCaseTable, units: Units, settings: Settings | None
+) -> None:
+    unit, base = units["result"], _Arrangement.of(problem.measurement())
+    results.add("estimate", "Result", unit, base.found.estimate)
+    corner = _add_arrangement(results, "", base, unit, settings, problem.coverage)
+    _add_relative(results, base, corner)
+    alone = _Arrangement.of(base.measurement.on_separate_devices())
+    label = "Limit if no reading shared a device"
+    results.add("limit_independent", label, unit, base.found.limit_independent)
+    if settings:
+        alone.simulate(results, "limit_independent", _exact(largest_corner(alone.measurement)))
+    for name, k in base.found.sensitivities.items():
+        results.add(
+            f"c.{name}", f"Sensitivity to {name}", per(unit, problem.unit_of(name, units)), k
+        )
+    _add_conversions(results, problem, base, units, bool(settings))
+    for number, (name, moved) in enumerate(problem.arrangements.items()):
+        other = _Arrangement.of(base.measurement.rearranged(moved))
+        stream = settings.substream(number) if settings else None
+        its_corner = _add_arrangement(results, name, other, unit, stream, problem.coverage)
+        _add_ratio(results, name, (other, its_corner), (base, corner))
+
+
+def _add_arrangement(
+    results: Results,
+    name: str,
+    arrangement: _Arrangement,
+    unit: str,
+    settings: Settings | None,
+    coverage: float,
+) -> float | None:
+    """Its limit and budget. Returns the largest error found, if it was simulated."""
+    prefix, suffix = (f"{name}.", f" ({name})") if name else ("", "")
+    found = arrangement.found
+    results.add(f"{prefix}limit", f"Worst-case error{suffix}", unit, found.limit)
+    results.tables.append(_budget(found, unit, suffix))
+    if arrangement.curvature > 2 * _ADEQUATE * found.limit + arrangement.rounding:
+        results.notes.append(
+            f"The formula bends within the error limits{suffix}: the true worst case may differ "
+            "from this first-order limit by more than 5 %."
+        )
+    if settings is None:
+        return None
+    simulation = simulate(arrangement.measurement, settings, coverage)
+    largest = max(simulation.largest_corner, simulation.largest_draw)
+    arrangement.simulate(results, f"{prefix}limit", _exact(largest))
+    label = f"Largest random error, against the limit{suffix}"
+    results.add_simulated(f"{prefix}largest_draw", label, unit)
+    draw = _exact(simulation.largest_draw)
+    arrangement.simulate(results, f"{prefix}largest_draw", draw, at_most=found.limit)
+    if not name:
+        arrangement.simulate(results, "estimate", simulation.estimate)
+        results.simulate_intervals("", "Result", unit, simulation.error.shifted(found.estimate))
+        results.figures += plots.distribution(
+            "Errors of the result when every device error is drawn uniformly within its limit.",
+            Axis(label="Error", unit=unit),
+            simulation.error,
+            (-found.limit, found.limit),
+            ends_label="Worst-case limit",
+        )
+    return largest
+
+
+def _add_relative(results: Results, base: _Arrangement, corner: float | None) -> None:
+    results.add("relative_limit", "Relative worst-case error", "", base.found.relative_limit)
+    if (size := abs(base.found.estimate)) == 0:
+        results.notes.append("The result is zero, so it has no relative error.")
+    elif corner is not None:
+        second_order, rounding = base.second_order / size, base.rounding / size
+        relative = _exact(corner / size)
+        results.simulate("relative_limit", relative, second_order=second_order, rounding=rounding)
+
+
+def _add_ratio(
+    results: Results,
+    name: str,
+    other: tuple[_Arrangement, float | None],
+    base: tuple[_Arrangement, float | None],
+) -> None:
+    (top, top_corner), (bottom, bottom_corner) = other, base
+    ratio = top.found.limit / bottom.found.limit if bottom.found.limit else None
+    results.add(f"{name}.ratio", f"Ratio of the limits ({name} to base)", "", ratio)
+    if ratio is not None and top_corner is not None and bottom_corner:
+        results.simulate(
+            f"{name}.ratio",
+            _exact(top_corner / bottom_corner),
+            second_order=(top.second_order + ratio * bottom.second_order) / bottom_corner,
+            rounding=(top.rounding + ratio * bottom.rounding) / bottom_corner,
+        )
+
+
+def _add_conversions(
+    results: Results, problem: WorstCaseTable, base: _Arrangement, units: Units, simulated: bool
+) -> None:
+    """Eq. 6 to 10 for every device, and the limit with the total errors converted."""
+    converted = {}
+    for name, device in problem.devices.items():
+        on_it = (reading for reading, r in problem.readings.items() if r.device == name)
+        unit, stated = problem.unit_of(next(on_it, ""), units), device.specification()
+        if isinstance(stated, SeparateErrors):
+            total = stated.as_total()
+            results.add(f"{name}.a", f"{name} as a total error: a", unit, total.a)
+            results.add(f"{name}.b", f"{name} as a total error: b", "", total.b)
+        elif (separate := device.converted()) and device.full_scale:
+            converted[name], linearity = separate, separate.linearity_at(device.full_scale)
+            results.add(f"{name}.offset", f"{name} converted: offset", unit, separate.offset)
+            results.add(f"{name}.gain", f"{name} converted: gain", "", separate.gain)
+            label = f"{name} converted: linearity at full scale"
+            results.add(f"{name}.linearity", label, unit, linearity)
+    if converted:
+        devices = {**base.measurement.devices, **converted}
+        recast = _Arrangement.of(replace(base.measurement, devices=devices))
+        label = "Limit with the total errors converted"
+        results.add("limit_converted", label, units["result"], recast.found.limit)
+        if simulated:
+            recast.simulate(results, "limit_converted", _exact(largest_corner(recast.measurement)))
+
+
+def _budget(found: Limits, unit: str, suffix: str) -> DataTable:
+    used = {name: part for name, part in found.by_device.items() if part.total}
+    return DataTable(
+        title=f"Terms of the limit{suffix}",
+        columns=["Device", "Offset", "Gain", "Linearity or total error", "Sum", "Unit"],
+        rows=[[name, p.offset, p.gain, p.linearity, p.total, unit] for name, p in used.items()],
+    )
+
+
+def _exact(value: float) -> Statistic:
+    return Statistic(value, 0.0)

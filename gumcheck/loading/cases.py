@@ -1,0 +1,69 @@
+"""Load case files and check them, reporting every bad file at once."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from gumcheck.errors import Complaint, InputError, nearest
+from gumcheck.kinds import KINDS
+from gumcheck.kinds.base import Problem
+from gumcheck.kinds.units import Units
+from gumcheck.loading.messages import validated
+from gumcheck.loading.schema import CaseFile
+from gumcheck.loading.selection import is_bundled
+from gumcheck.loading.text import TomlText, read_toml, split_location
+from refimpl import ProblemError
+
+
+@dataclass(frozen=True)
+class Case:
+    text: TomlText
+    file: CaseFile
+    problem: Problem
+    units: Units
+    bundled: bool
+
+    @contextmanager
+    def blaming(self, *location: str | int) -> Iterator[None]:
+        """Report a refusal from the mathematics at its place in this file, below ``location``."""
+        try:
+            yield
+        except ProblemError as error:
+            place = [*location, *split_location(error.place)]
+            raise self.text.error(place, error.cause, error.remedy) from None
+        except (OverflowError, ZeroDivisionError, FloatingPointError):
+            cause = "a result lies beyond the range of double precision"
+            raise self.text.error(location, cause, "state the problem in other units") from None
+
+
+def load_case(path: Path) -> Case:
+    text = read_toml(path)
+    if isinstance(stated := text.data.get("format"), int) and stated > 1:
+        raise text.error(
+            ["format"], f"this version reads format 1, not {stated}", "upgrade gumcheck"
+        )
+    file = validated(CaseFile, text.data, text)
+    problem = validated(KINDS[file.kind], file.problem, text, at=["problem"])
+    roles = problem.unit_roles()
+    for role in file.units.keys() - roles:
+        remedy = nearest(role, roles) if roles else "remove it: this kind is always in SI units"
+        raise text.error(["units", role], f"this problem has no '{role}'", remedy)
+    return Case(text, file, problem, Units(file.units), is_bundled(path))
+
+
+def load_cases(paths: Sequence[Path]) -> list[Case]:
+    cases: dict[str, Case] = {}
+    complaints: list[Complaint] = []
+    for path in paths:
+        try:
+            case = load_case(path)
+            if twin := cases.get(case.file.id):
+                cause = f"{twin.text.path} has the id '{case.file.id}' too"
+                raise case.text.error(["id"], cause, "give each case an id of its own")
+            cases[case.file.id] = case
+        except InputError as error:
+            complaints += error.complaints
+    if complaints:
+        raise InputError(*complaints)
+    return list(cases.values())

@@ -1,0 +1,65 @@
+"""Which files the command line's CASES mean: ids, globs of ids, files or folders."""
+
+import glob
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from gumcheck import resources
+from gumcheck.errors import bad_input, nearest
+
+
+def bundled_files() -> dict[str, Path]:
+    """The bundled cases by id, in the order of the report. A file is named after its id."""
+    return {path.stem: path for path in _case_files(resources.CASES)}
+
+
+def is_bundled(path: Path) -> bool:
+    return path.resolve().is_relative_to(resources.CASES)
+
+
+def select(names: Sequence[str]) -> list[Path]:
+    """The files meant, each once. No name at all means every bundled case."""
+    bundled = bundled_files()
+    if not names:
+        return list(bundled.values())
+    found = (path for name in names for path in _files_for(name, bundled))
+    return list({path.resolve(): path for path in found}.values())
+
+
+def select_one(name: str) -> Path:
+    """The file meant, for a command that takes one case."""
+    first, *others = select([name])
+    if others:
+        raise bad_input(name, "", f"this names {len(others) + 1} cases", "name one of them")
+    return first
+
+
+def _files_for(name: str, bundled: dict[str, Path]) -> list[Path]:
+    if name in bundled:
+        return [bundled[name]]
+    if (path := Path(name)).is_file():
+        return [path]
+    if name and path.is_dir():
+        if files := _case_files(path):
+            return files
+        raise bad_input(name, "", "this folder holds no .toml case", "check the path")
+    if files := [file for case, file in bundled.items() if fnmatchcase(case, name)]:
+        return files
+    # Windows shells leave patterns for the program to expand.
+    if files := [Path(match) for match in sorted(glob.glob(name)) if Path(match).is_file()]:  # noqa: PTH207
+        return files
+    remedy = nearest(name, list(bundled), "check the path, or see the ids with 'gumcheck list'")
+    raise bad_input(name, "", "no case, file or folder has this name", remedy)
+
+
+def _case_files(folder: Path) -> list[Path]:
+    files = (path for path in folder.rglob("*") if path.suffix.lower() == ".toml")
+    visible = (p for p in files if not any(s.startswith(".") for s in p.relative_to(folder).parts))
+    return sorted((p for p in visible if p.name != resources.BIBLIOGRAPHY.name), key=_natural)
+
+
+def _natural(path: Path) -> list[list[str]]:
+    """Sorts example-2 before example-10."""
+    parts = path.with_suffix("").parts
+    return [[word.zfill(9) if word.isdecimal() else word for word in p.split("-")] for p in parts]

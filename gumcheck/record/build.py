@@ -1,0 +1,106 @@
+"""Judge evaluated cases and put the record together."""
+
+import hashlib
+import os
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Literal
+
+from gumcheck import __version__
+from gumcheck.comparing import tolerances
+from gumcheck.comparing.checks import judge, planned_checks, simulated_comparisons
+from gumcheck.errors import bad_input
+from gumcheck.loading.bibliography import cite
+from gumcheck.loading.selection import bundled_files
+from gumcheck.record import schema
+from gumcheck.running import Evaluated
+
+_LIBRARIES = ("numpy", "scipy", "mpmath", "pint", "pydantic")
+
+
+def build_record(
+    runs: Sequence[Evaluated], seed: int, command: Literal["validate", "evaluate"] = "validate"
+) -> schema.Record:
+    """A run's record. ``evaluate`` passes over a case's own checks and compares every result."""
+    plans = [planned_checks(run, own=command == "validate") for run in runs]
+    comparisons = sum(map(simulated_comparisons, plans))
+    multiple = tolerances.multiple(comparisons)
+    cases = [
+        _case(run, [judge(run, planned, multiple) for planned in plan])
+        for run, plan in zip(runs, plans, strict=True)
+    ]
+    citations = (cite(run.case.file.source) for run in runs if run.case.file.source)
+    return schema.Record(
+        format=1,
+        command=command,
+        verdict=schema.overall_verdict(cases),
+        created=_now().strftime("%Y-%m-%dT%H:%M:%SZ"),
+        seed=seed,
+        bundled_cases=len(bundled_files()),
+        cases_sha256=_hash_of_cases(cases),
+        method=schema.Method(
+            comparisons=comparisons,
+            false_alarm=tolerances.FALSE_ALARM,
+            multiple=multiple,
+            source_multiple=tolerances.SOURCE_MULTIPLE,
+        ),
+        environment=schema.Environment(
+            gumcheck=__version__,
+            python=platform.python_version(),
+            platform=f"{platform.system()} {platform.machine()}",
+            libraries={name: version(name) for name in _LIBRARIES},
+        ),
+        bibliography={citation.key: citation.text for citation in citations},
+        cases=cases,
+    )
+
+
+def _case(run: Evaluated, checks: list[schema.Check]) -> schema.Case:
+    case, file, results = run.case, run.case.file, run.results
+    source = None
+    if file.source:
+        citation = cite(file.source)
+        source = schema.Source(
+            reference=citation.key,
+            name=citation.name,
+            clause=file.source.clause,
+            provenance=file.source.provenance,
+        )
+    return schema.Case(
+        id=file.id,
+        kind=file.kind,
+        title=file.title or file.id,
+        description=file.description,
+        source=source,
+        file=case.text.path.name,
+        sha256=case.text.sha256,
+        bundled=case.bundled,
+        trials=run.trials,
+        problem=case.text.data["problem"],
+        equations=case.problem.equations(),
+        inputs=case.problem.inputs(case.units),
+        tables=results.tables,
+        figures=results.figures if file.figures else [],
+        notes=results.notes,
+        remarks=[schema.Remark(where=r.where, text=r.text) for r in file.remarks],
+        results=[result.as_value() for result in results.by_name.values()],
+        checks=checks,
+    )
+
+
+def _hash_of_cases(cases: Sequence[schema.Case]) -> str:
+    lines = sorted(f"{case.sha256}  {case.id}\n" for case in cases)
+    return hashlib.sha256("".join(lines).encode()).hexdigest()
+
+
+def _now() -> datetime:
+    """The present, or SOURCE_DATE_EPOCH where a reproducible build sets it."""
+    if not (epoch := os.environ.get("SOURCE_DATE_EPOCH")):
+        return datetime.now(UTC)
+    try:
+        return datetime.fromtimestamp(int(epoch), UTC)
+    except (ValueError, OverflowError, OSError):
+        remedy = "set it to whole seconds since 1970, or unset it"
+        raise bad_input("SOURCE_DATE_EPOCH", "", f"'{epoch}' is not a time", remedy) from None

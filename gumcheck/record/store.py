@@ -1,0 +1,111 @@
+"""Read a record, and write a run's files without ever damaging an earlier run's."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from gumcheck.errors import InputError, bad_input
+from gumcheck.loading.text import decode, read_bytes
+from gumcheck.record.schema import Record, overall_verdict
+
+RECORD, HTML, PDF = "record.json", "report.html", "report.pdf"
+_MAX_RECORD_BYTES = 500_000_000
+
+
+def to_json(record: Record) -> bytes:
+    """Strict JSON in UTF-8, with no NaN or Infinity."""
+    text = json.dumps(record.model_dump(), ensure_ascii=False, allow_nan=False, indent=1)
+    return f"{text}\n".encode()
+
+
+def read_record(path: Path) -> Record:
+    """A stored record. One whose verdict does not follow from its checks is refused."""
+    text = decode(read_bytes(path, _MAX_RECORD_BYTES), path)
+    remedy = "give the record.json of a gumcheck run, unedited"
+    try:
+        record = Record.model_validate_json(text)
+    except ValidationError as error:
+        first = error.errors()[0]
+        if first["loc"] == ("format",) and first["type"] != "missing":
+            cause = f"this version reads format 1, not {first['input']!r}"
+            raise bad_input(path, "format", cause, "upgrade gumcheck") from None
+        raise bad_input(path, ".".join(map(str, first["loc"])), first["msg"], remedy) from None
+    if record.verdict != (verdict := overall_verdict(record.cases)):
+        cause = f"it says '{record.verdict}', but its checks give '{verdict}'"
+        raise bad_input(path, "verdict", cause, remedy)
+    return record
+
+
+def check_writable(folder: Path) -> None:
+    """Refuse, before a long run, a folder that could not take its files."""
+    try:
+        existing = next(p for p in (folder, *folder.absolute().parents) if p.exists())
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+
+
+def write_run(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """Put all the files in place or, on any error or interrupt, none.
+
+    A report of an earlier run that this one does not replace would sit beside a record that it
+    does not describe. It is renamed instead; the new names are returned.
+    """
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        stale = [name for name in (HTML, PDF) if name not in files and (folder / name).exists()]
+        if RECORD not in files or _holds(folder / RECORD, files[RECORD]):
+            stale = []
+        moves = {folder / name: _unused(folder, name) for name in stale}
+        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
+            _swap(folder, Path(staging), files, moves)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    return list(moves.values())
+
+
+def _swap(folder: Path, staging: Path, files: Mapping[str, bytes], moves: dict[Path, Path]) -> None:
+    for name, content in files.items():
+        (staging / name).write_bytes(content)
+        if (folder / name).exists():
+            shutil.copy2(folder / name, staging / f"earlier-{name}")
+    try:
+        for old, new in moves.items():
+            old.replace(new)
+        for name in files:
+            (staging / name).replace(folder / name)
+    except BaseException:
+        for name in files:
+            if not (staging / name).exists():
+                _restore(staging / f"earlier-{name}", folder / name)
+        for old, new in moves.items():
+            if new.exists():
+                new.replace(old)
+        raise
+
+
+def _restore(earlier: Path, target: Path) -> None:
+    if earlier.exists():
+        earlier.replace(target)
+    else:
+        target.unlink()
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    return path.is_file() and path.read_bytes() == content
+
+
+def _unused(folder: Path, name: str) -> Path:
+    number = 1
+    while (path := folder / f"superseded-{number}-{name}").exists():
+        number += 1
+    return path
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    remedy = "close any program that has the report open, or choose another folder with --out"
+    return bad_input(folder, "", f"cannot write here ({error.strerror or error})", remedy)

@@ -1,0 +1,65 @@
+"""What a check's comparisons showed, in sentences."""
+
+from collections.abc import Callable
+
+from gumcheck.record.schema import Check, Comparison
+
+Amount = Callable[[float], str]
+
+_FAILURES = {
+    "monte-carlo": "The simulation gives {value} where {reference} is expected, ±{tolerance}.",
+    "published": "The published {value} differs from our {reference} by more than {tolerance}.",
+    "closed-form": "The closed form {detail} gives {value}, not {reference}.",
+    "intermediate": "The intermediate {detail} is not our value, rounded.",
+    "relation": "The formula {detail} does not give this result: it gives {value}.",
+    "rounded": "The rounded intermediates give {reference}, not the published value.",
+    "correction": "The correction {detail} is not our value, {reference}.",
+    "cause": "The stated cause gives {reference}, not the published value.",
+    "pin": "Our value has moved from the pinned {detail} to {reference}.",
+    "gap": "The gap to the published value has moved from the pinned {detail} to {reference}.",
+}
+_UNEXPECTED_AGREEMENTS = {
+    "monte-carlo": "The case expects the simulation to disagree, but it agrees.",
+    "published": "The case says that the published value differs from ours, but it agrees.",
+}
+_CONFIRMATIONS = {
+    "closed-form": "Equals the closed form {detail}.",
+    "intermediate": "The source goes on with the rounded {detail}.",
+    "rounded": "That gives {reference}.",
+    "correction": "The run confirms the correction, {detail}.",
+    "cause": "The stated cause gives {reference}.",
+    "pin": "Our value is pinned at {detail}.",
+}
+
+
+def explain(check: Check, amount: Amount) -> list[str]:
+    """What went wrong first, then the case's reason, then what the run confirmed."""
+    sentences = [*failures(check, amount), check.explanation]
+    for comparison in check.comparisons:
+        if comparison.agrees and comparison.of in _CONFIRMATIONS:
+            sentences.append(_filled(_CONFIRMATIONS[comparison.of], comparison, amount))
+        elif comparison.of == "monte-carlo" and _is_shifted(check, comparison):
+            sentence = "The simulation is compared with {reference}: {detail}."
+            sentences.append(_filled(sentence, comparison, amount))
+        elif comparison.of == "published" and not check.printed_digits:
+            sentences.insert(0, f"Printed as {check.printed}.")
+    return [sentence for sentence in [*sentences, check.note] if sentence]
+
+
+def failures(check: Check, amount: Amount) -> list[str]:
+    """A sentence for each comparison that did not come out as due."""
+    return [
+        _filled((_FAILURES if c.must_agree else _UNEXPECTED_AGREEMENTS)[c.of], c, amount)
+        for c in check.comparisons
+        if c.agrees != c.must_agree
+    ]
+
+
+def _is_shifted(check: Check, comparison: Comparison) -> bool:
+    """Whether the simulation's reference lies visibly apart from the analytic value."""
+    return abs(comparison.reference - (check.analytic or 0.0)) > comparison.tolerance / 10
+
+
+def _filled(sentence: str, comparison: Comparison, amount: Amount) -> str:
+    numbers = {key: amount(getattr(comparison, key)) for key in ("value", "reference", "tolerance")}
+    return sentence.format(detail=comparison.detail, **numbers)

@@ -1,0 +1,84 @@
+"""Draw a record's figures."""
+
+import io
+import warnings
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+
+from gumcheck.record.schema import Axis, Figure, Layer
+from gumcheck.rendering import numbers
+from gumcheck.rendering.images import Image, svg_image
+
+_SIZE_INCHES = (6.7, 2.45)
+_COLOURS = {"analytic": "#17406d", "simulated": "#c8691b", "second": "#2b7f6b", "limit": "#8a94a0"}
+_STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "text.parse_math": False,  # a label is the user's text, never markup
+    "svg.hashsalt": "gumcheck",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 4,
+}
+
+
+def draw(figure: Figure) -> Image:
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing", UserWarning)
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_STYLE)
+        canvas = Canvas(figsize=_SIZE_INCHES)
+        _plot(canvas.add_axes((0.11, 0.17, 0.62, 0.8)), figure)
+        svg = io.BytesIO()
+        canvas.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    return svg_image(svg.getvalue(), 72 * _SIZE_INCHES[0])
+
+
+def _plot(axes: Axes, figure: Figure) -> None:
+    x_exponent = _exponent([x for layer in figure.layers for x in layer.x])
+    if figure.y:
+        y_exponent = _exponent([y for layer in figure.layers for y in layer.y])
+        axes.set_ylabel(_label(figure.y, y_exponent))
+    else:
+        y_exponent, per = -x_exponent, numbers.scaled_unit(figure.x.unit, x_exponent)
+        axes.set_ylabel(f"Probability density × {per}" if per else "Probability density")
+    axes.set_xlabel(_label(figure.x, x_exponent))
+    for layer in figure.layers:
+        _draw_layer(
+            axes, layer, np.array(layer.x) / 10.0**x_exponent, np.array(layer.y) / 10.0**y_exponent
+        )
+    axes.legend(loc="upper left", bbox_to_anchor=(1.02, 1))
+
+
+def _draw_layer(axes: Axes, layer: Layer, x: Any, y: Any) -> None:
+    style: dict[str, Any] = {"color": _COLOURS[layer.tone], "label": layer.label}
+    match layer.style:
+        case "histogram":
+            axes.stairs(y, x, fill=True, alpha=0.3, **style)
+        case "band":
+            axes.fill_between(x, -y, y, alpha=0.25, linewidth=0, **style)
+        case "vertical":
+            dashes: Any = "solid" if layer.tone == "analytic" else (0, (3, 3))
+            transform = axes.get_xaxis_transform()
+            axes.vlines(x, 0, 1, transform=transform, linestyles=dashes, linewidth=1, **style)
+        case _:
+            marks = {"line": "-", "dashed": "--", "points": "o", "crosses": "x"}
+            axes.plot(x, y, marks[layer.style], **style)
+
+
+def _exponent(values: list[float]) -> int:
+    return numbers.engineering_exponent(max(map(abs, values), default=0.0))
+
+
+def _label(axis: Axis, exponent: int) -> str:
+    unit = numbers.scaled_unit(axis.unit, exponent)
+    if not unit:
+        return axis.label
+    return f"{axis.label} / ({unit})" if " " in unit or "/" in unit else f"{axis.label} / {unit}"

@@ -1,0 +1,67 @@
+"""The report as one HTML file. The PDF is made from the same text."""
+
+import re
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from gumcheck import resources
+from gumcheck.notation import SUBSCRIPTS, SUPERSCRIPTS
+from gumcheck.record.schema import Check, Record
+from gumcheck.rendering import figures, images, numbers, rows, summary, tables
+from gumcheck.rendering.scales import CheckScale
+
+_RAISED, _LOWERED = re.compile(f"[{SUPERSCRIPTS}]+"), re.compile(f"[{SUBSCRIPTS}ₘ]+")
+_INDEXED = re.compile(r"(?<![\w.])([^\W\d_])_([^\W\d_])(?!\w)")
+_LEVELLED = str.maketrans(SUPERSCRIPTS + SUBSCRIPTS + "ₘ", "−01234567890123456789m")
+
+
+def render_html(record: Record) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(resources.TEMPLATES, encoding="utf-8"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(
+        draw=figures.draw,
+        typeset=images.typeset,
+        checks=rows.checks_table,
+        printed=rows.as_printed,
+        ours=_ours,
+        table=tables.shown_table,
+        results=tables.results_table,
+        significant=numbers.significant,
+        thousands=lambda number: f"{number:,}".replace(",", "\N{NO-BREAK SPACE}"),
+        one_in=lambda probability: round(1 / probability),
+        plural=summary.plural,
+        text=_text,
+        prose=_prose,
+    )
+    return environment.get_template("report.html").render(
+        record=record,
+        groups=summary.groups(record),
+        headline=summary.headline(record),
+        meanings=summary.MEANINGS,
+        failed=summary.with_status(record, "fail"),
+        discrepancies=summary.with_status(record, "erratum", "open"),
+    )
+
+
+def _text(value: object) -> Markup:
+    """Escaped text, with raised and lowered digits set in the page's own font."""
+    html = str(escape(value))
+    for pattern, tag in ((_RAISED, "sup"), (_LOWERED, "sub")):
+        html = pattern.sub(rf"<{tag}>\g<0></{tag}>", html)
+    return Markup(html.translate(_LEVELLED))
+
+
+def _prose(value: str) -> Markup:
+    """The same, for sentences: powers of ten are raised, and the index of ``u_c`` is lowered."""
+    return Markup(_INDEXED.sub(r"\1<sub>\2</sub>", str(_text(rows.as_printed(value)))))
+
+
+def _ours(check: Check) -> str:
+    return "" if check.analytic is None else CheckScale(check).amount(check.analytic)

@@ -1,0 +1,65 @@
+"""Numbers as a reader should see them: only the digits that mean something, points in line."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from gumcheck.notation import superscript
+
+_MOST_DIGITS = 12
+
+
+@dataclass(frozen=True)
+class Aligned:
+    """A cell's text, and how many digit widths it is indented to bring its point in line."""
+
+    text: str
+    indent: int = 0
+
+
+def decade(value: float) -> int:
+    return math.floor(math.log10(abs(value)))
+
+
+def minus(text: str) -> str:
+    return text.replace("-", "−")
+
+
+def to_place(value: float, place: int) -> str:
+    """Rounded to a multiple of 10^place, but to no more than 12 significant digits."""
+    if value:
+        place = max(place, decade(value) - _MOST_DIGITS + 1)
+    rounded = round(Decimal(repr(value)).scaleb(-place)) * Decimal(1).scaleb(place)
+    return minus(f"{rounded:f}")
+
+
+def significant(value: float, digits: int = 6, trim: bool = True, smallest: int = -4) -> str:
+    """Plain between 10^smallest and a million; with a power of ten beyond."""
+    if value == 0:
+        return "0"
+    mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
+    plain = smallest <= int(exponent) < max(6, digits)
+    text = f"{Decimal(mantissa).scaleb(int(exponent)):f}" if plain else mantissa
+    if trim and "." in text:
+        text = text.rstrip("0").rstrip(".")
+    return minus(text) if plain else f"{minus(text)}×10{superscript(int(exponent))}"
+
+
+def engineering_exponent(size: float) -> int:
+    """A power of ten, in steps of three, that brings ``size`` to a readable range."""
+    return 0 if size == 0 or -2 <= decade(size) < 6 else 3 * ((decade(size) + 1) // 3)
+
+
+def scaled_unit(unit: str, exponent: int) -> str:
+    if exponent == 0:
+        return unit
+    joined = unit[1:] if unit.startswith("1/") else f" {unit}"
+    return f"10{superscript(exponent)}{joined}".rstrip()
+
+
+def align(texts: Sequence[str]) -> list[Aligned]:
+    """Indent a column of numbers so that their decimal points line up."""
+    widths = [len(text) - len(text.lstrip("−+0123456789")) for text in texts]
+    widest = max(widths, default=0)
+    return [Aligned(t, widest - w if w else 0) for t, w in zip(texts, widths, strict=True)]

@@ -1,0 +1,110 @@
+"""A case's checks as the rows of the three-way table."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gumcheck.notation import superscript
+from gumcheck.record.schema import Basis, Check, Comparison
+from gumcheck.rendering import numbers
+from gumcheck.rendering.explanations import explain
+from gumcheck.rendering.numbers import Aligned
+from gumcheck.rendering.scales import CheckScale, is_arithmetic
+
+BASIS_LETTERS: dict[Basis, str] = {
+    "last-digit": "D",
+    "source-sampling": "N",
+    "sampling": "S",
+    "lattice": "L",
+    "extreme": "E",
+    "second-order": "C",
+    "arithmetic": "A",
+}
+# The numeric columns, and the width in digits that the heading of each needs.
+_COLUMNS = {
+    "analytic": 7,
+    "monte_carlo": 10,
+    "simulation_tolerance": 8,
+    "published": 8,
+    "published_tolerance": 8,
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """A tolerance's cell is followed by the ``letters`` of its terms."""
+
+    check: Check
+    unit: str
+    cells: dict[str, Aligned]
+    letters: dict[str, str]
+    sentences: list[str]
+
+
+@dataclass(frozen=True)
+class ChecksTable:
+    """``widths`` are those of the numeric columns, in digits, so that no number wraps."""
+
+    rows: list[Row]
+    widths: list[int]
+
+
+def checks_table(checks: Sequence[Check]) -> ChecksTable:
+    scales: list[CheckScale] = []
+    for check in checks:
+        scales.append(CheckScale(check, scales[-1] if scales else None))
+    texts = [_texts(check, scale) for check, scale in zip(checks, scales, strict=True)]
+    columns = {name: numbers.align([row[name] for row in texts]) for name in _COLUMNS}
+    rows = [
+        Row(
+            check,
+            scale.unit,
+            {name: columns[name][i] for name in _COLUMNS},
+            {
+                "simulation_tolerance": _letters(_find(check, "monte-carlo")),
+                "published_tolerance": _letters(_find(check, "published")),
+            },
+            explain(check, scale.amount),
+        )
+        for i, (check, scale) in enumerate(zip(checks, scales, strict=True))
+    ]
+    return ChecksTable(rows, [_width(rows, name) + 2 for name in _COLUMNS])
+
+
+def as_printed(text: str) -> str:
+    """Text with each number such as ``-6.4e-3`` given a minus sign and a raised power of ten."""
+    power = r"(?<![\w.])(\d+(?:\.\d+)?)[eE]([-+]?\d{1,3})(?!\w)"
+    raised = re.sub(power, lambda match: f"{match[1]}×10{superscript(int(match[2]))}", text)
+    return re.sub(r"(?<![\w)])-(?=\.?\d)", "−", raised)
+
+
+def _texts(check: Check, scale: CheckScale) -> dict[str, str]:
+    simulation, published = _find(check, "monte-carlo"), _find(check, "published")
+    sampled = simulation.tolerance if simulation and not is_arithmetic(simulation) else 0.0
+    printed = numbers.minus(check.printed_digits or "")
+    if check.published is not None and not printed:
+        printed = scale.in_full(check.published)
+    return {
+        "analytic": scale.number(check.analytic),
+        "monte_carlo": scale.number(check.monte_carlo, sampled),
+        "simulation_tolerance": scale.tolerance(simulation),
+        "published": printed,
+        "published_tolerance": scale.tolerance(published),
+    }
+
+
+def _width(rows: list[Row], column: str) -> int:
+    cells = ((row.cells[column], row.letters.get(column, "")) for row in rows)
+    return max([_COLUMNS[column], *(c.indent + len(c.text + letters) for c, letters in cells)])
+
+
+def _find(check: Check, of: str) -> Comparison | None:
+    return next((comparison for comparison in check.comparisons if comparison.of == of), None)
+
+
+def _letters(comparison: Comparison | None) -> str:
+    """The terms that make up at least a hundredth of a tolerance."""
+    if comparison is None or is_arithmetic(comparison):
+        return "A" if comparison else ""
+    shares = ((letter, comparison.basis.get(name, 0.0)) for name, letter in BASIS_LETTERS.items())
+    return "".join(letter for letter, term in shares if term >= comparison.tolerance / 100)

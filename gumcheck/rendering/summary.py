@@ -1,0 +1,64 @@
+"""What page one and the terminal say about a run."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from gumcheck.record.schema import Case, Check, Record, Status, count_statuses
+
+MEANINGS: dict[Status, str] = {
+    "reproduced": "The published value agrees with ours within the tolerance.",
+    "rounding": "It agrees once the source's rounded intermediates are put in.",
+    "erratum": "It is wrong in print, and the run confirms the correction.",
+    "open": "It is not reproduced and not explained. Our value is pinned.",
+    "pass": "Nothing is published; ours passes against the simulation or a closed form.",
+    "fail": "A comparison did not come out as the case requires.",
+}
+
+
+@dataclass(frozen=True)
+class Group:
+    """The cases of one source."""
+
+    name: str
+    reference: str | None
+    cases: list[Case]
+
+    @property
+    def counts(self) -> dict[Status, int]:
+        return count_statuses(check for case in self.cases for check in case.checks)
+
+
+def groups(record: Record) -> list[Group]:
+    """The cases by source, in order of first appearance."""
+    found: dict[str | None, Group] = {}
+    for case in record.cases:
+        key, name = (
+            (case.source.reference, case.source.name) if case.source else (None, "No source")
+        )
+        found.setdefault(key, Group(name, key, [])).cases.append(case)
+    return list(found.values())
+
+
+def with_status(record: Record, *statuses: Status) -> list[tuple[Case, list[list[Check]]]]:
+    """Each case's checks of these statuses; neighbours that share a reason are kept together."""
+    found = []
+    for case in record.cases:
+        chosen = (check for check in case.checks if check.status in statuses)
+        if runs := [list(run) for _, run in groupby(chosen, lambda c: (c.status, c.explanation))]:
+            found.append((case, runs))
+    return found
+
+
+def plural(count: int, noun: str, several: str = "") -> str:
+    return f"{count} {noun if count == 1 else several or noun + 's'}"
+
+
+def headline(record: Record) -> str:
+    """The verdict's grounds, in one sentence."""
+    counts, unchecked = record.counts, sum(not case.checks for case in record.cases)
+    checks = f"{plural(sum(counts.values()), 'check')} in {plural(len(record.cases), 'case')}"
+    if counts["fail"]:
+        return f"{counts['fail']} of {checks} failed."
+    if unchecked:
+        return f"Nothing could be checked in {unchecked} of {plural(len(record.cases), 'case')}."
+    return f"{checks}; none failed."
