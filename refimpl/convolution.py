@@ -6,7 +6,7 @@ its distribution function is the Fourier series
     F(x) = 1/2 + x/(2L) + Σ φ(πk/L)·sin(πkx/L)/(πk),    k = 1, 2, ...
 
 The series is cut where its terms are below rounding, or at 2^17 terms. The slowest case, one
-rectangular error alone, then has its 95 % limits right to 9 digits.
+rectangular error far larger than the rest, then has its 95 % limits right to 8 digits.
 """
 
 import math

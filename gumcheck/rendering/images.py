@@ -27,7 +27,7 @@ def typeset(latex: str) -> Image | None:
     """The equation as outlines, since WeasyPrint flattens MathML. None leaves it as text."""
     if not latex:
         return None
-    ziamath.config.svg2 = False  # plain paths: WeasyPrint misplaces <symbol> elements
+    ziamath.config.svg2 = False  # plain paths, which every renderer draws alike
     ziamath.config.precision = 2
     try:
         root = ziamath.Latex(latex, size=_POINT_SIZE).svgxml()

@@ -1,0 +1,115 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from gumcheck import running
+from gumcheck.loading.cases import load_cases
+from gumcheck.loading.selection import select
+from gumcheck.record.build import build_record
+
+ROOT = Path(__file__).resolve().parents[1]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """A folder of the reference material that is kept beside the project, not in it."""
+
+    def folder(name):
+        path = ROOT.parent / "shared" / name
+        if not path.is_dir():
+            pytest.skip(f"the reference material ../shared/{name} is not present")
+        return path
+
+    return folder
+
+
+@pytest.fixture(scope="session")
+def program():
+    """An outside program's path. Its absence skips the test for a user, and fails it in CI."""
+
+    def find(*names):
+        for name in names:
+            if path := shutil.which(name):
+                return path
+        return _missing(f"{names[0]} is not installed")
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def pango():
+    try:
+        import weasyprint  # noqa: F401
+    except OSError:
+        _missing("the Pango library is not installed")
+
+
+def _missing(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def bundled_runs():
+    """Every bundled case, evaluated as `gumcheck validate` does by default."""
+    return {case.file.id: running.evaluate(case, seed=1) for case in load_cases(select([]))}
+
+
+@pytest.fixture(scope="session")
+def bundled_record(bundled_runs):
+    return build_record(list(bundled_runs.values()), seed=1)
+
+
+@pytest.fixture
+def case_file(tmp_path):
+    """Write a case of the given kind, from the text of its [problem] table and what follows."""
+
+    def write(kind, problem, head="", name="own"):
+        path = tmp_path / f"{name}.toml"
+        text = f'format = 1\nid = "{name}"\nkind = "{kind}"\n{head}\n[problem]\n{problem}\n'
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    return write
+
+
+@pytest.fixture
+def validate():
+    """The record of one case file."""
+
+    def run(path, trials=100_000, seed=1):
+        return build_record([running.evaluate(load_cases([path])[0], seed, trials)], seed)
+
+    return run
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the command in a process of its own, in an empty folder."""
+
+    def run(*arguments, first_on_path=None, **environment):
+        paths = os.pathsep.join(str(path) for path in (first_on_path, ROOT) if path)
+        done = subprocess.run(
+            [sys.executable, "-m", "gumcheck", *map(str, arguments)],
+            cwd=tmp_path,
+            env=os.environ | {"PYTHONPATH": paths} | environment,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=600,
+        )
+        assert "Traceback" not in done.stderr, done.stderr
+        return done
+
+    return run
