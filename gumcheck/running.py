@@ -8,22 +8,12 @@ from gumcheck.kinds.results import Results
 from gumcheck.loading.cases import Case
 from refimpl.montecarlo import Settings
 
-DEFAULT_TRIALS = 10**6
-_FEWEST_DEFAULT_TRIALS = 2000
-_DEFAULT_DRAWS = 10**9
-
 
 @dataclass(frozen=True)
 class Evaluated:
     case: Case
     results: Results
     trials: int
-
-
-def default_trials(case: Case) -> int:
-    """What the case asks for; otherwise 10^6, or fewer where one trial is over 1000 draws."""
-    affordable = _DEFAULT_DRAWS // case.problem.draws_per_trial() // 1000 * 1000
-    return case.file.trials or min(DEFAULT_TRIALS, max(_FEWEST_DEFAULT_TRIALS, affordable))
 
 
 def evaluate(
@@ -38,8 +28,10 @@ def evaluate(
     The random numbers depend on the seed and the case's id alone, so a case gives the same
     figures by itself as in a whole run.
     """
-    trials = default_trials(case) if trials is None else trials
+    if trials is None:
+        trials = case.file.trials or case.problem.default_trials()
     stream = int.from_bytes(hashlib.sha256(case.file.id.encode()).digest()[:4])
     with case.blaming("problem"):
         settings = Settings(trials, seed, workers, (stream,), progress) if trials else None
-        return Evaluated(case, case.problem.solve(case.units, settings), trials)
+        results = case.problem.solve(case.units, settings)
+    return Evaluated(case, results, results.trials or trials)

@@ -79,7 +79,7 @@ def _adjugate(gram: list[list[int]]) -> tuple[list[list[int]], int]:
         lead, pivot = rows[k], rows[k][k]
         if pivot == 0:
             cause = "the points do not determine every coefficient"
-            raise ProblemError("x", cause, "add distinct values of x, or lower the degree")
+            raise ProblemError("x", cause, "add distinct values of x, or fit fewer coefficients")
         rows = [
             row
             if row is lead

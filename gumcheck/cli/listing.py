@@ -3,14 +3,13 @@
 import json
 
 from gumcheck.cli.console import say
-from gumcheck.loading.selection import select
-from gumcheck.loading.text import read_toml
+from gumcheck.loading.selection import read_case_file, select
 
 _KEYS = ("id", "kind", "title")
 
 
 def list_cases(cases: tuple[str, ...], as_json: bool) -> None:
-    files = [read_toml(path).data for path in select(cases)]
+    files = [read_case_file(path).data for path in select(cases)]
     rows = [{key: str(data.get(key, "")) for key in _KEYS} for data in files]
     if as_json:
         say(json.dumps(rows, indent=1))

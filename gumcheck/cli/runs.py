@@ -51,15 +51,14 @@ def evaluate(
         store.check_writable(out)
     [run] = _evaluate_all(load_cases([select_one(case)]), seed, trials, workers)
     record = build_record([run], seed, command="evaluate")
-    warnings = list(terminal.failure_lines(record, "Warning:"))
+    warnings = list(terminal.failure_lines(record, "disagreement"))
     if as_json:
         results = {"analytic": run.results.analytic, "monte_carlo": run.results.monte_carlo}
-        say(
-            json.dumps(results | {"notes": run.results.notes + warnings}, indent=1, allow_nan=False)
-        )
+        remarks = {"notes": run.results.notes, "warnings": run.results.warnings + warnings}
+        say(json.dumps(results | remarks, indent=1, allow_nan=False))
     else:
         say_all(terminal.evaluation(record.cases[0], seed))
-    say_all(warnings, error=True)
+    say_all((f"Warning: {text}" for text in run.results.warnings + warnings), error=True)
     complete = (
         output.write(record, store.to_json(record), out, formats, aside=True) if out else True
     )

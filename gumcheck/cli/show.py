@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import click
+
 from gumcheck.cli.console import say, say_all
 from gumcheck.loading.bibliography import cite
 from gumcheck.loading.cases import Case, load_case
@@ -15,6 +17,8 @@ from gumcheck.rendering.terminal import table_lines
 def show(case: str, as_toml: bool) -> None:
     loaded = load_case(select_one(case))
     if as_toml:
+        if not loaded.text.text:
+            raise click.UsageError(f"{case} is not a TOML case; leave out --toml")
         say(loaded.text.text.rstrip("\n"))
         return
     with loaded.blaming("problem"):
@@ -30,7 +34,7 @@ def _lines(case: Case) -> Iterator[str]:
     yield "\nModel"
     yield from (f"  {equation.text}" for equation in case.problem.equations())
     for table in (
-        *case.problem.inputs(case.units),
+        *case.problem.input_tables(case.units),
         *([_checks(file.checks)] if file.checks else []),
     ):
         yield ""

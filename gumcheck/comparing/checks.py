@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gumcheck.comparing import tolerances
-from gumcheck.comparing.comparison import compare
+from gumcheck.comparing.comparison import compare, correct_digits
 from gumcheck.comparing.formulas import formula_value
 from gumcheck.comparing.published import Published
 from gumcheck.errors import nearest
-from gumcheck.kinds.results import Result
+from gumcheck.kinds.results import Expectation, Result
 from gumcheck.loading import schema
 from gumcheck.loading.printed import conversion, parse_printed
 from gumcheck.record.schema import Check, Comparison, Scale, Status
@@ -18,12 +18,18 @@ from refimpl.errors import ProblemError, require
 
 @dataclass(frozen=True)
 class Planned:
-    """A check, the result that it is about, and that result's analytic value."""
+    """A check, its result, and our value: analytic, or what a simulation should give."""
 
     index: int
     check: schema.Check
     result: Result
     analytic: float
+
+    @property
+    def expected(self) -> Expectation | None:
+        """Where our value is what a simulation should give, how that is known."""
+        simulated_only = self.result.analytic is None or self.check.source_trials
+        return self.result.expected if simulated_only else None
 
 
 def planned_checks(run: Evaluated, own: bool = True) -> list[Planned]:
@@ -64,7 +70,12 @@ def judge(run: Evaluated, planned: Planned, multiple: float) -> Check:
         unit=result.unit,
         status=status,
         tolerance=comparisons[0].tolerance,
-        analytic=planned.analytic,
+        analytic=planned.analytic if planned.expected is None or planned.expected.exact else None,
+        reference=planned.analytic,
+        reference_origin=planned.expected.origin if planned.expected else "",
+        correct_digits=correct_digits(planned.analytic, comparisons[0].value)
+        if check.certified
+        else None,
         monte_carlo=value.monte_carlo,
         published=comparisons[0].value if check.published else None,
         standard_error=value.standard_error,
@@ -98,13 +109,19 @@ def _plan(run: Evaluated, index: int, check: schema.Check) -> Planned:
 def _checkable(run: Evaluated, check: schema.Check, result: Result) -> float:
     """The analytic value, if the check has something to hold it against."""
     if result.reference is None:
-        cause = " ".join([f"'{result.name}' has no analytic value here.", *run.results.notes])
+        cause = " ".join(
+            [
+                f"'{result.name}' has no analytic value here.",
+                *run.results.notes,
+                *run.results.warnings,
+            ]
+        )
         raise ProblemError("quantity", cause, "check another result")
     cause = f"'{result.name}' cannot be compared with the simulation here"
     remedy = "give a 'published' value or a 'closed_form', or use more trials"
     require(result.comparable or check.published or check.closed_form, "quantity", cause, remedy)
     require(result.comparable or not check.disagreement, "disagreement", cause, "remove this key")
-    return result.reference
+    return result.reference if result.analytic is None or check.source_trials else result.analytic
 
 
 def _with_simulation(planned: Planned, multiple: float) -> list[Comparison]:
@@ -114,11 +131,11 @@ def _with_simulation(planned: Planned, multiple: float) -> list[Comparison]:
     comparison = compare(
         "monte-carlo",
         simulated.statistic.value,
-        planned.analytic if simulated.expected is None else simulated.expected,
+        planned.result.reference or 0.0,
         tolerances.for_simulation(simulated, multiple),
         one_sided=simulated.at_most is not None,
         must_agree=planned.check.disagreement is None,
-        detail=simulated.expected_from,
+        detail=simulated.expected.origin if simulated.expected else "",
     )
     return [comparison]
 

@@ -6,6 +6,14 @@ from typing import Any
 from gumcheck.comparing.tolerances import Terms, arithmetic
 from gumcheck.record.schema import Comparison
 
+MOST_CORRECT_DIGITS = 15.0
+
+
+def correct_digits(value: float, reference: float, scale: float = 0.0) -> float:
+    """The log relative error, up to 15; against zero it is relative to ``scale``, or to 1."""
+    error = abs(value - reference) / (abs(reference) or scale or 1.0)
+    return max(0.0, min(MOST_CORRECT_DIGITS, -math.log10(error))) if error else MOST_CORRECT_DIGITS
+
 
 def compare(
     of: str, value: float, reference: float, terms: Terms, one_sided: bool = False, **more: Any

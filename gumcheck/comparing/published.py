@@ -36,7 +36,7 @@ class Published:
 
     def comparisons(self) -> list[Comparison]:
         """The first is the printed value against ours, which must differ if the case says so."""
-        direct = self._printed_against("published", self._ours(), self.status == "reproduced")
+        direct = self._printed_against("published", self.analytic, self.status == "reproduced")
         if self.check.rounding:
             return [direct, *self._rounding(self.check.rounding)]
         if self.check.erratum:
@@ -44,13 +44,6 @@ class Published:
         if self.check.open:
             return [direct, *self._open(self.check.open, direct)]
         return [direct]
-
-    def _ours(self) -> float:
-        """A source that simulated is held against what a simulation should give."""
-        simulated = self.result.simulated
-        if self.check.source_trials and simulated and simulated.expected is not None:
-            return simulated.expected
-        return self.analytic
 
     def _printed_against(
         self, of: str, reference: float, must_agree: bool = True, detail: str = ""
@@ -66,7 +59,7 @@ class Published:
 
     def _source_noise(self, source_trials: int, last_digit: float) -> tolerances.Terms:
         simulated = self.result.simulated
-        if simulated is None or simulated.statistic.standard_error is None:
+        if simulated is None or simulated.statistic.typical_error is None:
             cause = f"our simulation gives '{self.result.name}' no standard error to scale"
             place = ("checks", self.index, "source_trials")
             raise self.run.case.text.error(place, cause, "use more trials, or remove this key")

@@ -32,7 +32,8 @@ def for_simulation(simulated: Simulated, z: float) -> Terms:
     """Our own simulation against the analytic result."""
     statistic = simulated.statistic
     return {
-        "sampling": z * (statistic.standard_error or 0.0),
+        "sampling": z * (error := statistic.standard_error or 0.0),
+        "reference": z * _added_by_reference(simulated, error),
         "lattice": statistic.step / 2,
         "extreme": statistic.shortfall,
         "second-order": simulated.second_order,
@@ -49,12 +50,18 @@ def for_source_simulation(
     lattice of exactly the printed digits, stepping and printing are one rounding, not two.
     """
     statistic = simulated.statistic
-    error = (statistic.standard_error or 0.0) * math.sqrt(trials / source_trials)
+    error = (statistic.typical_error or 0.0) * math.sqrt(trials / source_trials)
     on_printed_digits = math.isclose(statistic.step, last_digit, rel_tol=1e-6) and (
         abs(math.remainder(statistic.value, last_digit)) < 1e-6 * last_digit
     )
     return {
         "source-sampling": SOURCE_MULTIPLE * error,
+        "reference": SOURCE_MULTIPLE * _added_by_reference(simulated, error),
         "lattice": 0.0 if on_printed_digits else statistic.step / 2,
         "second-order": simulated.second_order,
     }
+
+
+def _added_by_reference(simulated: Simulated, error: float) -> float:
+    """How much a standard error grows when the reference's own is added in quadrature."""
+    return math.hypot(error, simulated.expected.error if simulated.expected else 0.0) - error

@@ -1,7 +1,7 @@
 """What a kind of problem must provide."""
 
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
 
@@ -15,9 +15,12 @@ from refimpl.errors import ProblemError, require_probability
 from refimpl.formula.parser import is_name
 from refimpl.montecarlo import Settings
 
+DEFAULT_TRIALS = 10**6
+_FEWEST_DEFAULT_TRIALS = 2000
+_DEFAULT_DRAWS = 10**9
 MAX_POINTS = 1_000_000
 _SMALLEST, _LARGEST = 1e-100, 1e100
-_MOST_VALUES_SHOWN = 200
+_MOST_VALUES_SHOWN, _MOST_ROWS_SHOWN = 100, 20
 
 
 def _moderate(value: float) -> float:
@@ -57,14 +60,22 @@ class Problem(Table):
     def draws_per_trial(self) -> int:
         """About how many values one simulated trial handles."""
 
+    def default_trials(self) -> int:
+        """10^6, or fewer where one trial is over 1000 draws."""
+        affordable = _DEFAULT_DRAWS // max(1, self.draws_per_trial()) // 1000 * 1000
+        return min(DEFAULT_TRIALS, max(_FEWEST_DEFAULT_TRIALS, affordable))
+
     def unit_roles(self) -> list[str]:
         """The keys that the case's [units] table may have."""
         return []
 
-    def inputs(self, units: Units) -> list[DataTable]:
+    def input_tables(self, units: Units) -> list[DataTable]:
         """The inputs that the case states, with their meaning and unit."""
-        columns = ["Input", "Value", "Unit"]
-        return [DataTable(title="Inputs", columns=columns, rows=list(_rows(self, units)))]
+        return self.tables_without((), units)
+
+    def tables_without(self, keys: Collection[str], units: Units) -> list[DataTable]:
+        rows = list(_rows(self, units, without=keys))
+        return [DataTable(title="Inputs", columns=["Input", "Value", "Unit"], rows=rows)]
 
 
 @contextmanager
@@ -97,7 +108,8 @@ def written(value: Any) -> str:
 
 def _written_list(values: list[Any]) -> str:
     if values and isinstance(values[0], list):
-        return "\n".join(map(written, values))
+        rows = [written(row) for row in values[:_MOST_ROWS_SHOWN]]
+        return "\n".join(rows + ["and more in the record"] * (len(values) > _MOST_ROWS_SHOWN))
     if len(values) > 5 and len(set(values)) == 1:
         return f"{written(values[0])}, {len(values)} times"
     shown = ", ".join(map(written, values[:_MOST_VALUES_SHOWN]))
@@ -105,10 +117,12 @@ def _written_list(values: list[Any]) -> str:
     return f"{shown}, and {more} more in the record" if more > 0 else shown
 
 
-def _rows(table: Table, units: Units, prefix: str = "") -> Iterator[list[str | float | None]]:
+def _rows(
+    table: Table, units: Units, prefix: str = "", without: Collection[str] = ()
+) -> Iterator[list[str | float | None]]:
     for name, field in type(table).model_fields.items():
         value = getattr(table, name)
-        if name not in table.model_fields_set or isinstance(value, dict):
+        if name not in table.model_fields_set or name in without:
             continue
         meaning = str(field.description)
         if isinstance(value, Table):

@@ -26,7 +26,7 @@ def distribution(
     simulated: Intervals,
     analytic_ends: tuple[float, float] | None,
     cdf: Callable[[float], float] | None = None,
-    ends_label: str = "Analytic interval",
+    label: str = "Analytic",
 ) -> list[Figure]:
     """The histogram with the analytic density and both intervals; no figure for a constant."""
     edges = simulated.histogram.edges
@@ -37,9 +37,9 @@ def distribution(
         bins = list(pairwise((edge, cdf(edge)) for edge in edges))
         middles = [(a + b) / 2 for (a, _), (b, _) in bins]
         density = [(q - p) / (b - a) for (a, p), (b, q) in bins]
-        layers.append(layer("line", "analytic", "Analytic density", middles, density))
+        layers.append(layer("line", "analytic", f"{label} density", middles, density))
     if analytic_ends:
-        layers.append(layer("vertical", "analytic", ends_label, analytic_ends))
+        layers.append(layer("vertical", "analytic", f"{label} interval", analytic_ends))
     ends = (simulated.low.value, simulated.high.value)
     layers.append(layer("vertical", "simulated", "Monte Carlo interval", ends))
     return [Figure(caption=caption, x=axis, layers=layers)]

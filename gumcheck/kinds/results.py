@@ -9,17 +9,28 @@ from refimpl.montecarlo import Intervals, Statistic
 
 
 @dataclass(frozen=True)
+class Expectation:
+    """What a correct simulation converges to, where that is not the analytic result itself.
+
+    It is ``exact`` unless it is a large run's figure; ``error`` is then its standard error.
+    """
+
+    value: float
+    origin: str
+    error: float = 0.0
+    exact: bool = True
+
+
+@dataclass(frozen=True)
 class Simulated:
     """A simulated value, and how a correct simulation relates to the analytic result.
 
-    Where the analytic result is an approximation whose error can be computed, ``expected`` is the
-    value that a simulation converges to. Where the error can only be bounded, ``second_order`` is
-    the bound. ``at_most`` makes the comparison one-sided, against that value.
+    Where the analytic result is an approximation whose error can only be bounded,
+    ``second_order`` is the bound. ``at_most`` makes the comparison one-sided, against that value.
     """
 
     statistic: Statistic
-    expected: float | None = None
-    expected_from: str = ""
+    expected: Expectation | None = None
     second_order: float = 0.0
     rounding: float = 0.0
     at_most: float | None = None
@@ -36,13 +47,18 @@ class Result:
     simulated: Simulated | None = None
     exact: bool = False
     rounding: float = 0.0
+    infinite: bool = False
+
+    @property
+    def expected(self) -> Expectation | None:
+        return self.simulated.expected if self.simulated else None
 
     @property
     def reference(self) -> float | None:
-        """The analytic value, or the analytic bound of a result that is only simulated."""
+        """What the simulation is held against."""
         if self.simulated and self.simulated.at_most is not None:
             return self.simulated.at_most
-        return self.analytic
+        return self.expected.value if self.expected else self.analytic
 
     @property
     def comparable(self) -> bool:
@@ -58,6 +74,7 @@ class Result:
             label=self.label,
             unit=self.unit,
             analytic=self.analytic,
+            infinite=self.infinite,
             monte_carlo=statistic.value if statistic else None,
             standard_error=statistic.standard_error if statistic else None,
         )
@@ -70,6 +87,8 @@ class Results:
     by_name: dict[str, Result] = field(default_factory=dict)
     simulated_only: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    trials: int | None = None  # where the kind chose how many to use
     tables: list[DataTable] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
 
@@ -89,28 +108,38 @@ class Results:
         number = None if value is None else _finite(value)
         self.by_name[name] = Result(name, label, unit, number, None, exact, rounding)
 
+    def add_dof(self, name: str, label: str, dof: float | None) -> None:
+        """Degrees of freedom. Infinitely many have no value, since JSON has no infinity."""
+        finite = None if dof == math.inf else dof
+        self.add(name, label, "", finite, exact=isinstance(dof, int))
+        self.by_name[name] = replace(self.by_name[name], infinite=dof == math.inf)
+
+    def warn(self, text: str) -> None:
+        """A note that a result should not be relied on; page one of the report points to it."""
+        self.warnings.append(text)
+
     def simulate(
         self,
         name: str,
         statistic: Statistic | None,
         *,
-        expected: tuple[float, str] | None = None,
+        expected: Expectation | None = None,
         second_order: float = 0.0,
         rounding: float = 0.0,
         at_most: float | None = None,
     ) -> None:
-        """The simulated twin of a result. ``expected`` is a value, and what it comes from."""
+        """The simulated twin of a result."""
         if statistic is None:
             return
         _finite(statistic.value + (statistic.standard_error or 0.0))
-        result, (value, origin) = self.by_name[name], expected or (None, "")
+        result = self.by_name[name]
         rounding += result.rounding
-        simulated = Simulated(statistic, value, origin, second_order, rounding, at_most)
+        simulated = Simulated(statistic, expected, second_order, rounding, at_most)
         self.by_name[name] = replace(result, simulated=simulated)
 
-    def add_simulated(self, name: str, label: str, unit: str) -> None:
+    def add_simulated(self, name: str, label: str, unit: str, exact: bool = False) -> None:
         """Make room for a result that has no analytic twin."""
-        self.add(name, label, unit, None)
+        self.add(name, label, unit, None, exact=exact)
         self.simulated_only.add(name)
 
     def simulate_intervals(self, prefix: str, of: str, unit: str, intervals: Intervals) -> None:

@@ -28,6 +28,12 @@ def power(unit: str, exponent: int) -> str:
     return unit if exponent == 1 else _grouped(unit) + superscript(exponent)
 
 
+def times(first: str, second: str) -> str:
+    if first == second:
+        return power(first, 2)
+    return "·".join(map(_grouped, (first, second))) if first and second else first + second
+
+
 def per(numerator: str, denominator: str) -> str:
     if numerator == denominator:
         return ""

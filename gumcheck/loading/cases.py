@@ -11,8 +11,8 @@ from gumcheck.kinds.base import Problem
 from gumcheck.kinds.units import Units
 from gumcheck.loading.messages import validated
 from gumcheck.loading.schema import CaseFile
-from gumcheck.loading.selection import is_bundled
-from gumcheck.loading.text import TomlText, read_toml, split_location
+from gumcheck.loading.selection import is_bundled, read_case_file
+from gumcheck.loading.text import TomlText, split_location
 from refimpl import ProblemError
 
 
@@ -38,7 +38,7 @@ class Case:
 
 
 def load_case(path: Path) -> Case:
-    text = read_toml(path)
+    text = read_case_file(path)
     if isinstance(stated := text.data.get("format"), int) and stated > 1:
         raise text.error(
             ["format"], f"this version reads format 1, not {stated}", "upgrade gumcheck"

@@ -75,6 +75,7 @@ class Check(Table):
     minus: PrintedText | None = None
     where: str = ""
     source_trials: Annotated[int, Field(ge=1)] | None = None
+    certified: bool = False
     closed_form: str | None = None
     rounding: Rounding | None = None
     erratum: Erratum | None = None
@@ -85,7 +86,7 @@ class Check(Table):
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
         if self.published is None:
-            keys = ("minus", "source_trials", "rounding", "erratum", "open")
+            keys = ("minus", "certified", "source_trials", "rounding", "erratum", "open")
             self.forbid_keys(*keys, because="it describes a 'published' value")
         if self.rounding or self.erratum or self.open:
             self.one_of("rounding", "erratum", "open")

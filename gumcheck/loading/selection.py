@@ -7,6 +7,8 @@ from pathlib import Path
 
 from gumcheck import resources
 from gumcheck.errors import bad_input, nearest
+from gumcheck.loading import strd
+from gumcheck.loading.text import TomlText, read_toml
 
 
 def bundled_files() -> dict[str, Path]:
@@ -16,6 +18,11 @@ def bundled_files() -> dict[str, Path]:
 
 def is_bundled(path: Path) -> bool:
     return path.resolve().is_relative_to(resources.CASES)
+
+
+def read_case_file(path: Path) -> TomlText:
+    """A TOML case, or one of NIST's .dat files as a case."""
+    return strd.read_strd(path) if path.suffix.lower() == strd.SUFFIX else read_toml(path)
 
 
 def select(names: Sequence[str]) -> list[Path]:
@@ -43,7 +50,7 @@ def _files_for(name: str, bundled: dict[str, Path]) -> list[Path]:
     if name and path.is_dir():
         if files := _case_files(path):
             return files
-        raise bad_input(name, "", "this folder holds no .toml case", "check the path")
+        raise bad_input(name, "", "this folder holds no .toml or .dat case", "check the path")
     if files := [file for case, file in bundled.items() if fnmatchcase(case, name)]:
         return files
     # Windows shells leave patterns for the program to expand.
@@ -54,7 +61,7 @@ def _files_for(name: str, bundled: dict[str, Path]) -> list[Path]:
 
 
 def _case_files(folder: Path) -> list[Path]:
-    files = (path for path in folder.rglob("*") if path.suffix.lower() == ".toml")
+    files = (path for path in folder.rglob("*") if path.suffix.lower() in (".toml", strd.SUFFIX))
     visible = (p for p in files if not any(s.startswith(".") for s in p.relative_to(folder).parts))
     return sorted((p for p in visible if p.name != resources.BIBLIOGRAPHY.name), key=_natural)
 

@@ -12,6 +12,7 @@ Basis = Literal[
     "last-digit",
     "source-sampling",
     "sampling",
+    "reference",
     "lattice",
     "extreme",
     "second-order",
@@ -70,6 +71,9 @@ class Check(Part):
     analytic: float | None
     monte_carlo: float | None
     published: float | None
+    reference: float  # ours: the analytic value, or what a simulation should give
+    reference_origin: str = ""  # how the latter is known
+    correct_digits: float | None = None
     standard_error: float | None = None
     printed: str | None = None
     printed_digits: str | None = None  # the printed number alone, where it is on the shown scale
@@ -90,6 +94,7 @@ class Value(Part):
     analytic: float | None
     monte_carlo: float | None
     standard_error: float | None
+    infinite: bool = False
 
 
 class Layer(Part):
@@ -160,6 +165,7 @@ class Case(Part):
     tables: list[DataTable]
     figures: list[Figure]
     notes: list[str]
+    warnings: list[str]
     remarks: list[Remark]
     results: list[Value]
     checks: list[Check]

@@ -39,10 +39,14 @@ def explain(check: Check, amount: Amount) -> list[str]:
         if comparison.agrees and comparison.of in _CONFIRMATIONS:
             sentences.append(_filled(_CONFIRMATIONS[comparison.of], comparison, amount))
         elif comparison.of == "monte-carlo" and _is_shifted(check, comparison):
-            sentence = "The simulation is compared with {reference}: {detail}."
+            sentence = "A simulation should give {reference} ({detail})."
             sentences.append(_filled(sentence, comparison, amount))
         elif comparison.of == "published" and not check.printed_digits:
             sentences.insert(0, f"Printed as {check.printed}.")
+        elif comparison.one_sided:
+            sentences.append("The simulated value may lie anywhere below the analytic one.")
+    if check.correct_digits is not None:
+        sentences.append(f"Correct digits: {check.correct_digits:.1f}.")
     return [sentence for sentence in [*sentences, check.note] if sentence]
 
 
@@ -57,7 +61,7 @@ def failures(check: Check, amount: Amount) -> list[str]:
 
 def _is_shifted(check: Check, comparison: Comparison) -> bool:
     """Whether the simulation's reference lies visibly apart from the analytic value."""
-    return abs(comparison.reference - (check.analytic or 0.0)) > comparison.tolerance / 10
+    return abs(comparison.reference - check.reference) > comparison.tolerance / 10
 
 
 def _filled(sentence: str, comparison: Comparison, amount: Amount) -> str:

@@ -64,4 +64,4 @@ def _prose(value: str) -> Markup:
 
 
 def _ours(check: Check) -> str:
-    return "" if check.analytic is None else CheckScale(check).amount(check.analytic)
+    return CheckScale(check).amount(check.reference)

@@ -15,11 +15,13 @@ BASIS_LETTERS: dict[Basis, str] = {
     "last-digit": "D",
     "source-sampling": "N",
     "sampling": "S",
+    "reference": "R",
     "lattice": "L",
     "extreme": "E",
     "second-order": "C",
     "arithmetic": "A",
 }
+_ROOM, _WIDEST_ALIGNED = 66, 17  # in digits: for the numeric columns together, and for one
 # The numeric columns, and the width in digits that the heading of each needs.
 _COLUMNS = {
     "analytic": 7,
@@ -47,6 +49,7 @@ class ChecksTable:
 
     rows: list[Row]
     widths: list[int]
+    crowded: bool
 
 
 def checks_table(checks: Sequence[Check]) -> ChecksTable:
@@ -54,13 +57,14 @@ def checks_table(checks: Sequence[Check]) -> ChecksTable:
     for check in checks:
         scales.append(CheckScale(check, scales[-1] if scales else None))
     texts = [_texts(check, scale) for check, scale in zip(checks, scales, strict=True)]
-    columns = {name: numbers.align([row[name] for row in texts]) for name in _COLUMNS}
+    columns = {name: _column([row[name] for row in texts]) for name in _COLUMNS}
     rows = [
         Row(
             check,
             scale.unit,
             {name: columns[name][i] for name in _COLUMNS},
             {
+                "analytic": ("R" if check.analytic is None else "X") * bool(check.reference_origin),
                 "simulation_tolerance": _letters(_find(check, "monte-carlo")),
                 "published_tolerance": _letters(_find(check, "published")),
             },
@@ -68,7 +72,8 @@ def checks_table(checks: Sequence[Check]) -> ChecksTable:
         )
         for i, (check, scale) in enumerate(zip(checks, scales, strict=True))
     ]
-    return ChecksTable(rows, [_width(rows, name) + 2 for name in _COLUMNS])
+    widths = [_width(rows, name) + 2 for name in _COLUMNS]
+    return ChecksTable(rows, widths, crowded=sum(widths) > _ROOM)
 
 
 def as_printed(text: str) -> str:
@@ -85,12 +90,19 @@ def _texts(check: Check, scale: CheckScale) -> dict[str, str]:
     if check.published is not None and not printed:
         printed = scale.in_full(check.published)
     return {
-        "analytic": scale.number(check.analytic),
+        "analytic": scale.number(check.reference),
         "monte_carlo": scale.number(check.monte_carlo, sampled),
         "simulation_tolerance": scale.tolerance(simulation),
         "published": printed,
         "published_tolerance": scale.tolerance(published),
     }
+
+
+def _column(texts: list[str]) -> list[Aligned]:
+    """Numbers of very different sizes are left unaligned, rather than pushed off the page."""
+    aligned = numbers.align(texts)
+    fits = all(cell.indent + len(cell.text) <= _WIDEST_ALIGNED for cell in aligned)
+    return aligned if fits else [Aligned(text) for text in texts]
 
 
 def _width(rows: list[Row], column: str) -> int:

@@ -18,8 +18,8 @@ class CheckScale:
         direct = (c for c in check.comparisons if c.of in _DIRECT and not is_arithmetic(c))
         self._finest = min((comparison.tolerance for comparison in direct), default=0.0)
         self._noise = max((c.basis.get("arithmetic", 0.0) for c in check.comparisons), default=0.0)
-        self._base_unit = check.unit
-        size = max(abs(self._cleaned(check.analytic or 0.0)), self._finest)
+        self._base_unit, self._certified = check.unit, check.correct_digits is not None
+        size = max(abs(self._cleaned(check.reference)), self._finest)
         self._shown: Scale = check.shown
         if check.shown.exponent is None:
             if above and above._base_unit == check.unit and above._suits(size):
@@ -36,6 +36,8 @@ class CheckScale:
         if not (finest := (tolerance or self._finest) * self._factor):
             return numbers.significant(scaled, 7)
         place = numbers.decade(finest) - 1
+        if self._certified and scaled:  # the correct digits are stated; all 15 would not fit
+            place = max(place, numbers.decade(scaled) - 7)
         if not tolerance and abs(scaled) > finest:
             place = min(place, numbers.decade(scaled) - 3)
         return numbers.to_place(scaled, place)

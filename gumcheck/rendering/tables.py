@@ -57,6 +57,8 @@ def _cell(cell: str | float | None, smallest: int) -> str:
 
 
 def _analytic(value: Value) -> str:
+    if value.infinite:
+        return "∞"
     if value.analytic is None:
         return "undefined" if value.monte_carlo is None else ""
     return numbers.significant(value.analytic, 9)

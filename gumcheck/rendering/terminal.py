@@ -15,6 +15,10 @@ def run_summary(record: Record) -> Iterator[str]:
     """Failures, the counts by status, and the verdict last."""
     yield from failure_lines(record)
     for case in record.cases:
+        if case.counts["fail"] or not case.bundled:
+            yield from (f"warning  {case.id}: {text}" for text in case.warnings)
+        if digits := [c.correct_digits for c in case.checks if c.correct_digits is not None]:
+            yield f"{case.id}: {min(digits):.1f} correct digits or more"
         if not case.checks:
             yield f"not checked  {case.id}: no result could be compared with its simulation"
     yield ", ".join(f"{count} {status}" for status, count in record.counts.items())
@@ -28,9 +32,6 @@ def failure_lines(record: Record, word: str = "fail") -> Iterator[str]:
         yield f"{word}  {case.id}  {check.quantity}: {reasons}"
     if len(failed) > _MOST_FAILURES:
         yield f"and {len(failed) - _MOST_FAILURES} more"
-    for case in record.cases:
-        if case.counts["fail"] and record.command == "validate":
-            yield from (f"note  {case.id}: {note}" for note in case.notes)
 
 
 def evaluation(case: Case, seed: int) -> Iterator[str]:

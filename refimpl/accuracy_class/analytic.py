@@ -9,7 +9,7 @@ from typing import Literal
 from refimpl.accuracy_class.characteristic import Passes, characteristic
 from refimpl.errors import require, require_non_negative
 from refimpl.exact import decade, exact, root
-from refimpl.type_a import exact_variance_of_mean
+from refimpl.type_a.sums import exact_variance_of_mean
 
 COVERAGE_FACTOR = 2  # k_p of sections 2.4 and 2.5
 Rounding = Literal["one-significant-digit", "one-decimal"]

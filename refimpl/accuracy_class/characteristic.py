@@ -15,7 +15,7 @@ from refimpl.formula import Formula
 from refimpl.formula.operations import mp
 from refimpl.formula.precise import evaluate
 from refimpl.least_squares import polynomial_design
-from refimpl.type_a import exact_mean
+from refimpl.type_a.sums import exact_mean
 
 Line = Literal["identity", "least-squares", "least-squares-through-zero", "end-points"]
 Table = tuple[tuple[Fraction, ...], ...]

@@ -10,6 +10,7 @@ from refimpl.arrays import Array
 from refimpl.montecarlo.engine import Settings, run
 from refimpl.montecarlo.intervals import Intervals, intervals
 from refimpl.montecarlo.statistic import Statistic
+from refimpl.type_a.simulation import error_of_mean
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,7 @@ def simulate(
 
 
 def _error_of_mean(series: Series) -> Callable[[np.random.Generator, int], Array]:
-    """Normal for a summary. Raw values are resampled, with no variance formula.
-
-    The mean of n - 1 values drawn with replacement from n has the variance s²/n exactly.
-    """
+    """Normal for a summary. Raw values are resampled, with no variance formula."""
     if isinstance(series, Summary):
         return lambda rng, count: series.u_a * rng.standard_normal(count)
-    values = np.array([float(value - series[0]) for value in series])
-    values -= values.mean()
-    return lambda rng, count: rng.choice(values, (values.size - 1, count)).mean(axis=0)
+    return error_of_mean(series)

@@ -80,6 +80,12 @@ class Fit:
         """A reading less the fitted function."""
         return float(exact(y) - dot(self._powers_of(x), self.b))
 
+    def type_a_correlation(self, first: int, second: int) -> float:
+        """Between the coefficients of two powers, from least squares alone (eq. 6)."""
+        i, j = map(self.calibration.powers.index, (first, second))
+        d = self.design.inverse
+        return root(d[i][j] ** 2 / (d[i][i] * d[j][j])) * (1 if d[i][j] > 0 else -1)
+
     def type_b_covariance(self, first: int, second: int) -> float:
         """Between the coefficients of two powers (eq. 36 to 39)."""
         rows = dict(zip(self.calibration.powers, self.half_widths, strict=True))

@@ -38,6 +38,7 @@ class Simulation:
     coefficients: tuple[Spread, ...]
     curve: tuple[Spread, ...]
     type_b_covariance: Mapping[tuple[int, int], Statistic]
+    type_a_correlation: Mapping[tuple[int, int], Statistic]
     rounding: float
 
 
@@ -52,12 +53,14 @@ def simulate(calibration: Calibration, settings: Settings, at: Sequence[float] =
     points = experiment.curve_weights(np.array(at, dtype=float))
     weights = np.vstack([experiment.coefficient_weights(), points])
     pairs = list(combinations_with_replacement(range(size), 2))
+    directions = weights[:size] / np.linalg.norm(weights[:size], axis=1, keepdims=True)
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
         draw = experiment.draw(rng, count)
         pivots = draw.unit_noise / np.sqrt(draw.residual_sum / experiment.dof)
         classical = experiment.noise * weights @ draw.unit_noise
         posterior, systematic = experiment.noise * weights @ pivots, weights @ draw.systematic
+        standard = directions @ draw.unit_noise
         return {
             "residual sum": draw.residual_sum,
             "pivot": pivots[0],
@@ -67,6 +70,7 @@ def simulate(calibration: Calibration, settings: Settings, at: Sequence[float] =
             **named("total", posterior + systematic),
             **named("coordinate", experiment.noise * pivots + draw.systematic),
             **{f"product {i} {j}": systematic[i] * systematic[j] for i, j in pairs},
+            **{f"noise {i} {j}": standard[i] * standard[j] for i, j in pairs if i < j},
         }
 
     keep = ["pivot", *(f"coordinate {i}" for i in range(size))]
@@ -86,6 +90,9 @@ def simulate(calibration: Calibration, settings: Settings, at: Sequence[float] =
         curve=tuple(spreads[size:]),
         type_b_covariance={
             (powers[i], powers[j]): moments[f"product {i} {j}"].mean for i, j in pairs
+        },
+        type_a_correlation={
+            (powers[i], powers[j]): moments[f"noise {i} {j}"].mean for i, j in pairs if i < j
         },
         rounding=experiment.rounding,
     )

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NoReturn
 
 from refimpl.errors import ProblemError, require
@@ -41,7 +42,7 @@ class Formula:
     steps: tuple[Step, ...]
     place: str = "formula"  # what an error calls it
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         """The variables that it uses, in order of first appearance."""
         return tuple(dict.fromkeys(s.text for s in self.steps if s.operation == "name"))

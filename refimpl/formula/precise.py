@@ -1,6 +1,6 @@
 """A formula's value and exact derivatives, to 60 digits."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from fractions import Fraction
 from functools import cache
 
@@ -25,23 +25,41 @@ def evaluate(formula: Formula, values: Mapping[str, float | Real]) -> Real:
     return step_values(formula, values)[-1]
 
 
-def gradient(formula: Formula, values: Mapping[str, float | Real]) -> dict[str, Real]:
-    """∂f/∂x for every name, by the chain rule applied backwards through the steps."""
-    results, varying = step_values(formula, values), varying_steps(formula)
-    derivatives = dict.fromkeys(formula.names, mp.zero)
+def gradient(
+    formula: Formula, values: Mapping[str, float | Real], by: Collection[str] | None = None
+) -> dict[str, Real]:
+    """∂f/∂x for the names ``by``, or for all."""
+    names = formula.names if by is None else [name for name in formula.names if name in by]
+    derivatives = dict.fromkeys(names, mp.zero)
+    for step, _, adjoint in _backwards(formula, values, derivatives):
+        if step.operation == "name":
+            derivatives[step.text] += adjoint
+    return derivatives
+
+
+def rounding_reach(
+    formula: Formula, values: Mapping[str, float | Real], by: Collection[str]
+) -> Real:
+    """Σ|∂f/∂s·s| over the steps s that vary: times ε, it bounds f's error in double precision."""
+    return mp.fsum(abs(value * adjoint) for _, value, adjoint in _backwards(formula, values, by))
+
+
+def _backwards(
+    formula: Formula, values: Mapping[str, float | Real], by: Collection[str]
+) -> Iterator[tuple[Step, Real, Real]]:
+    """Each varying step s with its value and ∂f/∂s, by the chain rule from the last step back."""
+    results, varying = step_values(formula, values), varying_steps(formula, by)
     adjoints = {len(results) - 1: mp.one}
     for index in reversed(range(len(results))):
         if not varying[index]:
             continue
         step, adjoint = formula.steps[index], adjoints.pop(index)
-        if step.operation == "name":
-            derivatives[step.text] += adjoint
+        yield step, results[index], adjoint
         local = dict(zip("ab", (results[i] for i in step.arguments), strict=False))
         for position, argument in enumerate(step.arguments):
             if varying[argument]:
                 partial = _partial(formula, step, position, local | {"y": results[index]})
                 adjoints[argument] = adjoint * partial
-    return derivatives
 
 
 def step_values(formula: Formula, values: Mapping[str, float | Real]) -> list[Real]:
@@ -57,11 +75,12 @@ def step_values(formula: Formula, values: Mapping[str, float | Real]) -> list[Re
     return results
 
 
-def varying_steps(formula: Formula) -> list[bool]:
-    """For every step, whether it depends on a variable."""
+def varying_steps(formula: Formula, by: Collection[str]) -> list[bool]:
+    """For every step, whether it depends on one of the names ``by``."""
     varying: list[bool] = []
     for step in formula.steps:
-        varying.append(step.operation == "name" or any(varying[i] for i in step.arguments))
+        is_variable = step.operation == "name" and step.text in by
+        varying.append(is_variable or any(varying[i] for i in step.arguments))
     return varying
 
 

@@ -47,10 +47,15 @@ def intervals(values: Array, coverage: float) -> Intervals:
     inside = min(math.floor(coverage * ordered.size + 0.5), ordered.size - 1)
     first = (ordered.size - inside + 1) // 2 - 1
     low, high = _order_statistic(ordered, first), _order_statistic(ordered, first + inside)
-    start = int(np.argmin(ordered[inside:] - ordered[: ordered.size - inside]))
-    left, right = (Statistic(float(ordered[i]), None) for i in (start, start + inside))
+    left, right = _shortest(ordered, inside)
     histogram = _histogram(ordered, max(low.step, high.step))
     return Intervals(low, high, _half_width(low, high, coverage), left, right, histogram)
+
+
+def quantile(values: Array, probability: float) -> Statistic:
+    """The value below which that share of the trials lies."""
+    rank = min(math.floor(probability * values.size + 0.5), values.size) - 1
+    return _order_statistic(np.sort(values), max(rank, 0))
 
 
 def largest_magnitude(values: Array) -> Statistic:
@@ -62,6 +67,38 @@ def largest_magnitude(values: Array) -> Statistic:
     rank = min(_EXTREME_RANK, values.size)
     top = np.partition(np.abs(values), -rank)[-rank:]
     return Statistic(float(top.max()), 0.0, shortfall=float(top.max() - top.min()))
+
+
+def _shortest(ordered: Array, inside: int) -> tuple[Statistic, Statistic]:
+    """The shortest interval, whose place is far less certain than a quantile's.
+
+    As the interval slides by d ranks, its length takes a random walk of spread √d spacings. Every
+    place whose length is within 5 such spreads of the least could be the true one. The standard
+    error is the furthest of them over 3.5, the least multiple that a tolerance uses. This holds
+    also where several places are equally short. For a smooth minimum it errs on the wide side.
+    """
+    lengths = ordered[inside:] - ordered[: ordered.size - inside]
+    best = int(np.argmin(lengths))
+    ranks = (best, best + inside)
+    if lengths.size < 2 * _FEWEST_IN_TAIL:
+        return Statistic(float(ordered[ranks[0]]), None), Statistic(float(ordered[ranks[1]]), None)
+    spacings = [_spacing(ordered, rank) for rank in ranks]
+    noise = math.hypot(*spacings) * np.sqrt(np.abs(np.arange(lengths.size) - best))
+    rivals = np.flatnonzero(lengths - lengths[best] <= 5 * noise)[[0, -1]] - best
+    ends = []
+    for rank, spacing in zip(ranks, spacings, strict=True):
+        value, tail = float(ordered[rank]), min(rank + 1, ordered.size - rank)
+        place = float(np.abs(ordered[rank + rivals] - value).max()) / 3.5
+        shortfall = spacing * _EXTREME_RANK if tail < _EXTREME_RANK else 0.0
+        ends.append(Statistic(value, math.hypot(place, spacing * tail**0.5), shortfall=shortfall))
+    return ends[0], ends[1]
+
+
+def _spacing(ordered: Array, rank: int) -> float:
+    """The mean distance between neighbouring trials near a rank."""
+    reach = max(min(rank, ordered.size - 1 - rank) // 2, _EXTREME_RANK)
+    below, above = max(rank - reach, 0), min(rank + reach, ordered.size - 1)
+    return float(ordered[above] - ordered[below]) / (above - below)
 
 
 def _order_statistic(ordered: Array, rank: int) -> Statistic:

@@ -10,19 +10,27 @@ class Statistic:
 
     ``standard_error`` is None where the sample cannot support one. ``step`` is the spacing of the
     values that the figure can take, for an output on a lattice. ``shortfall`` is how far a sample's
-    extreme may lie inside the true one.
+    extreme may lie inside the true one. ``scatter`` is the typical difference between runs of a
+    figure that has no standard error; it bounds nothing, since a rare run lies far further out.
     """
 
     value: float
     standard_error: float | None
     step: float = 0.0
     shortfall: float = 0.0
+    scatter: float | None = None
+
+    @property
+    def typical_error(self) -> float | None:
+        """The standard error or, failing that, the scatter."""
+        return self.scatter if self.standard_error is None else self.standard_error
 
     def scaled(self, factor: float) -> "Statistic":
         """The statistic times a constant."""
         size = abs(factor)
-        error = None if self.standard_error is None else self.standard_error * size
-        return Statistic(self.value * factor, error, self.step * size, self.shortfall * size)
+        error, scatter = (e and e * size for e in (self.standard_error, self.scatter))
+        step, shortfall = self.step * size, self.shortfall * size
+        return Statistic(self.value * factor, error, step, shortfall, scatter)
 
     def shifted(self, offset: float) -> "Statistic":
         """The statistic plus a constant."""

@@ -5,6 +5,13 @@ import shutil
 import pytest
 
 BREAKS = [
+    ("model/distributions.py", "half_width) ** 2 / 2", "half_width) ** 2 / 3", "gum-h1-*"),
+    ("model/budget.py", "+ r * contribution", "+ r * contribution / 2", "gum-h2-*"),
+    ("model/budget.py", "math.floor(dof", "math.ceil(dof", "ea402-s12-*"),
+    ("model/second_order.py", "second**2 / 2", "second**2", "*9.3-mass"),
+    ("model/shapes.py", "rng.uniform(-np.pi / 2, np.pi / 2,", "rng.uniform(-1, 1,", "*-e11-*"),
+    ("model/sources.py", "dof + 1 - len(members) if", "dof if", "jcgm102-9.4-*"),
+    ("type_a/anova.py", "total - len(groups)", "total - 1", "gum-h5-*"),
     ("window/analytic.py", "math.hypot(*coefficients)", "math.fsum(coefficients)", "*example-1"),
     ("window/analytic.py", "quantum / math.sqrt(12)", "quantum / math.sqrt(3)", "*example-1"),
     ("window/analytic.py", "output.centre - k_b", "output.centre + k_b", "*example-3"),
@@ -13,7 +20,7 @@ BREAKS = [
     ("convolution.py", "share + 2 * float", "share + 1.9 * float", "*experiment-1"),
     ("worst_case/analytic.py", "abs(sum(k for k, _", "abs(sum(abs(k) for k, _", "didenko-pci*"),
     ("worst_case/specifications.py", "2 * self.a / full_scale", "self.a / full_scale", "did*"),
-    ("type_a.py", "n * (n - 1)", "n * n", "tokarska-omron*"),
+    ("type_a/sums.py", "n * (n - 1)", "n * n", "tokarska-omron*"),
     ("accuracy_class/analytic.py", "** 2 / 3 for", "** 2 / 12 for", "tokarska-*"),
     ("accuracy_class/analytic.py", "p > limit", "p >= limit", "tokarska-omron*"),
     ("calibration/analytic.py", "Fraction(dof, dof - 2)", "Fraction(dof, dof - 1)", "*dof-9"),

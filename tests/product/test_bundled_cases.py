@@ -51,7 +51,7 @@ def test_a_changed_digit_fails(case_id, bundled_runs, bundled_record):
             text = f"{digits:f}e{printed.exponent} {printed.unit}"
             changed = replace(planned, check=planned.check.model_copy(update={"published": text}))
             outcome = judge(run, changed, multiple)
-            off = abs(outcome.published - outcome.analytic)
+            off = abs(outcome.published - outcome.reference)
             is_a_tie = off == pytest.approx(last_digit / 2, rel=1e-9, abs=0)  # 7.3125 to 4 digits
             assert outcome.status == "fail" or is_a_tie, (planned.check.quantity, text)
 

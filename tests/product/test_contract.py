@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-KINDS = ["accuracy-class", "calibration", "impedance", "window", "worst-case"]
+KINDS = ["accuracy-class", "calibration", "impedance", "model", "window", "worst-case"]
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -65,6 +65,9 @@ PROBLEMS = {
         f"degree = 10\nx = {ILL_X.tolist()}\ny = {np.sin(3 * ILL_X).round(3).tolist()}\n"
         f"at = [-6]\n{LIMITS}",
     ),
+    "series": ("series", "data = [5.1, 4.9, 5.3, 5.0, 4.6]"),
+    "unbalanced": ("anova", "groups = [[1, 2, 4], [3, 5], [2, 2.5, 3, 7]]\ncoverage = 0.9"),
+    "plane": ("regression", "x = [[1, 2, 3, 4, 5], [1, 0, 2, 0, 7]]\ny = [3, 1, 4, 1, 5]"),
     "leakage": ("impedance", f"frequency = 1e3\nsamples = 7\ninterval = 1.1e-4\n{CHANNELS}"),
     "actual-basis": (
         "impedance",
@@ -103,14 +106,14 @@ def test_a_budget_whose_assumption_fails_is_not_passed(case_file, validate):
     )
     record = validate(case_file("window", problem))
     assert record.verdict == "fail"
-    assert any("too small to randomise" in note for note in record.cases[0].notes)
+    assert any("too small to randomise" in note for note in record.cases[0].warnings)
 
 
 def test_inadequate_first_order_fails_unless_the_case_expects_it(case_file, validate):
     problem = """formula = "x^2"\ndevices.d = { a = 1 }\nreadings.x = { value = 0, device = "d" }"""
     record = validate(case_file("worst-case", problem))
     assert record.verdict == "fail"
-    assert any("bends" in note for note in record.cases[0].notes)
+    assert any("bends" in note for note in record.cases[0].warnings)
     expected = '\n[[checks]]\nquantity = "limit"\ndisagreement = "The slope is zero."'
     assert validate(case_file("worst-case", problem + expected)).verdict == "pass"
 

@@ -51,5 +51,5 @@ class AccuracyClassProblem(AccuracyClassTable):
     def unit_roles(self) -> list[str]:
         return ["indication", "standard"]
 
-    def inputs(self, units: Units) -> list[DataTable]:
-        return super().inputs(corrections.with_standard(units))
+    def input_tables(self, units: Units) -> list[DataTable]:
+        return super().input_tables(corrections.with_standard(units))

@@ -43,7 +43,7 @@ def add(results: Results, curve: Characteristic, found: Assessment, units: Units
         f"{found.exceeding} of the {count} corrections exceed the class limit of "
         f"{_amount(found.limit, unit)}; the largest is {_amount(largest, unit)}."
     )
-    results.notes.append(f"{note} {_LIMIT_OF_METHOD}" if found.exceeding else note)
+    _say(results, note, bool(found.exceeding))
     results.figures.append(_figure(curve, found.limit, unit, x_unit))
 
 
@@ -52,10 +52,17 @@ def add_summary(results: Results, largest: float | None, found: Assessment, unit
     note = f"Without the corrections, those beyond the class limit of {limit} cannot be counted."
     if largest is not None:
         results.add("largest_correction", "Largest correction", unit, largest)
-        outcome = f"exceeds it. {_LIMIT_OF_METHOD}" if largest > found.limit else "is within it."
+        outcome = "exceeds it." if largest > found.limit else "is within it."
         note += f" The largest, {_amount(largest, unit)}, {outcome}"
     results.add("exceeding", "Corrections beyond the class limit", "", None, exact=True)
-    results.notes.append(note)
+    _say(results, note, largest is not None and largest > found.limit)
+
+
+def _say(results: Results, note: str, exceeded: bool) -> None:
+    if exceeded:
+        results.warn(f"{note} {_LIMIT_OF_METHOD}")
+    else:
+        results.notes.append(note)
 
 
 def _amount(value: float, unit: str) -> str:

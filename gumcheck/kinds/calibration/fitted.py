@@ -7,7 +7,7 @@ import numpy as np
 
 from gumcheck.kinds.base import written
 from gumcheck.kinds.plots import layer
-from gumcheck.kinds.results import Results
+from gumcheck.kinds.results import Expectation, Results
 from gumcheck.kinds.units import Units, per, power
 from gumcheck.notation import subscript
 from gumcheck.record.schema import Axis, DataTable, Figure
@@ -49,6 +49,9 @@ def add(
         label = f"Type B covariance of b{subscript(m)} and b{subscript(k)}"
         unit = per(power(y_unit, 2), power(units["x"], m + k))
         results.add(f"cov_b.b{m}.b{k}", label, unit, fit.type_b_covariance(m, k))
+        if m < k:
+            label = f"Type A correlation of b{subscript(m)} and b{subscript(k)}"
+            results.add(f"r_a.b{m}.b{k}", label, "", fit.type_a_correlation(m, k))
     results.tables.append(_budget(named, found))
     if not isinstance(y := fit.calibration.y, TrueCurve):
         results.figures.append(_bands(fit, y, units))
@@ -95,12 +98,18 @@ def _add_simulated(
     for (name, spread), shift in zip(spreads.items(), shifts, strict=True):
         mean = (results.analytic[f"{name}.estimate"] or 0.0) + shift
         for part in _PARTS:
-            expected = (mean, "the mean to second order") if part == "estimate" and shift else None
+            expected = (
+                Expectation(mean, "the mean to second order")
+                if part == "estimate" and shift
+                else None
+            )
             statistic = getattr(spread, part)
             results.simulate(
                 f"{name}.{part}", statistic, expected=expected, rounding=spread.rounding
             )
         results.simulate_intervals(f"{name}.", *named[name], spread.intervals)
+    for (m, k), statistic in simulation.type_a_correlation.items():
+        results.simulate(f"r_a.b{m}.b{k}", statistic)
     for (m, k), statistic in simulation.type_b_covariance.items():
         a, b = spreads[f"b{m}"], spreads[f"b{k}"]
         rounding = a.rounding * b.u_b.value + b.rounding * a.u_b.value

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 
 from gumcheck.kinds import plots
-from gumcheck.kinds.results import Results
+from gumcheck.kinds.results import Expectation, Results
 from gumcheck.record.schema import Axis, DataTable
 from refimpl.impedance import Channel, Sampling, Simulation, impedance, instant_covariance, simulate
 from refimpl.impedance.analytic import correlation, mean_impedance, mean_phasor
@@ -65,7 +65,7 @@ def add_components(
     if abs(z.mean - z.value) > numerical_tolerance(
         math.hypot(z.split(0)["u"], z.split(1)["u"]), 1
     ) + relative * abs(z.value):
-        results.notes.append(
+        results.warn(
             f"Jitter and noise bias the measured impedance by {abs(z.mean - z.value):.2g} Ω, "
             "which first-order propagation does not show."
         )
@@ -114,7 +114,7 @@ def _add_simulated(results: Results, outputs: list[_Complex], simulation: Simula
                 simulation.components[name],
                 results.by_name[f"{name}.estimate"].rounding,
             )
-            expected = (mean, "the mean to second order")
+            expected = Expectation(mean, "the mean to second order")
             results.simulate(f"{name}.estimate", component.estimate, expected=expected)
             for key in _SPLIT:
                 results.simulate(f"{name}.{key}", getattr(component, key), rounding=rounding)

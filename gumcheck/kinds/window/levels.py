@@ -7,7 +7,7 @@ import numpy as np
 
 from gumcheck.kinds.base import written
 from gumcheck.kinds.plots import layer
-from gumcheck.kinds.results import Results
+from gumcheck.kinds.results import Expectation, Results
 from gumcheck.kinds.window.output import EXACT_CONVOLUTION, rounding
 from gumcheck.record.schema import Axis, Figure
 from refimpl.montecarlo import Settings, Statistic
@@ -41,13 +41,13 @@ def add(
     simulated = [simulation.error.half_width for simulation in simulations]
     noise = max(map(rounding, nodes))
     for i, simulation in enumerate(simulations):
-        expected = (exact[i], EXACT_CONVOLUTION)
+        expected = Expectation(exact[i], EXACT_CONVOLUTION)
         results.simulate(f"level{i}.u", simulation.u, rounding=noise)
         results.simulate(f"level{i}.U", simulated[i], expected=expected, rounding=noise)
     for i, level in enumerate(at):
         shares = zip(simulated, interpolation_weights(levels, level), strict=True)
         between = reduce(Statistic.plus, (node.scaled(weight) for node, weight in shares))
-        expected = (interpolate(levels, exact, level), EXACT_CONVOLUTION)
+        expected = Expectation(interpolate(levels, exact, level), EXACT_CONVOLUTION)
         results.simulate(f"interpolated{i}.U", between, expected=expected, rounding=noise)
     results.figures.append(_figure(window, levels, normal, simulated, unit))
 

@@ -3,7 +3,7 @@
 import sys
 
 from gumcheck.kinds import plots
-from gumcheck.kinds.results import Results
+from gumcheck.kinds.results import Expectation, Results
 from gumcheck.record.schema import Axis, DataTable
 from refimpl.montecarlo import Settings
 from refimpl.rounding import numerical_tolerance
@@ -89,18 +89,18 @@ def _add_analytic(results: Results, found: Budget, centre: float, unit: str) -> 
 def _add_notes(results: Results, window: Window, found: Budget) -> None:
     delta = numerical_tolerance(found.u)
     if abs(found.U - found.U_exact) > delta:
-        results.notes.append(
+        results.warn(
             f"The Type A terms are not close to normal here: U, which takes them as normal, is "
             f"{found.U / found.U_exact:.3f} times U_exact. The intervals use U_exact."
         )
     varies = len(window.coefficients) == 1 and window.signal_varies
     if quantisation_bias(window) > delta and not varies:
-        results.notes.append(
+        results.warn(
             "The noise is too small to randomise the quantisation. The budget assumes rectangular, "
             "independent quantisation errors, which this signal may not give."
         )
     if linearisation_bound(window.converter, found.limit_temperature) > delta:
-        results.notes.append("The slope drift is too large for the linear budget (eq. 26).")
+        results.warn("The slope drift is too large for the linear budget (eq. 26).")
 
 
 def _add_simulated(
@@ -117,7 +117,7 @@ def _add_simulated(
     for name in _LIMITS:
         bound = 0.0 if name == "limit_zero" else second_order(window, found, getattr(found, name))
         results.simulate(name, getattr(simulation, name), second_order=bound, rounding=noise)
-    expected = (found.U_exact, EXACT_CONVOLUTION)
+    expected = Expectation(found.U_exact, EXACT_CONVOLUTION)
     results.simulate("U", error.half_width, expected=expected, rounding=noise)
     results.simulate("U_exact", error.half_width, rounding=noise)
     for end, statistic in (("low", error.low), ("high", error.high)):

@@ -33,7 +33,7 @@ class WorstCaseProblem(WorstCaseTable):
     def unit_roles(self) -> list[str]:
         return ["result", "reading", *self.readings]
 
-    def inputs(self, units: Units) -> list[DataTable]:
+    def input_tables(self, units: Units) -> list[DataTable]:
         readings = DataTable(
             title="Readings",
             columns=["Reading", "Value", "Unit", "Device", *(f"In {a}" for a in self.arrangements)],

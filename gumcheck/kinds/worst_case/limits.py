@@ -85,7 +85,7 @@ def _add_arrangement(
     results.add(f"{prefix}limit", f"Worst-case error{suffix}", unit, found.limit)
     results.tables.append(_budget(found, unit, suffix))
     if arrangement.curvature > 2 * _ADEQUATE * found.limit + arrangement.rounding:
-        results.notes.append(
+        results.warn(
             f"The formula bends within the error limits{suffix}: the true worst case may differ "
             "from this first-order limit by more than 5 %."
         )
@@ -106,7 +106,7 @@ def _add_arrangement(
             Axis(label="Error", unit=unit),
             simulation.error,
             (-found.limit, found.limit),
-            ends_label="Worst-case limit",
+            label="Worst-case",
         )
     return largest
 

@@ -1,0 +1,146 @@
+"""One input of a model, and the ways in which each distribution may be stated."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from gumcheck.kinds.base import MAX_POINTS, Number, below, written
+from gumcheck.tables import Table, entry, invalid
+from refimpl import ProblemError, model
+from refimpl.formula.operations import Real
+from refimpl.model.distributions import Distribution, centre_and_half_width
+
+Name = Literal[
+    "normal",
+    "rectangular",
+    "triangular",
+    "trapezoidal",
+    "curvilinear_trapezoid",
+    "arcsine",
+    "student_t",
+    "exponential",
+    "gamma",
+    "lognormal",
+    "constant",
+    "observations",
+]
+Forms = dict[tuple[str, ...], Callable[..., Distribution]]
+
+
+def _bounded(build: Callable[..., Distribution], *more: str) -> Forms:
+    """By value and half-width, or by its limits."""
+
+    def between(low: float, high: float, *others: float, dof: float) -> Distribution:
+        return build(*centre_and_half_width(low, high), *others, dof=dof)
+
+    return {("value", "half_width", *more): build, ("low", "high", *more): between}
+
+
+def _observations(data: list[float], *, dof: float) -> Distribution:
+    return model.Observations(data)
+
+
+# For each distribution, the sets of keys that state it. Each may add 'dof'.
+FORMS: dict[str, dict[tuple[str, ...], Any]] = {
+    "normal": {("value", "u"): model.Normal, ("value", "U", "k"): model.Normal.expanded},
+    "rectangular": _bounded(model.Rectangular),
+    "triangular": _bounded(model.Triangular),
+    "trapezoidal": _bounded(model.Trapezoidal, "beta"),
+    "curvilinear_trapezoid": _bounded(model.CurvilinearTrapezoid, "limit_half_width"),
+    "arcsine": _bounded(model.Arcsine),
+    "student_t": {("value", "scale"): model.StudentT},
+    "exponential": {("value",): model.Exponential},
+    "gamma": {("shape", "scale"): model.Gamma},
+    "lognormal": {("value", "u"): model.Lognormal, ("mu", "sigma"): model.Lognormal.of_logarithm},
+    "constant": {("value",): model.Constant},
+    "observations": {("data",): _observations},
+}
+
+
+class Component(Table):
+    """A distribution. As a component of an input its ``value`` is 0 unless given."""
+
+    distribution: Name | None = entry("Distribution", default=None)
+    value: Number | None = entry("Expectation", default=None)
+    u: Number | None = entry("Standard uncertainty", default=None)
+    U: Number | None = entry("Expanded uncertainty", default=None)
+    k: Number | None = entry("Its coverage factor", default=None)
+    half_width: Number | None = entry("Half-width", default=None)
+    low: Number | None = entry("Lower limit", default=None)
+    high: Number | None = entry("Upper limit", default=None)
+    beta: Number | None = entry("Top of a trapezoid over its base", default=None)
+    limit_half_width: Number | None = entry("How well each limit is known", default=None)
+    scale: Number | None = entry("Scale", default=None)
+    shape: Number | None = entry("Shape", default=None)
+    mu: Number | None = entry("Mean of the logarithm", default=None)
+    sigma: Number | None = entry("Standard deviation of the logarithm", default=None)
+    data: list[Number] | None = entry("Observations", default=None, max_length=MAX_POINTS)
+    dof: Number | None = entry("Degrees of freedom", default=None)
+
+    def build(self, **defaults: Real) -> Distribution:
+        """``defaults`` supply keys that the table may leave out."""
+        given = self._parameters()
+        forms: Forms = FORMS[str(self.distribution)]
+        for keys, build in forms.items():
+            if given.keys() <= set(keys) <= given.keys() | defaults.keys():
+                stated = defaults | given
+                return build(*(stated[key] for key in keys), dof=self._dof())
+        raise self._misstated(forms, {*given, *defaults})
+
+    def described(self) -> tuple[str, str]:
+        """The distribution's name, and its parameters as they were written."""
+        stated = self._parameters() | ({"dof": self.dof} if self.dof else {})
+        text = ", ".join(f"{key} = {written(value)}" for key, value in stated.items())
+        return str(self.distribution).replace("_", " "), text
+
+    def _parameters(self) -> dict[str, Any]:
+        apart = {"distribution", "dof", "components"}
+        return {k: v for k, v in self.model_dump().items() if v is not None and k not in apart}
+
+    def _dof(self) -> float:
+        if self.distribution == "student_t" and self.dof is None:
+            raise ProblemError("dof", "'dof' is missing", "add it: a t distribution needs it")
+        if self.data is not None and self.dof not in (None, len(self.data) - 1):
+            cause = f"{len(self.data)} observations have {len(self.data) - 1} degrees of freedom"
+            raise ProblemError("dof", cause, "remove 'dof'")
+        return math.inf if self.dof is None else self.dof
+
+    def _misstated(self, forms: Forms, available: set[str]) -> ProblemError:
+        best = max(forms, key=lambda keys: len(available.intersection(keys)))
+        ways = "; or ".join(", ".join(keys) for keys in forms)
+        remedy = f"state a {self.distribution} input by {ways}"
+        if extra := [key for key in self._parameters() if key not in best]:
+            return ProblemError(extra[0], f"'{extra[0]}' does not belong here", remedy)
+        missing = next(key for key in best if key not in available)
+        return ProblemError(missing, f"'{missing}' is missing", remedy)
+
+
+class Input(Component):
+    components: list[Component] | None = entry("Components", default=None, max_length=100)
+
+    @model_validator(mode="after")
+    def _has_a_distribution_or_components(self) -> Self:
+        if self.one_of("distribution", "components") == "components":
+            others = sorted(self.model_fields_set - {"value", "components"})
+            self.forbid_keys(*others, because="state it in one of the components")
+        for index, component in enumerate(self.components or []):
+            if component.distribution is None:
+                raise invalid(f"components.{index}", "'distribution' is missing", "add it")
+        return self
+
+    def build(self, **defaults: Real) -> Distribution:
+        if self.components is None:
+            return super().build(**defaults)
+        parts = []
+        for index, component in enumerate(self.components):
+            with below(f"components.{index}"):
+                parts.append(component.build(value=0.0))
+        return model.Components(self.value or 0.0, parts)
+
+    def described(self) -> tuple[str, str]:
+        if self.components is None:
+            return super().described()
+        parts = (": ".join(component.described()) for component in self.components)
+        return "components", "\n".join([f"value = {written(self.value or 0.0)}", *parts])

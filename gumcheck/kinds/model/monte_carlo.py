@@ -1,0 +1,189 @@
+"""The simulation of a model, each figure with the reference that it should converge to."""
+
+import math
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from gumcheck.kinds import plots
+from gumcheck.kinds.model import adequacy
+from gumcheck.kinds.model.schema import ModelTable
+from gumcheck.kinds.results import Expectation, Results
+from gumcheck.kinds.units import Units
+from gumcheck.record.schema import Axis
+from refimpl.model import Budget, Model, Output, Simulation, simulate, simulate_adaptively
+from refimpl.model.budget import dof_used
+from refimpl.model.evaluation import rounding_bounds
+from refimpl.model.reference import Reference, reference
+from refimpl.model.shapes import student
+from refimpl.model.simulation import Key, SimulatedOutput
+from refimpl.model.sources import sources_of, unmet_correlations
+from refimpl.montecarlo import Settings, Statistic
+
+_ENDS = ("low", "high", "shortest_low", "shortest_high")
+_MOST_FIGURES = 4
+_ORIGINS = {
+    "closed form": "exact, in closed form",
+    "convolution": "exact, by convolution",
+    "quadrature": "exact, by quadrature",
+    "large run": "from a large quasi-random run",
+}
+
+
+@dataclass(frozen=True)
+class _Twins:
+    """Sets a simulated figure beside its reference. With no reference it is not compared."""
+
+    results: Results
+    figures: dict[Key, Statistic]
+    reference: Reference
+    rounding: dict[str, float]
+    unresolved: set[str]
+
+    def expectation(self, key: Key, factor: float = 1.0) -> Expectation | None:
+        if (found := self.reference.figures.get(key)) is None:
+            return None
+        exact = found.basis != "large run"
+        return Expectation(found.value * factor, _ORIGINS[found.basis], found.error * factor, exact)
+
+    def set(self, name: str, key: Key, factor: float = 1.0, rounding: float = 0.0) -> None:
+        if (statistic := self.figures.get(key)) is None:
+            return
+        expected = self.expectation(key, factor)
+        if expected is None or self.unresolved.intersection(key):
+            statistic = replace(statistic, standard_error=None, scatter=statistic.typical_error)
+        rounding += factor * self.rounding.get(key[0], 0.0) * (len(key) == 2)
+        self.results.simulate(name, statistic.scaled(factor), expected=expected, rounding=rounding)
+
+
+def add(
+    results: Results,
+    problem: ModelTable,
+    model: Model,
+    budget: Budget,
+    units: Units,
+    settings: Settings,
+) -> None:
+    simulation = _simulate(results, problem, model, settings)
+    rounding = rounding_bounds(model)
+    unresolved = {y for y in model.outputs if _is_lost(rounding[y], budget[y], simulation[y])}
+    expected = reference(model, budget, problem.regions)
+    twins = _Twins(results, simulation.figures(), expected, rounding, unresolved)
+    for number, name in enumerate(model.outputs):
+        output, unit = simulation[name], units[name]
+        _add_output(twins, model, name, output, unit)
+        _add_cautions(results, name, output, simulation.trials, name in unresolved)
+        if name not in unresolved:
+            keys = _ENDS[2:] if problem.interval == "shortest" else _ENDS[:2]
+            ends = [(twins.figures[name, end], twins.expectation((name, end))) for end in keys]
+            adequacy.add(results, problem, model, name, budget[name], output.sd.value, ends, unit)
+        if number < _MOST_FIGURES:
+            _add_figure(results, model, name, budget[name], output, unit)
+    for a, b in combinations(model.outputs, 2):
+        spreads = [simulation[name].sd.value for name in (a, b)]
+        if all(spreads):
+            noise = (rounding[a] / spreads[0] + rounding[b] / spreads[1]) ** 2
+            twins.set(f"r.{a}.{b}", (a, b, "r"), rounding=noise + 1e-12)
+    for name in simulation.region_factors:
+        twins.set(f"region.{name}", (name,))
+    for (a, b), r in unmet_correlations(model, sources_of(model)).items():
+        stated = float(model.correlated.of[a].get(b, 0))
+        results.warn(
+            f"Monte Carlo gives {a} and {b} the correlation {r:.4f}, not the stated {stated:g}."
+        )
+
+
+def _simulate(
+    results: Results, problem: ModelTable, model: Model, settings: Settings
+) -> Simulation:
+    if not problem.adaptive:
+        return simulate(model, settings, problem.regions)
+    simulation = simulate_adaptively(model, problem.digits, settings, problem.regions)
+    results.trials, digits = simulation.trials, f"{problem.digits} digit(s) of u"
+    if simulation.stable:
+        results.notes.append(
+            f"The adaptive procedure was stable to {digits} after {simulation.trials} trials."
+        )
+    else:
+        results.warn(
+            f"The adaptive procedure was not stable to {digits} after {simulation.trials} trials."
+        )
+    return simulation
+
+
+def _is_lost(rounding: float, first: Output, simulated: SimulatedOutput) -> bool:
+    """Whether rounding could be a hundredth of the spread, so that agreement would mean little."""
+    spread = first.u or simulated.sd.value
+    return bool(first.u) and rounding > spread / 100
+
+
+def _add_output(twins: _Twins, model: Model, name: str, output: SimulatedOutput, unit: str) -> None:
+    results = twins.results
+    twins.set(f"{name}.estimate", (name, "mean"))
+    twins.set(f"{name}.u", (name, "sd"))
+    if model.k is None:
+        twins.set(f"{name}.U", (name, "half_width"))
+    else:
+        twins.set(f"{name}.U", (name, "sd"), factor=model.k)
+    if output.sd.value:
+        results.simulate(
+            f"{name}.k", Statistic(results.monte_carlo[f"{name}.U"] / output.sd.value, None)
+        )
+    if f"{name}.u_posterior" in results.by_name:
+        spread = replace(output.sd, standard_error=None, scatter=output.sd.typical_error)
+        results.simulate(f"{name}.u_posterior", spread)
+    results.simulate_intervals(f"{name}.", name, unit, output.intervals)
+    for end in _ENDS:
+        twins.set(f"{name}.{end}", (name, end))
+    results.add_simulated(
+        f"{name}.invalid_trials", f"{name}: trials outside a function's domain", ""
+    )
+    results.simulate(f"{name}.invalid_trials", Statistic(output.invalid, None))
+
+
+def _add_cautions(
+    results: Results, name: str, output: SimulatedOutput, trials: int, unresolved: bool
+) -> None:
+    if output.invalid:
+        results.warn(
+            f"{output.invalid} of {trials} trials ({100 * output.invalid / trials:.3g} %) left the "
+            f"domain of a function in {name}. Its Monte Carlo figures are of the other trials only."
+        )
+    if unresolved:
+        results.warn(
+            f"Double precision cannot resolve the uncertainty of {name}, so its simulation is not "
+            "compared. State the model in deviations from nominal values."
+        )
+    if output.tail_index <= 2:
+        results.warn(
+            f"The tails of {name} are too heavy for a standard deviation: the simulated mean and u "
+            "do not settle, and are not compared. Use the interval."
+        )
+    elif output.tail_index <= 4:
+        results.notes.append(
+            f"The tails of {name} are too heavy for its simulated u to have a standard error, so "
+            "that is not compared. The interval is."
+        )
+
+
+def _add_figure(
+    results: Results, model: Model, name: str, first: Output, output: SimulatedOutput, unit: str
+) -> None:
+    """Far from zero the axis shows deviations, whose digits a reader can take in."""
+    origin = (
+        first.estimate if abs(first.estimate) > 1000 * output.intervals.half_width.value else 0.0
+    )
+    centre, cdf = first.estimate - origin, None
+    if first.u:
+        law = student(first.u, dof_used(first.dof or math.inf, model.dof_rounding)).law()
+
+        def cdf(x: float) -> float:
+            return float(law.cdf(x - centre))
+
+    results.figures += plots.distribution(
+        f"The distribution of {name}: Monte Carlo against first-order propagation.",
+        Axis(label=f"{name} − estimate" if origin else name, unit=unit),
+        output.intervals.shifted(-origin),
+        None if first.U is None else (centre - first.U, centre + first.U),
+        cdf,
+        label="First-order",
+    )

@@ -1,0 +1,48 @@
+"""The ``regression`` kind: least squares on several predictors."""
+
+from gumcheck.kinds.base import MAX_POINTS, Number, Problem
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.units import Units
+from gumcheck.notation import subscript
+from gumcheck.record.schema import Equation
+from gumcheck.tables import entry
+from refimpl.montecarlo import Settings
+from refimpl.type_a import regression
+from refimpl.type_a.simulation import refit
+
+_EQUATION = Equation(
+    latex=r"y = b_0 + \sum_j b_j x_j, \qquad "
+    r"u^2(b_j) = S^2 \left[(X^{\mathrm{T}} X)^{-1}\right]_{jj}",
+    text="y = b0 + Σ b_j·x_j;  u²(b_j) = S²·[(XᵀX)⁻¹]_jj",
+)
+
+
+class RegressionProblem(Problem):
+    x: list[list[Number]] = entry("Predictors, a row each", min_length=1, max_length=30)
+    y: list[Number] = entry("y", "{y}", max_length=MAX_POINTS)
+    intercept: bool = entry("Intercept", default=True)
+
+    def solve(self, units: Units, settings: Settings | None) -> Results:
+        results, found = Results(), regression(self.x, self.y, self.intercept)
+        results.add("residual_sd", "Residual standard deviation S", units["y"], found.residual_sd)
+        results.add_dof("dof", "Degrees of freedom", found.dof)
+        simulated = refit(self.x, self.y, self.intercept, settings) if settings else None
+        for i, j in enumerate(range(not self.intercept, len(self.x) + 1)):
+            name, label, unit = f"b{j}", f"b{subscript(j)}", units[f"b{j}"]
+            results.add(f"{name}.estimate", f"{label}: estimate", unit, found.estimates[i])
+            meaning = f"{label}: classical Type A uncertainty"
+            results.add(f"{name}.u_classical", meaning, unit, found.u_classical[i])
+            if simulated:
+                rounding = simulated.rounding[i]
+                results.simulate(f"{name}.estimate", simulated.estimates[i], rounding=rounding)
+                results.simulate(f"{name}.u_classical", simulated.u_classical[i], rounding=rounding)
+        return results
+
+    def equations(self) -> list[Equation]:
+        return [_EQUATION]
+
+    def draws_per_trial(self) -> int:
+        return 1 + len(self.y) * (1 + len(self.x))
+
+    def unit_roles(self) -> list[str]:
+        return ["y", *(f"b{j}" for j in range(len(self.x) + 1))]

@@ -1,0 +1,49 @@
+"""The ``series`` kind: Type A statistics of repeated observations."""
+
+from gumcheck.kinds.base import MAX_POINTS, Number, Problem
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.units import Units
+from gumcheck.record.schema import Equation
+from gumcheck.tables import entry
+from refimpl.exact import exact
+from refimpl.montecarlo import Settings
+from refimpl.type_a import statistics
+from refimpl.type_a.simulation import resample
+
+_EQUATION = Equation(
+    latex=r"s^2 = \frac{\sum (q_i - \bar{q})^2}{n - 1}, \qquad u = \frac{s}{\sqrt{n}}, \qquad "
+    r"r_1 = \frac{\sum (q_i - \bar{q})(q_{i+1} - \bar{q})}{\sum (q_i - \bar{q})^2}",
+    text="s² = Σ(q − mean)²/(n − 1);  u = s/√n;  r₁ = Σ of neighbours' products / Σ of squares",
+    reference="JCGM 100 4.2",
+)
+
+
+class SeriesProblem(Problem):
+    data: list[Number] = entry("Observations", "{data}", max_length=MAX_POINTS)
+
+    def solve(self, units: Units, settings: Settings | None) -> Results:
+        results, found, unit = Results(), statistics(self.data), units["data"]
+        results.add("mean", "Mean", unit, found.mean)
+        results.add("sd", "Standard deviation", unit, found.sd)
+        results.add("u", "Standard deviation of the mean", unit, found.u)
+        results.add_dof("dof", "Degrees of freedom", found.dof)
+        results.add("autocorrelation", "Autocorrelation at lag 1", "", found.autocorrelation)
+        if abs(r := found.autocorrelation or 0.0) > 3 / len(self.data) ** 0.5:
+            results.warn(
+                f"Neighbouring observations are correlated (r = {r:.2f}, over 3 standard errors), "
+                "so s/√n is not the uncertainty of their mean."
+            )
+        if settings:
+            simulated = resample([exact(value) for value in self.data], settings)
+            for name in ("mean", "sd", "u"):
+                results.simulate(name, getattr(simulated, name))
+        return results
+
+    def equations(self) -> list[Equation]:
+        return [_EQUATION]
+
+    def draws_per_trial(self) -> int:
+        return 4 * len(self.data)
+
+    def unit_roles(self) -> list[str]:
+        return ["data"]

@@ -1,0 +1,49 @@
+"""Any measurement model, by JCGM 100, 101 and 102."""
+
+from refimpl.model.budget import Budget, Output, propagate
+from refimpl.model.distributions import (
+    Arcsine,
+    Components,
+    Constant,
+    CurvilinearTrapezoid,
+    Exponential,
+    Gamma,
+    Lognormal,
+    Normal,
+    Observations,
+    Rectangular,
+    StudentT,
+    Trapezoidal,
+    Triangular,
+)
+from refimpl.model.problem import Model
+from refimpl.model.second_order import SecondOrder, second_order
+from refimpl.model.simulation import Simulation, simulate, simulate_adaptively
+from refimpl.model.validation import Validation, validate
+
+__all__ = [
+    "Arcsine",
+    "Budget",
+    "Components",
+    "Constant",
+    "CurvilinearTrapezoid",
+    "Exponential",
+    "Gamma",
+    "Lognormal",
+    "Model",
+    "Normal",
+    "Observations",
+    "Output",
+    "Rectangular",
+    "SecondOrder",
+    "Simulation",
+    "StudentT",
+    "Trapezoidal",
+    "Triangular",
+    "Validation",
+    "propagate",
+    "second_order",
+    "simulate",
+    "simulate_adaptively",
+    "validate",
+]

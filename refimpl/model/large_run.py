@@ -1,0 +1,63 @@
+"""A reference for figures that have no exact value: a large run on scrambled Sobol' points.
+
+It reaches the inputs through their quantile functions, not through the samplers that it checks.
+With few inputs it is a quadrature, far more accurate than a random run of its size. It is the same
+on every call. Its standard error comes from the scatter of independently scrambled sections.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from refimpl.arrays import Array
+from refimpl.model.evaluation import outputs_on
+from refimpl.model.problem import Model
+from refimpl.model.simulation import Key, summarise, tail_indices
+from refimpl.model.sources import Source, inputs_from
+from refimpl.montecarlo.statistic import Statistic
+
+SECTIONS = 16
+_MOST_POINTS, _FEWEST_POINTS, _VALUES_PER_SECTION = 2**17, 2**13, 2**23
+_CHUNK, _BITS = 2**13, 30
+# An error estimated from 16 sections is used at about 5 of itself: Student's factor there.
+_WIDENING = float(stdtrit(SECTIONS - 1, 5e-7) / ndtri(5e-7))
+
+
+def points(sources: Sequence[Source]) -> int:
+    """The size of the run: 2^21, or less for many inputs."""
+    affordable = _VALUES_PER_SECTION // max(1, sum(source.dimension for source in sources))
+    return SECTIONS * min(_MOST_POINTS, max(_FEWEST_POINTS, 1 << affordable.bit_length() - 1))
+
+
+def large_run(model: Model, sources: Sequence[Source], regions: bool) -> dict[Key, Statistic]:
+    """Every figure of the whole run, with its standard error."""
+    size, tails = points(sources) // SECTIONS, tail_indices(model, sources)
+    sections = [_section(model, sources, size, number) for number in range(SECTIONS)]
+    whole = {
+        name: np.concatenate([section[name] for section in sections]) for name in model.outputs
+    }
+    parts = [summarise(model, section, tails, regions).figures() for section in sections]
+    found = {}
+    for key, figure in summarise(model, whole, tails, regions).figures().items():
+        if figure.standard_error is not None and all(key in part for part in parts):
+            scatter = float(np.std([part[key].value - figure.value for part in parts], ddof=1))
+            # The place of a shortest interval converges as the cube root of the sample's size.
+            gain = SECTIONS ** (1 / 3 if key[-1].startswith("shortest") else 1 / 2)
+            found[key] = Statistic(figure.value, _WIDENING * scatter / gain)
+    return found
+
+
+def _section(model: Model, sources: Sequence[Source], size: int, number: int) -> dict[str, Array]:
+    from scipy.stats import qmc
+
+    ends = np.cumsum([source.dimension for source in sources])
+    sobol = qmc.Sobol(int(ends[-1]), bits=_BITS, rng=np.random.default_rng(number))
+    values = {name: np.empty(size) for name in model.outputs}
+    for start in range(0, size, _CHUNK):
+        scores = ndtri(sobol.random(_CHUNK).T + 0.5 ** (_BITS + 1))
+        shares = zip(sources, np.split(scores, ends[:-1]), strict=True)
+        inputs = inputs_from(model, sources, [source.of_scores(rows) for source, rows in shares])
+        for name, chunk in outputs_on(model, inputs).items():
+            values[name][start : start + _CHUNK] = chunk
+    return values

@@ -1,0 +1,272 @@
+"""Distributions about zero: how to draw from each, its distribution function, its Gauss rule.
+
+Drawing uses numpy's generators, as JCGM 101 6.4 describes. The references use the distribution
+functions and Gauss rules instead, so the two paths check each other.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import xlogy
+
+from refimpl.arrays import Array
+from refimpl.model import gauss
+from refimpl.model.gauss import Rule
+from refimpl.model.tabulated import Tabulated, convolve_on_grid
+
+Law = Any  # has cdf, ppf and isf: a frozen scipy.stats distribution, or a Tabulated
+
+
+class Shape(ABC):
+    """A distribution whose expectation, or centre of symmetry, is zero."""
+
+    @property
+    @abstractmethod
+    def sd(self) -> float:
+        """The standard deviation; infinite if there is none."""
+
+    @abstractmethod
+    def draw(self, rng: Generator, count: int) -> Array:
+        """Independent values."""
+
+    @abstractmethod
+    def law(self) -> Law:
+        """The distribution function and its inverse."""
+
+    @abstractmethod
+    def rule(self, nodes: int) -> Rule | None:
+        """Nodes and weights that are exact for polynomials below degree 2·nodes, if any."""
+
+    @property
+    def tail_index(self) -> float:
+        """Moments exist below this order."""
+        return math.inf
+
+
+def _stats() -> Any:
+    from scipy import stats  # slow to import, and only the references need it
+
+    return stats
+
+
+@dataclass(frozen=True)
+class Gaussian(Shape):
+    scale: float
+
+    @property
+    def sd(self) -> float:
+        return self.scale
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return rng.normal(0, self.scale, count)
+
+    def law(self) -> Law:
+        return _stats().norm(0, self.scale)
+
+    def rule(self, nodes: int) -> Rule:
+        return gauss.hermite(nodes).scaled(self.scale)
+
+
+@dataclass(frozen=True)
+class Uniform(Shape):
+    half_width: float
+
+    @property
+    def sd(self) -> float:
+        return self.half_width / math.sqrt(3)
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return rng.uniform(-self.half_width, self.half_width, count)
+
+    def law(self) -> Law:
+        return _stats().uniform(-self.half_width, 2 * self.half_width)
+
+    def rule(self, nodes: int) -> Rule:
+        return gauss.legendre(nodes).scaled(self.half_width)
+
+
+@dataclass(frozen=True)
+class Trapezoid(Shape):
+    """The sum of two rectangular variables; a triangle when ``beta`` is 0."""
+
+    half_width: float
+    beta: float
+
+    @property
+    def sd(self) -> float:
+        return math.hypot(*(part.sd for part in self._parts))
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return self._parts[0].draw(rng, count) + self._parts[1].draw(rng, count)
+
+    def law(self) -> Law:
+        a, beta = self.half_width, self.beta
+        return _stats().trapezoid((1 - beta) / 2, (1 + beta) / 2, -a, 2 * a)
+
+    def rule(self, nodes: int) -> Rule:
+        return gauss.combine(np.add, self._parts[0].rule(nodes), self._parts[1].rule(nodes))
+
+    @property
+    def _parts(self) -> list[Uniform]:
+        return [Uniform(self.half_width * (1 + sign * self.beta) / 2) for sign in (1, -1)]
+
+
+@dataclass(frozen=True)
+class InexactUniform(Shape):
+    """Uniform within ±w, where w is itself uniform within ``half_width`` ± ``doubt``."""
+
+    half_width: float
+    doubt: float
+
+    @property
+    def sd(self) -> float:
+        return math.hypot(self.half_width / math.sqrt(3), self.doubt / 3)
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        limits = self.half_width + rng.uniform(-self.doubt, self.doubt, count)
+        return limits * rng.uniform(-1, 1, count)
+
+    def law(self) -> Law:
+        """P(|x| <= s) is the mean of min(1, s/w) over w."""
+        inner, outer = self.half_width - self.doubt, self.half_width + self.doubt
+        s = np.linspace(0, outer, 2**15)[1:]
+        w = np.maximum(s, inner)
+        within = (w - inner + xlogy(s, outer / w)) / (2 * self.doubt)
+        return Tabulated(np.r_[-s[::-1], s], np.r_[1 - within[::-1], 1 + within] / 2)
+
+    def rule(self, nodes: int) -> Rule:
+        unit = gauss.legendre(nodes)
+        return gauss.combine(lambda w, v: (self.half_width + self.doubt * w) * v, unit, unit)
+
+
+@dataclass(frozen=True)
+class Sinusoid(Shape):
+    amplitude: float
+
+    @property
+    def sd(self) -> float:
+        return self.amplitude / math.sqrt(2)
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return self.amplitude * np.sin(rng.uniform(-np.pi / 2, np.pi / 2, count))
+
+    def law(self) -> Law:
+        return _stats().arcsine(-self.amplitude, 2 * self.amplitude)
+
+    def rule(self, nodes: int) -> Rule:
+        return gauss.chebyshev(nodes).scaled(self.amplitude)
+
+
+@dataclass(frozen=True)
+class ScaledT(Shape):
+    scale: float
+    dof: float
+
+    @property
+    def sd(self) -> float:
+        return self.scale * math.sqrt(self.dof / (self.dof - 2)) if self.dof > 2 else math.inf
+
+    @property
+    def tail_index(self) -> float:
+        return self.dof
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return self.scale * rng.standard_t(self.dof, count)
+
+    def law(self) -> Law:
+        return _stats().t(self.dof, 0, self.scale)
+
+    def rule(self, nodes: int) -> Rule | None:
+        """Two nodes need only the variance; more would need moments that may not exist."""
+        return gauss.hermite(nodes).scaled(self.sd) if nodes <= 2 < self.dof else None
+
+
+@dataclass(frozen=True)
+class CentredGamma(Shape):
+    alpha: float
+    scale: float
+
+    @property
+    def sd(self) -> float:
+        return self.scale * math.sqrt(self.alpha)
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return self.scale * (rng.standard_gamma(self.alpha, count) - self.alpha)
+
+    def law(self) -> Law:
+        return _stats().gamma(self.alpha, -self.alpha * self.scale, self.scale)
+
+    def rule(self, nodes: int) -> Rule:
+        return gauss.centred_laguerre(nodes, self.alpha).scaled(self.scale)
+
+
+@dataclass(frozen=True)
+class CentredLognormal(Shape):
+    mean: float
+    sigma: float
+
+    @property
+    def sd(self) -> float:
+        return self.mean * math.sqrt(math.expm1(self.sigma**2))
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return self._of_score(rng.standard_normal(count))
+
+    def law(self) -> Law:
+        return _stats().lognorm(self.sigma, -self.mean, self.mean * math.exp(-(self.sigma**2) / 2))
+
+    def rule(self, nodes: int) -> Rule | None:
+        """Reduced from a rule in the logarithm, which holds the first few moments to rounding."""
+        if nodes * self.sigma > 3:
+            return None
+        fine = gauss.hermite(100)
+        return gauss.reduce(Rule(self._of_score(fine.nodes), fine.weights), nodes)
+
+    def _of_score(self, z: Array) -> Array:
+        return self.mean * np.expm1(self.sigma * z - self.sigma**2 / 2)
+
+
+@dataclass(frozen=True)
+class Sum(Shape):
+    """Of independent terms."""
+
+    terms: tuple[Shape, ...]
+
+    @property
+    def sd(self) -> float:
+        return math.hypot(*(term.sd for term in self.terms))
+
+    @property
+    def tail_index(self) -> float:
+        return min(term.tail_index for term in self.terms)
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return np.asarray(sum(term.draw(rng, count) for term in self.terms))
+
+    def law(self) -> Law:
+        return convolve_on_grid([(1.0, term.law()) for term in self.terms], tail=1e-5)
+
+    def rule(self, nodes: int) -> Rule | None:
+        total = self.terms[0].rule(nodes)
+        for term in self.terms[1:]:
+            rule = term.rule(nodes)
+            total = gauss.combine(np.add, total, rule) if total and rule else None
+        return total
+
+
+def student(scale: float, dof: float) -> Shape:
+    """A scaled t, which is normal at infinitely many degrees of freedom."""
+    return Gaussian(scale) if dof == math.inf else ScaledT(scale, dof)
+
+
+def add(terms: Sequence[Shape]) -> Shape:
+    """The sum of independent terms, with the normal ones merged."""
+    others = [term for term in terms if not isinstance(term, Gaussian)]
+    normal = math.hypot(*(term.scale for term in terms if isinstance(term, Gaussian)))
+    merged = [*others, Gaussian(normal)] if normal or not others else others
+    return merged[0] if len(merged) == 1 else Sum(tuple(merged))

@@ -1,0 +1,128 @@
+"""The propagation of distributions by Monte Carlo (JCGM 101 section 7, JCGM 102 section 7)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+
+import numpy as np
+
+from refimpl.arrays import Array
+from refimpl.errors import require
+from refimpl.model.evaluation import degrees, outputs_on
+from refimpl.model.problem import Model
+from refimpl.model.regions import simulated_factors
+from refimpl.model.sources import Source, inputs_from, sources_of
+from refimpl.montecarlo import tails
+from refimpl.montecarlo.adaptive import run_until_stable
+from refimpl.montecarlo.engine import Settings, Trial, run
+from refimpl.montecarlo.intervals import Intervals, intervals
+from refimpl.montecarlo.moments import correlation
+from refimpl.montecarlo.statistic import Statistic
+
+Key = tuple[str, ...]  # (output, "mean"), (first, second, "r") or ("k_ellipse",)
+INTERVAL_FIGURES = ("low", "high", "half_width", "shortest_low", "shortest_high")
+_WIDEST_BLOCK = 32  # more inputs would make blocks so short that Python's overhead dominates
+_FEWEST_VALID = 20
+
+
+@dataclass(frozen=True)
+class SimulatedOutput:
+    """One output. ``invalid`` trials left a function's domain; the figures are of the others."""
+
+    mean: Statistic
+    sd: Statistic
+    intervals: Intervals
+    invalid: int
+    tail_index: float  # moments exist below this order, as far as inputs and sample show
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Every output by name, as ``simulation["y"]``. ``stable`` is None unless it was adaptive."""
+
+    trials: int
+    outputs: Mapping[str, SimulatedOutput]
+    correlations: Mapping[tuple[str, str], Statistic]
+    region_factors: Mapping[str, Statistic] = field(default_factory=dict)
+    stable: bool | None = None
+
+    def __getitem__(self, name: str) -> SimulatedOutput:
+        return self.outputs[name]
+
+    def figures(self) -> dict[Key, Statistic]:
+        """Every figure under the key that ``refimpl.model.reference`` uses."""
+        found: dict[Key, Statistic] = {(name,): k for name, k in self.region_factors.items()}
+        found |= {(*pair, "r"): r for pair, r in self.correlations.items()}
+        for name, output in self.outputs.items():
+            found |= {(name, "mean"): output.mean, (name, "sd"): output.sd}
+            found |= {(name, end): getattr(output.intervals, end) for end in INTERVAL_FIGURES}
+        return found
+
+
+def simulate(model: Model, settings: Settings | None = None, regions: bool = False) -> Simulation:
+    """A fixed number of trials: a million unless ``settings`` says otherwise."""
+    sources = sources_of(model)
+    trial, width = _trial(model, sources)
+    values = run(trial, settings or Settings(), keep=list(model.outputs), width=width).values
+    return summarise(model, values, tail_indices(model, sources), regions)
+
+
+def simulate_adaptively(
+    model: Model, digits: int = 2, settings: Settings | None = None, regions: bool = False
+) -> Simulation:
+    """JCGM 101 7.9: until ``digits`` digits of u are stable, or ``settings.trials`` are spent."""
+    sources = sources_of(model)
+    trial, width = _trial(model, sources)
+    limit = settings or Settings(10**8 // len(model.outputs))
+    values, stable = run_until_stable(
+        trial, limit, list(model.outputs), model.coverage, digits, width
+    )
+    return replace(summarise(model, values, tail_indices(model, sources), regions), stable=stable)
+
+
+def tail_indices(model: Model, sources: Sequence[Source]) -> dict[str, float]:
+    """The order below which each output has moments, as far as t-distributed inputs decide it."""
+    found = dict.fromkeys(model.outputs, math.inf)
+    heavy = sorted((s for s in sources if s.tail_index < math.inf), key=lambda s: s.tail_index)
+    for rank, source in enumerate(heavy):
+        # Finding a degree takes a pass through the model, so only the heaviest get one.
+        powers = degrees(model, source.names) if rank < 10 else {}
+        for name in model.outputs:
+            if not model.depends_on[name].isdisjoint(source.names):
+                power = powers.get(name, 1.0)
+                found[name] = min(
+                    found[name], source.tail_index / (power if 1 < power < math.inf else 1)
+                )
+    return found
+
+
+def summarise(
+    model: Model, values: Mapping[str, Array], tail_index: Mapping[str, float], regions: bool
+) -> Simulation:
+    """The figures of a sample of the outputs (JCGM 101 7.6, 7.7)."""
+    outputs = {y: _output(y, values[y], model.coverage, tail_index[y]) for y in model.outputs}
+    correlations = {}
+    for a, b in combinations(model.outputs, 2):
+        if r := correlation(values[a], values[b]):
+            correlations[a, b] = tails.for_correlation(r, outputs[a].sd, outputs[b].sd)
+    factors = simulated_factors([values[y] for y in outputs], model.coverage) if regions else {}
+    if any(output.sd.standard_error is None for output in outputs.values()):
+        factors = {name: k.without_error() for name, k in factors.items()}
+    return Simulation(len(next(iter(values.values()))), outputs, correlations, factors)
+
+
+def _output(name: str, values: Array, coverage: float, tail_index: float) -> SimulatedOutput:
+    valid = values[np.isfinite(values)]
+    cause = f"{values.size - valid.size} of {values.size} trials leave the domain of a function"
+    require(valid.size >= _FEWEST_VALID, f"outputs.{name}", cause, "check formula and inputs")
+    mean, sd, index = tails.mean_and_sd(valid, tail_index)
+    return SimulatedOutput(mean, sd, intervals(valid, coverage), values.size - valid.size, index)
+
+
+def _trial(model: Model, sources: Sequence[Source]) -> tuple[Trial, int]:
+    def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
+        deviations = [source.draw(rng, count) for source in sources]
+        return outputs_on(model, inputs_from(model, sources, deviations))
+
+    return trial, min(_WIDEST_BLOCK, 1 + sum(len(source.names) for source in sources))
