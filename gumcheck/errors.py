@@ -15,8 +15,8 @@ class Complaint:
     remedy: str
 
     def __str__(self) -> str:
-        where = ": ".join(part for part in (self.file, self.place) if part)
-        return f"{where}: {self.cause}\n  Remedy: {self.remedy}"
+        what = ": ".join(part for part in (self.file, self.place, self.cause) if part)
+        return f"{what}\n  Remedy: {self.remedy}"
 
 
 class InputError(Exception):

@@ -8,3 +8,4 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 CASES = _ROOT / "cases"
 TEMPLATES = _ROOT / "templates"
 BIBLIOGRAPHY = CASES / "bibliography.toml"
+SCHEMAS = _PACKAGE / "schemas"

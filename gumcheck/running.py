@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from gumcheck.kinds.results import Results
 from gumcheck.loading.cases import Case
+from refimpl import ProblemError
 from refimpl.montecarlo import Settings
 
 
@@ -14,6 +15,7 @@ class Evaluated:
     case: Case
     results: Results
     trials: int
+    refused: str | None = None  # why, for a case whose problem is meant to be refused
 
 
 def evaluate(
@@ -33,5 +35,10 @@ def evaluate(
     stream = int.from_bytes(hashlib.sha256(case.file.id.encode()).digest()[:4])
     with case.blaming("problem"):
         settings = Settings(trials, seed, workers, (stream,), progress) if trials else None
-        results = case.problem.solve(case.units, settings)
+        try:
+            results = case.problem.solve(case.units, settings)
+        except ProblemError as error:
+            if not case.file.refusal:
+                raise
+            return Evaluated(case, Results(), trials, error.cause)
     return Evaluated(case, results, results.trials or trials)

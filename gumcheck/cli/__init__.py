@@ -13,7 +13,7 @@ from gumcheck.cli.console import say
 from gumcheck.errors import InputError, nearest
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_FORMATS = ("html", "pdf", "json")
+_FORMATS = ("html", "pdf", "junit", "json")
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -49,7 +49,7 @@ def _output_options(out_help: str) -> Callable[[Command], Command]:
         "formats",
         metavar="LIST",
         callback=_formats,
-        help="Any of html,pdf; json writes the record alone.  [default: html,pdf]",
+        help="Any of html,pdf,junit; json writes the record alone.  [default: html,pdf]",
     )
     return lambda command: out(formats(command))
 
@@ -60,6 +60,11 @@ _seed = click.option(
     metavar="N",
     default=1,
     help="Seed of the simulations.  [default: 1]",
+)
+_trials = click.option(
+    "--trials",
+    type=click.IntRange(10**5, 10**9),
+    help="Trials for every case.  [default: 1000000, or the case's own]",
 )
 _workers = click.option(
     "--workers",
@@ -81,11 +86,7 @@ def commands() -> None:
 @click.argument("cases", nargs=-1)
 @_output_options("Folder for the run's files.  [default: a new one in reports/]")
 @_seed
-@click.option(
-    "--trials",
-    type=click.IntRange(10**5, 10**9),
-    help="Trials for every case.  [default: 1000000, or the case's own]",
-)
+@_trials
 @_workers
 def validate(**options: Any) -> int:
     """Check analytic against Monte Carlo against published values.
@@ -119,16 +120,86 @@ def evaluate(**options: Any) -> int:
 
 
 @commands.command()
-@click.argument("record", type=click.Path(path_type=Path))
+@click.argument("records", nargs=-1, required=True, type=click.Path(path_type=Path))
 @_output_options("Folder for the report.  [default: the record's]")
 def report(**options: Any) -> int:
-    """Render a stored record again.
+    """Render a stored record again, or compare several tools in one table.
 
-    RECORD is a record.json, or the folder that holds one.
+    Each of RECORDS is a record.json, or the folder that holds one.
     """
     from gumcheck.cli.output import report
 
     return report(**options)
+
+
+@commands.command()
+@click.argument("cases", nargs=-1)
+@click.option(
+    "--adapter", metavar="NAME", help="A bundled adapter, an entry point, or module:name."
+)
+@click.option("--command", metavar="CMD", help="The command that starts a tool in any language.")
+@click.option("--python", metavar="PATH", help="The Python in which to run the adapter.")
+@click.option("--handshake", is_flag=True, help="Only check that the tool is attached.")
+@click.option(
+    "--digits",
+    type=click.IntRange(1, 15),
+    help="Require this many significant digits of the uncertainty.  [default: tight agreement]",
+)
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0, 10**6, min_open=True),
+    metavar="SECONDS",
+    default=120.0,
+    help="For each answer.  [default: 120]",
+)
+@click.option(
+    "--baseline",
+    type=click.Path(path_type=Path),
+    help="An earlier record; exit 1 only for what got worse.",
+)
+@_output_options("Folder for the run's files.  [default: a new one in reports/]")
+@_seed
+@_trials
+@_workers
+def qualify(**options: Any) -> int:
+    """Grade another implementation against the reference.
+
+    CASES are ids, globs of ids, files or folders; none means every bundled case.
+    """
+    from gumcheck.cli.qualify import qualify
+
+    return qualify(**options)
+
+
+@commands.command()
+@click.argument("name")
+def adapter(name: str) -> int:
+    """Serve an adapter on standard input and output.
+
+    NAME is reference, gtc, metrolopy, suncal, uncertainties, an entry point, or module:name.
+    """
+    from gumcheck.adapters.serve import serve
+
+    return serve(name)
+
+
+@commands.command()
+@click.argument("old", type=click.Path(path_type=Path))
+@click.argument("new", type=click.Path(path_type=Path))
+def diff(old: Path, new: Path) -> int:
+    """Show what changed between two runs; exit 1 if anything got worse."""
+    from gumcheck.cli.output import diff
+
+    return diff(old, new)
+
+
+@commands.command()
+@click.argument("name", type=click.Choice(["case", "protocol", "record"]))
+def schema(name: str) -> None:
+    """Print the JSON Schema of a format."""
+    from gumcheck.resources import SCHEMAS
+
+    say((SCHEMAS / f"{name}.json").read_text("utf-8").rstrip())
 
 
 @commands.command("list")

@@ -1,15 +1,20 @@
 """Render a record and write a run's folder; ``gumcheck report``."""
 
+from collections.abc import Callable
 from datetime import datetime
 from pathlib import Path
 
 from gumcheck.cli.console import say, say_all
+from gumcheck.comparing import changes
 from gumcheck.errors import bad_input
 from gumcheck.record import store
 from gumcheck.record.schema import Record
-from gumcheck.rendering.terminal import run_summary
+from gumcheck.rendering import terminal
+from gumcheck.rendering.junit import render_junit
+from gumcheck.rendering.pdf import PdfUnavailableError, render_pdf
 
 REPORTS = Path("reports")
+_DOCUMENTS = frozenset({"html", "pdf"})
 
 
 def new_folder() -> Path:
@@ -29,14 +34,14 @@ def write(
 
     ``aside`` sends the list of files to standard error, where standard output carries results.
     """
-    files, problem = _render(record, {"html", "pdf"} if formats is None else set(formats))
-    files[store.RECORD] = stored
-    for renamed in store.write_run(folder, files):
-        say(f"An earlier run's report was kept as {renamed}", error=True)
-    say_all((f"Wrote {folder / name}" for name in sorted(files)), error=aside)
-    if problem:
-        say(problem, error=True)
-    return not (problem and formats)
+
+    def page() -> str:
+        from gumcheck.rendering.html import render_html  # it loads the plotting library
+
+        return render_html(record)
+
+    junit = {store.JUNIT: render_junit(record)} if formats and "junit" in formats else {}
+    return _write(folder, junit | {store.RECORD: stored}, page, formats, aside)
 
 
 def exit_code(record: Record, complete: bool) -> int:
@@ -44,8 +49,16 @@ def exit_code(record: Record, complete: bool) -> int:
     return 0 if complete and (record.verdict == "pass" or record.command == "evaluate") else 1
 
 
-def report(record: Path, out: Path | None, formats: frozenset[str] | None) -> int:
-    path = record / store.RECORD if record.is_dir() else record
+def diff(old: Path, new: Path) -> int:
+    found = changes.between(changes.read_outcomes(old), changes.read_outcomes(new))
+    say_all(terminal.difference(found, most=None))
+    return 1 if found.worse else 0
+
+
+def report(records: tuple[Path, ...], out: Path | None, formats: frozenset[str] | None) -> int:
+    path, *others = map(store.record_in, records)
+    if others:
+        return _compare([path, *others], out or new_folder(), formats)
     loaded, folder = store.read_record(path), out or path.parent
     stored, beside = path.read_bytes(), folder / store.RECORD
     if beside.is_file() and beside.read_bytes() != stored:
@@ -53,19 +66,51 @@ def report(record: Path, out: Path | None, formats: frozenset[str] | None) -> in
         raise bad_input(folder, "", cause, "choose another folder with --out")
     store.check_writable(folder)
     complete = write(loaded, stored, folder, formats)
-    if loaded.command == "validate":
-        say_all(run_summary(loaded))
+    if loaded.command != "evaluate":
+        say_all(terminal.run_summary(loaded))
     return exit_code(loaded, complete)
 
 
-def _render(record: Record, formats: set[str]) -> tuple[dict[str, bytes], str]:
-    if not formats & {"html", "pdf"}:
-        return {}, ""
-    from gumcheck.rendering.html import render_html
-    from gumcheck.rendering.pdf import PdfUnavailableError, render_pdf
+def _compare(paths: list[Path], folder: Path, formats: frozenset[str] | None) -> int:
+    """One table over several tools. It has no verdict of its own."""
+    from gumcheck.rendering.html import render_comparison
 
+    records = [store.read_record(path) for path in paths]
+    for path, record in zip(paths, records, strict=True):
+        if record.command != "qualify":
+            cause = f"it is a record of '{record.command}', and has no tool to compare"
+            raise bad_input(path, "", cause, "give records of 'gumcheck qualify'")
+    if (folder / store.RECORD).exists():
+        raise bad_input(folder, "", "it holds a run's record", "choose another folder with --out")
+    if formats and not formats <= _DOCUMENTS:
+        raise bad_input("--format", "", "a comparison is a document", "choose from html,pdf")
+    store.check_writable(folder)
+    complete = _write(folder, {}, lambda: render_comparison(records), formats)
+    say_all(terminal.comparison(records))
+    return 0 if complete else 1
+
+
+def _write(
+    folder: Path,
+    files: dict[str, bytes],
+    page: Callable[[], str],
+    formats: frozenset[str] | None,
+    aside: bool = False,
+) -> bool:
+    documents, problem = _documents(page, _DOCUMENTS & (_DOCUMENTS if formats is None else formats))
+    for renamed in store.write_run(folder, documents | files):
+        say(f"An earlier run's report was kept as {renamed}", error=True)
+    say_all((f"Wrote {folder / name}" for name in sorted(documents | files)), error=aside)
+    if problem:
+        say(problem, error=True)
+    return not (problem and formats)
+
+
+def _documents(page: Callable[[], str], formats: frozenset[str]) -> tuple[dict[str, bytes], str]:
+    if not formats:
+        return {}, ""
     say("Rendering the report", error=True)
-    html = render_html(record)
+    html = page()
     files = {store.HTML: html.encode()} if "html" in formats else {}
     try:
         return (files | {store.PDF: render_pdf(html)} if "pdf" in formats else files), ""

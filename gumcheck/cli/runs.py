@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -49,7 +50,9 @@ def evaluate(
         raise click.UsageError("--format needs --out; to print JSON, use --json")
     if out:
         store.check_writable(out)
-    [run] = _evaluate_all(load_cases([select_one(case)]), seed, trials, workers)
+    [loaded] = load_cases([select_one(case)])
+    as_valid = replace(loaded, file=loaded.file.model_copy(update={"refusal": None}))
+    [run] = _evaluate_all([as_valid], seed, trials, workers)
     record = build_record([run], seed, command="evaluate")
     warnings = list(terminal.failure_lines(record, "disagreement"))
     if as_json:

@@ -34,6 +34,8 @@ class Planned:
 
 def planned_checks(run: Evaluated, own: bool = True) -> list[Planned]:
     """The case's own checks or, failing those, every analytic result against its simulation."""
+    if run.case.file.refusal:
+        return []
     checks = run.case.file.checks if own else []
     if not checks:
         comparable = (result for result in run.results.by_name.values() if result.comparable)

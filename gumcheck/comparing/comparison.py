@@ -10,8 +10,8 @@ MOST_CORRECT_DIGITS = 15.0
 
 
 def correct_digits(value: float, reference: float, scale: float = 0.0) -> float:
-    """The log relative error, up to 15; against zero it is relative to ``scale``, or to 1."""
-    error = abs(value - reference) / (abs(reference) or scale or 1.0)
+    """The log relative error, up to 15. ``scale`` replaces a zero reference; so does 1."""
+    error = abs(value - reference) / (scale or abs(reference) or 1.0)
     return max(0.0, min(MOST_CORRECT_DIGITS, -math.log10(error))) if error else MOST_CORRECT_DIGITS
 
 

@@ -37,6 +37,11 @@ _DOF = {"dof_between": "between groups", "dof_within": "within groups", "dof_poo
 
 
 class AnovaProblem(Problem):
+    ANALYTIC = {
+        "variances": r"mean|sd_means|sd_within|u",
+        "F test": r"F|F_critical|dof_between|dof_within",
+    }
+
     groups: list[list[Number]] | None = entry(
         "Groups", "{data}", default=None, max_length=_MAX_GROUPS
     )

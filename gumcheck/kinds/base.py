@@ -1,17 +1,19 @@
 """What a kind of problem must provide."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import AfterValidator, field_validator
 
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
-from gumcheck.record.schema import DataTable, Equation
+from gumcheck.record.schema import DataTable, Equation, Method
 from gumcheck.tables import Table, entry, invalid
 from refimpl.errors import ProblemError, require_probability
+from refimpl.formula import Formula
 from refimpl.formula.parser import is_name
 from refimpl.montecarlo import Settings
 
@@ -36,6 +38,12 @@ Number = Annotated[float, AfterValidator(_moderate)]
 
 class Problem(Table):
     """The [problem] table of one kind."""
+
+    # What a tool is asked by each method: patterns of result names, by the feature that they test.
+    ANALYTIC: ClassVar[dict[str, str]] = {}
+    SIMULATED: ClassVar[dict[str, str]] = {}
+    # The keys that a tool may declare as its conventions.
+    CONVENTIONS: ClassVar[tuple[str, ...]] = ()
 
     coverage: float = entry("Coverage probability", default=0.95)
 
@@ -64,6 +72,32 @@ class Problem(Table):
         """10^6, or fewer where one trial is over 1000 draws."""
         affordable = _DEFAULT_DRAWS // max(1, self.draws_per_trial()) // 1000 * 1000
         return min(DEFAULT_TRIALS, max(_FEWEST_DEFAULT_TRIALS, affordable))
+
+    @classmethod
+    def conventions(cls) -> dict[str, tuple[str, ...]]:
+        """Each convention's choices, the default first."""
+        return {key: get_args(cls.model_fields[key].annotation) for key in cls.CONVENTIONS}
+
+    def feature_of(self, name: str, method: Method) -> str | None:
+        """The feature that a result tests, if every tool is asked for it."""
+        patterns = self.ANALYTIC if method == "analytic" else self.SIMULATED
+        return next((key for key, pattern in patterns.items() if re.fullmatch(pattern, name)), None)
+
+    def features(self) -> list[str]:
+        """What the problem itself asks of a tool, beyond its kind."""
+        return []
+
+    def formulas(self) -> dict[str, Formula]:
+        """The problem's formulas, parsed even if the problem is invalid."""
+        return {}
+
+    def main_quantities(self) -> list[str]:
+        """What a tool is asked about an invalid problem, which has no results to choose from."""
+        return ["u"]
+
+    def reductions(self, data: dict[str, Any], quantity: str) -> Iterator[dict[str, Any]]:
+        """Smaller problems on which ``quantity`` might still fail: each without one key."""
+        return ({other: value for other, value in data.items() if other != key} for key in data)
 
     def unit_roles(self) -> list[str]:
         """The keys that the case's [units] table may have."""

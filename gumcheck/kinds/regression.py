@@ -18,6 +18,12 @@ _EQUATION = Equation(
 
 
 class RegressionProblem(Problem):
+    ANALYTIC = {
+        "coefficients": r"b\d+\.estimate",
+        "residuals": r"residual_sd|dof",
+        "classical Type A": r"b\d+\.u_classical",
+    }
+
     x: list[list[Number]] = entry("Predictors, a row each", min_length=1, max_length=30)
     y: list[Number] = entry("y", "{y}", max_length=MAX_POINTS)
     intercept: bool = entry("Intercept", default=True)
@@ -46,3 +52,6 @@ class RegressionProblem(Problem):
 
     def unit_roles(self) -> list[str]:
         return ["y", *(f"b{j}" for j in range(len(self.x) + 1))]
+
+    def main_quantities(self) -> list[str]:
+        return ["b1.estimate", "b1.u_classical"]

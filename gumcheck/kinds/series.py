@@ -19,6 +19,11 @@ _EQUATION = Equation(
 
 
 class SeriesProblem(Problem):
+    ANALYTIC = {
+        "mean and standard deviation": r"mean|sd|u|dof",
+        "autocorrelation": r"autocorrelation",
+    }
+
     data: list[Number] = entry("Observations", "{data}", max_length=MAX_POINTS)
 
     def solve(self, units: Units, settings: Settings | None) -> Results:

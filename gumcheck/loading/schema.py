@@ -110,9 +110,16 @@ class CaseFile(Table):
     units: dict[str, str] = {}
     trials: Annotated[int, Field(ge=MIN_TRIALS, le=MAX_TRIALS)] | None = None
     figures: bool = True
+    refusal: Reason | None = None
     problem: dict[str, Any]
     checks: list[Check] = []
     remarks: list[Remark] = []
+
+    @model_validator(mode="after")
+    def _is_solved_or_refused(self) -> Self:
+        if self.refusal:
+            self.forbid_keys("checks", because="a problem that is refused has no results")
+        return self
 
     @field_validator("kind")
     @classmethod

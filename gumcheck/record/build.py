@@ -11,8 +11,11 @@ from typing import Literal
 from gumcheck import __version__
 from gumcheck.comparing import tolerances
 from gumcheck.comparing.checks import judge, planned_checks, simulated_comparisons
+from gumcheck.comparing.refusals import judge_refusal
 from gumcheck.errors import bad_input
+from gumcheck.kinds.results import Results
 from gumcheck.loading.bibliography import cite
+from gumcheck.loading.cases import Case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.record import schema
 from gumcheck.running import Evaluated
@@ -28,10 +31,27 @@ def build_record(
     comparisons = sum(map(simulated_comparisons, plans))
     multiple = tolerances.multiple(comparisons)
     cases = [
-        _case(run, [judge(run, planned, multiple) for planned in plan])
+        describe_case(
+            run,
+            [judge_refusal(run)]
+            if run.case.file.refusal
+            else [judge(run, planned, multiple) for planned in plan],
+        )
         for run, plan in zip(runs, plans, strict=True)
     ]
-    citations = (cite(run.case.file.source) for run in runs if run.case.file.source)
+    return assemble([run.case for run in runs], cases, seed, command, comparisons)
+
+
+def assemble(
+    loaded: Sequence[Case],
+    cases: list[schema.Case],
+    seed: int,
+    command: schema.Command,
+    comparisons: int,
+    qualification: schema.Qualification | None = None,
+) -> schema.Record:
+    """The record around judged cases. ``comparisons`` counts those with sampling error."""
+    citations = (cite(case.file.source) for case in loaded if case.file.source)
     return schema.Record(
         format=1,
         command=command,
@@ -40,12 +60,13 @@ def build_record(
         seed=seed,
         bundled_cases=len(bundled_files()),
         cases_sha256=_hash_of_cases(cases),
-        method=schema.Method(
+        method=schema.Multiples(
             comparisons=comparisons,
             false_alarm=tolerances.FALSE_ALARM,
-            multiple=multiple,
+            multiple=tolerances.multiple(comparisons),
             source_multiple=tolerances.SOURCE_MULTIPLE,
         ),
+        qualification=qualification,
         environment=schema.Environment(
             gumcheck=__version__,
             python=platform.python_version(),
@@ -57,8 +78,9 @@ def build_record(
     )
 
 
-def _case(run: Evaluated, checks: list[schema.Check]) -> schema.Case:
-    case, file, results = run.case, run.case.file, run.results
+def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = True) -> schema.Case:
+    """Without ``in_full``, our own results, budgets, figures and warnings are left out."""
+    case, file, results = run.case, run.case.file, run.results if in_full else Results()
     source = None
     if file.source:
         citation = cite(file.source)
@@ -79,8 +101,8 @@ def _case(run: Evaluated, checks: list[schema.Check]) -> schema.Case:
         bundled=case.bundled,
         trials=run.trials,
         problem=case.text.data["problem"],
-        equations=case.problem.equations(),
-        inputs=case.problem.input_tables(case.units),
+        equations=case.problem.equations() if in_full else [],
+        inputs=case.problem.input_tables(case.units) if in_full else [],
         tables=results.tables,
         figures=results.figures if file.figures else [],
         notes=results.notes,
@@ -88,6 +110,7 @@ def _case(run: Evaluated, checks: list[schema.Check]) -> schema.Case:
         remarks=[schema.Remark(where=r.where, text=r.text) for r in file.remarks],
         results=[result.as_value() for result in results.by_name.values()],
         checks=checks,
+        invalid=bool(file.refusal),
     )
 
 

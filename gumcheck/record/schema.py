@@ -6,9 +6,23 @@ from typing import Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict
 
-Status = Literal["reproduced", "rounding", "erratum", "open", "pass", "fail"]
+Status = Literal[
+    "reproduced",
+    "rounding",
+    "erratum",
+    "open",
+    "pass",
+    "fail",
+    "unsupported",
+    "error",
+    "timeout",
+    "not-run",
+]
+Method = Literal["analytic", "monte-carlo"]
+Command = Literal["validate", "evaluate", "qualify"]
 Verdict = Literal["pass", "fail", "incomplete"]
 Basis = Literal[
+    "accuracy",
     "last-digit",
     "source-sampling",
     "sampling",
@@ -19,6 +33,9 @@ Basis = Literal[
     "arithmetic",
 ]
 STATUSES: tuple[Status, ...] = get_args(Status)
+METHODS: tuple[Method, ...] = get_args(Method)
+WRONG: tuple[Status, ...] = ("fail", "error", "timeout", "not-run")
+_OF_VALIDATION, _OF_TOOLS = STATUSES[:6], STATUSES[4:]
 
 
 class Part(BaseModel):
@@ -33,6 +50,7 @@ class Comparison(Part):
     of: Literal[
         "monte-carlo",
         "published",
+        "tool",
         "closed-form",
         "intermediate",
         "relation",
@@ -71,8 +89,12 @@ class Check(Part):
     analytic: float | None
     monte_carlo: float | None
     published: float | None
-    reference: float  # ours: the analytic value, or what a simulation should give
+    reference: float | None  # ours: the analytic value, or what a simulation should give
     reference_origin: str = ""  # how the latter is known
+    method: Method | None = None  # this and the next three are of a tool under test
+    feature: str = ""
+    reported: float | None = None
+    diagnosis: list[str] = []
     correct_digits: float | None = None
     standard_error: float | None = None
     printed: str | None = None
@@ -149,6 +171,14 @@ class Remark(Part):
     text: str
 
 
+class Reproducer(Part):
+    """A line to send to the tool, how its answer was graded, and its standard error."""
+
+    request: str
+    check: Check
+    stderr: str = ""
+
+
 class Case(Part):
     id: str
     kind: str
@@ -169,19 +199,25 @@ class Case(Part):
     remarks: list[Remark]
     results: list[Value]
     checks: list[Check]
+    invalid: bool = False  # the problem is meant to be refused
+    features: list[str] = []
+    reproducers: list[Reproducer] = []
 
     @property
     def counts(self) -> dict[Status, int]:
         return count_statuses(self.checks)
 
     @property
-    def verdict(self) -> Verdict:
-        if not self.checks:
+    def verdict(self) -> Verdict | Literal["unsupported"]:
+        statuses = {check.status for check in self.checks}
+        if "fail" in statuses:
+            return "fail"
+        if not statuses or statuses.intersection(WRONG):
             return "incomplete"
-        return "fail" if self.counts["fail"] else "pass"
+        return "unsupported" if statuses == {"unsupported"} else "pass"
 
 
-class Method(Part):
+class Multiples(Part):
     """The two multiples of a standard error, and where the first comes from."""
 
     comparisons: int
@@ -197,22 +233,45 @@ class Environment(Part):
     libraries: dict[str, str]
 
 
+class Tool(Part):
+    """``conventions`` are those that the reference followed; it knows no ``other_conventions``."""
+
+    name: str
+    version: str
+    invoked: str
+    kinds: list[str] = []
+    methods: list[Method] = []
+    conventions: dict[str, str] = {}
+    other_conventions: dict[str, str] = {}
+
+
+class Qualification(Part):
+    """The accuracy required: ``digits`` significant digits, or else the fraction ``tight``."""
+
+    tool: Tool
+    digits: int | None
+    tight: float
+
+
 class Record(Part):
     format: Literal[1]
-    command: Literal["validate", "evaluate"]
+    command: Command
     verdict: Verdict
     created: str
     seed: int
     bundled_cases: int  # how many the suite has, of which ``cases`` may be a part
     cases_sha256: str
-    method: Method
+    method: Multiples
+    qualification: Qualification | None = None
     environment: Environment
     bibliography: dict[str, str]
     cases: list[Case]
 
     @property
     def counts(self) -> dict[Status, int]:
-        return count_statuses(check for case in self.cases for check in case.checks)
+        """Of the statuses that this command can give."""
+        counts = count_statuses(check for case in self.cases for check in case.checks)
+        return {s: counts[s] for s in (_OF_TOOLS if self.command == "qualify" else _OF_VALIDATION)}
 
 
 def count_statuses(checks: Iterable[Check]) -> dict[Status, int]:
@@ -221,9 +280,14 @@ def count_statuses(checks: Iterable[Check]) -> dict[Status, int]:
     return {status: counts[status] for status in STATUSES}
 
 
-def overall_verdict(cases: Iterable[Case]) -> Verdict:
-    """One failed check fails the run; one case with nothing checked leaves it incomplete."""
+def overall_verdict(cases: Sequence[Case]) -> Verdict:
+    """One failed check fails the run, and one missing result leaves it incomplete.
+
+    A pass needs evidence. Refusals are none by themselves, unless they are all that was asked for.
+    """
     verdicts = {case.verdict for case in cases}
     if "fail" in verdicts:
         return "fail"
-    return "pass" if verdicts == {"pass"} else "incomplete"
+    valid = [case for case in cases if not case.invalid] or cases
+    evidence = any(case.verdict == "pass" for case in valid)
+    return "pass" if evidence and "incomplete" not in verdicts else "incomplete"

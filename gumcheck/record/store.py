@@ -5,15 +5,19 @@ import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TypeVar
 
 from pydantic import ValidationError
 
 from gumcheck.errors import InputError, bad_input
 from gumcheck.loading.text import decode, read_bytes
-from gumcheck.record.schema import Record, overall_verdict
+from gumcheck.record.schema import Part, Record, overall_verdict
 
-RECORD, HTML, PDF = "record.json", "report.html", "report.pdf"
+RECORD, HTML, PDF, JUNIT = "record.json", "report.html", "report.pdf", "junit.xml"
+_UNEDITED = "give the record.json of a gumcheck run, unedited"
 _MAX_RECORD_BYTES = 500_000_000
+
+Stored = TypeVar("Stored", bound=Part)
 
 
 def to_json(record: Record) -> bytes:
@@ -22,21 +26,29 @@ def to_json(record: Record) -> bytes:
     return f"{text}\n".encode()
 
 
-def read_record(path: Path) -> Record:
-    """A stored record. One whose verdict does not follow from its checks is refused."""
-    text = decode(read_bytes(path, _MAX_RECORD_BYTES), path)
-    remedy = "give the record.json of a gumcheck run, unedited"
+def record_in(path: Path) -> Path:
+    """A record's file, given that or its folder."""
+    return path / RECORD if path.is_dir() else path
+
+
+def read_as(model: type[Stored], path: Path) -> Stored:
+    """A stored record, or the part of it that ``model`` has."""
     try:
-        record = Record.model_validate_json(text)
+        return model.model_validate_json(decode(read_bytes(path, _MAX_RECORD_BYTES), path))
     except ValidationError as error:
         first = error.errors()[0]
         if first["loc"] == ("format",) and first["type"] != "missing":
             cause = f"this version reads format 1, not {first['input']!r}"
             raise bad_input(path, "format", cause, "upgrade gumcheck") from None
-        raise bad_input(path, ".".join(map(str, first["loc"])), first["msg"], remedy) from None
+        raise bad_input(path, ".".join(map(str, first["loc"])), first["msg"], _UNEDITED) from None
+
+
+def read_record(path: Path) -> Record:
+    """A stored record. One whose verdict does not follow from its checks is refused."""
+    record = read_as(Record, path)
     if record.verdict != (verdict := overall_verdict(record.cases)):
         cause = f"it says '{record.verdict}', but its checks give '{verdict}'"
-        raise bad_input(path, "verdict", cause, remedy)
+        raise bad_input(path, "verdict", cause, _UNEDITED)
     return record
 
 
@@ -57,8 +69,10 @@ def write_run(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stale = [name for name in (HTML, PDF) if name not in files and (folder / name).exists()]
-        if RECORD not in files or _holds(folder / RECORD, files[RECORD]):
+        stale = [
+            name for name in (HTML, PDF, JUNIT) if name not in files and (folder / name).exists()
+        ]
+        if RECORD in files and _holds(folder / RECORD, files[RECORD]):
             stale = []
         moves = {folder / name: _unused(folder, name) for name in stale}
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:

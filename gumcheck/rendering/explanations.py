@@ -61,7 +61,7 @@ def failures(check: Check, amount: Amount) -> list[str]:
 
 def _is_shifted(check: Check, comparison: Comparison) -> bool:
     """Whether the simulation's reference lies visibly apart from the analytic value."""
-    return abs(comparison.reference - check.reference) > comparison.tolerance / 10
+    return abs(comparison.reference - (check.reference or 0.0)) > comparison.tolerance / 10
 
 
 def _filled(sentence: str, comparison: Comparison, amount: Amount) -> str:

@@ -1,6 +1,7 @@
 """The report as one HTML file. The PDF is made from the same text."""
 
 import re
+from collections.abc import Sequence
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
@@ -8,15 +9,57 @@ from markupsafe import Markup, escape
 from gumcheck import resources
 from gumcheck.notation import SUBSCRIPTS, SUPERSCRIPTS
 from gumcheck.record.schema import Check, Record
-from gumcheck.rendering import figures, images, numbers, rows, summary, tables
+from gumcheck.rendering import figures, graded, images, numbers, rows, summary, tables
 from gumcheck.rendering.scales import CheckScale
 
+_TITLES = {
+    "validate": "Validation report",
+    "evaluate": "Evaluation of uncertainty",
+    "qualify": "Qualification report",
+}
 _RAISED, _LOWERED = re.compile(f"[{SUPERSCRIPTS}]+"), re.compile(f"[{SUBSCRIPTS}ₘ]+")
 _INDEXED = re.compile(r"(?<![\w.])([^\W\d_])_([^\W\d_])(?!\w)")
 _LEVELLED = str.maketrans(SUPERSCRIPTS + SUBSCRIPTS + "ₘ", "−01234567890123456789m")
 
 
 def render_html(record: Record) -> str:
+    shared = {
+        "record": record,
+        "title": _TITLES[record.command],
+        "headline": summary.headline(record),
+    }
+    if record.qualification:
+        return _render(
+            "qualification.html",
+            meanings=summary.TOOL_MEANINGS,
+            features=graded.features([record]),
+            wrong=[case for case in record.cases if case.reproducers],
+            **shared,
+        )
+    return _render(
+        "report.html",
+        meanings=summary.MEANINGS,
+        groups=summary.groups(record),
+        failed=summary.with_status(record, "fail"),
+        discrepancies=summary.with_status(record, "erratum", "open"),
+        **shared,
+    )
+
+
+def render_comparison(records: Sequence[Record]) -> str:
+    """One table over several qualifications, dated by the latest."""
+    return _render(
+        "comparison.html",
+        record=max(records, key=lambda record: record.created),
+        records=records,
+        title="Comparison of tools",
+        meanings={},
+        features=graded.features(records),
+        comparable=summary.are_comparable(records),
+    )
+
+
+def _render(template: str, **context: object) -> str:
     environment = Environment(
         loader=FileSystemLoader(resources.TEMPLATES, encoding="utf-8"),
         autoescape=True,
@@ -37,17 +80,14 @@ def render_html(record: Record) -> str:
         thousands=lambda number: f"{number:,}".replace(",", "\N{NO-BREAK SPACE}"),
         one_in=lambda probability: round(1 / probability),
         plural=summary.plural,
+        graded=graded.graded_rows,
+        unsupported=graded.unsupported,
+        went_wrong=graded.what_went_wrong,
+        accuracy=graded.accuracy_statement,
         text=_text,
         prose=_prose,
     )
-    return environment.get_template("report.html").render(
-        record=record,
-        groups=summary.groups(record),
-        headline=summary.headline(record),
-        meanings=summary.MEANINGS,
-        failed=summary.with_status(record, "fail"),
-        discrepancies=summary.with_status(record, "erratum", "open"),
-    )
+    return environment.get_template(template).render(context)
 
 
 def _text(value: object) -> Markup:
@@ -64,4 +104,4 @@ def _prose(value: str) -> Markup:
 
 
 def _ours(check: Check) -> str:
-    return CheckScale(check).amount(check.reference)
+    return CheckScale(check).amount(check.reference or 0.0)

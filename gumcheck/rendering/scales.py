@@ -19,7 +19,7 @@ class CheckScale:
         self._finest = min((comparison.tolerance for comparison in direct), default=0.0)
         self._noise = max((c.basis.get("arithmetic", 0.0) for c in check.comparisons), default=0.0)
         self._base_unit, self._certified = check.unit, check.correct_digits is not None
-        size = max(abs(self._cleaned(check.reference)), self._finest)
+        size = max(abs(self._cleaned(check.reference or 0.0)), self._finest)
         self._shown: Scale = check.shown
         if check.shown.exponent is None:
             if above and above._base_unit == check.unit and above._suits(size):

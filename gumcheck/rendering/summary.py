@@ -1,17 +1,26 @@
 """What page one and the terminal say about a run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from gumcheck.record.schema import Case, Check, Record, Status, count_statuses
+from gumcheck.record.schema import WRONG, Case, Check, Record, Status, count_statuses
 
 MEANINGS: dict[Status, str] = {
     "reproduced": "The published value agrees with ours within the tolerance.",
     "rounding": "It agrees once the source's rounded intermediates are put in.",
     "erratum": "It is wrong in print, and the run confirms the correction.",
     "open": "It is not reproduced and not explained. Our value is pinned.",
-    "pass": "Nothing is published; ours passes against the simulation or a closed form.",
+    "pass": "Nothing is published. Our result is confirmed another way, or is a due refusal.",
     "fail": "A comparison did not come out as the case requires.",
+}
+TOOL_MEANINGS: dict[Status, str] = {
+    "pass": "The tool's value agrees with the reference, or it refused an invalid problem.",
+    "fail": "Its value is wrong, it answered an invalid problem, or it refused a valid one.",
+    "unsupported": "It says that it cannot do this. That is no evidence either way.",
+    "error": "It crashed, reported an error, or broke the protocol.",
+    "timeout": "It did not answer in time.",
+    "not-run": "It left the result out without saying why, or could not be asked.",
 }
 
 
@@ -57,8 +66,28 @@ def headline(record: Record) -> str:
     """The verdict's grounds, in one sentence."""
     counts, unchecked = record.counts, sum(not case.checks for case in record.cases)
     checks = f"{plural(sum(counts.values()), 'check')} in {plural(len(record.cases), 'case')}"
+    if record.command == "qualify":
+        return _of_tool(counts, checks, record.verdict)
     if counts["fail"]:
         return f"{counts['fail']} of {checks} failed."
     if unchecked:
         return f"Nothing could be checked in {unchecked} of {plural(len(record.cases), 'case')}."
     return f"{checks}; none failed."
+
+
+def _of_tool(counts: dict[Status, int], checks: str, verdict: str) -> str:
+    unanswered = sum(counts[status] for status in WRONG[1:])
+    parts = {
+        "failed": counts["fail"],
+        "went unanswered": unanswered,
+        "are unsupported": counts["unsupported"],
+    }
+    others = "".join(f", {count} {what}" for what, count in parts.items() if count)
+    empty = " No valid problem passed." * (verdict == "incomplete" and not unanswered)
+    return f"Of {checks}, {counts['pass']} passed{others}.{empty}"
+
+
+def are_comparable(records: Sequence[Record]) -> bool:
+    """Whether qualifications had the same cases and the same required accuracy."""
+    terms = {(r.cases_sha256, r.qualification and r.qualification.digits) for r in records}
+    return len(terms) == 1

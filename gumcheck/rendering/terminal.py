@@ -1,23 +1,38 @@
 """A run's summary and a problem's results as plain text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from gumcheck.record.schema import Case, Record
-from gumcheck.rendering import summary
+from gumcheck.comparing.changes import Difference
+from gumcheck.record.schema import Case, Check, Record
+from gumcheck.rendering import graded, summary
 from gumcheck.rendering.explanations import failures
+from gumcheck.rendering.numbers import Aligned
 from gumcheck.rendering.scales import CheckScale
 from gumcheck.rendering.tables import ShownTable, results_table, shown_table
 
-_MOST_FAILURES = 10
+_MOST_FAILURES, _STDERR_LINES = 10, 4
 
 
 def run_summary(record: Record) -> Iterator[str]:
     """Failures, the counts by status, and the verdict last."""
-    yield from failure_lines(record)
+    if record.qualification:
+        tool = record.qualification.tool
+        yield (
+            f"{tool.name} {tool.version}".strip()
+            + f". {graded.accuracy_statement(record.qualification)}."
+        )
+        yield from qualification_failures(record.cases)
+    else:
+        yield from failure_lines(record)
     for case in record.cases:
         if case.counts["fail"] or not case.bundled:
             yield from (f"warning  {case.id}: {text}" for text in case.warnings)
-        if digits := [c.correct_digits for c in case.checks if c.correct_digits is not None]:
+        digits = [
+            c.correct_digits
+            for c in case.checks
+            if c.correct_digits is not None and c.method != "monte-carlo"
+        ]
+        if digits and not case.bundled:
             yield f"{case.id}: {min(digits):.1f} correct digits or more"
         if not case.checks:
             yield f"not checked  {case.id}: no result could be compared with its simulation"
@@ -28,10 +43,64 @@ def run_summary(record: Record) -> Iterator[str]:
 def failure_lines(record: Record, word: str = "fail") -> Iterator[str]:
     failed = [(c, check) for c in record.cases for check in c.checks if check.status == "fail"]
     for case, check in failed[:_MOST_FAILURES]:
-        reasons = " ".join(failures(check, CheckScale(check).amount))
-        yield f"{word}  {case.id}  {check.quantity}: {reasons}"
+        yield f"{word}  {case.id}  {check.quantity}: {why(check)}"
     if len(failed) > _MOST_FAILURES:
         yield f"and {len(failed) - _MOST_FAILURES} more"
+
+
+def why(check: Check) -> str:
+    """What stands behind a status other than pass."""
+    if check.method:
+        return graded.what_went_wrong(check)
+    return " ".join(failures(check, CheckScale(check).amount)) or check.explanation
+
+
+def qualification_failures(cases: Sequence[Case]) -> Iterator[str]:
+    """A line for each answer that went wrong, and the end of the tool's standard error."""
+    wrong = [(case, found) for case in cases for found in case.reproducers]
+    for case, found in wrong[:_MOST_FAILURES]:
+        method, status = found.check.method, found.check.status
+        first, *others = (c for c in case.checks if (c.method, c.status) == (method, status))
+        more = f" and {len(others)} more" * bool(others)
+        yield f"{status}  {case.id}  {first.quantity}{more} ({method}): {why(first)}"
+        yield from (
+            f"  stderr: {line[:200]}" for line in found.stderr.splitlines()[-_STDERR_LINES:]
+        )
+    if len(wrong) > _MOST_FAILURES:
+        yield f"and {len(wrong) - _MOST_FAILURES} more in the report"
+
+
+def difference(found: Difference, most: int | None = _MOST_FAILURES) -> Iterator[str]:
+    """What got worse is always listed in full."""
+    for word, changes in (
+        ("other", found.other[:most]),
+        ("better", found.better[:most]),
+        ("worse", found.worse),
+    ):
+        for change in changes:
+            case, method, quantity, _ = change.key
+            what = f"{quantity} ({method})" if method else quantity
+            yield f"{word}  {case}  {what}: {change.old or 'absent'} -> {change.new or 'absent'}"
+    yield from found.remarks
+    yield (
+        f"Against the earlier run: {len(found.worse)} worse, {len(found.better)} better, "
+        f"{len(found.other)} new or otherwise changed, {found.unchanged} unchanged."
+    )
+
+
+def comparison(records: Sequence[Record]) -> Iterator[str]:
+    """Several tools by feature."""
+    tools = (record.qualification.tool for record in records if record.qualification)
+    rows = [
+        [f.kind, f.method, f.name, *(t.text for t in f.tallies)] for f in graded.features(records)
+    ]
+    rows.append(["Verdict", "", "", *(record.verdict for record in records)])
+    columns = ["Kind", "Method", "Feature", *(f"{tool.name} {tool.version}" for tool in tools)]
+    yield from table_lines(
+        ShownTable("Checks by feature", columns, [[Aligned(t) for t in row] for row in rows])
+    )
+    if not summary.are_comparable(records):
+        yield "The runs differ in their cases or their required accuracy."
 
 
 def evaluation(case: Case, seed: int) -> Iterator[str]:

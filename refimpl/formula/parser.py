@@ -48,10 +48,15 @@ class Formula:
         return tuple(dict.fromkeys(s.text for s in self.steps if s.operation == "name"))
 
 
-def parse(text: str, declared: Collection[str], place: str = "formula") -> Formula:
-    """Parse ``text``, in which every ``declared`` name is a variable, ``pi`` too if declared."""
+def parse(text: str, declared: Collection[str] | None, place: str = "formula") -> Formula:
+    """Parse ``text``, in which every ``declared`` name is a variable, ``pi`` too if declared.
+
+    With None, any name but ``pi`` is taken as declared.
+    """
     cause = f"the formula has {len(text)} characters, and the limit is {MAX_LENGTH}"
     require(len(text) <= MAX_LENGTH, place, cause, "split it into smaller formulas")
+    if declared is None:
+        declared = set(re.findall(NAME, text)) - {"pi", "π"}
     return Formula(text, _Parser(text, declared, place).steps_of_whole(), place)
 
 

@@ -38,7 +38,7 @@ def gradients_at(
 
 
 def rounding_bounds(model: Model) -> dict[str, float]:
-    """A bound on each output's floating-point error in one trial near the estimates."""
+    """A bound on each formula's floating-point error in one trial near the estimates."""
     values, bounds = values_at(model, model.estimates), dict.fromkeys(model.inputs, mp.zero)
     for name, formula in model.formulas.items():
         varying, own = _varying(model, formula, model.uncertain), abs(values[name])
@@ -47,7 +47,7 @@ def rounding_bounds(model: Model) -> dict[str, float]:
             bounds[name] = own + rounding_reach(formula, values, varying) + mp.fsum(inherited)
         except ProblemError:
             bounds[name] = own * len(formula.steps)
-    return {name: float(bounds[name] * sys.float_info.epsilon) for name in model.outputs}
+    return {name: float(bounds[name] * sys.float_info.epsilon) for name in model.formulas}
 
 
 def outputs_on(model: Model, inputs: Mapping[str, Array | float]) -> dict[str, Array]:

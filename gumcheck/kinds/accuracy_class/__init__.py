@@ -7,7 +7,7 @@ from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
 from gumcheck.record.schema import DataTable, Equation
 from refimpl.accuracy_class import Passes, assess, characteristic
-from refimpl.formula import Formula
+from refimpl.formula import Formula, parse
 from refimpl.montecarlo import Settings
 
 _EQUATIONS = [
@@ -27,6 +27,14 @@ _EQUATIONS = [
 
 
 class AccuracyClassProblem(AccuracyClassTable):
+    ANALYTIC = {
+        "components": r"largest_correction|(u_a|U)_(corrections|repeats)",
+        "class": r"index|class|u_b|exceeding",
+    }
+    SIMULATED = {
+        "components": r"(u_a|U)_(corrections|repeats)|index",
+    }
+
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, instrument = Results(), self.instrument()
         found = assess(instrument)
@@ -38,7 +46,7 @@ class AccuracyClassProblem(AccuracyClassTable):
         return results
 
     def equations(self) -> list[Equation]:
-        if isinstance(ideal := self.ideal_characteristic(), Formula):
+        if ideal := self.formulas().get("ideal_formula"):
             return [latex.equation("y_id", ideal, "section 2.2"), *_EQUATIONS]
         return _EQUATIONS
 
@@ -53,3 +61,10 @@ class AccuracyClassProblem(AccuracyClassTable):
 
     def input_tables(self, units: Units) -> list[DataTable]:
         return super().input_tables(corrections.with_standard(units))
+
+    def main_quantities(self) -> list[str]:
+        return ["index", "class"]
+
+    def formulas(self) -> dict[str, Formula]:
+        text = self.ideal_formula
+        return {} if text is None else {"ideal_formula": parse(text, None, "ideal_formula")}

@@ -25,6 +25,18 @@ _EQUATIONS = [
 
 
 class CalibrationProblem(CalibrationTable):
+    ANALYTIC = {
+        "coefficients": r"b\d+\.estimate",
+        "residuals": r"residual_sd|dof",
+        "classical Type A": r"b\d+\.u_classical|r_a\..*",
+        "the curve": r"curve\d+\.(estimate|u_classical)",
+        "posterior Type A": r"\w+\.u_a",
+        "Type B and combined": r"\w+\.(u_b|u)",
+    }
+    SIMULATED = {
+        "refit": r"b\d+\.(estimate|u_classical|u_b)",
+    }
+
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, solution = Results(), fit(self.calibration())
         fitted.add(results, solution, self.at, units, settings)
@@ -40,3 +52,15 @@ class CalibrationProblem(CalibrationTable):
 
     def unit_roles(self) -> list[str]:
         return ["x", "y"]
+
+    def main_quantities(self) -> list[str]:
+        return [f"b{self.degree}.estimate", f"b{self.degree}.u_classical"]
+
+    def features(self) -> list[str]:
+        found = {
+            "measured y": self.y is not None,
+            "a known curve": self.y is None,
+            "no intercept": not self.intercept,
+            "instruments' limits": bool(self.x_instrument or self.y_instrument),
+        }
+        return [feature for feature, present in found.items() if present]

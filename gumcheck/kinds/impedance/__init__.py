@@ -42,6 +42,15 @@ class CurrentChannel(Channel):
 
 
 class ImpedanceProblem(Problem):
+    ANALYTIC = {
+        "R and X": r"[RX]\.estimate",
+        "their uncertainty": r"[RX]\.u|r\.R\.X",
+    }
+    SIMULATED = {
+        "R and X": r"[RX]\.estimate",
+        "their uncertainty": r"[RX]\.u|r\.R\.X",
+    }
+
     frequency: Number = entry("Frequency", "Hz")
     samples: int = entry("Samples N", ge=2, le=1_000_000)
     interval: Number = entry("Sampling interval", "s")
@@ -64,3 +73,6 @@ class ImpedanceProblem(Problem):
 
     def draws_per_trial(self) -> int:
         return 4 * self.samples
+
+    def main_quantities(self) -> list[str]:
+        return ["R.estimate", "R.u"]

@@ -1,12 +1,18 @@
 """The ``model`` kind: any measurement model."""
 
+from collections.abc import Iterator
+from typing import Any
+
 from gumcheck.kinds import latex
 from gumcheck.kinds.base import written
 from gumcheck.kinds.model import first_order, further, monte_carlo
+from gumcheck.kinds.model.reductions import reductions
 from gumcheck.kinds.model.schema import ModelTable
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
 from gumcheck.record.schema import DataTable, Equation
+from refimpl import ProblemError
+from refimpl.formula import Formula, parse
 from refimpl.model import propagate
 from refimpl.montecarlo import Settings
 
@@ -15,6 +21,22 @@ _LISTED_APART = {"outputs", "intermediates", "inputs", "correlations"}
 
 
 class ModelProblem(ModelTable):
+    ANALYTIC = {
+        "estimate": r"\w+\.estimate",
+        "standard uncertainty": r"\w+\.u",
+        "sensitivities": r"\w+\.c\.\w+",
+        "degrees of freedom": r"\w+\.dof",
+        "coverage factor and U": r"\w+\.[kU]",
+        "correlation of results": r"r\.\w+\.\w+",
+    }
+    SIMULATED = {
+        "mean and standard deviation": r"\w+\.(estimate|u)",
+        "symmetric interval": r"\w+\.(low|high)",
+        "shortest interval": r"\w+\.shortest_(low|high)",
+        "correlation of results": r"r\.\w+\.\w+",
+    }
+    CONVENTIONS = ("dof_rounding", "sampling", "joint_dof", "copula")
+
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, model = Results(), self.model()
         budget = propagate(model)
@@ -25,7 +47,7 @@ class ModelProblem(ModelTable):
         return results
 
     def equations(self) -> list[Equation]:
-        formulas = self.model().formulas
+        formulas = self.formulas()
         return [latex.equation(n, formulas[n]) for n in (*self.outputs, *self.intermediates)]
 
     def draws_per_trial(self) -> int:
@@ -47,3 +69,30 @@ class ModelProblem(ModelTable):
             update = {"title": "Correlations and options", "rows": [*pairs, *options.rows]}
             tables.append(options.model_copy(update=update))
         return tables
+
+    def features(self) -> list[str]:
+        stated = [part for one in self.inputs.values() for part in one.components or [one]]
+        found = {
+            "an input with components": any(one.components for one in self.inputs.values()),
+            "finite degrees of freedom": any(part.dof for part in stated),
+            "correlated inputs": self.correlations or self.correlation_matrix or self.covariance,
+            "joint observations": self.joint,
+            "intermediate quantities": self.intermediates,
+            "several outputs": len(self.outputs) > 1,
+            "a fixed coverage factor": self.k,
+        }
+        shapes = sorted({f"{part.described()[0]} input" for part in stated})
+        return [*shapes, *(feature for feature, present in found.items() if present)]
+
+    def formulas(self) -> dict[str, Formula]:
+        try:
+            return self.model().formulas
+        except ProblemError:
+            texts = self.intermediates | self.outputs
+            return {name: parse(text, None, f"outputs.{name}") for name, text in texts.items()}
+
+    def main_quantities(self) -> list[str]:
+        return [f"{name}.{part}" for name in self.outputs for part in ("estimate", "u")]
+
+    def reductions(self, data: dict[str, Any], quantity: str) -> Iterator[dict[str, Any]]:
+        return reductions(data, quantity, self.model().float_estimates)

@@ -8,18 +8,20 @@ from gumcheck.kinds.units import Units, per, times
 from gumcheck.record.schema import DataTable
 from refimpl.model import Budget, Components, Model, Observations, Output
 from refimpl.model.budget import dof_used
+from refimpl.model.evaluation import rounding_bounds
 from refimpl.rounding import round_result
 
 _MOST_CORRELATED = 50  # quantities; beyond that, only the outputs' correlations are listed
 
 
 def add(results: Results, model: Model, budget: Budget, units: Units, digits: int) -> None:
+    rounding = rounding_bounds(model)
     for name in model.outputs:
-        _add_quantity(results, name, budget[name], units[name])
+        _add_quantity(results, name, budget[name], units[name], rounding[name])
         _add_expanded(results, model, name, budget[name], units[name], digits)
         _add_terms(results, model, name, budget[name], units)
     for name in model.intermediates:
-        _add_quantity(results, name, budget[name], units[name])
+        _add_quantity(results, name, budget[name], units[name], rounding[name])
     _add_inputs(results, model, units)
     few = len(budget.quantities) <= _MOST_CORRELATED
     for a, b in combinations(budget.quantities if few else model.outputs, 2):
@@ -34,9 +36,13 @@ def add(results: Results, model: Model, budget: Budget, units: Units, digits: in
     )
 
 
-def _add_quantity(results: Results, name: str, found: Output, unit: str) -> None:
-    results.add(f"{name}.estimate", f"{name}: estimate", unit, found.estimate)
-    results.add(f"{name}.u", f"{name}: standard uncertainty", unit, found.u)
+def _add_quantity(
+    results: Results, name: str, found: Output, unit: str, rounding: float = 0.0
+) -> None:
+    results.add(f"{name}.estimate", f"{name}: estimate", unit, found.estimate, rounding=rounding)
+    results.add(
+        f"{name}.u", f"{name}: standard uncertainty", unit, found.u, scale=_cancelled(found)
+    )
     results.add_dof(f"{name}.dof", f"{name}: effective degrees of freedom", found.dof)
     if found.u is None:
         results.warn(f"First-order propagation cannot be used for {name}: {found.declined}.")
@@ -51,7 +57,13 @@ def _add_expanded(
     used = None if found.dof is None else dof_used(found.dof, model.dof_rounding)
     results.add_dof(f"{name}.dof_used", f"{name}: degrees of freedom used for k", used)
     results.add(f"{name}.k", f"{name}: coverage factor", "", found.k)
-    results.add(f"{name}.U", f"{name}: expanded uncertainty", unit, found.U)
+    results.add(
+        f"{name}.U",
+        f"{name}: expanded uncertainty",
+        unit,
+        found.U,
+        scale=_cancelled(found) * (found.k or 0),
+    )
     if found.U is None or found.u is None:
         return
     add_interval(
@@ -81,7 +93,11 @@ def _add_terms(results: Results, model: Model, name: str, found: Output, units: 
     for source in model.inputs:
         c, unit = found.sensitivities.get(source), per(units[name], units[source])
         value = c if source in model.depends_on[name] else 0.0
-        results.add(f"{name}.c.{source}", f"{name}: sensitivity to {source}", unit, value)
+        u = model.inputs[source].standard_uncertainty
+        scale = found.u / u if u and not value else 0.0  # at which this input alone would give u
+        results.add(
+            f"{name}.c.{source}", f"{name}: sensitivity to {source}", unit, value, scale=scale
+        )
     rows: list[tuple[str | float | None, ...]] = []
     for source, part in found.contributions.items():
         label, stated = f"{name}: contribution of {source}", model.inputs[source]
@@ -113,6 +129,12 @@ def _add_inputs(results: Results, model: Model, units: Units) -> None:
         for a, b in combinations(names, 2):
             r = float(model.correlated.of[a].get(b, 0))
             results.add(f"r.{a}.{b}", f"Correlation of {a} and {b}", "", r)
+
+
+def _cancelled(found: Output) -> float:
+    """Where correlation cancels the contributions, double precision keeps only their √ε."""
+    total = math.fsum(found.contributions.values())
+    return 2 * total if (found.u or 0.0) < 1e-4 * total else 0.0
 
 
 def _dof(dof: float | None) -> str:

@@ -27,6 +27,17 @@ _EQUATIONS = [
 
 
 class WindowProblem(WindowTable):
+    ANALYTIC = {
+        "estimate": r"estimate",
+        "propagation coefficients": r"k_[ab]",
+        "budget": r"u|u_(quantisation|noise|temperature)",
+        "expanded uncertainty": r"U|(level|interpolated)\d+\.U",
+    }
+    SIMULATED = {
+        "mean and standard deviation": r"estimate|u",
+        "symmetric interval": r"U|error\.(low|high)",
+    }
+
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, window = Results(), self.window()
         output.add(results, window, self.indication, units["signal"], settings)

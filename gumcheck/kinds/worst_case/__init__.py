@@ -7,6 +7,7 @@ from gumcheck.kinds.units import Units
 from gumcheck.kinds.worst_case.limits import add_limits
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
 from gumcheck.record.schema import DataTable, Equation
+from refimpl.formula import Formula, parse
 from refimpl.montecarlo import Settings
 
 _LIMIT = Equation(
@@ -19,13 +20,18 @@ _LIMIT = Equation(
 
 
 class WorstCaseProblem(WorstCaseTable):
+    ANALYTIC = {
+        "estimate": r"estimate",
+        "limits": r"(\w+\.)?limit|limit_independent|relative_limit",
+    }
+
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results = Results()
         add_limits(results, self, units, settings)
         return results
 
     def equations(self) -> list[Equation]:
-        return [latex.equation("X", self.measurement().function, "simulated"), _LIMIT]
+        return [latex.equation("X", self.formulas()["formula"], "simulated"), _LIMIT]
 
     def draws_per_trial(self) -> int:
         return (len(self.readings) + 2 * len(self.devices)) * (1 + len(self.arrangements))
@@ -56,3 +62,9 @@ class WorstCaseProblem(WorstCaseTable):
             ],
         )
         return [readings, devices]
+
+    def main_quantities(self) -> list[str]:
+        return ["estimate", "limit"]
+
+    def formulas(self) -> dict[str, Formula]:
+        return {"formula": parse(self.formula, None)}

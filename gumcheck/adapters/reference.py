@@ -1,0 +1,37 @@
+"""refimpl as a tool under test. It computes from the request's problem alone."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from gumcheck import __version__
+from gumcheck.adapters import Refused, Unsupported
+from gumcheck.kinds import KINDS
+from gumcheck.kinds.units import Units
+from refimpl import ProblemError
+from refimpl.montecarlo import Settings
+
+
+class Reference:
+    name = "gumcheck reference"
+    version = __version__
+    kinds = tuple(KINDS)
+    methods = ("analytic", "monte-carlo")
+
+    def solve(self, request: Mapping[str, Any]) -> Mapping[str, float | Unsupported]:
+        if request["kind"] not in KINDS:
+            raise Unsupported(f"no kind '{request['kind']}'")
+        simulated = request["method"] == "monte-carlo"
+        try:
+            problem = KINDS[request["kind"]].model_validate(request["problem"])
+            trials, seed = request.get("trials") or problem.default_trials(), request.get("seed")
+            settings = Settings(trials, 1 if seed is None else seed) if simulated else None
+            results = problem.solve(Units({}), settings)
+        except ProblemError as error:
+            raise Refused(str(error)) from None
+        except ValidationError as error:
+            first = error.errors()[0]
+            raise Refused(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+        found = results.monte_carlo if simulated else results.analytic
+        return {name: value for name, value in found.items() if value is not None}

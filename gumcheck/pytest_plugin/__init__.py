@@ -1,0 +1,47 @@
+"""Makes each case a test in a tool's own project. It does nothing until a tool is named."""
+
+from collections.abc import Generator
+from typing import Any
+
+import pytest
+
+OPTIONS = {
+    "adapter": "the tool as an adapter: a bundled one, an entry point, or module:name",
+    "command": "the command that starts the tool",
+    "python": "the Python in which to run the adapter",
+    "cases": "ids, globs, files or folders, apart by spaces (default: every bundled case)",
+    "digits": "significant digits of the uncertainty to require (default: tight agreement)",
+    "trials": "Monte Carlo trials for every case",
+    "seed": "seed of the simulations (default: 1)",
+    "timeout": "seconds for each answer (default: 120)",
+}
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("gumcheck")
+    for name, meaning in OPTIONS.items():
+        group.addoption(f"--gumcheck-{name}", help=meaning)
+        parser.addini(f"gumcheck_{name}", meaning)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(
+    collector: pytest.Collector,
+) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
+    """Adds the cases to what the session collects, so that -k and --deselect work on them."""
+    report = yield
+    if isinstance(collector, pytest.Session):
+        options = {name: _option(collector.config, name) for name in OPTIONS}
+        if options["adapter"] or options["command"]:
+            from gumcheck.pytest_plugin.items import collect
+
+            report.result = [*report.result, *collect(collector, options)]
+    return report
+
+
+def _option(config: pytest.Config, name: str) -> Any:
+    """A tool named on the command line replaces one of either sort in the configuration."""
+    given = {key: config.getoption(f"gumcheck_{key}") for key in OPTIONS}
+    if name in ("adapter", "command") and (given["adapter"] or given["command"]):
+        return given[name]
+    return given[name] or config.getini(f"gumcheck_{name}") or None

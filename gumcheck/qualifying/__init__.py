@@ -1,0 +1,1 @@
+"""Put problems to another implementation, and grade its answers."""

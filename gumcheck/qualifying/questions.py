@@ -1,0 +1,80 @@
+"""What a tool is asked about a case, with the reference's answers kept back."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gumcheck import running
+from gumcheck.kinds.results import Result
+from gumcheck.loading.cases import Case
+from gumcheck.loading.messages import validated
+from gumcheck.qualifying.protocol import Request
+from gumcheck.qualifying.trees import tree_of
+from gumcheck.record.schema import Method
+from gumcheck.running import Evaluated
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The choices of one run. ``digits`` is None for tight agreement."""
+
+    seed: int = 1
+    digits: int | None = None
+    trials: int | None = None
+    workers: int | None = None
+
+
+@dataclass(frozen=True)
+class Question:
+    """``asked`` is empty for an invalid problem, and for a method that has nothing to grade."""
+
+    run: Evaluated
+    request: Request
+    asked: list[Result]
+
+    def only(self, quantity: str) -> "Question":
+        asked = [result for result in self.asked if result.name == quantity]
+        return Question(self.run, self.request.model_copy(update={"quantities": [quantity]}), asked)
+
+
+def pose(
+    case: Case, data: dict[str, Any], method: Method, conventions: Mapping[str, Any], plan: Plan
+) -> Question:
+    """The reference follows the tool's conventions wherever the problem ``data`` leaves them open.
+
+    The suite sets the number of trials, so a problem is never sent as adaptive.
+    """
+    kind, simulated = type(case.problem), method == "monte-carlo"
+    data = {key: value for key, value in data.items() if key != "adaptive"}
+    followed = {key: value for key, value in conventions.items() if key in kind.conventions()}
+    ours = replace(case, problem=validated(kind, followed | data, case.text, at=["problem"]))
+    run = running.evaluate(ours, plan.seed, plan.trials if simulated else 0, plan.workers)
+    asked = _asked(run, method)
+    with case.blaming("problem"):
+        trees = {name: tree_of(formula) for name, formula in ours.problem.formulas().items()}
+    digest = hashlib.sha256(f"{plan.seed} {case.file.id}".encode()).digest()
+    request = Request(
+        id=f"{case.file.id}:{method}",
+        kind=case.file.kind,
+        method=method,
+        problem=data,
+        trees=trees,
+        quantities=ours.problem.main_quantities() if case.file.refusal else [r.name for r in asked],
+        trials=run.trials if simulated else None,
+        seed=int.from_bytes(digest[:4]) >> 1 if simulated else None,
+    )
+    return Question(run, request, asked)
+
+
+def _asked(run: Evaluated, method: Method) -> list[Result]:
+    """The kind's own list of results, and any other that the case has a check on."""
+    problem, checks = run.case.problem, run.case.file.checks
+    checked = {c.quantity for c in checks if bool(c.source_trials) == (method == "monte-carlo")}
+    results = run.results.by_name.values()
+    wanted = (r for r in results if problem.feature_of(r.name, method) or r.name in checked)
+    if method == "analytic":
+        return [result for result in wanted if result.analytic is not None]
+    return [
+        r for r in wanted if r.comparable and r.simulated and r.simulated.statistic.standard_error
+    ]

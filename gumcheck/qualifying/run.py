@@ -1,0 +1,113 @@
+"""A qualification: ask every question, grade the answers, and make the record."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from gumcheck.comparing import tolerances
+from gumcheck.kinds import KINDS
+from gumcheck.loading.cases import Case
+from gumcheck.qualifying.accuracy import TIGHT
+from gumcheck.qualifying.grading import grade
+from gumcheck.qualifying.protocol import Answer
+from gumcheck.qualifying.questions import Plan, Question, pose
+from gumcheck.qualifying.shrinking import reproducer
+from gumcheck.qualifying.tool import Mishap, Tool
+from gumcheck.record import schema
+from gumcheck.record.build import assemble, describe_case
+
+_MOST_SIMULATIONS_SHRUNK = 8  # each attempt is a whole simulation, by the tool and by us
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """``stderr`` is the tool's, where something went wrong."""
+
+    question: Question
+    answer: Answer | Mishap
+    stderr: str = ""
+
+
+def qualify(
+    tool: Tool, cases: Sequence[Case], plan: Plan, progress: Callable[[int, str, float], None]
+) -> schema.Record:
+    """Grading waits for the last answer, since the multiple depends on how many were simulated."""
+    asked = []
+    for index, case in enumerate(cases):
+        progress(index, case.file.id, 0.0)
+        asked.append(list(examine(tool, case, plan)))
+    comparisons = sum(_simulated_values(exchange) for exchanges in asked for exchange in exchanges)
+    grader = Grader(tool, plan, tolerances.multiple(comparisons))
+    graded = [grader.case(exchanges) for exchanges in asked]
+    qualification = schema.Qualification(tool=_described(tool), digits=plan.digits, tight=TIGHT)
+    return assemble(cases, graded, plan.seed, "qualify", comparisons, qualification)
+
+
+def examine(tool: Tool, case: Case, plan: Plan) -> Iterator[Exchange]:
+    """One exchange for each method. What the tool does not declare is not sent, nor simulated."""
+    started, data, kind = tool.start(), case.text.data["problem"], case.file.kind
+    stderr, conventions = tool.stderr, tool.greeting.conventions if tool.greeting else {}
+    for method in schema.METHODS:
+        if isinstance(started, Mishap):
+            if method == "analytic":
+                yield Exchange(pose(case, data, method, conventions, plan), started, stderr)
+        elif kind in started.kinds and method in started.methods:
+            question = pose(case, data, method, conventions, plan)
+            if question.request.quantities:
+                yield Exchange(question, tool.ask(question.request), tool.stderr)
+        elif method == "analytic":
+            question = pose(case, data, method, conventions, plan)
+            lacking = f"the kind '{kind}'" if kind not in started.kinds else "the analytic method"
+            yield Exchange(
+                question, Answer(id="", unsupported=f"the tool does not declare {lacking}")
+            )
+
+
+class Grader:
+    """Grades a case's exchanges, and finds a reproducer for each that went wrong."""
+
+    def __init__(self, tool: Tool, plan: Plan, multiple: float) -> None:
+        self._tool, self._plan, self._multiple = tool, plan, multiple
+        self._simulations_shrunk = 0
+
+    def case(self, exchanges: Sequence[Exchange]) -> schema.Case:
+        checks, reproducers = [], []
+        for exchange in exchanges:
+            found = grade(exchange.question, exchange.answer, self._plan.digits, self._multiple)
+            checks += found
+            wrong = (check for status in schema.WRONG for check in found if check.status == status)
+            if first := next(wrong, None):
+                reproducers.append(self._reproducer(exchange, first))
+        run = exchanges[-1].question.run
+        update = {"reproducers": reproducers, "features": run.case.problem.features()}
+        return describe_case(run, checks, in_full=False).model_copy(update=update)
+
+    def _reproducer(self, exchange: Exchange, check: schema.Check) -> schema.Reproducer:
+        simulated = check.method == "monte-carlo" and check.status == "fail"
+        self._simulations_shrunk += simulated
+        shrink = not simulated or self._simulations_shrunk <= _MOST_SIMULATIONS_SHRUNK
+        found = reproducer(self._tool, exchange.question, check, self._plan, self._multiple, shrink)
+        return found.model_copy(update={"stderr": exchange.stderr})
+
+
+def _simulated_values(exchange: Exchange) -> int:
+    if exchange.question.request.method == "analytic" or isinstance(exchange.answer, Mishap):
+        return 0
+    return sum(result.name in (exchange.answer.results or {}) for result in exchange.question.asked)
+
+
+def _described(tool: Tool) -> schema.Tool:
+    if (greeting := tool.greeting) is None:
+        return schema.Tool(name="A tool that did not start", version="", invoked=tool.label)
+    known = {
+        key: choices[0] for kind in KINDS.values() for key, choices in kind.conventions().items()
+    }
+    declared = {key: str(value) for key, value in greeting.conventions.items()}
+    return schema.Tool(
+        name=greeting.name,
+        version=greeting.version,
+        invoked=tool.label,
+        kinds=greeting.kinds,
+        methods=greeting.methods,
+        conventions={key: declared.get(key, default) for key, default in known.items()},
+        other_conventions={key: value for key, value in declared.items() if key not in known},
+    )

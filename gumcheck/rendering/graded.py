@@ -1,0 +1,150 @@
+"""A tool's checks in words and rows, and what was tested, by feature."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from gumcheck.record.schema import WRONG, Case, Check, Qualification, Record, Status, count_statuses
+from gumcheck.rendering import numbers
+from gumcheck.rendering.numbers import Aligned
+
+METHOD_NAMES = {"analytic": "analytic", "monte-carlo": "Monte Carlo", None: ""}
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Some checks of one tool."""
+
+    counts: dict[Status, int]
+
+    @classmethod
+    def of(cls, checks: Iterable[Check]) -> "Tally":
+        return cls(count_statuses(checks))
+
+    @property
+    def unanswered(self) -> int:
+        return sum(self.counts[status] for status in WRONG[1:])
+
+    @property
+    def outcome(self) -> str:
+        """The worst that happened; ``untested`` where nothing was graded at all."""
+        if self.counts["fail"]:
+            return "fail"
+        if self.unanswered:
+            return "incomplete"
+        return "pass" if self.counts["pass"] else "untested"
+
+    @property
+    def text(self) -> str:
+        parts = {
+            "pass": self.counts["pass"],
+            "fail": self.counts["fail"],
+            "unanswered": self.unanswered,
+        }
+        return ", ".join(f"{count} {word}" for word, count in parts.items() if count) or "–"
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A tally for each tool. ``reason`` is the first tool's first reason for not supporting it."""
+
+    kind: str
+    method: str
+    name: str
+    tallies: list[Tally]
+    reason: str
+
+
+@dataclass(frozen=True)
+class GradedRow:
+    check: Check
+    reference: Aligned
+    reported: Aligned
+    tolerance: str
+    digits: str
+
+
+def features(records: Sequence[Record]) -> list[Feature]:
+    """By kind and method: first the results that are asked for, then what the problems contain."""
+    found: dict[tuple[str, str, bool, str], list[list[Check]]] = defaultdict(
+        lambda: [[] for _ in records]
+    )
+    kinds: list[str] = []
+    for index, record in enumerate(records):
+        for case in record.cases:
+            kinds += [case.kind] * (case.kind not in kinds)
+            for check in case.checks:
+                method = METHOD_NAMES[check.method]
+                found[case.kind, method, False, check.feature][index].append(check)
+                for name in () if case.invalid else case.features:
+                    found[case.kind, method, True, f"with {name}"][index].append(check)
+    order = sorted(
+        found,
+        key=lambda key: (key[0] != "model", kinds.index(key[0]), key[1] != "analytic", key[2]),
+    )
+    return [
+        Feature(
+            key[0],
+            key[1],
+            key[3],
+            [Tally.of(checks) for checks in found[key]],
+            _reason(found[key][0]),
+        )
+        for key in order
+    ]
+
+
+def graded_rows(checks: Sequence[Check]) -> list[GradedRow]:
+    """The checks that have a value, or that went wrong."""
+    shown = [check for check in checks if check.status != "unsupported"]
+    references = numbers.align([_number(check.reference, check) for check in shown])
+    reported = numbers.align([_number(check.reported, check) for check in shown])
+    return [
+        GradedRow(
+            check,
+            reference,
+            value,
+            numbers.significant(check.tolerance, 2) if check.comparisons else "",
+            "" if check.correct_digits is None else f"{check.correct_digits:.1f}",
+        )
+        for check, reference, value in zip(shown, references, reported, strict=True)
+    ]
+
+
+def unsupported(case: Case) -> list[tuple[str, str, int]]:
+    """Method, reason, and how many results it was given for."""
+    counts: dict[tuple[str, str], int] = defaultdict(int)
+    for check in case.checks:
+        if check.status == "unsupported":
+            counts[METHOD_NAMES[check.method], check.explanation] += 1
+    return [(*key, count) for key, count in counts.items()]
+
+
+def what_went_wrong(check: Check) -> str:
+    if check.reported is None or check.reference is None:
+        return check.explanation
+    reported, reference = (_number(value, check) for value in (check.reported, check.reference))
+    tolerance, unit = numbers.significant(check.tolerance, 2), f" {check.unit}".rstrip()
+    return (
+        f"The tool gave {reported}{unit}; the reference is {reference}{unit}, ±{tolerance}. "
+        f"Correct digits: {check.correct_digits or 0:.1f}."
+    )
+
+
+def accuracy_statement(qualification: Qualification) -> str:
+    if qualification.digits is None:
+        fraction = numbers.significant(qualification.tight, 2)
+        return f"Tight numerical agreement: a relative error of {fraction}"
+    return f"{qualification.digits} significant digit(s) of the uncertainty (JCGM 101 7.9.2)"
+
+
+def _number(value: float | None, check: Check) -> str:
+    """Down to the first digit of the tolerance, so that a failure is visible in the digits."""
+    if not value:
+        return "" if value is None else "0"
+    wanted = numbers.decade(value) - numbers.decade(check.tolerance) + 2 if check.tolerance else 17
+    return numbers.significant(value, max(3, min(wanted, 10 if check.status == "pass" else 16)))
+
+
+def _reason(checks: list[Check]) -> str:
+    return next((check.explanation for check in checks if check.status == "unsupported"), "")

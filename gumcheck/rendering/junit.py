@@ -1,0 +1,55 @@
+"""A record as JUnit XML: a suite for each case, a test for each check."""
+
+import re
+import xml.etree.ElementTree as ET
+
+from gumcheck.record.schema import Case, Check, Record
+from gumcheck.rendering.summary import headline
+from gumcheck.rendering.terminal import why
+
+_TAGS = {
+    "fail": "failure",
+    "error": "error",
+    "timeout": "error",
+    "not-run": "error",
+    "unsupported": "skipped",
+    "open": "skipped",
+}
+_NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def render_junit(record: Record) -> bytes:
+    """The verdict is a test of its own, so that a run with nothing but skips is not green."""
+    root = ET.Element("testsuites", name=f"gumcheck {record.command}")
+    root.extend(_suite(case) for case in record.cases)
+    verdict = ET.SubElement(root, "testsuite", name="verdict")
+    test = ET.SubElement(verdict, "testcase", classname="gumcheck", name="verdict")
+    if record.verdict != "pass":
+        ET.SubElement(test, "failure", type=record.verdict, message=headline(record))
+    for element in (root, *root):
+        element.set("tests", str(len(element.findall(".//testcase"))))
+        for tag, attribute in (
+            ("failure", "failures"),
+            ("error", "errors"),
+            ("skipped", "skipped"),
+        ):
+            element.set(attribute, str(len(element.findall(f".//{tag}"))))
+    ET.indent(root)
+    text = _NOT_XML.sub("\ufffd", ET.tostring(root, encoding="unicode"))
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
+
+
+def _suite(case: Case) -> ET.Element:
+    suite = ET.Element("testsuite", name=case.id)
+    suite.extend(_test(case, check) for check in case.checks)
+    if errors := "\n".join(found.stderr for found in case.reproducers if found.stderr):
+        ET.SubElement(suite, "system-err").text = errors
+    return suite
+
+
+def _test(case: Case, check: Check) -> ET.Element:
+    name = f"{check.quantity} ({check.method})" if check.method else check.quantity
+    test = ET.Element("testcase", classname=case.id, name=name)
+    if tag := _TAGS.get(check.status):
+        ET.SubElement(test, tag, message=why(check), type=check.status)
+    return test

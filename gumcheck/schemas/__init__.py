@@ -1,0 +1,59 @@
+"""The JSON Schemas that ship in this folder. ``python -m gumcheck.schemas`` writes them anew."""
+
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+
+from gumcheck.kinds import KINDS
+from gumcheck.loading.schema import CaseFile
+from gumcheck.qualifying.protocol import Answer, Greeting, Hello, Request
+from gumcheck.record.schema import Record
+
+Schema = dict[str, Any]
+_TREE = {
+    "description": "A formula. The operators + - * / take two or more arguments, from the left.",
+    "type": "object",
+    "oneOf": [{"required": ["number"]}, {"required": ["name"]}, {"required": ["op", "args"]}],
+    "properties": {
+        "number": {"type": "number"},
+        "name": {"type": "string"},
+        "op": {"type": "string"},
+        "args": {"type": "array", "items": {"$ref": "#/$defs/Tree"}},
+    },
+}
+
+
+def generate() -> dict[str, Schema]:
+    """They describe structure, not what the mathematics demands, such as |r| <= 1."""
+    messages: list[type[BaseModel]] = [Hello, Greeting, Request, Answer]
+    case, protocol = _with_problems([CaseFile], CaseFile), _with_problems(messages, Request)
+    protocol["Request"]["properties"]["trees"]["additionalProperties"] = {"$ref": "#/$defs/Tree"}
+    for sent in ("Hello", "Request"):
+        protocol[sent]["required"] = list(protocol[sent]["properties"])
+    lines = [{"$ref": f"#/$defs/{message.__name__}"} for message in messages]
+    found: dict[str, Schema] = {
+        "case": {"$ref": "#/$defs/CaseFile", "$defs": case},
+        "protocol": {"anyOf": lines, "$defs": protocol | {"Tree": _TREE}},
+        "record": Record.model_json_schema(),
+    }
+    dialect = GenerateJsonSchema.schema_dialect
+    return {
+        name: {"$schema": dialect, **schema, "title": f"gumcheck {name}"}
+        for name, schema in found.items()
+    }
+
+
+def _with_problems(models: list[type[BaseModel]], holder: type[BaseModel]) -> Schema:
+    """The models' definitions, with the ``problem`` of ``holder`` described for each kind."""
+    references, schema = models_json_schema([(m, "validation") for m in (*models, *KINDS.values())])
+    definitions: Schema = schema["$defs"]
+    definitions[holder.__name__]["properties"]["kind"] = {"enum": list(KINDS)}
+    definitions[holder.__name__]["allOf"] = [
+        {
+            "if": {"properties": {"kind": {"const": name}}},
+            "then": {"properties": {"problem": references[kind, "validation"]}},
+        }
+        for name, kind in KINDS.items()
+    ]
+    return definitions
