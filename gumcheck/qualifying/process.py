@@ -42,7 +42,8 @@ class Process:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env=os.environ | {_MARK: self._mark},
+                # A Python tool that draws in a set's order repeats only with a fixed hash seed.
+                env={"PYTHONHASHSEED": "0", **os.environ, _MARK: self._mark},
                 start_new_session=True,
             )
         except (OSError, ValueError) as error:

@@ -43,12 +43,12 @@ class Marginal:
         for k in range(1, _TERMS):
             coefficients[k] = weighted @ current
             previous, current = current, (_SCORES * current - k**0.5 * previous) / (k + 1) ** 0.5
-        return np.array(coefficients / np.linalg.norm(coefficients), dtype=np.float64)
+        return np.asarray(coefficients / np.linalg.norm(coefficients))
 
     @cached_property
     def _table(self) -> Array:
         law, tails = self.shape.law(), ndtr(-np.abs(_SCORES))
-        return np.where(_SCORES < 0, law.ppf(tails), law.isf(tails))
+        return np.asarray(np.where(_SCORES < 0, law.ppf(tails), law.isf(tails)))
 
     @cached_property
     def _slopes(self) -> Array:
