@@ -1,0 +1,131 @@
+"""Read a problem as it is stated, for the suncal and metrolopy adapters."""
+
+from __future__ import annotations
+
+import dis
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import combinations
+from typing import Any
+
+from gumcheck.adapters import Refused, Unsupported
+
+Table = Mapping[str, Any]
+Answer = float | Unsupported
+
+
+def answers(request: Table, find: Callable[[str], Answer | None]) -> dict[str, Answer]:
+    """Every quantity asked for. ``find`` gives None where the library has no such result."""
+    found = {name: find(name) for name in request["quantities"]}
+    lacking = Unsupported("the library has no such result")
+    return {name: lacking if value is None else value for name, value in found.items()}
+
+
+@contextmanager
+def refusals(*modules: str) -> Iterator[None]:
+    """A refusal is a ``raise`` in one of these modules. An accident there stays an error."""
+    try:
+        yield
+    except (ValueError, RecursionError, ZeroDivisionError) as error:
+        if _raiser(error).startswith(modules):
+            raise Refused(str(error)) from None
+        raise
+
+
+def _raiser(error: Exception) -> str:
+    """The module whose ``raise`` statement this came from, or nothing."""
+    place = error.__traceback__
+    while place and place.tb_next:
+        place = place.tb_next
+    assert place is not None
+    deliberate = place.tb_frame.f_code.co_code[place.tb_lasti] == dis.opmap["RAISE_VARARGS"]
+    return str(place.tb_frame.f_globals.get("__name__", "")) if deliberate else ""
+
+
+def is_simulated(request: Table) -> bool:
+    return bool(request["method"] == "monte-carlo")
+
+
+def coverage(problem: Table) -> float:
+    return float(problem.get("coverage", 0.95))
+
+
+def why_no_coverage_factor(problem: Table, dof: float) -> Unsupported | None:
+    """Both libraries take k from Student's t at fractional degrees of freedom, or as given."""
+    if "k" in problem:
+        return None
+    if problem.get("dominant"):
+        return Unsupported("no coverage factor from the shape of dominant inputs")
+    if problem.get("dof_rounding") == "truncated" and math.isfinite(dof) and dof % 1:
+        return Unsupported("degrees of freedom are not truncated")
+    return None
+
+
+def components(stated: Table) -> tuple[float, list[Table]]:
+    """An input as a number and the independent distributions that are added to it."""
+    if "components" not in stated:
+        return 0.0, [stated]
+    return stated.get("value", 0.0), [{"value": 0.0, **part} for part in stated["components"]]
+
+
+def centre_and_half_width(stated: Table) -> tuple[float, float]:
+    if "low" in stated:
+        return (stated["low"] + stated["high"]) / 2, (stated["high"] - stated["low"]) / 2
+    return stated["value"], stated["half_width"]
+
+
+def mu_and_sigma(stated: Table) -> tuple[float, float]:
+    """A lognormal distribution by the parameters of its logarithm."""
+    if "mu" in stated:
+        return stated["mu"], stated["sigma"]
+    if stated["value"] <= 0 or stated["u"] < 0:
+        raise Unsupported("a lognormal input is given by its logarithm, and this one has none")
+    square = math.log1p((stated["u"] / stated["value"]) ** 2)
+    return math.log(stated["value"]) - square / 2, math.sqrt(square)
+
+
+def joint_inputs(problem: Table) -> list[str]:
+    return [name for names in problem.get("joint", []) for name in names]
+
+
+def correlations(problem: Table) -> list[tuple[str, str, float]]:
+    """Those of ``correlations`` and of ``correlation_matrix``."""
+    found = [(c["between"][0], c["between"][1], c["r"]) for c in problem.get("correlations", [])]
+    if table := problem.get("correlation_matrix"):
+        pairs = combinations(enumerate(table["inputs"]), 2)
+        found += [(a, b, r) for (i, a), (j, b) in pairs if (r := table["matrix"][i][j])]
+    named = [*(name for a, b, _ in found for name in (a, b)), *joint_inputs(problem)]
+    if not problem["inputs"].keys() >= set(named):
+        raise Unsupported("a correlation with an undeclared input cannot be put to the library")
+    if len({frozenset((a, b)) for a, b, _ in found if a != b}) < len(found):
+        raise Unsupported("a matrix has one place for each pair of different inputs")
+    return found
+
+
+def powers(problem: Table) -> range:
+    """The numbers of a fit's coefficients, for a calibration or a regression."""
+    last = problem["degree"] if "degree" in problem else len(problem["x"])
+    return range(0 if problem.get("intercept", True) else 1, last + 1)
+
+
+def readings(problem: Table) -> list[float]:
+    """A calibration's y: as measured, or else on the true curve."""
+    if "y" in problem:
+        return list(problem["y"])
+    if len(problem["coefficients"]) != len(powers(problem)):
+        raise Unsupported("the coefficients do not describe a curve of this degree")
+    terms = list(zip(problem["coefficients"], powers(problem), strict=True))
+    return [math.fsum(b * x**m for b, m in terms) for x in problem["x"]]
+
+
+def fit_answer(found: Mapping[str, Answer], name: str) -> Answer | None:
+    """A fit's result, or why neither library has it."""
+    part = name.rpartition(".")[2]
+    if part in ("u_b", "u"):
+        return Unsupported("a fit has no model of an instrument's offset and gain errors")
+    if part in ("u_a", "underestimation"):
+        return Unsupported("a fit has no posterior uncertainty")
+    if name == "residual_sd" and name not in found:
+        return Unsupported("there are no measured points to leave residuals")
+    return found.get(name)

@@ -1,0 +1,73 @@
+"""The series and anova kinds, by ``suncal.datasets``."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from suncal.datasets import dataset
+from suncal.datasets.dataset_model import DataSetSummary
+
+from gumcheck.adapters import Unsupported
+from gumcheck.adapters.libraries._stated import Answer, Table, answers, coverage, is_simulated
+
+
+def series(request: Table) -> dict[str, Answer]:
+    _require_analytic(request)
+    data = np.array(request["problem"]["data"], dtype=float)
+    group = dataset.group_stats([data])
+    found = {
+        "mean": group.means[0],
+        "sd": group.std_devs[0],
+        "u": group.std_errs[0],
+        "dof": group.degfs[0],
+    }
+    if "autocorrelation" in request["quantities"]:
+        found["autocorrelation"] = dataset.autocorrelation(data)[1]
+    return answers(request, found.get)
+
+
+def anova(request: Table) -> dict[str, Answer]:
+    _require_analytic(request)
+    problem = request["problem"]
+    found = _of_groups(problem) if "groups" in problem else _of_summaries(problem)
+    return answers(request, found.get)
+
+
+def _of_groups(problem: Table) -> dict[str, Answer]:
+    """suncal takes groups of unequal size padded with NaN."""
+    longest = max(map(len, problem["groups"]))
+    data = np.array([[*g, *[np.nan] * (longest - len(g))] for g in problem["groups"]], dtype=float)
+    test = dataset.anova(data, conf=coverage(problem))
+    return _analysis(dataset.group_stats(data), dataset.pooled_stats(data), test)
+
+
+def _of_summaries(problem: Table) -> dict[str, Answer]:
+    counts = [problem["count"]] * len(problem["means"])
+    result = DataSetSummary(problem["means"], problem["sds"], counts).calculate()
+    found = _analysis(result.groups, result.pooled, result.anova)
+    if coverage(problem) != 0.95:
+        found["F_critical"] = Unsupported("summarised groups are tested at 95 % only")
+    if not result.uncertainty.reprod_significant:
+        found["u_pooled"] = result.uncertainty.stderr
+        found["dof_pooled"] = result.uncertainty.stderr_degf
+    return found
+
+
+def _analysis(groups: Any, pooled: Any, test: Any) -> dict[str, Answer]:
+    return {
+        "mean": pooled.mean,
+        "sd_means": pooled.reproducibility,
+        "sd_within": pooled.repeatability,
+        "u": dataset.group_stats([groups.means]).std_errs[0],
+        "F": test.f,
+        "F_critical": test.fcrit,
+        "p_value": test.p,
+        "dof_between": test.degf_msbet,
+        "dof_within": test.degf_mswit,
+    }
+
+
+def _require_analytic(request: Table) -> None:
+    if is_simulated(request):
+        raise Unsupported("data sets are not resampled")

@@ -1,0 +1,83 @@
+"""The calibration and regression kinds, by ``suncal.curvefit``."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import combinations
+from typing import Any
+
+from suncal import ttable
+from suncal.curvefit import Array, CurveFit
+
+from gumcheck.adapters import Unsupported
+from gumcheck.adapters.libraries._stated import (
+    Answer,
+    Table,
+    answers,
+    coverage,
+    fit_answer,
+    is_simulated,
+    powers,
+    readings,
+)
+
+_HIGHEST_BUILT_IN_DEGREE = 12
+
+
+def calibration(request: Table) -> dict[str, Answer]:
+    problem = request["problem"]
+    points = Array(problem["x"], readings(problem), uy=float(problem.get("noise", 0)))
+    fit, order = _polynomial(points, powers(problem))
+    result = _refit(fit, request) if is_simulated(request) else fit.calculate()
+    found = _coefficients(result, order)
+    if "y" in problem:
+        found["residual_sd"] = result.residuals.Syx
+    found["t_factor"] = ttable.k_factor(coverage(problem), result.degf)
+    for i, x in enumerate(problem.get("at", [])):
+        found[f"curve{i}.estimate"] = result.y(x)
+        found[f"curve{i}.u_classical"] = result.confidence_band(x)
+    return answers(request, partial(fit_answer, found))
+
+
+def regression(request: Table) -> dict[str, Answer]:
+    if is_simulated(request):
+        raise Unsupported("a fit on several predictors is not simulated")
+    result, order = _linear(request["problem"])
+    found = _coefficients(result, order) | {"residual_sd": result.residuals.Syx}
+    return answers(request, found.get)
+
+
+def _refit(fit: Any, request: Table) -> Any:
+    if {"x_instrument", "y_instrument"} & request["problem"].keys():
+        raise Unsupported("a fit has no model of an instrument's offset and gain errors")
+    return fit.monte_carlo(samples=request["trials"])
+
+
+def _polynomial(points: Any, wanted: range) -> tuple[Any, Sequence[int]]:
+    """The fit, and the power of each of its parameters."""
+    if wanted == range(2):
+        return CurveFit(points, "line"), (1, 0)
+    if wanted == range(1):
+        return CurveFit(points, lambda x, b0: b0 + 0 * x), wanted
+    if 0 in wanted and wanted[-1] <= _HIGHEST_BUILT_IN_DEGREE:
+        return CurveFit(points, "poly", polyorder=wanted[-1]), wanted
+    return CurveFit(points, " + ".join(f"b{m:02}*x^{m}" for m in wanted)), wanted
+
+
+def _linear(problem: Table) -> tuple[Any, Sequence[int]]:
+    wanted, rows = powers(problem), problem["x"]
+    if len(rows) == 1:
+        fit, order = _polynomial(Array(rows[0], problem["y"]), wanted)
+        return fit.calculate(), order
+    formula = " + ".join(f"b{j:02}*x{j}" if j else "b00" for j in wanted)
+    return CurveFit(Array(rows, problem["y"]), formula).calculate(), wanted
+
+
+def _coefficients(result: Any, order: Sequence[int]) -> dict[str, Answer]:
+    found: dict[str, Answer] = {"dof": result.degf}
+    for i, m in enumerate(order):
+        found[f"b{m}.estimate"], found[f"b{m}.u_classical"] = result.coeffs[i], result.uncerts[i]
+    for (i, m), (j, k) in combinations(enumerate(order), 2):
+        found[f"r_a.b{min(m, k)}.b{max(m, k)}"] = result.correlation[i, j]
+    return found
