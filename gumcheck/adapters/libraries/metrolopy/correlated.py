@@ -42,10 +42,13 @@ def inputs_of(request: Table) -> Inputs:
 
 def _stated(problem: Table, name: str) -> Table:
     """Where the covariance matrix alone gives u, only the value is taken from the input."""
-    stated = problem["inputs"][name]
-    if name not in _in_covariance(problem) or stated.keys() - {"distribution", "value", "dof"}:
-        return dict(stated)
-    return {**stated, "distribution": "normal", "u": 1.0}
+    stated: Table = problem["inputs"][name]
+    return {**stated, "distribution": "normal", "u": 1.0} if _is_bare(problem, name) else stated
+
+
+def _is_bare(problem: Table, name: str) -> bool:
+    keys = problem["inputs"][name].keys()
+    return name in _in_covariance(problem) and keys <= {"distribution", "value", "dof"}
 
 
 def _in_covariance(problem: Table) -> list[str]:
@@ -90,4 +93,7 @@ def _matrix(problem: Table, names: list[str], members: list[Any]) -> dict[str, A
     if set(listed) != set(names) or any(pair <= set(names) for pair in r):
         raise Unsupported("a covariance matrix and correlations cannot be given together")
     matrix, places = problem["covariance"]["matrix"], [listed.index(name) for name in names]
+    for name, g, i in zip(names, members, places, strict=True):
+        if not _is_bare(problem, name) and not math.isclose(g.u**2, matrix[i][i], rel_tol=2e-6):
+            raise Unsupported("an input's own u cannot be given beside a covariance matrix")
     return {"covariance_matrix": [[matrix[i][j] for j in places] for i in places]}

@@ -11,6 +11,7 @@ import suncal
 from gumcheck.adapters.libraries._stated import Answer, Table, is_simulated, refusals
 from gumcheck.adapters.libraries.suncal import datasets, fits, model
 
+_MATRIX_CHECK = "scipy.stats._multivariate"  # suncal's sampler leaves that check to scipy
 _SOLVERS = {
     "model": model.solve,
     "series": datasets.series,
@@ -32,5 +33,5 @@ class Tool:
     def solve(self, request: Table) -> Mapping[str, Answer]:
         if is_simulated(request):
             np.random.seed(request["seed"])  # noqa: NPY002 (suncal draws from the global state)
-        with refusals("suncal"):
+        with refusals("suncal", _MATRIX_CHECK):
             return _SOLVERS[request["kind"]](request)

@@ -23,6 +23,9 @@ from gumcheck.adapters.libraries._stated import (
 )
 
 _HIGHEST_BUILT_IN_DEGREE = 12
+# suncal refits one trial at a time. Beyond these, an answer takes minutes.
+_MOST_REFITS = 100_000
+_MOST_COEFFICIENTS_REFITTED = 3
 
 
 def calibration(request: Table) -> dict[str, Answer]:
@@ -51,6 +54,11 @@ def regression(request: Table) -> dict[str, Answer]:
 def _refit(fit: Any, request: Table) -> Any:
     if {"x_instrument", "y_instrument"} & request["problem"].keys():
         raise Unsupported("a fit has no model of an instrument's offset and gain errors")
+    if request["trials"] > _MOST_REFITS or fit.numparams > _MOST_COEFFICIENTS_REFITTED:
+        raise Unsupported(
+            f"refitting is slow: the adapter runs up to {_MOST_REFITS} trials, "
+            f"of up to {_MOST_COEFFICIENTS_REFITTED} coefficients"
+        )
     return fit.monte_carlo(samples=request["trials"])
 
 

@@ -25,8 +25,8 @@ Found = Iterator[tuple[str, Answer]]
 def solve(request: Table) -> dict[str, Answer]:
     if "covariance" in request["problem"]:
         raise Unsupported("a model takes correlation coefficients, not a covariance matrix")
-    if not request["trees"]:
-        raise Unsupported("the formulas did not come as trees")
+    if request["trees"].keys() & request["problem"]["inputs"].keys():
+        raise Unsupported("inputs are not declared, so a name cannot be declared twice")
     model = suncal.Model(*(formulas.equation(*item) for item in request["trees"].items()))
     variables = {
         name: inputs.measure(model.var(name) or RandomVariable(), stated, inputs.sampling(request))
