@@ -1,0 +1,30 @@
+"""GTC, the GUM Tree Calculator, as a tool under test: see docs/libraries/gtc.md."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import GTC
+
+from gumcheck.adapters.libraries._stated import Answer, Table
+from gumcheck.adapters.libraries.gtc import fits, model, samples
+
+_SOLVERS = {
+    "model": model.solve,
+    "series": samples.series,
+    "anova": samples.anova,
+    "calibration": fits.calibration,
+    "regression": fits.regression,
+}
+
+
+class Tool:
+    name = "GTC"
+    version = str(GTC.version)
+    kinds = tuple(_SOLVERS)
+    methods = ("analytic",)
+    conventions = MappingProxyType({"dof_rounding": "fractional"})
+
+    def solve(self, request: Table) -> Mapping[str, Answer]:
+        return _SOLVERS[request["kind"]](request)

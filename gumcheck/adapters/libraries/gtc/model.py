@@ -1,0 +1,161 @@
+"""The model kind, by arithmetic on uncertain real numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import GTC
+from GTC import reporting, type_a
+
+from gumcheck.adapters import Refused, Unsupported, evaluate_tree
+from gumcheck.adapters.libraries._stated import (
+    Answer,
+    Table,
+    answers,
+    coverage,
+    refusals,
+    why_no_coverage_factor,
+)
+from gumcheck.adapters.libraries.gtc.inputs import inputs_of
+from gumcheck.adapters.libraries.gtc.refusing import checked
+
+_SAME_NAME = "sqrt exp log10 sin cos tan asin acos atan atan2 sinh cosh tanh"
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    **{name: getattr(GTC, name) for name in _SAME_NAME.split()},
+    "ln": GTC.log,
+    "abs": GTC.magnitude,  # Python's abs drops the uncertainty
+    "hypot": lambda a, b: GTC.magnitude(a + 1j * b),
+}
+_UNPARSED = "there is no formula parser to see an unknown name or a cycle"
+
+
+def solve(request: Table) -> dict[str, Answer]:
+    return answers(request, _Propagation(request).find)
+
+
+class _Propagation:
+    def __init__(self, request: Table) -> None:
+        self._request, self._problem = request, request["problem"]
+        with checked():
+            self._inputs = inputs_of(self._problem)
+        self._values = _evaluate(request, self._inputs.numbers)
+
+    def find(self, name: str) -> Answer | None:
+        values = self._values
+        match name.split("."):
+            case [y, "c", x] if y in values and x in self._inputs.numbers:
+                found = values if values[x].u else self._with_unit_uncertainties
+                return float(reporting.sensitivity(found[y], found[x]))
+            case [y, "contribution", x] if y in values and x in values:
+                return float(GTC.component(values[y], values[x]))
+            case ["r", a, b] if a in values and b in values:
+                return float(GTC.get_correlation(values[a], values[b]))
+            case ["cov", a, b] if a in values and b in values:
+                return float(GTC.get_covariance(values[a], values[b]))
+            case ["region", "k_ellipse"]:
+                return self._ellipse()
+            case [y, "estimate_by_rows" | "u_by_rows" as part] if y in values:
+                return self._by_rows(y, part)
+            case [y, part] if y in values:
+                return self._of_result(values[y], part)
+        return None
+
+    @cached_property
+    def _with_unit_uncertainties(self) -> dict[str, Any]:
+        """The library's documented way to a sensitivity to an input with u = 0."""
+        numbers = self._inputs.numbers
+        return _evaluate(self._request, {name: GTC.ureal(x.x, 1) for name, x in numbers.items()})
+
+    def _of_result(self, y: Any, part: str) -> Answer | None:
+        match part:
+            case "estimate":
+                return float(GTC.value(y))
+            case "u":
+                return float(GTC.uncertainty(y))
+            case "dof":
+                return self._dof(y)
+            case "dof_used":
+                dof, rounding = self._dof(y), self._problem.get("dof_rounding")
+                return Unsupported("dof are not truncated") if rounding == "truncated" else dof
+            case "k" if "k" in self._problem:
+                return Unsupported("a fixed k is the user's number, not a result of the library")
+            case "k":
+                return self._coverage_factor(y)
+            case "U" | "first_order_low" | "first_order_high":
+                return self._expanded(y, part)
+            case "estimate_rounded" | "u_rounded" | "U_rounded":
+                return Unsupported("rounding is a matter of formatting, which is not graded")
+        return None
+
+    def _dof(self, y: Any) -> Answer:
+        if any(GTC.component(y, self._values[name]) for name in self._inputs.dof_lost):
+            return Unsupported("correlated inputs keep their dof only as an ensemble")
+        return float(y.df) if y.u else Unsupported("a result with u = 0 has no dof")
+
+    def _coverage_factor(self, y: Any) -> Answer:
+        if "k" in self._problem:
+            return float(self._problem["k"])
+        if isinstance(dof := self._dof(y), Unsupported):
+            return dof
+        lacking = why_no_coverage_factor(self._problem, dof)
+        return lacking or float(reporting.k_factor(dof, 100 * coverage(self._problem)))
+
+    def _expanded(self, y: Any, part: str) -> Answer:
+        """The library leaves the product k·u to its user."""
+        if isinstance(k := self._coverage_factor(y), Unsupported):
+            return k
+        U = k * y.u
+        return float({"U": U, "first_order_low": y.x - U, "first_order_high": y.x + U}[part])
+
+    def _ellipse(self) -> Answer:
+        dofs = [self._dof(self._values[name]) for name in self._problem["outputs"]]
+        if dofs != [math.inf, math.inf]:
+            return Unsupported("the normal ellipse is for two outputs with infinite dof")
+        return math.sqrt(reporting.k2_factor_sq(math.inf, 100 * coverage(self._problem)))
+
+    def _by_rows(self, y: str, part: str) -> Answer:
+        """The model is evaluated for each row, and the results are taken as a sample."""
+        names, stated = self._problem["joint"][0], self._problem["inputs"]
+        numbers = self._inputs.numbers
+        if any(GTC.component(self._values[y], numbers[x]) for x in numbers if x not in names):
+            return Unsupported("a sample of results leaves out the inputs that are not in its rows")
+        rows = zip(*(stated[name]["data"] for name in names), strict=True)
+        points = (numbers | dict(zip(names, row, strict=True)) for row in rows)
+        mean = type_a.estimate([_evaluate(self._request, point)[y] for point in points])
+        return float(mean.u if part == "u_by_rows" else mean.x)
+
+
+def _evaluate(request: Table, inputs: Table) -> dict[str, Any]:
+    values = dict(inputs)
+    for name, tree in request["trees"].items():
+        if name in values:
+            raise Unsupported(_UNPARSED)
+        _require_known(tree, values)
+        values[name] = _real(tree, values)
+    if not values.keys() >= request["problem"]["outputs"].keys():
+        raise Unsupported(_UNPARSED)
+    return values
+
+
+def _real(tree: Table, values: Table) -> Any:
+    """Where the library declines a point with no derivative, the problem itself is not invalid."""
+    try:
+        with refusals("GTC"):
+            found = evaluate_tree(tree, values, _FUNCTIONS)
+    except Refused as reason:
+        raise Unsupported(str(reason)) from None
+    if isinstance(GTC.value(found), complex):
+        raise Unsupported("the library continues this formula into the complex numbers")
+    return found if reporting.is_ureal(found) else GTC.constant(found)
+
+
+def _require_known(tree: Table, values: Table) -> None:
+    if "name" in tree and tree["name"] not in values:
+        raise Unsupported(_UNPARSED)
+    if tree.get("op") == "round":
+        raise Unsupported("an uncertain number cannot be rounded to a step")
+    for argument in tree.get("args", []):
+        _require_known(argument, values)

@@ -1,0 +1,19 @@
+"""Tell GTC's own checks of its arguments from accidents."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from gumcheck.adapters import Refused
+from gumcheck.adapters.libraries._stated import refusals
+
+
+@contextmanager
+def checked() -> Iterator[None]:
+    """GTC rejects a bad number with a ValueError, and a bad sequence with a RuntimeError."""
+    try:
+        with refusals("GTC"):
+            yield
+    except RuntimeError as error:
+        raise Refused(str(error)) from None

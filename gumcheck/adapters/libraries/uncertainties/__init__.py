@@ -1,0 +1,25 @@
+"""The uncertainties package as a tool under test: see docs/libraries/uncertainties.md."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import uncertainties
+from uncertainties.core import NegativeStdDev
+
+from gumcheck.adapters import Refused
+from gumcheck.adapters.libraries._stated import Answer, Table, answers
+from gumcheck.adapters.libraries.uncertainties.model import Propagation
+
+
+class Tool:
+    name = "uncertainties"
+    version = str(uncertainties.__version__)
+    kinds = ("model",)
+    methods = ("analytic",)
+
+    def solve(self, request: Table) -> Mapping[str, Answer]:
+        try:
+            return answers(request, Propagation(request).find)
+        except NegativeStdDev as error:
+            raise Refused(str(error)) from None
