@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import GTC
-from GTC import reporting, type_a
+from GTC import reporting, type_a, type_b
 
 from gumcheck.adapters import Refused, Unsupported, evaluate_tree
 from gumcheck.adapters.libraries._stated import (
@@ -87,13 +87,13 @@ class _Propagation:
             case "U" | "first_order_low" | "first_order_high":
                 return self._expanded(y, part)
             case "estimate_rounded" | "u_rounded" | "U_rounded":
-                return Unsupported("rounding is a matter of formatting, which is not graded")
+                return self._rounded(y, part)
         return None
 
     def _dof(self, y: Any) -> Answer:
         if any(GTC.component(y, self._values[name]) for name in self._inputs.dof_lost):
             return Unsupported("correlated inputs keep their dof only as an ensemble")
-        return float(y.df) if y.u else Unsupported("a result with u = 0 has no dof")
+        return Unsupported("a result with u = 0 has no dof") if math.isnan(y.df) else float(y.df)
 
     def _coverage_factor(self, y: Any) -> Answer:
         if "k" in self._problem:
@@ -110,6 +110,15 @@ class _Propagation:
         U = k * y.u
         return float({"U": U, "first_order_low": y.x - U, "first_order_high": y.x + U}[part])
 
+    def _rounded(self, y: Any, part: str) -> Answer:
+        uncertainty = y.u if part == "u_rounded" else self._expanded(y, "U")
+        if isinstance(uncertainty, Unsupported):
+            return uncertainty
+        stated = GTC.ureal(y.x, uncertainty)
+        form = GTC.create_format(stated, digits=self._problem.get("digits", 2))
+        rounded = GTC.apply_format(stated, form)
+        return float(rounded.x if part == "estimate_rounded" else rounded.u)
+
     def _ellipse(self) -> Answer:
         dofs = [self._dof(self._values[name]) for name in self._problem["outputs"]]
         if dofs != [math.inf, math.inf]:
@@ -117,14 +126,13 @@ class _Propagation:
         return math.sqrt(reporting.k2_factor_sq(math.inf, 100 * coverage(self._problem)))
 
     def _by_rows(self, y: str, part: str) -> Answer:
-        """The model is evaluated for each row, and the results are taken as a sample."""
+        """The scatter of the rows' results, merged with what the other inputs give their mean."""
         names, stated = self._problem["joint"][0], self._problem["inputs"]
         numbers = self._inputs.numbers
-        if any(GTC.component(self._values[y], numbers[x]) for x in numbers if x not in names):
-            return Unsupported("a sample of results leaves out the inputs that are not in its rows")
         rows = zip(*(stated[name]["data"] for name in names), strict=True)
         points = (numbers | dict(zip(names, row, strict=True)) for row in rows)
-        mean = type_a.estimate([_evaluate(self._request, point)[y] for point in points])
+        sample = [_evaluate(self._request, point)[y] for point in points]
+        mean = type_a.merge(type_a.estimate(sample), type_b.mean(sample))
         return float(mean.u if part == "u_by_rows" else mean.x)
 
 

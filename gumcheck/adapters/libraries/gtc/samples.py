@@ -14,7 +14,7 @@ def series(request: Table) -> dict[str, Answer]:
     with checked():
         mean = type_a.estimate(data)
     found = {"mean": mean.x, "sd": type_a.standard_deviation(data), "u": mean.u}
-    return answers(request, (found | {"dof": _dof(mean.df, mean.u)}).get)
+    return answers(request, (found | {"dof": mean.df}).get)
 
 
 def anova(request: Table) -> dict[str, Answer]:
@@ -22,7 +22,7 @@ def anova(request: Table) -> dict[str, Answer]:
     means = _means(request["problem"])
     with checked():
         mean = type_a.estimate(means)
-    found: dict[str, Answer] = {"mean": mean.x, "u": mean.u, "dof_between": _dof(mean.df, mean.u)}
+    found: dict[str, Answer] = {"mean": mean.x, "u": mean.u, "dof_between": mean.df}
     found["sd_means"] = type_a.standard_deviation(means)
     return answers(request, lambda name: found.get(name, Unsupported("no analysis of variance")))
 
@@ -35,7 +35,3 @@ def _means(problem: Table) -> list[float]:
     elif problem["count"] > 1 and min(problem["sds"]) >= 0:
         return list(problem["means"])
     raise Unsupported("the library sees the means alone, not the spread within the groups")
-
-
-def _dof(dof: float, u: float) -> Answer:
-    return dof if u else Unsupported("a result with u = 0 is a constant, and keeps no dof")

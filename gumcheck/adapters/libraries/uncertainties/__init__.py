@@ -8,7 +8,7 @@ import uncertainties
 from uncertainties.core import NegativeStdDev
 
 from gumcheck.adapters import Refused
-from gumcheck.adapters.libraries._stated import Answer, Table, answers
+from gumcheck.adapters.libraries._stated import Answer, Table, answers, refusals
 from gumcheck.adapters.libraries.uncertainties.model import Propagation
 
 
@@ -20,6 +20,7 @@ class Tool:
 
     def solve(self, request: Table) -> Mapping[str, Answer]:
         try:
-            return answers(request, Propagation(request).find)
+            with refusals("uncertainties"):
+                return answers(request, Propagation(request).find)
         except NegativeStdDev as error:
             raise Refused(str(error)) from None

@@ -24,6 +24,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "ln": umath.log,
     "abs": abs,
 }
+_NEED_COVERAGE = "dof dof_used k U U_rounded estimate_rounded first_order_low first_order_high"
 _UNPARSED = "there is no formula parser to see an unknown name or a cycle"
 
 
@@ -51,10 +52,11 @@ class Propagation:
                 return float(values[y].nominal_value)
             case [y, "u"] if y in values:
                 return _why_no_u(values[y]) or float(values[y].std_dev)
-            case [_, "dof" | "dof_used" | "k" | "U" | "first_order_low" | "first_order_high"]:
+            case [_, part] if part in _NEED_COVERAGE.split():
                 return Unsupported("there are no degrees of freedom or coverage factors")
-            case [_, "estimate_rounded" | "u_rounded" | "U_rounded"]:
-                return Unsupported("rounding is a matter of formatting, which is not graded")
+            case [y, "u_rounded"] if y in values:
+                digits = self._request["problem"].get("digits", 2)
+                return _why_no_u(values[y]) or _printed_u(values[y], digits)
         return None
 
     @cached_property
@@ -65,6 +67,11 @@ class Propagation:
 
 def _between(matrix_of: Callable[[list[Any]], Any], a: Any, b: Any) -> Answer:
     return _why_no_u(a) or _why_no_u(b) or float(matrix_of([a, b])[0][1])
+
+
+def _printed_u(y: Any, digits: int) -> float:
+    """The library rounds only as it prints, in the form (1.234+/-0.056)e+03."""
+    return float(f"{y:.{digits}ue}".partition("+/-")[2].replace(")", ""))
 
 
 def _why_no_u(y: Any) -> Unsupported | None:
