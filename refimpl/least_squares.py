@@ -5,6 +5,7 @@ the exact solution for the decimal data however ill-conditioned they are. Time i
 number of points.
 """
 
+import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -40,6 +41,11 @@ class Design:
     def variance_factor(self, weights: Sequence[Fraction]) -> Fraction:
         """wᵀDw: the variance of wᵀb for unit noise (Dorozhovets eq. 6)."""
         return dot(weights, (dot(row, weights) for row in self.inverse))
+
+
+def data_rounding(y: Sequence[float]) -> float:
+    """How far the data may move, in norm, under a backward-stable fit in double precision."""
+    return len(y) * math.ulp(math.hypot(*y))
 
 
 def polynomial_design(x: Sequence[Fraction], powers: Sequence[int]) -> Design:

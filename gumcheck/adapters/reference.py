@@ -16,7 +16,7 @@ from refimpl.montecarlo import Settings
 class Reference:
     name = "gumcheck reference"
     version = __version__
-    kinds = tuple(KINDS)
+    kinds: tuple[str, ...] = tuple(KINDS)
     methods = ("analytic", "monte-carlo")
 
     def solve(self, request: Mapping[str, Any]) -> Mapping[str, float | Unsupported]:

@@ -15,6 +15,8 @@ from gumcheck.errors import InputError, nearest
 BAD_INPUT, INTERRUPTED = 2, 130
 _FORMATS = ("html", "pdf", "junit", "json")
 
+_SEEDS = click.IntRange(0, 2**63 - 1)
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
@@ -56,7 +58,7 @@ def _output_options(out_help: str) -> Callable[[Command], Command]:
 
 _seed = click.option(
     "--seed",
-    type=click.IntRange(0, 2**63 - 1),
+    type=_SEEDS,
     metavar="N",
     default=1,
     help="Seed of the simulations.  [default: 1]",
@@ -65,6 +67,11 @@ _trials = click.option(
     "--trials",
     type=click.IntRange(10**5, 10**9),
     help="Trials for every case.  [default: 1000000, or the case's own]",
+)
+_digits = click.option(
+    "--digits",
+    type=click.IntRange(1, 15),
+    help="Require this many significant digits of the uncertainty.  [default: tight agreement]",
 )
 _workers = click.option(
     "--workers",
@@ -140,11 +147,7 @@ def report(**options: Any) -> int:
 @click.option("--command", metavar="CMD", help="The command that starts a tool in any language.")
 @click.option("--python", metavar="PATH", help="The Python in which to run the adapter.")
 @click.option("--handshake", is_flag=True, help="Only check that the tool is attached.")
-@click.option(
-    "--digits",
-    type=click.IntRange(1, 15),
-    help="Require this many significant digits of the uncertainty.  [default: tight agreement]",
-)
+@_digits
 @click.option(
     "--timeout",
     type=click.FloatRange(0, 10**6, min_open=True),
@@ -158,7 +161,14 @@ def report(**options: Any) -> int:
     help="An earlier record; exit 1 only for what got worse.",
 )
 @_output_options("Folder for the run's files.  [default: a new one in reports/]")
-@_seed
+@click.option(
+    "--fresh",
+    type=click.IntRange(0, 10_000),
+    metavar="N",
+    default=0,
+    help="Add N new problems of each kind or, with CASES, N variations of each.",
+)
+@click.option("--seed", type=_SEEDS, metavar="N", help="[default: 1, or a new one with --fresh]")
 @_trials
 @_workers
 def qualify(**options: Any) -> int:
@@ -169,6 +179,19 @@ def qualify(**options: Any) -> int:
     from gumcheck.cli.qualify import qualify
 
     return qualify(**options)
+
+
+@commands.command()
+@click.argument("cases", nargs=-1)
+@click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
+@_digits
+@_seed
+@click.option("--trials", type=click.IntRange(10**5, 10**7), default=10**5, show_default=True)
+def selftest(**options: Any) -> int:
+    """Plant each catalogued mistake, and say whether the cases catch it."""
+    from gumcheck.cli.selftest import selftest
+
+    return selftest(**options)
 
 
 @commands.command()

@@ -1,11 +1,13 @@
 """``gumcheck qualify``."""
 
+import secrets
 import signal
 from pathlib import Path
 
 from gumcheck.cli import output
 from gumcheck.cli.console import progress, say_all
 from gumcheck.comparing import changes
+from gumcheck.fresh import generated, varied
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.qualifying.handshake import check_handshake
@@ -27,7 +29,8 @@ def qualify(
     baseline: Path | None,
     out: Path | None,
     formats: frozenset[str] | None,
-    seed: int,
+    fresh: int,
+    seed: int | None,
     trials: int | None,
     workers: int | None,
 ) -> int:
@@ -38,13 +41,18 @@ def qualify(
             works, lines = check_handshake(tool)
             say_all(lines)
             return 0 if works else 1
+        # Problems from a known seed could be remembered too, so fresh ones get a new seed.
+        seed = (secrets.randbelow(10**9) if fresh else 1) if seed is None else seed
         loaded = load_cases(select(cases))
+        loaded += list(varied(loaded, fresh, seed) if cases else generated(fresh, seed))
         earlier = changes.read_outcomes(baseline) if baseline else None
         if earlier:
             earlier.require_overlap("qualify", [case.file.id for case in loaded])
         store.check_writable(out or output.REPORTS)
-        with progress(len(loaded)) as advance:
-            record = run_qualification(tool, loaded, Plan(seed, digits, trials, workers), advance)
+        with progress(len(loaded) + 1) as advance:
+            record = run_qualification(
+                tool, loaded, Plan(seed, digits, trials, workers, fresh), advance
+            )
     complete = output.write(record, store.to_json(record), out or output.new_folder(), formats)
     say_all(terminal.run_summary(record))
     if earlier is None:

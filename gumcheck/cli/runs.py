@@ -11,10 +11,13 @@ import click
 from gumcheck import running
 from gumcheck.cli import output
 from gumcheck.cli.console import progress, say, say_all
+from gumcheck.faults.trial import detection
 from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.selection import select, select_one
+from gumcheck.qualifying.questions import question_of
 from gumcheck.record import store
 from gumcheck.record.build import build_record
+from gumcheck.record.schema import METHODS
 from gumcheck.rendering import terminal
 from refimpl.montecarlo.engine import MIN_TRIALS
 
@@ -29,7 +32,16 @@ def validate(
 ) -> int:
     loaded = load_cases(select(cases))
     store.check_writable(out or output.REPORTS)
-    record = build_record(_evaluate_all(loaded, seed, trials, workers), seed)
+    runs = _evaluate_all(loaded, seed, trials, workers)
+    record = build_record(runs, seed)
+    questions = [
+        question_of(run, run.case.text.data["problem"], method, seed)
+        for run in runs
+        for method in METHODS
+    ]
+    record = record.model_copy(
+        update={"detection": detection(questions, None, record.method.multiple)}
+    )
     complete = output.write(record, store.to_json(record), out or output.new_folder(), formats)
     say_all(terminal.run_summary(record))
     return output.exit_code(record, complete)

@@ -30,7 +30,7 @@ def _lines(case: Case) -> Iterator[str]:
     yield f"{file.id} ({file.kind}): {file.title}"
     if file.source:
         yield f"Source: {cite(file.source).text} {file.source.clause}".rstrip()
-    yield from filter(None, (file.source and file.source.provenance, file.description))
+    yield from filter(None, (file.source and file.source.provenance, file.description, file.cost))
     yield "\nModel"
     yield from (f"  {equation.text}" for equation in case.problem.equations())
     for table in (

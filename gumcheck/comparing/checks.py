@@ -28,7 +28,7 @@ class Planned:
     @property
     def expected(self) -> Expectation | None:
         """Where our value is what a simulation should give, how that is known."""
-        simulated_only = self.result.analytic is None or self.check.source_trials
+        simulated_only = self.result.analytic is None or self.check.is_of_simulation
         return self.result.expected if simulated_only else None
 
 
@@ -61,7 +61,10 @@ def judge(run: Evaluated, planned: Planned, multiple: float) -> Check:
     if check.published is not None:
         published = Published(run, planned.index, check, result, planned.analytic)
         status, comparisons = published.status, published.comparisons()
-    comparisons += [*_with_simulation(planned, multiple), *_with_closed_form(run, planned)]
+    comparisons += [
+        *_with_simulation(planned, multiple),
+        *_with_closed_form(run, planned, multiple),
+    ]
     if any(comparison.agrees != comparison.must_agree for comparison in comparisons):
         status = "fail"
     value, (scale, digits) = result.as_value(), _scale(check, result.unit)
@@ -123,7 +126,9 @@ def _checkable(run: Evaluated, check: schema.Check, result: Result) -> float:
     remedy = "give a 'published' value or a 'closed_form', or use more trials"
     require(result.comparable or check.published or check.closed_form, "quantity", cause, remedy)
     require(result.comparable or not check.disagreement, "disagreement", cause, "remove this key")
-    return result.reference if result.analytic is None or check.source_trials else result.analytic
+    return (
+        result.reference if result.analytic is None or check.is_of_simulation else result.analytic
+    )
 
 
 def _with_simulation(planned: Planned, multiple: float) -> list[Comparison]:
@@ -142,12 +147,17 @@ def _with_simulation(planned: Planned, multiple: float) -> list[Comparison]:
     return [comparison]
 
 
-def _with_closed_form(run: Evaluated, planned: Planned) -> list[Comparison]:
+def _with_closed_form(run: Evaluated, planned: Planned, multiple: float) -> list[Comparison]:
     if (text := planned.check.closed_form) is None:
         return []
     with run.case.blaming("checks", planned.index, "closed_form"):
         value = formula_value(run, text)
     terms: tolerances.Terms = {"arithmetic": planned.result.rounding}
+    if planned.expected and planned.result.simulated:
+        terms = {
+            "reference": multiple * planned.expected.error,
+            "arithmetic": planned.result.simulated.rounding,
+        }
     return [compare("closed-form", value, planned.analytic, terms, detail=text)]
 
 

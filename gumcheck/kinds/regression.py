@@ -6,6 +6,8 @@ from gumcheck.kinds.units import Units
 from gumcheck.notation import subscript
 from gumcheck.record.schema import Equation
 from gumcheck.tables import entry
+from refimpl.least_squares import data_rounding
+from refimpl.model.budget import coverage_factor
 from refimpl.montecarlo import Settings
 from refimpl.type_a import regression
 from refimpl.type_a.simulation import refit
@@ -30,14 +32,20 @@ class RegressionProblem(Problem):
 
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, found = Results(), regression(self.x, self.y, self.intercept)
-        results.add("residual_sd", "Residual standard deviation S", units["y"], found.residual_sd)
+        floor, label = data_rounding(self.y), "Residual standard deviation S"
+        results.add("residual_sd", label, units["y"], found.residual_sd, rounding=floor)
         results.add_dof("dof", "Degrees of freedom", found.dof)
+        k = coverage_factor(found.dof, self.coverage)
+        results.add("t_factor", "Coverage factor of the classical Type A uncertainty", "", k)
         simulated = refit(self.x, self.y, self.intercept, settings) if settings else None
         for i, j in enumerate(range(not self.intercept, len(self.x) + 1)):
             name, label, unit = f"b{j}", f"b{subscript(j)}", units[f"b{j}"]
-            results.add(f"{name}.estimate", f"{label}: estimate", unit, found.estimates[i])
+            least = floor * found.sensitivities[i]
+            results.add(
+                f"{name}.estimate", f"{label}: estimate", unit, found.estimates[i], rounding=least
+            )
             meaning = f"{label}: classical Type A uncertainty"
-            results.add(f"{name}.u_classical", meaning, unit, found.u_classical[i])
+            results.add(f"{name}.u_classical", meaning, unit, found.u_classical[i], rounding=least)
             if simulated:
                 rounding = simulated.rounding[i]
                 results.simulate(f"{name}.estimate", simulated.estimates[i], rounding=rounding)

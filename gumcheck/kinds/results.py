@@ -144,6 +144,11 @@ class Results:
         self.add(name, label, unit, None, exact=exact)
         self.simulated_only.add(name)
 
+    def add_flag(self, name: str, label: str, value: bool) -> None:
+        """A yes or no that comes out of simulating. Only a check can say what it should be."""
+        self.add_simulated(name, f"{label} (1) or not (0)", "", exact=True)
+        self.simulate(name, Statistic(float(value), None), expected=Expectation(float(value), ""))
+
     def simulate_intervals(self, prefix: str, of: str, unit: str, intervals: Intervals) -> None:
         """``low``, ``high`` and the shortest interval, unless they have been simulated already."""
         ends = {

@@ -1,11 +1,14 @@
 """The ``series`` kind: Type A statistics of repeated observations."""
 
+import math
+
 from gumcheck.kinds.base import MAX_POINTS, Number, Problem
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
 from gumcheck.record.schema import Equation
 from gumcheck.tables import entry
 from refimpl.exact import exact
+from refimpl.model.budget import coverage_factor
 from refimpl.montecarlo import Settings
 from refimpl.type_a import statistics
 from refimpl.type_a.simulation import resample
@@ -28,11 +31,15 @@ class SeriesProblem(Problem):
 
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, found, unit = Results(), statistics(self.data), units["data"]
-        results.add("mean", "Mean", unit, found.mean)
-        results.add("sd", "Standard deviation", unit, found.sd)
-        results.add("u", "Standard deviation of the mean", unit, found.u)
+        step = math.ulp(max(map(abs, self.data)))  # what a double holds of each observation
+        results.add("mean", "Mean", unit, found.mean, rounding=step)
+        results.add("sd", "Standard deviation", unit, found.sd, rounding=step)
+        results.add("u", "Standard deviation of the mean", unit, found.u, rounding=step)
+        k = coverage_factor(found.dof, self.coverage)
+        results.add("U", "Expanded uncertainty of the mean", unit, k * found.u, rounding=k * step)
         results.add_dof("dof", "Degrees of freedom", found.dof)
-        results.add("autocorrelation", "Autocorrelation at lag 1", "", found.autocorrelation)
+        label, relative = "Autocorrelation at lag 1", step / (found.sd or 1)
+        results.add("autocorrelation", label, "", found.autocorrelation, rounding=relative)
         if abs(r := found.autocorrelation or 0.0) > 3 / len(self.data) ** 0.5:
             results.warn(
                 f"Neighbouring observations are correlated (r = {r:.2f}, over 3 standard errors), "

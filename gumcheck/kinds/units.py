@@ -37,6 +37,8 @@ def times(first: str, second: str) -> str:
 def per(numerator: str, denominator: str) -> str:
     if numerator == denominator:
         return ""
+    if denominator.startswith("1/"):
+        return times(numerator, denominator[2:])
     return f"{numerator or 1}/{_grouped(denominator)}" if denominator else numerator
 
 

@@ -38,7 +38,10 @@ class Case:
 
 
 def load_case(path: Path) -> Case:
-    text = read_case_file(path)
+    return case_from(read_case_file(path), is_bundled(path))
+
+
+def case_from(text: TomlText, bundled: bool) -> Case:
     if isinstance(stated := text.data.get("format"), int) and stated > 1:
         raise text.error(
             ["format"], f"this version reads format 1, not {stated}", "upgrade gumcheck"
@@ -49,7 +52,7 @@ def load_case(path: Path) -> Case:
     for role in file.units.keys() - roles:
         remedy = nearest(role, roles) if roles else "remove it: this kind is always in SI units"
         raise text.error(["units", role], f"this problem has no '{role}'", remedy)
-    return Case(text, file, problem, Units(file.units), is_bundled(path))
+    return Case(text, file, problem, Units(file.units), bundled)
 
 
 def load_cases(paths: Sequence[Path]) -> list[Case]:

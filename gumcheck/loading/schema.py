@@ -75,6 +75,7 @@ class Check(Table):
     minus: PrintedText | None = None
     where: str = ""
     source_trials: Annotated[int, Field(ge=1)] | None = None
+    method: Literal["monte-carlo"] | None = None
     certified: bool = False
     closed_form: str | None = None
     rounding: Rounding | None = None
@@ -82,6 +83,11 @@ class Check(Table):
     open: Open | None = None
     disagreement: Reason | None = None
     note: str = ""
+
+    @property
+    def is_of_simulation(self) -> bool:
+        """Whether it is about what a simulation should give, and not the analytic result."""
+        return bool(self.source_trials or self.method)
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:
@@ -106,6 +112,7 @@ class CaseFile(Table):
     title: str = ""
     kind: str
     description: str = ""
+    cost: str = ""
     source: Source | None = None
     units: dict[str, str] = {}
     trials: Annotated[int, Field(ge=MIN_TRIALS, le=MAX_TRIALS)] | None = None

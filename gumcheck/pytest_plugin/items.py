@@ -11,6 +11,7 @@ import pytest
 
 from gumcheck.comparing import tolerances
 from gumcheck.errors import InputError
+from gumcheck.faults.trial import MISTAKES
 from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.selection import select
 from gumcheck.qualifying.questions import Plan
@@ -81,13 +82,15 @@ class _Item(pytest.Item):
             ):
                 pytest.fail("No valid problem passed: the run is no evidence.", pytrace=False)
             return
-        graded = run.grader.case(list(examine(run.tool, self._case, run.plan)))
+        [graded] = run.grader.cases([list(examine(run.tool, self._case, run.plan))])
         run.graded.append(graded)
         if graded.verdict == "unsupported":
             pytest.skip(graded.checks[0].explanation)
         if graded.verdict != "pass":
             repeats = (f"To repeat it, send: {found.request}" for found in graded.reproducers)
-            pytest.fail("\n".join([*qualification_failures([graded]), *repeats]), pytrace=False)
+            pytest.fail(
+                "\n".join([*qualification_failures([graded], MISTAKES), *repeats]), pytrace=False
+            )
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self._case.text.path if self._case else self.path, 0, f"gumcheck: {self.name}"

@@ -2,6 +2,7 @@
 
 from gumcheck.comparing import tolerances
 from gumcheck.errors import nearest
+from gumcheck.faults.trial import MISTAKES
 from gumcheck.kinds import KINDS
 from gumcheck.loading.cases import Case, load_case
 from gumcheck.loading.selection import bundled_files
@@ -25,9 +26,11 @@ def check_handshake(tool: Tool) -> tuple[bool, list[str]]:
     lines = [f"Greeting: {greeting.name} {greeting.version}", *_remarks(greeting)]
     if (case := _simplest(greeting)) is None:
         return False, [*lines, "It declares no kind and method that a bundled case has."]
-    graded = Grader(tool, _PLAN, tolerances.multiple(100)).case(list(examine(tool, case, _PLAN)))
+    [graded] = Grader(tool, _PLAN, tolerances.multiple(100)).cases(
+        [list(examine(tool, case, _PLAN))]
+    )
     counts = ", ".join(f"{n} {status}" for status, n in graded.counts.items() if n)
-    lines += [f"Problem {case.file.id}: {counts}", *qualification_failures([graded])]
+    lines += [f"Problem {case.file.id}: {counts}", *qualification_failures([graded], MISTAKES)]
     lines += [f"To repeat it, send: {found.request}" for found in graded.reproducers]
     if graded.verdict == "unsupported":
         lines.append(f"It supports none of this problem: {graded.checks[0].explanation}")

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gumcheck import running
+from gumcheck.comparing import tolerances
+from gumcheck.comparing.comparison import compare
 from gumcheck.kinds.results import Result
 from gumcheck.loading.cases import Case
 from gumcheck.loading.messages import validated
@@ -13,6 +15,8 @@ from gumcheck.qualifying.protocol import Request
 from gumcheck.qualifying.trees import tree_of
 from gumcheck.record.schema import Method
 from gumcheck.running import Evaluated
+
+_CLEARLY_APART = 6.0  # standard errors
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Plan:
     digits: int | None = None
     trials: int | None = None
     workers: int | None = None
+    fresh: int = 0
 
 
 @dataclass(frozen=True)
@@ -32,10 +37,12 @@ class Question:
     run: Evaluated
     request: Request
     asked: list[Result]
+    followed: dict[str, Any]  # the problem with the tool's conventions put in
 
     def only(self, quantity: str) -> "Question":
         asked = [result for result in self.asked if result.name == quantity]
-        return Question(self.run, self.request.model_copy(update={"quantities": [quantity]}), asked)
+        request = self.request.model_copy(update={"quantities": [quantity]})
+        return replace(self, request=request, asked=asked)
 
 
 def pose(
@@ -47,34 +54,56 @@ def pose(
     """
     kind, simulated = type(case.problem), method == "monte-carlo"
     data = {key: value for key, value in data.items() if key != "adaptive"}
-    followed = {key: value for key, value in conventions.items() if key in kind.conventions()}
-    ours = replace(case, problem=validated(kind, followed | data, case.text, at=["problem"]))
+    followed = {
+        key: value for key, value in conventions.items() if key in kind.conventions()
+    } | data
+    ours = replace(case, problem=validated(kind, followed, case.text, at=["problem"]))
     run = running.evaluate(ours, plan.seed, plan.trials if simulated else 0, plan.workers)
-    asked = _asked(run, method)
+    return replace(question_of(run, data, method, plan.seed), followed=followed)
+
+
+def question_of(run: Evaluated, data: dict[str, Any], method: Method, seed: int) -> Question:
+    """The question about a problem that has been evaluated already."""
+    case, simulated, asked = run.case, method == "monte-carlo", _asked(run, method)
     with case.blaming("problem"):
-        trees = {name: tree_of(formula) for name, formula in ours.problem.formulas().items()}
-    digest = hashlib.sha256(f"{plan.seed} {case.file.id}".encode()).digest()
+        trees = {name: tree_of(formula) for name, formula in case.problem.formulas().items()}
+    digest = hashlib.sha256(f"{seed} {case.file.id}".encode()).digest()
     request = Request(
         id=f"{case.file.id}:{method}",
         kind=case.file.kind,
         method=method,
         problem=data,
         trees=trees,
-        quantities=ours.problem.main_quantities() if case.file.refusal else [r.name for r in asked],
+        quantities=case.problem.main_quantities() if case.file.refusal else [r.name for r in asked],
         trials=run.trials if simulated else None,
         seed=int.from_bytes(digest[:4]) >> 1 if simulated else None,
     )
-    return Question(run, request, asked)
+    return Question(run, request, asked, data)
 
 
 def _asked(run: Evaluated, method: Method) -> list[Result]:
     """The kind's own list of results, and any other that the case has a check on."""
     problem, checks = run.case.problem, run.case.file.checks
-    checked = {c.quantity for c in checks if bool(c.source_trials) == (method == "monte-carlo")}
+    checked = {c.quantity for c in checks if c.is_of_simulation == (method == "monte-carlo")}
     results = run.results.by_name.values()
     wanted = (r for r in results if problem.feature_of(r.name, method) or r.name in checked)
     if method == "analytic":
         return [result for result in wanted if result.analytic is not None]
-    return [
-        r for r in wanted if r.comparable and r.simulated and r.simulated.statistic.standard_error
-    ]
+    if any(
+        value for name, value in run.results.monte_carlo.items() if name.endswith(".invalid_trials")
+    ):
+        return []  # tools may fairly differ in what they do with such trials
+    return [result for result in wanted if _is_fair(result)]
+
+
+def _is_fair(result: Result) -> bool:
+    """Whether a correct simulation can be held to the reference, as our own one shows.
+
+    It cannot where the figure has no sampling error, or the reference is a poor approximation.
+    """
+    if not (result.comparable and result.simulated and result.simulated.statistic.standard_error):
+        return False
+    terms = tolerances.for_simulation(result.simulated, _CLEARLY_APART)
+    return compare(
+        "monte-carlo", result.simulated.statistic.value, result.reference or 0.0, terms
+    ).agrees

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from gumcheck.comparing import tolerances
+from gumcheck.faults.diagnosis import Graded, diagnose
+from gumcheck.faults.trial import MISTAKES, answered, detection
 from gumcheck.kinds import KINDS
 from gumcheck.loading.cases import Case
 from gumcheck.qualifying.accuracy import TIGHT
@@ -37,9 +39,20 @@ def qualify(
         asked.append(list(examine(tool, case, plan)))
     comparisons = sum(_simulated_values(exchange) for exchanges in asked for exchange in exchanges)
     grader = Grader(tool, plan, tolerances.multiple(comparisons))
-    graded = [grader.case(exchanges) for exchanges in asked]
-    qualification = schema.Qualification(tool=_described(tool), digits=plan.digits, tight=TIGHT)
-    return assemble(cases, graded, plan.seed, "qualify", comparisons, qualification)
+    progress(len(cases), "diagnosis", 0.0)
+    graded = grader.cases(asked)
+    named = {name for case in graded for check in case.checks for name in check.diagnosis}
+    qualification = schema.Qualification(
+        tool=_described(tool),
+        digits=plan.digits,
+        tight=TIGHT,
+        trials=plan.trials,
+        fresh=plan.fresh,
+        mistakes={name: mistake for name, mistake in MISTAKES.items() if name in named},
+    )
+    record = assemble(cases, graded, plan.seed, "qualify", comparisons, qualification)
+    found = detection(grader.answered, plan.digits, record.method.multiple)
+    return record.model_copy(update={"detection": found})
 
 
 def examine(tool: Tool, case: Case, plan: Plan) -> Iterator[Exchange]:
@@ -63,16 +76,29 @@ def examine(tool: Tool, case: Case, plan: Plan) -> Iterator[Exchange]:
 
 
 class Grader:
-    """Grades a case's exchanges, and finds a reproducer for each that went wrong."""
+    """Grades exchanges, and finds a reproducer for each that went wrong."""
 
     def __init__(self, tool: Tool, plan: Plan, multiple: float) -> None:
         self._tool, self._plan, self._multiple = tool, plan, multiple
         self._simulations_shrunk = 0
+        self.answered: list[Question] = []
 
-    def case(self, exchanges: Sequence[Exchange]) -> schema.Case:
+    def cases(self, asked: Sequence[Sequence[Exchange]]) -> list[schema.Case]:
+        """Each case from its exchanges. Mistakes are diagnosed over all of them together."""
+        graded = [
+            Graded(one.question, grade(one.question, one.answer, self._plan.digits, self._multiple))
+            for exchanges in asked
+            for one in exchanges
+        ]
+        self.answered += filter(None, (answered(one.question, one.checks) for one in graded))
+        diagnosed = iter(diagnose(graded))
+        return [self._case(exchanges, diagnosed) for exchanges in asked]
+
+    def _case(
+        self, exchanges: Sequence[Exchange], diagnosed: Iterator[list[schema.Check]]
+    ) -> schema.Case:
         checks, reproducers = [], []
-        for exchange in exchanges:
-            found = grade(exchange.question, exchange.answer, self._plan.digits, self._multiple)
+        for exchange, found in zip(exchanges, diagnosed, strict=False):
             checks += found
             wrong = (check for status in schema.WRONG for check in found if check.status == status)
             if first := next(wrong, None):

@@ -95,6 +95,7 @@ def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = Tr
         kind=file.kind,
         title=file.title or file.id,
         description=file.description,
+        cost=file.cost,
         source=source,
         file=case.text.path.name,
         sha256=case.text.sha256,

@@ -184,6 +184,7 @@ class Case(Part):
     kind: str
     title: str
     description: str = ""
+    cost: str = ""  # of the mistake that a trap case isolates
     source: Source | None = None
     file: str
     sha256: str
@@ -245,12 +246,29 @@ class Tool(Part):
     other_conventions: dict[str, str] = {}
 
 
+class Mistake(Part):
+    id: str
+    title: str
+    clause: str
+    fix: str
+
+
+class Detection(Part):
+    """Which catalogued mistakes this run's checks would catch."""
+
+    caught: list[str]
+    missed: list[Mistake]
+
+
 class Qualification(Part):
     """The accuracy required: ``digits`` significant digits, or else the fraction ``tight``."""
 
     tool: Tool
     digits: int | None
     tight: float
+    trials: int | None = None  # as on the command line
+    fresh: int = 0
+    mistakes: dict[str, Mistake] = {}  # those that a diagnosis names
 
 
 class Record(Part):
@@ -263,6 +281,7 @@ class Record(Part):
     cases_sha256: str
     method: Multiples
     qualification: Qualification | None = None
+    detection: Detection | None = None
     environment: Environment
     bibliography: dict[str, str]
     cases: list[Case]

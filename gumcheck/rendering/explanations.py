@@ -24,7 +24,6 @@ _UNEXPECTED_AGREEMENTS = {
 }
 _CONFIRMATIONS = {
     "closed-form": "Equals the closed form {detail}.",
-    "intermediate": "The source goes on with the rounded {detail}.",
     "rounded": "That gives {reference}.",
     "correction": "The run confirms the correction, {detail}.",
     "cause": "The stated cause gives {reference}.",
@@ -35,6 +34,8 @@ _CONFIRMATIONS = {
 def explain(check: Check, amount: Amount) -> list[str]:
     """What went wrong first, then the case's reason, then what the run confirmed."""
     sentences = [*failures(check, amount), check.explanation]
+    if rounded := [c.detail for c in check.comparisons if c.of == "intermediate" and c.agrees]:
+        sentences.append(f"Rounded intermediates are put in: {', '.join(rounded)}.")
     for comparison in check.comparisons:
         if comparison.agrees and comparison.of in _CONFIRMATIONS:
             sentences.append(_filled(_CONFIRMATIONS[comparison.of], comparison, amount))

@@ -1,10 +1,19 @@
 """A tool's checks in words and rows, and what was tested, by feature."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from gumcheck.record.schema import WRONG, Case, Check, Qualification, Record, Status, count_statuses
+from gumcheck.record.schema import (
+    WRONG,
+    Case,
+    Check,
+    Mistake,
+    Qualification,
+    Record,
+    Status,
+    count_statuses,
+)
 from gumcheck.rendering import numbers
 from gumcheck.rendering.numbers import Aligned
 
@@ -62,6 +71,26 @@ class GradedRow:
     reported: Aligned
     tolerance: str
     digits: str
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """The failed checks that one mistake explains best; with None, those that none matches."""
+
+    mistake: Mistake | None
+    checks: int
+    cases: list[str]
+
+
+def diagnoses(cases: Sequence[Case], mistakes: Mapping[str, Mistake]) -> list[Diagnosis]:
+    """The commonest first, and what is left unexplained last."""
+    found: dict[str, list[str]] = defaultdict(list)
+    for case in cases:
+        for check in case.checks:
+            if check.status == "fail":
+                found[next(iter(check.diagnosis), "")].append(case.id)
+    order = sorted(found, key=lambda name: (not name, -len(found[name])))
+    return [Diagnosis(mistakes.get(n), len(found[n]), list(dict.fromkeys(found[n]))) for n in order]
 
 
 def features(records: Sequence[Record]) -> list[Feature]:

@@ -33,6 +33,7 @@ def render_html(record: Record) -> str:
             "qualification.html",
             meanings=summary.TOOL_MEANINGS,
             features=graded.features([record]),
+            diagnoses=graded.diagnoses(record.cases, record.qualification.mistakes),
             wrong=[case for case in record.cases if case.reproducers],
             **shared,
         )
@@ -84,6 +85,7 @@ def _render(template: str, **context: object) -> str:
         unsupported=graded.unsupported,
         went_wrong=graded.what_went_wrong,
         accuracy=graded.accuracy_statement,
+        detection=summary.detection_statement,
         text=_text,
         prose=_prose,
     )

@@ -87,6 +87,18 @@ def _of_tool(counts: dict[Status, int], checks: str, verdict: str) -> str:
     return f"Of {checks}, {counts['pass']} passed{others}.{empty}"
 
 
+def detection_statement(record: Record) -> str:
+    caught, missed = (
+        (len(record.detection.caught), len(record.detection.missed)) if record.detection else (0, 0)
+    )
+    subject = (
+        "The checks that the tool answered"
+        if record.qualification
+        else "Put to a tool, these cases"
+    )
+    return f"{subject} would catch {caught} of the {caught + missed} catalogued mistakes."
+
+
 def are_comparable(records: Sequence[Record]) -> bool:
     """Whether qualifications had the same cases and the same required accuracy."""
     terms = {(r.cases_sha256, r.qualification and r.qualification.digits) for r in records}

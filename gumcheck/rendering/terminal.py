@@ -1,9 +1,9 @@
 """A run's summary and a problem's results as plain text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from gumcheck.comparing.changes import Difference
-from gumcheck.record.schema import Case, Check, Record
+from gumcheck.record.schema import Case, Check, Mistake, Record
 from gumcheck.rendering import graded, summary
 from gumcheck.rendering.explanations import failures
 from gumcheck.rendering.numbers import Aligned
@@ -21,7 +21,7 @@ def run_summary(record: Record) -> Iterator[str]:
             f"{tool.name} {tool.version}".strip()
             + f". {graded.accuracy_statement(record.qualification)}."
         )
-        yield from qualification_failures(record.cases)
+        yield from qualification_failures(record.cases, record.qualification.mistakes)
     else:
         yield from failure_lines(record)
     for case in record.cases:
@@ -36,6 +36,10 @@ def run_summary(record: Record) -> Iterator[str]:
             yield f"{case.id}: {min(digits):.1f} correct digits or more"
         if not case.checks:
             yield f"not checked  {case.id}: no result could be compared with its simulation"
+    if record.qualification and record.qualification.fresh:
+        yield f"--fresh {record.qualification.fresh} --seed {record.seed} gives the same problems."
+    if record.detection:
+        yield summary.detection_statement(record)
     yield ", ".join(f"{count} {status}" for status, count in record.counts.items())
     yield f"{record.verdict.upper()}: {summary.headline(record)}"
 
@@ -55,8 +59,8 @@ def why(check: Check) -> str:
     return " ".join(failures(check, CheckScale(check).amount)) or check.explanation
 
 
-def qualification_failures(cases: Sequence[Case]) -> Iterator[str]:
-    """A line for each answer that went wrong, and the end of the tool's standard error."""
+def qualification_failures(cases: Sequence[Case], mistakes: Mapping[str, Mistake]) -> Iterator[str]:
+    """A line for each answer that went wrong, with standard error; then the diagnosis."""
     wrong = [(case, found) for case in cases for found in case.reproducers]
     for case, found in wrong[:_MOST_FAILURES]:
         method, status = found.check.method, found.check.status
@@ -68,6 +72,14 @@ def qualification_failures(cases: Sequence[Case]) -> Iterator[str]:
         )
     if len(wrong) > _MOST_FAILURES:
         yield f"and {len(wrong) - _MOST_FAILURES} more in the report"
+    for found_in in graded.diagnoses(cases, mistakes):
+        checks = summary.plural(found_in.checks, "failed check")
+        if mistake := found_in.mistake:
+            yield f"diagnosis  {mistake.id} matches {checks}: {mistake.title}"
+            yield f"  {mistake.clause}. {mistake.fix}"
+        else:
+            where = ", ".join(found_in.cases[:3] + ["…"] * (len(found_in.cases) > 3))
+            yield f"diagnosis  no catalogued mistake matches {checks}, in {where}"
 
 
 def difference(found: Difference, most: int | None = _MOST_FAILURES) -> Iterator[str]:

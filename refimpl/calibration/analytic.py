@@ -28,6 +28,7 @@ class Uncertainty:
     u: float | None  # eq. 40, 41
     u_b_three_term: float  # from b₀ and b₁ alone
     u_three_term: float | None  # eq. 42
+    sensitivity: float  # to the data: the classical uncertainty for unit noise
     half_widths: tuple[float, ...]  # of the four independent rectangular errors in u_b
 
 
@@ -93,7 +94,8 @@ class Fit:
 
     def _combination(self, weights: Vector) -> Uncertainty:
         """The uncertainty of Σ wₘ·bₘ."""
-        classical = self.residual_variance * self.design.variance_factor(weights)
+        of_unit_noise = self.design.variance_factor(weights)
+        classical = self.residual_variance * of_unit_noise
         factor = posterior_variance_factor(self.dof)
         u_a = None if factor is None else root(classical * factor)
         widths = self._half_widths(weights)
@@ -108,6 +110,7 @@ class Fit:
             u=None if u_a is None else math.hypot(u_a, u_b),
             u_b_three_term=u_b_linear,
             u_three_term=None if u_a is None else math.hypot(u_a, u_b_linear),
+            sensitivity=root(of_unit_noise),
             half_widths=tuple(abs(float(width)) for width in widths),
         )
 

@@ -30,11 +30,22 @@ _FEWEST_VALID = 20
 class SimulatedOutput:
     """One output. ``invalid`` trials left a function's domain; the figures are of the others."""
 
-    mean: Statistic
-    sd: Statistic
+    spread: tails.Spread
     intervals: Intervals
     invalid: int
-    tail_index: float  # moments exist below this order, as far as inputs and sample show
+
+    @property
+    def mean(self) -> Statistic:
+        return self.spread.mean
+
+    @property
+    def sd(self) -> Statistic:
+        return self.spread.sd
+
+    @property
+    def tail_index(self) -> float:
+        """Moments exist below this order, as far as inputs and sample show."""
+        return self.spread.tail_index
 
 
 @dataclass(frozen=True)
@@ -56,6 +67,8 @@ class Simulation:
         found |= {(*pair, "r"): r for pair, r in self.correlations.items()}
         for name, output in self.outputs.items():
             found |= {(name, "mean"): output.mean, (name, "sd"): output.sd}
+            share = output.invalid / self.trials
+            found[name, "invalid"] = Statistic(share, math.sqrt(share * (1 - share) / self.trials))
             found |= {(name, end): getattr(output.intervals, end) for end in INTERVAL_FIGURES}
         return found
 
@@ -105,7 +118,7 @@ def summarise(
     correlations = {}
     for a, b in combinations(model.outputs, 2):
         if r := correlation(values[a], values[b]):
-            correlations[a, b] = tails.for_correlation(r, outputs[a].sd, outputs[b].sd)
+            correlations[a, b] = tails.for_correlation(r, outputs[a].spread, outputs[b].spread)
     factors = simulated_factors([values[y] for y in outputs], model.coverage) if regions else {}
     if any(output.sd.standard_error is None for output in outputs.values()):
         factors = {name: k.without_error() for name, k in factors.items()}
@@ -116,8 +129,8 @@ def _output(name: str, values: Array, coverage: float, tail_index: float) -> Sim
     valid = values[np.isfinite(values)]
     cause = f"{values.size - valid.size} of {values.size} trials leave the domain of a function"
     require(valid.size >= _FEWEST_VALID, f"outputs.{name}", cause, "check formula and inputs")
-    mean, sd, index = tails.mean_and_sd(valid, tail_index)
-    return SimulatedOutput(mean, sd, intervals(valid, coverage), values.size - valid.size, index)
+    spread = tails.spread(valid, tail_index)
+    return SimulatedOutput(spread, intervals(valid, coverage), values.size - valid.size)
 
 
 def _trial(model: Model, sources: Sequence[Source]) -> tuple[Trial, int]:

@@ -1,7 +1,7 @@
 """Means and standard deviations of outputs whose tails may leave them no standard error."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,49 +10,65 @@ from refimpl.montecarlo.moments import moments
 from refimpl.montecarlo.statistic import Statistic
 
 # Hill's estimate runs low for a t distribution (4.6 at 5 degrees of freedom), and scatters. It
-# counts as evidence of a heavier tail than the inputs imply only below this.
+# counts as evidence of a heavier tail than the inputs imply only below this, and only if it is
+# 4 of its standard errors below an order that they do imply.
 _CLEARLY_HEAVY = 3.5
 
 
-def mean_and_sd(values: Array, tail_index: float) -> tuple[Statistic, Statistic, float]:
-    """Both, and the order below which moments exist: as stated, or lower if the sample says so.
+@dataclass(frozen=True)
+class Spread:
+    """Moments exist below the order ``tail_index``. ``relative`` is the sd's typical error."""
+
+    mean: Statistic
+    sd: Statistic
+    tail_index: float
+    relative: float | None
+
+
+def spread(values: Array, tail_index: float) -> Spread:
+    """``tail_index`` is what the inputs imply; the sample may show a heavier tail.
 
     A mean has a standard error only above order 2, and a standard deviation only above order 4.
     """
     summary, count = moments(values), math.isqrt(values.size)
-    if summary.second == 0:
-        return summary.mean, summary.sd, math.inf
-    sizes = np.abs(values - np.median(values[:10_001])) / summary.sd.value
+    mean, sd = summary.mean, summary.sd
+    if sd.value == 0:
+        return Spread(mean, sd, math.inf, 0.0)
+    sizes = np.abs(values - np.median(values[:10_001])) / sd.value
     sizes.partition(-count - 1)
-    threshold, largest = float(sizes[-count - 1]), sizes[-count:]
-    excess = float(np.log(largest / threshold).mean()) if threshold else 0.0
-    if excess * _CLEARLY_HEAVY > 1 and count >= 30:
-        tail_index = min(tail_index, 1 / excess)
-    mean = summary.mean if tail_index > 2 else summary.mean.without_error()
+    threshold = float(sizes[-count - 1])
+    excess = float(np.log(sizes[-count:] / threshold).mean()) if threshold else 0.0
+    if count >= 30 and excess * min(_CLEARLY_HEAVY, tail_index * (1 - 4 / count**0.5)) > 1:
+        tail_index = 1 / excess
     if tail_index > 4:
-        return mean, summary.sd, tail_index
-    scatter = None
-    if tail_index > 2:
-        kurtosis = _kurtosis_of_one_run(sizes[:-count], threshold, count, tail_index)
-        scatter = summary.sd.value * math.sqrt(max(kurtosis - 1, 0) / (4 * values.size))
-    return mean, Statistic(summary.sd.value, None, scatter=scatter), tail_index
+        return Spread(mean, sd, tail_index, (sd.standard_error or 0.0) / sd.value)
+    if tail_index <= 2:
+        return Spread(mean.without_error(), sd.without_error(), tail_index, None)
+    second, fourth = (_moment_of_one_run(sizes[:-count], count, tail_index, k) for k in (2, 4))
+    relative = math.sqrt(max(fourth / second**2 - 1, 0) / (4 * values.size)) if second else 0.0
+    scatter = relative * sd.value * math.sqrt(second)
+    return Spread(mean, Statistic(sd.value, None, scatter=scatter), tail_index, relative)
 
 
-def for_correlation(r: Statistic, first_sd: Statistic, second_sd: Statistic) -> Statistic:
+def for_correlation(r: Statistic, first: Spread, second: Spread) -> Statistic:
     """A correlation has a standard error only if both standard deviations have one.
 
     Otherwise its scatter is that of an elliptical distribution, (1 - r²)·√(κ/3M).
     """
-    if first_sd.standard_error is not None and second_sd.standard_error is not None:
+    if min(first.tail_index, second.tail_index) > 4:
         return r
-    relative = [sd.typical_error and sd.typical_error / sd.value for sd in (first_sd, second_sd)]
-    known = [value for value in relative if value is not None]
-    scatter = (1 - r.value**2) * 2 * max(known) / math.sqrt(3) if len(known) == 2 else None
+    if first.relative is None or second.relative is None:
+        return r.without_error()
+    scatter = (1 - r.value**2) * 2 * max(first.relative, second.relative) / math.sqrt(3)
     return replace(r, standard_error=None, scatter=scatter)
 
 
-def _kurtosis_of_one_run(body: Array, threshold: float, count: int, index: float) -> float:
-    """The fourth moment, with a power-law tail cut off where a run has one trial beyond it."""
-    reach = math.log(count) / index  # of the cut, as a logarithm over the threshold
-    integral = math.expm1((4 - index) * reach) / (4 - index) if index < 4 else reach
-    return (float((body**4).sum()) + count * index * threshold**4 * integral) / (body.size + count)
+def _moment_of_one_run(body: Array, count: int, index: float, order: int) -> float:
+    """With the ``count`` largest trials replaced by a power law, cut where a run has one beyond.
+
+    The largest trials themselves would make the figure as erratic as the one that it describes.
+    """
+    reach, power = math.log(count) / index, order - index  # the cut's logarithm over the body's end
+    integral = math.expm1(power * reach) / power if power else reach
+    tail = count * index * float(body.max()) ** order * integral
+    return (float((body**order).sum()) + tail) / (body.size + count)

@@ -16,6 +16,7 @@ class Regression:
     u_classical: tuple[float, ...]
     residual_sd: float
     dof: int
+    sensitivities: tuple[float, ...]  # to the data: the uncertainties for unit noise
 
 
 def regression(
@@ -33,4 +34,5 @@ def regression(
     b, residual_sum = fitted.solve([exact(value) for value in y])
     variance = residual_sum / fitted.dof
     u = (root(variance * row[i]) for i, row in enumerate(fitted.inverse))
-    return Regression(tuple(map(float, b)), tuple(u), root(variance), fitted.dof)
+    unit = tuple(root(row[i]) for i, row in enumerate(fitted.inverse))
+    return Regression(tuple(map(float, b)), tuple(u), root(variance), fitted.dof, unit)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from refimpl.convolution import RectangularError, convolve
 from refimpl.formula.operations import Real
 from refimpl.formula.precise import evaluate, gradient, precise
 from refimpl.worst_case.problem import IndirectMeasurement
@@ -66,6 +67,16 @@ def limits(measurement: IndirectMeasurement) -> Limits:
         limit=math.fsum(part.total for part in by_device.values()),
         limit_independent=math.fsum(float(abs(k[name])) * alone[name] for name in k),
     )
+
+
+def half_width_if_random(measurement: IndirectMeasurement, coverage: float) -> float:
+    """The first-order coverage interval, were each term of eq. 11 uniform and independent."""
+    found, readings = limits(measurement), measurement.readings.items()
+    terms = [term for part in found.by_device.values() for term in (part.offset, part.gain)]
+    for name, reading in readings:
+        own = measurement.errors_of(reading.device).linearity_at(reading.value)
+        terms.append(found.sensitivities[name] * own)
+    return convolve(map(RectangularError, terms)).half_width(coverage)
 
 
 def curvature_bound(measurement: IndirectMeasurement) -> float:

@@ -1,9 +1,12 @@
 """The uncertainties, the class and the Type B uncertainty that follows from it."""
 
+import math
+
 from gumcheck.kinds.results import Results
 from gumcheck.record.schema import DataTable
-from refimpl.accuracy_class import Assessment, Instrument, Simulation, simulate
+from refimpl.accuracy_class import Assessment, Instrument, Simulation, Summary, simulate
 from refimpl.accuracy_class.analytic import round_up
+from refimpl.convolution import NormalError, RectangularError, convolve
 from refimpl.exact import exact
 from refimpl.montecarlo import Settings, Statistic
 
@@ -19,10 +22,18 @@ def add(
     coverage: float,
 ) -> None:
     _add_analytic(results, found, unit)
+    type_a = NormalError(math.hypot(found.corrections.u_a, found.repeats.u_a))
+    type_b = [RectangularError(half_width) for half_width in instrument.type_b_half_widths]
+    expanded = convolve([type_a, *type_b, *type_b]).half_width(coverage)
+    results.add("U_components", "Sum of the components, expanded by convolution", unit, expanded)
     results.tables.append(_budget(found, unit))
     if settings:
         simulation = simulate(instrument, found.limit, settings, coverage)
         _add_simulated(results, instrument, simulation)
+        # Raw readings are resampled, which is not the normal distribution of the convolution.
+        normal = all(isinstance(series, Summary) for series in instrument.series())
+        half_width = simulation.error.half_width
+        results.simulate("U_components", half_width if normal else half_width.without_error())
         results.simulate_intervals("error.", "Sum of the components", unit, simulation.error)
 
 

@@ -13,6 +13,7 @@ from gumcheck.notation import subscript
 from gumcheck.record.schema import Axis, DataTable, Figure
 from refimpl.calibration import Fit, Simulation, TrueCurve, Uncertainty, simulate
 from refimpl.calibration.study import second_order_terms
+from refimpl.least_squares import data_rounding
 from refimpl.montecarlo import Settings
 
 _PARTS = {
@@ -38,10 +39,13 @@ def add(
     for i, x in enumerate(at):
         named[f"curve{i}"] = (f"Curve at {written(x)} {units['x']}".strip(), y_unit)
     found = dict(zip(named, [*map(fit.coefficient, powers), *map(fit.curve, at)], strict=True))
-    _add_type_a(results, fit, y_unit)
+    y = fit.calibration.y
+    rounding = 0.0 if isinstance(y, TrueCurve) else data_rounding(y)
+    _add_type_a(results, fit, y_unit, rounding)
     for name, (label, unit) in named.items():
         for part, meaning in _PARTS.items():
-            results.add(f"{name}.{part}", f"{label}: {meaning}", unit, getattr(found[name], part))
+            value, floor = getattr(found[name], part), rounding * found[name].sensitivity
+            results.add(f"{name}.{part}", f"{label}: {meaning}", unit, value, rounding=floor)
         if name.startswith("curve"):
             meaning = f"{label}: combined uncertainty, three-term form"
             results.add(f"{name}.u_three_term", meaning, unit, found[name].u_three_term)
@@ -51,17 +55,24 @@ def add(
         results.add(f"cov_b.b{m}.b{k}", label, unit, fit.type_b_covariance(m, k))
         if m < k:
             label = f"Type A correlation of b{subscript(m)} and b{subscript(k)}"
-            results.add(f"r_a.b{m}.b{k}", label, "", fit.type_a_correlation(m, k))
+            results.add(
+                f"r_a.b{m}.b{k}",
+                label,
+                "",
+                fit.type_a_correlation(m, k) if fit.residual_variance else None,
+            )
     results.tables.append(_budget(named, found))
-    if not isinstance(y := fit.calibration.y, TrueCurve):
+    if not isinstance(y, TrueCurve):
         results.figures.append(_bands(fit, y, units))
     if settings:
         _add_simulated(results, fit, at, named, simulate(fit.calibration, settings, at))
 
 
-def _add_type_a(results: Results, fit: Fit, unit: str) -> None:
+def _add_type_a(results: Results, fit: Fit, unit: str, rounding: float) -> None:
     excess = None if fit.underestimation is None else 100 * fit.underestimation
-    results.add("residual_sd", "Residual standard deviation S", unit, fit.residual_sd)
+    results.add(
+        "residual_sd", "Residual standard deviation S", unit, fit.residual_sd, rounding=rounding
+    )
     results.add("dof", "Degrees of freedom d", "", fit.dof, exact=True)
     results.add("underestimation", "Excess of posterior over classical Type A", "%", excess)
     results.add("t_factor", "Coverage factor of the classical Type A uncertainty", "", fit.t_factor)

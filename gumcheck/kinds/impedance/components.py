@@ -61,7 +61,16 @@ def add_components(
             rounding=relative * math.sqrt(variances[i, i]),
         )
     results.tables.append(_budget(outputs))
-    z = outputs[0]
+    z, k = outputs[0], NormalDist().inv_cdf((1 + coverage) / 2)
+    for part, (name, label) in enumerate(zip(z.names, z.labels, strict=True)):
+        expanded = k * z.split(part)["u"]
+        results.add(
+            f"{name}.U",
+            f"{label}: expanded uncertainty",
+            "Ω",
+            expanded,
+            rounding=relative * expanded,
+        )
     if abs(z.mean - z.value) > numerical_tolerance(
         math.hypot(z.split(0)["u"], z.split(1)["u"]), 1
     ) + relative * abs(z.value):
@@ -121,6 +130,8 @@ def _add_simulated(results: Results, outputs: list[_Complex], simulation: Simula
         first, second = output.names
         results.simulate(f"r.{first}.{second}", simulation.correlations[first])
     for name, label in zip(outputs[0].names, outputs[0].labels, strict=True):
+        rounding = results.by_name[f"{name}.estimate"].rounding
+        results.simulate(f"{name}.U", simulation.intervals[name].half_width, rounding=rounding)
         results.simulate_intervals(f"{name}.", label, "Ω", simulation.intervals[name])
     for name, statistic in simulation.u_last_instant.items():
         results.simulate(f"{name}.u_last_instant", statistic)

@@ -62,11 +62,7 @@ def _factor(model: Model, first: Output) -> float | None:
 
 def _add_decision(results: Results, name: str, label: str, found: Validation) -> None:
     if found.validated is not None:
-        results.add_simulated(name, f"{label} is validated (1) or not (0)", "", exact=True)
-        decision = float(found.validated)
-        results.simulate(
-            name, Statistic(decision, None), expected=Expectation(decision, "section 8")
-        )
+        results.add_flag(name, f"{label} is validated", found.validated)
 
 
 def _say(results: Results, model: Model, name: str, found: Validation, unit: str) -> None:

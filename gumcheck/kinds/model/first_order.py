@@ -104,17 +104,18 @@ def _add_terms(results: Results, model: Model, name: str, found: Output, units: 
         results.add(f"{name}.contribution.{source}", label, units[name], part)
         share = 100 * (part / found.u) ** 2 if found.u else None
         c = found.sensitivities[source]
-        rows.append((source, stated.standard_uncertainty, _dof(stated.dof), c, part, share))
+        u = stated.standard_uncertainty
+        rows.append((source, u, units[source], _dof(stated.dof), c, part, share))
     parts = found.contributions
     if any(not parts.keys().isdisjoint(model.correlated.of[source]) for source in parts):
         rest = 100 - 100 * (math.hypot(*parts.values()) / found.u) ** 2 if found.u else None
-        rows.append(("Correlation terms", "", "", "", "", rest))
+        rows.append(("Correlation terms", "", "", "", "", "", rest))
     heading = f"Contribution / {units[name]}" if units[name] else "Contribution"
     results.tables.append(
         DataTable(
             title=f"Budget of {name}",
-            columns=["Input", "u", "dof", "Sensitivity", heading, "Share of variance / %"],
-            rows=[*rows, ("Combined", "", _dof(found.dof), "", found.u, "")],
+            columns=["Input", "u", "Unit", "dof", "Sensitivity", heading, "Share of variance / %"],
+            rows=[*rows, ("Combined", "", "", _dof(found.dof), "", found.u, "")],
         )
     )
 

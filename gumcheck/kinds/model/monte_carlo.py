@@ -21,6 +21,7 @@ from refimpl.montecarlo import Settings, Statistic
 
 _ENDS = ("low", "high", "shortest_low", "shortest_high")
 _MOST_FIGURES = 4
+_FEWEST_COUNTED = 1000  # invalid trials, from which their number is near enough to normal
 _ORIGINS = {
     "closed form": "exact, in closed form",
     "convolution": "exact, by convolution",
@@ -70,7 +71,7 @@ def add(
     twins = _Twins(results, simulation.figures(), expected, rounding, unresolved)
     for number, name in enumerate(model.outputs):
         output, unit = simulation[name], units[name]
-        _add_output(twins, model, name, output, unit)
+        _add_output(twins, model, name, output, unit, simulation.trials)
         _add_cautions(results, name, output, simulation.trials, name in unresolved)
         if name not in unresolved:
             keys = _ENDS[2:] if problem.interval == "shortest" else _ENDS[:2]
@@ -99,6 +100,9 @@ def _simulate(
         return simulate(model, settings, problem.regions)
     simulation = simulate_adaptively(model, problem.digits, settings, problem.regions)
     results.trials, digits = simulation.trials, f"{problem.digits} digit(s) of u"
+    results.add_flag(
+        "adaptive.stable", "The adaptive procedure became stable", bool(simulation.stable)
+    )
     if simulation.stable:
         results.notes.append(
             f"The adaptive procedure was stable to {digits} after {simulation.trials} trials."
@@ -116,7 +120,9 @@ def _is_lost(rounding: float, first: Output, simulated: SimulatedOutput) -> bool
     return bool(first.u) and rounding > spread / 100
 
 
-def _add_output(twins: _Twins, model: Model, name: str, output: SimulatedOutput, unit: str) -> None:
+def _add_output(
+    twins: _Twins, model: Model, name: str, output: SimulatedOutput, unit: str, trials: int
+) -> None:
     results = twins.results
     twins.set(f"{name}.estimate", (name, "mean"))
     twins.set(f"{name}.u", (name, "sd"))
@@ -137,7 +143,14 @@ def _add_output(twins: _Twins, model: Model, name: str, output: SimulatedOutput,
     results.add_simulated(
         f"{name}.invalid_trials", f"{name}: trials outside a function's domain", ""
     )
-    results.simulate(f"{name}.invalid_trials", Statistic(output.invalid, None))
+    share = twins.figures[name, "invalid"]
+    count = replace(share.scaled(trials), value=output.invalid)
+    expected = (
+        twins.expectation((name, "invalid"), trials) if output.invalid >= _FEWEST_COUNTED else None
+    )
+    results.simulate(
+        f"{name}.invalid_trials", count if expected else count.without_error(), expected=expected
+    )
 
 
 def _add_cautions(

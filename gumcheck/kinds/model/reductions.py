@@ -13,9 +13,10 @@ _MATRICES = ("correlation_matrix", "covariance")
 def reductions(data: Data, quantity: str, estimates: dict[str, float]) -> Iterator[Data]:
     named = set(quantity.split("."))
     outputs = {name: text for name, text in data["outputs"].items() if name in named}
-    if len(outputs) == 1:
+    if len(outputs) <= 1:
+        output = next(iter(outputs or data["outputs"]))
         for name in data["inputs"]:
-            yield _pruned(data | {"outputs": dict.fromkeys(outputs, name)}, named)
+            yield _pruned(data | {"outputs": {output: name}}, named)
     yield _pruned(data | {"outputs": outputs or data["outputs"]}, named)
     for key in data:
         if key not in ("outputs", "inputs", "intermediates"):

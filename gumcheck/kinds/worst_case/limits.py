@@ -10,7 +10,7 @@ from gumcheck.kinds.worst_case.schema import WorstCaseTable
 from gumcheck.record.schema import Axis, DataTable
 from refimpl.montecarlo import Settings, Statistic
 from refimpl.worst_case import IndirectMeasurement, Limits, SeparateErrors, limits, simulate
-from refimpl.worst_case.analytic import curvature_bound
+from refimpl.worst_case.analytic import curvature_bound, half_width_if_random
 from refimpl.worst_case.simulation import largest_corner
 
 # Didenko, section 1: the method holds while the true worst case is within 5 % of first order.
@@ -52,6 +52,8 @@ def add_limits(
 ) -> None:
     unit, base = units["result"], _Arrangement.of(problem.measurement())
     results.add("estimate", "Result", unit, base.found.estimate)
+    random = half_width_if_random(base.measurement, problem.coverage)
+    results.add("U_random", "Expanded uncertainty, were the errors uniform", unit, random)
     corner = _add_arrangement(results, "", base, unit, settings, problem.coverage)
     _add_relative(results, base, corner)
     alone = _Arrangement.of(base.measurement.on_separate_devices())
@@ -100,6 +102,7 @@ def _add_arrangement(
     arrangement.simulate(results, f"{prefix}largest_draw", draw, at_most=found.limit)
     if not name:
         arrangement.simulate(results, "estimate", simulation.estimate)
+        arrangement.simulate(results, "U_random", simulation.error.half_width)
         results.simulate_intervals("", "Result", unit, simulation.error.shifted(found.estimate))
         results.figures += plots.distribution(
             "Errors of the result when every device error is drawn uniformly within its limit.",

@@ -1,0 +1,66 @@
+"""Problems that no tool has seen: generated anew for each kind, or varied from named cases."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gumcheck import running
+from gumcheck.errors import InputError
+from gumcheck.fresh.dice import Dice
+from gumcheck.fresh.generators import GENERATORS
+from gumcheck.fresh.variation import vary
+from gumcheck.loading.cases import Case, case_from
+from gumcheck.loading.text import TomlText
+
+_TRIES = 12
+
+Make = Callable[[Dice, float], dict[str, Any]]  # from dice and a strength, to a [problem] table
+
+
+def generated(count: int, seed: int) -> Iterator[Case]:
+    """``count`` new problems of each kind. Each depends on the seed, its kind and its number."""
+    for kind, generate in GENERATORS.items():
+        for number in range(1, count + 1):
+            head = {
+                "id": f"fresh-{kind}-{seed}-{number}",
+                "kind": kind,
+                "title": f"A fresh {kind} problem, number {number}",
+            }
+            yield _first_valid(head, partial(_anew, generate))
+
+
+def varied(cases: Sequence[Case], count: int, seed: int) -> Iterator[Case]:
+    """``count`` variations of each case: its structure, with other numbers and no checks."""
+    for case in cases:
+        kept = {
+            key: case.text.data[key]
+            for key in ("kind", "units", "trials", "refusal")
+            if key in case.text.data
+        }
+        for number in range(1, count + 1):
+            title = f"{case.file.title or case.file.id}: variation {number}"
+            head = kept | {"id": f"{case.file.id[:60]}-fresh-{seed}-{number}", "title": title}
+            yield _first_valid(head, partial(vary, case.text.data["problem"]))
+
+
+def _anew(generate: Callable[[Dice], dict[str, Any]], dice: Dice, _: float) -> dict[str, Any]:
+    return generate(dice)
+
+
+def _first_valid(head: dict[str, Any], make: Make) -> Case:
+    """A draw that the reference cannot solve is drawn again, each time nearer to the original."""
+    dice = Dice(head["id"])
+    for attempt in range(_TRIES):
+        data = {"format": 1, **head, "problem": make(dice, 0.5**attempt)}
+        digest = hashlib.sha256(json.dumps(data).encode()).hexdigest()
+        try:
+            case = case_from(TomlText(Path(head["id"]), "", data, digest), bundled=False)
+            if bool(running.evaluate(case, seed=0, trials=0).refused) == ("refusal" in head):
+                return case
+        except InputError:
+            if attempt == _TRIES - 1:
+                raise
+    raise case.text.error(["refusal"], "no variation of it is refused", "check the case")

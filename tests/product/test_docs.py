@@ -1,0 +1,28 @@
+"""The examples in the manual work as they stand."""
+
+import re
+
+import pytest
+
+
+def block(root, page, language):
+    return re.search(rf"```{language}\n(.*?)```", (root / page).read_text("utf-8"), re.DOTALL)[1]
+
+
+@pytest.mark.parametrize("page", ["docs/cases.md", "docs/model.md"])
+def test_the_example_case_passes(page, root, tmp_path, validate):
+    (tmp_path / "case.toml").write_text(block(root, page, "toml"), "utf-8")
+    assert validate(tmp_path / "case.toml").verdict == "pass"
+
+
+def test_the_example_adapter_is_attached(root, tmp_path, cli):
+    (tmp_path / "my_adapter.py").write_text(block(root, "docs/qualifying.md", "python"), "utf-8")
+    done = cli("qualify", "--adapter", "my_adapter:Tool", "--handshake")
+    assert done.stdout.splitlines()[-1] == "The tool is attached."
+
+
+def test_every_link_leads_to_a_file(root):
+    for page in [root / "README.md", *root.glob("docs/**/*.md")]:
+        prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
+        for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
+            assert (page.parent / target).exists(), (page.name, target)
