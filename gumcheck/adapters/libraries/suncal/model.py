@@ -52,7 +52,7 @@ def _of_inputs(model: Any, variables: Table) -> Found:
 def _first_order(model: Any, problem: Table) -> Found:
     result = model.calculate_gum()
     absent = Unsupported("the input is not a variable of the formulas as suncal reads them")
-    sensitivities = result.sensitivity() if model.varnames else {}
+    sensitivities = result.sensitivity()
     for y, expanded in result.expanded(conf=coverage(problem), k=problem.get("k")).items():
         lacking = why_no_coverage_factor(problem, result.degf[y])
         yield f"{y}.estimate", result.expected[y]
@@ -60,9 +60,7 @@ def _first_order(model: Any, problem: Table) -> Found:
         yield f"{y}.dof", result.degf[y]
         yield f"{y}.k", lacking or expanded.k
         yield f"{y}.U", lacking or expanded.uncertainty
-        yield from (
-            (f"{y}.c.{x}", sensitivities.get(y, {}).get(x, absent)) for x in problem["inputs"]
-        )
+        yield from ((f"{y}.c.{x}", sensitivities[y].get(x, absent)) for x in problem["inputs"])
     if model.varnames:
         yield from _pairs("r", result.correlation())
         yield from _pairs("cov", result.covariance())
