@@ -46,12 +46,12 @@ def describe(name, scores):
     z = np.array(scores)
     beyond = ", ".join(f"{np.mean(abs(z) > k):.2g} ({2 * stats.norm.sf(k):.2g})" for k in (2, 3, 4))
     print(
-        f"{name}: {z.size} values, mean {z.mean():.3f}, sd {z.std():.3f}, largest {abs(z).max():.2f}"
+        f"{name}: {z.size} values, mean {z.mean():.3f}, sd {z.std():.3f}, most {abs(z).max():.2f}"
     )
     print(f"  share beyond 2, 3 and 4 (normal): {beyond}")
 
 
-def main(seeds=300, trials=100_000, first=1):
+def main(seeds=300, trials=50_000, first=1):
     remember_references()
     cases, scores, alarms = load_cases(select([])), defaultdict(list), defaultdict(set)
     earlier = [running.evaluate(case, first - 1, trials, workers=1) for case in cases]

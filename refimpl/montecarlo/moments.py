@@ -56,7 +56,8 @@ def moments(values: Array) -> Moments:
     deviations /= scale
     deviations -= (shift := float(deviations.mean()))
     squares = deviations * deviations
-    sums = (squares.sum(), squares @ deviations, squares @ squares)
+    # Not a BLAS product, whose threads would make the last bits depend on the machine.
+    sums = (squares.sum(), *(np.einsum("i,i", squares, other) for other in (deviations, squares)))
     return Moments(n, middle + shift * scale, scale, *(float(total) / n for total in sums))
 
 
