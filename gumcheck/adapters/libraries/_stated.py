@@ -1,4 +1,4 @@
-"""Read a problem as it is stated, for the suncal and metrolopy adapters."""
+"""How a problem states its inputs, read once for all the adapters."""
 
 from __future__ import annotations
 
