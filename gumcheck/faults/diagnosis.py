@@ -12,7 +12,7 @@ from gumcheck.qualifying.protocol import Answer
 from gumcheck.qualifying.questions import Question
 from gumcheck.record.schema import Check
 
-_SAME_SIZE = 30  # an erratic mistake matches an error within this factor of its own
+_SAME_SIZE = 10  # an erratic mistake matches an error within this factor of its own
 _SHARP = 1e-3  # a tolerance this far below the error makes a chance match unlikely
 
 Predict = Callable[[Fault, Question], Answer | None]
@@ -30,6 +30,44 @@ class _Fit:
 
     explained: frozenset[str] = frozenset()
     against: int = 0
+
+
+@dataclass(frozen=True)
+class _Pair:
+    """The tool's error in one check, and the error that a mistake would make there."""
+
+    check: Check
+    error: float
+    its_error: float
+
+    @property
+    def failed(self) -> bool:
+        return self.check.status == "fail"
+
+    def predicts(self, tolerances: float) -> bool:
+        return abs(self.its_error) > tolerances * self.check.tolerance
+
+    @property
+    def is_same(self) -> bool:
+        """Two simulations both have noise; and a tolerance grows with the value compared."""
+        check = self.check
+        growth = max(1.0, abs((check.reported or 0.0) / (check.reference or math.inf)))
+        noise = math.sqrt(2) if check.method == "monte-carlo" else 1
+        return abs(self.error - self.its_error) <= check.tolerance * growth * noise
+
+    @property
+    def repeats(self) -> bool:
+        """A shortest interval need not: a flat distribution has many."""
+        return "shortest" not in self.check.quantity
+
+    @property
+    def is_sharp(self) -> bool:
+        return self.check.tolerance < _SHARP * abs(self.error)
+
+    @property
+    def is_of_same_size(self) -> bool:
+        small, large = sorted((abs(self.error), abs(self.its_error)))
+        return large <= _SAME_SIZE * small
 
 
 def diagnose(graded: Sequence[Graded], predict: Predict = mistaken_answer) -> list[list[Check]]:
@@ -85,31 +123,31 @@ def _fit(fault: Fault, graded: Graded, predicted: Answer | None) -> _Fit:
         # The mistake refuses a valid problem, or answers an invalid one. Did the tool?
         alike = all(check.status == "fail" and check.reported is None for check in checks)
         return _Fit(frozenset(c.quantity for c in checks)) if alike else _Fit(against=1)
-    explained, against, unexplained = [], 0, False
-    for check in checks:
-        value = (predicted.results or {}).get(check.quantity)
-        if value is None or check.reported is None or check.reference is None:
-            continue
-        error, its_error = abs(check.reported - check.reference), abs(value - check.reference)
-        if _matches(fault, check, abs(check.reported - value), error, its_error):
-            explained += [(check, error)] * (check.status == "fail")
-        elif its_error > 2 * check.tolerance:
-            against += check.status == "pass"
-            unexplained = True
-    # A loose match counts only where the rest of the answer fits too.
-    if unexplained:
-        explained = [(c, e) for c, e in explained if c.tolerance < _SHARP * e and not fault.erratic]
-    return _Fit(frozenset(check.quantity for check, _ in explained), against)
+    values = predicted.results or {}
+    pairs = [
+        _Pair(check, check.reported - check.reference, value - check.reference)
+        for check in checks
+        if (value := values.get(check.quantity)) is not None
+        and check.reported is not None
+        and check.reference is not None
+    ]
+    return _fit_by_size(pairs) if fault.erratic else _fit_by_value(pairs)
 
 
-def _matches(fault: Fault, check: Check, apart: float, error: float, its_error: float) -> bool:
-    if check.status == "fail" and its_error <= check.tolerance / 2:
-        return False
-    if fault.erratic:
-        sizes = (max(error, check.tolerance), max(its_error, check.tolerance))
-        return max(sizes) <= _SAME_SIZE * min(sizes)
-    # Two simulations both have noise; and the tolerance grows with the value that is compared.
-    growth = max(1.0, abs((check.reported or 0.0) / (check.reference or math.inf)))
-    return apart <= check.tolerance * growth * (
-        math.sqrt(2) if check.method == "monte-carlo" else 1
+def _fit_by_value(pairs: list[_Pair]) -> _Fit:
+    """A loose match, as between two simulations, counts only if the rest of the answer fits too."""
+    misses = [pair for pair in pairs if not pair.is_same and pair.predicts(2)]
+    loose = not any(pair.repeats or not pair.failed for pair in misses)
+    explained = (
+        pair.check.quantity
+        for pair in pairs
+        if pair.failed and pair.is_same and pair.predicts(0.5) and (pair.is_sharp or loose)
     )
+    return _Fit(frozenset(explained), sum(not pair.failed for pair in misses))
+
+
+def _fit_by_size(pairs: list[_Pair]) -> _Fit:
+    """Errors that never repeat are told by where they occur, and by their size."""
+    predicted = [pair for pair in pairs if pair.predicts(1)]
+    explained = {p.check.quantity for p in predicted if p.failed and p.is_of_same_size}
+    return _Fit(frozenset(explained), len(predicted) - len(explained))

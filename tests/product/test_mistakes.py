@@ -78,6 +78,7 @@ def test_a_mistake_made_by_other_code_is_named_with_its_clause_and_fix(graded):
         "arcsine", "trap-model-arcsine", "tn1900-e11-attenuator", "trap-model-triangular"
     )
     failed = [check for case in record.cases for check in case.checks if check.status == "fail"]
+    failed = [c for c in failed if "shortest" not in c.quantity]  # a rectangle's is anywhere
     assert {check.method for check in failed} == set(METHODS)
     assert {check.diagnosis[0] for check in failed} == {"arcsine-as-rectangular"}
     for text in ("\n".join(run_summary(record)), render_html(record)):

@@ -1,0 +1,71 @@
+"""Qualify the four libraries against their baselines: qualify.py [--update] [FOLDER].
+
+Run by `tox -e libraries`. With --update it rewrites the baselines, and the table in the manual.
+"""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from gumcheck.adapters.registry import LIBRARIES
+from gumcheck.comparing.changes import outcomes_of
+from gumcheck.record.store import read_record
+from gumcheck.rendering.graded import Tally, features
+
+HERE = Path(__file__).resolve().parent
+PAGE = HERE.parents[1] / "docs/comparison.md"
+
+
+def qualify(name, out, update):
+    command = [sys.executable, "-m", "gumcheck", "qualify", "--adapter", name, "--out", out]
+    command += ["--trials", "100000", "--format", "json"]
+    command += [] if update else ["--baseline", HERE / f"{name}.json"]
+    done = subprocess.run(command, stderr=subprocess.PIPE, encoding="utf-8")
+    if not (out / "record.json").exists():
+        sys.exit(done.stderr)
+    return done.returncode
+
+
+def write_baseline(name, record):
+    """Only the statuses, a case on a line, so that a change can be read in a diff."""
+    outcomes = outcomes_of(record).model_dump(exclude={"cases": {"__all__": {"sha256"}}})
+    cases = ",\n".join(json.dumps(case, separators=(",", ":")) for case in outcomes.pop("cases"))
+    text = f'{json.dumps(outcomes)[:-1]}, "cases": [\n{cases}\n]}}\n'
+    (HERE / f"{name}.json").write_bytes(text.encode())
+
+
+def table(records):
+    tools = [record.qualification.tool for record in records]
+    rows = [["Feature", *(f"{tool.name} {tool.version}" for tool in tools)], ["---"] * 5]
+    for feature in features(records):
+        texts = [tally.text for tally in feature.tallies]
+        if set(texts) != {"–"} and not feature.name.startswith("with "):
+            rows.append([f"{feature.kind}, {feature.method}: {feature.name}", *texts])
+    totals = [Tally.of(check for case in r.cases for check in case.checks) for r in records]
+    rows.append(["**All checks**", *(tally.text for tally in totals)])
+    rows.append(["Unsupported", *(str(tally.counts["unsupported"]) for tally in totals)])
+    rows.append(
+        ["Mistakes that its answers could reveal", *(str(len(r.detection.caught)) for r in records)]
+    )
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def main(folder, update):
+    codes = [qualify(name, folder / name, update) for name in LIBRARIES]
+    if not update:
+        return max(codes)
+    records = [read_record(folder / name / "record.json") for name in LIBRARIES]
+    for name, record in zip(LIBRARIES, records, strict=True):
+        write_baseline(name, record)
+    text = re.sub(r"(?m)^\| Feature .*\n(\|.*\n)*", table(records) + "\n", PAGE.read_text("utf-8"))
+    PAGE.write_bytes(text.encode())
+    return 0
+
+
+if __name__ == "__main__":
+    folders = [word for word in sys.argv[1:] if word != "--update"]
+    with tempfile.TemporaryDirectory() as scratch:
+        sys.exit(main(Path(folders[0] if folders else scratch), "--update" in sys.argv))
