@@ -1,5 +1,6 @@
 """Prove that an installed gumcheck needs nothing from the checkout. Run by `tox -e install`."""
 
+import fnmatch
 import json
 import os
 import subprocess
@@ -8,16 +9,19 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-CASES = len(list(ROOT.glob("cases/*/*.toml")))
+CASES = [path.stem for path in ROOT.glob("cases/*/*.toml")]
 
 
-def check(scripts, folder, source, formats):
+def check(scripts, folder, source, formats, pattern):
     subprocess.run([scripts / "python", "-m", "pip", "install", "-q", source], check=True)
     folder.mkdir()
     options = ["--out", "run", "--trials", "100000", "--format", formats]
-    subprocess.run([scripts / "gumcheck", "validate", *options], cwd=folder, check=True)
+    subprocess.run([scripts / "gumcheck", "validate", pattern, *options], cwd=folder, check=True)
     record = json.loads((folder / "run/record.json").read_text("utf-8"))
-    assert (record["verdict"], len(record["cases"])) == ("pass", CASES)
+    assert record["verdict"] == "pass"
+    assert {case["id"] for case in record["cases"]} == set(fnmatch.filter(CASES, pattern))
+    listed = subprocess.run([scripts / "gumcheck", "list"], cwd=folder, capture_output=True)
+    assert {line.split()[0].decode() for line in listed.stdout.splitlines()} >= set(CASES)
     assert all((folder / f"run/report.{name}").stat().st_size for name in formats.split(","))
     subprocess.run([scripts / "python", "-m", "pip", "uninstall", "-qy", "gumcheck"], check=True)
 
@@ -29,8 +33,8 @@ def main():
         scripts = work / "env" / ("Scripts" if os.name == "nt" else "bin")
         build = ["-m", "pip", "wheel", "-q", "--no-deps", "--wheel-dir", work, ROOT]
         subprocess.run([scripts / "python", *build], check=True)
-        check(scripts, work / "from-wheel", next(work.glob("*.whl")), "html,pdf")
-        check(scripts, work / "from-git", f"git+{ROOT.as_uri()}", "html")
+        check(scripts, work / "from-wheel", next(work.glob("*.whl")), "html,pdf", "*")
+        check(scripts, work / "from-git", f"git+{ROOT.as_uri()}", "html", "gum-*")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from scipy.special import ndtri
 from gumcheck.faults.fault import Data
 from gumcheck.faults.model_tools import ModelFaults, MonteCarlo
 from refimpl.arrays import Array
+from refimpl.model import Observations
 from refimpl.model.evaluation import outputs_on
 from refimpl.model.shapes import Gaussian
 from refimpl.model.sources import Source
@@ -141,15 +142,17 @@ class UndeclaredTSampling(MonteCarlo):
         super().__init__(data | {"sampling": "student-t"}, settings)
 
 
-@FAULTS.monte_carlo("JCGM 100 5.1.2", "trap-model-components")
+@FAULTS.monte_carlo("JCGM 100 5.1.2", "trap-model-type-a-and-b")
 class ComponentSampledTwice(MonteCarlo):
-    """An input is sampled with its combined uncertainty, and its Type B part is added again.
+    """Readings are sampled with their input's combined uncertainty, and Type B is added again.
     Sample each component once."""
 
     def draw(self, source: Source) -> Any:
         rows = list(super().draw(source))
         for index, name in enumerate(source.names):
-            for part in self.model.inputs[name].parts[1:]:
+            parts = self.model.inputs[name].parts
+            type_b = [part for part in parts if not isinstance(part, Observations)]
+            for part in type_b if len(type_b) < len(parts) else ():
                 rows[index] = rows[index] + part.shape().draw(self.rng, self.trials)
         return rows
 
