@@ -87,6 +87,7 @@ class Results:
 
     by_name: dict[str, Result] = field(default_factory=dict)
     simulated_only: set[str] = field(default_factory=set)
+    unsteady: set[str] = field(default_factory=set)  # one rare trial can throw their simulation
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     trials: int | None = None  # where the kind chose how many to use

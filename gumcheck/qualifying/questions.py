@@ -93,7 +93,9 @@ def _asked(run: Evaluated, method: Method) -> list[Result]:
         value for name, value in run.results.monte_carlo.items() if name.endswith(".invalid_trials")
     ):
         return []  # tools may fairly differ in what they do with such trials
-    return [result for result in wanted if _is_fair(result)]
+    return [
+        result for result in wanted if _is_fair(result) and result.name not in run.results.unsteady
+    ]
 
 
 def _is_fair(result: Result) -> bool:

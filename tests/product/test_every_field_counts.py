@@ -67,6 +67,8 @@ def others(value, words):
     elif isinstance(value, str):
         yield from (f"2 * ({value})", "rectangular", *words)
     else:
+        if isinstance(value, list):
+            yield value[::-1]
         for key in list(value)[:4] if isinstance(value, dict) else range(min(len(value), 4)):
             for other in others(value[key], words):
                 changed = copy.copy(value)

@@ -151,3 +151,11 @@ def test_a_long_formula_gives_a_shallow_tree_of_the_same_value():
     tree = json.loads(json.dumps(tree_of(parse(text, ["x"]))))
     expected = 1 + sum((-1) ** i * 3 / i / 2 for i in range(1, 2000))
     assert evaluate_tree(tree, {"x": 3}, {}) == pytest.approx(expected, rel=1e-13)
+
+
+def test_a_mean_that_one_rare_trial_can_throw_is_not_required(graded):
+    """H.4 divides by a t with 4 degrees of freedom, which reaches zero once in a million trials."""
+    [case] = graded("scale-u=1 monte", "gum-h4-radon").cases
+    asked = {check.quantity for check in case.checks if check.method == "monte-carlo"}
+    assert "A_x.low" in asked
+    assert "A_x.estimate" not in asked

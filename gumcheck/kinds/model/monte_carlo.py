@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from gumcheck.kinds import plots
-from gumcheck.kinds.model import adequacy
+from gumcheck.kinds.model import adequacy, outliers
 from gumcheck.kinds.model.schema import ModelTable
 from gumcheck.kinds.results import Expectation, Results
 from gumcheck.kinds.units import Units
@@ -86,6 +86,7 @@ def add(
             twins.set(f"r.{a}.{b}", (a, b, "r"), rounding=noise + 1e-12)
     for name in simulation.region_factors:
         twins.set(f"region.{name}", (name,))
+    outliers.mark(results, model, simulation)
     for (a, b), r in unmet_correlations(model, sources_of(model)).items():
         stated = float(model.correlated.of[a].get(b, 0))
         results.warn(
