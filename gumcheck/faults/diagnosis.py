@@ -95,7 +95,7 @@ def diagnose(graded: Sequence[Graded], predict: Predict = mistaken_answer) -> li
     scores = Counter(
         {name: _score(CATALOGUE[name], list(found.values())) for name, found in fits.items()}
     )
-    ranked = [name for name, score in scores.most_common() if score > 0]
+    ranked = [name for name, score in scores.most_common() if score >= 0]
     return [
         [
             _named(check, [n for n in ranked if check.quantity in fits[n].get(i, _Fit()).explained])

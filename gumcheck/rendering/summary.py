@@ -80,7 +80,9 @@ def _of_tool(counts: dict[Status, int], checks: str, verdict: str) -> str:
     parts = {
         "failed": counts["fail"],
         "went unanswered": unanswered,
-        "are unsupported": counts["unsupported"],
+        "were unsupported" if counts["unsupported"] > 1 else "was unsupported": counts[
+            "unsupported"
+        ],
     }
     others = "".join(f", {count} {what}" for what, count in parts.items() if count)
     empty = " No valid problem passed." * (verdict == "incomplete" and not unanswered)

@@ -96,7 +96,7 @@ def test_the_report_puts_failures_first_and_says_what_was_not_tested(graded, pan
         assert text in first
     assert "To reproduce L_X.u" in second
     html = render_html(graded("unsupported ranges", "didenko-*-ranges", "tokarska-*-1"))
-    assert "features were not tested" in html
+    assert "features went untested" in html
     assert "not today &lt;b&gt;" in html
 
 
