@@ -115,7 +115,7 @@ def validate(**options: Any) -> int:
 )
 @_seed
 @_workers
-@_output_options("Also write a record and a report into this folder.")
+@_output_options("Also write a record, a document and the budget into this folder.")
 def evaluate(**options: Any) -> int:
     """Print one problem's results and budget.
 
@@ -243,6 +243,23 @@ def show(**options: Any) -> None:
     from gumcheck.cli.show import show
 
     show(**options)
+
+
+@commands.command()
+@click.argument("kind")
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, allow_dash=True, path_type=Path),
+    help="The file to write; - prints it.  [default: KIND.toml]",
+)
+def new(**options: Any) -> None:
+    """Write a commented file to start from. No file is overwritten.
+
+    KIND is a kind of problem, such as model; or map, for a workbook's cells.
+    """
+    from gumcheck.cli.new import new
+
+    new(**options)
 
 
 def main() -> None:

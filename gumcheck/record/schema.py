@@ -155,6 +155,7 @@ class DataTable(Part):
     title: str
     columns: list[str]
     rows: Sequence[Sequence[str | float | None]]
+    role: Literal["", "result", "budget"] = ""  # the rounded statement; or its contributions
 
 
 class Source(Part):
