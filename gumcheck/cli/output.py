@@ -8,13 +8,14 @@ from gumcheck.cli.console import say, say_all
 from gumcheck.comparing import changes
 from gumcheck.errors import bad_input
 from gumcheck.record import store
-from gumcheck.record.schema import Record
-from gumcheck.rendering import terminal
+from gumcheck.record.schema import Command, Record
+from gumcheck.rendering import spreadsheets, terminal
 from gumcheck.rendering.junit import render_junit
 from gumcheck.rendering.pdf import PdfUnavailableError, render_pdf
 
 REPORTS = Path("reports")
 _DOCUMENTS = frozenset({"html", "pdf"})
+_BUDGETS = {"xlsx": store.XLSX, "csv": store.CSV}
 
 
 def new_folder() -> Path:
@@ -25,6 +26,21 @@ def new_folder() -> Path:
         number += 1
         folder = REPORTS / f"{stamp}-{number}"
     return folder
+
+
+def check_formats(formats: frozenset[str] | None, command: Command) -> None:
+    """Refuse, before a long run, a budget file from a command that has no budget."""
+    if command != "evaluate" and formats and (asked := sorted(formats & _BUDGETS.keys())):
+        cause = f"{asked[0]} is a format of one case's budget, and a run of '{command}' has none"
+        remedy = (
+            "choose from html,pdf,junit,json; for a budget, use 'gumcheck evaluate CASE --out DIR'"
+        )
+        raise bad_input("--format", "", cause, remedy)
+
+
+def budget_files(formats: frozenset[str] | None) -> list[str]:
+    """The names of those that an evaluation writes."""
+    return [name for word, name in _BUDGETS.items() if formats is None or word in formats]
 
 
 def write(
@@ -41,7 +57,21 @@ def write(
         return render_html(record)
 
     junit = {store.JUNIT: render_junit(record)} if formats and "junit" in formats else {}
-    return _write(folder, junit | {store.RECORD: stored}, page, formats, aside)
+    files = junit | _budgets(record, folder, formats) | {store.RECORD: stored}
+    return _write(folder, files, page, formats, aside)
+
+
+def _budgets(record: Record, folder: Path, formats: frozenset[str] | None) -> dict[str, bytes]:
+    check_formats(formats, record.command)
+    names = budget_files(formats) if record.command == "evaluate" else []
+    if names and not any(table.role == "budget" for table in record.cases[0].tables):
+        if formats is None:
+            return {}
+        cause = "the record is of an earlier version, and has no budget to export"
+        raise bad_input("--format", "", cause, "run 'gumcheck evaluate' on the case again")
+    store.check_writable(folder, names)
+    render = {store.XLSX: spreadsheets.render_xlsx, store.CSV: spreadsheets.render_csv}
+    return {name: render[name](record) for name in names}
 
 
 def exit_code(record: Record, complete: bool) -> int:

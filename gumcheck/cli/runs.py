@@ -30,6 +30,7 @@ def validate(
     trials: int | None,
     workers: int | None,
 ) -> int:
+    output.check_formats(formats, "validate")
     loaded = load_cases(select(cases))
     store.check_writable(out or output.REPORTS)
     runs = _evaluate_all(loaded, seed, trials, workers)
@@ -61,10 +62,12 @@ def evaluate(
     if formats and not out:
         raise click.UsageError("--format needs --out; to print JSON, use --json")
     if out:
-        store.check_writable(out)
+        store.check_writable(out, output.budget_files(formats))
     [loaded] = load_cases([select_one(case)])
     as_valid = replace(loaded, file=loaded.file.model_copy(update={"refusal": None}))
     [run] = _evaluate_all([as_valid], seed, trials, workers)
+    with as_valid.blaming("problem"):
+        run.results.complete_document()
     record = build_record([run], seed, command="evaluate")
     warnings = list(terminal.failure_lines(record, "disagreement"))
     if as_json:

@@ -1,16 +1,20 @@
 """The ``anova`` kind: one-way analysis of variance."""
 
+import math
 from typing import Self
 
 from pydantic import model_validator
 
+from gumcheck.kinds import budgets, plots, statements
 from gumcheck.kinds.base import Number, Problem
+from gumcheck.kinds.budgets import Term, Total
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
-from gumcheck.record.schema import Equation
+from gumcheck.record.schema import DataTable, Equation
 from gumcheck.tables import entry, invalid
+from refimpl.model.budget import coverage_factor
 from refimpl.montecarlo import Settings
-from refimpl.type_a import Group, anova
+from refimpl.type_a import Anova, Group, anova
 from refimpl.type_a.simulation import critical_ratio, resample
 
 _MAX_GROUPS = 10_000
@@ -74,6 +78,7 @@ class AnovaProblem(Problem):
             results.simulate(
                 "F_critical", critical_ratio(counts, self.coverage, settings.substream(0))
             )
+        results.for_document(lambda: _state(results, groups, found, units["data"], self.coverage))
         return results
 
     def equations(self) -> list[Equation]:
@@ -92,3 +97,49 @@ class AnovaProblem(Problem):
             return [Group.of(data) for data in self.groups]
         summaries = zip(self.means or [], self.sds or [], strict=True)
         return [Group.summarised(self.count or 0, mean, sd) for mean, sd in summaries]
+
+
+def _state(results: Results, groups: list[Group], found: Anova, unit: str, coverage: float) -> None:
+    """The statement allows for an effect between groups, whatever the F test says."""
+    mean, u, dof = found.mean, found.u, found.dof_between
+    k = coverage_factor(dof, coverage)
+    stated = statements.by_student("Mean", mean, u, unit, k, dof, coverage)
+    total = Total(mean, u, unit, k, k * u, dof)
+    results.tables += [
+        _analysis(found, unit),
+        budgets.table("Budget of the mean", _terms(groups, found, unit), total),
+        statements.table([stated._replace(basis=f"{stated.basis} {_test(found, coverage)}")]),
+    ]
+    deviations = [float(group.mean) - mean for group in groups]
+    results.figures.append(plots.about_mean("Group mean", "Group", deviations, k * u, unit))
+
+
+def _terms(groups: list[Group], found: Anova, unit: str) -> list[Term]:
+    """What the scatter within groups explains of u, and the rest; one term if there is no rest."""
+    c_between = 1 / math.sqrt(len(groups))
+    c_within = math.sqrt(math.fsum(1 / group.count for group in groups)) / len(groups)
+    within = c_within * found.sd_within
+    if within >= found.u:
+        source = "Scatter of the groups' means"
+        return [Term(source, "normal", found.sd_means, unit, c_between, found.u, found.dof_between)]
+    rest = math.sqrt((found.u - within) * (found.u + within))
+    return [
+        Term("Within groups", "normal", found.sd_within, unit, c_within, within, found.dof_within),
+        Term("Between groups", "normal", rest / c_between, unit, c_between, rest, ""),
+    ]
+
+
+def _test(found: Anova, level: float) -> str:
+    allowed = "u allows for an effect between groups"
+    if found.F is None:
+        return f"{allowed}; nothing varies within them."
+    outcome = "significant" if found.F_critical < found.F else "not significant"
+    return f"{allowed}, which is {outcome} at the {statements.percent(level)} level."
+
+
+def _analysis(found: Anova, unit: str) -> DataTable:
+    rows: list[list[str | float | None]] = [
+        *([_IN_UNIT[name], getattr(found, name), unit] for name in _IN_UNIT if name != "mean"),
+        *([label, getattr(found, name), ""] for name, label in _RATIOS.items()),
+    ]
+    return DataTable(title="Analysis of variance", columns=["Quantity", "Value", "Unit"], rows=rows)

@@ -1,11 +1,13 @@
 """Figures as data for the record."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, SupportsFloat
 
 from gumcheck.record.schema import Axis, Figure, Layer
 from refimpl.montecarlo import Intervals
+
+_MOST_POINTS = 500
 
 
 def layer(
@@ -18,6 +20,28 @@ def layer(
     )
     fields: dict[str, Any] = {"style": style, "tone": tone, "label": label}
     return Layer(**fields, x=x_values, y=y_values)
+
+
+def thinned(label: str, count: int) -> tuple[str, range]:
+    """Which of that many points to plot, and a label that says so."""
+    stride = -(-count // _MOST_POINTS)
+    return label if stride == 1 else f"{label}, one in {stride}", range(0, count, stride)
+
+
+def about_mean(what: str, number: str, deviations: Sequence[float], U: float, unit: str) -> Figure:
+    """Values in the order observed, against the expanded uncertainty of their mean."""
+    label, chosen = thinned(f"{what}s", len(deviations))
+    return Figure(
+        caption=f"{what}s in the order given, and the expanded uncertainty of their mean.",
+        x=Axis(label=number),
+        y=Axis(label="Deviation from mean", unit=unit),
+        layers=[
+            layer("band", "analytic", "± U of the mean", (1, len(deviations)), (U, U)),
+            layer(
+                "points", "second", label, (i + 1 for i in chosen), (deviations[i] for i in chosen)
+            ),
+        ],
+    )
 
 
 def distribution(

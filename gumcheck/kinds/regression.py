@@ -1,15 +1,19 @@
 """The ``regression`` kind: least squares on several predictors."""
 
+import math
+
+from gumcheck.kinds import budgets, plots, statements
 from gumcheck.kinds.base import MAX_POINTS, Number, Problem
+from gumcheck.kinds.budgets import Term, Total
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
 from gumcheck.notation import subscript
-from gumcheck.record.schema import Equation
+from gumcheck.record.schema import Axis, Equation, Figure
 from gumcheck.tables import entry
 from refimpl.least_squares import data_rounding
 from refimpl.model.budget import coverage_factor
 from refimpl.montecarlo import Settings
-from refimpl.type_a import regression
+from refimpl.type_a import Regression, regression
 from refimpl.type_a.simulation import refit
 
 _EQUATION = Equation(
@@ -50,7 +54,38 @@ class RegressionProblem(Problem):
                 rounding = simulated.rounding[i]
                 results.simulate(f"{name}.estimate", simulated.estimates[i], rounding=rounding)
                 results.simulate(f"{name}.u_classical", simulated.u_classical[i], rounding=rounding)
+        results.for_document(lambda: self._state(results, found, k, units))
         return results
+
+    def _state(self, results: Results, found: Regression, k: float, units: Units) -> None:
+        stated, sd, dof = [], found.residual_sd, found.dof
+        for i, j in enumerate(range(not self.intercept, len(self.x) + 1)):
+            label, unit = f"b{subscript(j)}", units[f"b{j}"]
+            b, u, c = found.estimates[i], found.u_classical[i], found.sensitivities[i]
+            term = Term("Scatter of y about the fit", "normal", sd, units["y"], c, u, dof)
+            total = Total(b, u, unit, k, k * u, dof)
+            results.tables.append(budgets.table(f"Budget of {label}", [term], total))
+            stated.append(statements.by_student(label, b, u, unit, k, dof, self.coverage))
+        results.tables.append(statements.table(stated))
+        results.figures.append(self._residuals(found, units["y"]))
+
+    def _residuals(self, found: Regression, unit: str) -> Figure:
+        label, chosen = plots.thinned("Residuals", len(self.y))
+        rows = ([*[1.0] * self.intercept, *(column[i] for column in self.x)] for i in chosen)
+        fitted = [
+            math.fsum(b * x for b, x in zip(found.estimates, row, strict=True)) for row in rows
+        ]
+        residuals = [self.y[i] - value for i, value in zip(chosen, fitted, strict=True)]
+        ends, sd = (min(fitted), max(fitted)), found.residual_sd
+        return Figure(
+            caption="Residuals against the fitted values. A pattern shows a missing term.",
+            x=Axis(label="Fitted y", unit=unit),
+            y=Axis(label="y − fitted y", unit=unit),
+            layers=[
+                plots.layer("band", "analytic", "± S", ends, (sd, sd)),
+                plots.layer("points", "second", label, fitted, residuals),
+            ],
+        )
 
     def equations(self) -> list[Equation]:
         return [_EQUATION]

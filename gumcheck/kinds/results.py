@@ -1,6 +1,7 @@
 """A problem's named results, with what is needed to compare each with its simulation."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from gumcheck.record.schema import DataTable, Figure, Value
@@ -93,6 +94,7 @@ class Results:
     trials: int | None = None  # where the kind chose how many to use
     tables: list[DataTable] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
+    deferred: list[Callable[[], None]] = field(default_factory=list, compare=False)
 
     def add(
         self,
@@ -116,6 +118,16 @@ class Results:
         finite = None if dof == math.inf else dof
         self.add(name, label, "", finite, exact=isinstance(dof, int))
         self.by_name[name] = replace(self.by_name[name], infinite=dof == math.inf)
+
+    def for_document(self, add: Callable[[], None]) -> None:
+        """Put off tables and figures that only an evaluation shows: other runs skip their cost."""
+        self.deferred.append(add)
+
+    def complete_document(self) -> None:
+        """Add what was put off. The statement of the result comes last."""
+        while self.deferred:
+            self.deferred.pop(0)()
+        self.tables.sort(key=lambda table: table.role == "result")
 
     def warn(self, text: str) -> None:
         """A note that a result should not be relied on; page one of the report points to it."""

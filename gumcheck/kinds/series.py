@@ -2,7 +2,9 @@
 
 import math
 
+from gumcheck.kinds import budgets, plots, statements
 from gumcheck.kinds.base import MAX_POINTS, Number, Problem
+from gumcheck.kinds.budgets import Term, Total
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
 from gumcheck.record.schema import Equation
@@ -10,7 +12,7 @@ from gumcheck.tables import entry
 from refimpl.exact import exact
 from refimpl.model.budget import coverage_factor
 from refimpl.montecarlo import Settings
-from refimpl.type_a import statistics
+from refimpl.type_a import SeriesStatistics, statistics
 from refimpl.type_a.simulation import resample
 
 _EQUATION = Equation(
@@ -49,7 +51,21 @@ class SeriesProblem(Problem):
             simulated = resample([exact(value) for value in self.data], settings)
             for name in ("mean", "sd", "u"):
                 results.simulate(name, getattr(simulated, name))
+        results.for_document(lambda: self._state(results, found, k, unit))
         return results
+
+    def _state(self, results: Results, found: SeriesStatistics, k: float, unit: str) -> None:
+        mean, u, dof = found.mean, found.u, found.dof
+        term = Term(
+            f"Mean of {len(self.data)} observations", "Student's t", u, unit, 1.0, u, dof, mean
+        )
+        stated = statements.by_student("Mean", mean, u, unit, k, dof, self.coverage)
+        results.tables += [
+            budgets.table("Budget of the mean", [term], Total(mean, u, unit, k, k * u, dof)),
+            statements.table([stated]),
+        ]
+        deviations = [value - mean for value in self.data]
+        results.figures.append(plots.about_mean("Observation", "Number", deviations, k * u, unit))
 
     def equations(self) -> list[Equation]:
         return [_EQUATION]

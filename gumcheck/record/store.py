@@ -1,9 +1,12 @@
 """Read a record, and write a run's files without ever damaging an earlier run's."""
 
 import json
+import os
 import shutil
 import tempfile
-from collections.abc import Mapping
+import zipfile
+import zlib
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,6 +17,10 @@ from gumcheck.loading.text import decode, read_bytes
 from gumcheck.record.schema import Part, Record, overall_verdict
 
 RECORD, HTML, PDF, JUNIT = "record.json", "report.html", "report.pdf", "junit.xml"
+XLSX, CSV = "budget.xlsx", "budget.csv"
+# A laboratory may well have a budget.xlsx of its own. Ours are known by the start of the CSV, and
+# by the workbook's "last saved by", which any spreadsheet program replaces.
+CSV_START, XLSX_SAVED_BY = ("Budget of", "Input", "Estimate"), "gumcheck evaluate"
 _UNEDITED = "give the record.json of a gumcheck run, unedited"
 _MAX_RECORD_BYTES = 500_000_000
 
@@ -49,11 +56,14 @@ def read_record(path: Path) -> Record:
     if record.verdict != (verdict := overall_verdict(record.cases)):
         cause = f"it says '{record.verdict}', but its checks give '{verdict}'"
         raise bad_input(path, "verdict", cause, _UNEDITED)
+    if record.command == "evaluate" and len(record.cases) != 1:
+        raise bad_input(path, "cases", "an evaluation has exactly one case", _UNEDITED)
     return record
 
 
-def check_writable(folder: Path) -> None:
+def check_writable(folder: Path, names: Iterable[str] = ()) -> None:
     """Refuse, before a long run, a folder that could not take its files."""
+    _refuse_to_replace_foreign(folder, names)
     try:
         existing = next(p for p in (folder, *folder.absolute().parents) if p.exists())
         tempfile.TemporaryFile(dir=existing).close()
@@ -65,13 +75,14 @@ def write_run(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     """Put all the files in place or, on any error or interrupt, none.
 
     A report of an earlier run that this one does not replace would sit beside a record that it
-    does not describe. It is renamed instead; the new names are returned.
+    does not describe. It is renamed instead; the new names are returned. So is an earlier budget,
+    but a user's own file of that name is never replaced or renamed.
     """
+    _refuse_to_replace_foreign(folder, files)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        stale = [
-            name for name in (HTML, PDF, JUNIT) if name not in files and (folder / name).exists()
-        ]
+        earlier = (name for name in (HTML, PDF, JUNIT, XLSX, CSV) if _is_ours(folder / name))
+        stale = [name for name in earlier if name not in files]
         if RECORD in files and _holds(folder / RECORD, files[RECORD]):
             stale = []
         moves = {folder / name: _unused(folder, name) for name in stale}
@@ -80,6 +91,28 @@ def write_run(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     except OSError as error:
         raise _unwritable(folder, error) from None
     return list(moves.values())
+
+
+def _refuse_to_replace_foreign(folder: Path, names: Iterable[str]) -> None:
+    for path in (folder / name for name in names if name in (XLSX, CSV)):
+        if os.path.exists(path) and not _is_ours(path):  # noqa: PTH110 (Path.exists can raise)
+            cause = "it is not a budget as gumcheck wrote it, and would be overwritten"
+            raise bad_input(path, "", cause, "rename it, or choose another folder with --out")
+
+
+def _is_ours(path: Path) -> bool:
+    """Whether a run left this file."""
+    try:
+        if path.name == XLSX:
+            with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as properties:
+                return f"lastModifiedBy>{XLSX_SAVED_BY}<".encode() in properties.read(10_000)
+        if path.name == CSV:
+            start = ",".join(CSV_START).encode("utf-8-sig")
+            with path.open("rb") as file:
+                return file.read(len(start)) == start
+    except (OSError, KeyError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error):
+        return False
+    return path.exists()
 
 
 def _swap(folder: Path, staging: Path, files: Mapping[str, bytes], moves: dict[Path, Path]) -> None:

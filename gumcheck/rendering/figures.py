@@ -54,6 +54,8 @@ def _plot(axes: Axes, figure: Figure) -> None:
         _draw_layer(
             axes, layer, np.array(layer.x) / 10.0**x_exponent, np.array(layer.y) / 10.0**y_exponent
         )
+    if all(x.is_integer() for layer in figure.layers for x in layer.x):
+        axes.locator_params("x", integer=not x_exponent)
     axes.legend(loc="upper left", bbox_to_anchor=(1.02, 1))
 
 

@@ -9,7 +9,7 @@ from markupsafe import Markup, escape
 from gumcheck import resources
 from gumcheck.notation import SUBSCRIPTS, SUPERSCRIPTS
 from gumcheck.record.schema import Check, Record
-from gumcheck.rendering import figures, graded, images, numbers, rows, summary, tables
+from gumcheck.rendering import evaluation, figures, graded, images, numbers, rows, summary, tables
 from gumcheck.rendering.scales import CheckScale
 
 _TITLES = {
@@ -35,6 +35,16 @@ def render_html(record: Record) -> str:
             features=graded.features([record]),
             diagnoses=graded.diagnoses(record.cases, record.qualification.mistakes),
             wrong=[case for case in record.cases if case.reproducers],
+            **shared,
+        )
+    if record.command == "evaluate":
+        case = record.cases[0]
+        return _render(
+            "evaluation.html",
+            case=case,
+            meanings={},
+            outcome=evaluation.outcome(case),
+            compared=evaluation.comparison_table(case),
             **shared,
         )
     return _render(

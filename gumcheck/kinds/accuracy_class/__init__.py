@@ -1,12 +1,13 @@
 """The ``accuracy-class`` kind."""
 
 from gumcheck.kinds import latex
-from gumcheck.kinds.accuracy_class import assessment, corrections
+from gumcheck.kinds.accuracy_class import assessment, corrections, listing, stated
 from gumcheck.kinds.accuracy_class.schema import AccuracyClassTable
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
 from gumcheck.record.schema import DataTable, Equation
 from refimpl.accuracy_class import Passes, assess, characteristic
+from refimpl.exact import exact
 from refimpl.formula import Formula, parse
 from refimpl.montecarlo import Settings
 
@@ -39,10 +40,14 @@ class AccuracyClassProblem(AccuracyClassTable):
         results, instrument = Results(), self.instrument()
         found = assess(instrument)
         if isinstance(passes := instrument.corrections, Passes):
-            corrections.add(results, characteristic(passes, self.span), found, units)
+            curve = characteristic(passes, self.span)
+            corrections.add(results, curve, found, units)
+            limit = exact(found.accuracy_class) * exact(self.span) / 100
+            results.for_document(lambda: listing.add(results, curve, limit, units))
         else:
             corrections.add_summary(results, self.largest_correction, found, units["indication"])
         assessment.add(results, instrument, found, units["indication"], settings, self.coverage)
+        results.for_document(lambda: stated.add(results, instrument, found, units["indication"]))
         return results
 
     def equations(self) -> list[Equation]:

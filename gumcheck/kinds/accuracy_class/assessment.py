@@ -2,8 +2,8 @@
 
 import math
 
+from gumcheck.kinds.accuracy_class import stated
 from gumcheck.kinds.results import Results
-from gumcheck.record.schema import DataTable
 from refimpl.accuracy_class import Assessment, Instrument, Simulation, Summary, simulate
 from refimpl.accuracy_class.analytic import round_up
 from refimpl.convolution import NormalError, RectangularError, convolve
@@ -26,7 +26,7 @@ def add(
     type_b = [RectangularError(half_width) for half_width in instrument.type_b_half_widths]
     expanded = convolve([type_a, *type_b, *type_b]).half_width(coverage)
     results.add("U_components", "Sum of the components, expanded by convolution", unit, expanded)
-    results.tables.append(_budget(found, unit))
+    results.tables += stated.budget_tables(found, unit)
     if settings:
         simulation = simulate(instrument, found.limit, settings, coverage)
         _add_simulated(results, instrument, simulation)
@@ -64,14 +64,3 @@ def _add_simulated(results: Results, instrument: Instrument, simulation: Simulat
     # Shown, but not compared: near a boundary, sampling noise alone can change the class.
     rounded = round_up(exact(simulation.index.value) ** 2, instrument.rounding)
     results.simulate("class", Statistic(float(rounded), None))
-
-
-def _budget(found: Assessment, unit: str) -> DataTable:
-    rows = [
-        ("Type A", found.corrections.u_a, found.repeats.u_a, unit),
-        *((f"Type B component {i + 1}", u, u, unit) for i, u in enumerate(found.type_b)),
-        ("Expanded (k = 2)", found.corrections.U, found.repeats.U, unit),
-    ]
-    return DataTable(
-        title="Budget", columns=["Uncertainty", "Corrections", "Repeats", "Unit"], rows=rows
-    )

@@ -1,6 +1,6 @@
 """The ``calibration`` kind."""
 
-from gumcheck.kinds.calibration import fitted, studied
+from gumcheck.kinds.calibration import fitted, stated, studied
 from gumcheck.kinds.calibration.schema import CalibrationTable
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
@@ -42,6 +42,7 @@ class CalibrationProblem(CalibrationTable):
         fitted.add(results, solution, self.at, units, settings)
         if self.study:
             studied.add(results, solution, units, settings.substream(0) if settings else None)
+        results.for_document(lambda: stated.add(results, solution, self.at, units))
         return results
 
     def equations(self) -> list[Equation]:

@@ -31,13 +31,19 @@ def coefficient_unit(units: Units, m: int) -> str:
     return per(units["y"], power(units["x"], m))
 
 
+def names_of(fit: Fit, at: Sequence[float], units: Units) -> dict[str, tuple[str, str]]:
+    """The label and unit of each coefficient and each point of the curve."""
+    powers = fit.calibration.powers
+    named = {f"b{m}": (f"b{subscript(m)}", coefficient_unit(units, m)) for m in powers}
+    for i, x in enumerate(at):
+        named[f"curve{i}"] = (f"Curve at {written(x)} {units['x']}".strip(), units["y"])
+    return named
+
+
 def add(
     results: Results, fit: Fit, at: Sequence[float], units: Units, settings: Settings | None
 ) -> None:
-    powers, y_unit = fit.calibration.powers, units["y"]
-    named = {f"b{m}": (f"b{subscript(m)}", coefficient_unit(units, m)) for m in powers}
-    for i, x in enumerate(at):
-        named[f"curve{i}"] = (f"Curve at {written(x)} {units['x']}".strip(), y_unit)
+    powers, y_unit, named = fit.calibration.powers, units["y"], names_of(fit, at, units)
     found = dict(zip(named, [*map(fit.coefficient, powers), *map(fit.curve, at)], strict=True))
     y = fit.calibration.y
     rounding = 0.0 if isinstance(y, TrueCurve) else data_rounding(y)

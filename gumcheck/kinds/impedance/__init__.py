@@ -3,6 +3,7 @@
 from typing import Literal
 
 from gumcheck.kinds.base import Number, Problem, below
+from gumcheck.kinds.impedance import stated
 from gumcheck.kinds.impedance.components import add_components
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
@@ -66,6 +67,7 @@ class ImpedanceProblem(Problem):
             voltage = impedance.Channel(**self.voltage.model_dump())
         results = Results()
         add_components(results, sampling, current, voltage, settings, self.coverage)
+        results.for_document(lambda: stated.add(results, sampling, current, voltage, self.coverage))
         return results
 
     def equations(self) -> list[Equation]:

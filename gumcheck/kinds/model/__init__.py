@@ -5,7 +5,7 @@ from typing import Any
 
 from gumcheck.kinds import latex
 from gumcheck.kinds.base import written
-from gumcheck.kinds.model import first_order, further, monte_carlo
+from gumcheck.kinds.model import first_order, further, monte_carlo, statement
 from gumcheck.kinds.model.reductions import reductions
 from gumcheck.kinds.model.schema import ModelTable
 from gumcheck.kinds.results import Results
@@ -40,10 +40,13 @@ class ModelProblem(ModelTable):
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, model = Results(), self.model()
         budget = propagate(model)
-        first_order.add(results, model, budget, units, self.digits)
+        shapes = {name: stated.shape_name() for name, stated in self.inputs.items()}
+        first_order.add(results, model, budget, units, self.digits, shapes)
         further.add(results, self, model, budget, units, warn=settings is None)
-        if settings:
-            monte_carlo.add(results, self, model, budget, units, settings)
+        simulated = (
+            monte_carlo.add(results, self, model, budget, units, settings) if settings else {}
+        )
+        statement.add(results, self, budget, simulated, units)
         return results
 
     def equations(self) -> list[Equation]:

@@ -3,11 +3,15 @@
 import math
 from collections.abc import Sequence
 
+from gumcheck.kinds.base import written
 from gumcheck.kinds.model.schema import ModelTable
 from gumcheck.kinds.results import Expectation, Results
+from gumcheck.record.schema import DataTable
 from refimpl.model import Model, Normal, Output, Validation, validate
 from refimpl.model.budget import coverage_factor
 from refimpl.montecarlo import Statistic
+
+_OUTCOMES = {True: "validated", False: "not validated", None: "too close to call"}
 
 Ends = Sequence[tuple[Statistic, Expectation | None]]
 
@@ -47,6 +51,30 @@ def add(
         again = validate(first.estimate, k * second, u, low, high, digits)
         _add_decision(results, f"{name}.validated_second_order", f"{name}: second order", again)
     _say(results, model, name, decided, unit)
+    results.for_document(lambda: _add_row(results, name, decided, unit))
+
+
+def _add_row(results: Results, name: str, found: Validation, unit: str) -> None:
+    """One table holds the rows of all the outputs."""
+    title = "Validation of first order (JCGM 101 section 8)"
+    earlier = results.tables.pop().rows if results.tables[-1].title == title else []
+    errors = (found.d_low.value, found.d_high.value)
+    row: list[str | float] = [
+        name,
+        *errors,
+        written(found.tolerance),
+        unit,
+        _OUTCOMES[found.validated],
+    ]
+    columns = [
+        "Output",
+        "Error of lower end",
+        "Error of upper end",
+        "Tolerance δ",
+        "Unit",
+        "Outcome",
+    ]
+    results.tables.append(DataTable(title=title, columns=columns, rows=[*earlier, row]))
 
 
 def _factor(model: Model, first: Output) -> float | None:

@@ -3,6 +3,8 @@
 import math
 from itertools import combinations
 
+from gumcheck.kinds import budgets
+from gumcheck.kinds.budgets import Term, Total
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units, per, times
 from gumcheck.record.schema import DataTable
@@ -14,12 +16,21 @@ from refimpl.rounding import round_result
 _MOST_CORRELATED = 50  # quantities; beyond that, only the outputs' correlations are listed
 
 
-def add(results: Results, model: Model, budget: Budget, units: Units, digits: int) -> None:
+def add(
+    results: Results,
+    model: Model,
+    budget: Budget,
+    units: Units,
+    digits: int,
+    shapes: dict[str, str],
+) -> None:
+    """``shapes`` names each input's distribution."""
     rounding = rounding_bounds(model)
     for name in model.outputs:
         _add_quantity(results, name, budget[name], units[name], rounding[name])
         _add_expanded(results, model, name, budget[name], units[name], digits)
         _add_terms(results, model, name, budget[name], units)
+        results.tables.append(_budget(model, name, budget[name], units, shapes))
     for name in model.intermediates:
         _add_quantity(results, name, budget[name], units[name], rounding[name])
     _add_inputs(results, model, units)
@@ -28,12 +39,6 @@ def add(results: Results, model: Model, budget: Budget, units: Units, digits: in
         unit = times(units[a], units[b])
         results.add(f"r.{a}.{b}", f"Correlation of {a} and {b}", "", budget.correlation(a, b))
         results.add(f"cov.{a}.{b}", f"Covariance of {a} and {b}", unit, budget.covariance(a, b))
-    statements = [
-        [name, _statement(model, budget[name], units[name], digits)] for name in model.outputs
-    ]
-    results.tables.append(
-        DataTable(title="Result", columns=["Output", "To first order"], rows=statements)
-    )
 
 
 def _add_quantity(
@@ -98,26 +103,35 @@ def _add_terms(results: Results, model: Model, name: str, found: Output, units: 
         results.add(
             f"{name}.c.{source}", f"{name}: sensitivity to {source}", unit, value, scale=scale
         )
-    rows: list[tuple[str | float | None, ...]] = []
     for source, part in found.contributions.items():
-        label, stated = f"{name}: contribution of {source}", model.inputs[source]
+        label = f"{name}: contribution of {source}"
         results.add(f"{name}.contribution.{source}", label, units[name], part)
-        share = 100 * (part / found.u) ** 2 if found.u else None
-        c = found.sensitivities[source]
-        u = stated.standard_uncertainty
-        rows.append((source, u, units[source], _dof(stated.dof), c, part, share))
+
+
+def _budget(
+    model: Model, name: str, found: Output, units: Units, shapes: dict[str, str]
+) -> DataTable:
+    """Where first order is declined, the inputs are listed without their contributions."""
     parts = found.contributions
-    if any(not parts.keys().isdisjoint(model.correlated.of[source]) for source in parts):
-        rest = 100 - 100 * (math.hypot(*parts.values()) / found.u) ** 2 if found.u else None
-        rows.append(("Correlation terms", "", "", "", "", "", rest))
-    heading = f"Contribution / {units[name]}" if units[name] else "Contribution"
-    results.tables.append(
-        DataTable(
-            title=f"Budget of {name}",
-            columns=["Input", "u", "Unit", "dof", "Sensitivity", heading, "Share of variance / %"],
-            rows=[*rows, ("Combined", "", "", _dof(found.dof), "", found.u, "")],
-        )
+    sources = (
+        [i for i in model.uncertain if i in model.depends_on[name]] if found.u is None else parts
     )
+    terms = [
+        Term(
+            source,
+            shapes[source],
+            model.inputs[source].standard_uncertainty,
+            units[source],
+            found.sensitivities.get(source),
+            parts.get(source),
+            model.inputs[source].dof,
+            float(model.inputs[source].estimate),
+        )
+        for source in sources
+    ]
+    total = Total(found.estimate, found.u, units[name], found.k, found.U, found.dof)
+    correlated = any(not parts.keys().isdisjoint(model.correlated.of[source]) for source in parts)
+    return budgets.table(f"Budget of {name}", terms, total, correlated)
 
 
 def _add_inputs(results: Results, model: Model, units: Units) -> None:
@@ -136,22 +150,3 @@ def _cancelled(found: Output) -> float:
     """Where correlation cancels the contributions, double precision keeps only their √ε."""
     total = math.fsum(found.contributions.values())
     return 2 * total if (found.u or 0.0) < 1e-4 * total else 0.0
-
-
-def _dof(dof: float | None) -> str:
-    return "–" if dof is None else "∞" if dof == math.inf else f"{dof:.4g}"
-
-
-def _statement(model: Model, found: Output, unit: str, digits: int) -> str:
-    if found.u is None:
-        return f"{found.estimate:.9g} {unit}, with no first-order uncertainty"
-    if found.U is None:
-        rounded = round_result(found.estimate, found.u, digits)
-        return f"{_with_unit(str(rounded), unit)}, the standard uncertainty; k is declined"
-    covers = "" if model.k else f", for a coverage probability of {100 * model.coverage:g} %"
-    return f"{_with_unit(str(found.rounded(digits)), unit)}, k = {found.k:.3g}{covers}"
-
-
-def _with_unit(text: str, unit: str) -> str:
-    bracketed = text if text.startswith("(") else f"({text})"
-    return f"{bracketed} {unit}" if unit else text

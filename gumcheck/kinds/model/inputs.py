@@ -144,3 +144,10 @@ class Input(Component):
             return super().described()
         parts = (": ".join(component.described()) for component in self.components)
         return "components", "\n".join([f"value = {written(self.value or 0.0)}", *parts])
+
+    def shape_name(self) -> str:
+        """The distribution, or those of the components, as a budget names it."""
+        names = (str(part.distribution) for part in self.components or [self])
+        return (
+            " + ".join(dict.fromkeys(names)).replace("student_t", "Student's t").replace("_", " ")
+        )

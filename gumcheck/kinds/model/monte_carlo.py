@@ -63,7 +63,8 @@ def add(
     budget: Budget,
     units: Units,
     settings: Settings,
-) -> None:
+) -> dict[str, SimulatedOutput]:
+    """Returns the outputs whose simulation double precision can resolve."""
     simulation = _simulate(results, problem, model, settings)
     rounding = rounding_bounds(model)
     unresolved = {y for y in model.outputs if _is_lost(rounding[y], budget[y], simulation[y])}
@@ -92,6 +93,7 @@ def add(
         results.warn(
             f"Monte Carlo gives {a} and {b} the correlation {r:.4f}, not the stated {stated:g}."
         )
+    return {name: simulation[name] for name in model.outputs if name not in unresolved}
 
 
 def _simulate(

@@ -9,9 +9,9 @@ from gumcheck.kinds.base import written
 from gumcheck.kinds.plots import layer
 from gumcheck.kinds.results import Expectation, Results
 from gumcheck.kinds.window.output import EXACT_CONVOLUTION, rounding
-from gumcheck.record.schema import Axis, Figure
+from gumcheck.record.schema import Axis, DataTable, Figure
 from refimpl.montecarlo import Settings, Statistic
-from refimpl.window import Window, budget, interpolate, simulate
+from refimpl.window import Budget, Window, budget, interpolate, simulate
 from refimpl.window.analytic import at_level, interpolation_weights
 
 _CURVE_POINTS = 41
@@ -35,6 +35,7 @@ def add(
     for i, level in enumerate(at):
         label = f"Expanded uncertainty interpolated at {written(level)} {unit}".strip()
         results.add(f"interpolated{i}.U", label, unit, interpolate(levels, normal, level))
+    results.for_document(lambda: results.tables.append(_table(levels, budgets, unit)))
     if settings is None:
         return
     simulations = [simulate(node, settings.substream(i)) for i, node in enumerate(nodes)]
@@ -50,6 +51,16 @@ def add(
         expected = Expectation(interpolate(levels, exact, level), EXACT_CONVOLUTION)
         results.simulate(f"interpolated{i}.U", between, expected=expected, rounding=noise)
     results.figures.append(_figure(window, levels, normal, simulated, unit))
+
+
+def _table(levels: Sequence[float], budgets: Sequence[Budget], unit: str) -> DataTable:
+    return DataTable(
+        title="Uncertainty against the output level",
+        columns=["Level", "u", "U, Type A as one normal", "U, by exact convolution", "Unit"],
+        rows=[
+            [written(z), b.u, b.U, b.U_exact, unit] for z, b in zip(levels, budgets, strict=True)
+        ],
+    )
 
 
 def _figure(

@@ -4,7 +4,8 @@ import sys
 
 from gumcheck.kinds import plots
 from gumcheck.kinds.results import Expectation, Results
-from gumcheck.record.schema import Axis, DataTable
+from gumcheck.kinds.window import stated
+from gumcheck.record.schema import Axis
 from refimpl.montecarlo import Settings
 from refimpl.rounding import numerical_tolerance
 from refimpl.window import Budget, Simulation, Window, budget, simulate
@@ -33,6 +34,10 @@ def add(
     centre = found.estimate if indication is None else indication
     _add_analytic(results, found, centre, unit)
     _add_notes(results, window, found)
+    results.tables.append(stated.budget_table(window, found, centre, unit))
+    results.for_document(
+        lambda: results.tables.append(stated.statement(window, found, indication, unit))
+    )
     if settings:
         simulation = simulate(window, settings)
         _add_simulated(results, window, found, simulation, centre)
@@ -71,19 +76,6 @@ def _add_analytic(results: Results, found: Budget, centre: float, unit: str) -> 
     results.add("error.high", "Uncertainty interval, upper end", unit, found.U_exact)
     results.add("low", "Measurand interval, lower end", unit, low)
     results.add("high", "Measurand interval, upper end", unit, high)
-    parts = (
-        ("Quantisation", "A", found.u_quantisation),
-        ("Noise", "A", found.u_noise),
-        ("Temperature (zero and slope)", "B", found.u_temperature),
-        ("Total", "", found.u),
-    )
-    results.tables.append(
-        DataTable(
-            title="Error budget at the output",
-            columns=["Error", "Type", "Standard deviation", "Unit", "Share of variance / %"],
-            rows=[[*p, unit, 100 * (p[2] / found.u) ** 2 if found.u else None] for p in parts],
-        )
-    )
 
 
 def _add_notes(results: Results, window: Window, found: Budget) -> None:

@@ -2,12 +2,14 @@
 
 import sys
 from dataclasses import dataclass, replace
+from functools import partial
 
-from gumcheck.kinds import plots
+from gumcheck.kinds import plots, statements
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units, per
+from gumcheck.kinds.worst_case import stated
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
-from gumcheck.record.schema import Axis, DataTable
+from gumcheck.record.schema import Axis
 from refimpl.montecarlo import Settings, Statistic
 from refimpl.worst_case import IndirectMeasurement, Limits, SeparateErrors, limits, simulate
 from refimpl.worst_case.analytic import curvature_bound, half_width_if_random
@@ -66,11 +68,26 @@ def add_limits(
             f"c.{name}", f"Sensitivity to {name}", per(unit, problem.unit_of(name, units)), k
         )
     _add_conversions(results, problem, base, units, bool(settings))
+    arranged = {"": base}
     for number, (name, moved) in enumerate(problem.arrangements.items()):
-        other = _Arrangement.of(base.measurement.rearranged(moved))
+        arranged[name] = other = _Arrangement.of(base.measurement.rearranged(moved))
         stream = settings.substream(number) if settings else None
         its_corner = _add_arrangement(results, name, other, unit, stream, problem.coverage)
         _add_ratio(results, name, (other, its_corner), (base, corner))
+    _add_tables(results, problem, arranged, units)
+
+
+def _add_tables(
+    results: Results, problem: WorstCaseTable, arranged: dict[str, _Arrangement], units: Units
+) -> None:
+    unit, unit_of = units["result"], partial(problem.unit_of, units=units)
+    for name, one in arranged.items():
+        suffix = f" ({name})" if name else ""
+        results.tables.append(
+            stated.budget_table(one.measurement, one.found, unit, unit_of, suffix)
+        )
+    rows = (stated.statement(name, one.found, unit) for name, one in arranged.items())
+    results.for_document(lambda: results.tables.append(statements.table(rows)))
 
 
 def _add_arrangement(
@@ -81,11 +98,10 @@ def _add_arrangement(
     settings: Settings | None,
     coverage: float,
 ) -> float | None:
-    """Its limit and budget. Returns the largest error found, if it was simulated."""
+    """Its limit. Returns the largest error found, if it was simulated."""
     prefix, suffix = (f"{name}.", f" ({name})") if name else ("", "")
     found = arrangement.found
     results.add(f"{prefix}limit", f"Worst-case error{suffix}", unit, found.limit)
-    results.tables.append(_budget(found, unit, suffix))
     if arrangement.curvature > 2 * _ADEQUATE * found.limit + arrangement.rounding:
         results.warn(
             f"The formula bends within the error limits{suffix}: the true worst case may differ "
@@ -149,9 +165,9 @@ def _add_conversions(
     converted = {}
     for name, device in problem.devices.items():
         on_it = (reading for reading, r in problem.readings.items() if r.device == name)
-        unit, stated = problem.unit_of(next(on_it, ""), units), device.specification()
-        if isinstance(stated, SeparateErrors):
-            total = stated.as_total()
+        unit, given = problem.unit_of(next(on_it, ""), units), device.specification()
+        if isinstance(given, SeparateErrors):
+            total = given.as_total()
             results.add(f"{name}.a", f"{name} as a total error: a", unit, total.a)
             results.add(f"{name}.b", f"{name} as a total error: b", "", total.b)
         elif (separate := device.converted()) and device.full_scale:
@@ -167,15 +183,6 @@ def _add_conversions(
         results.add("limit_converted", label, units["result"], recast.found.limit)
         if simulated:
             recast.simulate(results, "limit_converted", _exact(largest_corner(recast.measurement)))
-
-
-def _budget(found: Limits, unit: str, suffix: str) -> DataTable:
-    used = {name: part for name, part in found.by_device.items() if part.total}
-    return DataTable(
-        title=f"Terms of the limit{suffix}",
-        columns=["Device", "Offset", "Gain", "Linearity or total error", "Sum", "Unit"],
-        rows=[[name, p.offset, p.gain, p.linearity, p.total, unit] for name, p in used.items()],
-    )
 
 
 def _exact(value: float) -> Statistic:

@@ -1,0 +1,85 @@
+"""The statement and the budget of each coefficient and each point of the curve."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from gumcheck.kinds import budgets, statements
+from gumcheck.kinds.budgets import Term, Total
+from gumcheck.kinds.calibration.fitted import names_of
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.statements import Statement
+from gumcheck.kinds.units import Units
+from refimpl.calibration import Fit, TrueCurve, Uncertainty
+from refimpl.calibration.type_b import independent_sources
+from refimpl.convolution import RectangularError, convolve
+from refimpl.exact import dot, exact
+from refimpl.model.shapes import Uniform, student
+from refimpl.model.tabulated import convolve_on_grid
+
+
+def add(results: Results, fit: Fit, at: Sequence[float], units: Units) -> None:
+    """The curve comes first: it is what a calibration is for."""
+    powers, named = fit.calibration.powers, names_of(fit, at, units)
+    quantities = [
+        *((f"curve{i}", fit.curve(x), [exact(x) ** m for m in powers]) for i, x in enumerate(at)),
+        *((f"b{j}", fit.coefficient(j), [Fraction(m == j) for m in powers]) for j in powers),
+    ]
+    stated = []
+    for name, found, weights in quantities:
+        (label, unit), expanded = named[name], _expanded(fit, found)
+        total = Total(
+            found.estimate, found.u, unit, expanded / found.u if found.u else None, expanded
+        )
+        terms = [_type_a(fit, found, units["y"]), *_type_b(fit, weights, units)]
+        results.tables.append(budgets.table(f"Budget: {label}", terms, total))
+        result = statements.plus_minus(found.estimate, expanded, unit)
+        coverage = statements.covers(total.k, fit.calibration.coverage)
+        stated.append(Statement(label, result, coverage, _basis(fit, found, unit)))
+    results.tables.append(statements.table(stated))
+
+
+def _expanded(fit: Fit, found: Uncertainty) -> float:
+    """Half the coverage interval of the posterior t plus the four rectangular errors."""
+    coverage = fit.calibration.coverage
+    if not found.u_b:
+        return fit.t_factor * found.u_classical
+    if not found.u_classical:
+        return convolve(map(RectangularError, found.half_widths)).half_width(coverage)
+    terms = [(width, Uniform(1.0).law()) for width in found.half_widths if width]
+    terms.append((found.u_classical, student(1.0, fit.dof).law()))
+    law = convolve_on_grid(terms, tail := (1 - coverage) / 2)
+    return float(law.isf(tail) - law.ppf(tail)) / 2
+
+
+def _type_a(fit: Fit, found: Uncertainty, unit: str) -> Term:
+    u = None if fit.underestimation is None else fit.residual_sd * (1 + fit.underestimation)
+    source = "Scatter of the points"
+    return Term(source, "Student's t", u, unit, found.sensitivity, found.u_a, fit.dof)
+
+
+def _type_b(fit: Fit, weights: Sequence[Fraction], units: Units) -> list[Term]:
+    limits = []
+    for axis in ("x", "y"):
+        zero, end = independent_sources(getattr(fit.calibration, f"{axis}_instrument"))
+        limits += [(f"{axis}: error at zero", zero[0], units[axis]), (f"{axis}: gain", end[1], "")]
+    changes = [dot(weights, column) for column in zip(*fit.half_widths, strict=True)]
+    return [
+        Term(
+            source,
+            "rectangular",
+            float(limit) / math.sqrt(3),
+            unit,
+            float(change / limit),
+            abs(float(change)) / math.sqrt(3),
+        )
+        for (source, limit, unit), change in zip(limits, changes, strict=True)
+        if limit
+    ]
+
+
+def _basis(fit: Fit, found: Uncertainty, unit: str) -> str:
+    u = "u is undefined" if found.u is None else f"u = {statements.amount(found.u, unit)}"
+    errors = ", convolved with the instruments' errors" if found.u_b else "; Type A only"
+    planned = " No y was measured: the curve is assumed." * isinstance(fit.calibration.y, TrueCurve)
+    return f"{u}. The interval is from {statements.distribution(fit.dof)}{errors}.{planned}"

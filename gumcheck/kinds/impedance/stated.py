@@ -1,0 +1,54 @@
+"""The statement and the budget of R and of X."""
+
+import math
+from dataclasses import replace
+from statistics import NormalDist
+
+from gumcheck.kinds import budgets, statements
+from gumcheck.kinds.budgets import Term, Total
+from gumcheck.kinds.results import Results
+from gumcheck.kinds.statements import Statement
+from refimpl.impedance import Channel, Sampling, impedance
+from refimpl.impedance.propagation import Parts
+
+
+def add(
+    results: Results, sampling: Sampling, current: Channel, voltage: Channel, coverage: float
+) -> None:
+    """The channels are independent, so each one's part is what is left when the other is ideal."""
+    of_current = impedance(sampling, current, _ideal(voltage)).covariance
+    of_voltage = impedance(sampling, _ideal(current), voltage).covariance
+    found, k, stated = results.analytic, NormalDist().inv_cdf((1 + coverage) / 2), []
+    r = "" if found["r.R.X"] is None else f" r(R, X) = {round(found['r.R.X'], 3) + 0.0:.3f}."
+    for row, (name, word) in enumerate((("R", "Resistance"), ("X", "Reactance"))):
+        estimate, u, expanded = (found[f"{name}.{key}"] or 0.0 for key in ("estimate", "u", "U"))
+        terms = _terms("Current", "A", current, of_current, row)
+        terms += _terms("Voltage", "V", voltage, of_voltage, row)
+        total = Total(estimate, u, "Ω", k, expanded, math.inf)
+        correlated = bool(current.correlation or voltage.correlation)
+        results.tables.append(budgets.table(f"Budget of {name}", terms, total, correlated))
+        result = statements.plus_minus(estimate, expanded, "Ω")
+        basis = (
+            f"From noise and jitter only: u = {statements.amount(u, 'Ω')}. "
+            f"k is that of a normal distribution.{r}"
+        )
+        stated.append(Statement(f"{word} {name}", result, statements.covers(k, coverage), basis))
+    results.tables.append(statements.table(stated))
+
+
+def _ideal(channel: Channel) -> Channel:
+    return replace(channel, noise=0.0, jitter=0.0)
+
+
+def _terms(word: str, unit: str, channel: Channel, parts: Parts, row: int) -> list[Term]:
+    """A sensitivity is the root sum of squares over the samples."""
+    terms = []
+    for source, u, its_unit, covariance in (
+        ("noise", channel.noise, unit, parts.noise),
+        ("jitter", channel.jitter, "s", parts.timing),
+    ):
+        part = math.sqrt(max(covariance[row, row], 0))
+        terms.append(
+            Term(f"{word}: {source}", "normal", u, its_unit, part / u if u else None, part)
+        )
+    return terms

@@ -1,0 +1,118 @@
+"""An evaluation's budget as .xlsx and CSV. Numbers are the record's, to the last bit."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from gumcheck.record.schema import Case, DataTable, Record
+from gumcheck.record.store import CSV_START, XLSX_SAVED_BY
+from gumcheck.rendering.evaluation import outcome
+from gumcheck.sheets.writing import Row, csv_bytes, fill, xlsx_bytes
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet.worksheet import Worksheet
+
+_HEADING_COLOUR = "17406D"
+
+
+def render_csv(record: Record) -> bytes:
+    """One table for all the budgets. The statement and the warnings follow, as remarks."""
+    case = record.cases[0]
+    budgets = _with_role(case, "budget")
+    *first, _, share = budgets[0].columns
+    rows: list[Row] = [[CSV_START[0], *first, "Contribution", "Its unit", share, "Remark"]]
+    for table in budgets:
+        unit = table.columns[-2].partition(" / ")[2]
+        unit = unit[1:-1] if "/" in unit else unit
+        name = table.title.removeprefix("Budget of ").removeprefix("Budget: ")
+        rows += [[name, *row[:-1], unit, row[-1], ""] for row in table.rows]
+    blank = [""] * (len(rows[0]) - 1)
+    return csv_bytes(rows + [[*blank, f"{topic}: {text}"] for topic, text in _remarks(record)])
+
+
+def render_xlsx(record: Record) -> bytes:
+    """The sheets have fixed names, since a user's text could not always be one."""
+    from openpyxl import Workbook
+
+    case, book = record.cases[0], Workbook()
+    budget = book.worksheets[0]
+    budget.title = "Budget"
+    rows: list[Row] = [[case.title], [f"Monte Carlo check: {outcome(case).word}"]]
+    headings = [1]
+    for table in _with_role(case, "budget"):
+        headings += [len(rows) + 2, len(rows) + 3]
+        rows += [[], [table.title], table.columns, *table.rows]
+    widths = [30, *(max(15, len(str(name)) + 4) for name in rows[4][1:])]
+    _write(budget, rows, headings, widths)
+    _write(book.create_sheet("Statement"), list(_remarks(record)), [], [24, 110])
+    _write(book.create_sheet("All results"), _all_results(case), [1], [28, 56, 16, 16, 16, 14])
+    book.properties.lastModifiedBy = XLSX_SAVED_BY
+    return xlsx_bytes(book)
+
+
+def _with_role(case: Case, role: str) -> list[DataTable]:
+    return [table for table in case.tables if table.role == role]
+
+
+def _remarks(record: Record) -> Iterator[tuple[str, str]]:
+    """What must not be parted from the numbers."""
+    case = record.cases[0]
+    yield "Title", case.title
+    for table in _with_role(case, "result"):
+        for quantity, result, coverage, basis in table.rows:
+            yield str(quantity), f"{result}. {coverage}. {basis}"
+    found = outcome(case)
+    yield "Monte Carlo check", f"{found.word}. {found.text}"
+    yield from (("Warning", text) for text in case.warnings)
+    yield from (("Note", text) for text in case.notes)
+    yield "Case", f"{case.id}, from {case.file} with SHA-256 {case.sha256}"
+    yield from (
+        ("Data", f"{name} with SHA-256 {hashed}") for name, hashed in case.data_files.items()
+    )
+    yield (
+        "Evaluated",
+        f"{record.created} by gumcheck {record.environment.gumcheck}, seed {record.seed}",
+    )
+
+
+def _all_results(case: Case) -> list[Row]:
+    return [
+        ["Name", "Quantity", "Analytic", "Monte Carlo", "Standard error", "Unit"],
+        *(
+            [
+                v.name,
+                v.label,
+                "∞" if v.infinite else v.analytic,
+                v.monte_carlo,
+                v.standard_error,
+                v.unit,
+            ]
+            for v in case.results
+        ),
+    ]
+
+
+def _write(sheet: "Worksheet", rows: list[Row], headings: list[int], widths: list[int]) -> None:
+    from openpyxl.styles import Alignment, Font
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
+
+    fill(sheet, rows)
+    bold = Font(name="Calibri", size=11, bold=True, color=_HEADING_COLOUR)
+    wrapped, is_heading = (
+        Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1),
+        set(headings),
+    )
+    for number, row in enumerate(rows, 1):
+        for column, value in enumerate(row, 1):
+            cell = sheet.cell(number, column)
+            if isinstance(value, float):
+                # openpyxl would write 16 digits, and a double can need 17.
+                cell.value, cell.data_type = repr(value), "n"
+            elif value and len(row) > 1:
+                cell.alignment = wrapped
+            if number in is_heading:
+                cell.font = bold
+    for column, width in enumerate(widths, 1):
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
