@@ -13,9 +13,10 @@ from gumcheck.cli.console import say
 from gumcheck.errors import InputError, nearest
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_FORMATS = ("html", "pdf", "junit", "json")
+_FORMATS = ("html", "pdf", "junit", "xlsx", "csv", "json")
 
 _SEEDS = click.IntRange(0, 2**63 - 1)
+_FILE = click.Path(dir_okay=False, path_type=Path)
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -51,7 +52,7 @@ def _output_options(out_help: str) -> Callable[[Command], Command]:
         "formats",
         metavar="LIST",
         callback=_formats,
-        help="Any of html,pdf,junit; json writes the record alone.  [default: html,pdf]",
+        help="Any of html,pdf,junit and, for a budget, xlsx,csv; json writes the record alone.",
     )
     return lambda command: out(formats(command))
 
@@ -62,6 +63,16 @@ _seed = click.option(
     metavar="N",
     default=1,
     help="Seed of the simulations.  [default: 1]",
+)
+_fresh = click.option(
+    "--fresh",
+    type=click.IntRange(0, 10_000),
+    metavar="N",
+    default=0,
+    help="Add N new problems of each kind or, with CASES, N variations of each.",
+)
+_fresh_seed = click.option(
+    "--seed", type=_SEEDS, metavar="N", help="[default: 1, or a new one with --fresh]"
 )
 _trials = click.option(
     "--trials",
@@ -145,6 +156,9 @@ def report(**options: Any) -> int:
     "--adapter", metavar="NAME", help="A bundled adapter, an entry point, or module:name."
 )
 @click.option("--command", metavar="CMD", help="The command that starts a tool in any language.")
+@click.option("--answers", type=_FILE, help="An answer sheet of 'gumcheck export', filled in.")
+@click.option("--workbook", type=_FILE, help="An .xlsx workbook that computes CASES.")
+@click.option("--map", type=_FILE, help="The workbook's cells.  [default: NAME.map.toml beside it]")
 @click.option("--python", metavar="PATH", help="The Python in which to run the adapter.")
 @click.option("--handshake", is_flag=True, help="Only check that the tool is attached.")
 @_digits
@@ -161,14 +175,8 @@ def report(**options: Any) -> int:
     help="An earlier record; exit 1 only for what got worse.",
 )
 @_output_options("Folder for the run's files.  [default: a new one in reports/]")
-@click.option(
-    "--fresh",
-    type=click.IntRange(0, 10_000),
-    metavar="N",
-    default=0,
-    help="Add N new problems of each kind or, with CASES, N variations of each.",
-)
-@click.option("--seed", type=_SEEDS, metavar="N", help="[default: 1, or a new one with --fresh]")
+@_fresh
+@_fresh_seed
 @_trials
 @_workers
 def qualify(**options: Any) -> int:
@@ -179,6 +187,29 @@ def qualify(**options: Any) -> int:
     from gumcheck.cli.qualify import qualify
 
     return qualify(**options)
+
+
+@commands.command()
+@click.argument("cases", nargs=-1)
+@click.option("--out", type=click.Path(path_type=Path), help="The file.  [default: answers.xlsx]")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["xlsx", "csv", "json"], case_sensitive=False),
+    help="[default: by the file's name]",
+)
+@click.option("--monte-carlo", is_flag=True, help="Ask for simulated results too.")
+@_fresh
+@_fresh_seed
+@_trials
+def export(**options: Any) -> None:
+    """Write problems without answers, for 'qualify --answers'. No file is overwritten.
+
+    CASES are ids, globs of ids, files or folders; none means every bundled case.
+    """
+    from gumcheck.cli.export import export
+
+    export(**options)
 
 
 @commands.command()

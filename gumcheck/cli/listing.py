@@ -10,7 +10,8 @@ _KEYS = ("id", "kind", "title")
 
 def list_cases(cases: tuple[str, ...], as_json: bool) -> None:
     files = [read_case_file(path).data for path in select(cases)]
-    rows = [{key: str(data.get(key, "")) for key in _KEYS} for data in files]
+    heads = [{key.strip().casefold(): value for key, value in data.items()} for data in files]
+    rows = [{key: str(head.get(key, "")).strip() for key in _KEYS} for head in heads]
     if as_json:
         say(json.dumps(rows, indent=1))
         return

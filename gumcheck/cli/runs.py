@@ -10,9 +10,10 @@ import click
 
 from gumcheck import running
 from gumcheck.cli import output
+from gumcheck.cli.cases import load
 from gumcheck.cli.console import progress, say, say_all
 from gumcheck.faults.trial import detection
-from gumcheck.loading.cases import Case, load_cases
+from gumcheck.loading.cases import Case
 from gumcheck.loading.selection import select, select_one
 from gumcheck.qualifying.questions import question_of
 from gumcheck.record import store
@@ -31,7 +32,7 @@ def validate(
     workers: int | None,
 ) -> int:
     output.check_formats(formats, "validate")
-    loaded = load_cases(select(cases))
+    loaded = load(select(cases))
     store.check_writable(out or output.REPORTS)
     runs = _evaluate_all(loaded, seed, trials, workers)
     record = build_record(runs, seed)
@@ -63,7 +64,7 @@ def evaluate(
         raise click.UsageError("--format needs --out; to print JSON, use --json")
     if out:
         store.check_writable(out, output.budget_files(formats))
-    [loaded] = load_cases([select_one(case)])
+    [loaded] = load([select_one(case)])
     as_valid = replace(loaded, file=loaded.file.model_copy(update={"refusal": None}))
     [run] = _evaluate_all([as_valid], seed, trials, workers)
     with as_valid.blaming("problem"):
@@ -72,7 +73,7 @@ def evaluate(
     warnings = list(terminal.failure_lines(record, "disagreement"))
     if as_json:
         results = {"analytic": run.results.analytic, "monte_carlo": run.results.monte_carlo}
-        remarks = {"notes": run.results.notes, "warnings": run.results.warnings + warnings}
+        remarks = {"notes": record.cases[0].notes, "warnings": run.results.warnings + warnings}
         say(json.dumps(results | remarks, indent=1, allow_nan=False))
     else:
         say_all(terminal.evaluation(record.cases[0], seed))

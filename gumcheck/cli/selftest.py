@@ -3,11 +3,11 @@
 import json
 from collections.abc import Iterator, Sequence
 
+from gumcheck.cli.cases import load
 from gumcheck.cli.console import progress, say, say_all
 from gumcheck.faults import CATALOGUE
 from gumcheck.faults.selftest import Outcome
 from gumcheck.faults.selftest import selftest as plant_all
-from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.qualifying.questions import Plan
 
@@ -15,7 +15,7 @@ from gumcheck.qualifying.questions import Plan
 def selftest(
     cases: tuple[str, ...], as_json: bool, digits: int | None, seed: int, trials: int
 ) -> int:
-    loaded = load_cases(select(cases))
+    loaded = load(select(cases))
     with progress(len(loaded) + len(CATALOGUE)) as advance:
         outcomes = plant_all(loaded, Plan(seed, digits, trials), advance)
     if as_json:

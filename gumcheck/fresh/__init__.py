@@ -1,10 +1,7 @@
 """Problems that no tool has seen: generated anew for each kind, or varied from named cases."""
 
-import hashlib
-import json
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from gumcheck import running
@@ -12,12 +9,12 @@ from gumcheck.errors import InputError
 from gumcheck.fresh.dice import Dice
 from gumcheck.fresh.generators import GENERATORS
 from gumcheck.fresh.variation import vary
-from gumcheck.loading.cases import Case, case_from
-from gumcheck.loading.text import TomlText
+from gumcheck.loading.cases import Case, case_of_data
 
 _TRIES = 12
 
 Make = Callable[[Dice, float], dict[str, Any]]  # from dice and a strength, to a [problem] table
+Vary = Callable[[dict[str, Any], int, Dice, float], dict[str, Any]]  # a problem and a number first
 
 
 def generated(count: int, seed: int) -> Iterator[Case]:
@@ -32,7 +29,7 @@ def generated(count: int, seed: int) -> Iterator[Case]:
             yield _first_valid(head, partial(_anew, generate))
 
 
-def varied(cases: Sequence[Case], count: int, seed: int) -> Iterator[Case]:
+def varied(cases: Sequence[Case], count: int, seed: int, how: Vary | None = None) -> Iterator[Case]:
     """``count`` variations of each case: its structure, with other numbers and no checks."""
     for case in cases:
         kept = {
@@ -43,7 +40,8 @@ def varied(cases: Sequence[Case], count: int, seed: int) -> Iterator[Case]:
         for number in range(1, count + 1):
             title = f"{case.file.title or case.file.id}: variation {number}"
             head = kept | {"id": f"{case.file.id[:60]}-fresh-{seed}-{number}", "title": title}
-            yield _first_valid(head, partial(vary, case.text.data["problem"]))
+            data = case.text.data["problem"]
+            yield _first_valid(head, partial(how, data, number) if how else partial(vary, data))
 
 
 def _anew(generate: Callable[[Dice], dict[str, Any]], dice: Dice, _: float) -> dict[str, Any]:
@@ -55,9 +53,8 @@ def _first_valid(head: dict[str, Any], make: Make) -> Case:
     dice = Dice(head["id"])
     for attempt in range(_TRIES):
         data = {"format": 1, **head, "problem": make(dice, 0.5**attempt)}
-        digest = hashlib.sha256(json.dumps(data).encode()).hexdigest()
         try:
-            case = case_from(TomlText(Path(head["id"]), "", data, digest), bundled=False)
+            case = case_of_data(data)
             if bool(running.evaluate(case, seed=0, trials=0).refused) == ("refusal" in head):
                 return case
         except InputError:

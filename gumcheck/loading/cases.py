@@ -1,9 +1,12 @@
 """Load case files and check them, reporting every bad file at once."""
 
+import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 from gumcheck.errors import Complaint, InputError, nearest
 from gumcheck.kinds import KINDS
@@ -12,7 +15,9 @@ from gumcheck.kinds.units import Units
 from gumcheck.loading.messages import validated
 from gumcheck.loading.schema import CaseFile
 from gumcheck.loading.selection import is_bundled, read_case_file
+from gumcheck.loading.series import DataFiles
 from gumcheck.loading.text import TomlText, split_location
+from gumcheck.loading.tidying import Tidier, known_as
 from refimpl import ProblemError
 
 
@@ -38,14 +43,32 @@ class Case:
 
 
 def load_case(path: Path) -> Case:
-    return case_from(read_case_file(path), is_bundled(path))
+    return case_from(_tidied(read_case_file(path)), is_bundled(path))
+
+
+def case_of_data(data: dict[str, Any]) -> Case:
+    """A case that no file holds. It has the hash of its data as JSON."""
+    content = json.dumps(data).encode()
+    text = TomlText(Path(f"{data.get('id')}.json"), "", data, sha256(content).hexdigest(), content)
+    return case_from(text, bundled=False)
+
+
+def _tidied(text: TomlText) -> TomlText:
+    """The file's data as a clean file would have it, with every series read in."""
+    files = DataFiles(text.path.parent)
+    tidier = Tidier(text, files)
+    data = tidier.tidy(CaseFile, text.data)
+    if isinstance(data.get("kind"), str) and (kind := known_as(data["kind"], KINDS)) in KINDS:
+        data["kind"] = kind
+        if "problem" in data:
+            data["problem"] = tidier.tidy(KINDS[kind], data["problem"], ["problem"])
+    if isinstance(data.get("id"), str):
+        data["id"] = data["id"].strip()
+    return replace(text, data=data, data_files=files.contents, notes=text.notes + files.notes)
 
 
 def case_from(text: TomlText, bundled: bool) -> Case:
-    if isinstance(stated := text.data.get("format"), int) and stated > 1:
-        raise text.error(
-            ["format"], f"this version reads format 1, not {stated}", "upgrade gumcheck"
-        )
+    text.require_format()
     file = validated(CaseFile, text.data, text)
     problem = validated(KINDS[file.kind], file.problem, text, at=["problem"])
     roles = problem.unit_roles()

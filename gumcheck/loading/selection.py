@@ -1,6 +1,7 @@
 """Which files the command line's CASES mean: ids, globs of ids, files or folders."""
 
 import glob
+import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -9,6 +10,8 @@ from gumcheck import resources
 from gumcheck.errors import bad_input, nearest
 from gumcheck.loading import strd
 from gumcheck.loading.text import TomlText, read_toml
+
+_NOT_A_CASE = re.compile(r"(bibliography|lab|map|.*\.map)\.toml", re.IGNORECASE)
 
 
 def bundled_files() -> dict[str, Path]:
@@ -63,7 +66,7 @@ def _files_for(name: str, bundled: dict[str, Path]) -> list[Path]:
 def _case_files(folder: Path) -> list[Path]:
     files = (path for path in folder.rglob("*") if path.suffix.lower() in (".toml", strd.SUFFIX))
     visible = (p for p in files if not any(s.startswith(".") for s in p.relative_to(folder).parts))
-    return sorted((p for p in visible if p.name != resources.BIBLIOGRAPHY.name), key=_natural)
+    return sorted((p for p in visible if not _NOT_A_CASE.fullmatch(p.name)), key=_natural)
 
 
 def _natural(path: Path) -> list[list[str]]:

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from gumcheck.errors import InputError, bad_input
-from gumcheck.loading.text import MAX_FILE_BYTES, TomlText, decode, read_bytes
+from gumcheck.loading.encoding import decode, read_bytes
+from gumcheck.loading.text import TomlText
 
 SUFFIX = ".dat"
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
@@ -17,7 +18,7 @@ _UNIVARIATE = {"mean": r"ybar:", "sd": r"\ss:", "autocorrelation": r"r\(1\):"}
 
 def read_strd(path: Path) -> TomlText:
     """The case, with each certified value as a published one."""
-    content = read_bytes(path, MAX_FILE_BYTES)
+    content = read_bytes(path)
     lines = decode(content, path).splitlines()
     starts = [i for i, line in enumerate(lines) if re.match(r"\s*Data:\s+y\b", line, re.IGNORECASE)]
     if not starts:
@@ -45,7 +46,7 @@ def read_strd(path: Path) -> TomlText:
             for quantity, text in certified.items()
         ],
     }
-    return TomlText(path, "", data, hashlib.sha256(content).hexdigest())
+    return TomlText(path, "", data, hashlib.sha256(content).hexdigest(), content)
 
 
 def _columns(path: Path, lines: list[str], start: int, header: str) -> list[list[float]]:

@@ -1,25 +1,20 @@
 """Read a user's TOML file, and find the line on which a key stands."""
 
-import codecs
 import hashlib
 import re
 import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from gumcheck.errors import Complaint, InputError, bad_input
+from gumcheck.loading.encoding import code_pages, decode, read_bytes, unicode_encoding
+from gumcheck.loading.mending import doubtful_list, mended
 
-MAX_FILE_BYTES = 20_000_000
 Location = Sequence[str | int]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_STATED_CODE_PAGE = re.compile(rb"^# *encoding: *([\w-]+)", re.MULTILINE | re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -30,6 +25,9 @@ class TomlText:
     text: str
     data: dict[str, Any]
     sha256: str
+    content: bytes = b""  # as it was read
+    data_files: dict[str, bytes] = field(default_factory=dict)  # by path from the file's folder
+    notes: list[str] = field(default_factory=list)  # what a reader should know of the reading
 
     def complaint(self, location: Location, cause: str, remedy: str) -> Complaint:
         """A complaint about the value at ``location``. Lists are counted from 1, as people do."""
@@ -41,6 +39,12 @@ class TomlText:
     def error(self, location: Location, cause: str, remedy: str) -> InputError:
         return InputError(self.complaint(location, cause, remedy))
 
+    def require_format(self) -> None:
+        """Refuse a later format by name, and not for the keys that it may have added."""
+        if isinstance(stated := self.data.get("format"), int) and stated > 1:
+            cause = f"this version reads format 1, not {stated}"
+            raise self.error(["format"], cause, "upgrade gumcheck")
+
 
 def split_location(dotted: str) -> list[str | int]:
     """``up.0`` as a location."""
@@ -48,43 +52,47 @@ def split_location(dotted: str) -> list[str | int]:
 
 
 def read_toml(path: Path) -> TomlText:
-    """Parse a file, whichever Unicode encoding and line ends it was saved with."""
-    content = read_bytes(path, MAX_FILE_BYTES)
-    text = decode(content, path).replace("\r\n", "\n").replace("\r", "\n")
+    """Parse a file, whichever encoding and line ends it was saved with."""
+    content = read_bytes(path)
+    text, notes = _decoded(content, path)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if doubtful := doubtful_list(text):
+        cause = f"'{doubtful[1]}' in this list could be one number or two"
+        remedy = "write decimal points, and a space after every comma"
+        raise bad_input(path, f"line {doubtful[0]}", cause, remedy)
     try:
-        data = tomllib.loads(text)
+        data = _parsed(text, path)
+    except InputError:
+        data = _parsed(text := mended(text), path)
+    return TomlText(path, text, data, hashlib.sha256(content).hexdigest(), content, notes=notes)
+
+
+def _decoded(content: bytes, path: Path) -> tuple[str, list[str]]:
+    """A code page touches text alone, never a number. Unless it is stated, a note names it."""
+    if unicode_encoding(content):
+        return decode(content, path), []
+    if stated := _STATED_CODE_PAGE.search(content):
+        try:
+            return decode(content, path, stated[1].decode()), []
+        except LookupError:
+            cause = f"there is no code page '{stated[1].decode()}'"
+            raise bad_input(path, "", cause, "save the file as UTF-8") from None
+    note = (
+        f"{path.name} is not in Unicode, and was read in the code page {code_pages(content)[0]}. "
+        "If letters look wrong, save it as UTF-8, or add a line such as '# encoding: cp1250'."
+    )
+    return decode(content, path), [note]
+
+
+def _parsed(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
     except RecursionError:
         raise bad_input(path, "", "lists or tables are nested too deeply", "flatten them") from None
     except ValueError as error:
         cause, _, place = str(error).partition(" (at ")
         remedy = 'correct the TOML: text goes in straight "quotes", and numbers read 0.5 or -1e-3'
         raise bad_input(path, place.rstrip(")"), f"not valid TOML: {cause}", remedy) from None
-    return TomlText(path, text, data, hashlib.sha256(content).hexdigest())
-
-
-def read_bytes(path: Path, limit: int) -> bytes:
-    """A file's content, if it is no larger than ``limit``."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(limit + 1)
-    except OSError as error:
-        raise bad_input(path, "", f"cannot be read ({error.strerror})", "check the path") from None
-    if len(content) > limit:
-        raise bad_input(path, "", f"it is larger than {limit // 10**6} MB", "check the path")
-    return content
-
-
-def decode(content: bytes, path: Path) -> str:
-    """UTF-8, or what a byte-order mark declares. A code page is never guessed."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8-sig")
-    try:
-        return content.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        cause = (
-            f"byte 0x{error.object[error.start]:02X} is not {encoding.removesuffix('-sig').upper()}"
-        )
-        raise bad_input(path, f"line {line}", cause, "save the file as UTF-8") from None
 
 
 def _line_of(text: str, data: dict[str, Any], location: Location) -> int | None:

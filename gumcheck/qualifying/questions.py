@@ -1,7 +1,7 @@
 """What a tool is asked about a case, with the reference's answers kept back."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -46,11 +46,17 @@ class Question:
 
 
 def pose(
-    case: Case, data: dict[str, Any], method: Method, conventions: Mapping[str, Any], plan: Plan
+    case: Case,
+    data: dict[str, Any],
+    method: Method,
+    conventions: Mapping[str, Any],
+    plan: Plan,
+    names: Collection[str] | None = None,
 ) -> Question:
     """The reference follows the tool's conventions wherever the problem ``data`` leaves them open.
 
-    The suite sets the number of trials, so a problem is never sent as adaptive.
+    The suite sets the number of trials, so a problem is never sent as adaptive. ``names`` are
+    the results to ask for in place of the usual ones.
     """
     kind, simulated = type(case.problem), method == "monte-carlo"
     data = {key: value for key, value in data.items() if key != "adaptive"}
@@ -59,12 +65,18 @@ def pose(
     } | data
     ours = replace(case, problem=validated(kind, followed, case.text, at=["problem"]))
     run = running.evaluate(ours, plan.seed, plan.trials if simulated else 0, plan.workers)
-    return replace(question_of(run, data, method, plan.seed), followed=followed)
+    return replace(question_of(run, data, method, plan.seed, names), followed=followed)
 
 
-def question_of(run: Evaluated, data: dict[str, Any], method: Method, seed: int) -> Question:
+def question_of(
+    run: Evaluated,
+    data: dict[str, Any],
+    method: Method,
+    seed: int,
+    names: Collection[str] | None = None,
+) -> Question:
     """The question about a problem that has been evaluated already."""
-    case, simulated, asked = run.case, method == "monte-carlo", _asked(run, method)
+    case, simulated, asked = run.case, method == "monte-carlo", _asked(run, method, names)
     with case.blaming("problem"):
         trees = {name: tree_of(formula) for name, formula in case.problem.formulas().items()}
     digest = hashlib.sha256(f"{seed} {case.file.id}".encode()).digest()
@@ -81,12 +93,14 @@ def question_of(run: Evaluated, data: dict[str, Any], method: Method, seed: int)
     return Question(run, request, asked, data)
 
 
-def _asked(run: Evaluated, method: Method) -> list[Result]:
+def _asked(run: Evaluated, method: Method, names: Collection[str] | None) -> list[Result]:
     """The kind's own list of results, and any other that the case has a check on."""
     problem, checks = run.case.problem, run.case.file.checks
     checked = {c.quantity for c in checks if c.is_of_simulation == (method == "monte-carlo")}
     results = run.results.by_name.values()
     wanted = (r for r in results if problem.feature_of(r.name, method) or r.name in checked)
+    if names is not None:
+        wanted = (r for r in results if r.name in names)
     if method == "analytic":
         return [result for result in wanted if result.analytic is not None]
     if any(

@@ -1,19 +1,19 @@
 """A qualification: ask every question, grade the answers, and make the record."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from gumcheck.comparing import tolerances
 from gumcheck.faults.diagnosis import Graded, diagnose
 from gumcheck.faults.trial import MISTAKES, answered, detection
-from gumcheck.kinds import KINDS
 from gumcheck.loading.cases import Case
 from gumcheck.qualifying.accuracy import TIGHT
+from gumcheck.qualifying.entries import Entry, as_entered
 from gumcheck.qualifying.grading import grade
 from gumcheck.qualifying.protocol import Answer
 from gumcheck.qualifying.questions import Plan, Question, pose
 from gumcheck.qualifying.shrinking import reproducer
-from gumcheck.qualifying.tool import Mishap, Tool
+from gumcheck.qualifying.tool import Mishap, Tool, all_conventions
 from gumcheck.record import schema
 from gumcheck.record.build import assemble, describe_case
 
@@ -22,33 +22,50 @@ _MOST_SIMULATIONS_SHRUNK = 8  # each attempt is a whole simulation, by the tool 
 
 @dataclass(frozen=True)
 class Exchange:
-    """``stderr`` is the tool's, where something went wrong."""
+    """``stderr`` is the tool's, where something went wrong. The rest is of answers in cells."""
 
     question: Question
     answer: Answer | Mishap
     stderr: str = ""
+    entries: Mapping[str, Entry] = field(default_factory=dict)
+    to_repeat: str = ""
 
 
 def qualify(
     tool: Tool, cases: Sequence[Case], plan: Plan, progress: Callable[[int, str, float], None]
 ) -> schema.Record:
-    """Grading waits for the last answer, since the multiple depends on how many were simulated."""
+    """Ask a tool that runs as a process."""
     asked = []
     for index, case in enumerate(cases):
         progress(index, case.file.id, 0.0)
         asked.append(list(examine(tool, case, plan)))
+    progress(len(cases), "diagnosis", 0.0)
+    return conclude(cases, asked, plan, _described(tool), tool)
+
+
+def conclude(
+    cases: Sequence[Case],
+    asked: Sequence[Sequence[Exchange]],
+    plan: Plan,
+    described: schema.Tool,
+    tool: Tool | None = None,
+    cells: Sequence[schema.MappedCell] = (),
+    notes: Sequence[str] = (),
+) -> schema.Record:
+    """Grading waits for the last answer, since the multiple depends on how many were simulated."""
     comparisons = sum(_simulated_values(exchange) for exchanges in asked for exchange in exchanges)
     grader = Grader(tool, plan, tolerances.multiple(comparisons))
-    progress(len(cases), "diagnosis", 0.0)
     graded = grader.cases(asked)
     named = {name for case in graded for check in case.checks for name in check.diagnosis}
     qualification = schema.Qualification(
-        tool=_described(tool),
+        tool=described,
         digits=plan.digits,
         tight=TIGHT,
         trials=plan.trials,
         fresh=plan.fresh,
         mistakes={name: mistake for name, mistake in MISTAKES.items() if name in named},
+        cells=list(cells),
+        notes=list(notes),
     )
     record = assemble(cases, graded, plan.seed, "qualify", comparisons, qualification)
     found = detection(grader.answered, plan.digits, record.method.multiple)
@@ -78,7 +95,7 @@ def examine(tool: Tool, case: Case, plan: Plan) -> Iterator[Exchange]:
 class Grader:
     """Grades exchanges, and finds a reproducer for each that went wrong."""
 
-    def __init__(self, tool: Tool, plan: Plan, multiple: float) -> None:
+    def __init__(self, tool: Tool | None, plan: Plan, multiple: float) -> None:
         self._tool, self._plan, self._multiple = tool, plan, multiple
         self._simulations_shrunk = 0
         self.answered: list[Question] = []
@@ -86,13 +103,21 @@ class Grader:
     def cases(self, asked: Sequence[Sequence[Exchange]]) -> list[schema.Case]:
         """Each case from its exchanges. Mistakes are diagnosed over all of them together."""
         graded = [
-            Graded(one.question, grade(one.question, one.answer, self._plan.digits, self._multiple))
-            for exchanges in asked
-            for one in exchanges
+            Graded(one.question, self._checks(one)) for exchanges in asked for one in exchanges
         ]
         self.answered += filter(None, (answered(one.question, one.checks) for one in graded))
         diagnosed = iter(diagnose(graded))
         return [self._case(exchanges, diagnosed) for exchanges in asked]
+
+    def _checks(self, one: Exchange) -> list[schema.Check]:
+        checks = grade(one.question, one.answer, self._plan.digits, self._multiple)
+        results = one.question.run.results.by_name
+        return [
+            as_entered(check, entry, results[check.quantity].exact)
+            if (entry := one.entries.get(check.quantity))
+            else check
+            for check in checks
+        ]
 
     def _case(
         self, exchanges: Sequence[Exchange], diagnosed: Iterator[list[schema.Check]]
@@ -108,6 +133,8 @@ class Grader:
         return describe_case(run, checks, in_full=False).model_copy(update=update)
 
     def _reproducer(self, exchange: Exchange, check: schema.Check) -> schema.Reproducer:
+        if self._tool is None:
+            return schema.Reproducer(request=exchange.to_repeat, check=check)
         simulated = check.method == "monte-carlo" and check.status == "fail"
         self._simulations_shrunk += simulated
         shrink = not simulated or self._simulations_shrunk <= _MOST_SIMULATIONS_SHRUNK
@@ -124,9 +151,7 @@ def _simulated_values(exchange: Exchange) -> int:
 def _described(tool: Tool) -> schema.Tool:
     if (greeting := tool.greeting) is None:
         return schema.Tool(name="A tool that did not start", version="", invoked=tool.label)
-    known = {
-        key: choices[0] for kind in KINDS.values() for key, choices in kind.conventions().items()
-    }
+    known = {key: choices[0] for key, choices in all_conventions().items()}
     declared = {key: str(value) for key, value in greeting.conventions.items()}
     return schema.Tool(
         name=greeting.name,

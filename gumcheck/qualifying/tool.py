@@ -92,11 +92,10 @@ class Tool:
     def _checked(self, greeting: Greeting) -> Greeting:
         if self.greeting not in (None, greeting):
             raise ProtocolError("it described itself differently after a restart")
-        for kind in KINDS.values():
-            for key, choices in kind.conventions().items():
-                if (value := greeting.conventions.get(key, choices[0])) not in choices:
-                    remedy = nearest(str(value), choices)
-                    raise ProtocolError(f"the convention {key} = {value!r} is not known; {remedy}")
+        for key, choices in all_conventions().items():
+            if (value := greeting.conventions.get(key, choices[0])) not in choices:
+                remedy = nearest(str(value), choices)
+                raise ProtocolError(f"the convention {key} = {value!r} is not known; {remedy}")
         return greeting
 
     def _mishap(self, error: Exception, when: str) -> Mishap:
@@ -111,6 +110,11 @@ class Tool:
         process, self._process = self._process, None
         if process:
             process.stop(gently)
+
+
+def all_conventions() -> dict[str, tuple[str, ...]]:
+    """What a tool may declare: each convention's choices, the default first."""
+    return {key: choices for kind in KINDS.values() for key, choices in kind.conventions().items()}
 
 
 def choose_tool(

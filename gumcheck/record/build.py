@@ -99,6 +99,7 @@ def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = Tr
         source=source,
         file=case.text.path.name,
         sha256=case.text.sha256,
+        data_files={name: sha256(content) for name, content in case.text.data_files.items()},
         bundled=case.bundled,
         trials=run.trials,
         problem=case.text.data["problem"],
@@ -106,7 +107,7 @@ def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = Tr
         inputs=case.problem.input_tables(case.units) if in_full else [],
         tables=results.tables,
         figures=results.figures if file.figures else [],
-        notes=results.notes,
+        notes=case.text.notes + results.notes,
         warnings=results.warnings,
         remarks=[schema.Remark(where=r.where, text=r.text) for r in file.remarks],
         results=[result.as_value() for result in results.by_name.values()],
@@ -116,8 +117,13 @@ def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = Tr
 
 
 def _hash_of_cases(cases: Sequence[schema.Case]) -> str:
-    lines = sorted(f"{case.sha256}  {case.id}\n" for case in cases)
-    return hashlib.sha256("".join(lines).encode()).hexdigest()
+    lines = [f"{case.sha256}  {case.id}\n" for case in cases]
+    lines += [f"{h}  {c.id}/{name}\n" for c in cases for name, h in c.data_files.items()]
+    return sha256("".join(sorted(lines)).encode())
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def _now() -> datetime:

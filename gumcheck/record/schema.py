@@ -173,7 +173,7 @@ class Remark(Part):
 
 
 class Reproducer(Part):
-    """A line to send to the tool, how its answer was graded, and its standard error."""
+    """A line to send to the tool, or what to enter in a workbook; and how the answer was graded."""
 
     request: str
     check: Check
@@ -189,6 +189,7 @@ class Case(Part):
     source: Source | None = None
     file: str
     sha256: str
+    data_files: dict[str, str] = {}  # the SHA-256 of each file that a series was read from
     bundled: bool
     trials: int
     problem: dict[str, Any]
@@ -241,6 +242,9 @@ class Tool(Part):
     name: str
     version: str
     invoked: str
+    medium: Literal["process", "answers", "workbook"] = "process"
+    files: dict[str, str] = {}  # the SHA-256 of an answer sheet, or of a workbook and its map
+    calculated_by: str = ""  # the program that recalculated a workbook
     kinds: list[str] = []
     methods: list[Method] = []
     conventions: dict[str, str] = {}
@@ -261,6 +265,17 @@ class Detection(Part):
     missed: list[Mistake]
 
 
+class MappedCell(Part):
+    """An input of a workbook, with the extremes of what was written there; or a result."""
+
+    name: str
+    cell: str
+    unit: str
+    lowest: float | None = None
+    highest: float | None = None
+    varied: bool | None = None  # None for a result
+
+
 class Qualification(Part):
     """The accuracy required: ``digits`` significant digits, or else the fraction ``tight``."""
 
@@ -270,6 +285,8 @@ class Qualification(Part):
     trials: int | None = None  # as on the command line
     fresh: int = 0
     mistakes: dict[str, Mistake] = {}  # those that a diagnosis names
+    cells: list[MappedCell] = []
+    notes: list[str] = []  # what limits this run's evidence
 
 
 class Record(Part):

@@ -13,7 +13,7 @@ from typing import TypeVar
 from pydantic import ValidationError
 
 from gumcheck.errors import InputError, bad_input
-from gumcheck.loading.text import decode, read_bytes
+from gumcheck.loading.encoding import decode, read_bytes
 from gumcheck.record.schema import Part, Record, overall_verdict
 
 RECORD, HTML, PDF, JUNIT = "record.json", "report.html", "report.pdf", "junit.xml"

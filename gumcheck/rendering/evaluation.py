@@ -72,7 +72,7 @@ def comparison_table(case: Case) -> ShownTable:
 
 def _row(check: Check, found: Comparison, scale: CheckScale, analytic: float | None) -> list[str]:
     ours, expected = scale.number(analytic), scale.number(found.reference)
-    agrees = "is within it" if found.one_sided else "agrees"
+    agrees = "agrees" if expected == ours else "as expected"
     return [
         check.label,
         scale.unit,
@@ -80,7 +80,7 @@ def _row(check: Check, found: Comparison, scale: CheckScale, analytic: float | N
         "" if expected == ours else expected,
         scale.number(found.value),
         scale.tolerance(found),
-        agrees if found.agrees else "DISAGREES",
+        ("is within it" if found.one_sided else agrees) if found.agrees else "DISAGREES",
     ]
 
 

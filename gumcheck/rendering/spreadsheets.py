@@ -1,5 +1,6 @@
 """An evaluation's budget as .xlsx and CSV. Numbers are the record's, to the last bit."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet
 
 _HEADING_COLOUR = "17406D"
+_MARGIN = 4  # characters of a column's width that the indent and wide letters take
+_LINE_POINTS, _HIGHEST_ROW = 15, 409
 
 
 def render_csv(record: Record) -> bytes:
@@ -41,10 +44,10 @@ def render_xlsx(record: Record) -> bytes:
     for table in _with_role(case, "budget"):
         headings += [len(rows) + 2, len(rows) + 3]
         rows += [[], [table.title], table.columns, *table.rows]
-    widths = [30, *(max(15, len(str(name)) + 4) for name in rows[4][1:])]
+    widths = [34, *(max(18, len(str(name)) + 4) for name in rows[4][1:])]
     _write(budget, rows, headings, widths)
     _write(book.create_sheet("Statement"), list(_remarks(record)), [], [24, 110])
-    _write(book.create_sheet("All results"), _all_results(case), [1], [28, 56, 16, 16, 16, 14])
+    _write(book.create_sheet("All results"), _all_results(case), [1], [32, 60, 22, 22, 22, 16])
     book.properties.lastModifiedBy = XLSX_SAVED_BY
     return xlsx_bytes(book)
 
@@ -97,21 +100,28 @@ def _write(sheet: "Worksheet", rows: list[Row], headings: list[int], widths: lis
     from openpyxl.worksheet.properties import PageSetupProperties
 
     fill(sheet, rows)
+    level = Alignment(vertical="top")
     bold = Font(name="Calibri", size=11, bold=True, color=_HEADING_COLOUR)
     wrapped, is_heading = (
         Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1),
         set(headings),
     )
     for number, row in enumerate(rows, 1):
+        lines = 1
         for column, value in enumerate(row, 1):
             cell = sheet.cell(number, column)
             if isinstance(value, float):
                 # openpyxl would write 16 digits, and a double can need 17.
                 cell.value, cell.data_type = repr(value), "n"
+                cell.alignment = level
             elif value and len(row) > 1:
                 cell.alignment = wrapped
+            if isinstance(value, str) and len(row) > 1:
+                lines = max(lines, len(textwrap.wrap(value, widths[column - 1] - _MARGIN)))
             if number in is_heading:
                 cell.font = bold
+        if lines > 1:  # not every program fits a row to its wrapped text on opening
+            sheet.row_dimensions[number].height = min(_LINE_POINTS * lines, _HIGHEST_ROW)
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0

@@ -21,7 +21,10 @@ def run_summary(record: Record) -> Iterator[str]:
             f"{tool.name} {tool.version}".strip()
             + f". {graded.accuracy_statement(record.qualification)}."
         )
+        if tool.calculated_by:
+            yield f"Calculated by {tool.calculated_by}."
         yield from qualification_failures(record.cases, record.qualification.mistakes)
+        yield from (f"note  {text}" for text in record.qualification.notes)
     else:
         yield from failure_lines(record)
     for case in record.cases:
@@ -32,7 +35,7 @@ def run_summary(record: Record) -> Iterator[str]:
             for c in case.checks
             if c.correct_digits is not None and c.method != "monte-carlo"
         ]
-        if digits and not case.bundled:
+        if digits and case.source and not case.bundled:
             yield f"{case.id}: {min(digits):.1f} correct digits or more"
         if not case.checks:
             yield f"not checked  {case.id}: no result could be compared with its simulation"
@@ -66,7 +69,8 @@ def qualification_failures(cases: Sequence[Case], mistakes: Mapping[str, Mistake
         method, status = found.check.method, found.check.status
         first, *others = (c for c in case.checks if (c.method, c.status) == (method, status))
         more = f" and {len(others)} more" * bool(others)
-        yield f"{status}  {case.id}  {first.quantity}{more} ({method}): {why(first)}"
+        where = f"; {first.where}" * bool(first.where)
+        yield f"{status}  {case.id}  {first.quantity}{more} ({method}{where}): {why(first)}"
         yield from (
             f"  stderr: {line[:200]}" for line in found.stderr.splitlines()[-_STDERR_LINES:]
         )

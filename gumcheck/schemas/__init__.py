@@ -7,6 +7,7 @@ from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from gumcheck.kinds import KINDS
 from gumcheck.loading.schema import CaseFile
+from gumcheck.loading.series import FileSeries
 from gumcheck.qualifying.protocol import Answer, Greeting, Hello, Request
 from gumcheck.record.schema import Record
 
@@ -27,7 +28,10 @@ _TREE = {
 def generate() -> dict[str, Schema]:
     """They describe structure, not what the mathematics demands, such as |r| <= 1."""
     messages: list[type[BaseModel]] = [Hello, Greeting, Request, Answer]
-    case, protocol = _with_problems([CaseFile], CaseFile), _with_problems(messages, Request)
+    protocol = _with_problems(messages, Request)
+    case = _with_problems([CaseFile, FileSeries], CaseFile)
+    for definition in case.values():
+        _allow_files(definition)
     protocol["Request"]["properties"]["trees"]["additionalProperties"] = {"$ref": "#/$defs/Tree"}
     for sent in ("Hello", "Request"):
         protocol[sent]["required"] = list(protocol[sent]["properties"])
@@ -57,3 +61,17 @@ def _with_problems(models: list[type[BaseModel]], holder: type[BaseModel]) -> Sc
         for name, kind in KINDS.items()
     ]
     return definitions
+
+
+def _allow_files(schema: Any) -> None:
+    """In a case, a list of numbers, or a list of such lists, may come from a file."""
+    if not isinstance(schema, dict | list):
+        return
+    item = schema.get("items", {}) if isinstance(schema, dict) else {}
+    is_series = "number" in (item.get("type"), item.get("items", {}).get("type"))
+    for inner in list(schema.values() if isinstance(schema, dict) else schema):
+        _allow_files(inner)
+    if is_series and isinstance(schema, dict):
+        listed = dict(schema)
+        schema.clear()
+        schema["anyOf"] = [listed, {"$ref": "#/$defs/FileSeries"}]

@@ -41,13 +41,13 @@ def solve(tmp_path, content):
             "unknown key",
             "'noise'",
         ),
-        ("title", "Title", "line 3, Title", "unknown key", "'title'"),
+        ("title", "titel", "line 3, titel", "unknown key", "'title'"),
         ("noise = 1e-3", "noise = -1", "line 12, problem.converter.noise", "negative", "zero or"),
         ("noise = 1e-3", 'noise = "1 mV"', "line 12", "is not a number", "no quotes"),
         ("noise = 1e-3", "noise = true", "line 12", "is not a number", "0.5"),
         ("noise = 1e-3", "noise = nan", "line 12", "finite", "value"),
         ("noise = 1e-3", "noise = 1e200", "line 12", "outside", "other units"),
-        ("noise = 1e-3", "noise = 0,001", "line 12", "not valid TOML", "0.5"),
+        ("noise = 1e-3", "noise = 0.0.1", "line 12", "not valid TOML", "0.5"),
         ("[1.0, 2.0]", "[1.0]", "line 8, problem.samples", "1 samples for 2", "one for each"),
         ("[1.0, 2.0]", '[1.0, "x"]', "line 8, problem.samples[2]", "not a number", "quotes"),
         ("samples = [1.0, 2.0]", "", "line 6, problem", "'samples' or 'signal' is missing", "one"),
@@ -70,7 +70,7 @@ def test_complaints_have_file_place_cause_and_remedy(right, wrong, place, cause,
     assert remedy in complaint.remedy
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32", "cp1252"])
 def test_files_as_windows_saves_them(encoding, tmp_path):
     run = solve(tmp_path, GOOD.replace("\n", "\r\n").encode(encoding))
     assert run.case.file.title == "Gauge at 20 °C"
@@ -80,12 +80,12 @@ def test_files_as_windows_saves_them(encoding, tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (GOOD.encode("cp1252"), "line 3: byte 0xB0 is not UTF-8"),
+        (b"\xef\xbb\xbf" + GOOD.encode("cp1252"), "line 3: byte 0xB0 is not UTF-8"),
         (b"", "'format' is missing"),
         (b"x = " + b"[" * 100_000, "nested"),
         (b"#" * 20_000_001, "larger than 20 MB"),
     ],
-    ids=["code page", "empty", "deep", "large"],
+    ids=["false mark", "empty", "deep", "large"],
 )
 def test_files_that_are_no_case(content, message, tmp_path):
     with pytest.raises(InputError, match=message):

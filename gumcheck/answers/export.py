@@ -1,0 +1,62 @@
+"""An empty answer sheet as .xlsx, CSV or JSON."""
+
+import json
+from collections.abc import Sequence
+
+from gumcheck.answers import layout
+from gumcheck.answers.key import key_of
+from gumcheck.loading.cases import Case
+from gumcheck.qualifying.questions import Plan, Question, pose
+from gumcheck.record.schema import METHODS, Method
+from gumcheck.sheets.writing import Row, csv_bytes, fill, xlsx_bytes
+
+FORMATS = ("xlsx", "csv", "json")
+_WIDTHS = {"A": 26, "B": 12, "C": 26, "D": 52, "E": 9, "F": 24, "G": 16}
+_ANSWER = layout.COLUMNS.index("answer") + 1
+
+
+def questions_of(case: Case, methods: Sequence[Method], plan: Plan) -> list[Question]:
+    posed = (pose(case, case.text.data["problem"], method, {}, plan) for method in methods)
+    return [question for question in posed if question.request.quantities]
+
+
+def sheet(questions: layout.Questions, plan: Plan, form: str) -> bytes:
+    key = key_of(questions, plan)
+    if form == "json":
+        return json.dumps(layout.as_json(questions, key), indent=1, ensure_ascii=False).encode()
+    rows = list(layout.rows(questions, key))
+    return csv_bytes(rows) if form == "csv" else _workbook(rows)
+
+
+def _workbook(rows: list[Row]) -> bytes:
+    """The answer cells are shaded, and take text, so that no program rounds or converts them."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+
+    book = Workbook()
+    table = book.worksheets[0]
+    table.title = "Answers"
+    fill(table, rows)
+    edge, left = Side(style="thin", color="B9C2CC"), Alignment(horizontal="left")
+    box, bold = Border(edge, edge, edge, edge), Font(bold=True)
+    to_fill, heading = (PatternFill("solid", fgColor=colour) for colour in ("FFF7D6", "DCE6F1"))
+    for number, row in enumerate(rows, 1):
+        if len(row) < 3:
+            continue
+        if row is layout.COLUMNS or row[2] == "kind":
+            for column in range(1, len(layout.COLUMNS) + 1):
+                table.cell(number, column).font = bold
+                table.cell(number, column).fill = heading
+        if row[1] in METHODS or row[0] == layout.SOFTWARE:
+            cell = table.cell(number, _ANSWER)
+            cell.fill, cell.border, cell.number_format = to_fill, box, "@"
+        elif row[0] == layout.KEY:
+            table.cell(number, _ANSWER + 1).alignment = Alignment(horizontal="fill")
+        elif len(row) == _ANSWER + 1:
+            table.cell(number, _ANSWER + 1).alignment = left
+    table["A1"].font = Font(bold=True, size=14)
+    table.freeze_panes = f"A{rows.index(layout.COLUMNS) + 2}"
+    table.sheet_format.defaultColWidth = _WIDTHS["G"]
+    for letter, width in _WIDTHS.items():
+        table.column_dimensions[letter].width = width
+    return xlsx_bytes(book)

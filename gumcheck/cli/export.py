@@ -1,0 +1,62 @@
+"""``gumcheck export``."""
+
+import secrets
+from pathlib import Path
+
+from gumcheck.answers.export import FORMATS, questions_of, sheet
+from gumcheck.cli.cases import load
+from gumcheck.cli.console import progress, say
+from gumcheck.errors import bad_input
+from gumcheck.fresh import generated, varied
+from gumcheck.loading.selection import select
+from gumcheck.qualifying.questions import Plan, Question
+from gumcheck.record.schema import METHODS
+from gumcheck.record.store import check_writable
+
+
+def export(
+    cases: tuple[str, ...],
+    out: Path | None,
+    form: str | None,
+    monte_carlo: bool,
+    fresh: int,
+    seed: int | None,
+    trials: int | None,
+) -> None:
+    path, form = _target(out, form)
+    seed = (secrets.randbelow(10**9) if fresh else 1) if seed is None else seed
+    plan, loaded = Plan(seed, trials=trials, fresh=fresh), load(select(cases))
+    loaded += list(varied(loaded, fresh, seed) if cases else generated(fresh, seed))
+    questions: list[list[Question]] = []
+    with progress(len(loaded)) as advance:
+        for index, case in enumerate(loaded):
+            advance(index, case.file.id, 0.0)
+            if some := questions_of(case, METHODS if monte_carlo else ["analytic"], plan):
+                questions.append(some)
+    if not questions:
+        raise bad_input("", "", "these cases have no analytic result", "add --monte-carlo")
+    content = sheet(questions, plan, form)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:
+            file.write(content)
+    except OSError as error:
+        raise bad_input(
+            path, "", f"cannot be written ({error.strerror})", "choose another --out"
+        ) from None
+    cells = sum(len(question.request.quantities) for some in questions for question in some)
+    say(f"Wrote {path}: {len(questions)} problem(s), {cells} answer(s) to fill in.")
+
+
+def _target(out: Path | None, form: str | None) -> tuple[Path, str]:
+    suffix = out.suffix.lower()[1:] if out else ""
+    if out is None or out.is_dir() or not suffix:
+        form = form or FORMATS[0]
+        out = (out or Path()) / f"answers.{form}"
+    elif suffix not in FORMATS or form not in (None, suffix):
+        remedy = f"end its name with .{form}" if form else "end its name with .xlsx, .csv or .json"
+        raise bad_input(out, "", "its name does not fit the format", remedy)
+    if out.exists():
+        raise bad_input(out, "", "it exists, and may hold answers", "choose another --out")
+    check_writable(out.parent)
+    return out, form or suffix

@@ -1,0 +1,119 @@
+"""A user's table as its schema wants it: letter case, numbers in quotes, and series from files.
+
+Whatever has no single meaning is left as it is, for validation to refuse.
+"""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from types import UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+
+from gumcheck.loading.messages import validated
+from gumcheck.loading.series import DataFiles, FileSeries
+from gumcheck.loading.text import Location, TomlText
+from gumcheck.sheets.numbers import AmbiguousError, Convention, NotANumberError
+
+
+def known_as(word: str, choices: Collection[Any]) -> str:
+    """The one choice that differs from ``word`` in letter case or outer spaces at most."""
+    if word.strip() in choices:
+        return word.strip()
+    alike = [c for c in choices if isinstance(c, str) and c.casefold() == word.strip().casefold()]
+    return alike[0] if len(alike) == 1 else word
+
+
+@dataclass(frozen=True)
+class Tidier:
+    """Without ``files``, no series comes from a file."""
+
+    text: TomlText
+    files: DataFiles | None = None
+
+    def tidy(self, wanted: Any, value: Any, at: Location = ()) -> Any:
+        """``value``, which stands at ``at`` and should have the type ``wanted``."""
+        wanted = _bare(wanted, value)
+        origin, arguments = get_origin(wanted), get_args(wanted)
+        if isinstance(value, str):
+            if wanted in (float, int):
+                return self._number(value, wanted, Convention(), at)
+            if origin is Literal and isinstance(arguments[0], int):
+                return self._number(value, int, Convention(), at)
+            return known_as(value, arguments) if origin is Literal else value
+        if origin is list:
+            return self._list(arguments[0], value, at)
+        if origin is dict and isinstance(value, dict):
+            names = _renamed(value, {key: key.strip() for key in value})
+            return {names[k]: self.tidy(arguments[1], v, [*at, k]) for k, v in value.items()}
+        if _is_table(wanted) and isinstance(value, dict):
+            fields = {f.alias or name: f.annotation for name, f in wanted.model_fields.items()}
+            names = _renamed(value, {key: known_as(key, fields) for key in value})
+            return {
+                names[k]: self.tidy(fields.get(names[k]), v, [*at, k]) for k, v in value.items()
+            }
+        return value
+
+    def _list(self, item: Any, value: Any, at: Location) -> Any:
+        item = _bare(item, None)
+        if isinstance(value, dict) and self.files and float in (item, _inner(item)):
+            return self._from_file(self.files, value, at, nested=item is not float)
+        if not isinstance(value, list):
+            return value
+        if item is not float:
+            return [self.tidy(item, one, [*at, index]) for index, one in enumerate(value)]
+        convention = Convention.shown_by(one for one in value if isinstance(one, str))
+        return [
+            self._number(one, float, convention, [*at, index]) if isinstance(one, str) else one
+            for index, one in enumerate(value)
+        ]
+
+    def _from_file(self, files: DataFiles, table: Any, at: Location, nested: bool) -> Any:
+        source = validated(FileSeries, self.tidy(FileSeries, table, at), self.text, at)
+        if nested != (source.columns is not None):
+            cause = f"this is {'a list of series' if nested else 'one series'}"
+            remedy = 'name them: columns = ["a", "b"]' if nested else 'name it: column = "a"'
+            raise self.text.error(at, cause, remedy)
+        found = [files.read(source, column) for column in source.wanted]
+        return found if nested else found[0]
+
+    def _number(self, text: str, wanted: type, convention: Convention, at: Location) -> Any:
+        try:
+            number = convention.read(text)
+        except NotANumberError:
+            return text
+        except AmbiguousError as error:
+            remedy = "write it with a decimal point, and no mark between thousands"
+            raise self.text.error(at, str(error), remedy) from None
+        return int(number) if wanted is int and number == int(number) else float(number)
+
+
+def _renamed(table: dict[str, Any], names: dict[str, str]) -> dict[str, str]:
+    """Two keys never become one."""
+    return names if len(set(names.values())) == len(table) else {key: key for key in table}
+
+
+def _is_table(wanted: Any) -> bool:
+    return isinstance(wanted, type) and issubclass(wanted, BaseModel)
+
+
+def _inner(wanted: Any) -> Any:
+    return _bare(get_args(wanted)[0], None) if get_origin(wanted) is list else None
+
+
+def _bare(wanted: Any, value: Any) -> Any:
+    """Without constraints; of a union, the member that ``value`` has, or else the first."""
+    members = list(_members(wanted))
+    if isinstance(value, dict):
+        members = [member for member in members if _is_table(member)] or members
+    return type(value) if type(value) in members else members[0]
+
+
+def _members(wanted: Any) -> Iterator[Any]:
+    if get_origin(wanted) is Annotated:
+        yield from _members(get_args(wanted)[0])
+    elif get_origin(wanted) in (Union, UnionType):
+        for member in get_args(wanted):
+            yield from _members(member)
+    else:
+        yield wanted
