@@ -29,7 +29,7 @@ DATA = [
     ("Its limit", 1.5, "K"),
 ]
 V, PER_VOLT, PER_OHM = "Readings!B4:B23", "=1/($B$7*$B$12)", "=-Current/$B$7"
-ROOT_N, PER_ALPHA = f"=SQRT(COUNT({V}))", "=-Current*(B10-23)/B12"
+ROOT_N, PER_TC = f"=SQRT(COUNT({V}))", "=-Current*(B10-23)/B12"
 # Quantity, estimate, unit, stated value, distribution, divisor, sensitivity.
 BUDGET = [
     ("Reading", f"=AVERAGE({V})/1000", "V", f"=STDEV({V})/1000", "Type A", ROOT_N, PER_VOLT),
@@ -37,7 +37,7 @@ BUDGET = [
     ("Resolution", 0, "V", "=Data!B5/10^6", "rectangular", "=SQRT(3)", PER_VOLT),
     ("Shunt", "=R_cal/1000", "Ω", "=B7*U_cal/10^6", "normal", "=k_cal", PER_OHM),
     ("Drift", 0, "Ω", "=Data!B9/10^6", "triangular", "=SQRT(6)", PER_OHM),
-    ("Coefficient", "=Data!B10/10^6", "1/K", "=Data!B11/10^6", "rectangular", "=SQRT(3)", PER_ALPHA),
+    ("Coefficient", "=Data!B10/10^6", "1/K", "=Data!B11/10^6", "rectangular", "=SQRT(3)", PER_TC),
     ("Temperature", "=Data!B12", "°C", "=Data!B13", "rectangular", "=SQRT(3)", "=-Current*B9/B12"),
 ]  # fmt: skip
 RESULTS = [

@@ -11,7 +11,8 @@ from gumcheck.record.schema import METHODS, Method
 from gumcheck.sheets.writing import Row, csv_bytes, fill, xlsx_bytes
 
 FORMATS = ("xlsx", "csv", "json")
-_WIDTHS = {"A": 26, "B": 12, "C": 26, "D": 52, "E": 9, "F": 24, "G": 16}
+_WIDTHS = {"A": 26, "B": 12, "C": 34, "D": 52, "E": 9, "F": 24, "G": 16}
+_MOST_PRINTED_COLUMNS = 16  # that can still be read when they are fitted to a page
 _ANSWER = layout.COLUMNS.index("answer") + 1
 
 
@@ -32,13 +33,15 @@ def _workbook(rows: list[Row]) -> bytes:
     """The answer cells are shaded, and take text, so that no program rounds or converts them."""
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
 
     book = Workbook()
     table = book.worksheets[0]
     table.title = "Answers"
     fill(table, rows)
     edge, left = Side(style="thin", color="B9C2CC"), Alignment(horizontal="left")
-    box, bold = Border(edge, edge, edge, edge), Font(bold=True)
+    box, bold = Border(edge, edge, edge, edge), Font(name="Calibri", size=11, bold=True)
     to_fill, heading = (PatternFill("solid", fgColor=colour) for colour in ("FFF7D6", "DCE6F1"))
     for number, row in enumerate(rows, 1):
         if len(row) < 3:
@@ -54,9 +57,15 @@ def _workbook(rows: list[Row]) -> bytes:
             table.cell(number, _ANSWER + 1).alignment = Alignment(horizontal="fill")
         elif len(row) == _ANSWER + 1:
             table.cell(number, _ANSWER + 1).alignment = left
-    table["A1"].font = Font(bold=True, size=14)
+    table["A1"].font = Font(name="Calibri", size=14, bold=True)
     table.freeze_panes = f"A{rows.index(layout.COLUMNS) + 2}"
     table.sheet_format.defaultColWidth = _WIDTHS["G"]
     for letter, width in _WIDTHS.items():
         table.column_dimensions[letter].width = width
+    printed = [row for row in rows if not row or row[0] != layout.KEY]
+    if (widest := max(map(len, printed))) <= _MOST_PRINTED_COLUMNS:
+        table.print_area = f"A1:{get_column_letter(widest + 1)}{len(printed)}"
+        table.page_setup.orientation, table.page_setup.fitToHeight = "landscape", 0
+        table.page_margins.left = table.page_margins.right = 0.3
+        table.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     return xlsx_bytes(book)

@@ -1,7 +1,6 @@
 """Name the catalogued mistakes that would give a tool's wrong numbers."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from gumcheck.record.schema import Check
 
 _SAME_SIZE = 10  # an erratic mistake matches an error within this factor of its own
 _SHARP = 1e-3  # a tolerance this far below the error makes a chance match unlikely
+_OTHER_VALUE = 0.25  # against a mistake, where the tool is wrong in another way: it may make two
 
 Predict = Callable[[Fault, Question], Answer | None]
 
@@ -29,7 +29,7 @@ class _Fit:
     """How a mistake bears on one answer: the failures that it explains, and what speaks against."""
 
     explained: frozenset[str] = frozenset()
-    against: int = 0
+    against: float = 0
 
 
 @dataclass(frozen=True)
@@ -92,10 +92,8 @@ def diagnose(graded: Sequence[Graded], predict: Predict = mistaken_answer) -> li
             fits[fault.id] = found | {
                 i: _fit(fault, graded[i], predict(fault, graded[i].question)) for i in others
             }
-    scores = Counter(
-        {name: _score(CATALOGUE[name], list(found.values())) for name, found in fits.items()}
-    )
-    ranked = [name for name, score in scores.most_common() if score >= 0]
+    scores = {name: _score(CATALOGUE[name], list(found.values())) for name, found in fits.items()}
+    ranked = sorted((name for name in scores if scores[name] >= 0), key=lambda name: -scores[name])
     return [
         [
             _named(check, [n for n in ranked if check.quantity in fits[n].get(i, _Fit()).explained])
@@ -143,7 +141,8 @@ def _fit_by_value(pairs: list[_Pair]) -> _Fit:
         for pair in pairs
         if pair.failed and pair.is_same and pair.predicts(0.5) and (pair.is_sharp or loose)
     )
-    return _Fit(frozenset(explained), sum(not pair.failed for pair in misses))
+    against = sum(_OTHER_VALUE * pair.repeats if pair.failed else 1 for pair in misses)
+    return _Fit(frozenset(explained), against)
 
 
 def _fit_by_size(pairs: list[_Pair]) -> _Fit:

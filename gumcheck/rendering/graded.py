@@ -168,11 +168,12 @@ def accuracy_statement(qualification: Qualification) -> str:
 
 
 def _number(value: float | None, check: Check) -> str:
-    """Down to the first digit of the tolerance, so that a failure is visible in the digits."""
+    """Down to the first digit of the tolerance; for a failure, a few digits into the error."""
     if not value:
         return "" if value is None else "0"
     wanted = numbers.decade(value) - numbers.decade(check.tolerance) + 2 if check.tolerance else 17
-    return numbers.significant(value, max(3, min(wanted, 10 if check.status == "pass" else 16)))
+    most = min(16, int(check.correct_digits or 0) + 6) if check.status == "fail" else 10
+    return numbers.significant(value, max(3, min(wanted, most)))
 
 
 def _reason(checks: list[Check]) -> str:

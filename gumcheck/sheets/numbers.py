@@ -12,6 +12,7 @@ Mark = Literal[".", ","]
 
 MINUS_SIGNS = "−–‒‐‑﹣－"
 _PLAIN = str.maketrans(MINUS_SIGNS + "’\u00a0\u2009\u202f", "-" * len(MINUS_SIGNS) + "'   ")
+_PLAIN |= str.maketrans("０１２３４５６７８９．＋", "0123456789.+")
 _LEVELLED = str.maketrans(SUPERSCRIPTS, "-0123456789")
 _POWER = (
     rf"(?: ?[eE]| ?[×x·*] ?10(?:\^|(?=[{SUPERSCRIPTS}])))([-+⁻]?[0-9{SUPERSCRIPTS[1:]}]{{1,3}})"
