@@ -8,4 +8,5 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 CASES = _ROOT / "cases"
 TEMPLATES = _ROOT / "templates"
 BIBLIOGRAPHY = CASES / "bibliography.toml"
+REQUIREMENTS = CASES / "requirements.toml"
 SCHEMAS = _PACKAGE / "schemas"

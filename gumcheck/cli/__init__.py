@@ -2,23 +2,17 @@
 
 import io
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
 from gumcheck import __version__
+from gumcheck.cli import shared
 from gumcheck.cli.console import say
-from gumcheck.errors import InputError, nearest
+from gumcheck.errors import InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_FORMATS = ("html", "pdf", "junit", "xlsx", "csv", "json")
-
-_SEEDS = click.IntRange(0, 2**63 - 1)
-_FILE = click.Path(dir_okay=False, path_type=Path)
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 class _Commands(click.Group):
@@ -36,61 +30,6 @@ class _Commands(click.Group):
             ctx.exit(INTERRUPTED)
 
 
-def _formats(_: click.Context, __: click.Parameter, text: str | None) -> frozenset[str] | None:
-    if text is None:
-        return None
-    chosen = frozenset(word.strip().lower() for word in text.split(","))
-    for word in sorted(chosen - set(_FORMATS)):
-        raise click.BadParameter(f"'{word}' is not a format; {nearest(word, _FORMATS)}")
-    return chosen
-
-
-def _output_options(out_help: str) -> Callable[[Command], Command]:
-    out = click.option("--out", type=click.Path(file_okay=False, path_type=Path), help=out_help)
-    formats = click.option(
-        "--format",
-        "formats",
-        metavar="LIST",
-        callback=_formats,
-        help="Any of html,pdf,junit and, for a budget, xlsx,csv; json writes the record alone.",
-    )
-    return lambda command: out(formats(command))
-
-
-_seed = click.option(
-    "--seed",
-    type=_SEEDS,
-    metavar="N",
-    default=1,
-    help="Seed of the simulations.  [default: 1]",
-)
-_fresh = click.option(
-    "--fresh",
-    type=click.IntRange(0, 10_000),
-    metavar="N",
-    default=0,
-    help="Add N new problems of each kind or, with CASES, N variations of each.",
-)
-_fresh_seed = click.option(
-    "--seed", type=_SEEDS, metavar="N", help="[default: 1, or a new one with --fresh]"
-)
-_trials = click.option(
-    "--trials",
-    type=click.IntRange(10**5, 10**9),
-    help="Trials for every case.  [default: 1000000, or the case's own]",
-)
-_digits = click.option(
-    "--digits",
-    type=click.IntRange(1, 15),
-    help="Require this many significant digits of the uncertainty.  [default: tight agreement]",
-)
-_workers = click.option(
-    "--workers",
-    type=click.IntRange(1, 256),
-    help="Threads; the results do not depend on it.  [default: all cores]",
-)
-
-
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="gumcheck")
 def commands() -> None:
@@ -102,10 +41,12 @@ def commands() -> None:
 
 @commands.command()
 @click.argument("cases", nargs=-1)
-@_output_options("Folder for the run's files.  [default: a new one in reports/]")
-@_seed
-@_trials
-@_workers
+@shared.output("Folder for the run's files.  [default: a new one in reports/]")
+@shared.lab
+@shared.brief
+@shared.seed
+@shared.trials
+@shared.workers
 def validate(**options: Any) -> int:
     """Check analytic against Monte Carlo against published values.
 
@@ -124,9 +65,10 @@ def validate(**options: Any) -> int:
     type=click.IntRange(0, 10**9),
     help="Trials; 0 is analytic only.  [default: 1000000, or the case's own]",
 )
-@_seed
-@_workers
-@_output_options("Also write a record, a document and the budget into this folder.")
+@shared.seed
+@shared.workers
+@shared.output("Also write a record, a document and the budget into this folder.")
+@shared.lab
 def evaluate(**options: Any) -> int:
     """Print one problem's results and budget.
 
@@ -139,13 +81,14 @@ def evaluate(**options: Any) -> int:
 
 @commands.command()
 @click.argument("records", nargs=-1, required=True, type=click.Path(path_type=Path))
-@_output_options("Folder for the report.  [default: the record's]")
+@shared.output("Folder for the report.  [default: the record's]")
+@shared.brief
 def report(**options: Any) -> int:
     """Render a stored record again, or compare several tools in one table.
 
     Each of RECORDS is a record.json, or the folder that holds one.
     """
-    from gumcheck.cli.output import report
+    from gumcheck.cli.report import report
 
     return report(**options)
 
@@ -156,12 +99,16 @@ def report(**options: Any) -> int:
     "--adapter", metavar="NAME", help="A bundled adapter, an entry point, or module:name."
 )
 @click.option("--command", metavar="CMD", help="The command that starts a tool in any language.")
-@click.option("--answers", type=_FILE, help="An answer sheet of 'gumcheck export', filled in.")
-@click.option("--workbook", type=_FILE, help="An .xlsx workbook that computes CASES.")
-@click.option("--map", type=_FILE, help="The workbook's cells.  [default: NAME.map.toml beside it]")
+@click.option(
+    "--answers", type=shared.FILE, help="An answer sheet of 'gumcheck export', filled in."
+)
+@click.option("--workbook", type=shared.FILE, help="An .xlsx workbook that computes CASES.")
+@click.option(
+    "--map", type=shared.FILE, help="The workbook's cells.  [default: NAME.map.toml beside it]"
+)
 @click.option("--python", metavar="PATH", help="The Python in which to run the adapter.")
 @click.option("--handshake", is_flag=True, help="Only check that the tool is attached.")
-@_digits
+@shared.digits
 @click.option(
     "--timeout",
     type=click.FloatRange(0, 10**6, min_open=True),
@@ -174,11 +121,13 @@ def report(**options: Any) -> int:
     type=click.Path(path_type=Path),
     help="An earlier record; exit 1 only for what got worse.",
 )
-@_output_options("Folder for the run's files.  [default: a new one in reports/]")
-@_fresh
-@_fresh_seed
-@_trials
-@_workers
+@shared.output("Folder for the run's files.  [default: a new one in reports/]")
+@shared.lab
+@shared.brief
+@shared.fresh
+@shared.fresh_seed
+@shared.trials
+@shared.workers
 def qualify(**options: Any) -> int:
     """Grade another implementation against the reference.
 
@@ -199,9 +148,9 @@ def qualify(**options: Any) -> int:
     help="[default: by the file's name]",
 )
 @click.option("--monte-carlo", is_flag=True, help="Ask for simulated results too.")
-@_fresh
-@_fresh_seed
-@_trials
+@shared.fresh
+@shared.fresh_seed
+@shared.trials
 def export(**options: Any) -> None:
     """Write problems without answers, for 'qualify --answers'. No file is overwritten.
 
@@ -215,8 +164,8 @@ def export(**options: Any) -> None:
 @commands.command()
 @click.argument("cases", nargs=-1)
 @click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
-@_digits
-@_seed
+@shared.digits
+@shared.seed
 @click.option("--trials", type=click.IntRange(10**5, 10**7), default=10**5, show_default=True)
 def selftest(**options: Any) -> int:
     """Plant each catalogued mistake, and say whether the cases catch it."""
@@ -242,9 +191,40 @@ def adapter(name: str) -> int:
 @click.argument("new", type=click.Path(path_type=Path))
 def diff(old: Path, new: Path) -> int:
     """Show what changed between two runs; exit 1 if anything got worse."""
-    from gumcheck.cli.output import diff
+    from gumcheck.cli.report import diff
 
     return diff(old, new)
+
+
+@commands.command()
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.option("--rerun", is_flag=True, help="Also compute the references again, and regrade.")
+@click.option(
+    "--trust",
+    type=shared.FILE,
+    multiple=True,
+    help="Require a signature that leads to this certificate.",
+)
+@shared.workers
+def verify(**options: Any) -> int:
+    """Check a run's folder; exit 1 if anything was changed, added or removed."""
+    from gumcheck.cli.verify import verify
+
+    return verify(**options)
+
+
+@commands.command()
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.option("--certificate", type=shared.FILE, required=True, help="Your .p12 or .pfx file.")
+@click.option("--statement", default="", help="Your own words, which the signature will carry.")
+def sign(**options: Any) -> int:
+    """Add a PAdES signature to a run's PDF.
+
+    The password is asked for, or taken from GUMCHECK_CERTIFICATE_PASSWORD.
+    """
+    from gumcheck.cli.verify import sign
+
+    return sign(**options)
 
 
 @commands.command()
@@ -259,6 +239,7 @@ def schema(name: str) -> None:
 @commands.command("list")
 @click.argument("cases", nargs=-1)
 @click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
+@click.option("--requirements", is_flag=True, help="List what a laboratory's scope can name.")
 def list_cases(**options: Any) -> None:
     """List the bundled cases, or those that CASES names."""
     from gumcheck.cli.listing import list_cases
@@ -286,7 +267,7 @@ def show(**options: Any) -> None:
 def new(**options: Any) -> None:
     """Write a commented file to start from. No file is overwritten.
 
-    KIND is a kind of problem, such as model; or map, for a workbook's cells.
+    KIND is a kind of problem, such as model; map, for a workbook's cells; or lab, for --lab.
     """
     from gumcheck.cli.new import new
 

@@ -2,19 +2,41 @@
 
 import json
 
+import click
+
 from gumcheck.cli.console import say
 from gumcheck.loading.selection import read_case_file, select
 
 _KEYS = ("id", "kind", "title")
 
 
-def list_cases(cases: tuple[str, ...], as_json: bool) -> None:
-    files = [read_case_file(path).data for path in select(cases)]
-    heads = [{key.strip().casefold(): value for key, value in data.items()} for data in files]
-    rows = [{key: str(head.get(key, "")).strip() for key in _KEYS} for head in heads]
+def list_cases(cases: tuple[str, ...], as_json: bool, requirements: bool) -> None:
+    if requirements and cases:
+        raise click.UsageError("--requirements takes no CASES")
+    rows = _requirements() if requirements else _cases(cases)
     if as_json:
         say(json.dumps(rows, indent=1))
         return
-    id_width, kind_width = (max(len(row[key]) for row in rows) for key in ("id", "kind"))
+    widths = [max(map(len, column)) for column in zip(*(row.values() for row in rows), strict=True)]
     for row in rows:
-        say(f"{row['id']:{id_width}}  {row['kind']:{kind_width}}  {row['title']}")
+        say("  ".join(map(str.ljust, row.values(), widths)).rstrip())
+
+
+def _cases(names: tuple[str, ...]) -> list[dict[str, str]]:
+    files = [read_case_file(path).data for path in select(names)]
+    heads = [{key.strip().casefold(): value for key, value in data.items()} for data in files]
+    return [{key: str(head.get(key, "")).strip() for key in _KEYS} for head in heads]
+
+
+def _requirements() -> list[dict[str, str]]:
+    from gumcheck.evidence.requirements import requirements
+    from gumcheck.loading.bibliography import bibliography
+
+    return [
+        {
+            "id": key,
+            "clause": f"{bibliography()[one.source].name}, {one.clause}",
+            "title": one.title,
+        }
+        for key, one in requirements().items()
+    ]

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from gumcheck.cli import output
 from gumcheck.cli.cases import load
 from gumcheck.cli.console import Advance, progress, say_all
+from gumcheck.cli.output import Output, exit_code
 from gumcheck.comparing import changes
 from gumcheck.errors import bad_input
 from gumcheck.fresh import generated, varied
@@ -44,6 +44,8 @@ def qualify(
     baseline: Path | None,
     out: Path | None,
     formats: frozenset[str] | None,
+    brief: bool,
+    lab: Path | None,
     fresh: int,
     seed: int | None,
     trials: int | None,
@@ -51,11 +53,12 @@ def qualify(
     **way: Any,
 ) -> int:
     _require_one_way(way)
+    output = Output.checked("qualify", out, formats, brief, lab)
     # A CI runner stops a job with SIGTERM; as an interrupt, it takes the tool's processes along.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # Problems from a known seed could be remembered too, so fresh ones get a new seed.
-    chosen = (secrets.randbelow(10**9) if fresh else 1) if seed is None else seed
-    plan = Plan(chosen, digits, trials, workers, fresh)
+    earlier = changes.read_outcomes(baseline) if baseline else None
+    earlier_files = {store.RECORD: store.record_in(baseline).read_bytes()} if baseline else {}
+    plan = Plan(_seed(fresh, earlier) if seed is None else seed, digits, trials, workers, fresh)
     with ExitStack() as stack:
         if way["answers"]:
             job = _of_sheet(way["answers"], cases, plan, seed)
@@ -69,19 +72,30 @@ def qualify(
                 say_all(lines)
                 return 0 if works else 1
             job = _of_tool(tool, cases, plan)
-        earlier = changes.read_outcomes(baseline) if baseline else None
         if earlier:
             earlier.require_overlap("qualify", [case.file.id for case in job.cases])
-        store.check_writable(out or output.REPORTS)
         with progress(len(job.cases) + 1) as advance:
             record = job.run(advance)
-    complete = output.write(record, store.to_json(record), out or output.new_folder(), formats)
-    say_all(terminal.run_summary(record))
     if earlier is None:
-        return output.exit_code(record, complete)
+        record, complete = output.file(record, job.cases, tool=job.files)
+        say_all(terminal.run_summary(record))
+        return exit_code(record, complete)
     difference = changes.between(earlier, changes.outcomes_of(record))
+    record = record.model_copy(update={"baseline": changes.as_baseline(earlier, difference)})
+    record, complete = output.file(record, job.cases, tool=job.files, baseline=earlier_files)
+    say_all(terminal.run_summary(record))
     say_all(terminal.difference(difference))
     return 0 if complete and not difference.worse else 1
+
+
+def _seed(fresh: int, earlier: changes.Outcomes | None) -> int:
+    """Fresh problems get a new seed, since those of a known one could be remembered too. Against
+    a baseline they are its own: new ones could never be found to have got worse."""
+    if not fresh:
+        return 1
+    if earlier and earlier.seed_of_fresh is not None:
+        return earlier.seed_of_fresh
+    return secrets.randbelow(10**9)
 
 
 def _require_one_way(way: dict[str, Any]) -> None:

@@ -9,14 +9,13 @@ from pathlib import Path
 import click
 
 from gumcheck import running
-from gumcheck.cli import output
 from gumcheck.cli.cases import load
 from gumcheck.cli.console import progress, say, say_all
+from gumcheck.cli.output import Output, exit_code
 from gumcheck.faults.trial import detection
 from gumcheck.loading.cases import Case
 from gumcheck.loading.selection import select, select_one
 from gumcheck.qualifying.questions import question_of
-from gumcheck.record import store
 from gumcheck.record.build import build_record
 from gumcheck.record.schema import METHODS
 from gumcheck.rendering import terminal
@@ -27,15 +26,16 @@ def validate(
     cases: tuple[str, ...],
     out: Path | None,
     formats: frozenset[str] | None,
+    brief: bool,
+    lab: Path | None,
     seed: int,
     trials: int | None,
     workers: int | None,
 ) -> int:
-    output.check_formats(formats, "validate")
+    output = Output.checked("validate", out, formats, brief, lab)
     loaded = load(select(cases))
-    store.check_writable(out or output.REPORTS)
     runs = _evaluate_all(loaded, seed, trials, workers)
-    record = build_record(runs, seed)
+    record = build_record(runs, seed, trials=trials)
     questions = [
         question_of(run, run.case.text.data["problem"], method, seed)
         for run in runs
@@ -44,9 +44,9 @@ def validate(
     record = record.model_copy(
         update={"detection": detection(questions, None, record.method.multiple)}
     )
-    complete = output.write(record, store.to_json(record), out or output.new_folder(), formats)
+    record, complete = output.file(record, loaded)
     say_all(terminal.run_summary(record))
-    return output.exit_code(record, complete)
+    return exit_code(record, complete)
 
 
 def evaluate(
@@ -57,19 +57,21 @@ def evaluate(
     workers: int | None,
     out: Path | None,
     formats: frozenset[str] | None,
+    lab: Path | None,
 ) -> int:
     if trials and trials < MIN_TRIALS:
         raise click.BadParameter(f"give 0, or at least {MIN_TRIALS}", param_hint="'--trials'")
     if formats and not out:
         raise click.UsageError("--format needs --out; to print JSON, use --json")
-    if out:
-        store.check_writable(out, output.budget_files(formats))
+    if lab and not out:
+        raise click.UsageError("--lab needs --out")
+    output = Output.checked("evaluate", out, formats, lab=lab) if out else None
     [loaded] = load([select_one(case)])
     as_valid = replace(loaded, file=loaded.file.model_copy(update={"refusal": None}))
     [run] = _evaluate_all([as_valid], seed, trials, workers)
     with as_valid.blaming("problem"):
         run.results.complete_document()
-    record = build_record([run], seed, command="evaluate")
+    record = build_record([run], seed, "evaluate", trials)
     warnings = list(terminal.failure_lines(record, "disagreement"))
     if as_json:
         results = {"analytic": run.results.analytic, "monte_carlo": run.results.monte_carlo}
@@ -78,10 +80,7 @@ def evaluate(
     else:
         say_all(terminal.evaluation(record.cases[0], seed))
     say_all((f"Warning: {text}" for text in run.results.warnings + warnings), error=True)
-    complete = (
-        output.write(record, store.to_json(record), out, formats, aside=True) if out else True
-    )
-    return output.exit_code(record, complete)
+    return exit_code(*output.file(record, [loaded])) if output else 0
 
 
 def _evaluate_all(

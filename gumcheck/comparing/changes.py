@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from pydantic import NonNegativeInt
+
 from gumcheck.errors import bad_input
 from gumcheck.record import store
-from gumcheck.record.schema import Method, Part, Record, Status
+from gumcheck.record.evidence import Baseline, Changed
+from gumcheck.record.schema import WRONG, Method, Part, Record, Status
 
 Key = tuple[str, str, str, int]  # case, method, quantity, and which of its checks
 _RANKS: dict[Status | None, int] = {
@@ -38,15 +41,25 @@ class _Case(Part):
     checks: list[_Check]
 
 
+class _Tool(Part):
+    name: str = ""
+    version: str = ""
+
+
 class _Qualification(Part):
     digits: int | None = None
+    fresh: int = 0
+    tool: _Tool = _Tool()
 
 
 class Outcomes(Part):
     """The part of a record that a comparison needs. A baseline may be cut down to it."""
 
     format: Literal[1]
+    id: str = ""
     command: str
+    created: str = ""
+    seed: NonNegativeInt | None = None
     qualification: _Qualification | None = None
     cases: list[_Case]
 
@@ -59,6 +72,10 @@ class Outcomes(Part):
                 found[*name, seen[name]] = check.status
                 seen[name] += 1
         return found
+
+    @property
+    def seed_of_fresh(self) -> int | None:
+        return self.seed if self.qualification and self.qualification.fresh else None
 
     def require_overlap(self, command: str, ids: Sequence[str]) -> None:
         """With nothing in common nothing could get worse, which must not pass for success."""
@@ -110,7 +127,32 @@ def between(old: Outcomes, new: Outcomes) -> Difference:
     better = [c for c in changed if c.old and c.new and _RANKS[c.new] > _RANKS[c.old]]
     ranked = {change.key for change in worse + better}
     other = [change for change in changed if change.key not in ranked]
-    return Difference(worse, better, other, len(every) - len(changed), _remarks(old, new, run))
+    remarks = _remarks(old, new, run)
+    if wrong := sum(change.old is None and change.new in WRONG for change in other):
+        remarks.append(f"{wrong} check(s) that the earlier run lacks went wrong in this one.")
+    return Difference(worse, better, other, len(every) - len(changed), remarks)
+
+
+def as_baseline(old: Outcomes, found: Difference) -> Baseline:
+    """The difference, for the new run's record."""
+
+    def listed(changes: list[Change]) -> list[Changed]:
+        return [
+            Changed(case=c.key[0], method=c.key[1], quantity=c.key[2], old=c.old, new=c.new)
+            for c in changes
+        ]
+
+    tool = old.qualification.tool if old.qualification else _Tool()
+    return Baseline(
+        id=old.id,
+        created=old.created,
+        tool=f"{tool.name} {tool.version}".strip(),
+        worse=listed(found.worse),
+        better=listed(found.better),
+        other=listed(found.other),
+        unchanged=found.unchanged,
+        remarks=found.remarks,
+    )
 
 
 def _remarks(old: Outcomes, new: Outcomes, run: dict[str, str]) -> list[str]:
@@ -121,6 +163,6 @@ def _remarks(old: Outcomes, new: Outcomes, run: dict[str, str]) -> list[str]:
         c.id for c in old.cases if c.sha256 and run.get(c.id, c.sha256) not in (c.sha256, "")
     ]:
         remarks.append(f"{len(edited)} case file(s) have changed since, such as {edited[0]}.")
-    if old.qualification != new.qualification:
+    if len({run.qualification and run.qualification.digits for run in (old, new)}) > 1:
         remarks.append("The two runs required different accuracies.")
     return remarks

@@ -41,11 +41,13 @@ def _complaint(details: ErrorDetails, text: TomlText, at: Location) -> Complaint
         location += split_location(context["key"])
         cause, remedy = context["cause"], context["remedy"]
     elif kind == "missing":
-        cause, remedy = f"'{location[-1]}' is missing", "add it; docs/cases.md lists every key"
+        cause, remedy = f"'{location[-1]}' is missing", "add it; 'gumcheck new' shows the keys"
     elif kind == "literal_error":
         choices = re.findall(r"'([^']*)'", context["expected"])
         cause, remedy = f"{given} is not known here", f"use {context['expected']}"
         remedy = nearest(str(details["input"]), choices, remedy)
+    elif kind == "string_too_long":
+        cause, remedy = "this text is too long", f"use {context['max_length']} characters at most"
     elif kind in _WANTED:
         wanted, remedy = _WANTED[kind]
         cause = f"{given} is not {wanted}"

@@ -11,7 +11,7 @@ from gumcheck.errors import bad_input, nearest
 from gumcheck.loading import strd
 from gumcheck.loading.text import TomlText, read_toml
 
-_NOT_A_CASE = re.compile(r"(bibliography|lab|map|.*\.map)\.toml", re.IGNORECASE)
+_NOT_A_CASE = re.compile(r"(bibliography|requirements|lab|map|.*\.map)\.toml", re.IGNORECASE)
 
 
 def bundled_files() -> dict[str, Path]:

@@ -37,7 +37,7 @@ class FileSeries(Table):
     @classmethod
     def _is_beside_the_case(cls, file: str) -> str:
         path = PureWindowsPath(file.strip())
-        if path.anchor or ".." in path.parts or not path.parts:
+        if path.anchor or ".." in path.parts or not path.parts or "\n" in file:
             remedy = "put it in the case's folder or below, so that the two are filed together"
             raise invalid("", f"'{file}' is not beside the case", remedy)
         return path.as_posix()

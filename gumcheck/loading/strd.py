@@ -40,7 +40,7 @@ def read_strd(path: Path) -> TomlText:
             {
                 "quantity": quantity,
                 "published": _in_full(text),
-                "where": "certified",
+                "where": "NIST's value",
                 "certified": True,
             }
             for quantity, text in certified.items()

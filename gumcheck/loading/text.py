@@ -71,6 +71,8 @@ def _decoded(content: bytes, path: Path) -> tuple[str, list[str]]:
     """A code page touches text alone, never a number. Unless it is stated, a note names it."""
     if unicode_encoding(content):
         return decode(content, path), []
+    if _is_damaged_utf8(content):
+        return decode(content, path, "utf-8"), []  # which names the line
     if stated := _STATED_CODE_PAGE.search(content):
         try:
             return decode(content, path, stated[1].decode()), []
@@ -82,6 +84,12 @@ def _decoded(content: bytes, path: Path) -> tuple[str, list[str]]:
         "If letters look wrong, save it as UTF-8, or add a line such as '# encoding: cp1250'."
     )
     return decode(content, path), [note]
+
+
+def _is_damaged_utf8(content: bytes) -> bool:
+    """Text in a code page has next to no letters that are sound as UTF-8."""
+    beyond = [c for c in content.decode(errors="replace") if not c.isascii()]
+    return beyond.count("\ufffd") < len(beyond) / 4
 
 
 def _parsed(text: str, path: Path) -> dict[str, Any]:

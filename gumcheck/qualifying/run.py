@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gumcheck.comparing import tolerances
+from gumcheck.evidence.standing import standing
 from gumcheck.faults.diagnosis import Graded, diagnose
 from gumcheck.faults.trial import MISTAKES, answered, detection
 from gumcheck.loading.cases import Case
@@ -16,6 +17,7 @@ from gumcheck.qualifying.shrinking import reproducer
 from gumcheck.qualifying.tool import Mishap, Tool, all_conventions
 from gumcheck.record import schema
 from gumcheck.record.build import assemble, describe_case
+from gumcheck.running import Evaluated
 
 _MOST_SIMULATIONS_SHRUNK = 8  # each attempt is a whole simulation, by the tool and by us
 
@@ -61,15 +63,26 @@ def conclude(
         tool=described,
         digits=plan.digits,
         tight=TIGHT,
-        trials=plan.trials,
         fresh=plan.fresh,
         mistakes={name: mistake for name, mistake in MISTAKES.items() if name in named},
         cells=list(cells),
         notes=list(notes),
     )
-    record = assemble(cases, graded, plan.seed, "qualify", comparisons, qualification)
+    record = assemble(cases, graded, plan.seed, plan.trials, "qualify", comparisons, qualification)
     found = detection(grader.answered, plan.digits, record.method.multiple)
-    return record.model_copy(update={"detection": found})
+    used = [
+        (case, _graded_run(exchanges, result))
+        for case, exchanges, result in zip(cases, asked, graded, strict=True)
+        if result.counts["pass"] or result.counts["fail"]
+    ]
+    update = {"detection": found, "standing": standing(used, plan)}
+    return record.model_copy(update=update).with_verdict()
+
+
+def _graded_run(exchanges: Sequence[Exchange], case: schema.Case) -> Evaluated:
+    """Our simulated run if a simulated value was graded; it has the analytic results too."""
+    methods = {check.method for check in case.checks if check.status in ("pass", "fail")}
+    return [one.question.run for one in exchanges if one.question.request.method in methods][-1]
 
 
 def examine(tool: Tool, case: Case, plan: Plan) -> Iterator[Exchange]:
@@ -129,7 +142,7 @@ class Grader:
             if first := next(wrong, None):
                 reproducers.append(self._reproducer(exchange, first))
         run = exchanges[-1].question.run
-        update = {"reproducers": reproducers, "features": run.case.problem.features()}
+        update = {"reproducers": reproducers}
         return describe_case(run, checks, in_full=False).model_copy(update=update)
 
     def _reproducer(self, exchange: Exchange, check: schema.Check) -> schema.Reproducer:

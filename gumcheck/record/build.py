@@ -13,6 +13,7 @@ from gumcheck.comparing import tolerances
 from gumcheck.comparing.checks import judge, planned_checks, simulated_comparisons
 from gumcheck.comparing.refusals import judge_refusal
 from gumcheck.errors import bad_input
+from gumcheck.evidence.requirements import trace
 from gumcheck.kinds.results import Results
 from gumcheck.loading.bibliography import cite
 from gumcheck.loading.cases import Case
@@ -24,7 +25,10 @@ _LIBRARIES = ("numpy", "scipy", "mpmath", "pint", "pydantic")
 
 
 def build_record(
-    runs: Sequence[Evaluated], seed: int, command: Literal["validate", "evaluate"] = "validate"
+    runs: Sequence[Evaluated],
+    seed: int,
+    command: Literal["validate", "evaluate"] = "validate",
+    trials: int | None = None,
 ) -> schema.Record:
     """A run's record. ``evaluate`` passes over a case's own checks and compares every result."""
     plans = [planned_checks(run, own=command == "validate") for run in runs]
@@ -39,27 +43,36 @@ def build_record(
         )
         for run, plan in zip(runs, plans, strict=True)
     ]
-    return assemble([run.case for run in runs], cases, seed, command, comparisons)
+    return assemble([run.case for run in runs], cases, seed, trials, command, comparisons)
 
 
 def assemble(
     loaded: Sequence[Case],
     cases: list[schema.Case],
     seed: int,
+    trials: int | None,
     command: schema.Command,
     comparisons: int,
     qualification: schema.Qualification | None = None,
 ) -> schema.Record:
     """The record around judged cases. ``comparisons`` counts those with sampling error."""
     citations = (cite(case.file.source) for case in loaded if case.file.source)
+    bundled = bundled_files()
     return schema.Record(
         format=1,
         command=command,
         verdict=schema.overall_verdict(cases),
         created=_now().strftime("%Y-%m-%dT%H:%M:%SZ"),
         seed=seed,
-        bundled_cases=len(bundled_files()),
-        cases_sha256=_hash_of_cases(cases),
+        trials=trials,
+        bundled_cases=len(bundled),
+        bundled_sha256=_hash_of(
+            {name: sha256(path.read_bytes()) for name, path in bundled.items()}
+        ),
+        cases_sha256=_hash_of(
+            {case.id: case.sha256 for case in cases}
+            | {f"{c.id}/{name}": digest for c in cases for name, digest in c.data_files.items()}
+        ),
         method=schema.Multiples(
             comparisons=comparisons,
             false_alarm=tolerances.FALSE_ALARM,
@@ -67,6 +80,7 @@ def assemble(
             source_multiple=tolerances.SOURCE_MULTIPLE,
         ),
         qualification=qualification,
+        traceability=[] if command == "evaluate" else trace(cases),
         environment=schema.Environment(
             gumcheck=__version__,
             python=platform.python_version(),
@@ -113,12 +127,12 @@ def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = Tr
         results=[result.as_value() for result in results.by_name.values()],
         checks=checks,
         invalid=bool(file.refusal),
+        features=case.problem.features(),
     )
 
 
-def _hash_of_cases(cases: Sequence[schema.Case]) -> str:
-    lines = [f"{case.sha256}  {case.id}\n" for case in cases]
-    lines += [f"{h}  {c.id}/{name}\n" for c in cases for name, h in c.data_files.items()]
+def _hash_of(hashes: dict[str, str]) -> str:
+    lines = (f"{digest}  {name}\n" for name, digest in hashes.items())
     return sha256("".join(sorted(lines)).encode())
 
 

@@ -2,23 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from typing import Any, Literal, get_args
+from datetime import datetime
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import AfterValidator
 
-Status = Literal[
-    "reproduced",
-    "rounding",
-    "erratum",
-    "open",
-    "pass",
-    "fail",
-    "unsupported",
-    "error",
-    "timeout",
-    "not-run",
-]
-Method = Literal["analytic", "monte-carlo"]
+from gumcheck.record.base import Method as Method
+from gumcheck.record.base import Part as Part
+from gumcheck.record.base import Status as Status
+from gumcheck.record.evidence import Baseline, Laboratory, Standing, Traced
+
 Command = Literal["validate", "evaluate", "qualify"]
 Verdict = Literal["pass", "fail", "incomplete"]
 Basis = Literal[
@@ -36,12 +29,6 @@ STATUSES: tuple[Status, ...] = get_args(Status)
 METHODS: tuple[Method, ...] = get_args(Method)
 WRONG: tuple[Status, ...] = ("fail", "error", "timeout", "not-run")
 _OF_VALIDATION, _OF_TOOLS = STATUSES[:6], STATUSES[4:]
-
-
-class Part(BaseModel):
-    """A part of the record. Unknown keys are passed over, so the format can grow."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class Comparison(Part):
@@ -282,24 +269,36 @@ class Qualification(Part):
     tool: Tool
     digits: int | None
     tight: float
-    trials: int | None = None  # as on the command line
     fresh: int = 0
     mistakes: dict[str, Mistake] = {}  # those that a diagnosis names
     cells: list[MappedCell] = []
     notes: list[str] = []  # what limits this run's evidence
 
 
+def _time(text: str) -> str:
+    datetime.fromisoformat(text)
+    return text
+
+
 class Record(Part):
     format: Literal[1]
+    id: str = ""  # see gumcheck.record.seal
     command: Command
     verdict: Verdict
-    created: str
+    created: Annotated[str, AfterValidator(_time)]
     seed: int
+    trials: int | None = None  # as on the command line
     bundled_cases: int  # how many the suite has, of which ``cases`` may be a part
+    bundled_sha256: str
     cases_sha256: str
     method: Multiples
     qualification: Qualification | None = None
     detection: Detection | None = None
+    laboratory: Laboratory | None = None  # without one, the report is a draft
+    traceability: list[Traced] = []
+    standing: Standing | None = None
+    baseline: Baseline | None = None
+    files: dict[str, str] = {}  # the SHA-256 of each copy in as-run/
     environment: Environment
     bibliography: dict[str, str]
     cases: list[Case]
@@ -309,6 +308,23 @@ class Record(Part):
         """Of the statuses that this command can give."""
         counts = count_statuses(check for case in self.cases for check in case.checks)
         return {s: counts[s] for s in (_OF_TOOLS if self.command == "qualify" else _OF_VALIDATION)}
+
+    @property
+    def unmet(self) -> list[Traced]:
+        """The requirements that the laboratory needs, and that did not pass."""
+        return [one for one in self.traceability if one.needed and one.status != "pass"]
+
+    def with_verdict(self) -> Self:
+        """A suite that misses its own references can neither pass a tool nor fail it."""
+        verdict = overall_verdict(self.cases)
+        if (self.standing and self.standing.failed) or (verdict == "pass" and self.unmet):
+            verdict = "incomplete"
+        return self.model_copy(update={"verdict": verdict})
+
+
+def short_id(record_id: str) -> str:
+    """As it stands on every page."""
+    return "-".join(record_id[start : start + 4] for start in range(0, min(len(record_id), 16), 4))
 
 
 def count_statuses(checks: Iterable[Check]) -> dict[Status, int]:

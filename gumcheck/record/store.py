@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
@@ -14,10 +14,11 @@ from pydantic import ValidationError
 
 from gumcheck.errors import InputError, bad_input
 from gumcheck.loading.encoding import decode, read_bytes
-from gumcheck.record.schema import Part, Record, overall_verdict
+from gumcheck.record.schema import Part, Record
 
 RECORD, HTML, PDF, JUNIT = "record.json", "report.html", "report.pdf", "junit.xml"
 XLSX, CSV = "budget.xlsx", "budget.csv"
+MANIFEST, AS_RUN, SUPERSEDED = "SHA256SUMS", "as-run", "superseded-"
 # A laboratory may well have a budget.xlsx of its own. Ours are known by the start of the CSV, and
 # by the workbook's "last saved by", which any spreadsheet program replaces.
 CSV_START, XLSX_SAVED_BY = ("Budget of", "Input", "Estimate"), "gumcheck evaluate"
@@ -25,11 +26,16 @@ _UNEDITED = "give the record.json of a gumcheck run, unedited"
 _MAX_RECORD_BYTES = 500_000_000
 
 Stored = TypeVar("Stored", bound=Part)
+Aside = dict[Path, Path | None]  # None for what is dropped once the new files are in place
 
 
 def to_json(record: Record) -> bytes:
+    return as_stored(record.model_dump())
+
+
+def as_stored(data: object) -> bytes:
     """Strict JSON in UTF-8, with no NaN or Infinity."""
-    text = json.dumps(record.model_dump(), ensure_ascii=False, allow_nan=False, indent=1)
+    text = json.dumps(data, ensure_ascii=False, allow_nan=False, indent=1)
     return f"{text}\n".encode()
 
 
@@ -53,7 +59,7 @@ def read_as(model: type[Stored], path: Path) -> Stored:
 def read_record(path: Path) -> Record:
     """A stored record. One whose verdict does not follow from its checks is refused."""
     record = read_as(Record, path)
-    if record.verdict != (verdict := overall_verdict(record.cases)):
+    if record.verdict != (verdict := record.with_verdict().verdict):
         cause = f"it says '{record.verdict}', but its checks give '{verdict}'"
         raise bad_input(path, "verdict", cause, _UNEDITED)
     if record.command == "evaluate" and len(record.cases) != 1:
@@ -71,26 +77,40 @@ def check_writable(folder: Path, names: Iterable[str] = ()) -> None:
         raise _unwritable(folder, error) from None
 
 
-def write_run(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-    """Put all the files in place or, on any error or interrupt, none.
+def to_set_aside(
+    folder: Path, names: Collection[str], is_same_run: bool = False, keep_signed: bool = True
+) -> Aside:
+    """New names for what must make way when ``names`` are written.
 
-    A report of an earlier run that this one does not replace would sit beside a record that it
-    does not describe. It is renamed instead; the new names are returned. So is an earlier budget,
-    but a user's own file of that name is never replaced or renamed.
+    An earlier run's report that is not replaced would sit beside a record that it does not
+    describe. A signed one cannot be made again. A user's own budget file is never touched.
     """
+    reports = (HTML, PDF, JUNIT, XLSX, CSV, MANIFEST, AS_RUN)
+    stale = [n for n in reports if not is_same_run and n not in names and _is_ours(folder / n)]
+    stale += [PDF] * (keep_signed and PDF in names and is_signed(folder / PDF))
+    return {folder / name: unused(folder, name) for name in stale}
+
+
+def write_run(folder: Path, files: Mapping[str, bytes], aside: Aside) -> None:
+    """Put all the files in place or, on any error or interrupt, none."""
     _refuse_to_replace_foreign(folder, files)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        earlier = (name for name in (HTML, PDF, JUNIT, XLSX, CSV) if _is_ours(folder / name))
-        stale = [name for name in earlier if name not in files]
-        if RECORD in files and _holds(folder / RECORD, files[RECORD]):
-            stale = []
-        moves = {folder / name: _unused(folder, name) for name in stale}
         with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
+            moves = {old: new or Path(staging, f"gone-{old.name}") for old, new in aside.items()}
             _swap(folder, Path(staging), files, moves)
     except OSError as error:
         raise _unwritable(folder, error) from None
-    return list(moves.values())
+
+
+def holds(folder: Path, stored: bytes) -> bool:
+    """Whether the folder has this very record."""
+    return (folder / RECORD).is_file() and read_bytes(folder / RECORD, _MAX_RECORD_BYTES) == stored
+
+
+def is_signed(pdf: Path) -> bool:
+    """A signature's dictionary is never compressed, and the rest of our PDF is."""
+    return pdf.is_file() and b"/ByteRange" in read_bytes(pdf, _MAX_RECORD_BYTES)
 
 
 def _refuse_to_replace_foreign(folder: Path, names: Iterable[str]) -> None:
@@ -116,39 +136,34 @@ def _is_ours(path: Path) -> bool:
 
 
 def _swap(folder: Path, staging: Path, files: Mapping[str, bytes], moves: dict[Path, Path]) -> None:
+    """A subfolder goes in as a whole; ``moves`` has made way for it."""
     for name, content in files.items():
+        (staging / name).parent.mkdir(parents=True, exist_ok=True)
         (staging / name).write_bytes(content)
-        if (folder / name).exists():
+    names = list(dict.fromkeys(name.partition("/")[0] for name in files))
+    for name in names:
+        if (folder / name).is_file() and folder / name not in moves:
             shutil.copy2(folder / name, staging / f"earlier-{name}")
     try:
         for old, new in moves.items():
             old.replace(new)
-        for name in files:
+        for name in names:
             (staging / name).replace(folder / name)
     except BaseException:
-        for name in files:
-            if not (staging / name).exists():
-                _restore(staging / f"earlier-{name}", folder / name)
+        for name in (name for name in names if not (staging / name).exists()):
+            if (earlier := staging / f"earlier-{name}").exists():
+                earlier.replace(folder / name)
+            else:
+                (folder / name).replace(staging / name)
         for old, new in moves.items():
             if new.exists():
                 new.replace(old)
         raise
 
 
-def _restore(earlier: Path, target: Path) -> None:
-    if earlier.exists():
-        earlier.replace(target)
-    else:
-        target.unlink()
-
-
-def _holds(path: Path, content: bytes) -> bool:
-    return path.is_file() and path.read_bytes() == content
-
-
-def _unused(folder: Path, name: str) -> Path:
+def unused(folder: Path, name: str) -> Path:
     number = 1
-    while (path := folder / f"superseded-{number}-{name}").exists():
+    while (path := folder / f"{SUPERSEDED}{number}-{name}").exists():
         number += 1
     return path
 

@@ -8,8 +8,18 @@ from markupsafe import Markup, escape
 
 from gumcheck import resources
 from gumcheck.notation import SUBSCRIPTS, SUPERSCRIPTS
-from gumcheck.record.schema import Check, Record
-from gumcheck.rendering import evaluation, figures, graded, images, numbers, rows, summary, tables
+from gumcheck.record.schema import Check, Record, short_id
+from gumcheck.rendering import (
+    evaluation,
+    evidence,
+    figures,
+    graded,
+    images,
+    numbers,
+    rows,
+    summary,
+    tables,
+)
 from gumcheck.rendering.scales import CheckScale
 
 _TITLES = {
@@ -19,12 +29,24 @@ _TITLES = {
 }
 _RAISED, _LOWERED = re.compile(f"[{SUPERSCRIPTS}]+"), re.compile(f"[{SUBSCRIPTS}ₘ]+")
 _INDEXED = re.compile(r"(?<![\w.])([^\W\d_])_([^\W\d_])(?!\w)")
+_ID, _LINK = re.compile(r' id="([^"]+)"'), re.compile(r'<a href="#([^"]+)">(.*?)</a>', re.DOTALL)
 _LEVELLED = str.maketrans(SUPERSCRIPTS + SUBSCRIPTS + "ₘ", "−01234567890123456789m")
 
 
-def render_html(record: Record) -> str:
+def render_html(record: Record, brief: bool = False, edited: bool = False) -> str:
+    """``brief`` gives the summary alone. ``edited`` marks a record that is not as written."""
+    html = _report(record, brief=brief, edited=edited)
+    if not brief:
+        return html
+    present = set(_ID.findall(html))
+    return _LINK.sub(lambda link: link[0] if link[1] in present else link[2], html)
+
+
+def _report(record: Record, **options: bool) -> str:
     shared = {
+        **options,
         "record": record,
+        "issued": True,
         "title": _TITLES[record.command],
         "headline": summary.headline(record),
     }
@@ -64,6 +86,7 @@ def render_comparison(records: Sequence[Record]) -> str:
         record=max(records, key=lambda record: record.created),
         records=records,
         title="Comparison of tools",
+        issued=False,
         meanings={},
         features=graded.features(records),
         comparable=summary.are_comparable(records),
@@ -96,6 +119,10 @@ def _render(template: str, **context: object) -> str:
         went_wrong=graded.what_went_wrong,
         accuracy=graded.accuracy_statement,
         detection=summary.detection_statement,
+        short_id=short_id,
+        coverage=evidence.coverage,
+        tally=evidence.tally,
+        version_conflict=evidence.version_conflict,
         text=_text,
         prose=_prose,
     )

@@ -2,6 +2,8 @@
 
 import contextlib
 import io
+from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 PANGO_HELP = """\
@@ -18,11 +20,34 @@ class PdfUnavailableError(Exception):
     """WeasyPrint, or a system library that it needs, cannot be loaded."""
 
 
-def render_pdf(html: str) -> bytes:
-    """Only data: URIs are resolved, so rendering reads no file and opens no connection."""
+@dataclass(frozen=True)
+class Attached:
+    """The file that the report was made from. ``created`` is in ISO 8601."""
+
+    name: str
+    content: bytes
+    created: str
+
+
+def render_pdf(html: str, attached: Attached | None = None) -> bytes:
+    """PDF/A-3b. Only data: URIs are resolved, so no file is read and no connection opened."""
     weasyprint = _load()
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
-    return bytes(weasyprint.HTML(string=html, url_fetcher=fetcher).write_pdf())
+    page = weasyprint.HTML(string=html, url_fetcher=fetcher)
+    attachments = [_attachment(weasyprint, attached)] if attached else []
+    return bytes(page.write_pdf(pdf_variant="pdf/a-3b", attachments=attachments))
+
+
+def _attachment(weasyprint: Any, attached: Attached) -> Any:
+    time = datetime.fromisoformat(attached.created)
+    return weasyprint.Attachment(
+        file_obj=io.BytesIO(attached.content),
+        name=attached.name,
+        description="The record that this report was made from",
+        created=time,
+        modified=time,
+        relationship="Source",
+    )
 
 
 def _load() -> Any:

@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from gumcheck.record.schema import WRONG, Case, Check, Record, Status, count_statuses
+from gumcheck.record.schema import (
+    WRONG,
+    Case,
+    Check,
+    Record,
+    Status,
+    count_statuses,
+    overall_verdict,
+)
 
 MEANINGS: dict[Status, str] = {
     "reproduced": "The published value agrees with ours within the tolerance.",
@@ -63,11 +71,18 @@ def plural(count: int, noun: str, several: str = "") -> str:
 
 
 def headline(record: Record) -> str:
-    """The verdict's grounds, in one sentence."""
+    """The verdict's grounds."""
+    if record.standing and record.standing.failed:
+        return "This installation of gumcheck did not reproduce its own references."
+    unmet = f" {plural(len(record.unmet), 'needed requirement')} did not pass."
+    return _of_checks(record) + unmet * bool(record.unmet)
+
+
+def _of_checks(record: Record) -> str:
     counts, unchecked = record.counts, sum(not case.checks for case in record.cases)
     checks = f"{plural(sum(counts.values()), 'check')} in {plural(len(record.cases), 'case')}"
     if record.command == "qualify":
-        return _of_tool(counts, checks, record.verdict)
+        return _of_tool(counts, checks, overall_verdict(record.cases))
     if counts["fail"]:
         return f"{counts['fail']} of {checks} failed."
     if unchecked:
@@ -77,12 +92,11 @@ def headline(record: Record) -> str:
 
 def _of_tool(counts: dict[Status, int], checks: str, verdict: str) -> str:
     unanswered = sum(counts[status] for status in WRONG[1:])
+    lacking = "were unsupported" if counts["unsupported"] > 1 else "was unsupported"
     parts = {
         "failed": counts["fail"],
         "went unanswered": unanswered,
-        "were unsupported" if counts["unsupported"] > 1 else "was unsupported": counts[
-            "unsupported"
-        ],
+        lacking: counts["unsupported"],
     }
     others = "".join(f", {count} {what}" for what, count in parts.items() if count)
     empty = " No valid problem passed." * (verdict == "incomplete" and not unanswered)

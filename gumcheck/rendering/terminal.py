@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from gumcheck.comparing.changes import Difference
 from gumcheck.record.schema import Case, Check, Mistake, Record
-from gumcheck.rendering import graded, summary
+from gumcheck.rendering import evidence, graded, summary
 from gumcheck.rendering.explanations import failures
 from gumcheck.rendering.numbers import Aligned
 from gumcheck.rendering.scales import CheckScale
@@ -41,6 +41,7 @@ def run_summary(record: Record) -> Iterator[str]:
             yield f"not checked  {case.id}: no result could be compared with its simulation"
     if record.qualification and record.qualification.fresh:
         yield f"--fresh {record.qualification.fresh} --seed {record.seed} gives the same problems."
+    yield from evidence.terminal_lines(record)
     if record.detection:
         yield summary.detection_statement(record)
     yield ", ".join(f"{count} {status}" for status, count in record.counts.items())

@@ -31,7 +31,8 @@ def qualify(name, out, update):
 
 def write_baseline(name, record):
     """Only the statuses, a case on a line, so that a change can be read in a diff."""
-    outcomes = outcomes_of(record).model_dump(exclude={"cases": {"__all__": {"sha256"}}})
+    passing = {"id": True, "created": True, "cases": {"__all__": {"sha256"}}}
+    outcomes = outcomes_of(record).model_dump(exclude=passing)
     cases = ",\n".join(json.dumps(case, separators=(",", ":")) for case in outcomes.pop("cases"))
     text = f'{json.dumps(outcomes)[:-1]}, "cases": [\n{cases}\n]}}\n'
     (HERE / f"{name}.json").write_bytes(text.encode())

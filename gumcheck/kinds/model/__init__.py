@@ -77,7 +77,8 @@ class ModelProblem(ModelTable):
         stated = [part for one in self.inputs.values() for part in one.components or [one]]
         found = {
             "an input with components": any(one.components for one in self.inputs.values()),
-            "finite degrees of freedom": any(part.dof for part in stated),
+            "finite degrees of freedom": any(part.dof or part.data for part in stated),
+            "an input by U and k": any(part.U for part in stated),
             "correlated inputs": self.correlations or self.correlation_matrix or self.covariance,
             "joint observations": self.joint,
             "intermediate quantities": self.intermediates,

@@ -1,0 +1,112 @@
+"""``gumcheck verify`` and ``gumcheck sign``."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from gumcheck.cli.console import progress, say, say_all
+from gumcheck.errors import bad_input
+from gumcheck.evidence import signing
+from gumcheck.evidence.manifest import MANIFEST, hash_of
+from gumcheck.evidence.verification import Finding, inspect
+from gumcheck.record import store
+from gumcheck.record.schema import Record, short_id
+from gumcheck.rendering.summary import plural
+
+PASSWORD = "GUMCHECK_CERTIFICATE_PASSWORD"
+
+
+def verify(folder: Path, rerun: bool, trust: tuple[Path, ...], workers: int | None) -> int:
+    folder = folder.parent if folder.is_file() and folder.name == store.RECORD else folder
+    found = inspect(folder)
+    if found.record:
+        record = found.record
+        say(f"Run {short_id(record.id)} of {record.created}, with the verdict {record.verdict}.")
+    if digest := hash_of(folder / MANIFEST):
+        say(f"SHA-256 of {MANIFEST}: {digest}")
+    findings = found.findings + _signatures(folder / store.PDF, trust)
+    if rerun and found.record and not findings:
+        findings += _rerun(found.record, folder, workers)
+    elif rerun:
+        say("Nothing was rerun, since the folder is not as it was written.")
+    say_all(map(str, findings))
+    if findings:
+        say(f"FAIL: {plural(len(findings), 'finding')}.")
+        return 1
+    say(f"INTACT: {plural(found.files, 'file')}; none was changed, added or removed.")
+    return 0
+
+
+def sign(folder: Path, certificate: Path, statement: str) -> int:
+    from gumcheck.evidence.filing import write_folder
+
+    if not signing.is_available():
+        raise bad_input("", "", "signing needs pyHanko", signing.INSTALL)
+    pdf = folder / store.PDF
+    if findings := inspect(folder).findings or _signatures(pdf, (), quiet=True):
+        say_all(map(str, findings))
+        say("FAIL: nothing was signed, since the folder is not as it was written.")
+        return 1
+    if not pdf.is_file():
+        raise bad_input(folder, "", f"it has no {store.PDF}", "make it with 'gumcheck report'")
+    signer = signing.load_signer(certificate, os.environ.get(PASSWORD, ""))
+    if signer is None and PASSWORD not in os.environ and sys.stdin.isatty():
+        signer = signing.load_signer(certificate, click.prompt("Password", hide_input=True))
+    if signer is None:
+        cause = "the password does not open it, or it is no PKCS #12 file with a private key"
+        raise bad_input(certificate, "", cause, f"give a .p12 or .pfx file, and set {PASSWORD}")
+    files = {
+        store.RECORD: (folder / store.RECORD).read_bytes(),
+        store.PDF: signing.signed(pdf.read_bytes(), signer, statement),
+    }
+    write_folder(folder, files, keep_signed=False)
+    say(f"Signed {pdf} as {signer.signing_cert.subject.human_friendly}")
+    return 0
+
+
+def _signatures(pdf: Path, trust: Sequence[Path], quiet: bool = False) -> list[Finding]:
+    lines, findings = [], []
+    if not store.is_signed(pdf):
+        lines.append("Not signed. Hashes show alteration, but not who made the files.")
+        findings += [Finding("unsigned", pdf.name, "--trust asks for a signature")] * bool(trust)
+    elif not signing.is_available():
+        findings.append(Finding("unchecked", pdf.name, f"it is signed; {signing.INSTALL}"))
+    else:
+        found = list(signing.signatures(pdf.read_bytes(), trust))
+        findings += (Finding("bad signature", pdf.name, one.fault) for one in found if one.fault)
+        lines += (line for one in found if not one.fault for line in _described(one))
+        if not found or (trust and not found[-1].trusted):
+            why = "its last signature does not lead to a certificate given with --trust"
+            findings.append(Finding("untrusted", pdf.name, why if found else "it has no signature"))
+    say_all(() if quiet else lines)
+    return findings
+
+
+def _described(one: signing.Signature) -> list[str]:
+    standing = {
+        True: "It leads to a certificate that you trust.",
+        False: "It does not lead to a certificate that you trust.",
+        None: "Whose certificate that is was not checked: give --trust, or compare its SHA-256.",
+    }
+    return [
+        f"Signed by {one.signer}, at {one.time} by the signer's clock. The signature is intact.",
+        *([f"  Statement: {one.statement}"] if one.statement else []),
+        f"  Certificate {one.fingerprint}",
+        f"  {standing[one.trusted]}",
+    ]
+
+
+def _rerun(record: Record, folder: Path, workers: int | None) -> list[Finding]:
+    from gumcheck import __version__
+    from gumcheck.evidence.rerun import rerun
+
+    with progress(len(record.cases)) as advance:
+        count, lines = rerun(record, folder, workers, advance)
+    say(
+        f"Computed {plural(count, 'value')} again with gumcheck {__version__}; the run was made "
+        f"with {record.environment.gumcheck}. {len(lines) or 'None'} differ."
+    )
+    return [Finding("differs", line) for line in lines]

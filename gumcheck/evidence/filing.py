@@ -1,0 +1,98 @@
+"""What goes into a run's folder beside the record, and the manifest over it all."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from gumcheck.evidence.laboratory import Lab
+from gumcheck.evidence.manifest import (
+    MANIFEST,
+    Hashes,
+    as_manifest,
+    composed,
+    files_in,
+    hash_of,
+    read_manifest,
+)
+from gumcheck.loading.cases import Case
+from gumcheck.record import store
+from gumcheck.record.build import sha256
+from gumcheck.record.schema import Record
+from gumcheck.record.seal import sealed
+
+Files = dict[str, bytes]
+_UNFIT = re.compile(r'[\x00-\x1f<>:"\\|?*\ud800-\udfff]')  # for a name on Windows, or in UTF-8
+
+
+def as_run(cases: Sequence[Case], others: Mapping[str, Mapping[str, bytes]]) -> Files:
+    """Each case with its data beside it; and the user's ``others``, a folder for each role."""
+    files = {}
+    for number, case in enumerate(cases, 1):
+        # The number keeps apart ids that differ in letter case alone.
+        stem, text = f"cases/{number:03}-{case.file.id}", case.text
+        if text.data_files:
+            files[f"{stem}/{_UNFIT.sub('_', text.path.name)}"] = text.content
+            files |= {f"{stem}/{name}": content for name, content in text.data_files.items()}
+        else:
+            files[stem + _UNFIT.sub("_", text.path.suffix)] = text.content
+    for role, named in others.items():
+        files |= {f"{role}/{_UNFIT.sub('_', name)}": content for name, content in named.items()}
+    return {composed(f"{store.AS_RUN}/{name}"): content for name, content in files.items()}
+
+
+def issued(record: Record, lab: Lab | None, files: Files) -> Record:
+    """The record as it is stored: with its laboratory and scope, its files' hashes, and its id."""
+    needed = lab.needed if lab else frozenset()
+    traced = [one.model_copy(update={"needed": one.id in needed}) for one in record.traceability]
+    record = record.model_copy(
+        update={
+            "laboratory": lab.described if lab else None,
+            "traceability": traced,
+            "files": {name: sha256(content) for name, content in files.items()},
+        }
+    )
+    return sealed(record.with_verdict())
+
+
+def filed_with(record: Record, folder: Path) -> Files:
+    """Those of a stored record's files that its folder still has, unchanged."""
+    present = {f"{store.AS_RUN}/{n}": path for n, path in files_in(folder / store.AS_RUN).items()}
+    return {
+        name: present[name].read_bytes()
+        for name, digest in record.files.items()
+        if name in present and hash_of(present[name]) == digest
+    }
+
+
+def write_folder(folder: Path, files: Files, keep_signed: bool = True) -> list[Path]:
+    """The files with their manifest; a record alone has none. Returns what was set aside.
+
+    What stays in the folder keeps its earlier hash, so writing never makes an alteration pass.
+    """
+    earlier, is_same = read_manifest(folder), store.holds(folder, files[store.RECORD])
+    alone, copies = files.keys() == {store.RECORD}, folder / store.AS_RUN
+    aside = store.to_set_aside(folder, [*files] + [MANIFEST] * (not alone), is_same, keep_signed)
+    if copies.exists() and any(name.startswith(f"{store.AS_RUN}/") for name in files):
+        aside[copies] = (
+            None if _is_as_listed(copies, earlier) else store.unused(folder, copies.name)
+        )
+    if not alone:
+        kept = {n: h for n, h in earlier.items() if is_same or n.startswith(store.SUPERSEDED)}
+        hashes = kept | {name: sha256(content) for name, content in files.items()}
+        for old, new in aside.items():
+            hashes |= _hashes(old, new.name) if new else {}
+        files = files | {MANIFEST: as_manifest(hashes)}
+    store.write_run(folder, files, aside)
+    return [new for new in aside.values() if new]
+
+
+def _is_as_listed(folder: Path, listed: Hashes) -> bool:
+    """Whether it holds only the copies that an earlier run made, which go with that run."""
+    found = _hashes(folder, folder.name) if folder.is_dir() else {}
+    return bool(found) and found.items() <= listed.items()
+
+
+def _hashes(path: Path, name: str) -> Hashes:
+    if not path.is_dir():
+        return {name: hash_of(path)}
+    return {f"{name}/{inner}": hash_of(file) for inner, file in files_in(path).items()}

@@ -1,0 +1,54 @@
+"""The manifest of a run's folder, in the format that ``sha256sum --check`` reads."""
+
+import hashlib
+import os
+import re
+import unicodedata
+from collections.abc import Mapping
+from pathlib import Path
+
+from gumcheck.loading.encoding import read_bytes
+from gumcheck.record.store import MANIFEST as MANIFEST
+
+_LINE = re.compile(r"^([0-9a-f]{64})  (.+?)\r?$", re.MULTILINE)
+
+Hashes = dict[str, str]  # by path within the folder, with forward slashes
+
+
+def as_manifest(hashes: Mapping[str, str]) -> bytes:
+    lines = (f"{hashes[name]}  {name}\n" for name in sorted(hashes))
+    return "".join(lines).encode(errors="replace")
+
+
+def read_manifest(folder: Path) -> Hashes:
+    """Its sound lines; none if it is absent."""
+    if not (folder / MANIFEST).is_file():
+        return {}
+    text = read_bytes(folder / MANIFEST).decode(errors="replace")
+    return {name: digest for digest, name in _LINE.findall(text)}
+
+
+def files_in(folder: Path) -> dict[str, Path]:
+    """Every file below it. A link is listed and never followed, even one to a folder."""
+    found = {}
+    for parent, folders, files in os.walk(folder):
+        for name in (*files, *(name for name in folders if Path(parent, name).is_symlink())):
+            path = Path(parent, name)
+            found[composed(path.relative_to(folder).as_posix())] = path
+    return found
+
+
+def composed(name: str) -> str:
+    """Some file systems store an accented letter as two characters."""
+    return unicodedata.normalize("NFC", name)
+
+
+def hash_of(path: Path) -> str:
+    """Empty for a link, a device, or a file that cannot be read."""
+    try:
+        if path.is_symlink() or not path.is_file():
+            return ""
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""

@@ -1,0 +1,129 @@
+"""Compute a stored run's references again from its filed cases, and grade it again."""
+
+import json
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from gumcheck import running
+from gumcheck.comparing import tolerances
+from gumcheck.comparing.checks import judge, planned_checks
+from gumcheck.comparing.refusals import judge_refusal
+from gumcheck.errors import bad_input
+from gumcheck.loading.cases import Case, case_of_data, load_case
+from gumcheck.loading.selection import bundled_files
+from gumcheck.qualifying.accuracy import TIGHT
+from gumcheck.qualifying.grading import grade
+from gumcheck.qualifying.protocol import Answer
+from gumcheck.qualifying.questions import Plan, pose
+from gumcheck.record import schema
+
+Pairs = list[tuple[schema.Check, schema.Check | None]]  # as recorded, and as found now
+
+
+def rerun(
+    record: schema.Record,
+    folder: Path,
+    workers: int | None,
+    progress: Callable[[int, str, float], None],
+) -> tuple[int, list[str]]:
+    """How many values were computed again, and a line for each that differs."""
+    digits = record.qualification.digits if record.qualification else None
+    plan = Plan(record.seed, digits, record.trials, workers)
+    z, count = tolerances.multiple(record.method.comparisons), 0
+    lines: list[str] = []
+    for index, stored in enumerate(record.cases):
+        progress(index, stored.id, 0.0)
+        case = _filed(stored, record, folder)
+        found = ["its problem is not the filed one"] * (case.text.data["problem"] != stored.problem)
+        if record.qualification:
+            pairs = list(_regraded(stored, case, record.qualification.tool, plan, z))
+        else:
+            pairs, others = _judged(stored, case, plan, z, own=record.command == "validate")
+            found += others
+        found += filter(None, (_difference(old, new) for old, new in pairs))
+        count += len(pairs) + len(stored.results)
+        lines += (f"{stored.id}: {text}" for text in found)
+    return count, lines
+
+
+def _filed(stored: schema.Case, record: schema.Record, folder: Path) -> Case:
+    """A record that was written alone can still be rerun on cases that are bundled unchanged."""
+    for name, digest in record.files.items():
+        if digest == stored.sha256:
+            path = folder / name
+            if stored.file.endswith(".json") and (content := path.read_bytes()).startswith(b"{"):
+                return case_of_data(json.loads(content))
+            return load_case(path)
+    bundled = bundled_files().get(stored.id)
+    if bundled and (case := load_case(bundled)).text.sha256 == stored.sha256:
+        return case
+    cause = f"the case '{stored.id}' was not filed with this record"
+    raise bad_input(folder, "", cause, "repeat the run without '--format json'")
+
+
+def _judged(
+    stored: schema.Case, case: Case, plan: Plan, z: float, own: bool
+) -> tuple[Pairs, list[str]]:
+    if not own:
+        case = replace(case, file=case.file.model_copy(update={"refusal": None}))
+    run = running.evaluate(case, plan.seed, plan.trials, plan.workers)
+    checks = [judge(run, planned, z) for planned in planned_checks(run, own)]
+    checks += [judge_refusal(run)] if case.file.refusal else []
+    others = [f"{_named(c)} is not in the record" for c in checks[len(stored.checks) :]]
+    results = run.results.by_name
+    for value in stored.results:
+        now = results.get(value.name)
+        if value.analytic is not None and not (
+            now and _is_close(value.analytic, now.analytic, now.rounding + TIGHT * now.scale)
+        ):
+            others.append(f"{value.name} was {value.analytic}, and is {now and now.analytic}")
+    return _paired(stored.checks, checks), others
+
+
+def _regraded(
+    stored: schema.Case, case: Case, tool: schema.Tool, plan: Plan, z: float
+) -> Iterator[tuple[schema.Check, schema.Check | None]]:
+    """The tool is not run: the values that it reported are graded. Its refusals stand as given."""
+    for method in schema.METHODS:
+        checks = [check for check in stored.checks if check.method == method]
+        given = [c for c in checks if c.reported is not None or c.status == "pass"]
+        if given and not case.file.refusal:
+            values = {check.quantity: check.reported for check in given}
+            data = case.text.data["problem"]
+            question = pose(case, data, method, tool.conventions, plan, values.keys())
+            yield from _paired(
+                given, grade(question, Answer(id="", results=values), plan.digits, z)
+            )
+
+
+def _paired(old: Sequence[schema.Check], new: Sequence[schema.Check]) -> Pairs:
+    """By quantity and, where a case checks one twice, in order."""
+    waiting: dict[str, list[schema.Check]] = {}
+    for check in reversed(new):
+        waiting.setdefault(check.quantity, []).append(check)
+    return [(c, waiting[c.quantity].pop() if waiting.get(c.quantity) else None) for c in old]
+
+
+def _difference(old: schema.Check, new: schema.Check | None) -> str:
+    if new is None:
+        return f"{_named(old)} is no longer checked"
+    # A reference that is itself numerical may move within its error; an analytic one may not.
+    slack = new.tolerance * (1 if new.reference_origin else 1e-3)
+    slack += sum(found.basis.get("arithmetic", 0.0) for found in new.comparisons[:1])
+    if not _is_close(old.reference, new.reference, slack):
+        return f"the reference of {_named(old)} was {old.reference}, and is {new.reference}"
+    if old.status != new.status or old.published != new.published:
+        return f"{_named(old)} is recorded as {old.status}, and is graded {new.status}"
+    return ""
+
+
+def _is_close(old: float | None, new: float | None, slack: float) -> bool:
+    if old is None or new is None:
+        return old == new
+    return math.isclose(old, new, rel_tol=1e-12, abs_tol=slack)
+
+
+def _named(check: schema.Check) -> str:
+    return check.quantity + f" ({check.method})" * bool(check.method)

@@ -1,0 +1,43 @@
+"""The traceability matrix and the laboratory's statements, in words."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from gumcheck.record.evidence import Coverage, Traced
+from gumcheck.record.schema import STATUSES, Record
+
+_WORDS: dict[Coverage, str] = {
+    "pass": "passed",
+    "partial": "passed in part",
+    "fail": "failed",
+    "incomplete": "went unanswered",
+    "untested": "went untested",
+}
+
+
+def coverage(requirements: Sequence[Traced]) -> str:
+    counts = Counter(one.status for one in requirements)
+    return ", ".join(f"{counts[key]} {word}" for key, word in _WORDS.items() if counts[key])
+
+
+def tally(requirement: Traced) -> str:
+    counts = {s: sum(case.get(s, 0) for case in requirement.cases.values()) for s in STATUSES}
+    return ", ".join(f"{count} {status}" for status, count in counts.items() if count) or "–"
+
+
+def version_conflict(record: Record) -> str:
+    """Where the laboratory names one version, and the tool another."""
+    if record.laboratory is None or record.qualification is None:
+        return ""
+    stated, own = record.laboratory.software.version, record.qualification.tool.version
+    if not (stated and own) or stated == own or "software.version" in record.laboratory.unfilled:
+        return ""
+    return f"The laboratory states the version {stated}, but the tool gives {own[:120]}."
+
+
+def terminal_lines(record: Record) -> Iterator[str]:
+    if conflict := version_conflict(record):
+        yield f"note  {conflict}"
+    yield from (f"needed  {one.id} {_WORDS[one.status]}: {one.title}" for one in record.unmet)
+    missed = record.standing.failed if record.standing else []
+    yield from (f"not reproduced by this installation  {name}" for name in missed[:10])
