@@ -58,7 +58,7 @@ def simulate(
         type_b=tuple(sd[f"B{i}"] for i in range(half_widths.size)),
         index=sd["error"].scaled(COVERAGE_FACTOR * 100 / instrument.span),
         u_b=sd["within class"],
-        error=intervals(sample.values["error"], coverage),
+        error=intervals(sample.values["error"], coverage, settings.workers),
     )
 
 

@@ -66,13 +66,18 @@ class Experiment:
         x_offset, x_gain = _instrument_errors(self._calibration.x_instrument, rng, count)
         y_offset, y_gain = _instrument_errors(self._calibration.y_instrument, rng, count)
         x = self._x[:, None]
-        read = self._curve(x * (1 - x_gain) - x_offset) * (1 + y_gain) + y_offset
+        true_x = x * (1 - x_gain)
+        true_x -= x_offset
+        change = self._curve(true_x)
+        change *= 1 + y_gain
+        change += y_offset
+        change -= self._curve(x)
         noise = rng.standard_normal((self.points, count))
         absorbed = self._q.T @ noise
         noise -= self._q @ absorbed
         return Draw(
             effects=np.array([x_offset, x_gain, y_offset, y_gain]),
-            systematic=self._q.T @ (read - self._curve(x)),
+            systematic=self._q.T @ change,
             unit_noise=absorbed,
             residual_sum=np.einsum("ij,ij->j", noise, noise),
         )
@@ -89,7 +94,16 @@ class Experiment:
         return np.asarray(basis if self._calibration.intercept else basis * x[:, None])
 
     def _curve(self, x: Array) -> Array:
-        values = chebyshev.chebval((x - self._middle) / self._half, self._series)
+        """By Clenshaw's recurrence, as numpy's chebval does it, but with few new arrays."""
+        twice = x - self._middle
+        twice *= 2 / self._half
+        current: Array | float = self._series[-1]
+        previous: Array | float = 0.0
+        for order in reversed(range(self.size - 1)):
+            following = twice * (current if order else current / 2)
+            following += self._series[order] - previous
+            previous, current = current, following
+        values = current if self.size > 1 else np.full_like(x, current)
         return np.asarray(values if self._calibration.intercept else values * x)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -12,6 +13,7 @@ from refimpl.calibration.problem import Calibration
 from refimpl.montecarlo.engine import Sample, Settings, run
 from refimpl.montecarlo.intervals import Intervals, intervals
 from refimpl.montecarlo.statistic import Statistic
+from refimpl.montecarlo.threads import by_chunks, in_order
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,8 @@ def simulate(calibration: Calibration, settings: Settings, at: Sequence[float] =
 
     keep = ["pivot", *(f"coordinate {i}" for i in range(size))]
     sample = run(trial, settings, keep, width=experiment.points + len(weights))
-    spreads = [
-        _spread(experiment, sample, i, w, calibration.coverage) for i, w in enumerate(weights)
-    ]
+    spread = partial(_spread, experiment, sample, weights, calibration.coverage)
+    spreads = list(in_order(spread, range(len(weights)), settings.workers))
     moments, powers = sample.moments, calibration.powers
     residual_sum = moments["residual sum"].mean
     factor = _posterior_sd(moments["pivot"].sd, experiment.dof)
@@ -85,7 +86,9 @@ def simulate(calibration: Calibration, settings: Settings, at: Sequence[float] =
         residual_sd=residual_sum.scaled(1 / experiment.dof).root().scaled(experiment.noise),
         dof=residual_sum,  # the expected sum of squared residuals of unit noise
         underestimation=None if factor is None else factor.shifted(-1),
-        t_factor=intervals(sample.values["pivot"], calibration.coverage).half_width,
+        t_factor=intervals(
+            sample.values["pivot"], calibration.coverage, settings.workers
+        ).half_width,
         coefficients=tuple(spreads[:size]),
         curve=tuple(spreads[size:]),
         type_b_covariance={
@@ -103,15 +106,19 @@ def named(prefix: str, rows: Array) -> dict[str, Array]:
     return {f"{prefix} {i}": row for i, row in enumerate(rows)}
 
 
-def from_coordinates(sample: Sample, weights: Array) -> Array:
-    """Every trial's error in one quantity, from the kept coordinates."""
-    terms = (weight * sample.values[f"coordinate {i}"] for i, weight in enumerate(weights))
-    return np.asarray(sum(terms))
+def from_coordinates(sample: Sample, weights: Array, part: slice) -> Array:
+    """The errors in those trials from the kept coordinates: a row for each row of weights."""
+    coordinates = np.array(
+        [sample.values[f"coordinate {i}"][part] for i in range(weights.shape[-1])]
+    )
+    return np.asarray(np.einsum("...i,ij->...j", weights, coordinates))
 
 
 def _spread(
-    experiment: Experiment, sample: Sample, index: int, weights: Array, coverage: float
+    experiment: Experiment, sample: Sample, rows: Array, coverage: float, index: int
 ) -> Spread:
+    weights = rows[index]
+    errors = np.concatenate(by_chunks(partial(from_coordinates, sample, weights), sample.trials, 1))
     classical, posterior, systematic, total = (
         sample.moments[f"{part} {index}"]
         for part in ("classical", "posterior", "systematic", "total")
@@ -124,7 +131,7 @@ def _spread(
         u_a=_posterior_sd(posterior.sd, experiment.dof),
         u_b=systematic.sd,
         u=_posterior_sd(total.sd, experiment.dof),
-        intervals=intervals(from_coordinates(sample, weights), coverage).shifted(fitted),
+        intervals=intervals(errors, coverage).shifted(fitted),
         rounding=experiment.rounding_of(weights),
     )
 

@@ -5,8 +5,9 @@ claims under test. The errors that they are held against come from the refit alo
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from refimpl.calibration.study import coverage_factor
 from refimpl.montecarlo.engine import Sample, Settings, run
 from refimpl.montecarlo.moments import moments
 from refimpl.montecarlo.statistic import Statistic
+from refimpl.montecarlo.threads import CHUNK, by_chunks
 
 _BAND = 0.05  # relative half-width of the band in which the density at the limit is counted
 
@@ -66,15 +68,19 @@ def simulate_study(fit: Fit, settings: Settings) -> SimulatedStudy:
 
     keep = [f"coordinate {i}" for i in range(experiment.size)]
     sample = run(trial, settings, keep, width=experiment.points)
+    curve_sd = tuple(sample.moments[f"curve {i}"].sd for i in range(experiment.points))
     return SimulatedStudy(
-        tuple(_coefficient(sample, i, row, experiment, k) for i, row in enumerate(weights)),
-        _coverage((from_coordinates(sample, row) for row in points), k),
-        tuple(sample.moments[f"curve {i}"].sd for i in range(experiment.points)),
+        tuple(
+            _coefficient(sample, i, row, experiment, k, settings.workers)
+            for i, row in enumerate(weights)
+        ),
+        _coverage(sample, points, curve_sd, k, settings.workers),
+        curve_sd,
     )
 
 
 def _coefficient(
-    sample: Sample, i: int, weights: Array, experiment: Experiment, k: float
+    sample: Sample, i: int, weights: Array, experiment: Experiment, k: float, workers: int | None
 ) -> SimulatedCoefficient:
     remainder, sd = sample.moments[f"remainder {i}"], sample.moments[f"error {i}"].sd
     dof = experiment.dof
@@ -86,27 +92,30 @@ def _coefficient(
         sd_scaled=sd.scaled(math.sqrt(dof / (dof - 2))) if defined else None,
         u_mean=sample.moments[f"u {i}"].mean if defined else None,
         u_rms=sample.moments[f"u squared {i}"].mean.root() if defined else None,
-        coverage=_coverage([from_coordinates(sample, weights)], k),
+        coverage=_coverage(sample, weights[None], [sd], k, workers),
         rounding=experiment.rounding_of(weights),
     )
 
 
-def _coverage(quantities: Iterable[Array], k: float) -> Statistic | None:
+def _coverage(
+    sample: Sample, weights: Array, sds: Sequence[Statistic], k: float, workers: int | None
+) -> Statistic | None:
     """The share of errors within k times their own sample's sd, over all quantities (eq. 54, 61).
 
     The limit moves with the sample, which steadies the share: the standard error counts that
-    through the density at the limit, and is smaller than the binomial one.
+    through the density at the limit, and is smaller than the binomial one. It is found on the
+    first chunk of trials, which knows it to about 1 %.
     """
-    shares, influence = [], np.zeros(1)
-    for errors in quantities:
-        if (sd := moments(errors).sd.value) == 0:
-            continue
-        size = np.abs(errors) / sd
-        inside = size <= k
-        density = np.count_nonzero(np.abs(size - k) <= _BAND * k) / (size.size * 2 * _BAND * k)
-        shares.append(np.count_nonzero(inside) / size.size)
-        influence = influence + inside + density * k / 2 * size * size
-    if not shares:
+    if not (rows := [row / sd.value for row, sd in zip(weights, sds, strict=True) if sd.value]):
         return None
-    error = moments(influence / len(shares)).mean.standard_error
-    return Statistic(math.fsum(shares) / len(shares), error)
+    scores, trials = partial(from_coordinates, sample, np.array(rows)), sample.trials
+
+    def inside(part: slice) -> int:
+        z = scores(part)
+        return int(np.count_nonzero(np.abs(z, out=z) <= k))
+
+    size = np.abs(scores(slice(CHUNK)))
+    density = np.mean(np.abs(size - k) <= _BAND * k, axis=1, keepdims=True) / (2 * _BAND * k)
+    influence = ((size <= k) + density * k / 2 * size * size).mean(axis=0)
+    share = sum(by_chunks(inside, trials, workers)) / (len(rows) * trials)
+    return Statistic(share, moments(influence).sd.value / math.sqrt(trials))

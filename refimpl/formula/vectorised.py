@@ -8,16 +8,29 @@ from refimpl.arrays import Array
 from refimpl.formula.operations import OPERATIONS
 from refimpl.formula.parser import Formula
 
+_Operand = tuple[Array | float, bool]  # and whether it is an intermediate result, free to reuse
+
 
 def evaluate_arrays(formula: Formula, values: Mapping[str, Array | float]) -> Array:
     """The value for each trial; NaN or infinite where a trial leaves a function's domain."""
-    stack: list[Array | float] = []
+    stack: list[_Operand] = []
     with np.errstate(all="ignore"):
         for step in formula.steps:
             if count := len(step.arguments):
-                stack[-count:] = [OPERATIONS[step.operation].on_arrays(*stack[-count:])]
+                stack[-count:] = [(_apply(step.operation, stack[-count:]), True)]
             elif step.operation == "name":
-                stack.append(values[step.text])
+                stack.append((values[step.text], False))
             else:
-                stack.append(np.pi if step.operation == "pi" else float(step.text))
-    return np.asarray(stack[0], dtype=np.float64)
+                stack.append((np.pi if step.operation == "pi" else float(step.text), False))
+    return np.asarray(stack[0][0], dtype=np.float64)
+
+
+def _apply(operation: str, operands: list[_Operand]) -> Array | float:
+    """Into an intermediate result of the right shape, if there is one: it is in the cache."""
+    function, arguments = OPERATIONS[operation].on_arrays, [value for value, _ in operands]
+    spare = [value for value, free in operands if free and isinstance(value, np.ndarray)]
+    shapes = {getattr(value, "shape", ()) for value in arguments} - {()}
+    fits = spare and shapes == {spare[0].shape} and spare[0].dtype == np.float64
+    reused = {"out": spare[0]} if fits and isinstance(function, np.ufunc) else {}
+    result: Array | float = function(*arguments, **reused)
+    return result

@@ -95,8 +95,10 @@ def simulate(
             )
             for name in COMPONENTS
         },
-        correlations={COMPONENTS[i]: correlation(kept[i], kept[i + 1]) for i in (0, 2, 4)},
-        intervals={COMPONENTS[i]: intervals(kept[i], coverage) for i in (0, 1)},
+        correlations={
+            COMPONENTS[i]: correlation(kept[i], kept[i + 1], settings.workers) for i in (0, 2, 4)
+        },
+        intervals={COMPONENTS[i]: intervals(kept[i], coverage, settings.workers) for i in (0, 1)},
         u_last_instant={name: moments[name].sd for name in ("current", "voltage")},
     )
 

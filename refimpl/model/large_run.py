@@ -15,7 +15,9 @@ from refimpl.model.evaluation import outputs_on
 from refimpl.model.problem import Model
 from refimpl.model.simulation import Key, summarise, tail_indices
 from refimpl.model.sources import Source, inputs_from
+from refimpl.montecarlo.engine import Sample
 from refimpl.montecarlo.statistic import Statistic
+from refimpl.montecarlo.threads import in_order, serial_blas
 
 SECTIONS = 16
 _MOST_POINTS, _FEWEST_POINTS, _VALUES_PER_SECTION = 2**17, 2**13, 2**23
@@ -30,16 +32,24 @@ def points(sources: Sequence[Source]) -> int:
     return SECTIONS * min(_MOST_POINTS, max(_FEWEST_POINTS, 1 << affordable.bit_length() - 1))
 
 
-def large_run(model: Model, sources: Sequence[Source], regions: bool) -> dict[Key, Statistic]:
+def large_run(
+    model: Model, sources: Sequence[Source], regions: bool, workers: int | None = None
+) -> dict[Key, Statistic]:
     """Every figure of the whole run, with its standard error."""
     size, tails = points(sources) // SECTIONS, tail_indices(model, sources)
-    sections = [_section(model, sources, size, number) for number in range(SECTIONS)]
-    whole = {
-        name: np.concatenate([section[name] for section in sections]) for name in model.outputs
-    }
-    parts = [summarise(model, section, tails, regions).figures() for section in sections]
+    whole = {name: np.empty(SECTIONS * size) for name in model.outputs}
+
+    def section(number: int) -> dict[Key, Statistic]:
+        values = {name: row[number * size : (number + 1) * size] for name, row in whole.items()}
+        _fill(values, model, sources, number)
+        return summarise(model, Sample.of(values, 1), tails, regions).figures()
+
+    with serial_blas():
+        parts = [section(0)]  # alone, since it makes the tables that the others share
+        parts += in_order(section, range(1, SECTIONS), workers)
+        figures = summarise(model, Sample.of(whole, workers), tails, regions, workers).figures()
     found = {}
-    for key, figure in summarise(model, whole, tails, regions).figures().items():
+    for key, figure in figures.items():
         if figure.standard_error is not None and all(key in part for part in parts):
             scatter = float(np.std([part[key].value - figure.value for part in parts], ddof=1))
             # The place of a shortest interval converges as the cube root of the sample's size.
@@ -48,16 +58,14 @@ def large_run(model: Model, sources: Sequence[Source], regions: bool) -> dict[Ke
     return found
 
 
-def _section(model: Model, sources: Sequence[Source], size: int, number: int) -> dict[str, Array]:
+def _fill(values: dict[str, Array], model: Model, sources: Sequence[Source], number: int) -> None:
     from scipy.stats import qmc
 
     ends = np.cumsum([source.dimension for source in sources])
     sobol = qmc.Sobol(int(ends[-1]), bits=_BITS, rng=np.random.default_rng(number))
-    values = {name: np.empty(size) for name in model.outputs}
-    for start in range(0, size, _CHUNK):
+    for start in range(0, next(iter(values.values())).size, _CHUNK):
         scores = ndtri(sobol.random(_CHUNK).T + 0.5 ** (_BITS + 1))
         shares = zip(sources, np.split(scores, ends[:-1]), strict=True)
         inputs = inputs_from(model, sources, [source.of_scores(rows) for source, rows in shares])
         for name, chunk in outputs_on(model, inputs).items():
             values[name][start : start + _CHUNK] = chunk
-    return values

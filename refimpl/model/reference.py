@@ -40,7 +40,9 @@ class Reference:
     laws: Mapping[str, Law]
 
 
-def reference(model: Model, budget: Budget, regions: bool = False) -> Reference:
+def reference(
+    model: Model, budget: Budget, regions: bool = False, workers: int | None = None
+) -> Reference:
     """A figure is left out if it does not exist, such as the variance of a t with 2 dof."""
     sources, degree = sources_of(model), degrees(model, model.uncertain)
     straight = {y: budget[y].sensitivities for y in model.outputs if degree[y] <= 1}
@@ -52,7 +54,7 @@ def reference(model: Model, budget: Budget, regions: bool = False) -> Reference:
     if len(straight) < len(model.outputs):
         figures = dict(_by_quadrature(model, sources)) | figures
     if sources and (regions or any((name, "low") not in figures for name in model.outputs)):
-        run = large_run(model, sources, regions).items()
+        run = large_run(model, sources, regions, workers).items()
         figures = {
             k: Expected(s.value, "large run", s.standard_error or 0) for k, s in run
         } | figures

@@ -10,8 +10,9 @@ from scipy.special import chdtri, ndtri
 from refimpl.arrays import Array
 from refimpl.model.budget import Budget
 from refimpl.montecarlo.intervals import quantile
-from refimpl.montecarlo.moments import moments
+from refimpl.montecarlo.moments import moments, where_finite
 from refimpl.montecarlo.statistic import Statistic
+from refimpl.montecarlo.threads import by_chunks
 
 _SINGULAR = 1e-12  # an eigenvalue of the outputs' correlation matrix below which it is flat
 
@@ -46,22 +47,40 @@ def regions(budget: Budget, outputs: Sequence[str], coverage: float) -> Regions 
     return Regions(k, k_rectangle, ball * k**m * math.prod(u) * eigenvalues.prod() ** 0.5, box)
 
 
-def simulated_factors(outputs: Sequence[Array], coverage: float) -> dict[str, Statistic]:
+def simulated_factors(
+    outputs: Sequence[Array], coverage: float, workers: int | None = 1
+) -> dict[str, Statistic]:
     """The k at which each region, built on the sample's own covariance, holds ``coverage``."""
-    table = np.array(outputs)
-    table = table[:, np.isfinite(table).all(axis=0)]
-    summaries = [moments(row) for row in table]
+    rows = where_finite(outputs)
+    summaries, size = [moments(row, workers) for row in rows], rows[0].size
     if not all(summary.second for summary in summaries):
         return {}
-    scores = np.array(
-        [(row - s.centre) / s.sd.value for row, s in zip(table, summaries, strict=True)]
+    rectangle, ellipse = np.empty(size), np.empty(size)
+
+    def scores(part: slice) -> Array:
+        pairs = zip(rows, summaries, strict=True)
+        return np.array([(row[part] - s.centre) / s.sd.value for row, s in pairs])
+
+    def products(part: slice) -> Array:
+        z = scores(part)
+        np.abs(z).max(axis=0, out=rectangle[part])
+        return np.asarray(np.einsum("ik,jk", z, z))
+
+    def distances(part: slice) -> None:
+        white = np.einsum("ji,jk->ik", vectors / np.sqrt(eigenvalues), scores(part))
+        np.sqrt(np.einsum("ik,ik->k", white, white), out=ellipse[part])
+
+    eigenvalues, vectors = np.linalg.eigh(
+        np.sum(by_chunks(products, size, workers), 0) / (size - 1)
     )
-    sizes = {"k_rectangle": np.abs(scores).max(axis=0)}
-    eigenvalues, vectors = np.linalg.eigh(scores @ scores.T / (scores.shape[1] - 1))
+    sizes = {"k_rectangle": rectangle}
     if eigenvalues[0] >= _SINGULAR:
-        sizes["k_ellipse"] = np.linalg.norm((vectors / np.sqrt(eigenvalues)).T @ scores, axis=0)
+        by_chunks(distances, size, workers)
+        sizes["k_ellipse"] = ellipse
     scale_error = max((s.sd.standard_error or 0.0) / s.sd.value for s in summaries)
-    return {name: _widened(quantile(size, coverage), scale_error) for name, size in sizes.items()}
+    return {
+        name: _widened(quantile(k, coverage, workers), scale_error) for name, k in sizes.items()
+    }
 
 
 def _widened(k: Statistic, scale_error: float) -> Statistic:

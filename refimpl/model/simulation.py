@@ -12,17 +12,17 @@ from refimpl.errors import require
 from refimpl.model.evaluation import degrees, outputs_on
 from refimpl.model.problem import Model
 from refimpl.model.regions import simulated_factors
-from refimpl.model.sources import Source, inputs_from, sources_of
+from refimpl.model.sources import Source, sources_of
 from refimpl.montecarlo import tails
 from refimpl.montecarlo.adaptive import run_until_stable
-from refimpl.montecarlo.engine import Settings, Trial, run
-from refimpl.montecarlo.intervals import Intervals, intervals
+from refimpl.montecarlo.engine import Sample, Settings, Trial, run
+from refimpl.montecarlo.intervals import Intervals, intervals_of, ordered_for
 from refimpl.montecarlo.moments import correlation
 from refimpl.montecarlo.statistic import Statistic
 
 Key = tuple[str, ...]  # (output, "mean"), (first, second, "r") or ("k_ellipse",)
 INTERVAL_FIGURES = ("low", "high", "half_width", "shortest_low", "shortest_high")
-_WIDEST_BLOCK = 32  # more inputs would make blocks so short that Python's overhead dominates
+_WIDEST = 8  # more would make the batches so short that Python's overhead dominates
 _FEWEST_VALID = 20
 
 
@@ -75,10 +75,10 @@ class Simulation:
 
 def simulate(model: Model, settings: Settings | None = None, regions: bool = False) -> Simulation:
     """A fixed number of trials: a million unless ``settings`` says otherwise."""
-    sources = sources_of(model)
+    sources, settings = sources_of(model), settings or Settings()
     trial, width = _trial(model, sources)
-    values = run(trial, settings or Settings(), keep=list(model.outputs), width=width).values
-    return summarise(model, values, tail_indices(model, sources), regions)
+    sample = run(trial, settings, keep=list(model.outputs), width=width)
+    return summarise(model, sample, tail_indices(model, sources), regions, settings.workers)
 
 
 def simulate_adaptively(
@@ -91,7 +91,8 @@ def simulate_adaptively(
     values, stable = run_until_stable(
         trial, limit, list(model.outputs), model.coverage, digits, width
     )
-    return replace(summarise(model, values, tail_indices(model, sources), regions), stable=stable)
+    sample, indices = Sample.of(values, limit.workers), tail_indices(model, sources)
+    return replace(summarise(model, sample, indices, regions, limit.workers), stable=stable)
 
 
 def tail_indices(model: Model, sources: Sequence[Source]) -> dict[str, float]:
@@ -111,31 +112,43 @@ def tail_indices(model: Model, sources: Sequence[Source]) -> dict[str, float]:
 
 
 def summarise(
-    model: Model, values: Mapping[str, Array], tail_index: Mapping[str, float], regions: bool
+    model: Model,
+    sample: Sample,
+    tail_index: Mapping[str, float],
+    regions: bool,
+    workers: int | None = 1,
 ) -> Simulation:
     """The figures of a sample of the outputs (JCGM 101 7.6, 7.7)."""
-    outputs = {y: _output(y, values[y], model.coverage, tail_index[y]) for y in model.outputs}
-    correlations = {}
+    outputs = {y: _output(y, sample, model.coverage, tail_index[y], workers) for y in model.outputs}
+    values, correlations = sample.values, {}
     for a, b in combinations(model.outputs, 2):
-        if r := correlation(values[a], values[b]):
+        if r := correlation(values[a], values[b], workers):
             correlations[a, b] = tails.for_correlation(r, outputs[a].spread, outputs[b].spread)
-    factors = simulated_factors([values[y] for y in outputs], model.coverage) if regions else {}
+    table = [values[y] for y in outputs]
+    factors = simulated_factors(table, model.coverage, workers) if regions else {}
     if any(output.sd.standard_error is None for output in outputs.values()):
         factors = {name: k.without_error() for name, k in factors.items()}
-    return Simulation(len(next(iter(values.values()))), outputs, correlations, factors)
+    return Simulation(sample.trials, outputs, correlations, factors)
 
 
-def _output(name: str, values: Array, coverage: float, tail_index: float) -> SimulatedOutput:
-    valid = values[np.isfinite(values)]
+def _output(
+    name: str, sample: Sample, coverage: float, tail_index: float, workers: int | None
+) -> SimulatedOutput:
+    values, summary = sample.values[name], sample.moments[name]
+    valid = values if summary.count == values.size else values[np.isfinite(values)]
     cause = f"{values.size - valid.size} of {values.size} trials leave the domain of a function"
     require(valid.size >= _FEWEST_VALID, f"outputs.{name}", cause, "check formula and inputs")
-    spread = tails.spread(valid, tail_index)
-    return SimulatedOutput(spread, intervals(valid, coverage), values.size - valid.size)
+    ordered = ordered_for(valid, coverage, workers)
+    spread = tails.spread(ordered, summary, tail_index)
+    return SimulatedOutput(spread, intervals_of(ordered, coverage), values.size - valid.size)
 
 
 def _trial(model: Model, sources: Sequence[Source]) -> tuple[Trial, int]:
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
-        deviations = [source.draw(rng, count) for source in sources]
-        return outputs_on(model, inputs_from(model, sources, deviations))
+        inputs: dict[str, Array | float] = dict(model.float_estimates)
+        for source in sources:
+            for name, drawn in zip(source.names, source.draw(rng, count), strict=True):
+                inputs[name] = np.add(drawn, model.float_estimates[name], out=drawn)
+        return outputs_on(model, inputs)
 
-    return trial, min(_WIDEST_BLOCK, 1 + sum(len(source.names) for source in sources))
+    return trial, min(_WIDEST, 1 + sum(len(source.names) for source in sources) // 4)

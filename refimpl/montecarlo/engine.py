@@ -4,27 +4,23 @@ Every block has its own generator, seeded by the run's seed and the block's numb
 are merged in order. Only the outputs named in ``keep`` are stored trial by trial.
 """
 
-import os
-from collections import deque
-from collections.abc import Callable, Collection, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from refimpl.arrays import Array
 from refimpl.errors import require
 from refimpl.montecarlo.moments import Moments, merge, moments
+from refimpl.montecarlo.threads import in_order, serial_blas
 
 MIN_TRIALS = 100
 MAX_TRIALS = 10**9
 MAX_KEPT_VALUES = 10**9  # 8 GB
-_VALUES_PER_BLOCK = 2**18
-_MOST_TRIALS_PER_BLOCK = 2**15
+_VALUES_PER_BLOCK, _VALUES_PER_BATCH = 2**21, 2**16
+_MOST_TRIALS_PER_BLOCK, _MOST_UNMERGED = 2**15, 256
 
 Trial = Callable[[np.random.Generator, int], Mapping[str, Array]]
-_Block = dict[str, Moments]
 
 
 @dataclass(frozen=True)
@@ -59,42 +55,50 @@ class Sample:
     moments: Mapping[str, Moments]
     values: Mapping[str, Array]
 
+    @property
+    def trials(self) -> int:
+        return next(iter(self.values.values())).size
+
+    @classmethod
+    def of(cls, values: Mapping[str, Array], workers: int | None = None) -> "Sample":
+        return cls({name: moments(array, workers) for name, array in values.items()}, values)
+
 
 def run(trial: Trial, settings: Settings, keep: Collection[str] = (), width: int = 1) -> Sample:
     """Call ``trial(generator, count)`` until the trials are done.
 
-    ``width`` is the number of values that one trial holds at a time; it sizes the blocks.
+    ``width`` is the number of values in one trial's widest array. It sizes the blocks, and the
+    batches within a block, which are small enough for their arrays to stay in the cache.
     """
     cause = f"{settings.trials} trials of {len(keep)} outputs exceed {MAX_KEPT_VALUES} values"
     require(settings.trials * len(keep) <= MAX_KEPT_VALUES, "trials", cause, "ask for fewer")
     size = max(1, min(_MOST_TRIALS_PER_BLOCK, _VALUES_PER_BLOCK // width))
+    batch = max(1, _VALUES_PER_BATCH // width)
     kept = {name: np.empty(settings.trials) for name in keep}
 
-    def block(number: int) -> _Block:
+    def block(number: int) -> dict[str, Moments]:
         start = number * size
         count = min(size, settings.trials - start)
         sequence = np.random.SeedSequence(settings.seed, spawn_key=(*settings.stream, number))
-        outputs = trial(np.random.Generator(np.random.SFC64(sequence)), count)
-        for name, store in kept.items():
-            store[start : start + count] = outputs[name]
-        return {name: moments(np.broadcast_to(values, count)) for name, values in outputs.items()}
+        rng = np.random.Generator(np.random.SFC64(sequence))
+        stores = {name: store[start : start + count] for name, store in kept.items()}
+        for first in range(0, count, batch):
+            for name, values in trial(rng, min(batch, count - first)).items():
+                if name not in stores:
+                    stores[name] = np.empty(count)
+                stores[name][first : first + batch] = values
+        return {name: moments(values) for name, values in stores.items()}
 
     blocks, total = [], -(-settings.trials // size)
-    with threadpool_limits(1):  # a threaded BLAS would make sums depend on the machine's cores
-        for done in _in_order(block, total, settings.workers or os.cpu_count() or 1):
+    with serial_blas():
+        for number, done in enumerate(in_order(block, range(total), settings.workers), 1):
             blocks.append(done)
+            if len(blocks) > _MOST_UNMERGED:
+                blocks = [_merged(blocks)]
             if settings.progress:
-                settings.progress(len(blocks) / total)
-    return Sample({name: merge([b[name] for b in blocks]) for name in blocks[0]}, kept)
+                settings.progress(number / total)
+    return Sample(_merged(blocks), kept)
 
 
-def _in_order(block: Callable[[int], _Block], total: int, workers: int) -> Iterator[_Block]:
-    """Few blocks are queued at a time, so an interrupt has little to wait for."""
-    with ThreadPoolExecutor(workers) as pool:
-        queued: deque[Future[_Block]] = deque()
-        for number in range(total):
-            queued.append(pool.submit(block, number))
-            if len(queued) > 2 * workers:
-                yield queued.popleft().result()
-        while queued:
-            yield queued.popleft().result()
+def _merged(blocks: list[dict[str, Moments]]) -> dict[str, Moments]:
+    return {name: merge([block[name] for block in blocks]) for name in blocks[0]}

@@ -4,13 +4,17 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from refimpl.arrays import Array
+from refimpl.montecarlo.moments import where_finite
+from refimpl.montecarlo.ordered import Ordered
 from refimpl.montecarlo.statistic import Statistic
+from refimpl.montecarlo.threads import by_chunks
 
 _FEWEST_IN_TAIL = 200  # below this the density near a quantile is known to worse than 7 %
 _EXTREME_RANK = 100
-_BINS = 70
+_BINS, _UNSHOWN = 70, 10_000  # the histogram leaves out one trial in that many at either end
 
 
 @dataclass(frozen=True)
@@ -41,10 +45,23 @@ class Intervals:
         return Intervals(low, high, self.half_width, shortest_low, shortest_high, histogram)
 
 
-def intervals(values: Array, coverage: float) -> Intervals:
-    """Both intervals of the finite values, from their order statistics (JCGM 101 7.7.2)."""
-    ordered = np.sort(values[np.isfinite(values)])
-    inside = min(math.floor(coverage * ordered.size + 0.5), ordered.size - 1)
+def intervals(values: Array, coverage: float, workers: int | None = 1) -> Intervals:
+    """Both intervals of the finite values."""
+    return intervals_of(ordered_for(where_finite([values])[0], coverage, workers), coverage)
+
+
+def ordered_for(values: Array, coverage: float, workers: int | None) -> Ordered:
+    """As deep as the intervals, their errors, the histogram's ends and the tail index reach."""
+    outside = values.size - _inside(values.size, coverage)
+    depth = outside + max(outside // 2, _EXTREME_RANK) + 1
+    return Ordered(
+        values, max(depth, math.isqrt(values.size), values.size // _UNSHOWN) + 1, workers
+    )
+
+
+def intervals_of(ordered: Ordered, coverage: float) -> Intervals:
+    """Both intervals from the order statistics (JCGM 101 7.7.2)."""
+    inside = _inside(ordered.size, coverage)
     first = (ordered.size - inside + 1) // 2 - 1
     low, high = _order_statistic(ordered, first), _order_statistic(ordered, first + inside)
     left, right = _shortest(ordered, inside)
@@ -52,10 +69,11 @@ def intervals(values: Array, coverage: float) -> Intervals:
     return Intervals(low, high, _half_width(low, high, coverage), left, right, histogram)
 
 
-def quantile(values: Array, probability: float) -> Statistic:
+def quantile(values: Array, probability: float, workers: int | None = 1) -> Statistic:
     """The value below which that share of the trials lies."""
-    rank = min(math.floor(probability * values.size + 0.5), values.size) - 1
-    return _order_statistic(np.sort(values), max(rank, 0))
+    rank = max(min(math.floor(probability * values.size + 0.5), values.size) - 1, 0)
+    depth = 7 * min(rank + 1, values.size - rank) // 4 + 2
+    return _order_statistic(Ordered(values, depth, workers), rank)
 
 
 def largest_magnitude(values: Array) -> Statistic:
@@ -65,11 +83,17 @@ def largest_magnitude(values: Array) -> Statistic:
     bound, or falls linearly to it, the bound lies further out with probability below 1e-12.
     """
     rank = min(_EXTREME_RANK, values.size)
-    top = np.partition(np.abs(values), -rank)[-rank:]
+    ordered = Ordered(values, rank, workers=1)
+    ends = ordered.between(0, rank), ordered.between(max(rank, values.size - rank), values.size)
+    top = np.sort(np.abs(np.concatenate(ends)))[-rank:]
     return Statistic(float(top.max()), 0.0, shortfall=float(top.max() - top.min()))
 
 
-def _shortest(ordered: Array, inside: int) -> tuple[Statistic, Statistic]:
+def _inside(size: int, coverage: float) -> int:
+    return min(math.floor(coverage * size + 0.5), size - 1)
+
+
+def _shortest(ordered: Ordered, inside: int) -> tuple[Statistic, Statistic]:
     """The shortest interval, whose place is far less certain than a quantile's.
 
     As the interval slides by d ranks, its length takes a random walk of spread √d spacings. Every
@@ -77,37 +101,37 @@ def _shortest(ordered: Array, inside: int) -> tuple[Statistic, Statistic]:
     error is the furthest of them over 3.5, the least multiple that a tolerance uses. This holds
     also where several places are equally short. For a smooth minimum it errs on the wide side.
     """
-    lengths = ordered[inside:] - ordered[: ordered.size - inside]
+    lengths = ordered.between(inside, ordered.size) - ordered.between(0, ordered.size - inside)
     best = int(np.argmin(lengths))
     ranks = (best, best + inside)
     if lengths.size < 2 * _FEWEST_IN_TAIL:
-        return Statistic(float(ordered[ranks[0]]), None), Statistic(float(ordered[ranks[1]]), None)
+        return Statistic(ordered[ranks[0]], None), Statistic(ordered[ranks[1]], None)
     spacings = [_spacing(ordered, rank) for rank in ranks]
     noise = math.hypot(*spacings) * np.sqrt(np.abs(np.arange(lengths.size) - best))
     rivals = np.flatnonzero(lengths - lengths[best] <= 5 * noise)[[0, -1]] - best
     ends = []
     for rank, spacing in zip(ranks, spacings, strict=True):
-        value, tail = float(ordered[rank]), min(rank + 1, ordered.size - rank)
-        place = float(np.abs(ordered[rank + rivals] - value).max()) / 3.5
+        value, tail = ordered[rank], min(rank + 1, ordered.size - rank)
+        place = max(abs(ordered[rank + int(rival)] - value) for rival in rivals) / 3.5
         shortfall = spacing * _EXTREME_RANK if tail < _EXTREME_RANK else 0.0
         ends.append(Statistic(value, math.hypot(place, spacing * tail**0.5), shortfall=shortfall))
     return ends[0], ends[1]
 
 
-def _spacing(ordered: Array, rank: int) -> float:
+def _spacing(ordered: Ordered, rank: int) -> float:
     """The mean distance between neighbouring trials near a rank."""
     reach = max(min(rank, ordered.size - 1 - rank) // 2, _EXTREME_RANK)
     below, above = max(rank - reach, 0), min(rank + reach, ordered.size - 1)
-    return float(ordered[above] - ordered[below]) / (above - below)
+    return (ordered[above] - ordered[below]) / (above - below)
 
 
-def _order_statistic(ordered: Array, rank: int) -> Statistic:
+def _order_statistic(ordered: Ordered, rank: int) -> Statistic:
     """One quantile. Its standard error is √(p(1 - p)/M) over the density there.
 
     The density comes from the quantiles half a tail to either side. The step is the widest gap
     near the quantile, if that is far wider than a continuous sample would leave.
     """
-    n, value = ordered.size, float(ordered[rank])
+    n, value = ordered.size, ordered[rank]
     tail = min(rank + 1, n - rank)
     if tail < _FEWEST_IN_TAIL:
         return Statistic(value, None)
@@ -117,19 +141,19 @@ def _order_statistic(ordered: Array, rank: int) -> Statistic:
     return Statistic(value, spread / (above - below) * math.sqrt(tail * (1 - tail / n)), step)
 
 
-def _lattice_step(ordered: Array, rank: int, tail: int) -> float:
-    near = ordered[rank - 3 * tail // 4 : rank + 3 * tail // 4 + 1]
+def _lattice_step(ordered: Ordered, rank: int, tail: int) -> float:
+    near = ordered.between(rank - 3 * tail // 4, rank + 3 * tail // 4 + 1)
     gaps = np.diff(near)
     # Gaps in a continuous sample are exponential: one of 100 times the mean does not occur.
     return float(gaps.max()) if gaps.max() > 100 * gaps.mean() else 0.0
 
 
-def _spread_over_step(ordered: Array, rank: int, step: float) -> float:
+def _spread_over_step(ordered: Ordered, rank: int, step: float) -> float:
     """The order statistic as if each lattice point's trials were spread evenly over its step."""
-    value = float(ordered[rank])
+    value = ordered[rank]
     if step == 0:
         return value
-    first, end = np.searchsorted(ordered, [value - step / 2, value + step / 2])
+    first, end = ordered.count_below(value - step / 2), ordered.count_below(value + step / 2)
     return value + step * float((rank - first + 0.5) / max(end - first, 1) - 0.5)
 
 
@@ -142,15 +166,22 @@ def _half_width(low: Statistic, high: Statistic, coverage: float) -> Statistic:
     return replace(half, standard_error=math.hypot(a - r * b, b * math.sqrt(1 - r * r)) / 2)
 
 
-def _histogram(ordered: Array, step: float) -> Histogram:
+def _histogram(ordered: Ordered, step: float) -> Histogram:
     """The central 99.98 %. On a lattice each bin holds a whole number of lattice points."""
-    margin = ordered.size // 10_000
-    low, high = float(ordered[margin]), float(ordered[-1 - margin])
+    margin = ordered.size // _UNSHOWN
+    low, high = ordered[margin], ordered[ordered.size - 1 - margin]
     width = (high - low) / _BINS
     if width <= 4 * np.spacing(max(abs(low), abs(high))):
         return Histogram((), ())
     if step:
         low, high, width = low - step / 2, high + step / 2, step * math.ceil(width / step)
     edges = low + width * np.arange(math.ceil((high - low) / width - 1e-9) + 1)
-    density = np.diff(np.searchsorted(ordered, edges)) / (ordered.size * width)
+
+    def counts(part: slice) -> NDArray[np.intp]:
+        place = np.clip(ordered.values[part], low - width / 2, edges[-1] + width / 2)
+        place -= low - width
+        place /= width
+        return np.bincount(place.astype(np.intp), minlength=edges.size + 2)[1 : edges.size]
+
+    density = np.sum(by_chunks(counts, ordered.size, ordered.workers), 0) / (ordered.size * width)
     return Histogram(tuple(edges.tolist()), tuple(density.tolist()))

@@ -1,13 +1,16 @@
 """Means and standard deviations, gathered block by block so that no trial need be kept."""
 
 import math
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from refimpl.arrays import Array
 from refimpl.montecarlo.statistic import Statistic
+from refimpl.montecarlo.threads import CHUNK, by_chunks
 
 
 @dataclass(frozen=True)
@@ -43,17 +46,19 @@ class Moments:
         return Statistic(value, value * math.sqrt(spread / (4 * n)))
 
 
-def moments(values: Array) -> Moments:
+def moments(values: Array, workers: int | None = 1) -> Moments:
     """The moments of an array's finite values."""
+    if values.size > CHUNK:
+        return merge(by_chunks(lambda part: moments(values[part]), values.size, workers))
     low, high = float(values.min(initial=np.inf)), float(values.max(initial=-np.inf))
     if not (math.isfinite(low) and math.isfinite(high)):
         finite = values[np.isfinite(values)]
         return moments(finite) if finite.size else Moments(0, 0.0, 0.0, 0.0, 0.0, 0.0)
     n, scale = values.size, high / 2 - low / 2
-    if scale == 0:
+    if scale < sys.float_info.min:
         return Moments(n, low, 0.0, 0.0, 0.0, 0.0)
     deviations = values - (middle := low + scale)
-    deviations /= scale
+    deviations *= 1 / scale
     deviations -= (shift := float(deviations.mean()))
     squares = deviations * deviations
     # Not a BLAS product, whose threads would make the last bits depend on the machine.
@@ -82,19 +87,30 @@ def merge(parts: Sequence[Moments]) -> Moments:
     )
 
 
-def correlation(first: Array, second: Array) -> Statistic | None:
+def correlation(first: Array, second: Array, workers: int | None = 1) -> Statistic | None:
     """The correlation coefficient, or None if either output is constant.
 
     Its standard error is that of the mean of ab - r(a² + b²)/2 over the standardised values,
     which assumes no particular distribution.
     """
-    finite = np.isfinite(first) & np.isfinite(second)
-    standardised = []
-    for values in (first[finite], second[finite]):
-        summary = moments(values)
-        if summary.second == 0:
-            return None
-        standardised.append((values - summary.centre) / (summary.scale * summary.second**0.5))
-    a, b = standardised
-    r = float(np.mean(a * b))
-    return Statistic(r, moments(a * b - r / 2 * (a * a + b * b)).mean.standard_error)
+    pair = where_finite([first, second])
+    summaries, size = [moments(values, workers) for values in pair], pair[0].size
+    if not all(summary.second for summary in summaries):
+        return None
+
+    def scores(part: slice) -> Iterator[Array]:
+        for values, s in zip(pair, summaries, strict=True):
+            yield (values[part] - s.centre) / (s.scale * s.second**0.5)
+
+    def influence(part: slice) -> Moments:
+        a, b = scores(part)
+        return moments(a * b - r / 2 * (a * a + b * b))
+
+    r = math.fsum(by_chunks(lambda part: np.einsum("i,i", *scores(part)), size, workers)) / size
+    return Statistic(r, merge(by_chunks(influence, size, workers)).mean.standard_error)
+
+
+def where_finite(outputs: Sequence[Array]) -> Sequence[Array]:
+    """The trials in which every output is finite; no copy is made if that is all of them."""
+    finite = reduce(np.logical_and, map(np.isfinite, outputs))
+    return outputs if finite.all() else [values[finite] for values in outputs]

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from refimpl.arrays import Array
-from refimpl.montecarlo.moments import moments
+from refimpl.montecarlo.moments import Moments
+from refimpl.montecarlo.ordered import Ordered
 from refimpl.montecarlo.statistic import Statistic
 
 # Hill's estimate runs low for a t distribution (4.6 at 5 degrees of freedom), and scatters. It
@@ -25,26 +26,27 @@ class Spread:
     relative: float | None
 
 
-def spread(values: Array, tail_index: float) -> Spread:
+def spread(ordered: Ordered, summary: Moments, tail_index: float) -> Spread:
     """``tail_index`` is what the inputs imply; the sample may show a heavier tail.
 
     A mean has a standard error only above order 2, and a standard deviation only above order 4.
     """
-    summary, count = moments(values), math.isqrt(values.size)
+    values, count = ordered.values, math.isqrt(ordered.size)
     mean, sd = summary.mean, summary.sd
     if sd.value == 0:
         return Spread(mean, sd, math.inf, 0.0)
-    sizes = np.abs(values - np.median(values[:10_001])) / sd.value
-    sizes.partition(-count - 1)
-    threshold = float(sizes[-count - 1])
-    excess = float(np.log(sizes[-count:] / threshold).mean()) if threshold else 0.0
+    centre = np.median(values[:10_001])
+    ends = ordered.between(0, count + 1), ordered.between(values.size - count - 1, values.size)
+    largest = np.sort(np.abs(np.concatenate(ends) - centre))[-count - 1 :]
+    excess = float(np.log(largest[1:] / largest[0]).mean()) if largest[0] else 0.0
     if count >= 30 and excess * min(_CLEARLY_HEAVY, tail_index * (1 - 4 / count**0.5)) > 1:
         tail_index = 1 / excess
     if tail_index > 4:
         return Spread(mean, sd, tail_index, (sd.standard_error or 0.0) / sd.value)
     if tail_index <= 2:
         return Spread(mean.without_error(), sd.without_error(), tail_index, None)
-    second, fourth = (_moment_of_one_run(sizes[:-count], count, tail_index, k) for k in (2, 4))
+    body = np.partition(np.abs(values - centre) / sd.value, -count - 1)[:-count]
+    second, fourth = (_moment_of_one_run(body, count, tail_index, k) for k in (2, 4))
     relative = math.sqrt(max(fourth / second**2 - 1, 0) / (4 * values.size)) if second else 0.0
     scatter = relative * sd.value * math.sqrt(second)
     return Spread(mean, Statistic(sd.value, None, scatter=scatter), tail_index, relative)
@@ -71,4 +73,4 @@ def _moment_of_one_run(body: Array, count: int, index: float, order: int) -> flo
     reach, power = math.log(count) / index, order - index  # the cut's logarithm over the body's end
     integral = math.expm1(power * reach) / power if power else reach
     tail = count * index * float(body.max()) ** order * integral
-    return (float((body**order).sum()) + tail) / (body.size + count)
+    return (float(((body * body) ** (order // 2)).sum()) + tail) / (body.size + count)

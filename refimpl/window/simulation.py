@@ -47,7 +47,7 @@ def simulate(window: Window, settings: Settings) -> Simulation:
         limit_slope=largest_magnitude(values["slope"]),
         limit_temperature=largest_magnitude(values["temperature"]),
         u=moments["error"].sd,
-        error=intervals(values["error"], window.coverage),
+        error=intervals(values["error"], window.coverage, settings.workers),
     )
 
 

@@ -43,7 +43,7 @@ def simulate(
         estimate=sample.moments["error"].mean.shifted(box.centre),
         largest_corner=largest_corner(measurement),
         largest_draw=float(np.abs(errors).max()),
-        error=intervals(errors, coverage),
+        error=intervals(errors, coverage, settings.workers),
     )
 
 

@@ -68,7 +68,7 @@ def add(
     simulation = _simulate(results, problem, model, settings)
     rounding = rounding_bounds(model)
     unresolved = {y for y in model.outputs if _is_lost(rounding[y], budget[y], simulation[y])}
-    expected = reference(model, budget, problem.regions)
+    expected = reference(model, budget, problem.regions, settings.workers)
     twins = _Twins(results, simulation.figures(), expected, rounding, unresolved)
     for number, name in enumerate(model.outputs):
         output, unit = simulation[name], units[name]

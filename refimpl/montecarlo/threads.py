@@ -1,0 +1,75 @@
+"""Work shared among threads, with results that come in order and so do not depend on how many."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+CHUNK = 2**16  # values; a few such arrays fit a core's own cache
+
+
+def in_order(
+    work: Callable[[Item], Outcome], items: Sequence[Item], workers: int | None
+) -> Iterator[Outcome]:
+    """By default on every core. Few items are queued, so an interrupt has little to wait for."""
+    _keep_freed_memory()
+    if (workers := min(workers or cores(), len(items))) <= 1:
+        yield from map(work, items)
+        return
+    pool = ThreadPoolExecutor(workers)
+    queued: deque[Future[Outcome]] = deque()
+    try:
+        for item in items:
+            queued.append(pool.submit(work, item))
+            if len(queued) > 4 * workers:
+                yield queued.popleft().result()
+        while queued:
+            yield queued.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def by_chunks(work: Callable[[slice], Outcome], size: int, workers: int | None) -> list[Outcome]:
+    """``work`` on each chunk of ``size`` trials. A task has several, to be worth handing over."""
+    parts = [slice(start, start + CHUNK) for start in range(0, max(size, 1), CHUNK)]
+    tasks = [parts[start : start + 4] for start in range(0, len(parts), 4)]
+    done = in_order(lambda task: list(map(work, task)), tasks, workers)
+    return [outcome for task in done for outcome in task]
+
+
+def cores() -> int:
+    """Those that this process may use."""
+    allowed = getattr(os, "sched_getaffinity", None)
+    return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
+def serial_blas() -> AbstractContextManager[Any]:
+    """A threaded BLAS would make sums depend on the machine's cores."""
+    limited: AbstractContextManager[Any] = _controller().limit(limits=1)
+    return limited
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Let each batch reuse the last one's buffers.
+
+    glibc returns freed memory to the system above twice the largest block that it has seen freed
+    (mallopt(3), M_MMAP_THRESHOLD). With a batch's small arrays alone that happens after every
+    batch, and the page faults cost more than the arithmetic. Elsewhere this does nothing.
+    """
+    np.empty(3 * 2**20)
+
+
+@cache
+def _controller() -> Any:
+    """Looking for the libraries takes milliseconds. numpy's is loaded by now."""
+    return ThreadpoolController()
