@@ -58,6 +58,10 @@ def sign(folder: Path, certificate: Path, statement: str) -> int:
     if signer is None:
         cause = "the password does not open it, or it is no PKCS #12 file with a private key"
         raise bad_input(certificate, "", cause, f"give a .p12 or .pfx file, and set {PASSWORD}")
+    if not signing.is_current(signer):
+        raise bad_input(
+            certificate, "", "it has expired, or is not valid yet", "give a current one"
+        )
     files = {
         store.RECORD: (folder / store.RECORD).read_bytes(),
         store.PDF: signing.signed(pdf.read_bytes(), signer, statement),
@@ -78,8 +82,8 @@ def _signatures(pdf: Path, trust: Sequence[Path], quiet: bool = False) -> list[F
         found = list(signing.signatures(pdf.read_bytes(), trust))
         findings += (Finding("bad signature", pdf.name, one.fault) for one in found if one.fault)
         lines += (line for one in found if not one.fault for line in _described(one))
-        if not found or (trust and not found[-1].trusted):
-            why = "its last signature does not lead to a certificate given with --trust"
+        if not found or (trust and not any(one.trusted for one in found)):
+            why = "no signature leads to a certificate given with --trust"
             findings.append(Finding("untrusted", pdf.name, why if found else "it has no signature"))
     say_all(() if quiet else lines)
     return findings

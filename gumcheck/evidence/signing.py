@@ -4,6 +4,7 @@ import io
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -41,6 +42,11 @@ def load_signer(path: Path, password: str) -> Any:
         return SimpleSigner.load_pkcs12_data(content, [], password.encode() or None)
     except (ValueError, TypeError, AttributeError):
         return None
+
+
+def is_current(signer: Any) -> bool:
+    certificate = signer.signing_cert
+    return bool(certificate.not_valid_before <= datetime.now(UTC) <= certificate.not_valid_after)
 
 
 def signed(pdf: bytes, signer: Any, statement: str) -> bytes:

@@ -42,11 +42,12 @@ def inspect(folder: Path) -> Inspection:
         raise bad_input(folder, "", cause, "give the folder of a run")
     present, listed = files_in(folder), read_manifest(folder)
     record, findings = _record(present.get(store.RECORD))
+    was_alone = not record.files if record else present.keys() == {store.RECORD}
     if manifest := present.pop(MANIFEST, None):
         if not hash_of(manifest) or manifest.read_bytes() != as_manifest(listed):
             findings.append(Finding("changed", MANIFEST, "it is not as gumcheck writes it"))
         findings += _compared(present, listed, record.files if record else {})
-    elif record and not record.files:
+    elif was_alone:
         findings += (Finding("added", name) for name in present if name != store.RECORD)
     else:
         findings.append(Finding("removed", MANIFEST))

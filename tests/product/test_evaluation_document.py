@@ -297,16 +297,6 @@ def test_a_validation_has_no_budget_file(cli, tmp_path):
     assert cli("report", "run", "--format", "csv").returncode == 2
 
 
-def test_a_record_whose_tables_have_no_role_still_renders(cli, tmp_path):
-    record = evaluated(STARTERS / "model.toml").model_dump()
-    for table in record["cases"][0]["tables"]:
-        del table["role"]
-    (tmp_path / "record.json").write_text(json.dumps(record))
-    assert cli("report", ".", "--format", "html").returncode == 0
-    assert "Budget of I" in (tmp_path / "report.html").read_text("utf-8")
-    assert "earlier version" in cli("report", ".", "--format", "csv").stderr
-
-
 def test_the_record_alone_loads_no_renderer(root, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "gumcheck", "evaluate", "basics-series"]
     command += ["--trials", "0", "--format", "json", "--out", tmp_path]

@@ -73,5 +73,10 @@ def test_r_propagates_and_refuses(qualified, models, root, tmp_path):
 
 def test_r_simulates(qualified):
     found = qualified(R, [*SIMULATED, "refusal-indefinite-matrix"])
-    assert all(passes(found[name], "monte-carlo") >= 4 for name in SIMULATED)
+    for name in SIMULATED:
+        simulated = [check for check in found[name] if check["method"] == "monte-carlo"]
+        passed = {c["quantity"].partition(".")[2] for c in simulated if c["status"] == "pass"}
+        assert {"estimate", "low", "high"} <= passed, name
+        # One rare trial can throw the u of that t, so no tool is asked for it.
+        assert ("u" in passed) == (name != "trap-model-student-t")
     assert passes(found["refusal-indefinite-matrix"], "monte-carlo") == 1

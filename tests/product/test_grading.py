@@ -38,6 +38,8 @@ def test_the_reference_passes_every_case_through_the_protocol_and_all_fits_the_s
     record = graded("none")
     assert record.verdict == "pass"
     assert record.counts["pass"] == sum(record.counts.values()) > 1500
+    assert [one.id for one in record.traceability if one.status != "pass"] == []
+    assert record.standing.failed == []
     jsonschema.validate(json.loads(to_json(record)), shipped("record"))
     protocol = jsonschema.Draft202012Validator(shipped("protocol"))
     for line in Path("requests").read_text().splitlines():

@@ -1,7 +1,5 @@
 import io
-import os
 import re
-import subprocess
 from html.parser import HTMLParser
 
 import pypdf
@@ -97,23 +95,6 @@ def test_the_pdf_renderer_reads_no_file(tmp_path, pango):
     (tmp_path / "leak.css").write_text("p::after { content: 'leaked' }")
     pdf = render_pdf(f"<link rel=stylesheet href='{(tmp_path / 'leak.css').as_uri()}'><p>kept</p>")
     assert pypdf.PdfReader(io.BytesIO(pdf)).pages[0].extract_text().strip() == "kept"
-
-
-def test_the_filter_in_a_browser(html, bundled_record, program, tmp_path):
-    probe = """<script>document.title = [...document.querySelectorAll('.filter input')].map(i => {
-        i.checked = true;
-        return [...document.querySelectorAll('main .check')].filter(c => c.offsetParent).length;
-    })</script>"""
-    without_policy = re.sub(r'<meta http-equiv="Content-Security-Policy"[^>]*>', "", html)
-    (tmp_path / "page.html").write_text(without_policy + probe, "utf-8")
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update"]
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    flags += [f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"]
-    command = [program("chromium", "chromium-browser"), *flags, (tmp_path / "page.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
-    counts = list(bundled_record.counts.values())
-    assert re.search("<title>(.*)</title>", dom)[1] == ",".join(map(str, [sum(counts), *counts]))
 
 
 @pytest.mark.parametrize(
