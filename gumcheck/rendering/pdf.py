@@ -1,7 +1,9 @@
 """The HTML report as a PDF, through WeasyPrint."""
 
 import contextlib
+import gc
 import io
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -35,7 +37,21 @@ def render_pdf(html: str, attached: Attached | None = None) -> bytes:
     fetcher = weasyprint.URLFetcher(allowed_protocols={"data"})
     page = weasyprint.HTML(string=html, url_fetcher=fetcher)
     attachments = [_attachment(weasyprint, attached)] if attached else []
-    return bytes(page.write_pdf(pdf_variant="pdf/a-3b", attachments=attachments))
+    with _without_collector():
+        return bytes(page.write_pdf(pdf_variant="pdf/a-3b", attachments=attachments))
+
+
+@contextlib.contextmanager
+def _without_collector() -> Iterator[None]:
+    """Layout makes millions of objects that live to its end. Searching them for cycles takes a
+    fifth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _attachment(weasyprint: Any, attached: Attached) -> Any:

@@ -128,3 +128,19 @@ def test_without_pango_the_record_and_html_are_written(cli, tmp_path):
     assert "apt install libpango" in done.stderr
     assert {file.name for file in (tmp_path / "run").glob("*.*")} == {"record.json", "report.html"}
     assert cli("report", "run", "--format", "pdf", first_on_path=tmp_path).returncode == 1
+
+
+def test_every_kind_gives_the_same_record_on_any_number_of_workers(cli, tmp_path):
+    cases = ("jcgm102-9.3-polar-x010-r09", "trap-model-regions-three", "jakubiec-experiment-2")
+    cases += ("dorozhovets-stage-1", "trap-impedance-leakage", "tokarska-omron*", "basics-*")
+    cases += (QUICK, "gum-h5-anova", "--trials", 300_000, "--format", "json")
+    for workers in (1, 3):
+        cli("validate", *cases, "--workers", workers, "--out", workers, SOURCE_DATE_EPOCH="0")
+    assert (tmp_path / "1/record.json").read_bytes() == (tmp_path / "3/record.json").read_bytes()
+
+
+@pytest.mark.parametrize("word", ["--help", "list"])
+def test_browsing_loads_no_numerical_library(word, cli):
+    imported = cli(word, PYTHONPROFILEIMPORTTIME="1").stderr
+    assert "click" in imported
+    assert "numpy" not in imported and "pydantic" not in imported

@@ -1,6 +1,7 @@
 """The examples in the manual work as they stand."""
 
 import re
+import shutil
 
 import pytest
 
@@ -26,3 +27,15 @@ def test_every_link_leads_to_a_file(root):
         prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_walk_through_goes_as_it_says(root, tmp_path, cli, program):
+    """With three fresh problems for fifty, and no PDF."""
+    program("soffice", "libreoffice")
+    shutil.copytree(root / "examples/workbook", tmp_path, dirs_exist_ok=True)
+    text = (root / "docs/validate-your-spreadsheet.md").read_text("utf-8")
+    codes = []
+    for line in re.findall(r"(?m)^gumcheck (.*)", text.replace("--fresh 50", "--fresh 3")):
+        formats = ["--format", "junit"] * ("--out" in line)
+        codes.append(cli(*line.split(), *formats).returncode)
+    assert codes == [0, 0, 0, 0, 1, 0, 0, 0]

@@ -297,8 +297,9 @@ def test_a_validation_has_no_budget_file(cli, tmp_path):
     assert cli("report", "run", "--format", "csv").returncode == 2
 
 
-def test_the_record_alone_loads_no_renderer(root, tmp_path):
-    command = [sys.executable, "-X", "importtime", "-m", "gumcheck", "evaluate", "basics-series"]
-    command += ["--trials", "0", "--format", "json", "--out", tmp_path]
+@pytest.mark.parametrize("words", ["evaluate", "validate", "qualify --adapter reference"])
+def test_the_record_alone_loads_no_renderer(words, root, tmp_path):
+    command = [sys.executable, "-X", "importtime", "-m", "gumcheck", *words.split()]
+    command += ["trap-model-arcsine", "--trials", "100000", "--format", "json", "--out", tmp_path]
     done = subprocess.run(command, cwd=root, capture_output=True, encoding="utf-8", check=True)
-    assert not re.search("matplotlib|weasyprint|openpyxl", done.stderr)
+    assert not re.search("matplotlib|weasyprint|openpyxl|pypdf|ziamath", done.stderr)

@@ -148,3 +148,14 @@ def test_the_plugin_makes_each_case_a_test(factor, cases, code, outcome, own_too
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert outcome in done.stdout
     assert done.returncode == code
+
+
+def test_fresh_problems_are_the_baselines_own_so_that_they_can_get_worse(cli, broken):
+    def run(fault, *more):
+        options = ("--fresh", 2, "--trials", 100_000, "--format", "json", "--out", fault[:4])
+        return cli("qualify", "trap-model-certificate", "--command", broken(fault), *options, *more)
+
+    run("none")
+    done = run("scale-u=1.1", "--baseline", "none")
+    assert done.returncode == 1
+    assert "worse  trap-model-certificate-fresh-" in done.stdout
