@@ -266,7 +266,7 @@ def names(folder):
 
 def test_the_files_of_an_evaluation(cli, tmp_path, pango):
     arguments = ("evaluate", STARTERS / "series.toml", "--out", "run", "--trials")
-    everything = {"report.html", "report.pdf", "budget.xlsx", "budget.csv"}
+    everything = {"report.html", "report.pdf", "budget.xlsx", "budget.csv", "as-run", "SHA256SUMS"}
     assert cli(*arguments, 0).returncode == cli("report", "run", "--out", "again").returncode == 0
     assert names(tmp_path / "run") == names(tmp_path / "again") == {"record.json", *everything}
     assert (tmp_path / "run/budget.csv").read_bytes() == (

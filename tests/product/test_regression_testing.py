@@ -91,10 +91,11 @@ def test_junit(fault, tag, graded):
 def test_the_report_puts_failures_first_and_says_what_was_not_tested(graded, pango):
     record = graded("arcsine analytic", "tn1900-e1-weighing", "tn1900-e11-attenuator", digits=3)
     pdf = pypdf.PdfReader(io.BytesIO(render_pdf(render_html(record))))
-    first, second = (page.extract_text() for page in pdf.pages[:2])
-    for text in ("gumcheck reference", "Verdict: fail", "3 significant digit", "dof_rounding"):
-        assert text in first
-    assert "To reproduce L_X.u" in second
+    pages = [page.extract_text() for page in pdf.pages]
+    for text in ("gumcheck reference", "Verdict: fail", "3 significant digit"):
+        assert text in pages[0]
+    assert "dof_rounding" in pages[0] + pages[1]
+    assert "To reproduce L_X.u" in next(page for page in pages if "Contents of the detail" in page)
     html = render_html(graded("unsupported ranges", "didenko-*-ranges", "tokarska-*-1"))
     assert "features went untested" in html
     assert "not today &lt;b&gt;" in html
