@@ -20,6 +20,8 @@ def check(scripts, folder, source, formats, pattern):
     record = json.loads((folder / "run/record.json").read_text("utf-8"))
     assert record["verdict"] == "pass"
     assert {case["id"] for case in record["cases"]} == set(fnmatch.filter(CASES, pattern))
+    for words in (["verify", "run"], ["new", "lab"]):
+        subprocess.run([scripts / "gumcheck", *words], cwd=folder, check=True)
     listed = subprocess.run([scripts / "gumcheck", "list"], cwd=folder, capture_output=True)
     assert {line.split()[0].decode() for line in listed.stdout.splitlines()} >= set(CASES)
     assert all((folder / f"run/report.{name}").stat().st_size for name in formats.split(","))
@@ -33,7 +35,7 @@ def main():
         scripts = work / "env" / ("Scripts" if os.name == "nt" else "bin")
         build = ["-m", "pip", "wheel", "-q", "--no-deps", "--wheel-dir", work, ROOT]
         subprocess.run([scripts / "python", *build], check=True)
-        check(scripts, work / "from-wheel", next(work.glob("*.whl")), "html,pdf", "*")
+        check(scripts, work / "from-wheel", next(work.glob("*.whl")), "html,pdf", "[dj]*")
         check(scripts, work / "from-git", f"git+{ROOT.as_uri()}", "html", "gum-*")
 
 

@@ -18,6 +18,14 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a costly fixture go to one process, so that it is made once."""
+    for item in items:
+        whole = "bundled_runs" in getattr(item, "fixturenames", ())
+        item.add_marker(pytest.mark.xdist_group("bundled" if whole else item.path.stem))
+
+
 @pytest.fixture(scope="session")
 def root():
     return ROOT

@@ -2,6 +2,7 @@
 
 import json
 import os
+import secrets
 import shutil
 import tempfile
 import zipfile
@@ -94,13 +95,16 @@ def to_set_aside(
 def write_run(folder: Path, files: Mapping[str, bytes], aside: Aside) -> None:
     """Put all the files in place or, on any error or interrupt, none."""
     _refuse_to_replace_foreign(folder, files)
+    # Not tempfile's: on Windows its folder is private, and files moved out of it would remain so.
+    staging = folder / f".writing-{secrets.token_hex(4)}"
+    moves = {old: new or staging / f"gone-{old.name}" for old, new in aside.items()}
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
-            moves = {old: new or Path(staging, f"gone-{old.name}") for old, new in aside.items()}
-            _swap(folder, Path(staging), files, moves)
+        staging.mkdir(parents=True)
+        _swap(folder, staging, files, moves)
     except OSError as error:
         raise _unwritable(folder, error) from None
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def holds(folder: Path, stored: bytes) -> bool:

@@ -62,9 +62,11 @@ def texts(pdf):
     return ["".join(page.extract_text().split()) for page in pdf.pages]
 
 
-@pytest.mark.parametrize("fixture", ["bundled_record", "worsened"])
-def test_the_summary_fits_three_pages_at_its_longest(fixture, request, longest_lab, pango):
-    record = issued(request.getfixturevalue(fixture), longest_lab, {})
+@pytest.mark.parametrize("of_tool", [False, True])
+def test_the_summary_fits_three_pages_at_its_longest(
+    of_tool, bundled_record, worsened, longest_lab, pango
+):
+    record = issued(worsened if of_tool else bundled_record, longest_lab, {})
     pdf = as_pdf(record, brief=True)
     pages = texts(pdf)
     assert len(pages) <= 3
