@@ -2,6 +2,7 @@
 
 import io
 import logging
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -30,6 +31,7 @@ class Signature:
 def is_available() -> bool:
     for name in ("pyhanko", "pyhanko_certvalidator"):  # they log what they also return
         logging.getLogger(name).setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", module=r"pyhanko.*")  # about its own use of old algorithms
     return find_spec("pyhanko") is not None
 
 
