@@ -18,7 +18,7 @@ MIN_TRIALS = 100
 MAX_TRIALS = 10**9
 MAX_KEPT_VALUES = 10**9  # 8 GB
 _VALUES_PER_BLOCK, _VALUES_PER_BATCH = 2**21, 2**16
-_MOST_TRIALS_PER_BLOCK, _MOST_UNMERGED = 2**15, 256
+_TRIALS_PER_BLOCK, _LONG_RUN, _MOST_UNMERGED = 2**15, 2**22, 256
 
 Trial = Callable[[np.random.Generator, int], Mapping[str, Array]]
 
@@ -72,8 +72,7 @@ def run(trial: Trial, settings: Settings, keep: Collection[str] = (), width: int
     """
     cause = f"{settings.trials} trials of {len(keep)} outputs exceed {MAX_KEPT_VALUES} values"
     require(settings.trials * len(keep) <= MAX_KEPT_VALUES, "trials", cause, "ask for fewer")
-    size = max(1, min(_MOST_TRIALS_PER_BLOCK, _VALUES_PER_BLOCK // width))
-    batch = max(1, _VALUES_PER_BATCH // width)
+    size, batch = _sizes(settings.trials, width)
     kept = {name: np.empty(settings.trials) for name in keep}
 
     def block(number: int) -> dict[str, Moments]:
@@ -98,6 +97,14 @@ def run(trial: Trial, settings: Settings, keep: Collection[str] = (), width: int
             if settings.progress:
                 settings.progress(number / total)
     return Sample(_merged(blocks), kept)
+
+
+def _sizes(trials: int, width: int) -> tuple[int, int]:
+    """Of a block and a batch. Threads wait for each other between numpy's calls, so a run that is
+    long enough to keep them all busy anyway gets fewer and longer calls."""
+    block, batch = (4, 2) if trials >= _LONG_RUN else (1, 1)
+    size = min(block * _TRIALS_PER_BLOCK, _VALUES_PER_BLOCK // width)
+    return max(1, size), max(1, batch * _VALUES_PER_BATCH // width)
 
 
 def _merged(blocks: list[dict[str, Moments]]) -> dict[str, Moments]:

@@ -1,6 +1,7 @@
 """Coverage intervals, extremes and histograms from the trials' values."""
 
 import math
+import sys
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from refimpl.arrays import Array
 from refimpl.montecarlo.moments import where_finite
 from refimpl.montecarlo.ordered import Ordered
 from refimpl.montecarlo.statistic import Statistic
-from refimpl.montecarlo.threads import by_chunks
+from refimpl.montecarlo.threads import LONG_CHUNK, by_chunks
 
 _FEWEST_IN_TAIL = 200  # below this the density near a quantile is known to worse than 7 %
 _EXTREME_RANK = 100
@@ -51,12 +52,8 @@ def intervals(values: Array, coverage: float, workers: int | None = 1) -> Interv
 
 
 def ordered_for(values: Array, coverage: float, workers: int | None) -> Ordered:
-    """As deep as the intervals, their errors, the histogram's ends and the tail index reach."""
-    outside = values.size - _inside(values.size, coverage)
-    depth = outside + max(outside // 2, _EXTREME_RANK) + 1
-    return Ordered(
-        values, max(depth, math.isqrt(values.size), values.size // _UNSHOWN) + 1, workers
-    )
+    """As deep as the shortest interval's ends can lie."""
+    return Ordered(values, values.size - _inside(values.size, coverage), workers)
 
 
 def intervals_of(ordered: Ordered, coverage: float) -> Intervals:
@@ -171,7 +168,7 @@ def _histogram(ordered: Ordered, step: float) -> Histogram:
     margin = ordered.size // _UNSHOWN
     low, high = ordered[margin], ordered[ordered.size - 1 - margin]
     width = (high - low) / _BINS
-    if width <= 4 * np.spacing(max(abs(low), abs(high))):
+    if width <= max(4 * np.spacing(max(abs(low), abs(high))), sys.float_info.min):
         return Histogram((), ())
     if step:
         low, high, width = low - step / 2, high + step / 2, step * math.ceil(width / step)
@@ -180,8 +177,18 @@ def _histogram(ordered: Ordered, step: float) -> Histogram:
     def counts(part: slice) -> NDArray[np.intp]:
         place = np.clip(ordered.values[part], low - width / 2, edges[-1] + width / 2)
         place -= low - width
-        place /= width
-        return np.bincount(place.astype(np.intp), minlength=edges.size + 2)[1 : edges.size]
+        place *= 1 / width
+        return _counts(place.astype(np.uint8))[1 : edges.size]
 
-    density = np.sum(by_chunks(counts, ordered.size, ordered.workers), 0) / (ordered.size * width)
+    by_chunk = by_chunks(counts, ordered.size, ordered.workers, LONG_CHUNK)
+    density = np.sum(by_chunk, axis=0) / (ordered.size * width)
     return Histogram(tuple(edges.tolist()), tuple(density.tolist()))
+
+
+def _counts(bins: NDArray[np.uint8]) -> NDArray[np.intp]:
+    """Of numbers below 128. They are counted in pairs, which halves numpy's slowest step."""
+    even = bins.size // 2 * 2
+    pairs = np.bincount(bins[:even].view(np.uint16), minlength=128 * 256).reshape(128, 256)[:, :128]
+    return np.asarray(
+        pairs.sum(axis=0) + pairs.sum(axis=1) + np.bincount(bins[even:], minlength=128)
+    )

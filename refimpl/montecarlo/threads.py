@@ -15,6 +15,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 CHUNK = 2**16  # values; a few such arrays fit a core's own cache
+LONG_CHUNK = 2**18  # for one or two passes, where the cache matters less than Python's overhead
 
 
 def in_order(
@@ -38,10 +39,13 @@ def in_order(
         pool.shutdown(cancel_futures=True)
 
 
-def by_chunks(work: Callable[[slice], Outcome], size: int, workers: int | None) -> list[Outcome]:
+def by_chunks(
+    work: Callable[[slice], Outcome], size: int, workers: int | None, chunk: int = CHUNK
+) -> list[Outcome]:
     """``work`` on each chunk of ``size`` trials. A task has several, to be worth handing over."""
-    parts = [slice(start, start + CHUNK) for start in range(0, max(size, 1), CHUNK)]
-    tasks = [parts[start : start + 4] for start in range(0, len(parts), 4)]
+    parts = [slice(start, start + chunk) for start in range(0, max(size, 1), chunk)]
+    several = max(1, LONG_CHUNK // chunk)
+    tasks = [parts[start : start + several] for start in range(0, len(parts), several)]
     done = in_order(lambda task: list(map(work, task)), tasks, workers)
     return [outcome for task in done for outcome in task]
 

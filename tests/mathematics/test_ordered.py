@@ -31,15 +31,16 @@ SAMPLES = {
 def test_every_figure_is_that_of_a_whole_sort(name, coverage, monkeypatch):
     values = SAMPLES[name](np.random.default_rng(0))
     found = intervals(values, coverage, workers=3), quantile(values, coverage)
-    monkeypatch.setattr(ordered, "_tails", lambda *_: None)
+    monkeypatch.setattr(ordered, "_PILOT", N)
     assert found == (intervals(values, coverage), quantile(values, coverage))
     assert largest_magnitude(values).value == np.abs(values).max()
 
 
-def test_the_bulk_is_not_sorted():
-    tails = Ordered(np.random.default_rng(0).standard_normal(N), 1000)
-    with pytest.raises(IndexError):
-        tails[N // 2]
+@pytest.mark.parametrize("name", SAMPLES)
+def test_ranks_beyond_the_first_depth(name):
+    values = SAMPLES[name](np.random.default_rng(0))
+    tails, ranks = Ordered(values, 100), [0, N - 1, 5000, N - 5000, 30_000, N - 60_000, 99, N // 2]
+    assert [tails[rank] for rank in ranks] == np.sort(values)[ranks].tolist()
 
 
 def test_a_misleading_pilot_costs_time_alone():
