@@ -18,7 +18,8 @@ MIN_TRIALS = 100
 MAX_TRIALS = 10**9
 MAX_KEPT_VALUES = 10**9  # 8 GB
 _VALUES_PER_BLOCK, _VALUES_PER_BATCH = 2**21, 2**16
-_TRIALS_PER_BLOCK, _LONG_RUN, _MOST_UNMERGED = 2**15, 2**22, 256
+_TRIALS_PER_BLOCK, _MOST_UNMERGED = 2**15, 256
+_LONG_RUN, _LIGHT = 2**22, 8  # trials, and values in each
 
 Trial = Callable[[np.random.Generator, int], Mapping[str, Array]]
 
@@ -100,11 +101,11 @@ def run(trial: Trial, settings: Settings, keep: Collection[str] = (), width: int
 
 
 def _sizes(trials: int, width: int) -> tuple[int, int]:
-    """Of a block and a batch. Threads wait for each other between numpy's calls, so a run that is
-    long enough to keep them all busy anyway gets fewer and longer calls."""
-    block, batch = (4, 2) if trials >= _LONG_RUN else (1, 1)
-    size = min(block * _TRIALS_PER_BLOCK, _VALUES_PER_BLOCK // width)
-    return max(1, size), max(1, batch * _VALUES_PER_BATCH // width)
+    """Of a block and a batch. Threads wait for each other between numpy's calls, so a run of
+    light trials that is long enough to keep them all busy anyway gets fewer and longer calls."""
+    longer = 4 if trials >= _LONG_RUN and width <= _LIGHT else 1
+    size = min(longer * _TRIALS_PER_BLOCK, _VALUES_PER_BLOCK // width)
+    return max(1, size), max(1, longer * _VALUES_PER_BATCH // width)
 
 
 def _merged(blocks: list[dict[str, Moments]]) -> dict[str, Moments]:

@@ -80,3 +80,13 @@ def test_a_thin_tail_gives_no_standard_error():
 def test_the_shortfall_of_an_extreme_reaches_the_bound():
     extreme = largest_magnitude(np.random.default_rng(0).uniform(-2, 2, 100_000))
     assert extreme.value < 2 < extreme.value + extreme.shortfall < 2.01
+
+
+def test_a_long_run_merges_as_it_goes_and_is_the_same_on_any_workers():
+    def trial(rng, count):
+        return {"y": rng.random(count)}
+
+    one, three = (run(trial, Settings(34_000_000, workers=n)).moments["y"] for n in (1, 3))
+    assert one == three
+    assert one.count == 34_000_000
+    assert abs(one.sd.value - 12**-0.5) < 5 * one.sd.standard_error
