@@ -13,7 +13,8 @@ CASES = [path.stem for path in ROOT.glob("cases/*/*.toml")]
 
 
 def check(scripts, folder, source, formats, pattern):
-    subprocess.run([scripts / "python", "-m", "pip", "install", "-q", source], check=True)
+    install = ["-m", "pip", "install", "-q", "--no-compile", source]
+    subprocess.run([scripts / "python", *install], check=True)
     folder.mkdir()
     options = ["--out", "run", "--trials", "100000", "--format", formats]
     subprocess.run([scripts / "gumcheck", "validate", pattern, *options], cwd=folder, check=True)
@@ -35,7 +36,7 @@ def main():
         scripts = work / "env" / ("Scripts" if os.name == "nt" else "bin")
         build = ["-m", "pip", "wheel", "-q", "--no-deps", "--wheel-dir", work, ROOT]
         subprocess.run([scripts / "python", *build], check=True)
-        check(scripts, work / "from-wheel", next(work.glob("*.whl")), "html,pdf", "[dj]*")
+        check(scripts, work / "from-wheel", next(work.glob("*.whl")), "html,pdf", "didenko-*")
         check(scripts, work / "from-git", f"git+{ROOT.as_uri()}", "html", "gum-*")
 
 

@@ -9,7 +9,7 @@ from gumcheck.kinds.latex import equation
 from gumcheck.rendering import numbers
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.images import typeset
-from gumcheck.rendering.pdf import render_pdf
+from gumcheck.rendering.pdf import _without_collector, render_pdf
 from refimpl.formula import parse
 
 
@@ -70,7 +70,9 @@ def test_the_pdf_has_page_one_bookmarks_page_numbers_and_repeated_headers(pdf, b
 def test_no_text_leaves_the_page(html, pango):
     import weasyprint
 
-    for page in weasyprint.HTML(string=html).render().pages:
+    with _without_collector():
+        pages = weasyprint.HTML(string=html).render().pages
+    for page in pages:
         sheet = page._page_box
         edge = sheet.content_box_x() + sheet.width + 1
         texts = [box for box in sheet.descendants() if hasattr(box, "text")]
