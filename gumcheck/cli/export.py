@@ -1,14 +1,11 @@
 """``gumcheck export``."""
 
-import secrets
 from pathlib import Path
 
 from gumcheck.answers.export import FORMATS, questions_of, sheet
-from gumcheck.cli.cases import load
+from gumcheck.cli.cases import default_seed, with_fresh
 from gumcheck.cli.console import progress, say
 from gumcheck.errors import bad_input
-from gumcheck.fresh import generated, varied
-from gumcheck.loading.selection import select
 from gumcheck.qualifying.questions import Plan, Question
 from gumcheck.record.schema import METHODS
 from gumcheck.record.store import check_writable
@@ -24,9 +21,8 @@ def export(
     trials: int | None,
 ) -> None:
     path, form = _target(out, form)
-    seed = (secrets.randbelow(10**9) if fresh else 1) if seed is None else seed
-    plan, loaded = Plan(seed, trials=trials, fresh=fresh), load(select(cases))
-    loaded += list(varied(loaded, fresh, seed) if cases else generated(fresh, seed))
+    seed = default_seed(fresh) if seed is None else seed
+    plan, loaded = Plan(seed, trials=trials, fresh=fresh), with_fresh(cases, fresh, seed)
     questions: list[list[Question]] = []
     with progress(len(loaded)) as advance:
         for index, case in enumerate(loaded):

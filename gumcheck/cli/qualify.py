@@ -1,6 +1,5 @@
 """``gumcheck qualify``."""
 
-import secrets
 import signal
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -8,12 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from gumcheck.cli.cases import load
+from gumcheck.cli.cases import default_seed, load, with_fresh
 from gumcheck.cli.console import Advance, progress, say_all
 from gumcheck.cli.output import Output, exit_code
 from gumcheck.comparing import changes
 from gumcheck.errors import bad_input
-from gumcheck.fresh import generated, varied
 from gumcheck.loading.cases import Case
 from gumcheck.loading.selection import select
 from gumcheck.qualifying.handshake import check_handshake
@@ -89,13 +87,10 @@ def qualify(
 
 
 def _seed(fresh: int, earlier: changes.Outcomes | None) -> int:
-    """Fresh problems get a new seed, since those of a known one could be remembered too. Against
-    a baseline they are its own: new ones could never be found to have got worse."""
-    if not fresh:
-        return 1
-    if earlier and earlier.seed_of_fresh is not None:
+    """Fresh problems are the baseline's own: new ones could never be found to have got worse."""
+    if fresh and earlier and earlier.seed_of_fresh is not None:
         return earlier.seed_of_fresh
-    return secrets.randbelow(10**9)
+    return default_seed(fresh)
 
 
 def _require_one_way(way: dict[str, Any]) -> None:
@@ -109,10 +104,7 @@ def _require_one_way(way: dict[str, Any]) -> None:
 
 
 def _of_tool(tool: Tool, names: tuple[str, ...], plan: Plan) -> _Job:
-    cases = load(select(names))
-    cases += list(
-        varied(cases, plan.fresh, plan.seed) if names else generated(plan.fresh, plan.seed)
-    )
+    cases = with_fresh(names, plan.fresh, plan.seed)
     return _Job(cases, lambda advance: run_qualification(tool, cases, plan, advance), {})
 
 

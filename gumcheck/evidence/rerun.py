@@ -8,8 +8,7 @@ from pathlib import Path
 
 from gumcheck import running
 from gumcheck.comparing import tolerances
-from gumcheck.comparing.checks import judge, planned_checks
-from gumcheck.comparing.refusals import judge_refusal
+from gumcheck.comparing.checks import planned_checks
 from gumcheck.errors import bad_input
 from gumcheck.loading.cases import Case, case_of_data, load_case
 from gumcheck.loading.selection import bundled_files
@@ -18,6 +17,7 @@ from gumcheck.qualifying.grading import grade
 from gumcheck.qualifying.protocol import Answer
 from gumcheck.qualifying.questions import Plan, pose
 from gumcheck.record import schema
+from gumcheck.record.build import judge_all
 
 Pairs = list[tuple[schema.Check, schema.Check | None]]  # as recorded, and as found now
 
@@ -69,8 +69,7 @@ def _judged(
     if not own:
         case = replace(case, file=case.file.model_copy(update={"refusal": None}))
     run = running.evaluate(case, plan.seed, plan.trials, plan.workers)
-    checks = [judge(run, planned, z) for planned in planned_checks(run, own)]
-    checks += [judge_refusal(run)] if case.file.refusal else []
+    checks = judge_all(run, planned_checks(run, own), z)
     others = [f"{_named(c)} is not in the record" for c in checks[len(stored.checks) :]]
     results = run.results.by_name
     for value in stored.results:

@@ -10,7 +10,7 @@ from typing import Literal
 
 from gumcheck import __version__
 from gumcheck.comparing import tolerances
-from gumcheck.comparing.checks import judge, planned_checks, simulated_comparisons
+from gumcheck.comparing.checks import Planned, judge, planned_checks, simulated_comparisons
 from gumcheck.comparing.refusals import judge_refusal
 from gumcheck.errors import bad_input
 from gumcheck.evidence.requirements import trace
@@ -35,15 +35,17 @@ def build_record(
     comparisons = sum(map(simulated_comparisons, plans))
     multiple = tolerances.multiple(comparisons)
     cases = [
-        describe_case(
-            run,
-            [judge_refusal(run)]
-            if run.case.file.refusal
-            else [judge(run, planned, multiple) for planned in plan],
-        )
+        describe_case(run, judge_all(run, plan, multiple))
         for run, plan in zip(runs, plans, strict=True)
     ]
     return assemble([run.case for run in runs], cases, seed, trials, command, comparisons)
+
+
+def judge_all(run: Evaluated, plan: Sequence[Planned], multiple: float) -> list[schema.Check]:
+    """An invalid problem has the one check of its refusal."""
+    if run.case.file.refusal:
+        return [judge_refusal(run)]
+    return [judge(run, planned, multiple) for planned in plan]
 
 
 def assemble(

@@ -82,7 +82,7 @@ class Binder:
         taken: dict[object, str] = {}
         for name, stated in self._map.inputs.items():
             with self._blaming("inputs", name):
-                bound.append(one := self._input(name, stated, known, case))
+                bound.append(one := self._input(name, stated, known))
                 for used in (one.path, *cells_of(one.area)):
                     if (other := taken.setdefault(used, name)) != name:
                         what = "quantity" if used == one.path else f"cell, {used}"
@@ -96,9 +96,7 @@ class Binder:
                 bound.append(self._result(_lookup(name, results, "result"), stated, results))
         return bound
 
-    def _input(
-        self, name: str, stated: InputCell, known: Mapping[str, Given], case: Case
-    ) -> BoundInput:
+    def _input(self, name: str, stated: InputCell, known: Mapping[str, Given]) -> BoundInput:
         given, area = _lookup(name, known, "number"), self._book.area(stated.cell)
         for address in cells_of(area):
             if address in self._book.formulas:

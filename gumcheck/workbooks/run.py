@@ -3,7 +3,7 @@
 import copy
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from gumcheck.errors import InputError, bad_input
 from gumcheck.fresh import varied
 from gumcheck.loading.cases import Case
 from gumcheck.qualifying.givens import givens
-from gumcheck.qualifying.questions import Plan, Question, pose
+from gumcheck.qualifying.questions import Plan, Question, pose, question_of
 from gumcheck.qualifying.run import Exchange, conclude
 from gumcheck.qualifying.tool import Mishap
 from gumcheck.record import schema
@@ -101,14 +101,16 @@ class MappedWorkbook:
             at(data, one.path[:-1])[one.path[-1]] = None
         return case.file.kind, case.file.units, data
 
-    def _pose(self, case: Case, plan: Plan, names: set[str] | None = None) -> Question:
-        data = case.text.data["problem"]
-        return pose(case, data, "analytic", self._map.followed(), plan, names)
+    def _pose(self, case: Case, plan: Plan) -> Question:
+        return pose(case, case.text.data["problem"], "analytic", self._map.followed(), plan)
 
     def _problem(self, case: Case, plan: Plan) -> _Problem:
         """The results that every tool is asked for, and whatever else the map has a cell for."""
-        names = {*self._pose(case, plan).request.quantities, *(one.name for one in self._results)}
-        return _Problem(self._pose(case, plan, names), self._values(case.text.data["problem"]))
+        usual = self._pose(case, plan)
+        names = {*usual.request.quantities, *(one.name for one in self._results)}
+        wider = question_of(usual.run, usual.request.problem, "analytic", plan.seed, names)
+        values = self._values(case.text.data["problem"])
+        return _Problem(replace(wider, followed=usual.followed), values)
 
     def _values(self, data: Data) -> Values:
         try:
