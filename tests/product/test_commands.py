@@ -126,7 +126,8 @@ def test_without_pango_the_record_and_html_are_written(cli, tmp_path):
     done = cli("validate", QUICK, "--out", "run", first_on_path=tmp_path)
     assert done.returncode == 0
     assert "apt install libpango" in done.stderr
-    assert {file.name for file in (tmp_path / "run").glob("*.*")} == {"record.json", "report.html"}
+    written = {"record.json", "report.html", "as-run", "SHA256SUMS"}
+    assert {file.name for file in (tmp_path / "run").iterdir()} == written
     assert cli("report", "run", "--format", "pdf", first_on_path=tmp_path).returncode == 1
 
 
