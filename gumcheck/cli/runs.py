@@ -19,6 +19,7 @@ from gumcheck.qualifying.questions import question_of
 from gumcheck.record.build import build_record
 from gumcheck.record.schema import METHODS
 from gumcheck.rendering import terminal
+from gumcheck.rendering.evaluation import is_sound
 from refimpl.montecarlo.engine import MIN_TRIALS
 
 
@@ -76,7 +77,10 @@ def evaluate(
     if as_json:
         results = {"analytic": run.results.analytic, "monte_carlo": run.results.monte_carlo}
         remarks = {"notes": record.cases[0].notes, "warnings": run.results.warnings + warnings}
-        say(json.dumps(results | remarks, indent=1, allow_nan=False))
+        stated = [one.model_dump() for one in run.results.statements]
+        assumed = [one.model_dump() for one in run.results.assumptions]
+        verdict = {"statements": stated, "sound": is_sound(record.cases[0]), "assumptions": assumed}
+        say(json.dumps(verdict | results | remarks, indent=1, allow_nan=False))
     else:
         say_all(terminal.evaluation(record.cases[0], seed))
     say_all((f"Warning: {text}" for text in run.results.warnings + warnings), error=True)

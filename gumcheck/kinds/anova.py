@@ -5,13 +5,14 @@ from typing import Self
 
 from pydantic import model_validator
 
-from gumcheck.kinds import budgets, plots, statements
+from gumcheck.kinds import budgets, plots, scatter, statements
 from gumcheck.kinds.base import Number, Problem
 from gumcheck.kinds.budgets import Term, Total
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
 from gumcheck.record.schema import DataTable, Equation
 from gumcheck.tables import entry, invalid
+from refimpl.exact import exact
 from refimpl.model.budget import coverage_factor
 from refimpl.montecarlo import Settings
 from refimpl.type_a import Anova, Group, anova
@@ -78,8 +79,19 @@ class AnovaProblem(Problem):
             results.simulate(
                 "F_critical", critical_ratio(counts, self.coverage, settings.substream(0))
             )
-        results.for_document(lambda: _state(results, groups, found, units["data"], self.coverage))
+        results.for_document(lambda: self._state(results, groups, found, units["data"]))
         return results
+
+    def _state(self, results: Results, groups: list[Group], found: Anova, unit: str) -> None:
+        U = _state(results, groups, found, unit, self.coverage)
+        readings = [exact(value) for group in self.groups or [] for value in group]
+        sd = found.u_pooled * math.sqrt(found.dof_pooled + 1)
+        coarse = (
+            scatter.unresolved(readings, sd, U, "The observations") if readings or not sd else ""
+        )
+        results.assume("The scatter of the observations shows their resolution", coarse)
+        scatter.of_series(results, [g.mean for g in groups], "the groups' means", "Group")
+        results.take_on_trust("The groups share no error")
 
     def equations(self) -> list[Equation]:
         return [_EQUATION]
@@ -99,25 +111,46 @@ class AnovaProblem(Problem):
         return [Group.summarised(self.count or 0, mean, sd) for mean, sd in summaries]
 
 
-def _state(results: Results, groups: list[Group], found: Anova, unit: str, coverage: float) -> None:
-    """The statement allows for an effect between groups, whatever the F test says."""
+def _state(
+    results: Results, groups: list[Group], found: Anova, unit: str, coverage: float
+) -> float:
+    """The wider of the intervals with and without an effect between groups. Returns its U.
+
+    Means that agree by chance would otherwise hide the scatter within the groups.
+    """
     mean, u, dof = found.mean, found.u, found.dof_between
+    terms, basis, allowed_for = _terms(groups, found, unit), _test(found, coverage), ""
+    sd_all = found.u_pooled * math.sqrt(found.dof_pooled + 1)
+    pooled = sd_all * _sensitivity(groups)
+    if coverage_factor(found.dof_pooled, coverage) * pooled > coverage_factor(dof, coverage) * u:
+        u, dof = pooled, found.dof_pooled
+        source = "Scatter of all the observations"
+        terms = [Term(source, "normal", sd_all, unit, _sensitivity(groups), u, dof)]
+        basis = allowed_for = (
+            "The groups' means agree better than the scatter within groups would have them, so u "
+            "is from all the observations, pooled (JCGM 100 H.5.2.5)."
+        )
+    results.assume("The groups' means show the scatter within groups", allowed_for=allowed_for)
     k = coverage_factor(dof, coverage)
     stated = statements.by_student("Mean", mean, u, unit, k, dof, coverage)
-    total = Total(mean, u, unit, k, k * u, dof)
     results.tables += [
         _analysis(found, unit),
-        budgets.table("Budget of the mean", _terms(groups, found, unit), total),
-        statements.table([stated._replace(basis=f"{stated.basis} {_test(found, coverage)}")]),
+        budgets.table("Budget of the mean", terms, Total(mean, u, unit, k, k * u, dof)),
     ]
+    results.state([stated._replace(basis=f"{stated.basis} {basis}")])
     deviations = [float(group.mean) - mean for group in groups]
     results.figures.append(plots.about_mean("Group mean", "Group", deviations, k * u, unit))
+    return k * u
+
+
+def _sensitivity(groups: list[Group]) -> float:
+    """Of the mean of the groups' means, to independent errors in the observations."""
+    return math.sqrt(math.fsum(1 / group.count for group in groups)) / len(groups)
 
 
 def _terms(groups: list[Group], found: Anova, unit: str) -> list[Term]:
     """What the scatter within groups explains of u, and the rest; one term if there is no rest."""
-    c_between = 1 / math.sqrt(len(groups))
-    c_within = math.sqrt(math.fsum(1 / group.count for group in groups)) / len(groups)
+    c_between, c_within = 1 / math.sqrt(len(groups)), _sensitivity(groups)
     within = c_within * found.sd_within
     if within >= found.u:
         source = "Scatter of the groups' means"

@@ -21,6 +21,7 @@ DEFAULT_TRIALS = 10**6
 _FEWEST_DEFAULT_TRIALS = 2000
 _DEFAULT_DRAWS = 10**9
 MAX_POINTS = 1_000_000
+OVERRANGE = 1.05  # a reading up to this many times the end of its range counts as within it
 _SMALLEST, _LARGEST = 1e-100, 1e100
 _MOST_VALUES_SHOWN, _MOST_ROWS_SHOWN = 100, 20
 

@@ -2,7 +2,9 @@
 
 import math
 
-from gumcheck.kinds import budgets, plots, statements
+import numpy as np
+
+from gumcheck.kinds import budgets, plots, scatter, statements
 from gumcheck.kinds.base import MAX_POINTS, Number, Problem
 from gumcheck.kinds.budgets import Term, Total
 from gumcheck.kinds.results import Results
@@ -66,8 +68,18 @@ class RegressionProblem(Problem):
             total = Total(b, u, unit, k, k * u, dof)
             results.tables.append(budgets.table(f"Budget of {label}", [term], total))
             stated.append(statements.by_student(label, b, u, unit, k, dof, self.coverage))
-        results.tables.append(statements.table(stated))
+        results.state(stated)
         results.figures.append(self._residuals(found, units["y"]))
+        self._test_assumptions(results, sd)
+
+    def _test_assumptions(self, results: Results, sd: float) -> None:
+        """A missing term is sought among the intercept and the predictors' squares."""
+        x, ones = np.array(self.x, dtype=float).T, np.ones((len(self.y), 1))
+        centred = x - x.mean(axis=0)
+        columns = np.hstack([ones, centred]) if self.intercept else x
+        scaled = centred / np.maximum(np.abs(centred).max(axis=0), 1e-300)
+        scatter.of_fit(results, columns, self.y, sd, np.hstack([ones, scaled**2]))
+        results.take_on_trust("The predictors are exact, and the values of y share no error")
 
     def _residuals(self, found: Regression, unit: str) -> Figure:
         label, chosen = plots.thinned("Residuals", len(self.y))

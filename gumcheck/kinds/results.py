@@ -1,10 +1,11 @@
 """A problem's named results, with what is needed to compare each with its simulation."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from gumcheck.record.schema import DataTable, Figure, Value
+from gumcheck.kinds.statements import Statement
+from gumcheck.record.schema import Assumption, DataTable, Figure, Stated, Value
 from refimpl.errors import require
 from refimpl.montecarlo import Intervals, Statistic
 
@@ -88,9 +89,11 @@ class Results:
 
     by_name: dict[str, Result] = field(default_factory=dict)
     simulated_only: set[str] = field(default_factory=set)
-    unsteady: set[str] = field(default_factory=set)  # one rare trial can throw their simulation
+    unsteady: set[str] = field(default_factory=set)  # a correct tool's simulation may differ
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    statements: list[Stated] = field(default_factory=list)
+    assumptions: list[Assumption] = field(default_factory=list)
     trials: int | None = None  # where the kind chose how many to use
     tables: list[DataTable] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
@@ -132,6 +135,39 @@ class Results:
     def warn(self, text: str) -> None:
         """A note that a result should not be relied on; page one of the report points to it."""
         self.warnings.append(text)
+
+    def state(self, statements: Sequence[Statement]) -> None:
+        """The result that page one gives, in words and as numbers."""
+        rows = [[s.quantity, s.result.text, s.coverage, s.basis] for s in statements]
+        columns = ["Quantity", "Result", "Coverage", "Basis"]
+        self.tables.append(DataTable(title="Result", columns=columns, rows=rows, role="result"))
+        self.statements = [statement.as_numbers() for statement in statements]
+
+    def assume(self, claim: str, fails: str = "", *, allowed_for: str = "") -> None:
+        """An assumption that has been tested on the problem.
+
+        ``fails`` says why the statement cannot be relied on, and ``allowed_for`` how it is right
+        although the assumption does not hold.
+        """
+        if fails:
+            self.assumptions.append(Assumption(claim=claim, outcome="fails", finding=fails))
+            self.warn(fails)
+        elif allowed_for:
+            found = Assumption(claim=claim, outcome="allowed for", finding=allowed_for)
+            self.assumptions.append(found)
+        else:
+            self.assumptions.append(Assumption(claim=claim, outcome="holds"))
+
+    def take_on_trust(self, claim: str, why: str = "Nothing in the case can show it.") -> None:
+        """An assumption that whoever signs has to answer for."""
+        self.assumptions.append(Assumption(claim=claim, outcome="not tested", finding=why))
+
+    def leave_uncompared(self, *names: str) -> None:
+        """Show these simulated figures, but hold them against nothing."""
+        for name in names:
+            if (result := self.by_name.get(name)) and (simulated := result.simulated):
+                shown = replace(simulated, statistic=simulated.statistic.without_error())
+                self.by_name[name] = replace(result, simulated=shown)
 
     def simulate(
         self,

@@ -2,7 +2,7 @@
 
 import math
 
-from gumcheck.kinds import budgets, plots, statements
+from gumcheck.kinds import budgets, plots, scatter, statements
 from gumcheck.kinds.base import MAX_POINTS, Number, Problem
 from gumcheck.kinds.budgets import Term, Total
 from gumcheck.kinds.results import Results
@@ -42,13 +42,13 @@ class SeriesProblem(Problem):
         results.add_dof("dof", "Degrees of freedom", found.dof)
         label, relative = "Autocorrelation at lag 1", step / (found.sd or 1)
         results.add("autocorrelation", label, "", found.autocorrelation, rounding=relative)
-        if abs(r := found.autocorrelation or 0.0) > 3 / len(self.data) ** 0.5:
-            results.warn(
-                f"Neighbouring observations are correlated (r = {r:.2f}, over 3 standard errors), "
-                "so s/√n is not the uncertainty of their mean."
-            )
+        values = [exact(value) for value in self.data]
+        coarse = scatter.unresolved(values, found.sd, k * found.u, "The observations")
+        results.assume("The scatter of the observations shows their resolution", coarse)
+        scatter.of_series(results, values, "the observations", "Observation")
+        results.take_on_trust("The observations share no error")
         if settings:
-            simulated = resample([exact(value) for value in self.data], settings)
+            simulated = resample(values, settings)
             for name in ("mean", "sd", "u"):
                 results.simulate(name, getattr(simulated, name))
         results.for_document(lambda: self._state(results, found, k, unit))
@@ -59,11 +59,9 @@ class SeriesProblem(Problem):
         term = Term(
             f"Mean of {len(self.data)} observations", "Student's t", u, unit, 1.0, u, dof, mean
         )
-        stated = statements.by_student("Mean", mean, u, unit, k, dof, self.coverage)
-        results.tables += [
-            budgets.table("Budget of the mean", [term], Total(mean, u, unit, k, k * u, dof)),
-            statements.table([stated]),
-        ]
+        total = Total(mean, u, unit, k, k * u, dof)
+        results.tables.append(budgets.table("Budget of the mean", [term], total))
+        results.state([statements.by_student("Mean", mean, u, unit, k, dof, self.coverage)])
         deviations = [value - mean for value in self.data]
         results.figures.append(plots.about_mean("Observation", "Number", deviations, k * u, unit))
 

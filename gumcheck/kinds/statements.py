@@ -1,28 +1,34 @@
 """The statement of a result, rounded as JCGM 100 7.2.6 asks."""
 
 import math
-from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from gumcheck.notation import superscript
-from gumcheck.record.schema import DataTable
+from gumcheck.record.schema import Stated
 from refimpl.rounding import Rounded, round_result
+
+
+class Quoted(NamedTuple):
+    """A result as it is printed, and the numbers in that text."""
+
+    text: str
+    estimate: Decimal | float
+    ends: tuple[Decimal | float, Decimal | float] | None = None
 
 
 class Statement(NamedTuple):
     """``coverage`` says what the interval means, and ``basis`` how it was found."""
 
     quantity: str
-    result: str
+    result: Quoted
     coverage: str
     basis: str
 
-
-def table(statements: Iterable[Statement]) -> DataTable:
-    columns = ["Quantity", "Result", "Coverage", "Basis"]
-    return DataTable(
-        title="Result", columns=columns, rows=list(map(list, statements)), role="result"
-    )
+    def as_numbers(self) -> Stated:
+        low, high = map(float, self.result.ends) if self.result.ends else (None, None)
+        return Stated(name=self.quantity, estimate=float(self.result.estimate), low=low, high=high)
 
 
 def by_student(
@@ -33,15 +39,23 @@ def by_student(
     return Statement(quantity, plus_minus(estimate, k * u, unit), covers(k, coverage), basis)
 
 
-def plus_minus(estimate: float, uncertainty: float, unit: str, digits: int = 2) -> str:
+def plus_minus(estimate: float, uncertainty: float, unit: str, digits: int = 2) -> Quoted:
     return with_unit(round_result(estimate, uncertainty, digits), unit)
 
 
-def with_unit(rounded: Rounded, unit: str) -> str:
+def with_unit(rounded: Rounded, unit: str) -> Quoted:
     text, _, exponent = str(rounded).partition("e")
     if exponent:
-        return f"{text}×10{superscript(int(exponent))} {unit}".strip()
-    return f"({text}) {unit}" if unit else text
+        text = f"{text}×10{superscript(int(exponent))} {unit}".strip()
+    elif unit:
+        text = f"({text}) {unit}"
+    centre, half = Fraction(rounded.estimate), Fraction(rounded.uncertainty)
+    return Quoted(text, rounded.estimate, (float(centre - half), float(centre + half)))
+
+
+def alone(estimate: float, unit: str) -> Quoted:
+    """An estimate that has no interval."""
+    return Quoted(f"{estimate:.9g} {unit}".strip(), float(f"{estimate:.9g}"))
 
 
 def amount(uncertainty: float, unit: str, digits: int = 2) -> str:

@@ -125,6 +125,8 @@ def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = Tr
         figures=results.figures if file.figures else [],
         notes=case.text.notes + results.notes,
         warnings=results.warnings,
+        statements=results.statements,
+        assumptions=results.assumptions,
         remarks=[schema.Remark(where=r.where, text=r.text) for r in file.remarks],
         results=[result.as_value() for result in results.by_name.values()],
         checks=checks,

@@ -145,6 +145,23 @@ class DataTable(Part):
     role: Literal["", "result", "budget"] = ""  # the rounded statement; or its contributions
 
 
+class Stated(Part):
+    """The numbers of one row of the statement, as rounded. Without an interval it has no ends."""
+
+    name: str
+    estimate: float
+    low: float | None = None
+    high: float | None = None
+
+
+class Assumption(Part):
+    """Something that the statement rests on, and how the problem stands to it."""
+
+    claim: str
+    outcome: Literal["holds", "allowed for", "fails", "not tested"]
+    finding: str = ""
+
+
 class Source(Part):
     reference: str  # a key of the record's bibliography
     name: str
@@ -186,6 +203,8 @@ class Case(Part):
     figures: list[Figure]
     notes: list[str]
     warnings: list[str]
+    statements: list[Stated] = []
+    assumptions: list[Assumption] = []
     remarks: list[Remark]
     results: list[Value]
     checks: list[Check]

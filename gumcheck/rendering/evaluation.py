@@ -1,14 +1,14 @@
-"""What an evaluation's document says of its Monte Carlo check."""
+"""What an evaluation's document says of its assumptions and its Monte Carlo check."""
 
 from dataclasses import dataclass
 from typing import Literal
 
-from gumcheck.record.schema import Case, Check, Comparison
+from gumcheck.record.schema import Case, Check, Comparison, DataTable
 from gumcheck.rendering import numbers
 from gumcheck.rendering.numbers import Aligned
 from gumcheck.rendering.scales import CheckScale
 from gumcheck.rendering.summary import plural
-from gumcheck.rendering.tables import ShownTable, by_rows
+from gumcheck.rendering.tables import ShownTable, by_rows, shown_table
 
 _FEW_TRIALS = 10_000
 _MOST_NAMED = 5
@@ -37,20 +37,39 @@ def outcome(case: Case) -> Outcome:
             "Do not rely on the result until that is explained."
         )
         return Outcome("fail", "disagrees", text)
-    if doubt := _first_order_doubt(case):
+    if not case.assumptions and (doubt := _first_order_doubt(case)):
         return Outcome("incomplete", doubt[0], f"{doubt[1]} The simulation had {trials}.")
     if not case.checks:
         return Outcome("incomplete", "inconclusive", f"No result of {trials} could be compared.")
     text = f"In {trials}, the simulation agrees on every result compared ({len(case.checks)})."
-    if case.kind == "model" and any(value.name.endswith(".validated") for value in case.results):
+    if case.kind == "model" and _flags(case) and not _first_order_doubt(case):
         text += " First-order propagation is validated by JCGM 101 section 8."
     if case.kind in _INTERVAL_NOT_COMPARED:
         text += " It tests the standard uncertainties, and not the coverage probability."
+    if any(assumption.outcome == "fails" for assumption in case.assumptions):
+        text = f"The statement rests on an assumption that this problem does not meet. {text}"
+        return Outcome("incomplete", "agrees, but an assumption fails", text)
     if case.trials < _FEW_TRIALS:
         return Outcome("incomplete", "too few trials", f"{text} So few make a weak check.")
     if case.warnings:
         return Outcome("incomplete", "agrees, but see the warnings", text)
     return Outcome("pass", "agrees", text)
+
+
+def is_sound(case: Case) -> bool:
+    """Whether page one is green."""
+    return outcome(case).tone == "pass"
+
+
+def departs_from_first_order(case: Case) -> bool:
+    """Whether a model's statement may be another than that of its budget."""
+    return bool(case.trials and _first_order_doubt(case))
+
+
+def assumptions_table(case: Case) -> ShownTable:
+    rows = [[one.claim, one.outcome, one.finding] for one in case.assumptions]
+    columns = ["Assumption", "Outcome", "Finding"]
+    return shown_table(DataTable(title="Assumptions", columns=columns, rows=rows))
 
 
 def comparison_table(case: Case) -> ShownTable:
@@ -84,8 +103,12 @@ def _row(check: Check, found: Comparison, scale: CheckScale, analytic: float | N
     ]
 
 
+def _flags(case: Case) -> bool:
+    return any(value.name.endswith(".validated") for value in case.results)
+
+
 def _first_order_doubt(case: Case) -> tuple[str, str] | None:
-    """Of a model: every output that varies needs the validation of JCGM 101 section 8."""
+    """Of a model, by JCGM 101 section 8. It decides the outcome of a record without assumptions."""
     if case.kind != "model":
         return None
     values = {value.name: value for value in case.results}

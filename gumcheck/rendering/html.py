@@ -66,6 +66,8 @@ def _report(record: Record, **options: bool) -> str:
             case=case,
             meanings={},
             outcome=evaluation.outcome(case),
+            assumptions=evaluation.assumptions_table(case),
+            departs=evaluation.departs_from_first_order(case),
             compared=evaluation.comparison_table(case),
             **shared,
         )

@@ -67,6 +67,8 @@ def _remarks(record: Record) -> Iterator[tuple[str, str]]:
     yield "Monte Carlo check", f"{found.word}. {found.text}"
     yield from (("Warning", text) for text in case.warnings)
     yield from (("Note", text) for text in case.notes)
+    for one in case.assumptions:
+        yield "Assumption", f"{one.claim}: {one.outcome}. {one.finding}".strip()
     yield "Case", f"{case.id}, from {case.file} with SHA-256 {case.sha256}"
     yield from (
         ("Data", f"{name} with SHA-256 {hashed}") for name, hashed in case.data_files.items()

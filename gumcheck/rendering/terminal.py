@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from gumcheck.comparing.changes import Difference
 from gumcheck.record.schema import Case, Check, Mistake, Record
 from gumcheck.rendering import evidence, graded, summary
+from gumcheck.rendering.evaluation import assumptions_table, outcome
 from gumcheck.rendering.explanations import failures
 from gumcheck.rendering.numbers import Aligned
 from gumcheck.rendering.scales import CheckScale
@@ -121,14 +122,22 @@ def comparison(records: Sequence[Record]) -> Iterator[str]:
 
 
 def evaluation(case: Case, seed: int) -> Iterator[str]:
-    """The results, the budget and the notes."""
+    """The statement, the outcome and the budget; then the detail."""
     yield case.title
     yield f"{case.trials} trials, seed {seed}" if case.trials else "Analytic only"
-    for table in (results_table(case), *map(shown_table, case.tables)):
+    by_role = {
+        role: [t for t in case.tables if t.role == role] for role in ("result", "budget", "")
+    }
+    for quantity, result, coverage, basis in (row for t in by_role["result"] for row in t.rows):
+        yield from ("", f"{quantity}: {result}", f"  {coverage}.", f"  {basis}")
+    found = outcome(case)
+    yield from ("", f"Monte Carlo check: {found.word}", f"  {found.text}")
+    yield from (f"Warning: {text}" for text in case.warnings)
+    yield from (f"Note: {text}" for text in case.notes)
+    budgets, others = (map(shown_table, by_role[role]) for role in ("budget", ""))
+    for table in (*budgets, assumptions_table(case), *others, results_table(case)):
         yield ""
         yield from table_lines(table)
-    for note in case.notes:
-        yield f"\nNote: {note}"
 
 
 def table_lines(table: ShownTable) -> Iterator[str]:

@@ -29,7 +29,7 @@ class Uncertainty:
     u_b_three_term: float  # from b₀ and b₁ alone
     u_three_term: float | None  # eq. 42
     sensitivity: float  # to the data: the classical uncertainty for unit noise
-    half_widths: tuple[float, ...]  # of the four independent rectangular errors in u_b
+    half_widths: tuple[float, ...]  # of the independent rectangular errors that give its interval
 
 
 def posterior_variance_factor(dof: int) -> Fraction | None:
@@ -111,8 +111,19 @@ class Fit:
             u_b_three_term=u_b_linear,
             u_three_term=None if u_a is None else math.hypot(u_a, u_b_linear),
             sensitivity=root(of_unit_noise),
-            half_widths=tuple(abs(float(width)) for width in widths),
+            half_widths=self._rectangular_errors(weights, widths),
         )
+
+    def _rectangular_errors(self, weights: Vector, widths: Vector) -> tuple[float, ...]:
+        """A bipolar instrument counts as one, as wide as its limits allow (JCGM 100 4.3.7)."""
+        effects = [dot(weights, column) for column in zip(*self.jacobian, strict=True)]
+        found: list[float] = []
+        for i, (instrument, polarity) in zip((0, 2), self.calibration.instruments, strict=True):
+            if polarity == "bipolar":
+                found += [type_b.largest_bipolar_error(instrument, *effects[i : i + 2]), 0.0]
+            else:
+                found += [abs(float(width)) for width in widths[i : i + 2]]
+        return tuple(found)
 
     def _powers_of(self, x: float) -> Vector:
         return tuple(exact(x) ** m for m in self.calibration.powers)

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 
 from refimpl.arrays import Array
-from refimpl.calibration.problem import Calibration, Instrument, TrueCurve
+from refimpl.calibration.problem import Calibration, Instrument, Polarity, TrueCurve
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,9 @@ class Experiment:
 
     def draw(self, rng: np.random.Generator, count: int) -> Draw:
         """Read the curve through both instruments (eq. 45), add noise, and fit (eq. 47, 48)."""
-        x_offset, x_gain = _instrument_errors(self._calibration.x_instrument, rng, count)
-        y_offset, y_gain = _instrument_errors(self._calibration.y_instrument, rng, count)
+        (x_offset, x_gain), (y_offset, y_gain) = (
+            _instrument_errors(*used, rng, count) for used in self._calibration.instruments
+        )
         x = self._x[:, None]
         true_x = x * (1 - x_gain)
         true_x -= x_offset
@@ -108,10 +109,28 @@ class Experiment:
 
 
 def _instrument_errors(
-    instrument: Instrument, rng: np.random.Generator, count: int
+    instrument: Instrument, polarity: Polarity, rng: np.random.Generator, count: int
 ) -> tuple[Array, Array]:
     """The offset uniform in ±dR, then the gain uniform between the limits of eq. 33."""
+    if polarity == "bipolar":
+        return bipolar_errors(instrument, rng, count)
     c, d, end = instrument.of_reading, instrument.of_range, instrument.range
     offset = d * end * rng.uniform(-1, 1, count)
     low, high = -(c + d + offset / end), c + d - offset / end
-    return offset, low + (high - low) * rng.random(count)
+    return offset if polarity == "positive" else -offset, low + (high - low) * rng.random(count)
+
+
+def bipolar_errors(
+    instrument: Instrument, rng: np.random.Generator, count: int
+) -> tuple[Array, Array]:
+    """Offset and gain of an instrument that keeps eq. 31 from -R to R. This is not in the paper.
+
+    The relative error at R is uniform in ±(c + d), as eq. 33 has it. That at -R differs from it by
+    up to 2d, which keeps the offset within ±dR, and is folded back at ±(c + d), which leaves it
+    uniform too.
+    """
+    d, limit = instrument.of_range, instrument.of_reading + instrument.of_range
+    upper = limit * rng.uniform(-1, 1, count)
+    lower = upper + 2 * d * rng.uniform(-1, 1, count)
+    lower = 2 * np.clip(lower, -limit, limit) - lower
+    return (upper - lower) / 2 * instrument.range, (upper + lower) / 2

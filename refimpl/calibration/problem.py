@@ -2,8 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 from refimpl.errors import require, require_non_negative, require_probability
+
+Polarity = Literal["positive", "negative", "bipolar"]
+_STRAY = 0.05  # of the largest reading: noise about zero does not make a range bipolar
 
 
 @dataclass(frozen=True)
@@ -59,3 +64,28 @@ class Calibration:
     def powers(self) -> range:
         """The powers of x in the polynomial."""
         return range(0 if self.intercept else 1, self.degree + 1)
+
+    @cached_property
+    def readings(self) -> Sequence[float]:
+        """The values of y: as measured, or those of the true curve."""
+        if not isinstance(self.y, TrueCurve):
+            return self.y
+        terms = list(zip(self.y.coefficients, self.powers, strict=True))
+        return [sum(b * x**m for b, m in terms) for x in self.x]
+
+    @cached_property
+    def instruments(self) -> tuple[tuple[Instrument, Polarity], ...]:
+        """That of x and that of y, each with the side of zero on which it was read."""
+        used = ((self.x_instrument, self.x), (self.y_instrument, self.readings))
+        return tuple((one, _polarity(read) if one.of_range else "positive") for one, read in used)
+
+    @property
+    def is_bipolar(self) -> bool:
+        return any(polarity == "bipolar" for _, polarity in self.instruments)
+
+
+def _polarity(readings: Sequence[float]) -> Polarity:
+    low, high = min(readings), max(readings)
+    if low >= -_STRAY * high:
+        return "positive"
+    return "negative" if high <= -_STRAY * low else "bipolar"

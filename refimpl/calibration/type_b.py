@@ -6,8 +6,8 @@ The four effects are, in this order: offset of x, gain of x, offset of y, gain o
 from collections.abc import Sequence
 from fractions import Fraction
 
-from refimpl.calibration.problem import Calibration, Instrument
-from refimpl.exact import dot, exact
+from refimpl.calibration.problem import Calibration, Instrument, Polarity
+from refimpl.exact import dot, exact, root
 from refimpl.least_squares import Design, Matrix
 
 Vector = tuple[Fraction, ...]
@@ -35,23 +35,42 @@ def jacobian(calibration: Calibration, design: Design, b: Vector) -> Matrix:
     )
 
 
-def independent_sources(instrument: Instrument) -> tuple[tuple[Fraction, Fraction], ...]:
+def independent_sources(
+    instrument: Instrument, polarity: Polarity = "positive"
+) -> tuple[tuple[Fraction, Fraction], ...]:
     """(offset, gain) at the limit of each of an instrument's two independent errors.
 
     The offset is uniform in ±dR and the gain, given the offset, is uniform within eq. 33. That
     is an error at zero uniform in ±dR, and an independent one at R uniform in ±(c + d)R; their
-    covariance matrix is eq. 34.
+    covariance matrix is eq. 34. For negative readings the second is at -R.
+
+    Eq. 33 lets the error exceed its limit on the other side of zero. A bipolar instrument
+    therefore has the errors of ``experiment.bipolar_errors``: uniform in ±(c + d)R at both ends,
+    and within ±dR at zero. Its offset and gain are uncorrelated, and are given here as the two
+    rectangular errors that have their variances.
     """
     c, d, end = map(exact, (instrument.of_reading, instrument.of_range, instrument.range))
-    return (d * end, -d), (Fraction(0), c + d)
+    if polarity != "bipolar":
+        return (d * end, -d if polarity == "positive" else d), (Fraction(0), c + d)
+    at_zero = d**2 * (1 - d / (c + d) / 2)
+    offset, gain = (Fraction(root(square)) for square in (at_zero, (c + d) ** 2 - at_zero))
+    return (offset * end, Fraction(0)), (Fraction(0), gain)
+
+
+def largest_bipolar_error(instrument: Instrument, by_offset: Fraction, by_gain: Fraction) -> float:
+    """The most that eq. 31 allows on ±R, in a quantity with these two sensitivities.
+
+    The limits on offset and gain are |Δ₀| <= dR and |Δ₀|/R + |δ| <= c + d.
+    """
+    c, d, end = map(exact, (instrument.of_reading, instrument.of_range, instrument.range))
+    return float(abs(by_gain) * c + max(abs(by_offset) * end, abs(by_gain)) * d)
 
 
 def sources(calibration: Calibration) -> Matrix:
     """The four effects at the limit of each of the four independent rectangular errors."""
     none = (Fraction(0), Fraction(0))
-    of_x = (pair + none for pair in independent_sources(calibration.x_instrument))
-    of_y = (none + pair for pair in independent_sources(calibration.y_instrument))
-    return (*of_x, *of_y)
+    of_x, of_y = (independent_sources(*used) for used in calibration.instruments)
+    return (*(pair + none for pair in of_x), *(none + pair for pair in of_y))
 
 
 def half_widths(calibration: Calibration, jacobian: Matrix) -> Matrix:

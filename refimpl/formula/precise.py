@@ -1,6 +1,6 @@
 """A formula's value and exact derivatives, to 60 digits."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache
 
@@ -10,6 +10,7 @@ from refimpl.formula.operations import MAX_DECADES, OPERATIONS, Real, mp
 from refimpl.formula.parser import Formula, Step, parse
 
 _LARGEST = mp.mpf(10) ** MAX_DECADES
+CANCELLED = mp.mpf("1e-50")  # of the terms' size: what is left of an exact cancellation
 
 
 def precise(value: float | Fraction | Real) -> Real:
@@ -20,9 +21,14 @@ def precise(value: float | Fraction | Real) -> Real:
     return value
 
 
-def evaluate(formula: Formula, values: Mapping[str, float | Real]) -> Real:
-    """The formula's value. A step outside its function's domain is refused by name."""
-    return step_values(formula, values)[-1]
+def evaluate(
+    formula: Formula, values: Mapping[str, float | Real], near: Mapping[int, float] | None = None
+) -> Real:
+    """The formula's value. A step outside its function's domain is refused by name.
+
+    The steps in ``near`` are ``angles``, and are taken within half a turn of those.
+    """
+    return step_values(formula, values, near)[-1]
 
 
 def gradient(
@@ -30,11 +36,26 @@ def gradient(
 ) -> dict[str, Real]:
     """∂f/∂x for the names ``by``, or for all."""
     names = formula.names if by is None else [name for name in formula.names if name in by]
-    derivatives = dict.fromkeys(names, mp.zero)
-    for step, _, adjoint in _backwards(formula, values, derivatives):
+    terms: dict[str, list[Real]] = {name: [] for name in names}
+    for step, _, adjoint in _backwards(formula, values, terms):
         if step.operation == "name":
-            derivatives[step.text] += adjoint
-    return derivatives
+            terms[step.text].append(adjoint)
+    return {name: net(parts) for name, parts in terms.items()}
+
+
+def net(terms: Iterable[Real]) -> Real:
+    """Their sum, which is exactly zero where they cancel."""
+    if len(parts := list(terms)) == 1:
+        return parts[0]
+    total = mp.fsum(parts)
+    return total if abs(total) > CANCELLED * mp.fsum(parts, absolute=True) else mp.zero
+
+
+def angles(formula: Formula, values: Mapping[str, float | Real]) -> dict[int, float]:
+    """The value of each atan2, by its step. Near these values it is continued across ±π."""
+    steps = [i for i, step in enumerate(formula.steps) if step.operation == "atan2"]
+    results = step_values(formula, values) if steps else []
+    return {i: float(results[i]) for i in steps}
 
 
 def rounding_reach(
@@ -62,12 +83,16 @@ def _backwards(
                 adjoints[argument] = adjoint * partial
 
 
-def step_values(formula: Formula, values: Mapping[str, float | Real]) -> list[Real]:
+def step_values(
+    formula: Formula, values: Mapping[str, float | Real], near: Mapping[int, float] | None = None
+) -> list[Real]:
     """The value of every step."""
     results: list[Real] = []
-    for step in formula.steps:
+    for index, step in enumerate(formula.steps):
         if step.arguments:
             results.append(_apply(formula, step, [results[i] for i in step.arguments]))
+            if near and index in near:
+                results[-1] -= 2 * mp.pi * mp.nint((results[-1] - near[index]) / (2 * mp.pi))
         elif step.operation == "name":
             results.append(precise(values[step.text]))
         else:

@@ -11,13 +11,21 @@ from refimpl.formula.parser import Formula
 _Operand = tuple[Array | float, bool]  # and whether it is an intermediate result, free to reuse
 
 
-def evaluate_arrays(formula: Formula, values: Mapping[str, Array | float]) -> Array:
-    """The value for each trial; NaN or infinite where a trial leaves a function's domain."""
+def evaluate_arrays(
+    formula: Formula, values: Mapping[str, Array | float], angles: Mapping[int, float] | None = None
+) -> Array:
+    """The value for each trial; NaN or infinite where a trial leaves a function's domain.
+
+    The steps in ``angles`` are taken within half a turn of those angles, and so do not jump at ±π.
+    """
     stack: list[_Operand] = []
     with np.errstate(all="ignore"):
-        for step in formula.steps:
+        for index, step in enumerate(formula.steps):
             if count := len(step.arguments):
-                stack[-count:] = [(_apply(step.operation, stack[-count:]), True)]
+                result = _apply(step.operation, stack[-count:])
+                if angles and index in angles:
+                    result -= 2 * np.pi * np.round((result - angles[index]) / (2 * np.pi))
+                stack[-count:] = [(result, True)]
             elif step.operation == "name":
                 stack.append((values[step.text], False))
             else:

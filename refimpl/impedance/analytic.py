@@ -1,5 +1,6 @@
 """The covariance of the DFT's components, and of R and X (section 4)."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -70,6 +71,11 @@ def impedance(sampling: Sampling, current: Channel, voltage: Channel) -> Impedan
     require(abs(i) > 1e-9 * abs(current.amplitude), "current", "its phasor is zero", remedy)
     jacobian = np.hstack([_as_matrix(-u / i / i), _as_matrix(1 / i)])
     return Impedance(u / i, both.covariance.through(jacobian), both)
+
+
+def impedance_of_signals(current: Channel, voltage: Channel) -> complex:
+    """What the DFT is meant to give. It does where the samples span whole periods, evenly."""
+    return cmath.rect(voltage.amplitude / current.amplitude, voltage.phase - current.phase)
 
 
 def correlation(covariance: Array, first: int = 0, second: int = 1) -> float | None:

@@ -9,13 +9,12 @@ from scipy.special import ndtri, stdtrit
 
 from refimpl.errors import ProblemError, require
 from refimpl.formula.operations import Real, mp
+from refimpl.formula.precise import CANCELLED
 from refimpl.model.distributions import effective_dof
 from refimpl.model.evaluation import Gradient, gradients_at, values_at
 from refimpl.model.problem import DofRounding, Model
 from refimpl.model.tabulated import convolve_on_grid
 from refimpl.rounding import Rounded, round_result
-
-_CANCELLED = mp.mpf("1e-50")  # of the terms' size: what is left of an exact cancellation
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ class _Weighted:
         """JCGM 100 eq. 16 and H.9."""
         terms = [c * other.correlated.get(name, 0) for name, c in self.contributions.items()]
         total = mp.fsum(terms)
-        return total if abs(total) > _CANCELLED * self.size * other.size else mp.zero
+        return total if abs(total) > CANCELLED * self.size * other.size else mp.zero
 
     @cached_property
     def size(self) -> Real:

@@ -8,7 +8,14 @@ from refimpl.arrays import Array
 from refimpl.errors import ProblemError
 from refimpl.formula import Formula
 from refimpl.formula.operations import Real, mp
-from refimpl.formula.precise import evaluate, gradient, rounding_reach, step_values, varying_steps
+from refimpl.formula.precise import (
+    evaluate,
+    gradient,
+    net,
+    rounding_reach,
+    step_values,
+    varying_steps,
+)
 from refimpl.formula.vectorised import evaluate_arrays
 from refimpl.model.problem import Model
 
@@ -55,7 +62,7 @@ def outputs_on(model: Model, inputs: Mapping[str, Array | float]) -> dict[str, A
     values = dict(inputs)
     results = {}
     for name, formula in model.formulas.items():
-        values[name] = results[name] = evaluate_arrays(formula, values)
+        values[name] = results[name] = evaluate_arrays(formula, values, model.angles.get(name))
     return {name: results[name] for name in model.outputs}
 
 
@@ -95,10 +102,10 @@ def _varying(model: Model, formula: Formula, by: Collection[str]) -> set[str]:
 
 
 def _chain(partials: Gradient, known: Mapping[str, Gradient | ProblemError]) -> Gradient:
-    total: Gradient = {}
+    terms: dict[str, list[Real]] = {}
     for name, partial in partials.items():
         if isinstance(inner := known[name], ProblemError):
             raise inner
         for source, derivative in inner.items():
-            total[source] = total.get(source, mp.zero) + partial * derivative
-    return total
+            terms.setdefault(source, []).append(partial * derivative)
+    return {source: net(parts) for source, parts in terms.items()}

@@ -10,6 +10,7 @@ from refimpl.errors import ProblemError, require, require_probability
 from refimpl.formula import Formula, parse
 from refimpl.formula.operations import Real
 from refimpl.formula.parser import is_name
+from refimpl.formula.precise import angles, evaluate
 from refimpl.model.correlation import Correlations, correlate
 from refimpl.model.distributions import Distribution
 
@@ -82,6 +83,17 @@ class Model:
     @cached_property
     def float_estimates(self) -> dict[str, float]:
         return {name: float(value) for name, value in self.estimates.items()}
+
+    @cached_property
+    def angles(self) -> dict[str, dict[int, float]]:
+        """For each formula that has an atan2, their values at the estimates."""
+        steps = (step for formula in self.formulas.values() for step in formula.steps)
+        if not any(step.operation == "atan2" for step in steps):
+            return {}
+        values, found = dict(self.estimates), {}
+        for name, formula in self.formulas.items():
+            values[name], found[name] = evaluate(formula, values), angles(formula, values)
+        return found
 
     @cached_property
     def uncertain(self) -> tuple[str, ...]:

@@ -146,12 +146,14 @@ def _joint_dof(model: Model, members: Sequence[Distribution]) -> tuple[float, fl
     """n rows of N quantities give a t with n - N degrees of freedom (JCGM 102 5.3.2).
 
     Its scale is the means' covariance times (n - 1)/(n - N). With no more rows than quantities
-    that is undefined, and the means' own covariance and n - 1 are used.
+    that is undefined, and the means' own covariance and n - 1 are used. A column that never varies
+    is a constant, and is not among the N.
     """
     dof, observed = members[0].dof, isinstance(members[0], Observations)
     if model.sampling == "normal" or not (observed or model.sampling == "student-t"):
         return math.inf, 1.0
-    left = dof + 1 - len(members) if model.joint_dof == "n-N" else dof
+    varying = max(1, sum(bool(member.variance) for member in members))
+    left = dof + 1 - varying if model.joint_dof == "n-N" else dof
     return (left, math.sqrt(dof / left)) if observed and left > 0 else (dof, 1.0)
 
 

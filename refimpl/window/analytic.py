@@ -9,8 +9,11 @@ import numpy as np
 from refimpl.convolution import Convolution, NormalError, RectangularError, convolve
 from refimpl.errors import require
 from refimpl.exact import dot, exact
+from refimpl.type_a.residuals import rounding_bias
 from refimpl.window.problem import Converter, Samples, Sine, UniformLevel, Window
 from refimpl.window.temperature import Shape, TemperatureError
+
+_HARMONICS = 32
 
 
 @dataclass(frozen=True)
@@ -134,16 +137,32 @@ def linearisation_bound(converter: Converter, limit: float) -> float:
 
 
 def quantisation_bias(window: Window) -> float:
-    """A bound on the output error that noise fails to randomise.
+    """A bound on the output error that noise fails to randomise."""
+    converter = window.converter
+    gain = math.fsum(map(abs, window.coefficients))
+    return gain * rounding_bias(converter.quantum, converter.noise)
 
-    With normal noise σ, the mean quantisation error of a fixed input is a Fourier series whose
-    leading term has amplitude (q/π)·exp(-2π²σ²/q²).
+
+def lattice_step(window: Window) -> float:
+    """Twice the most by which whole quanta can move a quantile from that of ``budget``.
+
+    The largest coefficient a puts the output on a lattice of step a·q, whose m-th harmonic ripples
+    the distribution function as a lattice of step a·q/m would. Each other sample damps a harmonic
+    by how far that misses its own lattice, and the temperature error by its spread.
     """
-    q, noise = window.converter.quantum, window.converter.noise
-    if q == 0:
+    converter, sizes = window.converter, np.abs(window.coefficients)
+    if converter.quantum == 0 or window.signal_varies:
         return 0.0
-    damping = math.exp(-2 * (math.pi * min(noise / q, 10)) ** 2)
-    return math.fsum(map(abs, window.coefficients)) * q / math.pi * damping
+    step, harmonics = float(sizes.max()) * converter.quantum, np.arange(1.0, _HARMONICS + 1)
+    turns = np.outer(harmonics, sizes / sizes.max())
+    missed = np.sum((turns - np.round(turns)) ** 2, axis=1)
+    scatter = min(math.hypot(converter.noise / converter.quantum, quantisation_sd(1.0)), 1e6)
+    k_b = constant_coefficient(window.coefficients)
+    drift = temperature_error(_true_output(window), k_b, converter).reach
+    smoothing = np.maximum(1.0, 2 * np.pi * harmonics * drift / step)
+    return float(
+        np.max(step / harmonics * np.exp(-2 * (np.pi * scatter) ** 2 * missed) / smoothing)
+    )
 
 
 def _true_output(window: Window) -> _Output:

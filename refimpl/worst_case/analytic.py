@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from refimpl.convolution import RectangularError, convolve
 from refimpl.formula.operations import Real
-from refimpl.formula.precise import evaluate, gradient, precise
+from refimpl.formula.precise import evaluate, gradient, net, precise
 from refimpl.worst_case.problem import IndirectMeasurement
 from refimpl.worst_case.specifications import SeparateErrors
 
@@ -43,8 +43,8 @@ class Limits:
 def device_limit(errors: SeparateErrors, readings: Sequence[tuple[Real, float]]) -> DeviceLimit:
     """U₀·|Σk| + U_G·|Σk·X| + Σ|k|·U_inl over one device's readings (k, X): eq. 3 and 11."""
     return DeviceLimit(
-        offset=errors.offset * float(abs(sum(k for k, _ in readings))),
-        gain=errors.gain * float(abs(sum(k * precise(x) for k, x in readings))),
+        offset=errors.offset * float(abs(net(k for k, _ in readings))),
+        gain=errors.gain * float(abs(net(k * precise(x) for k, x in readings))),
         linearity=math.fsum(float(abs(k)) * errors.linearity_at(x) for k, x in readings),
     )
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from refimpl.arrays import Array
 from refimpl.errors import require
+from refimpl.formula.precise import angles
 from refimpl.formula.vectorised import evaluate_arrays
 from refimpl.montecarlo.engine import Settings, run
 from refimpl.montecarlo.intervals import Intervals, intervals
@@ -71,11 +72,14 @@ class _ErrorBox:
             rows += list(np.diag(own * on_it))
         self._edges = np.array([row for row in rows if row.any()] or rows[:1])
         self.axes = len(self._edges)
-        self.centre = float(evaluate_arrays(self._function, measurement.values))
+        self._angles = angles(self._function, measurement.values)
+        self.centre = float(evaluate_arrays(self._function, measurement.values, self._angles))
 
     def error_at(self, points: Array) -> Array:
         readings = dict(zip(self._names, (self._values + points @ self._edges).T, strict=True))
-        errors = np.broadcast_to(evaluate_arrays(self._function, readings), len(points))
+        errors = np.broadcast_to(
+            evaluate_arrays(self._function, readings, self._angles), len(points)
+        )
         cause = "it is undefined for some readings within their error limits"
         require(np.isfinite(errors).all(), "formula", cause, "no worst case exists; check them")
         return errors - self.centre

@@ -1,7 +1,7 @@
 """The ``accuracy-class`` kind."""
 
 from gumcheck.kinds import latex
-from gumcheck.kinds.accuracy_class import assessment, corrections, listing, stated
+from gumcheck.kinds.accuracy_class import assessment, assumptions, corrections, listing, stated
 from gumcheck.kinds.accuracy_class.schema import AccuracyClassTable
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
@@ -46,6 +46,7 @@ class AccuracyClassProblem(AccuracyClassTable):
             results.for_document(lambda: listing.add(results, curve, limit, units))
         else:
             corrections.add_summary(results, self.largest_correction, found, units["indication"])
+        assumptions.test(results, instrument, found, units["indication"])
         assessment.add(results, instrument, found, units["indication"], settings, self.coverage)
         results.for_document(lambda: stated.add(results, instrument, found, units["indication"]))
         return results

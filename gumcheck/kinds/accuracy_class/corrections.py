@@ -55,13 +55,13 @@ def add_summary(results: Results, largest: float | None, found: Assessment, unit
         outcome = "exceeds it." if largest > found.limit else "is within it."
         note += f" The largest, {_amount(largest, unit)}, {outcome}"
     results.add("exceeding", "Corrections beyond the class limit", "", None, exact=True)
-    _say(results, note, largest is not None and largest > found.limit)
+    _say(results, note, largest is None or largest > found.limit)
 
 
 def _say(results: Results, note: str, exceeded: bool) -> None:
-    if exceeded:
-        results.warn(f"{note} {_LIMIT_OF_METHOD}")
-    else:
+    claim = "The corrections lie within the class limit"
+    results.assume(claim, f"{note} {_LIMIT_OF_METHOD}" * exceeded)
+    if not exceeded:
         results.notes.append(note)
 
 

@@ -3,11 +3,11 @@
 import math
 from fractions import Fraction
 
-from gumcheck.kinds import budgets, statements
+from gumcheck.kinds import budgets
 from gumcheck.kinds.base import written
 from gumcheck.kinds.budgets import Term, Total
 from gumcheck.kinds.results import Results
-from gumcheck.kinds.statements import Statement, amount
+from gumcheck.kinds.statements import Quoted, Statement, amount
 from gumcheck.record.schema import DataTable
 from refimpl.accuracy_class import Assessment, Instrument
 from refimpl.accuracy_class.analytic import COVERAGE_FACTOR, Rounding, round_up
@@ -49,25 +49,25 @@ def add(results: Results, instrument: Instrument, found: Assessment, unit: str) 
     rows = [
         Statement(
             "Accuracy class",
-            f"{written(found.accuracy_class)} %",
-            f"From uncertainties expanded with k = {COVERAGE_FACTOR}, for a coverage probability "
-            "of about 95 % under a normal distribution",
+            Quoted(f"{written(found.accuracy_class)} %", found.accuracy_class),
+            f"From uncertainties expanded with k = {COVERAGE_FACTOR}, which the method fixes: no "
+            "coverage probability is claimed",
             f"The index, {index} % of {span}, rounded up to {rule}.",
         ),
         Statement(
             "Class limit",
-            f"±{written(found.limit)} {unit}".strip(),
+            Quoted(f"±{written(found.limit)} {unit}".strip(), 0.0, (-found.limit, found.limit)),
             "A limit: it has no coverage factor, and does not bound the instrument's error",
             _exceeding(results),
         ),
         Statement(
             "Type B uncertainty",
-            amount(found.u_b, unit),
+            Quoted(amount(found.u_b, unit), float(amount(found.u_b, ""))),
             "A standard uncertainty: k = 1",
             "Of one indication, were its error rectangular within the class limit.",
         ),
     ]
-    results.tables.append(statements.table(rows))
+    results.state(rows)
 
 
 def _exceeding(results: Results) -> str:

@@ -1,10 +1,12 @@
 """The ``calibration`` kind."""
 
-from gumcheck.kinds.calibration import fitted, stated, studied
+from functools import cached_property
+
+from gumcheck.kinds.calibration import assumptions, fitted, stated, studied
 from gumcheck.kinds.calibration.schema import CalibrationTable
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
-from gumcheck.record.schema import Equation
+from gumcheck.record.schema import Equation, Method
 from refimpl.calibration import fit
 from refimpl.montecarlo import Settings
 
@@ -42,8 +44,20 @@ class CalibrationProblem(CalibrationTable):
         fitted.add(results, solution, self.at, units, settings)
         if self.study:
             studied.add(results, solution, units, settings.substream(0) if settings else None)
+        assumptions.test_instruments(results, self, solution.calibration, units)
         results.for_document(lambda: stated.add(results, solution, self.at, units))
+        results.for_document(lambda: assumptions.test_fit(results, solution, self.at, units))
         return results
+
+    def feature_of(self, name: str, method: Method) -> str | None:
+        """No source says how a bipolar instrument errs, so no tool is held to our model of it."""
+        if name.endswith((".u_b", ".u")) and self._is_bipolar:
+            return None
+        return super().feature_of(name, method)
+
+    @cached_property
+    def _is_bipolar(self) -> bool:
+        return self.calibration().is_bipolar
 
     def equations(self) -> list[Equation]:
         return _EQUATIONS

@@ -36,7 +36,7 @@ def add(results: Results, fit: Fit, at: Sequence[float], units: Units) -> None:
         result = statements.plus_minus(found.estimate, expanded, unit)
         coverage = statements.covers(total.k, fit.calibration.coverage)
         stated.append(Statement(label, result, coverage, _basis(fit, found, unit)))
-    results.tables.append(statements.table(stated))
+    results.state(stated)
 
 
 def _expanded(fit: Fit, found: Uncertainty) -> float:
@@ -60,8 +60,8 @@ def _type_a(fit: Fit, found: Uncertainty, unit: str) -> Term:
 
 def _type_b(fit: Fit, weights: Sequence[Fraction], units: Units) -> list[Term]:
     limits = []
-    for axis in ("x", "y"):
-        zero, end = independent_sources(getattr(fit.calibration, f"{axis}_instrument"))
+    for axis, used in zip("xy", fit.calibration.instruments, strict=True):
+        zero, end = independent_sources(*used)
         limits += [(f"{axis}: error at zero", zero[0], units[axis]), (f"{axis}: gain", end[1], "")]
     changes = [dot(weights, column) for column in zip(*fit.half_widths, strict=True)]
     return [
@@ -81,5 +81,7 @@ def _type_b(fit: Fit, weights: Sequence[Fraction], units: Units) -> list[Term]:
 def _basis(fit: Fit, found: Uncertainty, unit: str) -> str:
     u = "u is undefined" if found.u is None else f"u = {statements.amount(found.u, unit)}"
     errors = ", convolved with the instruments' errors" if found.u_b else "; Type A only"
+    if fit.calibration.is_bipolar:
+        errors += ". On a bipolar range that error is rectangular within its largest value"
     planned = " No y was measured: the curve is assumed." * isinstance(fit.calibration.y, TrueCurve)
     return f"{u}. The interval is from {statements.distribution(fit.dof)}{errors}.{planned}"

@@ -44,6 +44,13 @@ def add(results: Results, fit: Fit, units: Units, settings: Settings | None) -> 
         simulation = simulate_study(fit, settings)
         _add_simulated(results, fit, found, simulation)
         results.figures.append(_figure(fit, simulation, units))
+    if fit.calibration.is_bipolar:
+        shaped = (f"b{m}.{part}" for m in powers for part in ("coverage", "remainder_sd"))
+        results.leave_uncompared("curve.coverage", *shaped)
+        results.notes.append(
+            "The study's coverage and remainders are worked out for one polarity. Here they are "
+            "approximate, and not compared."
+        )
 
 
 def _add_matrices(results: Results, fit: Fit, x_unit: str) -> None:

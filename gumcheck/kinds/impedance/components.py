@@ -1,18 +1,17 @@
 """R, X and the two phasors, each with its uncertainty split by origin."""
 
 import math
-import sys
 from dataclasses import dataclass
 from statistics import NormalDist
 
 from gumcheck.kinds import plots
+from gumcheck.kinds.impedance import assumptions
 from gumcheck.kinds.results import Expectation, Results
 from gumcheck.record.schema import Axis, DataTable
 from refimpl.impedance import Channel, Sampling, Simulation, impedance, instant_covariance, simulate
 from refimpl.impedance.analytic import correlation, mean_impedance, mean_phasor
 from refimpl.impedance.propagation import Parts
 from refimpl.montecarlo import Settings
-from refimpl.rounding import numerical_tolerance
 
 _SPLIT = {"u": "standard uncertainty", "u_noise": "from noise", "u_timing": "from jitter"}
 
@@ -44,8 +43,7 @@ def add_components(
     coverage: float,
 ) -> None:
     outputs = _outputs(sampling, current, voltage)
-    # A sum of N terms, each with the rounding of an angle up to ωt_N.
-    relative = (sampling.samples + float(sampling.angles[-1])) * 4 * sys.float_info.epsilon
+    relative = assumptions.relative_rounding(sampling)
     for output in outputs:
         _add_analytic(results, output, relative)
     variances = instant_covariance(
@@ -71,13 +69,7 @@ def add_components(
             expanded,
             rounding=relative * expanded,
         )
-    if abs(z.mean - z.value) > numerical_tolerance(
-        math.hypot(z.split(0)["u"], z.split(1)["u"]), 1
-    ) + relative * abs(z.value):
-        results.warn(
-            f"Jitter and noise bias the measured impedance by {abs(z.mean - z.value):.2g} Ω, "
-            "which first-order propagation does not show."
-        )
+    assumptions.test(results, sampling, current, voltage, z.mean)
     if settings:
         simulation = simulate(sampling, current, voltage, settings, coverage)
         _add_simulated(results, outputs, simulation)

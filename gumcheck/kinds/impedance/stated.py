@@ -6,6 +6,7 @@ from statistics import NormalDist
 
 from gumcheck.kinds import budgets, statements
 from gumcheck.kinds.budgets import Term, Total
+from gumcheck.kinds.impedance.assumptions import leakage
 from gumcheck.kinds.results import Results
 from gumcheck.kinds.statements import Statement
 from refimpl.impedance import Channel, Sampling, impedance
@@ -20,6 +21,7 @@ def add(
     of_voltage = impedance(sampling, _ideal(current), voltage).covariance
     found, k, stated = results.analytic, NormalDist().inv_cdf((1 + coverage) / 2), []
     r = "" if found["r.R.X"] is None else f" r(R, X) = {round(found['r.R.X'], 3) + 0.0:.3f}."
+    error = leakage(results, sampling, current, voltage)
     for row, (name, word) in enumerate((("R", "Resistance"), ("X", "Reactance"))):
         estimate, u, expanded = (found[f"{name}.{key}"] or 0.0 for key in ("estimate", "u", "U"))
         terms = _terms("Current", "A", current, of_current, row)
@@ -27,13 +29,15 @@ def add(
         total = Total(estimate, u, "Ω", k, expanded, math.inf)
         correlated = bool(current.correlation or voltage.correlation)
         results.tables.append(budgets.table(f"Budget of {name}", terms, total, correlated))
-        result = statements.plus_minus(estimate, expanded, "Ω")
+        result = statements.plus_minus(estimate - (error.real, error.imag)[row], expanded, "Ω")
         basis = (
             f"From noise and jitter only: u = {statements.amount(u, 'Ω')}. "
             f"k is that of a normal distribution.{r}"
         )
+        if error:
+            basis += f" This is the signals' own value; the DFT reads {estimate:.7g} Ω."
         stated.append(Statement(f"{word} {name}", result, statements.covers(k, coverage), basis))
-    results.tables.append(statements.table(stated))
+    results.state(stated)
 
 
 def _ideal(channel: Channel) -> Channel:

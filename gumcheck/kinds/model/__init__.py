@@ -5,7 +5,8 @@ from typing import Any
 
 from gumcheck.kinds import latex
 from gumcheck.kinds.base import written
-from gumcheck.kinds.model import first_order, further, monte_carlo, statement
+from gumcheck.kinds.model import first_order, further, monte_carlo, observed, statement
+from gumcheck.kinds.model.basis import Chooser
 from gumcheck.kinds.model.reductions import reductions
 from gumcheck.kinds.model.schema import ModelTable
 from gumcheck.kinds.results import Results
@@ -14,6 +15,7 @@ from gumcheck.record.schema import DataTable, Equation
 from refimpl import ProblemError
 from refimpl.formula import Formula, parse
 from refimpl.model import propagate
+from refimpl.model.linearity import constant_outputs
 from refimpl.montecarlo import Settings
 
 _MOST_ADAPTIVE_TRIALS = 20_000_000
@@ -42,11 +44,16 @@ class ModelProblem(ModelTable):
         budget = propagate(model)
         shapes = {name: stated.shape_name() for name, stated in self.inputs.items()}
         first_order.add(results, model, budget, units, self.digits, shapes)
-        further.add(results, self, model, budget, units, warn=settings is None)
-        simulated = (
-            monte_carlo.add(results, self, model, budget, units, settings) if settings else {}
-        )
-        statement.add(results, self, budget, simulated, units)
+        constant = constant_outputs(model, budget)
+        guarded = () if settings else model.outputs.keys() - constant
+        further.add(results, self, model, budget, units, guarded)
+        found = monte_carlo.add(results, self, model, budget, units, settings) if settings else {}
+        chooser, stated = Chooser(results, self, model, budget, constant), []
+        for name in self.outputs:
+            basis = chooser.basis_of(name, found.get(name), units[name])
+            stated.append(statement.of(self, name, budget[name], basis, units[name]))
+        results.state(stated)
+        results.for_document(lambda: observed.test(results, model, budget))
         return results
 
     def equations(self) -> list[Equation]:

@@ -1,39 +1,31 @@
 """The validation of first order against the propagated distribution (JCGM 101 section 8)."""
 
-import math
-from collections.abc import Sequence
-
 from gumcheck.kinds.base import written
-from gumcheck.kinds.model.schema import ModelTable
+from gumcheck.kinds.model.propagated import Propagated
 from gumcheck.kinds.results import Expectation, Results
 from gumcheck.record.schema import DataTable
-from refimpl.model import Model, Normal, Output, Validation, validate
+from refimpl.model import Model, Output, Validation, validate
 from refimpl.model.budget import coverage_factor
-from refimpl.montecarlo import Statistic
 
 _OUTCOMES = {True: "validated", False: "not validated", None: "too close to call"}
-
-Ends = Sequence[tuple[Statistic, Expectation | None]]
 
 
 def add(
     results: Results,
-    problem: ModelTable,
     model: Model,
     name: str,
     first: Output,
-    sd: float,
-    ends: Ends,
+    found: Propagated,
+    digits: int,
     unit: str,
-) -> None:
-    """The decision is taken on the reference interval, which has less noise than the simulated."""
-    if first.u is None or not (first.u or sd) or (k := _factor(model, first)) is None:
-        return
-    low, high = (Statistic(e.value, e.error) if e else simulated for simulated, e in ends)
-    u, digits = first.u or sd, problem.digits
-    decided = validate(first.estimate, k * first.u, u, low, high, digits)
-    simulated = validate(first.estimate, k * first.u, u, ends[0][0], ends[1][0], digits)
-    for key, (_, reference) in zip(("d_low", "d_high"), ends, strict=True):
+) -> Validation | None:
+    """None where first order has no interval to validate."""
+    if first.u is None or not (first.u or found.sd) or (k := _factor(model, first)) is None:
+        return None
+    u, low, high = first.u or found.sd, found.low, found.high
+    decided = validate(first.estimate, k * first.u, u, low.best, high.best, digits)
+    simulated = validate(first.estimate, k * first.u, u, low.simulated, high.simulated, digits)
+    for key, reference in (("d_low", low.expected), ("d_high", high.expected)):
         results.add_simulated(
             f"{name}.{key}", f"{name}: first order's error at the {key[2:]} end", unit
         )
@@ -48,10 +40,10 @@ def add(
         )
     _add_decision(results, f"{name}.validated", f"{name}: first order", decided)
     if second := results.analytic.get(f"{name}.u_second_order"):
-        again = validate(first.estimate, k * second, u, low, high, digits)
+        again = validate(first.estimate, k * second, u, low.best, high.best, digits)
         _add_decision(results, f"{name}.validated_second_order", f"{name}: second order", again)
-    _say(results, model, name, decided, unit)
     results.for_document(lambda: _add_row(results, name, decided, unit))
+    return decided
 
 
 def _add_row(results: Results, name: str, found: Validation, unit: str) -> None:
@@ -91,24 +83,3 @@ def _factor(model: Model, first: Output) -> float | None:
 def _add_decision(results: Results, name: str, label: str, found: Validation) -> None:
     if found.validated is not None:
         results.add_flag(name, f"{label} is validated", found.validated)
-
-
-def _say(results: Results, model: Model, name: str, found: Validation, unit: str) -> None:
-    d, delta = max(found.d_low.value, found.d_high.value), found.tolerance
-    amount, allowed = (f"{value:.2g} {unit}".strip() for value in (d, delta))
-    off = f"an end of its interval is off by {amount}, against a tolerance of {allowed}"
-    if found.validated is None:
-        results.notes.append(f"First order is on the edge of validation for {name}: {off}.")
-    elif not found.validated:
-        results.warn(
-            f"First-order propagation fails the validation of JCGM 101 section 8 for {name}: "
-            f"{off}. Use the Monte Carlo interval.{_sampling_hint(model, name)}"
-        )
-
-
-def _sampling_hint(model: Model, name: str) -> str:
-    parts = (part for source in model.depends_on[name] for part in model.inputs[source].parts)
-    finite = any(isinstance(part, Normal) and part.dof < math.inf for part in parts)
-    if finite and model.sampling != "student-t":
-        return " Inputs with finite dof were sampled as normal; 'sampling' can make them t."
-    return ""

@@ -1,6 +1,7 @@
 """Beyond the first-order budget: second order, other evaluations, and coverage regions."""
 
 import math
+from collections.abc import Collection
 
 from gumcheck.kinds.model.first_order import add_interval
 from gumcheck.kinds.model.schema import ModelTable
@@ -18,10 +19,15 @@ _AFFORDABLE_STEPS = 10_000
 
 
 def add(
-    results: Results, problem: ModelTable, model: Model, budget: Budget, units: Units, warn: bool
+    results: Results,
+    problem: ModelTable,
+    model: Model,
+    budget: Budget,
+    units: Units,
+    guarded: Collection[str],
 ) -> None:
-    """``warn``: nothing will be simulated, so second order is the only guard on first order."""
-    _add_second_order(results, problem, model, budget, units, warn)
+    """The ``guarded`` outputs are not simulated, so only second order can test first order."""
+    _add_second_order(results, problem, model, budget, units, guarded)
     _add_posterior(results, model, budget, units)
     for name, u in by_differences(model).items() if problem.differences else ():
         results.add(f"{name}.u_differences", f"{name}: u by finite differences", units[name], u)
@@ -35,7 +41,12 @@ def add(
 
 
 def _add_second_order(
-    results: Results, problem: ModelTable, model: Model, budget: Budget, units: Units, warn: bool
+    results: Results,
+    problem: ModelTable,
+    model: Model,
+    budget: Budget,
+    units: Units,
+    guarded: Collection[str],
 ) -> None:
     curved = [name for name, degree in degrees(model, model.uncertain).items() if degree > 1]
     cost = len(model.uncertain) * sum(len(formula.steps) for formula in model.formulas.values())
@@ -46,6 +57,7 @@ def _add_second_order(
     for name, terms in found.items():
         _add_terms(results, name, budget[name], terms, units[name])
     for name in curved:
+        warn = name in guarded
         u, second = budget[name].u, found[name].u if name in found else None
         if (
             warn

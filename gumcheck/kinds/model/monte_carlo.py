@@ -5,14 +5,16 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from gumcheck.kinds import plots
-from gumcheck.kinds.model import adequacy, outliers
+from gumcheck.kinds.model import outliers
+from gumcheck.kinds.model.propagated import Propagated, counted_model, expectation
 from gumcheck.kinds.model.schema import ModelTable
-from gumcheck.kinds.results import Expectation, Results
+from gumcheck.kinds.results import Results
 from gumcheck.kinds.units import Units
 from gumcheck.record.schema import Axis
 from refimpl.model import Budget, Model, Output, Simulation, simulate, simulate_adaptively
 from refimpl.model.budget import dof_used
 from refimpl.model.evaluation import rounding_bounds
+from refimpl.model.linearity import across_the_cut
 from refimpl.model.reference import Reference, reference
 from refimpl.model.shapes import student
 from refimpl.model.simulation import Key, SimulatedOutput
@@ -21,13 +23,8 @@ from refimpl.montecarlo import Settings, Statistic
 
 _ENDS = ("low", "high", "shortest_low", "shortest_high")
 _MOST_FIGURES = 4
+_NEGLIGIBLE = 0.02  # invalid trials, as a share of those that the interval leaves out
 _FEWEST_COUNTED = 1000  # invalid trials, from which their number is near enough to normal
-_ORIGINS = {
-    "closed form": "exact, in closed form",
-    "convolution": "exact, by convolution",
-    "quadrature": "exact, by quadrature",
-    "large run": "from a large quasi-random run",
-}
 
 
 @dataclass(frozen=True)
@@ -40,16 +37,10 @@ class _Twins:
     rounding: dict[str, float]
     unresolved: set[str]
 
-    def expectation(self, key: Key, factor: float = 1.0) -> Expectation | None:
-        if (found := self.reference.figures.get(key)) is None:
-            return None
-        exact = found.basis != "large run"
-        return Expectation(found.value * factor, _ORIGINS[found.basis], found.error * factor, exact)
-
     def set(self, name: str, key: Key, factor: float = 1.0, rounding: float = 0.0) -> None:
         if (statistic := self.figures.get(key)) is None:
             return
-        expected = self.expectation(key, factor)
+        expected = expectation(self.reference, key, factor)
         if expected is None or self.unresolved.intersection(key):
             statistic = replace(statistic, standard_error=None, scatter=statistic.typical_error)
         rounding += factor * self.rounding.get(key[0], 0.0) * (len(key) == 2)
@@ -63,7 +54,7 @@ def add(
     budget: Budget,
     units: Units,
     settings: Settings,
-) -> dict[str, SimulatedOutput]:
+) -> dict[str, Propagated]:
     """Returns the outputs whose simulation double precision can resolve."""
     simulation = _simulate(results, problem, model, settings)
     rounding = rounding_bounds(model)
@@ -73,11 +64,7 @@ def add(
     for number, name in enumerate(model.outputs):
         output, unit = simulation[name], units[name]
         _add_output(twins, model, name, output, unit, simulation.trials)
-        _add_cautions(results, name, output, simulation.trials, name in unresolved)
-        if name not in unresolved:
-            keys = _ENDS[2:] if problem.interval == "shortest" else _ENDS[:2]
-            ends = [(twins.figures[name, end], twins.expectation((name, end))) for end in keys]
-            adequacy.add(results, problem, model, name, budget[name], output.sd.value, ends, unit)
+        _add_cautions(results, name, output, simulation.trials, model.coverage, name in unresolved)
         if number < _MOST_FIGURES:
             _add_figure(results, model, name, budget[name], output, unit)
     for a, b in combinations(model.outputs, 2):
@@ -88,12 +75,37 @@ def add(
     for name in simulation.region_factors:
         twins.set(f"region.{name}", (name,))
     outliers.mark(results, model, simulation)
+    _add_cut(results, model)
     for (a, b), r in unmet_correlations(model, sources_of(model)).items():
         stated = float(model.correlated.of[a].get(b, 0))
         results.warn(
             f"Monte Carlo gives {a} and {b} the correlation {r:.4f}, not the stated {stated:g}."
         )
-    return {name: simulation[name] for name in model.outputs if name not in unresolved}
+    if (counted := counted_model(problem, model)) is not model:
+        stream = replace(settings.substream(0), trials=simulation.trials, progress=None)
+        simulation = simulate(counted, stream)
+        expected = reference(counted, budget, workers=settings.workers)
+        results.notes.append(
+            "The simulated results follow the case's 'sampling' and 'joint_dof'. The statement and "
+            "the validation of first order come from a second run, which gives each input the "
+            "degrees of freedom that it has in the budget (JCGM 101 6.4.9.7)."
+        )
+    shortest, resolved = (
+        problem.interval == "shortest",
+        (y for y in model.outputs if y not in unresolved),
+    )
+    return {name: Propagated.of(name, simulation, expected, shortest) for name in resolved}
+
+
+def _add_cut(results: Results, model: Model) -> None:
+    """A tool that keeps its angles within ±π is not wrong, so it is not asked for these."""
+    crossing = across_the_cut(model)
+    results.unsteady |= {name for name in results.by_name if crossing.intersection(name.split("."))}
+    if crossing:
+        results.unsteady |= {name for name in results.by_name if name.startswith("region.")}
+    if model.angles:
+        how = "The angle is continued past ±π, within half a turn of its estimate."
+        results.assume("No angle crosses the cut of atan2", allowed_for=how * bool(crossing))
 
 
 def _simulate(
@@ -149,7 +161,9 @@ def _add_output(
     share = twins.figures[name, "invalid"]
     count = replace(share.scaled(trials), value=output.invalid)
     expected = (
-        twins.expectation((name, "invalid"), trials) if output.invalid >= _FEWEST_COUNTED else None
+        expectation(twins.reference, (name, "invalid"), trials)
+        if output.invalid >= _FEWEST_COUNTED
+        else None
     )
     results.simulate(
         f"{name}.invalid_trials", count if expected else count.without_error(), expected=expected
@@ -157,20 +171,29 @@ def _add_output(
 
 
 def _add_cautions(
-    results: Results, name: str, output: SimulatedOutput, trials: int, unresolved: bool
+    results: Results,
+    name: str,
+    output: SimulatedOutput,
+    trials: int,
+    coverage: float,
+    unresolved: bool,
 ) -> None:
     if output.invalid:
-        results.warn(
+        text = (
             f"{output.invalid} of {trials} trials ({100 * output.invalid / trials:.3g} %) left the "
             f"domain of a function in {name}. Its Monte Carlo figures are of the other trials only."
         )
+        if output.invalid / trials > _NEGLIGIBLE * (1 - coverage):
+            results.assume(f"{name} is defined for all values of its inputs", text)
+        else:
+            results.notes.append(text)
     if unresolved:
         results.warn(
             f"Double precision cannot resolve the uncertainty of {name}, so its simulation is not "
             "compared. State the model in deviations from nominal values."
         )
     if output.tail_index <= 2:
-        results.warn(
+        results.notes.append(
             f"The tails of {name} are too heavy for a standard deviation: the simulated mean and u "
             "do not settle, and are not compared. Use the interval."
         )

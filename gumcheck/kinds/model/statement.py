@@ -1,59 +1,65 @@
-"""The result to quote for each output: first order's, unless Monte Carlo must stand in for it."""
+"""The result to quote for each output."""
 
 import math
 from decimal import Decimal
 
 from gumcheck.kinds import statements
+from gumcheck.kinds.model.basis import Basis
+from gumcheck.kinds.model.propagated import Propagated
 from gumcheck.kinds.model.schema import ModelTable
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.statements import Statement, amount, percent
-from gumcheck.kinds.units import Units
-from refimpl.model import Budget, Output
+from gumcheck.kinds.statements import Quoted, Statement, amount, percent
+from refimpl.model import Output
 from refimpl.model.budget import dof_used
 from refimpl.model.shapes import student
-from refimpl.model.simulation import SimulatedOutput
 from refimpl.rounding import numerical_tolerance, round_result
 
 _NO_INTERVAL = "The estimate alone: no k and no interval"
 _MOST_DECIMALS = 9  # of a probability in percent
+_SUREST = 0.999  # the highest probability that a count of trials is trusted to show
 
 
-def add(
-    results: Results,
-    problem: ModelTable,
-    budget: Budget,
-    simulated: dict[str, SimulatedOutput],
-    units: Units,
-) -> None:
-    rows, flags = [], results.monte_carlo
-    for name in problem.outputs:
-        first, output = budget[name], simulated.get(name)
-        stated = _first_order(problem, name, first, units[name])
-        if output and (first.U is None or flags.get(f"{name}.validated") == 0):
-            stated = _monte_carlo(problem, stated, first, output, units[name])
-        rows.append(stated)
-    results.tables.append(statements.table(rows))
+def of(problem: ModelTable, name: str, first: Output, basis: Basis, unit: str) -> Statement:
+    if basis.constant:
+        value = float(f"{first.estimate:.15g}")
+        result = Quoted(f"{f'{value:.15g} {unit}'.strip()}, u = 0", value, (value, value))
+        why = "The inputs cancel exactly." if first.contributions else "No input is uncertain."
+        return Statement(name, result, "An exact value, with no k and no coverage probability", why)
+    stated = _first_order(problem, name, first, basis.within, unit)
+    if basis.propagated is None:
+        return stated
+    if problem.k is None:
+        return _interval(problem, stated, first, basis.propagated, basis.widening, unit)
+    if not basis.propagated.settles:
+        return stated
+    mean, sd = basis.propagated.mean, basis.propagated.sd
+    return Statement(
+        name,
+        statements.plus_minus(mean, problem.k * sd, unit, problem.digits),
+        _fixed(problem.k, None),
+        f"By Monte Carlo, u = {amount(sd, unit, problem.digits)}. The case fixes k.",
+    )
 
 
-def _first_order(problem: ModelTable, name: str, found: Output, unit: str) -> Statement:
-    if found.u is None:
-        estimate = f"{found.estimate:.9g} {unit}".strip()
-        basis = "First order gives no uncertainty here. Use Monte Carlo."
-        return Statement(name, estimate, _NO_INTERVAL, basis)
-    if not found.u and found.contributions:
+def _first_order(
+    problem: ModelTable, name: str, found: Output, within: float | None, unit: str
+) -> Statement:
+    if not found.u:
         basis = "First order gives u = 0, although inputs are uncertain. See Monte Carlo."
-        return Statement(name, f"{found.estimate:.9g} {unit}".strip(), _NO_INTERVAL, basis)
+        if found.u is None:
+            basis = "First order gives no uncertainty here. Use Monte Carlo."
+        return Statement(name, statements.alone(found.estimate, unit), _NO_INTERVAL, basis)
     u = amount(found.u, unit, problem.digits)
     if found.k is None:
-        result = f"{_rounded(found.estimate, found.u, problem.digits)} {unit}".strip()
+        estimate = _rounded(found.estimate, found.u, problem.digits)
+        text = f"{f'{_text(estimate)} {unit}'.strip()}, u = {u}"
         coverage = "k is declined: no expanded uncertainty or coverage probability is stated"
         basis = "To first order. u is the combined standard uncertainty."
-        return Statement(name, f"{result}, u = {u}", coverage, basis)
+        return Statement(name, Quoted(text, estimate), coverage, basis)
     result = statements.with_unit(found.rounded(problem.digits), unit)
     dof = None if found.dof is None else dof_used(found.dof, problem.dof_rounding)
     basis = f"To first order, u = {u}."
     if problem.k is not None:
-        return Statement(name, result, _fixed(problem.k, dof), f"{basis} The case fixes k.")
+        return Statement(name, result, _fixed(problem.k, dof, within), f"{basis} The case fixes k.")
     shape = statements.distribution(dof or math.inf)
     if problem.dominant:
         shape = f"the distribution due to {', '.join(problem.dominant)}"
@@ -61,32 +67,43 @@ def _first_order(problem: ModelTable, name: str, found: Output, unit: str) -> St
     return Statement(name, result, coverage, f"{basis} k is that of {shape}.")
 
 
-def _fixed(k: float, dof: float | None) -> str:
-    """A fixed k claims no probability; this is the one that the degrees of freedom give it."""
+def _fixed(k: float, dof: float | None, within: float | None = None) -> str:
+    """A fixed k claims no probability; this is the one that the distribution gives it."""
     if dof is None:
         return f"k = {k:g}; the coverage probability is not known"
-    outside = 2 * float(student(1.0, dof).law().cdf(-k))
+    under = statements.distribution(dof) if within is None else "the propagated distribution"
+    outside = 2 * float(student(1.0, dof).law().cdf(-k)) if within is None else 1 - within
+    if within is not None and within > _SUREST:
+        return f"k = {k:g}, for a coverage probability of over {percent(_SUREST)} under {under}"
     decimals = min(_MOST_DECIMALS, max(0, -math.floor(math.log10(100 * outside or 1e-99))))
     inside = min(100 * (1 - outside), 100 - 10.0**-decimals)
-    return (
-        f"k = {k:g}, for a coverage probability of about {inside:.{decimals}f} % "
-        f"under {statements.distribution(dof)}"
-    )
+    return f"k = {k:g}, for a coverage probability of about {inside:.{decimals}f} % under {under}"
 
 
-def _monte_carlo(
-    problem: ModelTable, instead: Statement, first: Output, output: SimulatedOutput, unit: str
+def _interval(
+    problem: ModelTable,
+    instead: Statement,
+    first: Output,
+    found: Propagated,
+    widening: float,
+    unit: str,
 ) -> Statement:
     """JCGM 101 5.5: the estimate and the interval's ends stop where u does."""
-    found, digits, settles = output.intervals, problem.digits, output.tail_index > 2
-    shortest = problem.interval == "shortest"
-    ends = (found.shortest_low, found.shortest_high) if shortest else (found.low, found.high)
-    spread = min(output.sd.value if settles else math.inf, found.half_width.value)
-    low, high = (_rounded(end.value, spread, digits) for end in ends)
-    basis = ["By Monte Carlo."]
-    if settles:
-        mean = f"{_rounded(output.mean.value, output.sd.value, digits)} {unit}".strip()
-        basis = [f"By Monte Carlo: estimate {mean}, u = {amount(output.sd.value, unit, digits)}."]
+    digits, ends = problem.digits, (found.low.best, found.high.best)
+    spread = min(found.sd if found.settles else math.inf, (ends[1].value - ends[0].value) / 2)
+    low, high = (
+        _rounded(end.value + (widening - 1) * (end.value - first.estimate), spread, digits)
+        for end in ends
+    )
+    estimate = _rounded(found.mean if found.settles else first.estimate, spread, digits)
+    u = f", u = {amount(found.sd, unit, digits)}" if found.settles else ""
+    basis = [
+        f"By propagating the distributions: estimate {f'{_text(estimate)} {unit}'.strip()}{u}."
+    ]
+    if widening > 1:
+        basis.append(
+            f"It is widened {widening:.3f} times for degrees of freedom that no trial shows."
+        )
     noise = max(end.typical_error or 0.0 for end in ends)
     if 2 * noise > numerical_tolerance(spread, digits):
         basis.append(f"The ends have a standard error of up to {amount(noise, unit, 1)}.")
@@ -94,18 +111,23 @@ def _monte_carlo(
         basis.append("First order gives u = 0, which is not validated.")
     elif first.k is not None:
         k = statements.factor_text(first.k)
-        basis.append(f"First order gives {instead.result} with k = {k}, which is not validated.")
+        basis.append(
+            f"First order gives {instead.result.text} with k = {k}, which is not validated."
+        )
     elif first.u is not None:
-        basis.append(f"First order gives {instead.result}; k is declined.")
-    which = "Shortest" if shortest else "Probabilistically symmetric"
+        basis.append(f"First order gives {instead.result.text}; k is declined.")
+    which = "Shortest" if problem.interval == "shortest" else "Probabilistically symmetric"
     return Statement(
         instead.quantity,
-        f"[{low}, {high}] {unit}".strip(),
+        Quoted(f"[{_text(low)}, {_text(high)}] {unit}".strip(), estimate, (low, high)),
         f"{which} interval, for a coverage probability of {percent(problem.coverage)}; no k",
         " ".join(basis),
     )
 
 
-def _rounded(value: float, u: float, digits: int) -> str:
-    found: Decimal = round_result(value, u, digits).estimate
-    return f"{found:{'f' if -7 <= found.adjusted() < 10 else 'e'}}"
+def _rounded(value: float, u: float, digits: int) -> Decimal:
+    return round_result(value, u, digits).estimate
+
+
+def _text(value: Decimal) -> str:
+    return f"{value:{'f' if -7 <= value.adjusted() < 10 else 'e'}}"

@@ -8,7 +8,7 @@ import numpy as np
 from gumcheck.kinds.base import written
 from gumcheck.kinds.plots import layer
 from gumcheck.kinds.results import Expectation, Results
-from gumcheck.kinds.window.output import EXACT_CONVOLUTION, rounding
+from gumcheck.kinds.window.output import EXACT_CONVOLUTION, on_lattice, rounding
 from gumcheck.record.schema import Axis, DataTable, Figure
 from refimpl.montecarlo import Settings, Statistic
 from refimpl.window import Budget, Window, budget, interpolate, simulate
@@ -39,7 +39,10 @@ def add(
     if settings is None:
         return
     simulations = [simulate(node, settings.substream(i)) for i, node in enumerate(nodes)]
-    simulated = [simulation.error.half_width for simulation in simulations]
+    simulated = [
+        on_lattice(simulation.error, node).half_width
+        for simulation, node in zip(simulations, nodes, strict=True)
+    ]
     noise = max(map(rounding, nodes))
     for i, simulation in enumerate(simulations):
         expected = Expectation(exact[i], EXACT_CONVOLUTION)

@@ -1,15 +1,16 @@
 """The budget and the intervals at the algorithm's output."""
 
 import sys
+from dataclasses import replace
 
 from gumcheck.kinds import plots
 from gumcheck.kinds.results import Expectation, Results
 from gumcheck.kinds.window import stated
 from gumcheck.record.schema import Axis
-from refimpl.montecarlo import Settings
+from refimpl.montecarlo import Intervals, Settings
 from refimpl.rounding import numerical_tolerance
 from refimpl.window import Budget, Simulation, Window, budget, simulate
-from refimpl.window.analytic import linearisation_bound, quantisation_bias
+from refimpl.window.analytic import lattice_step, linearisation_bound, quantisation_bias
 
 EXACT_CONVOLUTION = "exact convolution of the rectangular quantisation errors"
 _COEFFICIENTS = {"k_a": "Type A propagation coefficient", "k_b": "Type B propagation coefficient"}
@@ -33,11 +34,9 @@ def add(
     found = budget(window)
     centre = found.estimate if indication is None else indication
     _add_analytic(results, found, centre, unit)
-    _add_notes(results, window, found)
+    _test_assumptions(results, window, found)
     results.tables.append(stated.budget_table(window, found, centre, unit))
-    results.for_document(
-        lambda: results.tables.append(stated.statement(window, found, indication, unit))
-    )
+    results.for_document(lambda: results.state([stated.statement(window, found, indication, unit)]))
     if settings:
         simulation = simulate(window, settings)
         _add_simulated(results, window, found, simulation, centre)
@@ -55,6 +54,15 @@ def add(
 def rounding(window: Window) -> float:
     """Floating-point error in a simulated output: a sum of K terms, each after a few operations."""
     return (len(window.coefficients) + 8) * sys.float_info.epsilon * window.magnitude
+
+
+def on_lattice(error: Intervals, window: Window) -> Intervals:
+    """The widest gap between trials shows an even lattice, but not the lumps of an uneven one."""
+    step = lattice_step(window)
+    low, high, half = (
+        replace(end, step=max(end.step, step)) for end in (error.low, error.high, error.half_width)
+    )
+    return replace(error, low=low, high=high, half_width=half)
 
 
 def second_order(window: Window, found: Budget, limit: float) -> float:
@@ -78,27 +86,32 @@ def _add_analytic(results: Results, found: Budget, centre: float, unit: str) -> 
     results.add("high", "Measurand interval, upper end", unit, high)
 
 
-def _add_notes(results: Results, window: Window, found: Budget) -> None:
-    delta = numerical_tolerance(found.u)
+def _test_assumptions(results: Results, window: Window, found: Budget) -> None:
+    delta, not_normal = numerical_tolerance(found.u), ""
     if abs(found.U - found.U_exact) > delta:
-        results.warn(
+        not_normal = (
             f"The Type A terms are not close to normal here: U, which takes them as normal, is "
             f"{found.U / found.U_exact:.3f} times U_exact. The intervals use U_exact."
         )
+        results.notes.append(not_normal)
+    results.assume("The Type A terms add up to a normal distribution", allowed_for=not_normal)
     varies = len(window.coefficients) == 1 and window.signal_varies
-    if quantisation_bias(window) > delta and not varies:
-        results.warn(
-            "The noise is too small to randomise the quantisation. The budget assumes rectangular, "
-            "independent quantisation errors, which this signal may not give."
-        )
-    if linearisation_bound(window.converter, found.limit_temperature) > delta:
-        results.warn("The slope drift is too large for the linear budget (eq. 26).")
+    stuck = (
+        "The noise is too small to randomise the quantisation. The budget assumes rectangular, "
+        "independent quantisation errors, which this signal may not give."
+    )
+    claim = "Quantisation errors are rectangular and independent"
+    results.assume(claim, stuck * (quantisation_bias(window) > delta and not varies))
+    curved = linearisation_bound(window.converter, found.limit_temperature) > delta
+    too_large = "The slope drift is too large for the linear budget (eq. 26)."
+    results.assume("The slope drift acts linearly", too_large * curved)
+    results.take_on_trust("The signal is within the converter's range, and the noise is white")
 
 
 def _add_simulated(
     results: Results, window: Window, found: Budget, simulation: Simulation, centre: float
 ) -> None:
-    noise, error = rounding(window), simulation.error
+    noise, error = rounding(window), on_lattice(simulation.error, window)
     curved = second_order(window, found, found.limit_temperature)
     results.simulate("estimate", simulation.estimate, second_order=curved, rounding=noise)
     results.simulate("k_a", simulation.k_a)

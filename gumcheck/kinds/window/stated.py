@@ -25,7 +25,7 @@ def budget_table(window: Window, found: Budget, centre: float, unit: str) -> Dat
     return budgets.table("Error budget at the output", terms, total)
 
 
-def statement(window: Window, found: Budget, indication: float | None, unit: str) -> DataTable:
+def statement(window: Window, found: Budget, indication: float | None, unit: str) -> Statement:
     centre = found.estimate if indication is None else indication
     basis = f"u = {statements.amount(found.u, unit)}. The interval is by exact convolution."
     if window.signal_varies:
@@ -35,7 +35,7 @@ def statement(window: Window, found: Budget, indication: float | None, unit: str
         basis += " The uncertainty is that of one output."
     result = statements.plus_minus(centre, found.U_exact, unit)
     coverage = statements.covers(_factor(found), window.coverage)
-    return statements.table([Statement(name, result, coverage, basis)])
+    return Statement(name, result, coverage, basis)
 
 
 def _factor(found: Budget) -> float | None:

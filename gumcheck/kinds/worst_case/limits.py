@@ -1,22 +1,34 @@
 """The limits of each arrangement, against the corners of its error box and random draws."""
 
+import math
 import sys
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
-from gumcheck.kinds import plots, statements
-from gumcheck.kinds.results import Results
+from gumcheck.kinds import plots
+from gumcheck.kinds.results import Result, Results
 from gumcheck.kinds.units import Units, per
-from gumcheck.kinds.worst_case import stated
+from gumcheck.kinds.worst_case import assumptions, stated
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
 from gumcheck.record.schema import Axis
 from refimpl.montecarlo import Settings, Statistic
-from refimpl.worst_case import IndirectMeasurement, Limits, SeparateErrors, limits, simulate
+from refimpl.worst_case import (
+    Bounds,
+    IndirectMeasurement,
+    Limits,
+    SeparateErrors,
+    bounds,
+    limits,
+    simulate,
+)
 from refimpl.worst_case.analytic import curvature_bound, half_width_if_random
 from refimpl.worst_case.simulation import largest_corner
 
-# Didenko, section 1: the method holds while the true worst case is within 5 % of first order.
-_ADEQUATE = 0.05
+_TRUE = {
+    "bound": "True bound on the error",
+    "error_min": "True bound on the error, below",
+    "error_max": "True bound on the error, above",
+}
 
 
 @dataclass(frozen=True)
@@ -31,9 +43,17 @@ class _Arrangement:
     def of(cls, measurement: IndirectMeasurement) -> "_Arrangement":
         return cls(measurement, limits(measurement), curvature_bound(measurement))
 
+    @cached_property
+    def true(self) -> Bounds:
+        return bounds(self.measurement)
+
+    @property
+    def bends(self) -> bool:
+        return abs(self.true.size - self.found.limit) > self.second_order + self.rounding
+
     @property
     def second_order(self) -> float:
-        return min(self.curvature, _ADEQUATE * self.found.limit)
+        return min(self.curvature, assumptions.ADEQUATE * self.found.limit)
 
     @property
     def rounding(self) -> float:
@@ -75,6 +95,7 @@ def add_limits(
         its_corner = _add_arrangement(results, name, other, unit, stream, problem.coverage)
         _add_ratio(results, name, (other, its_corner), (base, corner))
     _add_tables(results, problem, arranged, units)
+    assumptions.test(results, problem, units)
 
 
 def _add_tables(
@@ -86,8 +107,26 @@ def _add_tables(
         results.tables.append(
             stated.budget_table(one.measurement, one.found, unit, unit_of, suffix)
         )
-    rows = (stated.statement(name, one.found, unit) for name, one in arranged.items())
-    results.for_document(lambda: results.tables.append(statements.table(rows)))
+    results.for_document(lambda: _state(results, arranged, unit))
+
+
+def _state(results: Results, arranged: dict[str, _Arrangement], unit: str) -> None:
+    """The statement rests on the true bound, so first order need not agree with the corners."""
+    results.state([stated.statement(name, a.found, a.true, unit) for name, a in arranged.items()])
+    if any(
+        a.curvature > assumptions.ADEQUATE * a.found.limit or a.bends for a in arranged.values()
+    ):
+        results.leave_uncompared(*(name for name, r in results.by_name.items() if _is_bent(r)))
+
+
+def _is_bent(result: Result) -> bool:
+    """Whether the corners or the draws show more than first order is allowed to neglect."""
+    simulated, reference = result.simulated, result.reference
+    if simulated is None or reference is None or result.name.rpartition(".")[2] == "bound":
+        return False
+    difference = simulated.statistic.value - reference
+    excess = abs(difference) if simulated.at_most is None else difference
+    return excess > simulated.second_order + simulated.rounding
 
 
 def _add_arrangement(
@@ -102,16 +141,20 @@ def _add_arrangement(
     prefix, suffix = (f"{name}.", f" ({name})") if name else ("", "")
     found = arrangement.found
     results.add(f"{prefix}limit", f"Worst-case error{suffix}", unit, found.limit)
-    if arrangement.curvature > 2 * _ADEQUATE * found.limit + arrangement.rounding:
-        results.warn(
-            f"The formula bends within the error limits{suffix}: the true worst case may differ "
-            "from this first-order limit by more than 5 %."
-        )
+    true = arrangement.true
+    ends = {"bound": true.size, "error_min": true.low, "error_max": true.high}
+    for key, value in ends.items():
+        finite = value if math.isfinite(value) else None
+        results.add(prefix + key, _TRUE[key] + suffix, unit, finite)
+    assumptions.of_formula(results, found, true, suffix)
     if settings is None:
         return None
     simulation = simulate(arrangement.measurement, settings, coverage)
     largest = max(simulation.largest_corner, simulation.largest_draw)
     arrangement.simulate(results, f"{prefix}limit", _exact(largest))
+    if true.size < math.inf:
+        rounding = arrangement.rounding
+        results.simulate(f"{prefix}bound", _exact(largest), at_most=true.size, rounding=rounding)
     label = f"Largest random error, against the limit{suffix}"
     results.add_simulated(f"{prefix}largest_draw", label, unit)
     draw = _exact(simulation.largest_draw)

@@ -1,7 +1,9 @@
 """The statement of a worst-case limit, and the terms that add up to it."""
 
+import math
 from collections.abc import Callable, Iterator
 from decimal import Decimal
+from fractions import Fraction
 
 from gumcheck.kinds import budgets, statements
 from gumcheck.kinds.budgets import Cell
@@ -9,19 +11,31 @@ from gumcheck.kinds.statements import Statement
 from gumcheck.record.schema import DataTable
 from refimpl.exact import dot, exact
 from refimpl.rounding import Rounded, last_place, round_result
-from refimpl.worst_case import IndirectMeasurement, Limits, SeparateErrors
+from refimpl.worst_case import Bounds, IndirectMeasurement, Limits, SeparateErrors
 
 # Source, estimate, limit of its error, unit, sensitivity and contribution.
 _Term = tuple[str, Cell, float, str, float, float]
 
 
-def statement(name: str, found: Limits, unit: str) -> Statement:
+def statement(name: str, found: Limits, true: Bounds, unit: str) -> Statement:
+    quantity = f"Arrangement {name}" if name else "Result"
+    if true.size == math.inf:
+        basis = "The formula has no bound within the devices' limits."
+        coverage = "No limit of error can be stated"
+        return Statement(quantity, statements.alone(found.estimate, unit), coverage, basis)
+    basis = "The largest error that the devices' stated limits allow, rounded up."
+    if not true.size:
+        basis = "The devices' errors cancel exactly, or there are none."
+    elif statements.amount(true.size, "") != statements.amount(found.limit, ""):
+        basis += (
+            f" The error runs from {true.low:+.4g} to {f'{true.high:+.4g} {unit}'.strip()}; first "
+            f"order gives ±{statements.amount(found.limit, unit)}."
+        )
     return Statement(
-        f"Arrangement {name}" if name else "Result",
-        statements.with_unit(_rounded_up(found.estimate, found.limit), unit),
+        quantity,
+        statements.with_unit(_rounded_up(found.estimate, true), unit),
         "A worst-case limit of error: it has no coverage factor and no coverage probability",
-        "To first order, with every device at its stated limit in the worst direction. "
-        "The limit is rounded up.",
+        basis,
     )
 
 
@@ -39,7 +53,7 @@ def budget_table(
         for term in _terms(measurement, found, device, unit_of)
     ]
     whole = 100.0 if found.limit else None
-    rows.append(["Worst-case limit", found.estimate, "", unit, "", found.limit, whole])
+    rows.append(["First-order limit", found.estimate, "", unit, "", found.limit, whole])
     columns = ["Input", "Estimate", "Limit of error", "Unit", "Sensitivity"]
     columns += [budgets.heading("Contribution", unit), "Share of the limit / %"]
     return DataTable(title=f"Terms of the limit{suffix}", columns=columns, rows=rows, role="budget")
@@ -77,9 +91,15 @@ def _terms(
         )
 
 
-def _rounded_up(estimate: float, limit: float) -> Rounded:
-    """A bound that was rounded down would be none. Rounding error alone does not raise it."""
-    nearest = round_result(estimate, limit)
-    if nearest.uncertainty >= Decimal(f"{limit:.12g}"):
-        return nearest
-    return round_result(estimate, float(nearest.uncertainty + Decimal(1).scaleb(last_place(limit))))
+def _rounded_up(estimate: float, true: Bounds) -> Rounded:
+    """The limit holds about the estimate, rounded or not. Rounding error alone does not raise it."""
+    if not true.size:
+        return round_result(float(f"{estimate:.15g}"), 0.0)
+    place = last_place(true.size)
+    for step in (Fraction(10) ** place, Fraction(10) ** (place + 1)):
+        shift = round(exact(estimate) / step) * step - exact(estimate)
+        needed = max(exact(true.size), exact(true.high) - shift, shift - exact(true.low))
+        if (steps := math.ceil(needed / step - Fraction(1, 10**9))) < 100:
+            break
+        place += 1
+    return Rounded(Decimal(f"{round(exact(estimate) / step)}e{place}"), Decimal(f"{steps}e{place}"))

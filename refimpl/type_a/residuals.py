@@ -1,0 +1,99 @@
+"""Tests of what a Type A evaluation assumes: that the residuals are independent, normal and alike.
+
+Each gives the probability that such residuals would show so strong a pattern, or None where there
+are too few to tell. A mean is the fit of one column of ones.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc, ndtr, stdtr
+
+from refimpl.arrays import Array
+from refimpl.exact import as_integers
+
+_CLEAR_OF_ROUNDING = 1e4  # times the rounding error of the fit
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Of a least-squares fit, scaled to a length of 1. ``basis`` has orthonormal columns."""
+
+    basis: Array
+    values: Array
+
+    @property
+    def dof(self) -> int:
+        return len(self.values) - int(self.basis.shape[1])
+
+    def missing_terms(self, columns: Array) -> float | None:
+        """The F test of adding these columns to the fit."""
+        extra = columns - self.basis @ (self.basis.T @ columns)
+        vectors, sizes, _ = np.linalg.svd(extra / _lengths(columns), full_matrices=False)
+        added = vectors[:, sizes > 1e-7]
+        if not 0 < (count := added.shape[1]) < self.dof - 1:
+            return None
+        explained = float(np.sum((added.T @ self.values) ** 2))
+        ratio = explained / count / (max(1 - explained, 1e-16) / (self.dof - count))
+        return float(fdtrc(count, self.dof - count, ratio))
+
+    def outlier(self) -> tuple[int, float] | None:
+        """The point furthest from the fit of the others, by Student's t and Bonferroni's bound."""
+        if self.dof < 3:
+            return None
+        free = 1 - np.sum(self.basis**2, axis=1)
+        shares = np.where(free > 1e-9, self.values**2 / np.maximum(free, 1e-9), 0.0)
+        worst = int(np.argmax(shares))
+        t = math.sqrt((self.dof - 1) * shares[worst] / max(1 - shares[worst], 1e-16))
+        return worst, min(1.0, 2 * len(shares) * float(stdtr(self.dof - 1, -t)))
+
+    def unequal_scatter(self, against: Array) -> float | None:
+        """Whether the scatter grows or shrinks with ``against``: Breusch and Pagan's score test."""
+        centred = against - against.mean()
+        if self.dof < 6 or not centred.any():
+            return None
+        squares = self.values**2 * len(self.values)
+        return float(chdtrc(1, float(squares @ (centred / _lengths(centred))) ** 2 / 2))
+
+    def serial_correlation(self) -> tuple[float, float] | None:
+        """The correlation of neighbours, against its normal limit. Only a positive one counts."""
+        if self.dof < 8:
+            return None
+        r = float(self.values[1:] @ self.values[:-1])
+        return r, float(ndtr(-r * math.sqrt(len(self.values))))
+
+
+def residuals(columns: Array, y: Sequence[float]) -> Residuals | None:
+    """None where the fit is exact, as far as double precision shows."""
+    readings = np.array(y, dtype=float)
+    basis, _ = np.linalg.qr(columns / _lengths(columns))
+    left = readings - basis @ (basis.T @ readings)
+    left -= basis @ (basis.T @ left)
+    size, rounding = float(_lengths(left)), math.ulp(float(_lengths(readings)))
+    return (
+        Residuals(basis, left / size)
+        if left.any() and size > _CLEAR_OF_ROUNDING * rounding
+        else None
+    )
+
+
+def step_of(values: Sequence[Fraction]) -> float:
+    """The largest step of which all differences between the values are multiples; 0 if none."""
+    integers, denominator = as_integers(values)
+    return math.gcd(*(value - integers[0] for value in integers)) / denominator
+
+
+def rounding_bias(step: float, noise: float) -> float:
+    """The largest mean error of rounding to ``step`` a fixed value with normal ``noise``.
+
+    That error is a Fourier series, whose leading term has the amplitude (q/π)·exp(-2π²σ²/q²).
+    """
+    return step / math.pi * math.exp(-2 * (math.pi * min(noise / step, 10)) ** 2) if step else 0.0
+
+
+def _lengths(columns: Array) -> Array:
+    lengths = np.linalg.norm(columns, axis=0)
+    return np.where(lengths > 0, lengths, 1.0)
