@@ -13,7 +13,7 @@ from refimpl.rounding import numerical_tolerance
 
 # In half-widths. A model that bends more has an estimate that is biased, or an uncertainty that
 # hangs on the unknown true values, and then no interval can be trusted to cover them.
-_MEDIAN_MOVES, _END_MOVES = 0.025, 0.25
+_MEDIAN_MOVES, _END_MOVES = 0.05, 0.25
 _WIDTH_GROWS = 0.05  # beyond this, k times the first-order u is not k times the output's spread
 
 
@@ -82,6 +82,8 @@ class Chooser:
             f"{off} The model bends so much that the stated interval may not have its probability "
             "of holding the true value."
         )
+        if fixed:
+            bends = f"{off} The model bends, so k times the first-order u misstates its spread."
         self.results.assume(f"{name} is linear in its inputs", bends * self._bends(name, fixed))
         low, high = (end.best.value - first.estimate for end in (found.low, found.high))
         reach = max(-low, high)

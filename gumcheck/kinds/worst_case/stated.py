@@ -92,7 +92,7 @@ def _terms(
 
 
 def _rounded_up(estimate: float, true: Bounds) -> Rounded:
-    """The limit holds about the estimate, rounded or not. Rounding error alone does not raise it."""
+    """The limit holds about the rounded estimate too. Rounding error alone does not raise it."""
     if not true.size:
         return round_result(float(f"{estimate:.15g}"), 0.0)
     place = last_place(true.size)

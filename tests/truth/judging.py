@@ -1,0 +1,60 @@
+"""Hold page one of an evaluation against the truth."""
+
+import json
+import math
+import re
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+from gumcheck import running
+from gumcheck.loading.cases import case_of_data
+from gumcheck.record.build import build_record
+from gumcheck.rendering.evaluation import is_sound
+
+TRIALS = 10_000  # the fewest with which page one can be green
+
+
+def page_one(kind, problem, trials=TRIALS):
+    """The evaluated case, as the record has it."""
+    data = {"format": 1, "id": "own", "kind": kind, "problem": json.loads(json.dumps(problem))}
+    run = running.evaluate(case_of_data(data), 1, trials, workers=1)
+    run.results.complete_document()
+    return build_record([run], 1, "evaluate").cases[0]
+
+
+class Tally(NamedTuple):
+    """Of the sound outcomes: the mean stated probability, and the share that held the truth."""
+
+    problems: int
+    sound: int
+    stated: float
+    held: float
+    error: float  # the standard error of their difference
+
+
+def tally(family, count, seed):
+    """Rows and draws of one problem are not independent, so a problem counts once."""
+    pairs = []
+    for number in range(count):
+        rng = np.random.default_rng([seed, zlib.crc32(family.name.encode()), number])
+        problem, truths = family.draw(rng)
+        if is_sound(case := page_one(family.kind, problem)):
+            pairs.append(np.mean(list(_rows(case, truths)), axis=0))
+    stated, held = np.transpose(pairs)
+    error = float(np.std(held - stated, ddof=1)) / math.sqrt(len(pairs))
+    if all(
+        np.ndim(true) == 0 for true in truths
+    ):  # a few hits or misses say little of their scatter
+        error = max(error, math.sqrt(np.mean(stated * (1 - stated)) / len(truths) / len(pairs)))
+    return Tally(count, len(pairs), float(stated.mean()), float(held.mean()), error)
+
+
+def _rows(case, truths):
+    [table] = (table for table in case.tables if table.role == "result")
+    for stated, row, true in zip(case.statements, table.rows, truths, strict=True):
+        if true is not None:
+            found = re.search(r"probability of (?:about |over )?([\d.]+) %", row[2])
+            inside = (stated.low <= true) & (true <= stated.high)
+            yield float(found[1]) / 100 if found else 1.0, np.mean(inside)
