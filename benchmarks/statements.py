@@ -22,10 +22,8 @@ def main(count=2000, seed=1, kind=""):
         for family, found in zip(families, tallies, strict=True):
             shares = (found.sound / found.problems, found.stated, found.held, found.error)
             green, stated, held, error = (f"{100 * share:.1f}" for share in shares)
-            print(
-                f"| `{family.kind}` | {family.name} | {green} % | {stated} % | ({held} ± {error}) % |",
-                flush=True,
-            )
+            cells = (f"`{family.kind}`", family.name, f"{green} %", f"{stated} %")
+            print("|", " | ".join(cells), f"| ({held} ± {error}) % |", flush=True)
 
 
 if __name__ == "__main__":

@@ -13,8 +13,6 @@ from refimpl.type_a.residuals import rounding_bias
 from refimpl.window.problem import Converter, Samples, Sine, UniformLevel, Window
 from refimpl.window.temperature import Shape, TemperatureError
 
-_HARMONICS = 32
-
 
 @dataclass(frozen=True)
 class Budget:
@@ -143,26 +141,17 @@ def quantisation_bias(window: Window) -> float:
     return gain * rounding_bias(converter.quantum, converter.noise)
 
 
-def lattice_step(window: Window) -> float:
-    """Twice the most by which whole quanta can move a quantile from that of ``budget``.
+def quantisation_sd_bias(window: Window, u: float) -> float:
+    """A bound on what that does to a standard deviation ``u`` of the output's error.
 
-    The largest coefficient a puts the output on a lattice of step a·q, whose m-th harmonic ripples
-    the distribution function as a lattice of step a·q/m would. Each other sample damps a harmonic
-    by how far that misses its own lattice, and the temperature error by its spread.
+    The variance of one rounded sample departs from σ² + q²/12 by up to (q/π + 4πσ²/q) times its
+    bias, and the bias may follow the temperature.
     """
-    converter, sizes = window.converter, np.abs(window.coefficients)
-    if converter.quantum == 0 or window.signal_varies:
+    q, noise = window.converter.quantum, window.converter.noise
+    if not (u and (bias := rounding_bias(q, noise))):
         return 0.0
-    step, harmonics = float(sizes.max()) * converter.quantum, np.arange(1.0, _HARMONICS + 1)
-    turns = np.outer(harmonics, sizes / sizes.max())
-    missed = np.sum((turns - np.round(turns)) ** 2, axis=1)
-    scatter = min(math.hypot(converter.noise / converter.quantum, quantisation_sd(1.0)), 1e6)
-    k_b = constant_coefficient(window.coefficients)
-    drift = temperature_error(_true_output(window), k_b, converter).reach
-    smoothing = np.maximum(1.0, 2 * np.pi * harmonics * drift / step)
-    return float(
-        np.max(step / harmonics * np.exp(-2 * (np.pi * scatter) ** 2 * missed) / smoothing)
-    )
+    variance = (q / math.pi + 4 * math.pi * noise**2 / q) * bias
+    return variance * random_coefficient(window.coefficients) ** 2 / u + quantisation_bias(window)
 
 
 def _true_output(window: Window) -> _Output:

@@ -8,7 +8,8 @@ import numpy as np
 from gumcheck.kinds.base import written
 from gumcheck.kinds.plots import layer
 from gumcheck.kinds.results import Expectation, Results
-from gumcheck.kinds.window.output import EXACT_CONVOLUTION, on_lattice, rounding
+from gumcheck.kinds.window.ends import EXACT_CONVOLUTION, ends
+from gumcheck.kinds.window.output import quantised, rounding
 from gumcheck.record.schema import Axis, DataTable, Figure
 from refimpl.montecarlo import Settings, Statistic
 from refimpl.window import Budget, Window, budget, interpolate, simulate
@@ -39,14 +40,17 @@ def add(
     if settings is None:
         return
     simulations = [simulate(node, settings.substream(i)) for i, node in enumerate(nodes)]
-    simulated = [
-        on_lattice(simulation.error, node).half_width
-        for simulation, node in zip(simulations, nodes, strict=True)
+    halves = [
+        ends(node, found, simulation.error, settings.trials)[2]
+        for node, found, simulation in zip(nodes, budgets, simulations, strict=True)
     ]
+    simulated = [half.simulated for half in halves]
+    exact = [h.expected.value if h.expected else U for h, U in zip(halves, exact, strict=True)]
     noise = max(map(rounding, nodes))
     for i, simulation in enumerate(simulations):
-        expected = Expectation(exact[i], EXACT_CONVOLUTION)
-        results.simulate(f"level{i}.u", simulation.u, rounding=noise)
+        expected = halves[i].expected or Expectation(exact[i], EXACT_CONVOLUTION)
+        uneven = quantised(nodes[i], budgets[i])
+        results.simulate(f"level{i}.u", simulation.u, second_order=uneven, rounding=noise)
         results.simulate(f"level{i}.U", simulated[i], expected=expected, rounding=noise)
     for i, level in enumerate(at):
         shares = zip(simulated, interpolation_weights(levels, level), strict=True)

@@ -1,18 +1,17 @@
 """The budget and the intervals at the algorithm's output."""
 
 import sys
-from dataclasses import replace
 
 from gumcheck.kinds import plots
 from gumcheck.kinds.results import Expectation, Results
 from gumcheck.kinds.window import stated
+from gumcheck.kinds.window.ends import EXACT_CONVOLUTION, ends, is_randomised
 from gumcheck.record.schema import Axis
-from refimpl.montecarlo import Intervals, Settings
+from refimpl.montecarlo import Settings
 from refimpl.rounding import numerical_tolerance
 from refimpl.window import Budget, Simulation, Window, budget, simulate
-from refimpl.window.analytic import lattice_step, linearisation_bound, quantisation_bias
+from refimpl.window.analytic import linearisation_bound, quantisation_bias, quantisation_sd_bias
 
-EXACT_CONVOLUTION = "exact convolution of the rectangular quantisation errors"
 _COEFFICIENTS = {"k_a": "Type A propagation coefficient", "k_b": "Type B propagation coefficient"}
 _DEVIATIONS = {
     "u_quantisation_in": "Quantisation of one sample, standard deviation",
@@ -36,10 +35,10 @@ def add(
     _add_analytic(results, found, centre, unit)
     _test_assumptions(results, window, found)
     results.tables.append(stated.budget_table(window, found, centre, unit))
-    results.for_document(lambda: results.state([stated.statement(window, found, indication, unit)]))
+    results.for_document(lambda: stated.add(results, window, found, indication, unit))
     if settings:
         simulation = simulate(window, settings)
-        _add_simulated(results, window, found, simulation, centre)
+        _add_simulated(results, window, found, simulation, centre, settings.trials)
         results.simulate_intervals("error.", "Error", unit, simulation.error)
         results.simulate_intervals("", "Measurand", unit, simulation.error.shifted(centre))
         results.figures += plots.distribution(
@@ -56,13 +55,11 @@ def rounding(window: Window) -> float:
     return (len(window.coefficients) + 8) * sys.float_info.epsilon * window.magnitude
 
 
-def on_lattice(error: Intervals, window: Window) -> Intervals:
-    """The widest gap between trials shows an even lattice, but not the lumps of an uneven one."""
-    step = lattice_step(window)
-    low, high, half = (
-        replace(end, step=max(end.step, step)) for end in (error.low, error.high, error.half_width)
-    )
-    return replace(error, low=low, high=high, half_width=half)
+def quantised(window: Window, found: Budget, name: str = "u") -> float:
+    """What uneven quantisation errors do to that deviation, but no more than would show in u."""
+    if name == "u_quantisation_in" and found.k_a:
+        return quantised(window, found, "u_quantisation") / found.k_a
+    return min(quantisation_sd_bias(window, getattr(found, name)), numerical_tolerance(found.u))
 
 
 def second_order(window: Window, found: Budget, limit: float) -> float:
@@ -95,13 +92,12 @@ def _test_assumptions(results: Results, window: Window, found: Budget) -> None:
         )
         results.notes.append(not_normal)
     results.assume("The Type A terms add up to a normal distribution", allowed_for=not_normal)
-    varies = len(window.coefficients) == 1 and window.signal_varies
     stuck = (
         "The noise is too small to randomise the quantisation. The budget assumes rectangular, "
         "independent quantisation errors, which this signal may not give."
     )
     claim = "Quantisation errors are rectangular and independent"
-    results.assume(claim, stuck * (quantisation_bias(window) > delta and not varies))
+    results.assume(claim, stuck * (not is_randomised(window, found)))
     curved = linearisation_bound(window.converter, found.limit_temperature) > delta
     too_large = "The slope drift is too large for the linear budget (eq. 26)."
     results.assume("The slope drift acts linearly", too_large * curved)
@@ -109,22 +105,36 @@ def _test_assumptions(results: Results, window: Window, found: Budget) -> None:
 
 
 def _add_simulated(
-    results: Results, window: Window, found: Budget, simulation: Simulation, centre: float
+    results: Results,
+    window: Window,
+    found: Budget,
+    simulation: Simulation,
+    centre: float,
+    trials: int,
 ) -> None:
-    noise, error = rounding(window), on_lattice(simulation.error, window)
+    noise = rounding(window)
     curved = second_order(window, found, found.limit_temperature)
-    results.simulate("estimate", simulation.estimate, second_order=curved, rounding=noise)
+    biased = curved + min(quantisation_bias(window), numerical_tolerance(found.u))
+    results.simulate("estimate", simulation.estimate, second_order=biased, rounding=noise)
     results.simulate("k_a", simulation.k_a)
     summing = len(window.coefficients) * sys.float_info.epsilon * sum(map(abs, window.coefficients))
     results.simulate("k_b", simulation.k_b, rounding=summing)
     for name in _DEVIATIONS:
-        results.simulate(name, getattr(simulation, name), rounding=noise)
+        uneven = 0.0 if name in ("u_noise", "u_temperature") else quantised(window, found, name)
+        results.simulate(name, getattr(simulation, name), second_order=uneven, rounding=noise)
     for name in _LIMITS:
         bound = 0.0 if name == "limit_zero" else second_order(window, found, getattr(found, name))
         results.simulate(name, getattr(simulation, name), second_order=bound, rounding=noise)
-    expected = Expectation(found.U_exact, EXACT_CONVOLUTION)
-    results.simulate("U", error.half_width, expected=expected, rounding=noise)
-    results.simulate("U_exact", error.half_width, rounding=noise)
-    for end, statistic in (("low", error.low), ("high", error.high)):
-        results.simulate(f"error.{end}", statistic, second_order=curved, rounding=noise)
-        results.simulate(end, statistic.shifted(centre), second_order=curved, rounding=noise)
+    low, high, half = ends(window, found, simulation.error, trials)
+    smooth = Expectation(found.U_exact, EXACT_CONVOLUTION)
+    results.simulate("U", half.simulated, expected=half.expected or smooth, rounding=noise)
+    results.simulate("U_exact", half.simulated, expected=half.expected, rounding=noise)
+    placed = {
+        "error.low": low,
+        "error.high": high,
+        "low": low.shifted(centre),
+        "high": high.shifted(centre),
+    }
+    for name, (statistic, expected) in placed.items():
+        bound = 0.0 if expected else curved
+        results.simulate(name, statistic, expected=expected, second_order=bound, rounding=noise)

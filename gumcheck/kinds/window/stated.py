@@ -1,12 +1,17 @@
 """The statement and the budget of the algorithm's output."""
 
 import math
+from decimal import Decimal
 
 from gumcheck.kinds import budgets, statements
 from gumcheck.kinds.budgets import Term, Total
+from gumcheck.kinds.results import Results
 from gumcheck.kinds.statements import Statement
+from gumcheck.kinds.window.ends import lattice_of
 from gumcheck.record.schema import DataTable
+from refimpl.rounding import Rounded, round_result
 from refimpl.window import Budget, Window
+from refimpl.window.lattice import Lattice
 
 
 def budget_table(window: Window, found: Budget, centre: float, unit: str) -> DataTable:
@@ -25,7 +30,9 @@ def budget_table(window: Window, found: Budget, centre: float, unit: str) -> Dat
     return budgets.table("Error budget at the output", terms, total)
 
 
-def statement(window: Window, found: Budget, indication: float | None, unit: str) -> Statement:
+def add(
+    results: Results, window: Window, found: Budget, indication: float | None, unit: str
+) -> None:
     centre = found.estimate if indication is None else indication
     basis = f"u = {statements.amount(found.u, unit)}. The interval is by exact convolution."
     if window.signal_varies:
@@ -33,9 +40,29 @@ def statement(window: Window, found: Budget, indication: float | None, unit: str
     name = "Mean output" if window.signal_varies and indication is None else "Output"
     if name == "Mean output":
         basis += " The uncertainty is that of one output."
-    result = statements.plus_minus(centre, found.U_exact, unit)
-    coverage = statements.covers(_factor(found), window.coverage)
-    return Statement(name, result, coverage, basis)
+    rounded, k, how = round_result(centre, found.U_exact), _factor(found), ""
+    if (lattice := lattice_of(window, found)) and (
+        wider := _holding(lattice, rounded, centre, window.coverage)
+    ) != rounded:
+        how = (
+            "The output takes few values, so the interval is widened until it holds enough of them."
+        )
+        rounded, k, basis = wider, float(wider.uncertainty) / found.u, f"{basis} {how}"
+    results.assume("The output's error is spread smoothly", allowed_for=how)
+    coverage = statements.covers(k, window.coverage)
+    results.state([Statement(name, statements.with_unit(rounded, unit), coverage, basis)])
+
+
+def _holding(lattice: Lattice, rounded: Rounded, centre: float, coverage: float) -> Rounded:
+    """Raised by its last digit, until it leaves out no more than a tenth too many."""
+    half, shift = rounded.uncertainty, float(rounded.estimate) - centre
+    digit = Decimal(1).scaleb(int(half.as_tuple().exponent))
+    while float(half) < lattice.errors[-1]:
+        reach = float(half) - lattice.blur
+        if 1 - lattice.share_between(shift - reach, shift + reach) <= 1.1 * (1 - coverage):
+            break
+        half += digit
+    return Rounded(rounded.estimate, half)
 
 
 def _factor(found: Budget) -> float | None:

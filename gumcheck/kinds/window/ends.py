@@ -1,0 +1,67 @@
+"""The ends of the error's interval, as simulated and as they should come out."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from gumcheck.kinds.results import Expectation
+from refimpl.montecarlo import Intervals, Statistic
+from refimpl.rounding import numerical_tolerance
+from refimpl.window import Budget, Window
+from refimpl.window.analytic import quantisation_bias
+from refimpl.window.lattice import Lattice, enumerated, lattice_step
+
+EXACT_CONVOLUTION = "exact convolution of the rectangular quantisation errors"
+_ENUMERATED = "exact, by enumerating the converter's codes"
+_STANDARD_ERRORS = 5.5  # of a probability: the values of the lattice that a quantile may land on
+
+
+class End(NamedTuple):
+    """Without ``expected``, the budget's own figure is what the simulation should give."""
+
+    simulated: Statistic
+    expected: Expectation | None
+
+    def shifted(self, by: float) -> "End":
+        expected = self.expected and replace(self.expected, value=self.expected.value + by)
+        return End(self.simulated.shifted(by), expected)
+
+
+def is_randomised(window: Window, found: Budget) -> bool:
+    """Whether noise, or the signal of a single sample, spreads the quantisation error evenly."""
+    varies = len(window.coefficients) == 1 and window.signal_varies
+    return varies or quantisation_bias(window) <= numerical_tolerance(found.u)
+
+
+def lattice_of(window: Window, found: Budget) -> Lattice | None:
+    """Not where the budget itself fails, which the simulation is to show."""
+    return enumerated(window, found) if is_randomised(window, found) else None
+
+
+def ends(window: Window, found: Budget, error: Intervals, trials: int) -> tuple[End, End, End]:
+    """The lower end, the upper end and the half-width."""
+    if (lattice := lattice_of(window, found)) is None:
+        step = lattice_step(window)
+        low, high, half = (
+            End(_stepping(end, step), None) for end in (error.low, error.high, error.half_width)
+        )
+        return low, high, half
+    tail = (1 - window.coverage) / 2
+    doubt = _STANDARD_ERRORS * math.sqrt(tail * (1 - tail) / trials)
+    places = [lattice.quantile(p) for p in (tail, 1 - tail)]
+    steps = [
+        2 * (lattice.blur + max(abs(lattice.quantile(p + d) - place) for d in (-doubt, doubt)))
+        for p, place in zip((tail, 1 - tail), places, strict=True)
+    ]
+    return (
+        End(_stepping(error.low, steps[0]), Expectation(places[0], _ENUMERATED)),
+        End(_stepping(error.high, steps[1]), Expectation(places[1], _ENUMERATED)),
+        End(
+            _stepping(error.half_width, sum(steps) / 2),
+            Expectation((places[1] - places[0]) / 2, _ENUMERATED),
+        ),
+    )
+
+
+def _stepping(statistic: Statistic, step: float) -> Statistic:
+    return replace(statistic, step=max(statistic.step, step))
