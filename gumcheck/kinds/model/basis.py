@@ -54,10 +54,10 @@ class Chooser:
             names = ", ".join(freedom.unsampled(self.model, name))
             why = f"The interval of {name} does not count the degrees of freedom of {names}."
             results.assume(f"Every degree of freedom of {name} is counted", why)
-        if not first.u:
-            gives = "u = 0" if first.u == 0 else "no u"
-            why = f"First-order propagation fails for {name}: it gives {gives}."
+        if first.u == 0:
+            why = f"First-order propagation fails for {name}: it gives u = 0."
             results.assume(claim, f"{why} The statement is from the propagated distribution.")
+        if not first.u:
             return Basis(propagated=found)
         if validation is None:
             results.take_on_trust(f"First order is adequate for {name}", "It gives no interval.")

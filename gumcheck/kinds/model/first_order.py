@@ -50,10 +50,12 @@ def _add_quantity(
     )
     results.add_dof(f"{name}.dof", f"{name}: effective degrees of freedom", found.dof)
     if found.u is None:
-        results.warn(f"First-order propagation cannot be used for {name}: {found.declined}.")
+        why = f"First-order propagation cannot be used for {name}: {found.declined}."
+        results.assume(f"{name} has derivatives at the estimates", why)
     elif found.declined:
         remedy = " Give a fixed k, list the inputs as 'joint', or use the Monte Carlo interval."
-        results.warn(f"For {name} {found.declined}.{remedy * (found.k is None)}")
+        why = f"For {name} {found.declined}.{remedy * (found.k is None)}"
+        results.assume(f"The estimated uncertainties in {name} are independent", why)
 
 
 def _add_expanded(

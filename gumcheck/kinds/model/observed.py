@@ -5,6 +5,7 @@ import math
 from gumcheck.kinds import scatter
 from gumcheck.kinds.results import Results
 from refimpl.model import Budget, Model, Observations, Output
+from refimpl.type_a.residuals import step_of
 
 _MATTERS = 0.3  # of an output's u: a smaller term adds less than 5 % to it
 
@@ -39,23 +40,27 @@ def _test_resolution(
     sd = part.standard_uncertainty * math.sqrt(len(part.data))
     U = min((y.U or 2 * (y.u or 0.0)) / abs(y.sensitivities[name]) for y in outputs)
     coarse = scatter.unresolved(part.values, sd, U, what)
-    if coarse and (added := _added_to(model, name, outputs[0])):
-        results.assume(claim, allowed_for=f"It does not; {added} is taken to hold the resolution.")
+    if coarse and (added := _added_to(model, name, outputs[0], step_of(part.values))):
+        how = f"{what} do not show their resolution; {added} is taken to hold it."
+        results.assume(claim, allowed_for=how)
+        results.notes.append(how)
     else:
         results.assume(claim, coarse)
 
 
-def _added_to(model: Model, name: str, output: Output) -> str:
-    """A Type B term that is added to the input, or that multiplies it."""
-    c = abs(output.sensitivities[name])
-    sizes = (c, c * abs(model.float_estimates[name]))
+def _added_to(model: Model, name: str, output: Output, step: float) -> str:
+    """A Type B term that leaves the input's estimate as it is, and is not far below its step."""
+    c, found = abs(output.sensitivities[name]), {}
+    relative = c * abs(model.float_estimates[name])
     for other in model.uncertain:
-        parts = model.inputs[other].parts
-        if any(part.variance and not isinstance(part, Observations) for part in parts):
-            its = abs(output.sensitivities.get(other, 0.0))
-            if its and any(math.isclose(its, size, rel_tol=0.01) for size in sizes):
-                return f"a component of {name}" if other == name else other
-    return ""
+        parts = (p for p in model.inputs[other].parts if not isinstance(p, Observations))
+        its, estimate = abs(output.sensitivities.get(other, 0.0)), model.float_estimates[other]
+        adds = other == name or (estimate == 0 and math.isclose(its, c, rel_tol=0.01))
+        if adds or (estimate in (0, 1) and math.isclose(its, relative, rel_tol=0.01)):
+            label = f"a component of {name}" if other == name else other
+            found[label] = its / c * math.hypot(*(part.standard_uncertainty for part in parts))
+    largest = max(found, key=found.__getitem__, default="")
+    return largest if found.get(largest, 0.0) > step / math.sqrt(12) / 2 else ""
 
 
 def _matters(name: str, part: Observations, output: Output) -> bool:
