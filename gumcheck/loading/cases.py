@@ -62,6 +62,7 @@ def _tidied(text: TomlText) -> TomlText:
         data["kind"] = kind
         if "problem" in data:
             data["problem"] = tidier.tidy(KINDS[kind], data["problem"], ["problem"])
+            tidier.settle(KINDS[kind], data)
     if isinstance(data.get("id"), str):
         data["id"] = data["id"].strip()
     return replace(text, data=data, data_files=files.contents, notes=text.notes + files.notes)

@@ -1,57 +1,32 @@
-"""A series of numbers from a CSV or .xlsx file beside the case."""
+"""The series of numbers that a case takes from text or .xlsx files beside it."""
 
-import re
+from bisect import bisect
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path, PureWindowsPath
-from typing import Self
+from itertools import combinations
+from pathlib import Path
 
-from pydantic import Field, field_validator, model_validator
-
-from gumcheck.errors import bad_input, nearest
+from gumcheck.errors import bad_input
+from gumcheck.loading.column import ColumnReader, Series, listed
 from gumcheck.loading.encoding import read_bytes
-from gumcheck.sheets.numbers import AmbiguousError, Convention, Mark, NotANumberError, readings
-from gumcheck.sheets.reading import Cell, Grid, Percent, Unusable, folded, is_workbook, read_grids
-from gumcheck.tables import Table, invalid
+from gumcheck.loading.layout import sheet_of
+from gumcheck.loading.source import FileSeries
+from gumcheck.loading.splitting import text_grid
+from gumcheck.loading.text import Location, TomlText
+from gumcheck.sheets.reading import Grid, is_workbook, read_grids
+from gumcheck.sheets.spaces import EVERY, WIDE
+from gumcheck.sheets.suffixes import is_known, symbol
 
-_SUMMARY = re.compile(
-    r"(mean|average|avg|sum|total|std\.? ?dev|stdev|sd|standard deviation|min(imum)?|max(imum)?"
-    r"|mittel(wert)?|summe|moyenne|media|średnia|gemiddelde)\b[^\d]*",
-    re.IGNORECASE,
-)
-_SUMMING = re.compile(r"\b(AVERAGE|SUM|STDEV|VAR|MEDIAN|COUNT|MIN|MAX|SUBTOTAL)[\w.]*\(")
-_RANGE = re.compile(r"\$?([A-Z]{1,3})\$?\d+:\$?\1\$?\d+")
+__all__ = ["DataFiles", "FileSeries", "Taken"]
 
 
-class FileSeries(Table):
-    """A column, by its heading or its number from 1; ``columns`` give a list of lists."""
+@dataclass(frozen=True)
+class Taken:
+    """A series, and the key of the case that takes it."""
 
-    file: str
-    column: str | int | None = None
-    columns: list[str | int] | None = Field(default=None, min_length=1)
-    sheet: str | None = None
-    decimal: Mark | None = None
-    first_row: int | None = Field(default=None, ge=1)
-    last_row: int | None = Field(default=None, ge=1)
-
-    @field_validator("file")
-    @classmethod
-    def _is_beside_the_case(cls, file: str) -> str:
-        path = PureWindowsPath(file.strip())
-        if path.anchor or ".." in path.parts or not path.parts or "\n" in file:
-            remedy = "put it in the case's folder or below, so that the two are filed together"
-            raise invalid("", f"'{file}' is not beside the case", remedy)
-        return path.as_posix()
-
-    @model_validator(mode="after")
-    def _names_its_columns(self) -> Self:
-        self.one_of("column", "columns")
-        if any(isinstance(column, int) and column < 1 for column in self.wanted):
-            raise invalid("column", "columns count from 1", "give its number or its heading")
-        return self
-
-    @property
-    def wanted(self) -> list[str | int]:
-        return self.columns or ([] if self.column is None else [self.column])
+    at: Location
+    source: FileSeries
+    series: Series
 
 
 @dataclass
@@ -61,35 +36,73 @@ class DataFiles:
     folder: Path
     contents: dict[str, bytes] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    taken: list[Taken] = field(default_factory=list)
     _books: dict[str, list[Grid]] = field(default_factory=dict)
 
-    def read(self, source: FileSeries, column: str | int) -> list[float]:
+    def read(
+        self, source: FileSeries, column: str | int, at: Location = (), ragged: bool = False
+    ) -> list[float]:
+        """The list is the series' own, so ``keep_in_step`` may yet shorten it."""
         grid = self._grid(source, column)
-        header, index = _located(grid, source, column)
-        rows = range(max(header + 1, (source.first_row or 1) - 1), len(grid.rows))
-        rows = rows[: max(0, source.last_row - rows.start)] if source.last_row else rows
-        filled = [row for row in rows if grid.cell(row, index) != ""]
-        if not filled:
-            raise grid.error(
-                max(header, 0), index, "there are no numbers below it", "check the column"
-            )
-        rows = range(rows.start, filled[-1] + 1)
-        for row in rows:
-            _check_row(grid, header, row, index, follows_data=row > filled[0])
-        self._note_empty_rows(source, grid, range(filled[0], rows.stop))
-        own = (cell for row in filled if isinstance(cell := grid.cell(row, index), str))
-        convention = (
-            Convention(frozenset([source.decimal]), stated=True)
-            if source.decimal
-            else Convention.shown_by(own, grid.texts(), semicolons=grid.delimiter == ";")
-        )
-        return [_number(grid, row, index, convention) for row in filled]
+        series = ColumnReader(grid, source, column, paired=not ragged).read()
+        for other in self.taken:
+            marks = {grid.delimiter, other.series.grid.delimiter}
+            same = (other.source.file, other.series.rows) == (source.file, series.rows)
+            if same and "" in marks and marks & {EVERY, WIDE}:
+                cause = "it would be read as one column for one key, and as several for another"
+                raise bad_input(grid.path, "", cause, 'add separator = "spaces" to each')
+        self.taken.append(Taken(at, source, series))
+        for note in series.notes:
+            self._note(source, note)
+        return series.values
 
-    def _note_empty_rows(self, source: FileSeries, grid: Grid, rows: range) -> None:
-        empty = [str(row + 1) for row in rows if _is_empty(grid, row)]
-        listed = ", ".join(empty[:10]) + "…" * (len(empty) > 10)
-        note = f"{source.file}: empty rows within the data were passed over: {listed}"
-        if empty and note not in self.notes:
+    def keep_in_step(
+        self, text: TomlText, are_paired: Callable[[Location, Location], bool]
+    ) -> None:
+        """Leave a row out of every series whose values go together, if it is left out of one."""
+        spans = [sorted({*t.series.rows, *t.series.left_out}) for t in self.taken]
+        gaps = [set(taken.series.left_out) for taken in self.taken]
+        for i, j in combinations(range(len(self.taken)), 2):
+            one, other = self.taken[i], self.taken[j]
+            if not are_paired(one.at, other.at) or len(spans[i]) != len(spans[j]):
+                continue
+            if _sheet(one) == _sheet(other) and spans[i] == spans[j]:
+                gaps[i] |= other.series.left_out
+                gaps[j] |= one.series.left_out
+            elif len(one.series.rows) == len(other.series.rows) and _places(one) != _places(other):
+                cause = f"other rows are left out here than of '{one.at[-1]}', so pairs would part"
+                raise text.error(other.at, cause, "list the matching rows in the 'skip' of each")
+        for taken, gap in zip(self.taken, gaps, strict=True):
+            series = taken.series
+            if more := gap.intersection(series.rows):
+                pairs = [
+                    p for p in zip(series.rows, series.values, strict=True) if p[0] not in more
+                ]
+                series.rows, series.values[:] = [p[0] for p in pairs], [p[1] for p in pairs]
+                series.left_out |= more
+                note = f"left out of {series.name} too, to keep the columns in step: {listed(more)}"
+                self._note(taken.source, note)
+
+    def check_units(self, text: TomlText, label_of: Callable[[Location], str]) -> None:
+        """Against the case's own label for each series, and among the columns of one key."""
+        first: dict[tuple[str | int, ...], str] = {}
+        for taken in (taken for taken in self.taken if taken.series.unit):
+            series, label = taken.series, label_of(taken.at)
+            said = f"{series.name} is in {series.unit}"
+            whose = "the case's [units] give" if label else "another of its columns is in"
+            if not label and taken.at[-1] != "x":  # predictors have a unit each
+                label = first.setdefault(tuple(taken.at), series.unit)
+            if label and symbol(label) != symbol(series.unit):
+                said += f", but {whose} {label}"
+                if series.unit_is_stated and is_known(label) and is_known(series.unit):
+                    remedy = "use one unit in the file and in [units]: nothing is converted"
+                    raise text.error(taken.at, f"{taken.source.file}: {said}", remedy)
+            elif not series.unit_is_stated:
+                continue
+            self._note(taken.source, f"{said}; the numbers were taken as they stand")
+
+    def _note(self, source: FileSeries, note: str) -> None:
+        if note and (note := f"{source.file}: {note}") not in self.notes:
             self.notes.append(note)
 
     def _grid(self, source: FileSeries, column: str | int) -> Grid:
@@ -97,137 +110,23 @@ class DataFiles:
         if source.file not in self.contents:
             self.contents[source.file] = read_bytes(path)
         content = self.contents[source.file]
-        grids = self._books.get(source.file) or read_grids(
-            path, content, lambda grid: _fits(grid, source, column)
-        )
         if not is_workbook(content):
             if source.sheet is not None:
                 raise bad_input(path, "", "a text file has no sheets", "remove 'sheet'")
-            return grids[0]
-        self._books[source.file] = grids
-        return _sheet(path, grids, source, column)
+            grid, note = text_grid(path, content, source, column)
+            self._note(source, note)
+            return grid
+        if source.separator:
+            raise bad_input(path, "", "a workbook has no separator", "remove 'separator'")
+        if source.file not in self._books:
+            self._books[source.file] = read_grids(path, content, lambda _: True)
+        return sheet_of(path, self._books[source.file], source, column)
 
 
-def _sheet(path: Path, grids: list[Grid], source: FileSeries, column: str | int) -> Grid:
-    if source.sheet is not None:
-        if named := [grid for grid in grids if folded(grid.sheet) == folded(source.sheet)]:
-            return next((grid for grid in named if grid.sheet == source.sheet), named[0])
-        remedy = nearest(source.sheet, [grid.sheet for grid in grids])
-        raise bad_input(path, "", f"there is no sheet '{source.sheet}'", remedy)
-    having = [g for g in grids if (_headings(g, column) if isinstance(column, str) else g.rows)]
-    if len(having) > 1:
-        cause = f"the sheets '{having[0].sheet}' and '{having[1].sheet}' both have this column"
-        raise bad_input(path, "", cause, f'choose one in the case: sheet = "{having[0].sheet}"')
-    return (having or grids or [Grid(path, [])])[0]
+def _sheet(taken: Taken) -> tuple[str, str]:
+    return taken.source.file, taken.series.grid.sheet
 
 
-def _fits(grid: Grid, source: FileSeries, column: str | int) -> bool:
-    """Whether the text, split in this way, has the column in a table."""
-    if isinstance(column, str):
-        rows = [grid.rows[row] for row, _ in _headings(grid, column)]
-    else:
-        rows = [row for row in grid.rows[(source.first_row or 1) - 1 :] if any(row)][:1]
-        if grid.delimiter == "," and source.decimal == ",":
-            return False
-    return any(len(row) > 1 or not grid.delimiter for row in rows)
-
-
-def _headings(grid: Grid, heading: str) -> list[tuple[int, int]]:
-    """Where it stands: exactly if anywhere, since u is not U; or else in other case and spacing."""
-    wanted = folded(heading)
-    near = [
-        (row, column)
-        for row, cells in enumerate(grid.rows[:1000])
-        for column, cell in enumerate(cells)
-        if wanted and folded(cell) == wanted
-    ]
-    if readings(heading):  # a heading such as 20 could also be a value further down
-        near = [place for place in near if place[0] == near[0][0]]
-    return [place for place in near if grid.cell(*place) == heading.strip()] or near
-
-
-def _located(grid: Grid, source: FileSeries, column: str | int) -> tuple[int, int]:
-    """The heading's row, or -1 for a column given by number; and the column."""
-    if isinstance(column, int):
-        _require_no_split_numbers(grid, source)
-        return -1, column - 1
-    found = _headings(grid, column)
-    if source.first_row:
-        above = [row for row, _ in found if row + 1 < source.first_row]
-        found = [place for place in found if above and place[0] == above[-1]] or found
-    elif source.last_row:
-        found = [place for place in found if place[0] < source.last_row] or found
-    if not found:
-        texts = [text for text in list(dict.fromkeys(grid.texts()))[:200] if not readings(text)]
-        listed = f"the file has: {', '.join(text[:40] for text in texts[:12])}" if texts else ""
-        remedy = nearest(column, texts, listed or "give the column's number, from 1")
-        raise bad_input(grid.path, grid.sheet, f"there is no column '{column}'", remedy)
-    if len(found) > 1 and sum(cell != "" for cell in grid.rows[found[0][0]]) == 1:
-        between = range(found[0][0] + 1, found[1][0])
-        if not any(_is_number(cell) for row in between for cell in grid.rows[row]):
-            found = found[1:]  # a title that repeats the heading
-    if len(found) > 1:
-        cause = f"the heading '{column}' is also at {grid.place(*found[0])}"
-        remedy = "rename one, or give the column's number with 'first_row' and 'last_row'"
-        raise grid.error(*found[1], cause, remedy)
-    return found[0]
-
-
-def _require_no_split_numbers(grid: Grid, source: FileSeries) -> None:
-    """With no heading, rows such as 1,5 are one column or two."""
-    start = (source.first_row or 1) - 1
-    rows = [row for row in grid.rows[start : source.last_row] if any(row)]
-    whole = all(
-        len(row) <= 2 and re.fullmatch(r"\W?\d+\d*", "".join(map(str, row))) for row in rows
-    )
-    if rows and whole and grid.delimiter == "," and not source.decimal:
-        cause = f"'{','.join(map(str, rows[0]))}' could be one number or two"
-        raise grid.error(start, 0, cause, 'add decimal = "," for one, or decimal = "." for two')
-
-
-def _check_row(grid: Grid, header: int, row: int, column: int, follows_data: bool) -> None:
-    cells = grid.rows[row]
-    if _is_empty(grid, row):
-        return
-    if grid.cell(row, column) == "":
-        remedy = "fill the cell in, remove the row, or set 'first_row' and 'last_row' in the case"
-        raise grid.error(row, column, "there is a gap in the series", remedy)
-    width = len(grid.rows[header]) if header >= 0 and grid.delimiter else len(cells)
-    if any(cell != "" for cell in cells[width:]):
-        cause = f"this row has {len(cells)} cells, and the heading has {width}"
-        raise grid.error(row, width, cause, "a decimal comma needs semicolons between the cells")
-    formula = grid.formulas.get((row, column), "")
-    sums_a_column = _SUMMING.search(formula) and any(
-        grid.place(row, column).endswith(f" {letters}") for letters in _RANGE.findall(formula)
-    )
-    labels = (cell for cell in cells[:column] if isinstance(cell, str))
-    if follows_data and (sums_a_column or any(map(_SUMMARY.fullmatch, labels))):
-        remedy = (
-            f"end the series with last_row = {row} in the case; or, if it is a value, relabel it"
-        )
-        raise grid.error(row, column, "this row looks like a summary of those above", remedy)
-
-
-def _is_empty(grid: Grid, row: int) -> bool:
-    return all(cell == "" for cell in grid.rows[row])
-
-
-def _is_number(cell: Cell) -> bool:
-    return bool(readings(cell)) if isinstance(cell, str) else isinstance(cell, float)
-
-
-def _number(grid: Grid, row: int, column: int, convention: Convention) -> float:
-    cell = grid.cell(row, column)
-    if isinstance(cell, Unusable):
-        raise grid.error(row, column, cell.cause, cell.remedy)
-    if isinstance(cell, Percent):
-        cause = f"this percentage could be {100 * cell.fraction:g} or {cell.fraction:g}"
-        raise grid.error(row, column, cause, "format the cell as a plain number")
-    try:
-        return float(convention.read(cell)) if isinstance(cell, str) else cell
-    except AmbiguousError as error:
-        remedy = 'state the decimal mark in the case: decimal = "," or decimal = "."'
-        raise grid.error(row, column, str(error), remedy) from None
-    except NotANumberError as error:
-        remedy = "correct it, or leave the row out with 'first_row' or 'last_row' in the case"
-        raise grid.error(row, column, str(error), remedy) from None
+def _places(taken: Taken) -> list[int]:
+    """Where among its values the series had rows left out."""
+    return [bisect(taken.series.rows, row) for row in sorted(taken.series.left_out)]

@@ -5,15 +5,19 @@ Whatever has no single meaning is left as it is, for validation to refuse.
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import partial
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
 from gumcheck.loading.messages import validated
-from gumcheck.loading.series import DataFiles, FileSeries
+from gumcheck.loading.series import DataFiles
+from gumcheck.loading.source import FileSeries
 from gumcheck.loading.text import Location, TomlText
 from gumcheck.sheets.numbers import AmbiguousError, Convention, NotANumberError
+
+_UNPAIRED = frozenset(["groups", "repeats", "at", "levels", "coefficients", "type_b_half_widths"])
 
 
 def known_as(word: str, choices: Collection[Any]) -> str:
@@ -54,6 +58,13 @@ class Tidier:
             }
         return value
 
+    def settle(self, kind: type[BaseModel], case: dict[str, Any]) -> None:
+        """Once the problem is tidied: its series from files go together, and with its units."""
+        if self.files and self.files.taken:
+            joint, units = case["problem"].get("joint"), case.get("units")
+            self.files.keep_in_step(self.text, partial(_are_paired, joint))
+            self.files.check_units(self.text, partial(_unit_label, kind, units))
+
     def _list(self, item: Any, value: Any, at: Location) -> Any:
         item = _bare(item, None)
         if isinstance(value, dict) and self.files and float in (item, _inner(item)):
@@ -74,7 +85,8 @@ class Tidier:
             cause = f"this is {'a list of series' if nested else 'one series'}"
             remedy = 'name them: columns = ["a", "b"]' if nested else 'name it: column = "a"'
             raise self.text.error(at, cause, remedy)
-        found = [files.read(source, column) for column in source.wanted]
+        ragged = _key(at) == "groups"
+        found = [files.read(source, column, at, ragged) for column in source.wanted]
         return found if nested else found[0]
 
     def _number(self, text: str, wanted: type, convention: Convention, at: Location) -> Any:
@@ -86,6 +98,29 @@ class Tidier:
             remedy = "write it with a decimal point, and no mark between thousands"
             raise self.text.error(at, str(error), remedy) from None
         return int(number) if wanted is int and number == int(number) else float(number)
+
+
+def _key(at: Location) -> str:
+    """The problem's key below which ``at`` lies."""
+    return "".join(map(str, at[1:2])).strip().casefold()
+
+
+def _are_paired(joint: Any, one: Location, other: Location) -> bool:
+    """Whether the values at these two keys of a problem go together, one by one."""
+    if _key(one) == _key(other) == "inputs":
+        sets = joint if isinstance(joint, list) else []
+        return any(isinstance(s, list) and one[2] in s and other[2] in s for s in sets)
+    return len(one) == len(other) == 2 and _UNPAIRED.isdisjoint([_key(one), _key(other)])
+
+
+def _unit_label(kind: type[BaseModel], units: Any, at: Location) -> str:
+    """What the case's [units] give for the series at ``at``."""
+    field = kind.model_fields.get(_key(at))
+    extra = field.json_schema_extra if field else None
+    pattern = str(extra.get("unit", "")) if isinstance(extra, dict) else ""
+    role = str(at[2]).strip() if _key(at) == "inputs" else pattern.strip("{}")
+    label = units.get(role) if isinstance(units, dict) else None
+    return label if isinstance(label, str) else ""
 
 
 def _renamed(table: dict[str, Any], names: dict[str, str]) -> dict[str, str]:

@@ -88,15 +88,20 @@ def read_grids(path: Path, content: bytes, fits: Callable[[Grid], bool]) -> list
     tried: list[Grid] = []
     for encoding in code_pages(content):
         text = decode(content, path, encoding)
-        declared = re.match(r'"?sep=(.)"?\r?\n', text)
-        for delimiter in declared[1] if declared else [d for d in _DELIMITERS if d in text] + [""]:
-            if fits(grid := _split(path, text, delimiter)):
+        for delimiter in delimiters(text):
+            if fits(grid := split(path, text, delimiter)):
                 return [grid]
             tried = tried or [grid]
     return tried
 
 
-def _split(path: Path, text: str, delimiter: str) -> Grid:
+def delimiters(text: str) -> list[str]:
+    """Those that the text could have, the likeliest first; "" stands for a single column."""
+    declared = re.match(r'"?sep=(.)"?\r?\n', text)
+    return [declared[1]] if declared else [d for d in _DELIMITERS if d in text] + [""]
+
+
+def split(path: Path, text: str, delimiter: str) -> Grid:
     # A line that is one cell may still be quoted; the unit separator is in no such file.
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter or "\x1f", skipinitialspace=True

@@ -112,7 +112,7 @@ def test_rows_and_columns_by_number(read):
         ("n,t / °C\n1,1,5\n2,2,5\n", "row 2, column C", "3 cells", "semicolons"),
         ("n,t / °C\n1,1.5\n2,n/a\n3,2\n", "row 3, column B", "not a number", "correct"),
         ("n,t / °C\n1,1.5\n2,nan\n", "row 3, column B", "not a number", "correct"),
-        (CLEAN + "\nMean,39.6\n", "row 6, column B", "summary", "last_row = 5"),
+        (CLEAN + "\nMean,41.3\n", "row 6, column B", "summary", "last_row = 5"),
         ("t / °C,t / °C\n1,2\n3,4\n", "row 1, column B", "also at row 1, column A", "rename"),
         (CLEAN + CLEAN, "row 5, column B", "also at row 1", "last_row"),
         ("n,t / °F\n1,2\n", "", "no column", "'t / °F'"),

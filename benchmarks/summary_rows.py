@@ -1,0 +1,100 @@
+"""False alarms and misses in the search for summary rows: summary_rows.py [FILES [SEED]].
+
+Each file is written as text and read as a case would read it. Its readings are normal, drifting,
+heavy-tailed or the steps of a calibration, and are rounded to between 3 and 1/300 of their scatter.
+"""
+
+import random
+import statistics
+import sys
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from gumcheck.errors import InputError
+from gumcheck.loading.series import DataFiles, FileSeries
+
+NAMES = ["Ash", "Birch", "Cedar", "Elm", "Fir", "Hazel", "Larch", "Oak", "Pine", "Yew"]
+FIRST_COLUMNS = {
+    "none": None,
+    "numbers": lambda i: str(i + 1),
+    "times": lambda i: f"2026-03-01 12:{i // 6:02}:{i % 6}0",
+    "labels": lambda i: f"Run {i + 1}",
+    "names": lambda i: NAMES[i % 10] + "wood" * (i // 10),
+}
+STATISTICS = {
+    "Keskiarvo": statistics.mean,
+    "Odchylenie": statistics.stdev,
+    "Incertidumbre": lambda x: statistics.stdev(x) / len(x) ** 0.5,
+    "个数": len,
+    "En az": min,
+    "Наибольшее": max,
+    "Összeg": sum,
+    "Mediaan": statistics.median,
+    "Étendue": lambda x: max(x) - min(x),
+    "Varians": statistics.variance,
+}
+OUTCOMES = ["silent", "note", "refused", "left out", "wrong rows"]
+
+
+def readings(rng):
+    n, digits = rng.choice([3, 3, 4, 5, 5, 6, 8, 10, 10, 12, 20, 50]), rng.randint(0, 5)
+    scatter = 10 ** (rng.uniform(-0.5, 2.5) - digits)
+    centre = rng.choice([0, 1, 1, 1, -1]) * scatter * 10 ** rng.uniform(0.5, 4)
+    shape = rng.choice(["normal", "normal", "drift", "tails", "steps"])
+    slope = {"drift": scatter / 2, "steps": float(f"{centre:.0e}")}.get(shape, 0)
+    start = slope * rng.randint(0, 1) if shape == "steps" else centre
+    noise = [
+        rng.gauss(0, scatter) / (rng.gammavariate(1.5, 1 / 1.5) ** 0.5 if shape == "tails" else 1)
+        for _ in range(n)
+    ]
+    return [round(start + slope * i + e, digits) for i, e in enumerate(noise)], digits
+
+
+def outcome(rng, folder, first, summary, labelled):
+    values, digits = readings(rng)
+    style = rng.choice([f".{digits}f", ".12g"])  # with trailing zeros, or without
+    rows = [(first and first(i), f"{value:{style}}") for i, value in enumerate(values)]
+    shown = rng.choice([f".{digits}f", f".{digits + 1}f", ".10g"])
+    more = [(name * labelled, f"{STATISTICS[name](values):{shown}}") for name in summary]
+    rows = rows + more if rng.random() < 0.8 else more + rows
+    lines = [f"{label},{value}" if first else value for label, value in [("n", "x"), *rows]]
+    (folder / "data.csv").write_text("\n".join(lines), "utf-8")
+    files = DataFiles(folder)
+    try:
+        found = files.read(FileSeries(file="data.csv", column="x"), "x")
+    except InputError:
+        return "refused"
+    if len(found) == len(rows):
+        return "note" if files.notes else "silent"
+    return "left out" if summary and found == values else "wrong rows"
+
+
+def report(title, outcomes):
+    counts = Counter(outcomes)
+    shares = (f"{counts[name]:6} {counts[name] / counts.total():7.2%}" for name in OUTCOMES)
+    print(f"{title:38}", *shares)
+
+
+def main(count=10_000, seed=1):
+    rng, folder = random.Random(seed), Path((scratch := tempfile.TemporaryDirectory()).name)
+    mean, s, *others = STATISTICS
+    summaries = {
+        "mean": lambda: [mean],
+        "mean and s": lambda: [mean, s],
+        "1 to 5 of any": lambda: rng.sample([mean, s, *others], rng.randint(1, 5)),
+    }
+    print(" " * 38, *(f"{name:>14}" for name in OUTCOMES))
+    for name, first in FIRST_COLUMNS.items():
+        found = (outcome(rng, folder, first, [], False) for _ in range(count))
+        report(f"honest, first column: {name}", found)
+    for name, summary in summaries.items():
+        for labelled, column in ((True, "numbers"), (True, "names"), (False, "none")):
+            first = FIRST_COLUMNS[column]
+            found = (outcome(rng, folder, first, summary(), labelled) for _ in range(count // 10))
+            report(f"{name}, first column: {column}", found)
+    scratch.cleanup()
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
