@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from decimal import Decimal
 
 from gumcheck.sheets.reading import Cell, Unusable
 
@@ -13,6 +14,7 @@ _WORD = re.compile(
 )
 _SCPI = (9.9e37, 9.91e37, 1e38)  # infinity, not a number, and the older meters' overload
 _WHOLE = (-127, -999.25, 6999, -6999, 7999, -7999, 8888, -8888, 3276.7, -3276.8, 327.67, -327.68)
+_STRAY = 20  # times the range of the other values
 _LIMITS = {limit for bits in (15, 16, 31, 32) for limit in (2**bits - 1, 1 - 2**bits, -(2**bits))}
 
 
@@ -35,12 +37,28 @@ def coded_rows(values: Mapping[int, float]) -> list[int]:
     return [row for row, value in values.items() if value in codes]
 
 
+def stray_rows(values: Mapping[int, Decimal]) -> list[int]:
+    """The rows of one value, such as a code that is not listed here, far from all the others."""
+    ends = (min(values.values()), max(values.values()))
+    for value in ends if max(map(abs, ends)) < 1e150 else ():
+        rest = [other for other in values.values() if other != value]
+        if len(rest) < 3 or 2 * len(rest) < len(values):
+            continue
+        low, high = min(rest), max(rest)
+        step = Decimal(10) ** min(int(other.as_tuple().exponent) for other in rest[:100])
+        distance = max(low - value, value - high)
+        if distance > max(_STRAY * max(high - low, step), abs(low) / 4, abs(high) / 4):
+            return [row for row, other in values.items() if other == value]
+    return []
+
+
 def _looks_like_a_code(value: float) -> bool:
     if abs(value) < 99 or value == 99:
         return False
     digits = f"{abs(value):.14e}".partition("e")[0].replace(".", "").rstrip("0")
     is_round = digits == "1" and abs(value) >= 1e9
     nines = set(digits) == {"9"} and (len(digits) > 2 or value == -99 or abs(value) >= 1e9)
+    nines |= bool(re.fullmatch(r"[1-5]9{3,}", digits)) and value.is_integer()  # a full display
     return nines or is_round or abs(value) >= 1e30 or value in _WHOLE or value in _LIMITS
 
 

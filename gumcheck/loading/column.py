@@ -9,21 +9,20 @@ from functools import cache
 
 from gumcheck.errors import InputError
 from gumcheck.loading import summaries
-from gumcheck.loading.codes import coded_rows, is_code_word
+from gumcheck.loading.codes import coded_rows, is_code_word, stray_rows
 from gumcheck.loading.labels import MOST_COLUMNS, is_named, marks_of
 from gumcheck.loading.layout import is_filled, is_words, located, unit_rows
+from gumcheck.loading.row_units import check_event, unit_of_rows
 from gumcheck.loading.source import FileSeries
 from gumcheck.loading.summaries import Finding, Verdict
 from gumcheck.sheets.numbers import AmbiguousError, Convention, NotANumberError
 from gumcheck.sheets.reading import Grid, Percent, Unusable, column_letters
-from gumcheck.sheets.spaces import EVERY, WIDE, usual_row
+from gumcheck.sheets.spaces import EVERY, SIGNS, WIDE, usual_row
 from gumcheck.sheets.suffixes import (
-    base,
     is_known,
     is_number,
     number_and_unit,
     stated_unit,
-    symbol,
     unit_in_heading,
 )
 
@@ -91,6 +90,7 @@ class ColumnReader:
         if finding and finding.verdict != Verdict.LEAVE_OUT:
             self._doubt(finding, rows)
         self._find_unit(rows)
+        self._note_strays({row: values[row] for row in rows}, finding)
         empty = [str(r + 1) for r in range(rows[0], rows[-1]) if not is_filled(grid.rows[r])]
         if empty:
             shown = ", ".join(empty[:10]) + "…" * (len(empty) > 10)
@@ -145,13 +145,15 @@ class ColumnReader:
             return rows
         cells = {row: self.grid.cell(row, self.column) for row in rows}
         last = max((row for row in rows if cells[row] != ""), default=-1)
-        events = (
+        events = [
             row
             for row, cell in cells.items()
             if is_words(cell)
             and (self.paired or row <= last)
             and not (is_code_word(cell) and not re.fullmatch(r"[-*#_]{6,}", str(cell)))
-        )
+        ]
+        for row in events:
+            check_event(self.grid, row, self.column, self.series.unit)
         self._leave_out(events, "events, with no reading")
         return [row for row in rows if row not in self.series.left_out]
 
@@ -216,7 +218,7 @@ class ColumnReader:
             and is_named(grid, row, self.column)
             and grid.cell(row, self.column) != ""
         }
-        if doubtful and not (found and doubtful <= found.rows.keys()):
+        if doubtful - set(found.rows if found and found.verdict > Verdict.NOTE else ()):
             raise self._refusal(Finding(Verdict.REFUSE, dict.fromkeys(sorted(doubtful), "")), rows)
         words = {row for row in rows if row not in values and grid.cell(row, self.column) != ""}
         for at, other in others().items() if words and not found else ():
@@ -245,6 +247,15 @@ class ColumnReader:
             f"among the readings; add skip = {numbers} if so, or keep = {numbers} if not"
         )
 
+    def _note_strays(self, values: dict[int, Decimal], finding: Finding | None) -> None:
+        if rows := set(stray_rows(values)) - self.kept - set(finding.rows if finding else ()):
+            shown, numbers = _shown(self.grid, min(rows), self.column), _numbered(rows)
+            self.series.notes.append(
+                f"{shown} in {listed(rows)} of {self.series.name} is far from all other readings "
+                f"and may be a code, but was counted; add skip = {numbers} if so, "
+                f"or keep = {numbers} if not"
+            )
+
     def _check(self, rows: list[int], values: dict[int, Decimal]) -> None:
         grid, column = self.grid, self.column
         is_spaced = grid.delimiter in (EVERY, WIDE)
@@ -266,6 +277,10 @@ class ColumnReader:
                 raise grid.error(row, width, cause, remedy)
             if row not in values:
                 raise grid.error(row, column, *self._why_no_number(row, rows))
+            if is_spaced and column and cells[column - 1] in SIGNS and not self.is_headed:
+                cause = f"the '{cells[column - 1]}' before this number could be its sign or a dash"
+                remedy = "close the sign up to its number, or put semicolons between the cells"
+                raise grid.error(row, column, cause, remedy)
 
     def _why_no_number(self, row: int, rows: list[int]) -> tuple[str, str]:
         """The cause and the remedy."""
@@ -291,40 +306,15 @@ class ColumnReader:
         )
 
     def _find_unit(self, rows: list[int]) -> None:
-        """After the readings, or in the next column; it must be the same in every row."""
-        grid, series = self.grid, self.series
+        series = self.series
         stated = series.unit if series.unit_is_stated else ""
-        units = {row: _suffix(grid, row, self.column) for row in rows}
-        is_stated = any(units.values())
-        if not is_stated:
-            units = {row: str(grid.cell(row, self.column + 1)) for row in rows}
-            bases = {base(unit) for unit in set(units.values())}
-            if "" in bases or (len(bases) > 1 and all(len(u) == 1 for u in units.values())):
-                return  # no units, or grades such as A and F
-        first = stated if is_known(stated) else units[rows[0]]
-        for row, unit in units.items():
-            if _spelling(unit or stated) != _spelling(first) and (
-                first != stated or symbol(unit or stated) != symbol(first)
-            ):
-                was, now = (f"'{text}'" if text else "none" for text in (first, unit))
-                remedy = f"give every reading in one unit, or leave it out with skip = [{row + 1}]"
-                raise grid.error(row, self.column, f"the unit changes from {was} to {now}", remedy)
-        series.unit = first
-        series.unit_is_stated = is_stated or bool(stated) or grid.delimiter in (EVERY, WIDE)
-
-
-def _spelling(unit: str) -> tuple[str, bool]:
-    """VDC and V are alike; VAC is another quantity."""
-    return symbol(unit), unit.upper().endswith("AC")
+        unit, is_suffix = unit_of_rows(self.grid, rows, self.column, stated)
+        if unit:
+            series.unit, series.unit_is_stated = unit, is_suffix or bool(stated)
 
 
 def _bare(text: str) -> str:
     return (number_and_unit(text) or [text])[0]
-
-
-def _suffix(grid: Grid, row: int, column: int) -> str:
-    cell = grid.cell(row, column)
-    return (number_and_unit(cell) or ("", ""))[1] if isinstance(cell, str) else ""
 
 
 def _shown(grid: Grid, row: int, column: int) -> str:

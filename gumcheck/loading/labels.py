@@ -23,13 +23,14 @@ _RANGE = re.compile(r"\$?([A-Z]{1,3})\$?\d+:\$?\1\$?\d+")
 
 @dataclass
 class Marks:
-    """Sets of rows."""
+    """What the layout says of the rows."""
 
     kept: set[int] = field(default_factory=set)  # the case says that they are readings
     named: set[int] = field(default_factory=set)  # a word or a formula says that they are not
     labelled: set[int] = field(default_factory=set)  # words where others have a number or a time
     apart: set[int] = field(default_factory=set)  # a remark, or no number where others have one
     counted: set[int] = field(default_factory=set)  # numbered or timed as the others are
+    has_names: bool = False  # each row has words of its own, so a summary's label is like any
 
 
 def marks_of(grid: Grid, rows: list[int], column: int, kept: set[int]) -> Marks:
@@ -41,6 +42,7 @@ def marks_of(grid: Grid, rows: list[int], column: int, kept: set[int]) -> Marks:
         counts = Counter(shapes.values())
         usual = max(counts, key=lambda s: (s.endswith("#") and counts[s] > 1, counts[s]))
         if counts[usual] < 2:
+            marks.has_names |= other < column
             continue
         unlike = {row for row in rows if shapes[row] != usual}
         if not usual.endswith("#"):

@@ -96,7 +96,7 @@ def _last_title(grid: Grid, source: FileSeries, column: int) -> int:
     last = -1
     for row in rows[:_MOST_TITLES]:
         cell, cells = grid.cell(row, column), grid.rows[row]
-        above, below = [n for n in numbers if n < row], [n for n in numbers if n > row]
+        above, below = [n for n in numbers if last < n < row], [n for n in numbers if n > row]
         if not below:
             break
         if row in numbers or is_code_word(cell):

@@ -60,16 +60,14 @@ class DataFiles:
         self, text: TomlText, are_paired: Callable[[Location, Location], bool]
     ) -> None:
         """Leave a row out of every series whose values go together, if it is left out of one."""
-        spans = [sorted({*t.series.rows, *t.series.left_out}) for t in self.taken]
         gaps = [set(taken.series.left_out) for taken in self.taken]
-        for i, j in combinations(range(len(self.taken)), 2):
-            one, other = self.taken[i], self.taken[j]
-            if not are_paired(one.at, other.at) or len(spans[i]) != len(spans[j]):
+        for (i, one), (j, other) in combinations(enumerate(self.taken), 2):
+            if not are_paired(one.at, other.at):
                 continue
-            if _sheet(one) == _sheet(other) and spans[i] == spans[j]:
+            if _start(one) == _start(other):
                 gaps[i] |= other.series.left_out
                 gaps[j] |= one.series.left_out
-            elif len(one.series.rows) == len(other.series.rows) and _places(one) != _places(other):
+            elif _would_part(one.series, other.series):
                 cause = f"other rows are left out here than of '{one.at[-1]}', so pairs would part"
                 raise text.error(other.at, cause, "list the matching rows in the 'skip' of each")
         for taken, gap in zip(self.taken, gaps, strict=True):
@@ -123,10 +121,16 @@ class DataFiles:
         return sheet_of(path, self._books[source.file], source, column)
 
 
-def _sheet(taken: Taken) -> tuple[str, str]:
-    return taken.source.file, taken.series.grid.sheet
+def _start(taken: Taken) -> tuple[str, str, int]:
+    series = taken.series
+    return taken.source.file, series.grid.sheet, min([series.rows[0], *series.left_out])
 
 
-def _places(taken: Taken) -> list[int]:
-    """Where among its values the series had rows left out."""
-    return [bisect(taken.series.rows, row) for row in sorted(taken.series.left_out)]
+def _would_part(one: Series, other: Series) -> bool:
+    """Whether both lost rows, at different places, and yet are equally long."""
+    places = [
+        [bisect(series.rows, row) for row in sorted(series.left_out) if row < series.rows[-1]]
+        for series in (one, other)
+    ]
+    both = bool(one.left_out and other.left_out)
+    return both and len(one.rows) == len(other.rows) and places[0] != places[1]

@@ -19,7 +19,8 @@ from gumcheck.loading.labels import Marks
 Column = Mapping[int, Decimal]  # by row, in order, with the digits that the file shows
 
 _MOST_ROWS = 14
-_FAR = 10  # standard deviations
+_OUTSIDE, _FAR = 4, 10  # standard deviations
+_SCATTER = ("standard deviation", "standard deviation of the mean")
 _ORDER = ("median", "minimum", "maximum")
 
 
@@ -42,6 +43,7 @@ class _Match:
     chance: float
     is_far: bool
     is_finer: bool  # it has two or more digits beyond those of any reading
+    is_outside: bool
 
 
 class _Body:
@@ -51,7 +53,8 @@ class _Body:
         x, n = np.array(values, dtype=float), len(values)
         sample = [*values[:100], *values[-100:]]
         self.step = max(min(map(_last_digit, sample)), 1e-300)
-        self.lattice = math.gcd(*(round(v / Decimal(str(self.step))) for v in sample)) * self.step
+        steps = math.gcd(*(round(v / Decimal(str(self.step))) for v in sample))
+        self.lattice = min(max(steps, 1), 10**30) * self.step
         mean, s, low, high = float(x.mean()), float(x.std(ddof=1)), float(x.min()), float(x.max())
         s = s if high > low else 0.0
         u, population = s / math.sqrt(n), s * math.sqrt(1 - 1 / n)
@@ -88,21 +91,23 @@ class _Body:
         for slack in (0, 1)[: 1 + loosely]:
             for name, (statistic, play) in self.statistics.items():
                 within = digit / 2 * (1 + 1e-6) + slack * play + 1e-13 * abs(statistic)
-                if name in ("count", "degrees of freedom") or not v:
+                if name in ("count", "degrees of freedom") or (not v and digit >= 1):
                     within = 0
                 elif name in ("mean", *_ORDER):  # 20 is no rounded mean of 20.15 and 20.17
                     within = min(within, max(self.step * 5.01, self.s))
                 if name in taken or not abs(v - statistic) <= within:
                     continue
-                finer = max(0, round(math.log10(self.step / digit))) if name == "mean" else 0
+                finer = max(0, round(math.log10(self.step) - math.log10(digit))) * bool(v)
                 width = max(2 * within, digit if finer or is_far else self.lattice)
                 spread = max(2.5 * self.s, abs(v - self.mean), self.step)
                 chance = min(1.0, width / spread * 0.1**finer)
-                if name in _ORDER:  # a reading may well be repeated
-                    chance = max(chance, 0.15)
-                elif name != "mean" and not is_far:  # there are many to choose from
+                if name in _ORDER or not v:  # a reading may well be repeated, or drop to zero
+                    return _Match(name, max(chance, 0.15), False, False, not v and is_far)
+                is_usual = name == "mean" or (name in _SCATTER and "mean" in taken)
+                if not (is_usual or is_far):  # there are many to choose from
                     chance = min(1.0, 10 * chance)
-                return _Match(name, chance, is_far, finer > 1)
+                is_outside = abs(v - self.mean) > _OUTSIDE * max(self.s, self.step)
+                return _Match(name, chance, is_far, finer > 1, is_outside)
         return None
 
 
@@ -135,52 +140,78 @@ def _blocks(rows: list[int], marks: Marks) -> Iterator[list[int]]:
         yield [row for row in rows if not plain[0] <= row <= plain[-1]]
 
 
+@dataclass
+class _Evidence:
+    """That a block of rows is a summary of the rest."""
+
+    block: list[int]
+    rest: list[int]
+    matches: dict[int, _Match]
+    chance: float
+    is_alien: bool  # a value that matches has the size or the digits of no reading
+
+
 def _judged(
     column: Column, block: list[int], marks: Marks, beside: Callable[[], list[Column]]
 ) -> Finding | None:
     if not marks.kept.isdisjoint(block):
         return None
     rest = [row for row in column if row not in block]
-    labelled = all(row in marks.labelled for row in block)
-    gap = block[0] - rest[-1] if block[0] > rest[-1] else rest[0] - block[-1]
-    apart = labelled or all(row in marks.apart for row in block)
-    apart |= gap > 1 and rest[-1] - rest[0] < len(rest)
+    labelled = marks.labelled.issuperset(block)
     matches = _matches(column, block, rest, labelled)
     if 2 * len(matches) < len(block) and not (labelled and matches):
         return None
     chance = math.prod(match.chance for match in matches.values())
-    alien = any(match.is_far or match.is_finer for match in matches.values())
-    whole, several = len(matches) == len(block), len(matches) > 1
+    is_alien = any(match.is_far or match.is_finer for match in matches.values())
     names = {row: matches[row].name if row in matches else "" for row in block}
-    counted = any(row in marks.counted for row in block)
-    for other in beside() if whole and not counted and len(rest) > 2 else ():
+    is_open = len(matches) == len(block) and marks.counted.isdisjoint(block) and len(rest) > 2
+    for other in beside() if is_open else ():  # the same statistics in the other columns
         if all(row in other for row in block) and len(own := other.keys() - block) > 2:
             same = _matches(other, block, sorted(own), labelled)
             if {row: match.name for row, match in same.items()} == names:
                 chance *= math.prod(match.chance for match in same.values())
-                alien |= any(match.is_finer for match in same.values())
-    named = not counted and all(row in marks.named for row in block)
-    if whole and (named or (labelled and chance < (0.02 if several else 1e-3))):
-        return Finding(Verdict.LEAVE_OUT, names, chance * 1e-3)
-    if labelled:
-        return Finding(Verdict.REFUSE, names, chance * 1e-2)
+                is_alien |= any(match.is_finer for match in same.values())
+    evidence = _Evidence(block, rest, matches, chance, is_alien)
+    if labelled:  # such a block goes before any other, and a whole one before a part
+        is_sure = _is_sure(evidence, marks)
+        verdict, weight = (Verdict.LEAVE_OUT, 1e-3) if is_sure else (Verdict.REFUSE, 1e-2)
+        return Finding(verdict, names, chance * weight)
+    found = _by_values(evidence, marks)
+    return Finding(found, names, chance) if found else None
+
+
+def _is_sure(evidence: _Evidence, marks: Marks) -> bool:
+    """Of labelled rows. Max may be a person, and have taken the highest reading."""
+    block, names = evidence.block, [match.name for match in evidence.matches.values()]
+    if len(names) < len(block):
+        return False
+    if marks.named.issuperset(block) and marks.counted.isdisjoint(block):
+        return len(names) > 1 or names[0] not in _ORDER
+    return evidence.chance < (0.02 if len(names) > 1 else 1e-3)
+
+
+def _by_values(evidence: _Evidence, marks: Marks) -> Verdict | None:
+    """Rows that no label sets apart are never left out: where they begin may be in doubt."""
+    block, rest, chance, alien = evidence.block, evidence.rest, evidence.chance, evidence.is_alien
+    matches = evidence.matches.values()
+    whole, several = len(matches) == len(block), len(matches) > 1
+    has_mean = any(match.name == "mean" for match in matches)
     if len(rest) < 3:  # two readings have too many statistics that a third could equal
-        sure = whole and alien and several and chance < 1e-3 and "mean" in names.values()
-        return Finding(Verdict.REFUSE, names, chance) if sure else None
-    finer = any(match.is_finer for match in matches.values())
-    is_sure = chance < (1e-4 if "mean" in names.values() else 1e-7)
-    if whole and alien and (several or finer) and is_sure and not counted:
-        return Finding(Verdict.LEAVE_OUT, names, chance)
-    if (alien and chance < (1e-2 if whole else 1e-4)) or (whole and several and chance < 1e-5):
-        return Finding(Verdict.REFUSE, names, chance)
-    if whole and apart:
-        return Finding(Verdict.NOTE, names, chance)
-    is_likely = "mean" in names.values() and chance < (
-        0.01 if several or block[0] < rest[0] else 0.15
-    )
-    if whole and not counted and (is_likely or alien or chance < 1e-3):
-        return Finding(Verdict.NOTE, names, chance)
-    return None
+        is_likely = whole and alien and several and has_mean and chance < 1e-3
+        return Verdict.REFUSE if is_likely else None
+    if alien and chance < (1e-2 if whole else 1e-4):
+        return Verdict.REFUSE
+    if not whole or not marks.counted.isdisjoint(block):
+        return None
+    if (several and chance < 1e-5) or (has_mean and marks.counted.issuperset(rest)):
+        return Verdict.REFUSE
+    is_last = block[0] > rest[-1]
+    gap = block[0] - rest[-1] if is_last else rest[0] - block[-1]
+    apart = marks.apart.issuperset(block) or (gap > 1 and rest[-1] - rest[0] < len(rest))
+    if has_mean and is_last and not several:
+        apart |= chance < 0.15 or marks.has_names
+    is_odd = alien or any(match.is_outside for match in matches)
+    return Verdict.NOTE if apart or is_odd or chance < (0.01 if has_mean else 1e-3) else None
 
 
 def _matches(column: Column, block: list[int], rest: list[int], loosely: bool) -> dict[int, _Match]:

@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from gumcheck.sheets.numbers import MINUS_SIGNS
 from gumcheck.sheets.reading import Cell, Grid
 from gumcheck.sheets.suffixes import is_known, is_number
 
 EVERY, WIDE = " ", "  "  # a grid's delimiter: any run of spaces, or only one of two or more
+SIGNS = frozenset("+-" + MINUS_SIGNS)
 
 _CELLS = {
     EVERY: re.compile(r'"[^"]*"(?![^ \t])|[^ \t]+'),
@@ -81,8 +83,22 @@ def _joined(cells: list[str], stamps: bool, units: bool) -> list[str]:
     return joined
 
 
+def _signed(cells: list[str], has_signs: bool) -> list[str]:
+    """A balance prints the sign apart. Within a line, and with no + about, - may be a dash."""
+    joined = cells[:1]
+    for cell in cells[1:]:
+        is_sign = joined[-1] in SIGNS and (has_signs or len(joined) == 1)
+        if is_sign and is_number(joined[-1] + cell):
+            joined[-1] += cell
+        else:
+            joined.append(cell)
+    return joined
+
+
 def _grid(path: Path, rows: list[list[str]], delimiter: str) -> Grid:
     """A label of several words is one cell, and the # of a comment is none, if that fits."""
+    has_signs = any("+" in row[:-1] for row in rows)
+    rows = [_signed(row, has_signs) for row in rows]
     width, mended = len(usual_row(rows)), list[list[Cell]]()
     for row in rows:
         extra = len(row) - width

@@ -13,7 +13,8 @@ _UNIT = re.compile(rf"(?![eED](?:[-−\d]|$)|d[-−\d])(?:1?/)?{_FACTOR}(?:[ /·
 _SUFFIXED = re.compile(rf"(.*?[\d.⁰¹²³⁴-⁹])\s*({_UNIT.pattern})")
 _IN_HEADING = re.compile(r".+?(?:\((.+)\)|\[(.+)\]|(?:/|, | in |_)(.+))")
 _KNOWN = re.compile(
-    r"([pnμmcdhkMG]?)(V|A|Ω|W|Hz|F|H|S|s|m|g|N|Pa|bar|K|L|J|T|rad)|()(°C|°F|°|%|ppm|psi|min|h|dBm?)"
+    r"([pnμmcdhkMG]?)(V|A|Ω|W|Hz|F|H|S|s|m|g|N|Pa|bar|K|L|J|T|rad|Torr)"
+    r"|()(°C|°F|°|%|pp[mb]|psi|min|h|dBm?|in(?:ch)?|ft|lbf?|oz|ct|kgf|atm|(?:mm|in)Hg)"
 )
 _SPELLINGS = (
     (r"\s|(?<=[VAva])[\s_]?(?i:ac|dc|rms)$|(?<=%)\s?(?i:rh|rf|hr)$", ""),
@@ -60,7 +61,7 @@ def unit_in_heading(heading: Cell) -> str:
     """Of ``t / °C``, ``t (°C)`` or ``t [°C]``; only a unit that is known counts."""
     found = _IN_HEADING.fullmatch(heading[:200]) if isinstance(heading, str) else None
     unit = found[found.lastindex or 0].strip() if found else ""
-    return unit if is_known(unit) else ""
+    return unit if is_known(unit) and not str(heading).endswith("_in") else ""
 
 
 @lru_cache(maxsize=256)
