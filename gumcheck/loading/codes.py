@@ -70,6 +70,8 @@ def _is_far(value: float, rest: list[float]) -> bool:
     if len(rest) < 2:
         return False
     low, high = min(rest), max(rest)
+    if 1e9 <= value < 1e3 * high and value not in _LIMITS:
+        return False  # a gigaohm among megaohms
     distance = max(low - value, value - high)
     below = max((other for other in rest if other < high / 1.5), default=0)
     if value > 0 and below > 0 and value / high < 1.2 * min(high / below, 10):

@@ -4,7 +4,9 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import pairwise
+from string import ascii_uppercase
 
+from gumcheck.loading.codes import is_code_word
 from gumcheck.sheets.numbers import readings
 from gumcheck.sheets.reading import Cell, Grid
 from gumcheck.sheets.spaces import is_figure
@@ -39,31 +41,42 @@ def marks_of(grid: Grid, rows: list[int], column: int, kept: set[int]) -> Marks:
     for other in set(range(min(width, MOST_COLUMNS))) - {column}:
         cells = {row: grid.cell(row, other) for row in rows}
         shapes = {row: _shape(cell) for row, cell in cells.items()}
+        letters = [row for row in rows if re.fullmatch(r"[A-Z]", shapes[row])]
+        for row, letter in zip(letters, ascii_uppercase, strict=False):
+            if shapes[row] != letter:
+                break
+            shapes[row] = "A#"  # rows that are lettered A, B, C
         counts = Counter(shapes.values())
         usual = max(counts, key=lambda s: (s.endswith("#") and counts[s] > 1, counts[s]))
         if counts[usual] < 2:
             marks.has_names |= other < column
             continue
         unlike = {row for row in rows if shapes[row] != usual}
-        if not usual.endswith("#"):
+        if not usual.endswith("#") or (usual == "A#" and 2 * counts[usual] <= len(letters)):
             marks.apart |= {r for r in unlike if shapes[r] and counts[shapes[r]] == 1}
             continue
         is_index = _is_index([cells[row] for row in rows if row not in unlike])
         if is_index:
             marks.counted |= set(rows) - unlike
             marks.apart |= unlike
-        if other < column and (is_index or other == 0):
-            marks.labelled |= {r for r in unlike if shapes[r] and not shapes[r].endswith("#")}
+        if (is_index and (other < column or usual == "#")) or other == 0:
+            marks.labelled |= {
+                row
+                for row in unlike
+                if shapes[row].strip("#")
+                and (usual == "#" or not shapes[row].endswith("#"))
+                and not is_code_word(cells[row])
+            }
     marks.labelled = (marks.labelled - marks.counted) | (marks.named - {*rows[:1]})
     return marks
 
 
 def _shape(cell: Cell) -> str:
-    """ "#" for a number or a time, "run#" for Run 7, "A#" for a capital; or else the text."""
-    if is_figure(cell) or len(re.findall(r"\d", text := str(cell))) > 3:
+    """A number or a time is "#", and Run 7 is "run#"; any other text is itself."""
+    if is_figure(cell):
         return "#"
-    if re.fullmatch(r"[A-M]", text):
-        return "A#"
+    if len(re.findall(r"\d", text := str(cell))) > 3:
+        return "serial#"
     numbered = re.fullmatch(r"([^\d=]*)\d+[a-z.)]?", text)
     return f"{numbered[1].casefold()}#" if numbered else text
 

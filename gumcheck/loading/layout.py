@@ -60,6 +60,8 @@ def located(grid: Grid, source: FileSeries, column: str | int) -> tuple[int, int
         between = range(found[0][0] + 1, found[1][0])
         if not any(is_number(cell) for row in between for cell in grid.rows[row]):
             found = found[1:]  # a title that repeats the heading
+    if is_known(column):  # V heads the column, and is the unit further down
+        found[1:] = [at for at in found[1:] if not _is_unit(grid, found[0], at[0])]
     if "events" in source.skipped:  # a logger repeats its headings when it is started again
         found[1:] = [
             at
@@ -71,6 +73,11 @@ def located(grid: Grid, source: FileSeries, column: str | int) -> tuple[int, int
         remedy = "rename one, or give the column's number with 'first_row' and 'last_row'"
         raise grid.error(*found[1], cause, remedy)
     return found[0]
+
+
+def _is_unit(grid: Grid, heading: tuple[int, int], row: int) -> bool:
+    is_data = any(map(is_figure, grid.rows[row]))
+    return row > heading[0] and (is_data or row in unit_rows(grid, *heading))
 
 
 def is_words(cell: Cell) -> bool:

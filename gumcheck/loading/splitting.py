@@ -131,6 +131,7 @@ def _commas(grid: Grid, text: str, source: FileSeries, column: int) -> str | Non
     parts = [words(lines[row]) for row in rows if "," in lines[row]]
     if not all(
         len(line) > 1
+        and not any(re.fullmatch(r"\W?\d+\.\d+", w) for w in line)
         and all(re.fullmatch(r"\W?\d+,\d+[^,]*", w) and is_number(w) for w in line if "," in w)
         for line in parts
     ):

@@ -21,6 +21,7 @@ Column = Mapping[int, Decimal]  # by row, in order, with the digits that the fil
 _MOST_ROWS = 14
 _OUTSIDE, _FAR = 4, 10  # standard deviations
 _SCATTER = ("standard deviation", "standard deviation of the mean")
+_COUNTS = ("count", "degrees of freedom")
 _ORDER = ("median", "minimum", "maximum")
 
 
@@ -83,7 +84,7 @@ class _Body:
         }
 
     def is_far(self, value: Decimal) -> bool:
-        return abs(float(value) - self.mean) > _FAR * max(self.s, self.step)
+        return abs(float(value) - self.mean) > _FAR * max(self.s, self.lattice)
 
     def match(self, value: Decimal, taken: Collection[str], loosely: bool) -> _Match | None:
         """The first statistic that rounds to ``value``; failing that, ``loosely``, a near one."""
@@ -91,17 +92,19 @@ class _Body:
         for slack in (0, 1)[: 1 + loosely]:
             for name, (statistic, play) in self.statistics.items():
                 within = digit / 2 * (1 + 1e-6) + slack * play + 1e-13 * abs(statistic)
-                if name in ("count", "degrees of freedom") or (not v and digit >= 1):
+                if name in _COUNTS or (not v and digit >= 1):
                     within = 0
                 elif name in ("mean", *_ORDER):  # 20 is no rounded mean of 20.15 and 20.17
                     within = min(within, max(self.step * 5.01, self.s))
                 if name in taken or not abs(v - statistic) <= within:
                     continue
                 finer = max(0, round(math.log10(self.step) - math.log10(digit))) * bool(v)
-                width = max(2 * within, digit if finer or is_far else self.lattice)
+                is_off_lattice = is_far and abs(math.remainder(v, self.lattice)) > digit / 2
+                width = max(2 * within, digit if finer or is_off_lattice else self.lattice)
                 spread = max(2.5 * self.s, abs(v - self.mean), self.step)
                 chance = min(1.0, width / spread * 0.1**finer)
-                if name in _ORDER or not v:  # a reading may well be repeated, or drop to zero
+                # A reading may well be repeated, drop to zero, or be a small whole number.
+                if name in _ORDER or not v or (name in _COUNTS and not is_far):
                     return _Match(name, max(chance, 0.15), False, False, not v and is_far)
                 is_usual = name == "mean" or (name in _SCATTER and "mean" in taken)
                 if not (is_usual or is_far):  # there are many to choose from
@@ -187,7 +190,9 @@ def _is_sure(evidence: _Evidence, marks: Marks) -> bool:
         return False
     if marks.named.issuperset(block) and marks.counted.isdisjoint(block):
         return len(names) > 1 or names[0] not in _ORDER
-    return evidence.chance < (0.02 if len(names) > 1 else 1e-3)
+    return (
+        evidence.chance < 0.02 if len(names) > 1 else names == ["mean"] and evidence.chance < 1e-3
+    )
 
 
 def _by_values(evidence: _Evidence, marks: Marks) -> Verdict | None:
