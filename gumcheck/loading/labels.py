@@ -41,9 +41,9 @@ def marks_of(grid: Grid, rows: list[int], column: int, kept: set[int]) -> Marks:
     for other in set(range(min(width, MOST_COLUMNS))) - {column}:
         cells = {row: grid.cell(row, other) for row in rows}
         shapes = {row: _shape(cell) for row, cell in cells.items()}
-        letters = [row for row in rows if re.fullmatch(r"[A-Z]", shapes[row])]
+        letters = [row for row in rows[:50] if re.fullmatch(r"[A-Z]", shapes[row])]
         for row, letter in zip(letters, ascii_uppercase, strict=False):
-            if shapes[row] != letter:
+            if shapes[row] != letter or len({cells[r] for r in letters}) < len(letters):
                 break
             shapes[row] = "A#"  # rows that are lettered A, B, C
         counts = Counter(shapes.values())
@@ -52,7 +52,7 @@ def marks_of(grid: Grid, rows: list[int], column: int, kept: set[int]) -> Marks:
             marks.has_names |= other < column
             continue
         unlike = {row for row in rows if shapes[row] != usual}
-        if not usual.endswith("#") or (usual == "A#" and 2 * counts[usual] <= len(letters)):
+        if not usual.endswith("#"):
             marks.apart |= {r for r in unlike if shapes[r] and counts[shapes[r]] == 1}
             continue
         is_index = _is_index([cells[row] for row in rows if row not in unlike])
