@@ -1,13 +1,15 @@
-"""False alarms and misses in the search for summary rows: summary_rows.py [FILES [SEED]].
+"""False alarms and misses in the search for summaries and codes: summary_rows.py [FILES [SEED]].
 
 Each file is written as text and read as a case would read it. Its readings are normal, drifting,
 heavy-tailed or the steps of a calibration, and are rounded to between 3 and 1/300 of their scatter.
+The lists of numbers in the bundled cases, which the rules were not tuned on, are read too.
 """
 
 import random
 import statistics
 import sys
 import tempfile
+import tomllib
 from collections import Counter
 from pathlib import Path
 
@@ -58,6 +60,10 @@ def outcome(rng, folder, first, summary, labelled):
     shown = rng.choice([f".{digits}f", f".{digits + 1}f", ".10g"])
     more = [(name * labelled, f"{STATISTICS[name](values):{shown}}") for name in summary]
     rows = rows + more if rng.random() < 0.8 else more + rows
+    return read(folder, first, rows, values)
+
+
+def read(folder, first, rows, values):
     lines = [f"{label},{value}" if first else value for label, value in [("n", "x"), *rows]]
     (folder / "data.csv").write_text("\n".join(lines), "utf-8")
     files = DataFiles(folder)
@@ -67,7 +73,16 @@ def outcome(rng, folder, first, summary, labelled):
         return "refused"
     if len(found) == len(rows):
         return "note" if files.notes else "silent"
-    return "left out" if summary and found == values else "wrong rows"
+    return "left out" if found == values else "wrong rows"
+
+
+def lists_in(data):
+    """Every list of three or more numbers."""
+    if isinstance(data, list) and len(data) > 2 and {*map(type, data)} <= {int, float}:
+        yield tuple(data)
+    elif isinstance(data, list | dict):
+        for part in data.values() if isinstance(data, dict) else data:
+            yield from lists_in(part)
 
 
 def report(title, outcomes):
@@ -76,7 +91,7 @@ def report(title, outcomes):
     print(f"{title:38}", *shares)
 
 
-def main(count=10_000, seed=1):
+def main(count=4000, seed=1):
     rng, folder = random.Random(seed), Path((scratch := tempfile.TemporaryDirectory()).name)
     mean, s, *others = STATISTICS
     summaries = {
@@ -88,10 +103,14 @@ def main(count=10_000, seed=1):
     for name, first in FIRST_COLUMNS.items():
         found = (outcome(rng, folder, first, [], False) for _ in range(count))
         report(f"honest, first column: {name}", found)
+    cases = (Path(__file__).parents[1] / "cases").rglob("*.toml")
+    problems = [tomllib.loads(path.read_text("utf-8")).get("problem") for path in cases]
+    found = (read(folder, None, [("", repr(v)) for v in x], x) for x in set(lists_in(problems)))
+    report("honest, from the bundled cases", found)
     for name, summary in summaries.items():
         for labelled, column in ((True, "numbers"), (True, "names"), (False, "none")):
             first = FIRST_COLUMNS[column]
-            found = (outcome(rng, folder, first, summary(), labelled) for _ in range(count // 10))
+            found = (outcome(rng, folder, first, summary(), labelled) for _ in range(count // 8))
             report(f"{name}, first column: {column}", found)
     scratch.cleanup()
 

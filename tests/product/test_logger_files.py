@@ -65,6 +65,7 @@ def read(load):
         ("t,V\ns,V\n1,20.15\n2,20.17\n3,20.19\n", "V"),
         ("V,No\n20.15,1\n20.17,2\n20.19,3\n20.17,Keskiarvo\n0.02,Hajonta\n", "V"),
         ("t,V\nNaN,20.15\n2,20.17\n3,20.19\n", "V"),
+        ("Ch,V\nA,20.15\nB,20.17\nA,20.19\n", "V"),
         ("V,Grade\n20.15,A\n20.17,F\n20.19,A\n", "V"),
         ("n,V,Unit,I,Unit\n1,20.15,V,999,mA\n2,20.17,V,1.0,A\n3,20.19,V,998,mA\n", "V"),
     ],
@@ -293,3 +294,10 @@ def test_groups_lose_their_own_codes_and_a_common_summary(load):
 def test_bad_keys(more, message, read):
     with pytest.raises(InputError, match=message):
         read(ROWS, more=more)
+
+
+def test_the_example_in_the_manual(root, read):
+    text = (root / "docs/files.md").read_text("utf-8").split("```text\n")[1].split("```")[0]
+    values, notes = read(text, "Temp", ', skip = ["events", "codes"]')
+    assert values == X
+    assert all(row in notes for row in ("over: row 3", "reading: row 6", "codes: row 7"))
