@@ -121,6 +121,7 @@ def report(**options: Any) -> int:
     type=click.Path(path_type=Path),
     help="An earlier record; exit 1 only for what got worse.",
 )
+@shared.strict
 @shared.output("Folder for the run's files.  [default: a new one in reports/]")
 @shared.lab
 @shared.brief
@@ -189,11 +190,12 @@ def adapter(name: str) -> int:
 @commands.command()
 @click.argument("old", type=click.Path(path_type=Path))
 @click.argument("new", type=click.Path(path_type=Path))
-def diff(old: Path, new: Path) -> int:
+@shared.strict
+def diff(old: Path, new: Path, strict: bool) -> int:
     """Show what changed between two runs; exit 1 if anything got worse."""
     from gumcheck.cli.report import diff
 
-    return diff(old, new)
+    return diff(old, new, strict)
 
 
 @commands.command()

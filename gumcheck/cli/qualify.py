@@ -48,6 +48,7 @@ def qualify(
     seed: int | None,
     trials: int | None,
     workers: int | None,
+    strict: bool = False,
     **way: Any,
 ) -> int:
     _require_one_way(way)
@@ -66,7 +67,7 @@ def qualify(
             tool = choose_tool(way["adapter"], way["command"], way["python"], timeout)
             stack.enter_context(tool)
             if way["handshake"]:
-                works, lines = check_handshake(tool)
+                works, lines = check_handshake(tool, digits)
                 say_all(lines)
                 return 0 if works else 1
             job = _of_tool(tool, cases, plan)
@@ -83,7 +84,9 @@ def qualify(
     record, complete = output.file(record, job.cases, tool=job.files, baseline=earlier_files)
     say_all(terminal.run_summary(record))
     say_all(terminal.difference(difference))
-    return 0 if complete and not difference.worse else 1
+    objections = changes.objections(changes.outcomes_of(record), difference) if strict else []
+    say_all(terminal.objections(objections))
+    return 0 if complete and not (difference.worse or objections) else 1
 
 
 def _seed(fresh: int, earlier: changes.Outcomes | None) -> int:

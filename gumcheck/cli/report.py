@@ -12,10 +12,13 @@ from gumcheck.record.seal import is_unedited
 from gumcheck.rendering import terminal
 
 
-def diff(old: Path, new: Path) -> int:
-    found = changes.between(changes.read_outcomes(old), changes.read_outcomes(new))
+def diff(old: Path, new: Path, strict: bool = False) -> int:
+    earlier, later = changes.read_outcomes(old), changes.read_outcomes(new)
+    found = changes.between(earlier, later)
+    objections = changes.objections(later, found) if strict else []
     say_all(terminal.difference(found, most=None))
-    return 1 if found.worse else 0
+    say_all(terminal.objections(objections, most=None))
+    return 1 if found.worse or objections else 0
 
 
 def report(

@@ -74,4 +74,10 @@ workers = click.option(
 lab = click.option(
     "--lab", type=FILE, help="The laboratory's file; without it, the report is a draft."
 )
+strict = click.option(
+    "--strict",
+    is_flag=True,
+    help="Against an earlier run, exit 1 also for a new check that goes wrong, an unmet scope "
+    "or a failed standing.",
+)
 brief = click.option("--brief", is_flag=True, help="Make the report's summary alone.")

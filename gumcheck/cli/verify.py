@@ -14,7 +14,7 @@ from gumcheck.evidence.manifest import MANIFEST, hash_of
 from gumcheck.evidence.verification import Finding, inspect
 from gumcheck.record import store
 from gumcheck.record.schema import Record, short_id
-from gumcheck.rendering.summary import plural
+from gumcheck.rendering.summary import extent, plural, verdict_words
 
 PASSWORD = "GUMCHECK_CERTIFICATE_PASSWORD"
 
@@ -24,7 +24,8 @@ def verify(folder: Path, rerun: bool, trust: tuple[Path, ...], workers: int | No
     found = inspect(folder)
     if found.record:
         record = found.record
-        say(f"Run {short_id(record.id)} of {record.created}, with the verdict {record.verdict}.")
+        verdict = verdict_words(record) + f" ({extent(record)})" * bool(record.qualification)
+        say(f"Run {short_id(record.id)} of {record.created}, with the verdict {verdict}.")
     if digest := hash_of(folder / MANIFEST):
         say(f"SHA-256 of {MANIFEST}: {digest}")
     findings = found.findings + _signatures(folder / store.PDF, trust)

@@ -7,6 +7,8 @@ from gumcheck.comparing import tolerances
 from gumcheck.comparing.comparison import compare, correct_digits
 from gumcheck.comparing.formulas import formula_value
 from gumcheck.comparing.published import Published
+from gumcheck.comparing.weakness import is_weak
+from gumcheck.comparing.yardstick import yardstick
 from gumcheck.errors import nearest
 from gumcheck.kinds.results import Expectation, Result
 from gumcheck.loading import schema
@@ -90,6 +92,7 @@ def judge(run: Evaluated, planned: Planned, multiple: float) -> Check:
         where=check.where,
         explanation=explained.reason if explained else check.disagreement or "",
         note=check.note,
+        weak=is_weak(status, comparisons, yardstick(run, result).scale),
         shown=scale,
         comparisons=comparisons,
     )

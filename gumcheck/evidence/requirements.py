@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import cache
 
@@ -16,6 +16,8 @@ from gumcheck.record.schema import WRONG, Case, Check, Method, Status
 from gumcheck.tables import Table
 
 _EVIDENCE: frozenset[Status] = frozenset(("pass", "reproduced", "rounding", "erratum"))
+Conventions = Mapping[str, str]
+ByConvention = dict[str, dict[str, str]]  # by its key, then its value
 
 
 class Requirement(Table):
@@ -29,6 +31,8 @@ class Requirement(Table):
     cases: list[str]
     results: list[str]
     others: list[str] | None = None
+    contradicted_by: ByConvention = {}
+    diverted_by: ByConvention = {}
 
     def names(self, case_id: str) -> bool:
         return any(fnmatchcase(case_id, pattern) for pattern in self.cases)
@@ -48,19 +52,39 @@ def requirements() -> dict[str, Requirement]:
     return {key: validated(Requirement, table, text, [key]) for key, table in text.data.items()}
 
 
-def trace(cases: Sequence[Case]) -> list[Traced]:
+def trace(cases: Sequence[Case], conventions: Conventions | None = None) -> list[Traced]:
+    """``conventions`` are those of the tool that was graded."""
     run = {case.id for case in cases if case.bundled}
     left_out = [name for name in bundled_files() if name not in run]
-    return [_traced(key, one, cases, left_out) for key, one in requirements().items()]
+    return [
+        _traced(key, one, cases, left_out, conventions or {}) for key, one in requirements().items()
+    ]
 
 
-def _traced(key: str, one: Requirement, cases: Sequence[Case], left_out: list[str]) -> Traced:
+def _declared(table: ByConvention, conventions: Conventions) -> dict[str, str]:
+    return {
+        f"{key} = {value}": text
+        for key, values in table.items()
+        for value, text in values.items()
+        if conventions.get(key) == value
+    }
+
+
+def _traced(
+    key: str, one: Requirement, cases: Sequence[Case], left_out: list[str], conventions: Conventions
+) -> Traced:
     by_case: dict[str, Counter[Status]] = {}
     by_result: dict[str, set[Status]] = {pattern: set() for pattern in one.results}
     for case in filter(one.applies_to, cases):
+        followed = {**conventions, **case.problem}
+        if set(_declared(one.diverted_by, followed).values()).intersection(case.features):
+            continue
         for pattern, check in _bearing(one, case):
             by_case.setdefault(case.id, Counter())[check.status] += 1
-            by_result[pattern].add(check.status)
+            if not check.weak:
+                by_result[pattern].add(check.status)
+    status = _coverage(list(by_result.values()))
+    contradicted_by = _declared(one.contradicted_by, conventions)
     return Traced(
         id=key,
         source=bibliography()[one.source].name,
@@ -68,9 +92,10 @@ def _traced(key: str, one: Requirement, cases: Sequence[Case], left_out: list[st
         title=one.title,
         method=one.method,
         results=one.results,
-        status=_coverage(list(by_result.values())),
+        status="untested" if contradicted_by and status in ("pass", "partial") else status,
         cases={name: dict(counts) for name, counts in by_case.items()},
         left_out=list(filter(one.names, left_out)),
+        contradicted_by=contradicted_by,
     )
 
 

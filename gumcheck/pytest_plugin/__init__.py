@@ -1,6 +1,6 @@
 """Makes each case a test in a tool's own project. It does nothing until a tool is named."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import Any
 
 import pytest
@@ -14,7 +14,10 @@ OPTIONS = {
     "trials": "Monte Carlo trials for every case",
     "seed": "seed of the simulations (default: 1)",
     "timeout": "seconds for each answer (default: 120)",
+    "baseline": "an earlier record; a case fails only if it got worse",
 }
+_STRICT = "with a baseline, also fail a new check that goes wrong, and a failed standing"
+SUMMARY = pytest.StashKey[Callable[[], list[str]]]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -22,6 +25,16 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     for name, meaning in OPTIONS.items():
         group.addoption(f"--gumcheck-{name}", help=meaning)
         parser.addini(f"gumcheck_{name}", meaning)
+    group.addoption("--gumcheck-strict", action="store_true", help=_STRICT)
+    parser.addini("gumcheck_strict", _STRICT, type="bool")
+
+
+def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
+    """What green dots do not show: how much was answered, and by which conventions."""
+    if SUMMARY in config.stash and (lines := config.stash[SUMMARY]()):
+        terminalreporter.section("gumcheck")
+        for line in lines:
+            terminalreporter.line(line)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -31,7 +44,7 @@ def pytest_make_collect_report(
     """Adds the cases to what the session collects, so that -k and --deselect work on them."""
     report = yield
     if isinstance(collector, pytest.Session):
-        options = {name: _option(collector.config, name) for name in OPTIONS}
+        options = {name: _option(collector.config, name) for name in (*OPTIONS, "strict")}
         if options["adapter"] or options["command"]:
             from gumcheck.pytest_plugin.items import collect
 
@@ -41,7 +54,7 @@ def pytest_make_collect_report(
 
 def _option(config: pytest.Config, name: str) -> Any:
     """A tool named on the command line replaces one of either sort in the configuration."""
-    given = {key: config.getoption(f"gumcheck_{key}") for key in OPTIONS}
+    given = {key: config.getoption(f"gumcheck_{key}") for key in (*OPTIONS, "strict")}
     if name in ("adapter", "command") and (given["adapter"] or given["command"]):
         return given[name]
     return given[name] or config.getini(f"gumcheck_{name}") or None

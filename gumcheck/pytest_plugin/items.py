@@ -3,33 +3,26 @@
 import shlex
 from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import pytest
 
-from gumcheck.comparing import tolerances
+from gumcheck.comparing import changes, tolerances
 from gumcheck.errors import InputError
 from gumcheck.faults.trial import MISTAKES
 from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.selection import select
+from gumcheck.pytest_plugin import SUMMARY
+from gumcheck.pytest_plugin.run import Run
 from gumcheck.qualifying.questions import Plan
-from gumcheck.qualifying.run import Grader, examine
-from gumcheck.qualifying.tool import DEFAULT_TIMEOUT, Tool, choose_tool
-from gumcheck.record import schema
-from gumcheck.rendering.terminal import qualification_failures
+from gumcheck.qualifying.run import Grader
+from gumcheck.qualifying.tool import DEFAULT_TIMEOUT, choose_tool
+from gumcheck.rendering.evidence import departures
+from gumcheck.rendering.terminal import changed, qualification_failures
 
 # Each test is graded as it runs, before the number of simulated values is known. This bounds it.
 _SIMULATED_PER_CASE = 50
-
-
-@dataclass
-class _Run:
-    tool: Tool
-    plan: Plan
-    grader: Grader
-    graded: list[schema.Case] = field(default_factory=list)
 
 
 def collect(session: pytest.Session, options: Mapping[str, Any]) -> list[pytest.Item]:
@@ -43,12 +36,17 @@ def collect(session: pytest.Session, options: Mapping[str, Any]) -> list[pytest.
             _whole(options, "digits", 1),
             _whole(options, "trials", 10**5),
         )
+        baseline = changes.read_outcomes(Path(options["baseline"])) if options["baseline"] else None
+        if baseline:
+            baseline.require_overlap("qualify", [case.file.id for case in cases])
     except (InputError, ValueError) as error:
         raise pytest.UsageError(f"gumcheck: {error}") from None
     stack = ExitStack()
     session.config.add_cleanup(stack.close)
     multiple = tolerances.multiple(_SIMULATED_PER_CASE * len(cases))
-    run = _Run(stack.enter_context(tool), plan, Grader(tool, plan, multiple))
+    grader = Grader(stack.enter_context(tool), plan, multiple)
+    run = Run(tool, plan, grader, baseline, bool(options["strict"]))
+    session.config.stash[SUMMARY] = run.summary
     named: dict[str, Case | None] = {case.file.id: case for case in cases}
     return [
         _Item.from_parent(session, name=name, nodeid=f"gumcheck::{name}", case=case, run=run)
@@ -65,32 +63,39 @@ def _whole(options: Mapping[str, Any], name: str, least: int) -> int | None:
 
 
 class _Item(pytest.Item):
-    """A case; or, with none, the test that the cases were not all skipped."""
+    """A case; or, with none, the test of the run as a whole."""
 
-    def __init__(self, *, case: Case | None, run: _Run, **node: Any) -> None:
+    def __init__(self, *, case: Case | None, run: Run, **node: Any) -> None:
         super().__init__(**node)
         self._case, self._run = case, run
 
     def runtest(self) -> None:
-        run = self._run
         if self._case is None:
-            outcomes = {case.verdict for case in run.graded}
-            if (
-                outcomes
-                and outcomes <= {"pass", "unsupported"}
-                and schema.overall_verdict(run.graded) != "pass"
-            ):
-                pytest.fail("No valid problem passed: the run is no evidence.", pytrace=False)
+            _fail_for(self._run.objections())
             return
-        [graded] = run.grader.cases([list(examine(run.tool, self._case, run.plan))])
-        run.graded.append(graded)
+        run = self._run
+        graded = run.grade(self._case)
+        repeats = (f"To repeat it, send: {found.request}" for found in graded.reproducers)
+        failures = [*qualification_failures([graded], MISTAKES), *repeats]
+        if run.baseline:
+            found = changes.differences(run.baseline, run.outcomes([graded]))
+            worse = [f"worse  {changed(change)}" for change in found.worse]
+            worse += [f"new  {changed(change)}" for change in found.new_and_wrong if run.strict]
+            _fail_for(worse and worse + failures)
         if graded.verdict == "unsupported":
             pytest.skip(graded.checks[0].explanation)
         if graded.verdict != "pass":
-            repeats = (f"To repeat it, send: {found.request}" for found in graded.reproducers)
-            pytest.fail(
-                "\n".join([*qualification_failures([graded], MISTAKES), *repeats]), pytrace=False
-            )
+            if run.baseline:
+                pytest.xfail("It goes wrong, but nothing is worse than in the baseline.")
+            pytest.fail("\n".join(failures), pytrace=False)
+        # Its checks agree with the tool's own convention, which is no pass of the guide's clause.
+        if contradicted := departures([one for one in run.traced([graded]) if one.cases]):
+            pytest.xfail(" ".join(contradicted))
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self._case.text.path if self._case else self.path, 0, f"gumcheck: {self.name}"
+
+
+def _fail_for(lines: list[str]) -> None:
+    if lines:
+        pytest.fail("\n".join(lines), pytrace=False)

@@ -31,7 +31,12 @@ def as_entered(check: Check, entry: Entry, exact: bool) -> Check:
     One that is within it passes however short it is, since a spreadsheet drops trailing zeros.
     """
     update: dict[str, object] = {"where": entry.where}
-    ungraded: dict[str, object] = {"reported": None, "comparisons": [], "correct_digits": None}
+    ungraded: dict[str, object] = {
+        "reported": None,
+        "comparisons": [],
+        "correct_digits": None,
+        "weak": False,
+    }
     if entry.blank and check.status == "not-run":
         update["explanation"] = "The answer is blank."
     elif entry.no_evidence and check.status == "pass":

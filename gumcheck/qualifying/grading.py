@@ -6,6 +6,8 @@ from typing import Any
 from gumcheck.comparing import tolerances
 from gumcheck.comparing.comparison import compare, correct_digits
 from gumcheck.comparing.refusals import REFUSAL, refusal_check
+from gumcheck.comparing.weakness import is_weak
+from gumcheck.comparing.yardstick import yardstick
 from gumcheck.kinds.results import Result
 from gumcheck.qualifying import accuracy
 from gumcheck.qualifying.protocol import Answer
@@ -48,7 +50,7 @@ def _check(
 ) -> Check:
     method, value = question.request.method, result.as_value()
     reference = (result.analytic if method == "analytic" else result.reference) or 0.0
-    stick = accuracy.yardstick(question.run, result)
+    stick = yardstick(question.run, result)
     terms = accuracy.required(result, reference, stick, digits)
     if method == "monte-carlo" and result.simulated:
         terms |= tolerances.for_simulation(result.simulated, z)
@@ -64,6 +66,7 @@ def _check(
         graded = {
             "comparisons": [comparison],
             "correct_digits": correct_digits(reported, reference, scale),
+            "weak": is_weak(status, [comparison], stick.scale),
         }
     return Check(
         quantity=result.name,

@@ -2,36 +2,40 @@
 
 from gumcheck.comparing import tolerances
 from gumcheck.errors import nearest
+from gumcheck.evidence.requirements import trace
 from gumcheck.faults.trial import MISTAKES
 from gumcheck.kinds import KINDS
 from gumcheck.loading.cases import Case, load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.qualifying.protocol import Greeting
 from gumcheck.qualifying.questions import Plan
-from gumcheck.qualifying.run import Grader, examine
+from gumcheck.qualifying.run import Grader, describe_tool, examine
 from gumcheck.qualifying.tool import Mishap, Tool
+from gumcheck.rendering.evidence import departures
+from gumcheck.rendering.graded import digits_advice
 from gumcheck.rendering.terminal import qualification_failures
 
 _FIRST_CHOICE = "jcgm101-9.2.2-additive-normal"
 _EXAMPLE = '{"protocol":1, "name":"…", "version":"…", "kinds":["model"], "methods":["analytic"]}'
-_PLAN = Plan(trials=100_000)
 
 
-def check_handshake(tool: Tool) -> tuple[bool, list[str]]:
+def check_handshake(tool: Tool, digits: int | None = None) -> tuple[bool, list[str]]:
     """Whether the tool is ready for a run, and what to tell the user."""
-    greeting = tool.start()
+    greeting, plan = tool.start(), Plan(digits=digits, trials=100_000)
     if isinstance(greeting, Mishap):
         lines = [greeting.message, *_indented(tool.stderr)]
         return False, [*lines, 'Sent: {"type": "hello", "protocol": 1}', f"Expected: {_EXAMPLE}"]
     lines = [f"Greeting: {greeting.name} {greeting.version}", *_remarks(greeting)]
+    lines += departures(trace([], describe_tool(tool).conventions))
     if (case := _simplest(greeting)) is None:
         return False, [*lines, "It declares no kind and method that a bundled case has."]
-    [graded] = Grader(tool, _PLAN, tolerances.multiple(100)).cases(
-        [list(examine(tool, case, _PLAN))]
-    )
+    grader = Grader(tool, plan, tolerances.multiple(100))
+    [graded] = grader.cases([list(examine(tool, case, plan))])
     counts = ", ".join(f"{n} {status}" for status, n in graded.counts.items() if n)
     lines += [f"Problem {case.file.id}: {counts}", *qualification_failures([graded], MISTAKES)]
     lines += [f"To repeat it, send: {found.request}" for found in graded.reproducers]
+    if fewer := grader.fewer_digits():
+        lines.append(digits_advice(fewer))
     if graded.verdict == "unsupported":
         lines.append(f"It supports none of this problem: {graded.checks[0].explanation}")
     works = graded.verdict == "pass"

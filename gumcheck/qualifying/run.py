@@ -9,6 +9,7 @@ from gumcheck.faults.diagnosis import Graded, diagnose
 from gumcheck.faults.trial import MISTAKES, answered, detection
 from gumcheck.loading.cases import Case
 from gumcheck.qualifying.accuracy import TIGHT
+from gumcheck.qualifying.digits import fewer_digits
 from gumcheck.qualifying.entries import Entry, as_entered
 from gumcheck.qualifying.grading import grade
 from gumcheck.qualifying.protocol import Answer
@@ -17,6 +18,7 @@ from gumcheck.qualifying.shrinking import reproducer
 from gumcheck.qualifying.tool import Mishap, Tool, all_conventions
 from gumcheck.record import schema
 from gumcheck.record.build import assemble, describe_case
+from gumcheck.record.evidence import Standing
 from gumcheck.running import Evaluated
 
 _MOST_SIMULATIONS_SHRUNK = 8  # each attempt is a whole simulation, by the tool and by us
@@ -42,7 +44,7 @@ def qualify(
         progress(index, case.file.id, 0.0)
         asked.append(list(examine(tool, case, plan)))
     progress(len(cases), "diagnosis", 0.0)
-    return conclude(cases, asked, plan, _described(tool), tool)
+    return conclude(cases, asked, plan, describe_tool(tool), tool)
 
 
 def conclude(
@@ -67,16 +69,34 @@ def conclude(
         mistakes={name: mistake for name, mistake in MISTAKES.items() if name in named},
         cells=list(cells),
         notes=list(notes),
+        not_simulated=not_simulated(cases, described),
+        fewer_digits=grader.fewer_digits(),
     )
     record = assemble(cases, graded, plan.seed, plan.trials, "qualify", comparisons, qualification)
     found = detection(grader.answered, plan.digits, record.method.multiple)
+    update = {"detection": found, "standing": standing_of(cases, asked, graded, plan)}
+    return record.model_copy(update=update).with_verdict()
+
+
+def not_simulated(cases: Sequence[Case], tool: schema.Tool) -> int:
+    """How many cases lack their simulated checks, which are not even posed to such a tool."""
+    if "monte-carlo" in tool.methods:
+        return 0
+    return sum(bool(case.problem.SIMULATED) and not case.file.refusal for case in cases)
+
+
+def standing_of(
+    cases: Sequence[Case],
+    asked: Sequence[Sequence[Exchange]],
+    graded: Sequence[schema.Case],
+    plan: Plan,
+) -> Standing:
     used = [
         (case, _graded_run(exchanges, result))
         for case, exchanges, result in zip(cases, asked, graded, strict=True)
         if result.counts["pass"] or result.counts["fail"]
     ]
-    update = {"detection": found, "standing": standing(used, plan)}
-    return record.model_copy(update=update).with_verdict()
+    return standing(used, plan)
 
 
 def _graded_run(exchanges: Sequence[Exchange], case: schema.Case) -> Evaluated:
@@ -111,6 +131,7 @@ class Grader:
     def __init__(self, tool: Tool | None, plan: Plan, multiple: float) -> None:
         self._tool, self._plan, self._multiple = tool, plan, multiple
         self._simulations_shrunk = 0
+        self._graded: list[tuple[Graded, Answer | Mishap]] = []
         self.answered: list[Question] = []
 
     def cases(self, asked: Sequence[Sequence[Exchange]]) -> list[schema.Case]:
@@ -119,8 +140,13 @@ class Grader:
             Graded(one.question, self._checks(one)) for exchanges in asked for one in exchanges
         ]
         self.answered += filter(None, (answered(one.question, one.checks) for one in graded))
+        self._graded += zip(graded, (one.answer for some in asked for one in some), strict=True)
         diagnosed = iter(diagnose(graded))
         return [self._case(exchanges, diagnosed) for exchanges in asked]
+
+    def fewer_digits(self) -> schema.FewerDigits | None:
+        """Over everything that has been graded."""
+        return fewer_digits(self._graded, self._plan.digits, self._multiple)
 
     def _checks(self, one: Exchange) -> list[schema.Check]:
         checks = grade(one.question, one.answer, self._plan.digits, self._multiple)
@@ -161,7 +187,7 @@ def _simulated_values(exchange: Exchange) -> int:
     return sum(result.name in (exchange.answer.results or {}) for result in exchange.question.asked)
 
 
-def _described(tool: Tool) -> schema.Tool:
+def describe_tool(tool: Tool) -> schema.Tool:
     if (greeting := tool.greeting) is None:
         return schema.Tool(name="A tool that did not start", version="", invoked=tool.label)
     known = {key: choices[0] for key, choices in all_conventions().items()}

@@ -60,6 +60,7 @@ def assemble(
     """The record around judged cases. ``comparisons`` counts those with sampling error."""
     citations = (cite(case.file.source) for case in loaded if case.file.source)
     bundled = bundled_files()
+    conventions = qualification.tool.conventions if qualification else {}
     return schema.Record(
         format=1,
         command=command,
@@ -82,7 +83,7 @@ def assemble(
             source_multiple=tolerances.SOURCE_MULTIPLE,
         ),
         qualification=qualification,
-        traceability=[] if command == "evaluate" else trace(cases),
+        traceability=[] if command == "evaluate" else trace(cases, conventions),
         environment=schema.Environment(
             gumcheck=__version__,
             python=platform.python_version(),

@@ -34,7 +34,11 @@ class Laboratory(Part):
 
 
 class Traced(Part):
-    """A requirement, with the statuses of the checks that bear on it in each case."""
+    """A requirement, with the statuses of the checks that bear on it in each case.
+
+    One that the tool's conventions contradict is never passed: its checks were graded against
+    those conventions, and so at best leave it untested.
+    """
 
     id: str
     source: str
@@ -46,6 +50,11 @@ class Traced(Part):
     status: Coverage
     cases: dict[str, dict[Status, int]]
     left_out: list[str]  # its bundled cases that were not run
+    contradicted_by: dict[str, str] = {}  # each such convention, as "key = value", and why
+
+    @property
+    def outcome(self) -> Coverage | Literal["contradicted"]:
+        return "contradicted" if self.contradicted_by and self.status == "untested" else self.status
 
 
 class Standing(Part):
@@ -67,6 +76,7 @@ class Changed(Part):
     quantity: str
     old: Status | None
     new: Status | None
+    detail: str = ""  # what changed, where the statuses do not show it
 
 
 class Baseline(Part):

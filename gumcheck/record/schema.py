@@ -90,6 +90,7 @@ class Check(Part):
     where: str = ""
     explanation: str = ""
     note: str = ""
+    weak: bool = False  # it agrees, but could hardly have failed: see gumcheck.comparing.weakness
     shown: Scale
     comparisons: list[Comparison]
 
@@ -282,6 +283,14 @@ class MappedCell(Part):
     varied: bool | None = None  # None for a result
 
 
+class FewerDigits(Part):
+    """Of the ``values`` that just missed the required accuracy, ``digits`` admits ``passing``."""
+
+    digits: int
+    values: int
+    passing: int
+
+
 class Qualification(Part):
     """The accuracy required: ``digits`` significant digits, or else the fraction ``tight``."""
 
@@ -292,6 +301,8 @@ class Qualification(Part):
     mistakes: dict[str, Mistake] = {}  # those that a diagnosis names
     cells: list[MappedCell] = []
     notes: list[str] = []  # what limits this run's evidence
+    not_simulated: int = 0  # cases with simulated results, where the tool has no such method
+    fewer_digits: FewerDigits | None = None
 
 
 def _time(text: str) -> str:
@@ -327,6 +338,11 @@ class Record(Part):
         """Of the statuses that this command can give."""
         counts = count_statuses(check for case in self.cases for check in case.checks)
         return {s: counts[s] for s in (_OF_TOOLS if self.command == "qualify" else _OF_VALIDATION)}
+
+    @property
+    def weak_counts(self) -> dict[Status, int]:
+        """How many of ``counts`` could hardly have failed."""
+        return count_statuses(c for case in self.cases for c in case.checks if c.weak)
 
     @property
     def unmet(self) -> list[Traced]:

@@ -3,26 +3,46 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from gumcheck.record.evidence import Coverage, Traced
+from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import STATUSES, Record
 
-_WORDS: dict[Coverage, str] = {
+_WORDS: dict[str, str] = {
     "pass": "passed",
     "partial": "passed in part",
     "fail": "failed",
     "incomplete": "went unanswered",
     "untested": "went untested",
+    "contradicted": "contradicted by a declared convention",
 }
 
 
 def coverage(requirements: Sequence[Traced]) -> str:
-    counts = Counter(one.status for one in requirements)
+    counts = Counter[str](one.outcome for one in requirements)
     return ", ".join(f"{counts[key]} {word}" for key, word in _WORDS.items() if counts[key])
 
 
 def tally(requirement: Traced) -> str:
     counts = {s: sum(case.get(s, 0) for case in requirement.cases.values()) for s in STATUSES}
     return ", ".join(f"{count} {status}" for status, count in counts.items() if count) or "–"
+
+
+def departures(requirements: Sequence[Traced]) -> list[str]:
+    """A sentence for each declared convention that departs from a guide."""
+    found: dict[str, list[Traced]] = {}
+    for one in requirements:
+        for convention in one.contradicted_by:
+            found.setdefault(convention, []).append(one)
+    return [
+        f"The convention {name} departs from "
+        + "; and from ".join(f"{r.source}, {r.clause}: {r.contradicted_by[name]}" for r in some)
+        + f". The tool was graded by it, and does not meet {' or '.join(r.id for r in some)}."
+        for name, some in found.items()
+    ]
+
+
+def departing(record: Record) -> str:
+    """Those conventions by name alone."""
+    return ", ".join(dict.fromkeys(c for one in record.traceability for c in one.contradicted_by))
 
 
 def version_conflict(record: Record) -> str:
@@ -38,6 +58,7 @@ def version_conflict(record: Record) -> str:
 def terminal_lines(record: Record) -> Iterator[str]:
     if conflict := version_conflict(record):
         yield f"note  {conflict}"
-    yield from (f"needed  {one.id} {_WORDS[one.status]}: {one.title}" for one in record.unmet)
+    yield from (f"convention  {text}" for text in departures(record.traceability))
+    yield from (f"needed  {one.id} {_WORDS[one.outcome]}: {one.title}" for one in record.unmet)
     missed = record.standing.failed if record.standing else []
     yield from (f"not reproduced by this installation  {name}" for name in missed[:10])

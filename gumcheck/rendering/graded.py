@@ -8,6 +8,7 @@ from gumcheck.record.schema import (
     WRONG,
     Case,
     Check,
+    FewerDigits,
     Mistake,
     Qualification,
     Record,
@@ -165,6 +166,18 @@ def accuracy_statement(qualification: Qualification) -> str:
         fraction = numbers.significant(qualification.tight, 2)
         return f"Tight numerical agreement: a relative error of {fraction}"
     return f"{qualification.digits} significant digit(s) of the uncertainty (JCGM 101 7.9.2)"
+
+
+def digits_advice(found: FewerDigits) -> str:
+    left = found.values - found.passing
+    share = f"{found.passing} of the {found.values}" if left else f"all {found.values}"
+    return (
+        "The tool's values are close, but have fewer correct digits than were required. If that "
+        f"is enough for your use, run with --digits {found.digits}, which passes "
+        + (f"{share} values that missed." if found.values > 1 else "the value that missed.")
+        + " The rest are estimates or interval ends that are too coarse beside their u."
+        * bool(left)
+    )
 
 
 def _number(value: float | None, check: Check) -> str:

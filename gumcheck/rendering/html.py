@@ -125,9 +125,15 @@ def _render(template: str, **context: object) -> str:
         coverage=evidence.coverage,
         tally=evidence.tally,
         version_conflict=evidence.version_conflict,
+        departures=evidence.departures,
+        departing=evidence.departing,
+        digits_advice=graded.digits_advice,
+        verdict_words=summary.verdict_words,
+        extent=summary.extent,
         text=_text,
         prose=_prose,
     )
+    environment.globals["weak_meaning"] = summary.WEAK_MEANING
     return environment.get_template(template).render(context)
 
 

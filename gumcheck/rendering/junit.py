@@ -3,8 +3,10 @@
 import re
 import xml.etree.ElementTree as ET
 
+from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import Case, Check, Record
-from gumcheck.rendering.summary import headline
+from gumcheck.rendering.evidence import departures
+from gumcheck.rendering.summary import WEAK_MEANING, verdict_line
 from gumcheck.rendering.terminal import why
 
 _TAGS = {
@@ -22,10 +24,13 @@ def render_junit(record: Record) -> bytes:
     """The verdict is a test of its own, so that a run with nothing but skips is not green."""
     root = ET.Element("testsuites", name=f"gumcheck {record.command}")
     root.extend(_suite(case) for case in record.cases)
+    if unmet := [one for one in record.traceability if one.contradicted_by or one in record.unmet]:
+        ET.SubElement(root, "testsuite", name="requirements").extend(map(_requirement, unmet))
     verdict = ET.SubElement(root, "testsuite", name="verdict")
     test = ET.SubElement(verdict, "testcase", classname="gumcheck", name="verdict")
     if record.verdict != "pass":
-        ET.SubElement(test, "failure", type=record.verdict, message=headline(record))
+        ET.SubElement(test, "failure", type=record.verdict, message=verdict_line(record))
+    ET.SubElement(test, "system-out").text = verdict_line(record)
     for element in (root, *root):
         element.set("tests", str(len(element.findall(".//testcase"))))
         for tag, attribute in (
@@ -52,4 +57,14 @@ def _test(case: Case, check: Check) -> ET.Element:
     test = ET.Element("testcase", classname=case.id, name=name)
     if tag := _TAGS.get(check.status):
         ET.SubElement(test, tag, message=why(check), type=check.status)
+    elif check.weak:
+        ET.SubElement(test, "system-out").text = WEAK_MEANING
+    return test
+
+
+def _requirement(one: Traced) -> ET.Element:
+    """One that is not met. It fails the run only if the laboratory needs it."""
+    test = ET.Element("testcase", classname="requirements", name=one.id)
+    message = " ".join(departures([one])) or f"{one.title}: {one.outcome}"
+    ET.SubElement(test, "failure" if one.needed else "skipped", message=message, type=one.outcome)
     return test

@@ -30,6 +30,10 @@ TOOL_MEANINGS: dict[Status, str] = {
     "timeout": "It did not answer in time.",
     "not-run": "It left the result out without saying why, or could not be asked.",
 }
+WEAK_MEANING = (
+    "It could hardly have failed: the tolerance is as large as the value itself, or larger. "
+    "It is no evidence for a requirement."
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,10 @@ class Group:
     @property
     def counts(self) -> dict[Status, int]:
         return count_statuses(check for case in self.cases for check in case.checks)
+
+    @property
+    def weak_counts(self) -> dict[Status, int]:
+        return count_statuses(c for case in self.cases for c in case.checks if c.weak)
 
 
 def groups(record: Record) -> list[Group]:
@@ -70,19 +78,54 @@ def plural(count: int, noun: str, several: str = "") -> str:
     return f"{count} {noun if count == 1 else several or noun + 's'}"
 
 
+def verdict_words(record: Record) -> str:
+    """The verdict; but a tool's pass is partial if it declined, or redefined, part of the run."""
+    if record.verdict != "pass" or not (found := record.qualification):
+        return record.verdict
+    undeclared = found.not_simulated and found.tool.medium == "process"
+    contradicted = any(one.contradicted_by and one.cases for one in record.traceability)
+    return "partial pass" if record.counts["unsupported"] or undeclared or contradicted else "pass"
+
+
+def extent(record: Record) -> str:
+    """How much a tool's verdict covers."""
+    if not record.qualification:
+        return ""
+    return answered(record.counts, record.qualification.not_simulated)
+
+
+def answered(counts: dict[Status, int], not_simulated: int) -> str:
+    given, asked = counts["pass"] + counts["fail"], sum(counts.values())
+    return f"{given} of {plural(asked, 'check')} answered" + ", no Monte Carlo" * bool(
+        not_simulated
+    )
+
+
+def verdict_line(record: Record) -> str:
+    covered = f"{extent(record)}. " * bool(record.qualification)
+    return f"{verdict_words(record).upper()}: {covered}{headline(record)}"
+
+
 def headline(record: Record) -> str:
     """The verdict's grounds."""
     if record.standing and record.standing.failed:
         return "This installation of gumcheck did not reproduce its own references."
     unmet = f" {plural(len(record.unmet), 'needed requirement')} did not pass."
-    return _of_checks(record) + unmet * bool(record.unmet)
+    weak = sum(record.weak_counts.values())
+    departs = any(one.contradicted_by for one in record.traceability)
+    return (
+        _of_checks(record)
+        + f" {plural(weak, 'check')} could hardly have failed." * bool(weak)
+        + " The tool's conventions depart from a guide." * departs
+        + unmet * bool(record.unmet)
+    )
 
 
 def _of_checks(record: Record) -> str:
     counts, unchecked = record.counts, sum(not case.checks for case in record.cases)
     checks = f"{plural(sum(counts.values()), 'check')} in {plural(len(record.cases), 'case')}"
     if record.command == "qualify":
-        return _of_tool(counts, checks, overall_verdict(record.cases))
+        return _of_tool(counts, len(record.cases), overall_verdict(record.cases))
     if counts["fail"]:
         return f"{counts['fail']} of {checks} failed."
     if unchecked:
@@ -90,7 +133,7 @@ def _of_checks(record: Record) -> str:
     return f"{checks}; none failed."
 
 
-def _of_tool(counts: dict[Status, int], checks: str, verdict: str) -> str:
+def _of_tool(counts: dict[Status, int], cases: int, verdict: str) -> str:
     unanswered = sum(counts[status] for status in WRONG[1:])
     lacking = "were unsupported" if counts["unsupported"] > 1 else "was unsupported"
     parts = {
@@ -100,7 +143,7 @@ def _of_tool(counts: dict[Status, int], checks: str, verdict: str) -> str:
     }
     others = "".join(f", {count} {what}" for what, count in parts.items() if count)
     empty = " No valid problem passed." * (verdict == "incomplete" and not unanswered)
-    return f"Of {checks}, {counts['pass']} passed{others}.{empty}"
+    return f"In {plural(cases, 'case')}, {plural(counts['pass'], 'check')} passed{others}.{empty}"
 
 
 def detection_statement(record: Record) -> str:

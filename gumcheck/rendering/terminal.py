@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from gumcheck.comparing.changes import Difference
+from gumcheck.comparing.changes import Change, Difference
 from gumcheck.record.schema import Case, Check, Mistake, Record
 from gumcheck.rendering import evidence, graded, summary
 from gumcheck.rendering.evaluation import assumptions_table, outcome
@@ -26,6 +26,8 @@ def run_summary(record: Record) -> Iterator[str]:
             yield f"Calculated by {tool.calculated_by}."
         yield from qualification_failures(record.cases, record.qualification.mistakes)
         yield from (f"note  {text}" for text in record.qualification.notes)
+        if fewer := record.qualification.fewer_digits:
+            yield f"digits  {graded.digits_advice(fewer)}"
     else:
         yield from failure_lines(record)
     for case in record.cases:
@@ -45,8 +47,19 @@ def run_summary(record: Record) -> Iterator[str]:
     yield from evidence.terminal_lines(record)
     if record.detection:
         yield summary.detection_statement(record)
-    yield ", ".join(f"{count} {status}" for status, count in record.counts.items())
-    yield f"{record.verdict.upper()}: {summary.headline(record)}"
+    yield from _count_lines(record)
+    yield summary.verdict_line(record)
+
+
+def _count_lines(record: Record) -> Iterator[str]:
+    weak = record.weak_counts
+    if cases := [case.id for case in record.cases if any(check.weak for check in case.checks)]:
+        where = ", ".join(cases[:3] + ["…"] * (len(cases) > 3))
+        yield f"† marks a check in {where}. {summary.WEAK_MEANING}"
+    yield ", ".join(
+        f"{count - weak[status]} {status}" + f", {weak[status]} {status}†" * bool(weak[status])
+        for status, count in record.counts.items()
+    )
 
 
 def failure_lines(record: Record, word: str = "fail") -> Iterator[str]:
@@ -95,15 +108,25 @@ def difference(found: Difference, most: int | None = _MOST_FAILURES) -> Iterator
         ("better", found.better[:most]),
         ("worse", found.worse),
     ):
-        for change in changes:
-            case, method, quantity, _ = change.key
-            what = f"{quantity} ({method})" if method else quantity
-            yield f"{word}  {case}  {what}: {change.old or 'absent'} -> {change.new or 'absent'}"
+        yield from (f"{word}  {changed(change)}" for change in changes)
     yield from found.remarks
     yield (
         f"Against the earlier run: {len(found.worse)} worse, {len(found.better)} better, "
         f"{len(found.other)} new or otherwise changed, {found.unchanged} unchanged."
     )
+
+
+def objections(found: Sequence[str], most: int | None = _MOST_FAILURES) -> Iterator[str]:
+    yield from (f"Not accepted under --strict: {text}." for text in found[:most])
+    if more := len(found) - len(found[:most]):
+        yield f"and {more} more"
+
+
+def changed(change: Change) -> str:
+    case, method, quantity, _ = change.key
+    what = f"{quantity} ({method})" if method else quantity
+    statuses = f"{change.old or 'absent'} -> {change.new or 'absent'}"
+    return f"{case}  {what}: {statuses}" + f"; {change.detail}" * bool(change.detail)
 
 
 def comparison(records: Sequence[Record]) -> Iterator[str]:
@@ -112,7 +135,10 @@ def comparison(records: Sequence[Record]) -> Iterator[str]:
     rows = [
         [f.kind, f.method, f.name, *(t.text for t in f.tallies)] for f in graded.features(records)
     ]
-    rows.append(["Verdict", "", "", *(record.verdict for record in records)])
+    rows.append(["Covers", "", "", *map(summary.extent, records)])
+    if any(departing := [evidence.departing(record) for record in records]):
+        rows.append(["Departs from a guide", "", "", *(text or "–" for text in departing)])
+    rows.append(["Verdict", "", "", *map(summary.verdict_words, records)])
     columns = ["Kind", "Method", "Feature", *(f"{tool.name} {tool.version}" for tool in tools)]
     yield from table_lines(
         ShownTable("Checks by feature", columns, [[Aligned(t) for t in row] for row in rows])

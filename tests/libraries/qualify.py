@@ -30,9 +30,13 @@ def qualify(name, out, update):
 
 
 def write_baseline(name, record):
-    """Only the statuses, a case on a line, so that a change can be read in a diff."""
-    passing = {"id": True, "created": True, "cases": {"__all__": {"sha256"}}}
-    outcomes = outcomes_of(record).model_dump(exclude=passing)
+    """The statuses, and the values that fail; a case on a line, to be read in a diff."""
+    passing = dict.fromkeys(("id", "created", "traceability", "standing"), True)
+    outcomes = outcomes_of(record).model_dump(exclude=passing | {"cases": {"__all__": {"sha256"}}})
+    for check in (check for case in outcomes["cases"] for check in case["checks"]):
+        del check["comparisons"]
+        if check["status"] != "fail":
+            del check["reported"], check["reference"], check["tolerance"]
     cases = ",\n".join(json.dumps(case, separators=(",", ":")) for case in outcomes.pop("cases"))
     text = f'{json.dumps(outcomes)[:-1]}, "cases": [\n{cases}\n]}}\n'
     (HERE / f"{name}.json").write_bytes(text.encode())
