@@ -289,6 +289,7 @@ class FewerDigits(Part):
     digits: int
     values: int
     passing: int
+    far: int = 0  # further values, which missed by more
 
 
 class Qualification(Part):

@@ -169,14 +169,15 @@ def accuracy_statement(qualification: Qualification) -> str:
 
 
 def digits_advice(found: FewerDigits) -> str:
-    left = found.values - found.passing
-    share = f"{found.passing} of the {found.values}" if left else f"all {found.values}"
+    left, several = found.values - found.passing, found.values > 1
+    which = f"{found.passing} of them" if left else "them all" if several else "it"
     return (
-        "The tool's values are close, but have fewer correct digits than were required. If that "
-        f"is enough for your use, run with --digits {found.digits}, which passes "
-        + (f"{share} values that missed." if found.values > 1 else "the value that missed.")
-        + " The rest are estimates or interval ends that are too coarse beside their u."
+        f"{found.values} {'values are' if several else 'value is'} close, but with fewer correct "
+        "digits than were required. If that is enough for your use, run with "
+        f"--digits {found.digits}, which passes {which}."
+        + " The rest must be exact, or are estimates or interval ends too coarse beside their u."
         * bool(left)
+        + f" {found.far} more missed by over 1 part in 10⁴; look at those first." * bool(found.far)
     )
 
 
