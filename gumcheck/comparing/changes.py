@@ -46,27 +46,35 @@ class _Check(Part):
             return {}
         if self.reported is None or self.reference is None:
             return {
-                c.of: _Miss(abs(c.value - c.reference), c.reference, _noise(c))
+                c.of: _Miss(c.value, c.reference, _noise(c))
                 for c in self.comparisons
                 if c.must_agree and not (c.one_sided and c.agrees)
             }
         noise = self.tolerance * (self.method == "monte-carlo")
         noise = next(map(_noise, self.comparisons), noise)
-        return {"tool": _Miss(abs(self.reported - self.reference), self.reference, noise)}
+        return {"tool": _Miss(self.reported, self.reference, noise)}
 
 
 @dataclass(frozen=True)
 class _Miss:
-    """Another seed, or another machine, may move the ``error`` by as much as ``noise``."""
+    """Another seed, or another machine, may move the ``value`` by as much as ``noise``."""
 
-    error: float
+    value: float
     reference: float
     noise: float
 
+    @property
+    def error(self) -> float:
+        return abs(self.value - self.reference)
+
     def dwarfs(self, other: "_Miss", relative: bool) -> bool:
+        """A value that dwindles is never off by more than 100 %, so it is its own measure too."""
         both = relative and self.reference and other.reference
         scale = abs(self.reference / other.reference) if both else 1.0
-        return self.error - self.noise > _MARKEDLY * (other.error + other.noise) * scale
+        least, most = self.error - self.noise, other.error + other.noise
+        large, small = abs(other.value) - other.noise, abs(self.value) + self.noise
+        dwindled = least > most * scale and least * large > _MARKEDLY * most * small
+        return dwindled or least > _MARKEDLY * most * scale
 
 
 def _noise(comparison: Comparison) -> float:
@@ -227,7 +235,8 @@ def _errors(
 
 
 def _moved(key: Key, how: str, was: _Miss, now: _Miss) -> Change:
-    return Change(key, "fail", "fail", f"its error {how} from {was.error:.2g} to {now.error:.2g}")
+    errors = f"from {was.error:.2g} to {now.error:.2g}"
+    return Change(key, "fail", "fail", f"its error {how} {errors}, on {now.reference:.3g}")
 
 
 def _contradicted(old: Outcomes, new: Outcomes) -> Iterator[Change]:
