@@ -7,6 +7,7 @@ from gumcheck.cli.output import DOCUMENTS, RECORD_ALONE, Output, exit_code
 from gumcheck.comparing import changes
 from gumcheck.errors import bad_input
 from gumcheck.evidence.filing import filed_with
+from gumcheck.evidence.requirements import wrongly_met
 from gumcheck.record import store
 from gumcheck.record.seal import is_unedited
 from gumcheck.rendering import terminal
@@ -38,7 +39,7 @@ def report(
     copies = {} if in_place or formats == RECORD_ALONE else filed_with(loaded, path.parent)
     complete = output.write(loaded, stored, copies, edited)
     if loaded.command != "evaluate":
-        say_all(terminal.run_summary(loaded))
+        say_all([*wrongly_met(loaded), *terminal.run_summary(loaded)])
     return exit_code(loaded, complete)
 
 

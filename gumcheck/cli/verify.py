@@ -11,6 +11,7 @@ from gumcheck.cli.console import progress, say, say_all
 from gumcheck.errors import bad_input
 from gumcheck.evidence import signing
 from gumcheck.evidence.manifest import MANIFEST, hash_of
+from gumcheck.evidence.requirements import wrongly_met
 from gumcheck.evidence.verification import Finding, inspect
 from gumcheck.record import store
 from gumcheck.record.schema import Record, short_id
@@ -26,6 +27,8 @@ def verify(folder: Path, rerun: bool, trust: tuple[Path, ...], workers: int | No
         record = found.record
         verdict = verdict_words(record) + f" ({extent(record)})" * bool(record.qualification)
         say(f"Run {short_id(record.id)} of {record.created}, with the verdict {verdict}.")
+        for warning in wrongly_met(record):
+            say(warning)
     if digest := hash_of(folder / MANIFEST):
         say(f"SHA-256 of {MANIFEST}: {digest}")
     findings = found.findings + _signatures(folder / store.PDF, trust)

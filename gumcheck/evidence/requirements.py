@@ -12,7 +12,7 @@ from gumcheck.loading.messages import validated
 from gumcheck.loading.selection import bundled_files
 from gumcheck.loading.text import read_toml
 from gumcheck.record.evidence import Coverage, Traced
-from gumcheck.record.schema import WRONG, Case, Check, Method, Status
+from gumcheck.record.schema import WRONG, Case, Check, Method, Record, Status
 from gumcheck.tables import Table
 
 _EVIDENCE: frozenset[Status] = frozenset(("pass", "reproduced", "rounding", "erratum"))
@@ -58,6 +58,18 @@ def trace(cases: Sequence[Case], conventions: Conventions | None = None) -> list
     left_out = [name for name in bundled_files() if name not in run]
     return [
         _traced(key, one, cases, left_out, conventions or {}) for key, one in requirements().items()
+    ]
+
+
+def wrongly_met(record: Record) -> list[str]:
+    """Warnings for a stored record that credits a requirement which its conventions contradict."""
+    conventions = record.qualification.tool.conventions if record.qualification else {}
+    against = {one.id: one.contradicted_by for one in trace([], conventions)}
+    return [
+        f"Warning: the record credits {one.id}, which {' and '.join(against[one.id])} contradicts. "
+        "Repeat the run."
+        for one in record.traceability
+        if one.status in ("pass", "partial") and against.get(one.id)
     ]
 
 

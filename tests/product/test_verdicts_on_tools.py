@@ -9,7 +9,7 @@ import xml.etree.ElementTree as ET
 import pytest
 
 from gumcheck.comparing.changes import Outcomes, between, objections, read_outcomes
-from gumcheck.evidence.requirements import requirements, trace
+from gumcheck.evidence.requirements import requirements, trace, wrongly_met
 from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.qualifying.tool import all_conventions
@@ -113,6 +113,13 @@ def test_a_contradicted_requirement_is_met_nowhere(tool, qualify, tmp_path):
     assert junit.find(".//testcase[@name='multi-mc-student']/skipped") is not None
 
 
+def test_a_stored_record_that_credits_one_is_warned_of(tool, qualify):
+    _, record = qualify(tool(conventions=NORMAL), *STUDENT)
+    assert wrongly_met(record) == []
+    [warning] = wrongly_met(record.model_copy(update={"traceability": trace(record.cases)}))
+    assert "credits mc-student, which sampling = normal contradicts" in warning
+
+
 def test_an_open_choice_is_not_accused(tool, qualify):
     chosen = {"dof_rounding": "fractional", "sampling": "student-t", "copula": "plain"}
     done, record = qualify(tool(conventions=chosen), *STUDENT, "trap-model-coverage-90")
@@ -177,13 +184,24 @@ def test_a_tool_that_rounds_is_told_the_digits_that_fit(digits, tool, qualify):
     ("value", "case"),
     [
         ("v * 1.001", "trap-model-rectangular"),
-        ("float(f'{v:.6g}') * (1.1 if name == 'y.U' else 1)", "trap-model-rectangular"),
+        ("v * (1 + 1e-6 if name == 'y.U' else 1.1)", "trap-model-rectangular"),
         ("v * (1 + 1e-6 * name.endswith('estimate'))", "trap-model-offset"),  # by very many u
     ],
 )
 def test_a_wrong_tool_is_not_told(value, case, tool, qualify):
     done, _ = qualify(tool(value), case)
     assert (done.returncode, "--digits" in done.stdout) == (1, False)
+
+
+def test_one_mistake_does_not_hide_the_rounding_of_the_rest(tool, qualify):
+    flawed = tool("float(f'{v:.6g}') * (1.1 if name == 'l.k' else 1)")
+    both = (flawed, "gum-h1-end-gauge")
+    done, record = qualify(*both)
+    advice = record.qualification.fewer_digits
+    assert (done.returncode, advice.far, "1 more missed by over" in done.stdout) == (1, 1, True)
+    _, again = qualify(*both, "--digits", advice.digits)
+    assert again.counts["fail"] == record.counts["fail"] - advice.passing
+    assert [c.status for c in again.cases[0].checks if c.quantity == "l.k"] == ["fail"]
 
 
 def failing(error, method="analytic", tolerance=1e-8, reference=1.0, sha256="", **more):
@@ -200,6 +218,12 @@ def failing(error, method="analytic", tolerance=1e-8, reference=1.0, sha256="", 
         (failing(1e-6), failing(-1e-5), 1, 0),
         (failing(1e-6), failing(2e-6), 0, 0),
         (failing(0.1), failing(1e-3), 0, 1),
+        (failing(-0.5), failing(-0.99), 1, 0),  # too small by a factor of 2, then of 100
+        (failing(-0.5), failing(-1), 1, 0),
+        (failing(-0.5), failing(-0.6), 0, 0),
+        (failing(-1), failing(-1), 0, 0),
+        (failing(-0.99), failing(-0.5), 0, 1),
+        (failing(-0.99, "monte-carlo", 0.01), failing(-0.999, "monte-carlo", 0.01), 0, 0),
         # A bias of 0.02 can show as either, within these sampling tolerances.
         (failing(0.011, "monte-carlo", 0.01), failing(0.05, "monte-carlo", 0.03), 0, 0),
         (failing(0.011, "monte-carlo", 0.01), failing(0.5, "monte-carlo", 0.01), 1, 0),
