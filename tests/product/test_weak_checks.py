@@ -29,6 +29,7 @@ def test_the_rule(value, u, quantity, printed, weak, case_file, validate):
     [check] = record.cases[0].checks
     assert (record.verdict, check.status, check.weak) == ("pass", "reproduced", weak)
     assert ("†" in "".join(run_summary(record))) is weak
+    assert ("Nothing needs attention" in render_html(record, brief=True)) is not weak
 
 
 def test_the_remainders_are_marked_and_counted_apart(validate):
