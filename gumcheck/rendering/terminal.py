@@ -135,10 +135,12 @@ def comparison(records: Sequence[Record]) -> Iterator[str]:
     rows = [
         [f.kind, f.method, f.name, *(t.text for t in f.tallies)] for f in graded.features(records)
     ]
-    rows.append(["Covers", "", "", *map(summary.extent, records)])
     if any(departing := [evidence.departing(record) for record in records]):
         rows.append(["Departs from a guide", "", "", *(text or "–" for text in departing)])
-    rows.append(["Verdict", "", "", *map(summary.verdict_words, records)])
+    partial = (summary.verdict_words(record) != record.verdict for record in records)
+    covers = ("in part: " * p + summary.extent(r) for p, r in zip(partial, records, strict=True))
+    rows.append(["Covers", "", "", *covers])
+    rows.append(["Verdict", "", "", *(record.verdict for record in records)])
     columns = ["Kind", "Method", "Feature", *(f"{tool.name} {tool.version}" for tool in tools)]
     yield from table_lines(
         ShownTable("Checks by feature", columns, [[Aligned(t) for t in row] for row in rows])
