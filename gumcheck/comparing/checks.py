@@ -86,6 +86,7 @@ def judge(run: Evaluated, planned: Planned, multiple: float) -> Check:
         monte_carlo=value.monte_carlo,
         published=comparisons[0].value if check.published else None,
         standard_error=value.standard_error,
+        corners=value.corners,
         printed=f"({check.published}) − ({check.minus})" if check.minus else check.published,
         printed_digits=digits,
         correction=check.erratum.correction if check.erratum else None,

@@ -36,6 +36,7 @@ class Simulated:
     second_order: float = 0.0
     rounding: float = 0.0
     at_most: float | None = None
+    corners: bool = False  # found at the corners of an error box, and not by chance
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,7 @@ class Result:
             unit=self.unit,
             analytic=self.analytic,
             infinite=self.infinite,
+            corners=bool(self.simulated and self.simulated.corners),
             monte_carlo=statistic.value if statistic else None,
             standard_error=statistic.standard_error if statistic else None,
         )
@@ -187,6 +189,21 @@ class Results:
         rounding += result.rounding
         simulated = Simulated(statistic, expected, second_order, rounding, at_most)
         self.by_name[name] = replace(result, simulated=simulated)
+
+    def search(
+        self,
+        name: str,
+        value: float,
+        *,
+        second_order: float = 0.0,
+        rounding: float = 0.0,
+        at_most: float | None = None,
+    ) -> None:
+        """The twin of a limit: the largest error at the corners of its box."""
+        found = Simulated(
+            Statistic(_finite(value), 0.0), None, second_order, rounding, at_most, True
+        )
+        self.by_name[name] = replace(self.by_name[name], simulated=found)
 
     def add_simulated(self, name: str, label: str, unit: str, exact: bool = False) -> None:
         """Make room for a result that has no analytic twin."""

@@ -90,6 +90,7 @@ class Check(Part):
     where: str = ""
     explanation: str = ""
     note: str = ""
+    corners: bool = False  # as in Value
     weak: bool = False  # it agrees, but could hardly have failed: see gumcheck.comparing.weakness
     shown: Scale
     comparisons: list[Comparison]
@@ -105,6 +106,7 @@ class Value(Part):
     monte_carlo: float | None
     standard_error: float | None
     infinite: bool = False
+    corners: bool = False  # monte_carlo is from a search of the error box, and is no statistic
 
 
 class Layer(Part):

@@ -80,7 +80,16 @@ def comparison_table(case: Case) -> ShownTable:
     for check in case.checks:
         scale = CheckScale(check, scale)
         rows += [_row(check, c, scale, analytic.get(check.quantity)) for c in check.comparisons]
-    names = ("Quantity", "Unit", "Analytic", "Expected", "Monte Carlo", "Tolerance", "Outcome")
+    names = (
+        "Quantity",
+        "Unit",
+        "Analytic",
+        "Expected",
+        "Monte Carlo",
+        "Corners",
+        "Tolerance",
+        "Outcome",
+    )
     columns = {
         name: numbers.align(texts) if name in names[2:-1] else list(map(Aligned, texts))
         for name, texts in zip(names, zip(*rows, strict=True), strict=False)
@@ -97,7 +106,8 @@ def _row(check: Check, found: Comparison, scale: CheckScale, analytic: float | N
         scale.unit,
         ours,
         "" if expected == ours else expected,
-        scale.number(found.value),
+        scale.number(found.value) * (not check.corners),
+        scale.number(found.value) * check.corners,
         scale.tolerance(found),
         ("is within it" if found.one_sided else agrees) if found.agrees else "DISAGREES",
     ]

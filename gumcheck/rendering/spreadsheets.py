@@ -47,7 +47,7 @@ def render_xlsx(record: Record) -> bytes:
     widths = [34, *(max(18, len(str(name)) + 4) for name in rows[4][1:])]
     _write(budget, rows, headings, widths)
     _write(book.create_sheet("Statement"), list(_remarks(record)), [], [24, 110])
-    _write(book.create_sheet("All results"), _all_results(case), [1], [32, 60, 22, 22, 22, 16])
+    _write(book.create_sheet("All results"), _all_results(case), [1], [32, 60, 22, 22, 22, 16, 22])
     book.properties.lastModifiedBy = XLSX_SAVED_BY
     return xlsx_bytes(book)
 
@@ -80,16 +80,19 @@ def _remarks(record: Record) -> Iterator[tuple[str, str]]:
 
 
 def _all_results(case: Case) -> list[Row]:
+    searched = any(value.corners for value in case.results)
     return [
-        ["Name", "Quantity", "Analytic", "Monte Carlo", "Standard error", "Unit"],
+        ["Name", "Quantity", "Analytic", "Monte Carlo", "Standard error", "Unit"]
+        + ["Corners"] * searched,
         *(
             [
                 v.name,
                 v.label,
                 "∞" if v.infinite else v.analytic,
-                v.monte_carlo,
-                v.standard_error,
+                None if v.corners else v.monte_carlo,
+                None if v.corners else v.standard_error,
                 v.unit,
+                *[v.monte_carlo] * v.corners,
             ]
             for v in case.results
         ),

@@ -40,11 +40,14 @@ def results_table(case: Case) -> ShownTable:
         "Name": [Aligned(value.name) for value in results],
         "Quantity": [Aligned(value.label) for value in results],
         "Analytic": numbers.align([_analytic(value) for value in results]),
-        "Monte Carlo": numbers.align([_simulated(value) for value in results]),
+        "Monte Carlo": numbers.align([_simulated(v) * (not v.corners) for v in results]),
+        "Corners": numbers.align([_simulated(value) * value.corners for value in results]),
         "Unit": [Aligned(value.unit) for value in results],
     }
     if not case.trials:
         del columns["Monte Carlo"]
+    if not any(value.corners for value in results):
+        del columns["Corners"]
     return by_rows("Results", columns)
 
 

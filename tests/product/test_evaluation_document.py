@@ -12,6 +12,7 @@ import numpy as np
 import openpyxl
 import pypdf
 import pytest
+from scipy import stats
 
 from gumcheck import resources, running
 from gumcheck.kinds import KINDS
@@ -22,6 +23,7 @@ from gumcheck.rendering.evaluation import outcome
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.pdf import render_pdf
 from gumcheck.rendering.spreadsheets import render_csv, render_xlsx
+from gumcheck.rendering.tables import results_table
 
 STARTERS = resources.TEMPLATES / "new"
 RECTANGULAR = (
@@ -196,16 +198,33 @@ def test_where_first_order_is_not_validated_the_interval_is_monte_carlos(case_fi
     assert record.verdict == "pass"
     assert stated(record)[0][0] == "[-0.95, 0.95]"
     assert "0.0 ± 1.1 with k = 1.96, which is not validated" in stated(record)[0][2]
-    assert "Monte Carlo check: first order is not validated" in page_one(record)
-    assert "banner pass" not in page_one(record)
+    assert "fails the validation of JCGM 101 section 8" in page_one(record)
+    assert "banner pass" in page_one(record)
     assert "not validated" in render_csv(record).decode()
 
 
 def test_where_k_is_declined_the_interval_is_monte_carlos(case_file):
     record = evaluated(case_file("model", CORRELATED), 200_000)
     ends = json.loads(stated(record)[0][0])
-    assert ends == pytest.approx([3 - 1.96 * 0.7, 3 + 1.96 * 0.7], abs=0.025)  # 5 errors + rounding
-    assert outcome(record.cases[0]).word == "first order gives no interval"
+    rng, count = np.random.default_rng(0), 10**6
+    scores = rng.multivariate_normal([0, 0], [[1, 0.507], [0.507, 1]], count).T
+    a = 0.3 * stats.t.ppf(stats.norm.cdf(scores[0]), 5)
+    assert np.corrcoef(a, scores[1])[0, 1] == pytest.approx(0.5, abs=0.005)
+    half_width = np.quantile(abs(a + 0.5 * scores[1]), 0.95)
+    assert ends == pytest.approx([3 - half_width, 3 + half_width], abs=0.015)  # with rounding
+    assert outcome(record.cases[0]).word == "agrees, but an assumption fails"
+
+
+def test_a_column_headed_monte_carlo_holds_no_corner(validate):
+    html = render_html(validate(STARTERS / "worst-case.toml"))
+    tables = re.findall('<table class="checks.*?</table>', html, re.DOTALL)
+    assert [(">Monte Carlo<" in t, ">Corners<" in t, "<small>limit<" in t) for t in tables] == [
+        (True, False, False),
+        (False, True, True),
+    ]
+    table = results_table(evaluated(STARTERS / "worst-case.toml", 10_000).cases[0])
+    row = next(dict(zip(table.columns, r, strict=True)) for r in table.rows if r[0].text == "limit")
+    assert (row["Monte Carlo"].text, bool(row["Corners"].text)) == ("", True)
 
 
 def test_a_disagreement_or_a_few_trials_are_no_pass(case_file):

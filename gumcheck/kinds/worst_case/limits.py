@@ -68,6 +68,9 @@ class _Arrangement:
             name, value, second_order=self.second_order, rounding=self.rounding, at_most=at_most
         )
 
+    def search(self, results: Results, name: str, largest: float) -> None:
+        results.search(name, largest, second_order=self.second_order, rounding=self.rounding)
+
 
 def add_limits(
     results: Results, problem: WorstCaseTable, units: Units, settings: Settings | None
@@ -82,7 +85,7 @@ def add_limits(
     label = "Limit if no reading shared a device"
     results.add("limit_independent", label, unit, base.found.limit_independent)
     if settings:
-        alone.simulate(results, "limit_independent", _exact(largest_corner(alone.measurement)))
+        alone.search(results, "limit_independent", largest_corner(alone.measurement))
     for name, k in base.found.sensitivities.items():
         results.add(
             f"c.{name}", f"Sensitivity to {name}", per(unit, problem.unit_of(name, units)), k
@@ -151,13 +154,13 @@ def _add_arrangement(
         return None
     simulation = simulate(arrangement.measurement, settings, coverage)
     largest = max(simulation.largest_corner, simulation.largest_draw)
-    arrangement.simulate(results, f"{prefix}limit", _exact(largest))
+    arrangement.search(results, f"{prefix}limit", largest)
     if true.size < math.inf:
         rounding = arrangement.rounding
-        results.simulate(f"{prefix}bound", _exact(largest), at_most=true.size, rounding=rounding)
+        results.search(f"{prefix}bound", largest, at_most=true.size, rounding=rounding)
     label = f"Largest random error, against the limit{suffix}"
     results.add_simulated(f"{prefix}largest_draw", label, unit)
-    draw = _exact(simulation.largest_draw)
+    draw = Statistic(simulation.largest_draw, 0.0)
     arrangement.simulate(results, f"{prefix}largest_draw", draw, at_most=found.limit)
     if not name:
         arrangement.simulate(results, "estimate", simulation.estimate)
@@ -179,8 +182,9 @@ def _add_relative(results: Results, base: _Arrangement, corner: float | None) ->
         results.notes.append("The result is zero, so it has no relative error.")
     elif corner is not None:
         second_order, rounding = base.second_order / size, base.rounding / size
-        relative = _exact(corner / size)
-        results.simulate("relative_limit", relative, second_order=second_order, rounding=rounding)
+        results.search(
+            "relative_limit", corner / size, second_order=second_order, rounding=rounding
+        )
 
 
 def _add_ratio(
@@ -193,9 +197,9 @@ def _add_ratio(
     ratio = top.found.limit / bottom.found.limit if bottom.found.limit else None
     results.add(f"{name}.ratio", f"Ratio of the limits ({name} to base)", "", ratio)
     if ratio is not None and top_corner is not None and bottom_corner:
-        results.simulate(
+        results.search(
             f"{name}.ratio",
-            _exact(top_corner / bottom_corner),
+            top_corner / bottom_corner,
             second_order=(top.second_order + ratio * bottom.second_order) / bottom_corner,
             rounding=(top.rounding + ratio * bottom.rounding) / bottom_corner,
         )
@@ -225,8 +229,4 @@ def _add_conversions(
         label = "Limit with the total errors converted"
         results.add("limit_converted", label, units["result"], recast.found.limit)
         if simulated:
-            recast.simulate(results, "limit_converted", _exact(largest_corner(recast.measurement)))
-
-
-def _exact(value: float) -> Statistic:
-    return Statistic(value, 0.0)
+            recast.search(results, "limit_converted", largest_corner(recast.measurement))
