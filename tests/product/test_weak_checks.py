@@ -38,7 +38,8 @@ def test_the_remainders_are_marked_and_counted_apart(validate):
     assert [check for check in record.cases[0].checks if check.weak] == printed
     assert "0 reproduced, 18 reproduced†" in "\n".join(run_summary(record))  # 6 draws of 3
     html = render_html(record)
-    assert html.count("reproduced†") == 18 + 1
+    assert html.count("reproduced†") == 18
+    assert "That leaves 0." in html
     assert "† It could hardly have failed" in html
 
 
