@@ -69,8 +69,16 @@ def _judged(
     if not own:
         case = replace(case, file=case.file.model_copy(update={"refusal": None}))
     run = running.evaluate(case, plan.seed, plan.trials, plan.workers)
+    if not own:
+        run.results.complete_document()
     checks = judge_all(run, planned_checks(run, own), z)
+    if not stored.assumptions:  # its version had no true bounds of a worst case
+        checks = [
+            check for check in checks if not (check.corners and check.quantity.endswith("bound"))
+        ]
     others = [f"{_named(c)} is not in the record" for c in checks[len(stored.checks) :]]
+    if not own and stored.statements and stored.statements != run.results.statements:
+        others.append("its statement is not the one that is made now")
     results = run.results.by_name
     for value in stored.results:
         now = results.get(value.name)

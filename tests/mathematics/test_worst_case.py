@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from refimpl import ProblemError
@@ -7,6 +8,7 @@ from refimpl.worst_case import (
     Reading,
     SeparateErrors,
     TotalError,
+    bounds,
     limits,
     simulate,
 )
@@ -52,3 +54,25 @@ def test_ascent_finds_the_corner_of_a_box_too_large_to_list():
 def test_a_box_that_leaves_the_domain_has_no_worst_case():
     with pytest.raises(ProblemError, match="undefined for some readings"):
         simulate(on_one(CARD, "sqrt(a)", a=1e-4), Settings(1000))
+
+
+@pytest.mark.parametrize(
+    ("formula", "function"),
+    [
+        ("sin(3 * a) * cos(b)", lambda a, b: np.sin(3 * a) * np.cos(b)),
+        ("a * b - b^3", lambda a, b: a * b - b**3),
+        ("exp(-(a - b)^2)", lambda a, b: np.exp(-((a - b) ** 2))),
+        ("abs(a - b) + a / 2", lambda a, b: abs(a - b) + a / 2),
+        ("hypot(a, b) / (2 + tanh(a))", lambda a, b: np.hypot(a, b) / (2 + np.tanh(a))),
+        ("cosh(a) * ln(4 + b)", lambda a, b: np.cosh(a) * np.log(4 + b)),
+    ],
+)
+def test_the_true_bounds_hold_a_dense_grid_and_come_close_to_it(formula, function):
+    for a, b, limit in np.random.default_rng(0).uniform([-1, -1, 0.01], [1, 1, 1], (5, 3)).tolist():
+        readings = {"a": Reading(a, "d"), "b": Reading(b, "d")}
+        found = bounds(IndirectMeasurement(formula, readings, {"d": TotalError(limit)}))
+        steps = np.linspace(-limit, limit, 1001)
+        errors = function(a + steps[:, None], b + steps) - function(a, b)
+        assert found.low <= errors.min() + 1e-14
+        assert found.high >= errors.max() - 1e-14
+        assert found.size == pytest.approx(abs(errors).max(), rel=0.01)

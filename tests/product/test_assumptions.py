@@ -1,4 +1,4 @@
-"""Where an assumption of a method fails, the statement is right all the same, or it is not green."""
+"""Where an assumption fails, the statement is right all the same, or it is not green."""
 
 import itertools
 import json
@@ -234,3 +234,9 @@ def test_the_json_and_the_terminal_lead_with_the_statement(cli, case_file):
     parts = ("y: 100.000 ± 0.053", "check: agrees\n", "Budget of y", "Assumptions", "y.estimate")
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
+
+
+def test_a_bent_limit_is_verified_as_it_was_evaluated(cli, case_file):
+    arguments = ("--trials", 20_000, "--out", "run", "--format", "html")
+    assert cli("evaluate", case_file(*RIGHT["cosine"][0]), *arguments).returncode == 0
+    assert cli("verify", "run", "--rerun").returncode == 0

@@ -155,7 +155,10 @@ def family(run, name):
 
 
 def test_every_kind_of_result_is_checked_in_some_case(bundled_runs):
-    """Intervals that are only simulated come from one routine, which the model kind checks."""
+    """Intervals that are only simulated come from one routine, which the model kind checks.
+
+    The true bounds are in no paper, and a case's check on one would be put to every tool.
+    """
     given, checked = set(), set()
     for run in bundled_runs.values():
         simulated = run.results.simulated_only if run.case.file.kind != "model" else ()
@@ -164,4 +167,5 @@ def test_every_kind_of_result_is_checked_in_some_case(bundled_runs):
         for planned in planned_checks(run):
             used = re.findall(r"[\w.]+", planned.check.formula or planned.check.quantity)
             checked |= {family(run, name) for name in used if name in run.results.by_name}
-    assert sorted(given - checked) == []
+    bounds = {one for one in given if re.search("bound|error_m(in|ax)", one[1])}
+    assert sorted(given - checked - bounds) == []

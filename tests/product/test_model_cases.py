@@ -64,7 +64,7 @@ def test_every_distribution_agrees_with_its_reference(stated, r, case_file, vali
 def test_a_method_at_its_limit_is_said_to_be(problem, warning, case_file, validate):
     record = validate(case_file("model", problem))
     assert record.verdict == "pass"
-    assert warning in " ".join(record.cases[0].warnings)
+    assert warning in " ".join(record.cases[0].warnings + record.cases[0].notes)
     assert "1 case carries a warning" in render_html(record)
 
 

@@ -15,6 +15,7 @@ from refimpl.rounding import numerical_tolerance
 # hangs on the unknown true values, and then no interval can be trusted to cover them.
 _MEDIAN_MOVES, _END_MOVES = 0.05, 0.25
 _WIDTH_GROWS = 0.05  # beyond this, k times the first-order u is not k times the output's spread
+_FAILS = "First-order propagation fails the validation of JCGM 101 section 8"
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Chooser:
             why = f"The interval of {name} does not count the degrees of freedom of {names}."
             results.assume(f"Every degree of freedom of {name} is counted", why)
         if first.u == 0:
-            why = f"First-order propagation fails for {name}: it gives u = 0."
+            why = f"{_FAILS} for {name}: it gives u = 0."
             results.assume(claim, f"{why} The statement is from the propagated distribution.")
         if not first.u:
             return Basis(propagated=found)
@@ -75,8 +76,8 @@ class Chooser:
         d, delta = max(validation.d_low.value, validation.d_high.value), validation.tolerance
         amount, allowed = (f"{value:.2g} {unit}".strip() for value in (d, delta))
         off = (
-            f"First-order propagation fails the validation of JCGM 101 section 8 for {name}: an "
-            f"end of its interval is off by {amount}, against a tolerance of {allowed}."
+            f"{_FAILS} for {name}: an end of its interval is off by {amount}, against a tolerance "
+            f"of {allowed}."
         )
         bends = (
             f"{off} The model bends so much that the stated interval may not have its probability "

@@ -170,7 +170,7 @@ def _add_arrangement(
             "Errors of the result when every device error is drawn uniformly within its limit.",
             Axis(label="Error", unit=unit),
             simulation.error,
-            (-found.limit, found.limit),
+            (true.low, true.high) if true.size < math.inf else None,
             label="Worst-case",
         )
     return largest
