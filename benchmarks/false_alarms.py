@@ -11,15 +11,15 @@ from collections import defaultdict
 import numpy as np
 from scipy import stats
 
-from gumcheck import running
-from gumcheck.comparing import tolerances
+from gumcheck.grading import tolerances
+from gumcheck.grading.answers.marking import grade
+from gumcheck.grading.answers.questions import question_of
+from gumcheck.grading.records import build_record
 from gumcheck.kinds.model import monte_carlo
+from gumcheck.loading import solving
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
-from gumcheck.qualifying.grading import grade
-from gumcheck.qualifying.protocol import Answer
-from gumcheck.qualifying.questions import question_of
-from gumcheck.record.build import build_record
+from gumcheck.record.protocol import Answer
 
 
 def remember_references():
@@ -54,9 +54,9 @@ def describe(name, scores):
 def main(seeds=300, trials=50_000, first=1):
     remember_references()
     cases, scores, alarms = load_cases(select([])), defaultdict(list), defaultdict(set)
-    earlier = [running.evaluate(case, first - 1, trials, workers=1) for case in cases]
+    earlier = [solving.evaluate(case, first - 1, trials, workers=1) for case in cases]
     for seed in range(first, first + seeds):
-        runs = [running.evaluate(case, seed, trials, workers=1) for case in cases]
+        runs = [solving.evaluate(case, seed, trials, workers=1) for case in cases]
         validated = [(c.id, check) for c in build_record(runs, seed).cases for check in c.checks]
         qualified = list(as_a_tool(runs, earlier, seed))
         for command, checks in (("validate", validated), ("qualify", qualified)):

@@ -7,13 +7,13 @@ seed, so a whole run detects at least this much.
 
 import sys
 
-from gumcheck import running
-from gumcheck.comparing import tolerances
+from gumcheck.grading import tolerances
+from gumcheck.grading.answers.marking import grade
+from gumcheck.grading.answers.questions import Plan, pose
+from gumcheck.loading import solving
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
-from gumcheck.qualifying.grading import grade
-from gumcheck.qualifying.protocol import Answer
-from gumcheck.qualifying.questions import Plan, pose
+from gumcheck.record.protocol import Answer
 
 BIASES = (0, 0.0005, 0.001, 0.0015, 0.002, 0.0025, 0.003, 0.005, 0.01)
 
@@ -39,7 +39,7 @@ def main(seeds=100, trials=None):
     for question in sharpest:
         print(f"{question.run.case.file.id}: ±{sharpness(question, z):.3%}")
     runs = [
-        [running.evaluate(q.run.case, seed, trials).results.monte_carlo for q in sharpest]
+        [solving.evaluate(q.run.case, seed, trials).results.monte_carlo for q in sharpest]
         for seed in range(2, 2 + seeds)
     ]
     for bias in BIASES:

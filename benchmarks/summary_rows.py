@@ -13,8 +13,8 @@ import tomllib
 from collections import Counter
 from pathlib import Path
 
-from gumcheck.errors import InputError
-from gumcheck.loading.series import DataFiles, FileSeries
+from gumcheck.files.errors import InputError
+from gumcheck.loading.data.series import DataFiles, FileSeries
 
 NAMES = ["Ash", "Birch", "Cedar", "Elm", "Fir", "Hazel", "Larch", "Oak", "Pine", "Yew"]
 FIRST_COLUMNS = {

@@ -1,4 +1,5 @@
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -7,10 +8,14 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from gumcheck import running
+from gumcheck.grading.answers.questions import Plan
+from gumcheck.grading.records import build_record
+from gumcheck.loading import solving
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
-from gumcheck.record.build import build_record
+from gumcheck.runs import qualify
+from gumcheck.runs.watcher import Watcher
+from gumcheck.tools.process.tool import ProcessTool
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -72,7 +77,7 @@ def _missing(reason):
 @pytest.fixture(scope="session")
 def bundled_runs():
     """Every bundled case, evaluated as `gumcheck validate` does by default."""
-    return {case.file.id: running.evaluate(case, seed=1) for case in load_cases(select([]))}
+    return {case.file.id: solving.evaluate(case, seed=1) for case in load_cases(select([]))}
 
 
 @pytest.fixture(scope="session")
@@ -98,7 +103,7 @@ def validate():
     """The record of one case file."""
 
     def run(path, trials=100_000, seed=1):
-        return build_record([running.evaluate(load_cases([path])[0], seed, trials)], seed)
+        return build_record([solving.evaluate(load_cases([path])[0], seed, trials)], seed)
 
     return run
 
@@ -119,5 +124,32 @@ def cli(tmp_path):
         )
         assert "Traceback" not in done.stderr, done.stderr
         return done
+
+    return run
+
+
+@pytest.fixture
+def broken(tmp_path, monkeypatch, root):
+    """The command of a tool with one fault. It logs into the test's own folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(root))
+
+    def command(*fault):
+        words = [sys.executable, str(root / "tests/tools/broken_tool.py"), *fault]
+        return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+    return command
+
+
+@pytest.fixture
+def graded(broken):
+    """The record of qualifying that tool."""
+
+    def run(fault, *cases, timeout=60, **plan):
+        command = broken(*fault.split())
+        words = command if sys.platform == "win32" else shlex.split(command)
+        with ProcessTool(words, "broken", timeout) as tool:
+            loaded = load_cases(select([str(case) for case in cases]))
+            return qualify.graded(tool, loaded, Plan(trials=100_000, **plan), Watcher())
 
     return run

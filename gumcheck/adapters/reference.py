@@ -8,7 +8,7 @@ from pydantic import ValidationError
 from gumcheck import __version__
 from gumcheck.adapters import Refused, Unsupported
 from gumcheck.kinds import KINDS
-from gumcheck.kinds.units import Units
+from gumcheck.kinds.common.units import Units
 from refimpl import ProblemError
 from refimpl.montecarlo import Settings
 

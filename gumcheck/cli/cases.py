@@ -1,28 +1,57 @@
-"""Load the cases that a command names, and say what their reading assumed."""
+"""The commands to browse cases and to start one."""
 
-import secrets
-from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from gumcheck.cli.console import say_all
-from gumcheck.loading.cases import Case, load_cases
-from gumcheck.loading.selection import select
+import click
 
-
-def load(paths: Sequence[Path]) -> list[Case]:
-    cases = load_cases(paths)
-    say_all((f"Note: {note}" for case in cases for note in case.text.notes), error=True)
-    return cases
+from gumcheck.cli.console import say, say_all
 
 
-def with_fresh(names: Sequence[str], fresh: int, seed: int) -> list[Case]:
-    """The cases, then variations of those that are named or, with none, new ones of each kind."""
-    from gumcheck.fresh import generated, varied  # of no use to validate and evaluate
+@click.command("list")
+@click.argument("cases", nargs=-1)
+@click.option("--json", "as_json", is_flag=True, help="Print the list as JSON.")
+@click.option("--requirements", is_flag=True, help="List what a laboratory's scope can name.")
+def list_cases(**options: Any) -> None:
+    """List the bundled cases, or those that CASES names."""
+    from gumcheck.runs.listing import listing
 
-    cases = load(select(names))
-    return [*cases, *(varied(cases, fresh, seed) if names else generated(fresh, seed))]
+    if options["requirements"] and options["cases"]:
+        raise click.UsageError("--requirements takes no CASES")
+    say_all(listing(**options))
 
 
-def default_seed(fresh: int) -> int:
-    """Fresh problems get a new seed, since those of a known one could be remembered too."""
-    return secrets.randbelow(10**9) if fresh else 1
+@click.command()
+@click.argument("case")
+@click.option("--toml", "as_toml", is_flag=True, help="Print the case file itself.")
+def show(**options: Any) -> None:
+    """Show a case's source, model, inputs and checks."""
+    from gumcheck.runs.show import show
+
+    say_all(show(**options))
+
+
+@click.command()
+@click.argument("kind")
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, allow_dash=True, path_type=Path),
+    help="The file to write; - prints it.  [default: KIND.toml]",
+)
+def new(**options: Any) -> None:
+    """Write a commented file to start from. No file is overwritten.
+
+    KIND is a kind of problem, such as model; map, for a workbook's cells; or lab, for --lab.
+    """
+    from gumcheck.runs.new import new
+
+    say_all(new(**options))
+
+
+@click.command()
+@click.argument("name", type=click.Choice(["case", "protocol", "record"]))
+def schema(name: str) -> None:
+    """Print the JSON Schema of a format."""
+    from gumcheck.files.resources import SCHEMAS
+
+    say((SCHEMAS / f"{name}.json").read_text("utf-8").rstrip())

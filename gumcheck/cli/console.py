@@ -2,14 +2,14 @@
 
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import click
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+from gumcheck.runs.watcher import Advance, Watcher
 
-Advance = Callable[[int, str, float], None]  # item's number from 0, its name, fraction done
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def say(text: str, error: bool = False) -> None:
@@ -22,20 +22,36 @@ def say_all(lines: Iterable[str], error: bool = False) -> None:
         say(line, error)
 
 
-@contextmanager
-def progress(total: int) -> Iterator[Advance]:
-    """A bar on a terminal; in a log, a line for each item."""
-    if not sys.stderr.isatty():
-        yield _logging(total)
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+class _Console(Watcher):
+    def tell(self, lines: Iterable[str]) -> None:
+        say_all(lines)
 
-    name_column = TextColumn("{task.description}", markup=False)
-    columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), name_column)
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=total)
-        yield lambda i, name, done: bar.update(task, completed=i + done, description=name)
+    def note(self, lines: Iterable[str]) -> None:
+        say_all(lines, error=True)
+
+    @contextmanager
+    def progress(self, total: int) -> Iterator[Advance]:
+        """A bar on a terminal; in a log, a line for each item."""
+        if not sys.stderr.isatty():
+            yield _logging(total)
+            return
+        from rich.console import Console
+        from rich.progress import (
+            BarColumn,
+            Progress,
+            TaskProgressColumn,
+            TextColumn,
+            TimeElapsedColumn,
+        )
+
+        name_column = TextColumn("{task.description}", markup=False)
+        columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), name_column)
+        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("", total=total)
+            yield lambda i, name, done: bar.update(task, completed=i + done, description=name)
+
+
+CONSOLE = _Console()
 
 
 def _logging(total: int) -> Advance:

@@ -1,99 +1,218 @@
-"""``gumcheck validate`` and ``gumcheck evaluate``."""
+"""The commands that compute."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
+import signal
 from pathlib import Path
+from typing import Any
 
 import click
 
-from gumcheck import running
-from gumcheck.cli.cases import load
-from gumcheck.cli.console import progress, say, say_all
-from gumcheck.cli.output import Output, exit_code
-from gumcheck.faults.trial import detection
-from gumcheck.loading.cases import Case
-from gumcheck.loading.selection import select, select_one
-from gumcheck.qualifying.questions import question_of
-from gumcheck.record.build import build_record
-from gumcheck.record.schema import METHODS
-from gumcheck.rendering import terminal
-from gumcheck.rendering.evaluation import is_sound
-from refimpl.montecarlo.engine import MIN_TRIALS
+from gumcheck.cli import shared
+from gumcheck.cli.console import CONSOLE, say, say_all
 
 
+@click.command()
+@click.argument("cases", nargs=-1)
+@shared.output("Folder for the run's files.  [default: a new one in reports/]")
+@shared.lab
+@shared.brief
+@shared.seed
+@shared.trials
+@shared.workers
 def validate(
-    cases: tuple[str, ...],
-    out: Path | None,
-    formats: frozenset[str] | None,
-    brief: bool,
-    lab: Path | None,
-    seed: int,
-    trials: int | None,
-    workers: int | None,
+    cases: tuple[str, ...], seed: int, trials: int | None, workers: int | None, **written: Any
 ) -> int:
-    output = Output.checked("validate", out, formats, brief, lab)
-    loaded = load(select(cases))
-    runs = _evaluate_all(loaded, seed, trials, workers)
-    record = build_record(runs, seed, trials=trials)
-    questions = [
-        question_of(run, run.case.text.data["problem"], method, seed)
-        for run in runs
-        for method in METHODS
-    ]
-    record = record.model_copy(
-        update={"detection": detection(questions, None, record.method.multiple)}
-    )
-    record, complete = output.file(record, loaded)
-    say_all(terminal.run_summary(record))
-    return exit_code(record, complete)
+    """Check analytic against Monte Carlo against published values.
+
+    CASES are ids, globs of ids, files or folders; none means every bundled case.
+    """
+    from gumcheck.grading.answers.questions import Plan
+    from gumcheck.rendering.terminal import run_summary
+    from gumcheck.runs.cases import load
+    from gumcheck.runs.output import Output
+    from gumcheck.runs.validate import validate
+
+    output = Output.checked(CONSOLE, "validate", **written)
+    done = validate(load(cases, CONSOLE), Plan(seed, None, trials, workers), output)
+    say_all(run_summary(done.record))
+    return not done.passed
 
 
+@click.command()
+@click.argument("case")
+@click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@click.option(
+    "--trials",
+    type=click.IntRange(0, 10**9),
+    help="Trials; 0 is analytic only.  [default: 1000000, or the case's own]",
+)
+@shared.seed
+@shared.workers
+@shared.output("Also write a record, a document and the budget into this folder.")
+@shared.lab
 def evaluate(
-    case: str,
-    as_json: bool,
-    trials: int | None,
-    seed: int,
-    workers: int | None,
-    out: Path | None,
-    formats: frozenset[str] | None,
-    lab: Path | None,
+    case: str, as_json: bool, trials: int | None, seed: int, workers: int | None, **written: Any
 ) -> int:
+    """Print one problem's results and budget.
+
+    CASE is an id or a file.
+    """
+    from gumcheck.grading.answers.questions import Plan
+    from gumcheck.loading.selection import select_one
+    from gumcheck.rendering import terminal
+    from gumcheck.runs.cases import load
+    from gumcheck.runs.evaluate import evaluate
+    from gumcheck.runs.output import Output
+    from refimpl.montecarlo.engine import MIN_TRIALS
+
     if trials and trials < MIN_TRIALS:
         raise click.BadParameter(f"give 0, or at least {MIN_TRIALS}", param_hint="'--trials'")
-    if formats and not out:
+    if written["formats"] and not written["out"]:
         raise click.UsageError("--format needs --out; to print JSON, use --json")
-    if lab and not out:
+    if written["lab"] and not written["out"]:
         raise click.UsageError("--lab needs --out")
-    output = Output.checked("evaluate", out, formats, lab=lab) if out else None
-    [loaded] = load([select_one(case)])
-    as_valid = replace(loaded, file=loaded.file.model_copy(update={"refusal": None}))
-    [run] = _evaluate_all([as_valid], seed, trials, workers)
-    with as_valid.blaming("problem"):
-        run.results.complete_document()
-    record = build_record([run], seed, "evaluate", trials)
-    warnings = list(terminal.failure_lines(record, "disagreement"))
+    output = Output.checked(CONSOLE, "evaluate", **written) if written["out"] else None
+    select_one(case)
+    [loaded] = load([case], CONSOLE)
+    found = evaluate(loaded, Plan(seed, None, trials, workers), CONSOLE)
     if as_json:
-        results = {"analytic": run.results.analytic, "monte_carlo": run.results.monte_carlo}
-        remarks = {"notes": record.cases[0].notes, "warnings": run.results.warnings + warnings}
-        stated = [one.model_dump() for one in run.results.statements]
-        assumed = [one.model_dump() for one in run.results.assumptions]
-        verdict = {"statements": stated, "sound": is_sound(record.cases[0]), "assumptions": assumed}
-        say(json.dumps(verdict | results | remarks, indent=1, allow_nan=False))
+        say(json.dumps(found.as_json(), indent=1, allow_nan=False))
     else:
-        say_all(terminal.evaluation(record.cases[0], seed))
-    say_all((f"Warning: {text}" for text in run.results.warnings + warnings), error=True)
-    return exit_code(*output.file(record, [loaded])) if output else 0
+        say_all(terminal.evaluation(found.record.cases[0], seed))
+    CONSOLE.note(f"Warning: {text}" for text in found.warnings)
+    return bool(output and not output.file(found.record, [loaded]).passed)
 
 
-def _evaluate_all(
-    cases: Sequence[Case], seed: int, trials: int | None, workers: int | None
-) -> list[running.Evaluated]:
-    runs = []
-    with progress(len(cases)) as advance:
-        for index, case in enumerate(cases):
-            report = partial(advance, index, case.file.id)
-            report(0.0)
-            runs.append(running.evaluate(case, seed, trials, workers, report))
-    return runs
+@click.command()
+@click.argument("cases", nargs=-1)
+@click.option(
+    "--adapter", metavar="NAME", help="A bundled adapter, an entry point, or module:name."
+)
+@click.option("--command", metavar="CMD", help="The command that starts a tool in any language.")
+@click.option(
+    "--answers", type=shared.FILE, help="An answer sheet of 'gumcheck export', filled in."
+)
+@click.option("--workbook", type=shared.FILE, help="An .xlsx workbook that computes CASES.")
+@click.option(
+    "--map", type=shared.FILE, help="The workbook's cells.  [default: NAME.map.toml beside it]"
+)
+@click.option("--python", metavar="PATH", help="The Python in which to run the adapter.")
+@click.option("--handshake", is_flag=True, help="Only check that the tool is attached.")
+@shared.digits
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0, 10**6, min_open=True),
+    metavar="SECONDS",
+    default=120.0,
+    help="For each answer.  [default: 120]",
+)
+@click.option(
+    "--baseline",
+    type=click.Path(path_type=Path),
+    help="An earlier record; exit 1 only for what got worse.",
+)
+@shared.strict
+@shared.output("Folder for the run's files.  [default: a new one in reports/]")
+@shared.lab
+@shared.brief
+@shared.fresh
+@shared.fresh_seed
+@shared.trials
+@shared.workers
+def qualify(
+    cases: tuple[str, ...],
+    digits: int | None,
+    baseline: Path | None,
+    strict: bool,
+    fresh: int,
+    seed: int | None,
+    trials: int | None,
+    workers: int | None,
+    **options: Any,
+) -> int:
+    """Grade another implementation against the reference.
+
+    CASES are ids, globs of ids, files or folders; none means every bundled case.
+    """
+    from gumcheck.grading.answers.questions import Plan
+    from gumcheck.rendering import terminal
+    from gumcheck.runs.cases import load
+    from gumcheck.runs.handshake import check_handshake
+    from gumcheck.runs.output import Output
+    from gumcheck.runs.qualify import qualify, seed_for
+    from gumcheck.tools.ways import Way
+
+    written = {key: options.pop(key) for key in ("out", "formats", "brief", "lab")}
+    way, output = Way(**options), Output.checked(CONSOLE, "qualify", **written)
+    # A CI runner stops a job with SIGTERM; as an interrupt, it takes the tool's processes along.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if way.handshake:
+        with way.process() as process:
+            works, lines = check_handshake(process, digits)
+        say_all(lines)
+        return not works
+    named = load(cases, CONSOLE) if cases else []
+    plan = Plan(seed_for(seed, fresh, baseline), digits, trials, workers, fresh)
+    with way.opened(named, seed=seed, fresh=fresh or None, trials=trials) as tool:
+        done = qualify(tool, named, plan, output, baseline, strict)
+    say_all(terminal.run_summary(done.record))
+    if done.difference:
+        say_all([*terminal.difference(done.difference), *terminal.objections(done.objections)])
+    return not done.passed
+
+
+@click.command()
+@click.argument("cases", nargs=-1)
+@click.option("--out", type=click.Path(path_type=Path), help="The file.  [default: answers.xlsx]")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["xlsx", "csv", "json"], case_sensitive=False),
+    help="[default: by the file's name]",
+)
+@click.option("--monte-carlo", is_flag=True, help="Ask for simulated results too.")
+@shared.fresh
+@shared.fresh_seed
+@shared.trials
+def export(**options: Any) -> None:
+    """Write problems without answers, for 'qualify --answers'. No file is overwritten.
+
+    CASES are ids, globs of ids, files or folders; none means every bundled case.
+    """
+    from gumcheck.runs.export import export
+
+    export(CONSOLE, **options)
+
+
+@click.command()
+@click.argument("cases", nargs=-1)
+@click.option("--json", "as_json", is_flag=True, help="Print the outcome as JSON.")
+@shared.digits
+@shared.seed
+@click.option("--trials", type=click.IntRange(10**5, 10**7), default=10**5, show_default=True)
+def selftest(
+    cases: tuple[str, ...], as_json: bool, digits: int | None, seed: int, trials: int
+) -> int:
+    """Plant each catalogued mistake, and say whether the cases catch it."""
+    from gumcheck.grading.answers.questions import Plan
+    from gumcheck.runs import selftest
+    from gumcheck.runs.cases import load
+
+    outcomes = selftest.selftest(load(cases, CONSOLE), Plan(seed, digits, trials), CONSOLE)
+    if as_json:
+        say(json.dumps({"faults": [selftest.as_json(one) for one in outcomes]}, indent=1))
+    else:
+        say_all(selftest.lines(outcomes))
+    return not all(outcome.cases for outcome in outcomes)
+
+
+@click.command()
+@click.argument("name")
+def adapter(name: str) -> int:
+    """Serve an adapter on standard input and output.
+
+    NAME is reference, gtc, metrolopy, suncal, uncertainties, an entry point, or module:name.
+    """
+    from gumcheck.adapters.serve import serve
+
+    return serve(name)

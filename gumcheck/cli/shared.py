@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from gumcheck.errors import nearest
+from gumcheck.files.errors import nearest
 
 _FORMATS = ("html", "pdf", "junit", "xlsx", "csv", "json")
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from gumcheck.evidence import store
 from gumcheck.evidence.laboratory import Lab
 from gumcheck.evidence.manifest import (
     MANIFEST,
@@ -14,9 +15,8 @@ from gumcheck.evidence.manifest import (
     hash_of,
     read_manifest,
 )
+from gumcheck.files.hashes import sha256
 from gumcheck.loading.cases import Case
-from gumcheck.record import store
-from gumcheck.record.build import sha256
 from gumcheck.record.schema import Record
 from gumcheck.record.seal import sealed
 

@@ -11,15 +11,15 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
-from gumcheck import resources
-from gumcheck.errors import bad_input, nearest
-from gumcheck.evidence.requirements import requirements
-from gumcheck.loading.encoding import read_bytes
-from gumcheck.loading.messages import validated
-from gumcheck.loading.text import TomlText, read_toml
+from gumcheck.files import resources
+from gumcheck.files.encoding import read_bytes
+from gumcheck.files.errors import bad_input, nearest
+from gumcheck.files.messages import validated
+from gumcheck.files.tables import Table, invalid
+from gumcheck.files.text import TomlText, read_toml
+from gumcheck.grading.requirements import requirements
 from gumcheck.loading.tidying import Tidier
 from gumcheck.record.evidence import Laboratory, Paper, Software
-from gumcheck.tables import Table, invalid
 
 _LOGO_PIXELS, _MOST_ADDRESS_LINES = (900, 300), 5
 

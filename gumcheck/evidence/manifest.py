@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 
-from gumcheck.loading.encoding import read_bytes
-from gumcheck.record.store import MANIFEST as MANIFEST
+from gumcheck.evidence.store import MANIFEST as MANIFEST
+from gumcheck.files.encoding import read_bytes
 
 _LINE = re.compile(r"^([0-9a-f]{64})  (.+?)\r?$", re.MULTILINE)
 

@@ -6,18 +6,18 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from gumcheck import running
-from gumcheck.comparing import tolerances
-from gumcheck.comparing.checks import planned_checks
-from gumcheck.errors import bad_input
+from gumcheck.files.errors import bad_input
+from gumcheck.grading import tolerances
+from gumcheck.grading.answers.accuracy import TIGHT
+from gumcheck.grading.answers.marking import grade
+from gumcheck.grading.answers.questions import Plan, pose
+from gumcheck.grading.checks import planned_checks
+from gumcheck.grading.records import judge_all
+from gumcheck.loading import solving
 from gumcheck.loading.cases import Case, case_of_data, load_case
 from gumcheck.loading.selection import bundled_files
-from gumcheck.qualifying.accuracy import TIGHT
-from gumcheck.qualifying.grading import grade
-from gumcheck.qualifying.protocol import Answer
-from gumcheck.qualifying.questions import Plan, pose
 from gumcheck.record import schema
-from gumcheck.record.build import judge_all
+from gumcheck.record.protocol import Answer
 
 Pairs = list[tuple[schema.Check, schema.Check | None]]  # as recorded, and as found now
 
@@ -68,7 +68,7 @@ def _judged(
 ) -> tuple[Pairs, list[str]]:
     if not own:
         case = replace(case, file=case.file.model_copy(update={"refusal": None}))
-    run = running.evaluate(case, plan.seed, plan.trials, plan.workers)
+    run = solving.evaluate(case, plan.seed, plan.trials, plan.workers)
     if not own:
         run.results.complete_document()
     checks = judge_all(run, planned_checks(run, own), z)

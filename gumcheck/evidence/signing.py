@@ -10,8 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from gumcheck.errors import bad_input
-from gumcheck.loading.encoding import read_bytes
+from gumcheck.files.encoding import read_bytes
+from gumcheck.files.errors import bad_input
 
 INSTALL = "install the extra 'sign': pip install '.[sign]' in gumcheck's folder"
 

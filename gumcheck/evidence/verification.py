@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from gumcheck.errors import InputError, bad_input
+from gumcheck.evidence import store
 from gumcheck.evidence.manifest import MANIFEST, as_manifest, files_in, hash_of, read_manifest
-from gumcheck.record import store
+from gumcheck.files.errors import InputError, bad_input
 from gumcheck.record.schema import Record
 from gumcheck.record.seal import is_unedited
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from gumcheck.adapters import Refused, Unsupported
 from gumcheck.adapters.reference import Reference
-from gumcheck.faults import CATALOGUE
-from gumcheck.faults.fault import Fault
-from gumcheck.faults.trial import mistaken_values
+from gumcheck.grading.answers.detection import mistaken_values
+from gumcheck.kinds.catalogue import CATALOGUE
+from gumcheck.kinds.common.fault import Fault, MistakenRefusalError
 from refimpl.montecarlo import Settings
 
 
@@ -21,7 +21,10 @@ class Planted(Reference):
         mistaken = {}
         if request["method"] in self._fault.methods:
             settings = Settings(request["trials"], request["seed"]) if request["trials"] else None
-            mistaken = mistaken_values(self._fault, request["problem"], settings)
+            try:
+                mistaken = mistaken_values(self._fault, request["problem"], settings)
+            except MistakenRefusalError as reason:
+                raise Refused(str(reason)) from None
         try:
             return {**super().solve(request), **mistaken}
         except Refused:

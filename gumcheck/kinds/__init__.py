@@ -1,24 +1,35 @@
-"""The kinds of problem. Each gives refimpl's results their names, units, tables and figures."""
+"""The kinds of problem. Each is a folder, which gives refimpl's results their names and tables.
 
-from gumcheck.kinds.accuracy_class import AccuracyClassProblem
-from gumcheck.kinds.anova import AnovaProblem
+A folder's ``PROBLEM`` is its [problem] table. Beside that lie ``mistakes`` with its ``FAULTS``,
+``fresh`` with its ``generate`` and ``VARIED``, and ``starter.toml``.
+"""
+
+from importlib import import_module
+from types import ModuleType
+
 from gumcheck.kinds.base import Problem
-from gumcheck.kinds.calibration import CalibrationProblem
-from gumcheck.kinds.impedance import ImpedanceProblem
-from gumcheck.kinds.model import ModelProblem
-from gumcheck.kinds.regression import RegressionProblem
-from gumcheck.kinds.series import SeriesProblem
-from gumcheck.kinds.window import WindowProblem
-from gumcheck.kinds.worst_case import WorstCaseProblem
 
-KINDS: dict[str, type[Problem]] = {
-    "model": ModelProblem,
-    "series": SeriesProblem,
-    "anova": AnovaProblem,
-    "regression": RegressionProblem,
-    "window": WindowProblem,
-    "worst-case": WorstCaseProblem,
-    "accuracy-class": AccuracyClassProblem,
-    "calibration": CalibrationProblem,
-    "impedance": ImpedanceProblem,
-}
+_NAMES = (
+    "model",
+    "series",
+    "anova",
+    "regression",
+    "window",
+    "worst-case",
+    "accuracy-class",
+    "calibration",
+    "impedance",
+)
+
+
+def module_of(kind: str, part: str = "") -> ModuleType:
+    """A kind's folder, or one module in it."""
+    return import_module(f"{__name__}.{kind.replace('-', '_')}.{part}".removesuffix("."))
+
+
+KINDS: dict[str, type[Problem]] = {name: module_of(name).PROBLEM for name in _NAMES}
+
+
+def all_conventions() -> dict[str, tuple[str, ...]]:
+    """What a tool may declare: each convention's choices, the default first."""
+    return {key: choices for kind in KINDS.values() for key, choices in kind.conventions().items()}

@@ -8,10 +8,10 @@ from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import AfterValidator, field_validator
 
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
+from gumcheck.files.tables import Table, entry, invalid
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from gumcheck.record.schema import DataTable, Equation, Method
-from gumcheck.tables import Table, entry, invalid
 from refimpl.errors import ProblemError, require_probability
 from refimpl.formula import Formula
 from refimpl.formula.parser import is_name

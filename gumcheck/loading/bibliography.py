@@ -6,8 +6,8 @@ from functools import cache
 from textwrap import shorten
 from typing import TYPE_CHECKING
 
-from gumcheck import resources
-from gumcheck.loading.text import read_toml
+from gumcheck.files import resources
+from gumcheck.files.text import read_toml
 
 if TYPE_CHECKING:
     from gumcheck.loading.schema import Source

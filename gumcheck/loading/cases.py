@@ -8,15 +8,15 @@ from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
-from gumcheck.errors import Complaint, InputError, nearest
+from gumcheck.files.errors import Complaint, InputError, nearest
+from gumcheck.files.messages import validated
+from gumcheck.files.text import TomlText, split_location
 from gumcheck.kinds import KINDS
 from gumcheck.kinds.base import Problem
-from gumcheck.kinds.units import Units
-from gumcheck.loading.messages import validated
+from gumcheck.kinds.common.units import Units
+from gumcheck.loading.data.series import DataFiles
 from gumcheck.loading.schema import CaseFile
 from gumcheck.loading.selection import is_bundled, read_case_file
-from gumcheck.loading.series import DataFiles
-from gumcheck.loading.text import TomlText, split_location
 from gumcheck.loading.tidying import Tidier, known_as
 from refimpl import ProblemError
 

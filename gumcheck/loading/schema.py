@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from gumcheck.errors import nearest
+from gumcheck.files.errors import nearest
+from gumcheck.files.tables import Table, invalid
 from gumcheck.kinds import KINDS
 from gumcheck.loading.bibliography import bibliography
 from gumcheck.loading.printed import parse_printed
-from gumcheck.tables import Table, invalid
 from refimpl import ProblemError
 from refimpl.montecarlo.engine import MAX_TRIALS, MIN_TRIALS
 

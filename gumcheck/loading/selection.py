@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from gumcheck import resources
-from gumcheck.errors import bad_input, nearest
+from gumcheck.files import resources
+from gumcheck.files.errors import bad_input, nearest
+from gumcheck.files.text import TomlText, read_toml
 from gumcheck.loading import strd
-from gumcheck.loading.text import TomlText, read_toml
 
 _NOT_A_CASE = re.compile(r"(bibliography|requirements|lab|map|.*\.map)\.toml", re.IGNORECASE)
 

@@ -6,9 +6,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from gumcheck.errors import InputError, bad_input
-from gumcheck.loading.encoding import decode, read_bytes
-from gumcheck.loading.text import TomlText
+from gumcheck.files.encoding import decode, read_bytes
+from gumcheck.files.errors import InputError, bad_input
+from gumcheck.files.text import TomlText
 
 SUFFIX = ".dat"
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"

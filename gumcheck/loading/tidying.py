@@ -11,11 +11,11 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel
 
-from gumcheck.loading.messages import validated
-from gumcheck.loading.series import DataFiles
-from gumcheck.loading.source import FileSeries
-from gumcheck.loading.text import Location, TomlText
-from gumcheck.sheets.numbers import AmbiguousError, Convention, NotANumberError
+from gumcheck.files.messages import validated
+from gumcheck.files.sheets.numbers import AmbiguousError, Convention, NotANumberError
+from gumcheck.files.text import Location, TomlText
+from gumcheck.loading.data.series import DataFiles
+from gumcheck.loading.data.source import FileSeries
 
 _UNPAIRED = frozenset(["groups", "repeats", "at", "levels", "coefficients", "type_b_half_widths"])
 

@@ -8,18 +8,20 @@ from typing import Any
 
 import pytest
 
-from gumcheck.comparing import changes, tolerances
-from gumcheck.errors import InputError
-from gumcheck.faults.trial import MISTAKES
+from gumcheck.evidence.store import read_outcomes
+from gumcheck.files.errors import InputError
+from gumcheck.grading import changes, tolerances
+from gumcheck.grading.answers.detection import MISTAKES
+from gumcheck.grading.answers.grader import Grader
+from gumcheck.grading.answers.questions import Plan
 from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.selection import select
 from gumcheck.pytest_plugin import SUMMARY
-from gumcheck.pytest_plugin.run import Run
-from gumcheck.qualifying.questions import Plan
-from gumcheck.qualifying.run import Grader
-from gumcheck.qualifying.tool import DEFAULT_TIMEOUT, choose_tool
 from gumcheck.rendering.evidence import departures
 from gumcheck.rendering.terminal import changed, qualification_failures
+from gumcheck.runs.stepwise import Run
+from gumcheck.tools.process.choice import choose_tool
+from gumcheck.tools.process.tool import DEFAULT_TIMEOUT
 
 # Each test is graded as it runs, before the number of simulated values is known. This bounds it.
 _SIMULATED_PER_CASE = 50
@@ -36,7 +38,7 @@ def collect(session: pytest.Session, options: Mapping[str, Any]) -> list[pytest.
             _whole(options, "digits", 1),
             _whole(options, "trials", 10**5),
         )
-        baseline = changes.read_outcomes(Path(options["baseline"])) if options["baseline"] else None
+        baseline = read_outcomes(Path(options["baseline"])) if options["baseline"] else None
         if baseline:
             baseline.require_overlap("qualify", [case.file.id for case in cases])
     except (InputError, ValueError) as error:

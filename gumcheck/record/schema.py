@@ -91,7 +91,7 @@ class Check(Part):
     explanation: str = ""
     note: str = ""
     corners: bool = False  # as in Value
-    weak: bool = False  # it agrees, but could hardly have failed: see gumcheck.comparing.weakness
+    weak: bool = False  # it agrees, but could hardly have failed: see gumcheck.grading.weakness
     shown: Scale
     comparisons: list[Comparison]
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
-from gumcheck import resources
-from gumcheck.notation import SUBSCRIPTS, SUPERSCRIPTS
+from gumcheck.files import resources
+from gumcheck.files.notation import SUBSCRIPTS, SUPERSCRIPTS
 from gumcheck.record.schema import Check, Record, short_id
 from gumcheck.rendering import (
     evaluation,

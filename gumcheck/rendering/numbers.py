@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from gumcheck.notation import superscript
+from gumcheck.files.notation import superscript
 
 _MOST_DIGITS = 12
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from gumcheck.notation import superscript
+from gumcheck.files.notation import superscript
 from gumcheck.record.schema import Basis, Check, Comparison
 from gumcheck.rendering import numbers
 from gumcheck.rendering.explanations import explain

@@ -4,10 +4,9 @@ import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from gumcheck.files.sheets.writing import CSV_START, XLSX_SAVED_BY, Row, csv_bytes, fill, xlsx_bytes
 from gumcheck.record.schema import Case, DataTable, Record
-from gumcheck.record.store import CSV_START, XLSX_SAVED_BY
 from gumcheck.rendering.evaluation import outcome
-from gumcheck.sheets.writing import Row, csv_bytes, fill, xlsx_bytes
 
 if TYPE_CHECKING:
     from openpyxl.worksheet.worksheet import Worksheet

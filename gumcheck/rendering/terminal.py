@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from gumcheck.comparing.changes import Change, Difference
+from gumcheck.grading.changes import Change, Difference
 from gumcheck.record.schema import Case, Check, Mistake, Record
 from gumcheck.rendering import evidence, graded, summary
 from gumcheck.rendering.evaluation import assumptions_table, outcome

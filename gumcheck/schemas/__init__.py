@@ -6,9 +6,9 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from gumcheck.kinds import KINDS
+from gumcheck.loading.data.series import FileSeries
 from gumcheck.loading.schema import CaseFile
-from gumcheck.loading.series import FileSeries
-from gumcheck.qualifying.protocol import Answer, Greeting, Hello, Request
+from gumcheck.record.protocol import Answer, Greeting, Hello, Request
 from gumcheck.record.schema import Record
 
 Schema = dict[str, Any]

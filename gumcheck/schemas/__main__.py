@@ -1,6 +1,6 @@
 import json
 
-from gumcheck.resources import SCHEMAS
+from gumcheck.files.resources import SCHEMAS
 from gumcheck.schemas import generate
 
 for name, schema in generate().items():

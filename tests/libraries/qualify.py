@@ -11,8 +11,8 @@ import tempfile
 from pathlib import Path
 
 from gumcheck.adapters.registry import LIBRARIES
-from gumcheck.comparing.changes import outcomes_of
-from gumcheck.record.store import read_record
+from gumcheck.evidence.store import read_record
+from gumcheck.grading.changes import outcomes_of
 from gumcheck.rendering.graded import Tally, features
 
 HERE = Path(__file__).resolve().parent

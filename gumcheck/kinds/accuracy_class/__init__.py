@@ -1,10 +1,10 @@
 """The ``accuracy-class`` kind."""
 
-from gumcheck.kinds import latex
 from gumcheck.kinds.accuracy_class import assessment, assumptions, corrections, listing, stated
 from gumcheck.kinds.accuracy_class.schema import AccuracyClassTable
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
+from gumcheck.kinds.common import latex
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from gumcheck.record.schema import DataTable, Equation
 from refimpl.accuracy_class import Passes, assess, characteristic
 from refimpl.exact import exact
@@ -74,3 +74,6 @@ class AccuracyClassProblem(AccuracyClassTable):
     def formulas(self) -> dict[str, Formula]:
         text = self.ideal_formula
         return {} if text is None else {"ideal_formula": parse(text, None, "ideal_formula")}
+
+
+PROBLEM = AccuracyClassProblem

@@ -3,7 +3,7 @@
 import math
 
 from gumcheck.kinds.accuracy_class import stated
-from gumcheck.kinds.results import Results
+from gumcheck.kinds.common.results import Results
 from refimpl.accuracy_class import Assessment, Instrument, Simulation, Summary, simulate
 from refimpl.accuracy_class.analytic import round_up
 from refimpl.convolution import NormalError, RectangularError, convolve

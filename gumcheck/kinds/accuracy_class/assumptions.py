@@ -1,7 +1,7 @@
 """What the class assumes, beyond that the corrections lie within its limit."""
 
 from gumcheck.kinds.base import OVERRANGE, written
-from gumcheck.kinds.results import Results
+from gumcheck.kinds.common.results import Results
 from refimpl.accuracy_class import Assessment, Instrument, Passes, Summary
 
 

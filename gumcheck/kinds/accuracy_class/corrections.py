@@ -1,9 +1,9 @@
 """The characteristics and the corrections, and how many of those the class does not cover."""
 
 from gumcheck.kinds.base import written
-from gumcheck.kinds.plots import layer
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units, per
+from gumcheck.kinds.common.plots import layer
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units, per
 from gumcheck.record.schema import Axis, Figure
 from refimpl.accuracy_class import Assessment, Characteristic
 

@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from gumcheck.kinds.accuracy_class.corrections import with_standard
 from gumcheck.kinds.base import written
-from gumcheck.kinds.budgets import heading
-from gumcheck.kinds.plots import layer
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units, per
+from gumcheck.kinds.common.budgets import heading
+from gumcheck.kinds.common.plots import layer
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units, per
 from gumcheck.record.schema import Axis, DataTable, Figure
 from refimpl.accuracy_class import Characteristic
 

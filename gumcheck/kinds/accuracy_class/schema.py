@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import model_validator
 
+from gumcheck.files.tables import entry
 from gumcheck.kinds.base import MAX_POINTS, Number, Problem
-from gumcheck.tables import entry
 from refimpl.accuracy_class import Instrument, Passes, Summary
 from refimpl.accuracy_class.analytic import Rounding
 from refimpl.accuracy_class.characteristic import Line

@@ -3,11 +3,11 @@
 import math
 from fractions import Fraction
 
-from gumcheck.kinds import budgets
 from gumcheck.kinds.base import written
-from gumcheck.kinds.budgets import Term, Total
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.statements import Quoted, Statement, amount
+from gumcheck.kinds.common import budgets
+from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.statements import Quoted, Statement, amount
 from gumcheck.record.schema import DataTable
 from refimpl.accuracy_class import Assessment, Instrument
 from refimpl.accuracy_class.analytic import COVERAGE_FACTOR, Rounding, round_up

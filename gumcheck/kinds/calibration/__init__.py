@@ -4,8 +4,8 @@ from functools import cached_property
 
 from gumcheck.kinds.calibration import assumptions, fitted, stated, studied
 from gumcheck.kinds.calibration.schema import CalibrationTable
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from gumcheck.record.schema import Equation, Method
 from refimpl.calibration import fit
 from refimpl.montecarlo import Settings
@@ -79,3 +79,6 @@ class CalibrationProblem(CalibrationTable):
             "instruments' limits": bool(self.x_instrument or self.y_instrument),
         }
         return [feature for feature, present in found.items() if present]
+
+
+PROBLEM = CalibrationProblem

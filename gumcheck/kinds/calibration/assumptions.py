@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
-from gumcheck.kinds import scatter
 from gumcheck.kinds.base import OVERRANGE, written
 from gumcheck.kinds.calibration.schema import CalibrationTable
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
+from gumcheck.kinds.common import scatter
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from refimpl.calibration import Calibration, Fit, TrueCurve
 
 _REACH = 0.1  # of the points' span: how far beyond them the curve is taken to hold

@@ -5,11 +5,11 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from gumcheck.files.notation import subscript
 from gumcheck.kinds.base import written
-from gumcheck.kinds.plots import layer
-from gumcheck.kinds.results import Expectation, Results
-from gumcheck.kinds.units import Units, per, power
-from gumcheck.notation import subscript
+from gumcheck.kinds.common.plots import layer
+from gumcheck.kinds.common.results import Expectation, Results
+from gumcheck.kinds.common.units import Units, per, power
 from gumcheck.record.schema import Axis, DataTable, Figure
 from refimpl.calibration import Fit, Simulation, TrueCurve, Uncertainty, simulate
 from refimpl.calibration.study import second_order_terms

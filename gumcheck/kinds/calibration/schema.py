@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import model_validator
 
+from gumcheck.files.tables import Table, entry, invalid
 from gumcheck.kinds.base import MAX_POINTS, Number, Problem
-from gumcheck.tables import Table, entry, invalid
 from refimpl import calibration
 
 _MAX_DEGREE = 20

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from gumcheck.kinds import budgets, statements
-from gumcheck.kinds.budgets import Term, Total
 from gumcheck.kinds.calibration.fitted import names_of
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.statements import Statement
-from gumcheck.kinds.units import Units
+from gumcheck.kinds.common import budgets, statements
+from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.statements import Statement
+from gumcheck.kinds.common.units import Units
 from refimpl.calibration import Fit, TrueCurve, Uncertainty
 from refimpl.calibration.type_b import independent_sources
 from refimpl.convolution import RectangularError, convolve

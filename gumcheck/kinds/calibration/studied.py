@@ -5,11 +5,11 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
+from gumcheck.files.notation import subscript
 from gumcheck.kinds.calibration.fitted import coefficient_unit
-from gumcheck.kinds.plots import layer
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units, per, power
-from gumcheck.notation import subscript
+from gumcheck.kinds.common.plots import layer
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units, per, power
 from gumcheck.record.schema import Axis, Figure
 from refimpl.calibration import Fit
 from refimpl.calibration.study import Study, coverage_factor, error_sd, study, three_term_sd

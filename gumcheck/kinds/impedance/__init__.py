@@ -2,13 +2,13 @@
 
 from typing import Literal
 
+from gumcheck.files.tables import Table, entry
 from gumcheck.kinds.base import Number, Problem, below
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.impedance import stated
 from gumcheck.kinds.impedance.components import add_components
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
 from gumcheck.record.schema import Equation
-from gumcheck.tables import Table, entry
 from refimpl import impedance
 from refimpl.montecarlo import Settings
 
@@ -78,3 +78,6 @@ class ImpedanceProblem(Problem):
 
     def main_quantities(self) -> list[str]:
         return ["R.estimate", "R.u"]
+
+
+PROBLEM = ImpedanceProblem

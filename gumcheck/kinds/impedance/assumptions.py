@@ -2,7 +2,7 @@
 
 import sys
 
-from gumcheck.kinds.results import Results
+from gumcheck.kinds.common.results import Results
 from refimpl.impedance import Channel, Sampling
 from refimpl.impedance.analytic import impedance_of_signals
 

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from gumcheck.kinds import plots
+from gumcheck.kinds.common import plots
+from gumcheck.kinds.common.results import Expectation, Results
 from gumcheck.kinds.impedance import assumptions
-from gumcheck.kinds.results import Expectation, Results
 from gumcheck.record.schema import Axis, DataTable
 from refimpl.impedance import Channel, Sampling, Simulation, impedance, instant_covariance, simulate
 from refimpl.impedance.analytic import correlation, mean_impedance, mean_phasor

@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 from statistics import NormalDist
 
-from gumcheck.kinds import budgets, statements
-from gumcheck.kinds.budgets import Term, Total
+from gumcheck.kinds.common import budgets, statements
+from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.statements import Statement
 from gumcheck.kinds.impedance.assumptions import leakage
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.statements import Statement
 from refimpl.impedance import Channel, Sampling, impedance
 from refimpl.impedance.propagation import Parts
 

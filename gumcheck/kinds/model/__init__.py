@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gumcheck.kinds import latex
 from gumcheck.kinds.base import written
+from gumcheck.kinds.common import latex
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.model import first_order, further, monte_carlo, observed, statement
 from gumcheck.kinds.model.basis import Chooser
 from gumcheck.kinds.model.reductions import reductions
 from gumcheck.kinds.model.schema import ModelTable
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
 from gumcheck.record.schema import DataTable, Equation
 from refimpl import ProblemError
 from refimpl.formula import Formula, parse
@@ -107,3 +107,6 @@ class ModelProblem(ModelTable):
 
     def reductions(self, data: dict[str, Any], quantity: str) -> Iterator[dict[str, Any]]:
         return reductions(data, quantity, self.model().float_estimates)
+
+
+PROBLEM = ModelProblem

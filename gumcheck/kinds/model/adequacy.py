@@ -1,8 +1,8 @@
 """The validation of first order against the propagated distribution (JCGM 101 section 8)."""
 
 from gumcheck.kinds.base import written
+from gumcheck.kinds.common.results import Expectation, Results
 from gumcheck.kinds.model.propagated import Propagated
-from gumcheck.kinds.results import Expectation, Results
 from gumcheck.record.schema import DataTable
 from refimpl.model import Model, Output, Validation, validate
 from refimpl.model.budget import coverage_factor

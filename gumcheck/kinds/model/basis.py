@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.model import adequacy
 from gumcheck.kinds.model.propagated import Propagated, counted_model
 from gumcheck.kinds.model.schema import ModelTable
-from gumcheck.kinds.results import Results
 from refimpl.model import Budget, Model, Validation, freedom, linearity
 from refimpl.model.evaluation import degrees
 from refimpl.rounding import numerical_tolerance

@@ -3,10 +3,10 @@
 import math
 from itertools import combinations
 
-from gumcheck.kinds import budgets
-from gumcheck.kinds.budgets import Term, Total
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units, per, times
+from gumcheck.kinds.common import budgets
+from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units, per, times
 from gumcheck.record.schema import DataTable
 from refimpl.model import Budget, Components, Model, Observations, Output
 from refimpl.model.budget import dof_used

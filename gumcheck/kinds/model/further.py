@@ -3,10 +3,10 @@
 import math
 from collections.abc import Collection
 
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units, power, times
 from gumcheck.kinds.model.first_order import add_interval
 from gumcheck.kinds.model.schema import ModelTable
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units, power, times
 from refimpl.model import Budget, Model, Output, SecondOrder, linear, second_order
 from refimpl.model.alternatives import by_differences, by_rows
 from refimpl.model.evaluation import degrees

@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from gumcheck.files.tables import Table, entry, invalid
 from gumcheck.kinds.base import MAX_POINTS, Number, below, written
-from gumcheck.tables import Table, entry, invalid
 from refimpl import ProblemError, model
 from refimpl.formula.operations import Real
 from refimpl.model.distributions import Distribution, centre_and_half_width

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from gumcheck.kinds import plots
+from gumcheck.kinds.common import plots
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.model import outliers
 from gumcheck.kinds.model.propagated import Propagated, counted_model, expectation
 from gumcheck.kinds.model.schema import ModelTable
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
 from gumcheck.record.schema import Axis
 from refimpl.model import Budget, Model, Output, Simulation, simulate, simulate_adaptively
 from refimpl.model.budget import dof_used

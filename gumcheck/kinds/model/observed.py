@@ -2,8 +2,8 @@
 
 import math
 
-from gumcheck.kinds import scatter
-from gumcheck.kinds.results import Results
+from gumcheck.kinds.common import scatter
+from gumcheck.kinds.common.results import Results
 from refimpl.model import Budget, Model, Observations, Output
 from refimpl.type_a.residuals import step_of
 

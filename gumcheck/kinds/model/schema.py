@@ -6,10 +6,10 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from gumcheck.errors import nearest
+from gumcheck.files.errors import nearest
+from gumcheck.files.tables import Table, entry, invalid
 from gumcheck.kinds.base import Number, Problem, below
 from gumcheck.kinds.model.inputs import Input
-from gumcheck.tables import Table, entry, invalid
 from refimpl.errors import require
 from refimpl.formula.operations import Real, mp
 from refimpl.formula.precise import precise

@@ -3,11 +3,11 @@
 import math
 from decimal import Decimal
 
-from gumcheck.kinds import statements
+from gumcheck.kinds.common import statements
+from gumcheck.kinds.common.statements import Quoted, Statement, amount, percent
 from gumcheck.kinds.model.basis import Basis
 from gumcheck.kinds.model.propagated import Propagated
 from gumcheck.kinds.model.schema import ModelTable
-from gumcheck.kinds.statements import Quoted, Statement, amount, percent
 from refimpl.model import Output
 from refimpl.model.budget import dof_used
 from refimpl.model.shapes import student

@@ -1,7 +1,7 @@
 """The ``window`` kind."""
 
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.window import levels, output
 from gumcheck.kinds.window.schema import WindowTable
 from gumcheck.record.schema import Equation
@@ -53,3 +53,6 @@ class WindowProblem(WindowTable):
 
     def unit_roles(self) -> list[str]:
         return ["signal"]
+
+
+PROBLEM = WindowProblem

@@ -6,8 +6,8 @@ from functools import reduce
 import numpy as np
 
 from gumcheck.kinds.base import written
-from gumcheck.kinds.plots import layer
-from gumcheck.kinds.results import Expectation, Results
+from gumcheck.kinds.common.plots import layer
+from gumcheck.kinds.common.results import Expectation, Results
 from gumcheck.kinds.window.ends import EXACT_CONVOLUTION, ends
 from gumcheck.kinds.window.output import quantised, rounding
 from gumcheck.record.schema import Axis, DataTable, Figure

@@ -2,8 +2,8 @@
 
 import sys
 
-from gumcheck.kinds import plots
-from gumcheck.kinds.results import Expectation, Results
+from gumcheck.kinds.common import plots
+from gumcheck.kinds.common.results import Expectation, Results
 from gumcheck.kinds.window import stated
 from gumcheck.kinds.window.ends import EXACT_CONVOLUTION, ends, is_randomised
 from gumcheck.record.schema import Axis

@@ -4,8 +4,8 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from gumcheck.files.tables import Table, entry
 from gumcheck.kinds.base import Number, Problem, below
-from gumcheck.tables import Table, entry
 from refimpl import window
 from refimpl.window.problem import Signal
 

@@ -3,10 +3,10 @@
 import math
 from decimal import Decimal
 
-from gumcheck.kinds import budgets, statements
-from gumcheck.kinds.budgets import Term, Total
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.statements import Statement
+from gumcheck.kinds.common import budgets, statements
+from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.statements import Statement
 from gumcheck.kinds.window.ends import lattice_of
 from gumcheck.record.schema import DataTable
 from refimpl.rounding import Rounded, round_result

@@ -1,9 +1,9 @@
 """The ``worst-case`` kind."""
 
-from gumcheck.kinds import latex
 from gumcheck.kinds.base import written
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
+from gumcheck.kinds.common import latex
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.worst_case.limits import add_limits
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
 from gumcheck.record.schema import DataTable, Equation
@@ -68,3 +68,6 @@ class WorstCaseProblem(WorstCaseTable):
 
     def formulas(self) -> dict[str, Formula]:
         return {"formula": parse(self.formula, None)}
+
+
+PROBLEM = WorstCaseProblem

@@ -3,8 +3,8 @@
 import math
 
 from gumcheck.kinds.base import OVERRANGE, written
-from gumcheck.kinds.results import Results
-from gumcheck.kinds.units import Units
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
 from refimpl.worst_case import Bounds, Limits
 

@@ -5,9 +5,9 @@ import sys
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from gumcheck.kinds import plots
-from gumcheck.kinds.results import Result, Results
-from gumcheck.kinds.units import Units, per
+from gumcheck.kinds.common import plots
+from gumcheck.kinds.common.results import Result, Results
+from gumcheck.kinds.common.units import Units, per
 from gumcheck.kinds.worst_case import assumptions, stated
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
 from gumcheck.record.schema import Axis

@@ -4,10 +4,10 @@ from typing import Self
 
 from pydantic import model_validator
 
-from gumcheck.errors import nearest
+from gumcheck.files.errors import nearest
+from gumcheck.files.tables import Table, entry, invalid
 from gumcheck.kinds.base import Number, Problem, below, require_names
-from gumcheck.kinds.units import Units
-from gumcheck.tables import Table, entry, invalid
+from gumcheck.kinds.common.units import Units
 from refimpl import worst_case
 from refimpl.worst_case.specifications import Specification
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 
-from gumcheck.kinds import budgets, statements
-from gumcheck.kinds.budgets import Cell
-from gumcheck.kinds.statements import Statement
+from gumcheck.kinds.common import budgets, statements
+from gumcheck.kinds.common.budgets import Cell
+from gumcheck.kinds.common.statements import Statement
 from gumcheck.record.schema import DataTable
 from refimpl.exact import dot, exact
 from refimpl.rounding import Rounded, last_place, round_result

@@ -1,1 +1,0 @@
-"""Tolerances, and the status of each check."""

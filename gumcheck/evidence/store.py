@@ -1,0 +1,181 @@
+"""Read a record, and write a run's files without ever damaging an earlier run's."""
+
+import json
+import os
+import secrets
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+from typing import TypeVar
+
+from pydantic import ValidationError
+
+from gumcheck.files.encoding import decode, read_bytes
+from gumcheck.files.errors import InputError, bad_input
+from gumcheck.files.sheets.writing import CSV_START, XLSX_SAVED_BY
+from gumcheck.grading.changes import Outcomes
+from gumcheck.record.schema import Part, Record
+
+RECORD, HTML, PDF, JUNIT = "record.json", "report.html", "report.pdf", "junit.xml"
+XLSX, CSV = "budget.xlsx", "budget.csv"
+MANIFEST, AS_RUN, SUPERSEDED = "SHA256SUMS", "as-run", "superseded-"
+_UNEDITED = "give the record.json of a gumcheck run, unedited"
+_MAX_RECORD_BYTES = 500_000_000
+
+Stored = TypeVar("Stored", bound=Part)
+Aside = dict[Path, Path | None]  # None for what is dropped once the new files are in place
+
+
+def to_json(record: Record) -> bytes:
+    return as_stored(record.model_dump())
+
+
+def as_stored(data: object) -> bytes:
+    """Strict JSON in UTF-8, with no NaN or Infinity."""
+    text = json.dumps(data, ensure_ascii=False, allow_nan=False, indent=1)
+    return f"{text}\n".encode()
+
+
+def record_in(path: Path) -> Path:
+    """A record's file, given that or its folder."""
+    return path / RECORD if path.is_dir() else path
+
+
+def read_as(model: type[Stored], path: Path) -> Stored:
+    """A stored record, or the part of it that ``model`` has."""
+    try:
+        return model.model_validate_json(decode(read_bytes(path, _MAX_RECORD_BYTES), path))
+    except ValidationError as error:
+        first = error.errors()[0]
+        if first["loc"] == ("format",) and first["type"] != "missing":
+            cause = f"this version reads format 1, not {first['input']!r}"
+            raise bad_input(path, "format", cause, "upgrade gumcheck") from None
+        raise bad_input(path, ".".join(map(str, first["loc"])), first["msg"], _UNEDITED) from None
+
+
+def read_record(path: Path) -> Record:
+    """A stored record. One whose verdict does not follow from its checks is refused."""
+    record = read_as(Record, path)
+    if record.verdict != (verdict := record.with_verdict().verdict):
+        cause = f"it says '{record.verdict}', but its checks give '{verdict}'"
+        raise bad_input(path, "verdict", cause, _UNEDITED)
+    if record.command == "evaluate" and len(record.cases) != 1:
+        raise bad_input(path, "cases", "an evaluation has exactly one case", _UNEDITED)
+    return record
+
+
+def read_outcomes(path: Path) -> Outcomes:
+    """What a baseline needs of a record, which may hold no more than that."""
+    return read_as(Outcomes, record_in(path))
+
+
+def check_writable(folder: Path, names: Iterable[str] = ()) -> None:
+    """Refuse, before a long run, a folder that could not take its files."""
+    _refuse_to_replace_foreign(folder, names)
+    try:
+        existing = next(p for p in (folder, *folder.absolute().parents) if p.exists())
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+
+
+def to_set_aside(
+    folder: Path, names: Collection[str], is_same_run: bool = False, keep_signed: bool = True
+) -> Aside:
+    """New names for what must make way when ``names`` are written.
+
+    An earlier run's report that is not replaced would sit beside a record that it does not
+    describe. A signed one cannot be made again. A user's own budget file is never touched.
+    """
+    reports = (HTML, PDF, JUNIT, XLSX, CSV, MANIFEST, AS_RUN)
+    stale = [n for n in reports if not is_same_run and n not in names and _is_ours(folder / n)]
+    stale += [PDF] * (keep_signed and PDF in names and is_signed(folder / PDF))
+    return {folder / name: unused(folder, name) for name in stale}
+
+
+def write_run(folder: Path, files: Mapping[str, bytes], aside: Aside) -> None:
+    """Put all the files in place or, on any error or interrupt, none."""
+    _refuse_to_replace_foreign(folder, files)
+    # Not tempfile's: on Windows its folder is private, and files moved out of it would remain so.
+    staging = folder / f".writing-{secrets.token_hex(4)}"
+    moves = {old: new or staging / f"gone-{old.name}" for old, new in aside.items()}
+    try:
+        staging.mkdir(parents=True)
+        _swap(folder, staging, files, moves)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def holds(folder: Path, stored: bytes) -> bool:
+    """Whether the folder has this very record."""
+    return (folder / RECORD).is_file() and read_bytes(folder / RECORD, _MAX_RECORD_BYTES) == stored
+
+
+def is_signed(pdf: Path) -> bool:
+    """A signature's dictionary is never compressed, and the rest of our PDF is."""
+    return pdf.is_file() and b"/ByteRange" in read_bytes(pdf, _MAX_RECORD_BYTES)
+
+
+def _refuse_to_replace_foreign(folder: Path, names: Iterable[str]) -> None:
+    for path in (folder / name for name in names if name in (XLSX, CSV)):
+        if os.path.exists(path) and not _is_ours(path):  # noqa: PTH110 (Path.exists can raise)
+            cause = "it is not a budget as gumcheck wrote it, and would be overwritten"
+            raise bad_input(path, "", cause, "rename it, or choose another folder with --out")
+
+
+def _is_ours(path: Path) -> bool:
+    """Whether a run left this file."""
+    try:
+        if path.name == XLSX:
+            with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as properties:
+                return f"lastModifiedBy>{XLSX_SAVED_BY}<".encode() in properties.read(10_000)
+        if path.name == CSV:
+            start = ",".join(CSV_START).encode("utf-8-sig")
+            with path.open("rb") as file:
+                return file.read(len(start)) == start
+    except (OSError, KeyError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error):
+        return False
+    return path.exists()
+
+
+def _swap(folder: Path, staging: Path, files: Mapping[str, bytes], moves: dict[Path, Path]) -> None:
+    """A subfolder goes in as a whole; ``moves`` has made way for it."""
+    for name, content in files.items():
+        (staging / name).parent.mkdir(parents=True, exist_ok=True)
+        (staging / name).write_bytes(content)
+    names = list(dict.fromkeys(name.partition("/")[0] for name in files))
+    for name in names:
+        if (folder / name).is_file() and folder / name not in moves:
+            shutil.copy2(folder / name, staging / f"earlier-{name}")
+    try:
+        for old, new in moves.items():
+            old.replace(new)
+        for name in names:
+            (staging / name).replace(folder / name)
+    except BaseException:
+        for name in (name for name in names if not (staging / name).exists()):
+            if (earlier := staging / f"earlier-{name}").exists():
+                earlier.replace(folder / name)
+            else:
+                (folder / name).replace(staging / name)
+        for old, new in moves.items():
+            if new.exists():
+                new.replace(old)
+        raise
+
+
+def unused(folder: Path, name: str) -> Path:
+    number = 1
+    while (path := folder / f"{SUPERSEDED}{number}-{name}").exists():
+        number += 1
+    return path
+
+
+def _unwritable(folder: Path, error: OSError) -> InputError:
+    remedy = "close any program that has the report open, or choose another folder with --out"
+    return bad_input(folder, "", f"cannot write here ({error.strerror or error})", remedy)

@@ -1,0 +1,1 @@
+"""Errors, encodings, TOML, CSV and workbooks as people save them."""

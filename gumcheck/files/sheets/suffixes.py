@@ -1,0 +1,83 @@
+"""Units as instruments write them: after a reading, under a heading, or in it."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from gumcheck.files.sheets.numbers import readings
+from gumcheck.files.sheets.reading import Cell, Percent
+
+_LETTERS = r"(?:[^\W\d_]|[°%‰℃℉])+"
+_FACTOR = rf"{_LETTERS}(?:\^?[-−⁻]?[1-4¹²³⁴])?\.?"
+_UNIT = re.compile(rf"(?![eED](?:[-−\d]|$)|d[-−\d])(?:1?/)?{_FACTOR}(?:[ /·*]{_FACTOR}){{0,2}}")
+_SUFFIXED = re.compile(rf"(.*?[\d.⁰¹²³⁴-⁹])\s*({_UNIT.pattern})")
+_IN_HEADING = re.compile(r".+?(?:\((.+)\)|\[(.+)\]|(?:/|, | in |_)(.+))")
+_KNOWN = re.compile(
+    r"([pnμmcdhkMG]?)(V|A|Ω|W|Hz|F|H|S|s|m|g|N|Pa|bar|K|L|J|T|rad|Torr)"
+    r"|()(°C|°F|°|%|pp[mb]|psi|min|h|dBm?|in(?:ch)?|ft|lbf?|oz|ct|kgf|atm|(?:mm|in)Hg)"
+)
+_SPELLINGS = (
+    (r"\s|(?<=[VAva])[\s_]?(?i:ac|dc|rms)$|(?<=%)\s?(?i:rh|rf|hr)$", ""),
+    (r"(?i:ohms?)(?:[24]W)?$", "Ω"),
+    (r"(?i:volts?)$|v$", "V"),
+    (r"^(?i:deg(?:rees?)?)\.?|^o(?=[CF]$)", "°"),
+    (r"^C$", "°C"),
+    (r"(?i:hz)$", "Hz"),
+    (r"^(?i:sec)$", "s"),
+    (r"(?<![^μumcd])l$", "L"),
+    (r"^u(?=.)", "μ"),
+    (r"^K(?=.)", "k"),
+)
+
+
+@lru_cache(maxsize=4096)
+def number_and_unit(text: str) -> tuple[str, str] | None:
+    """``10.01 V`` as its two parts; None if the text is no number, with a unit or without."""
+    if readings(text):
+        return text, ""
+    found = _SUFFIXED.fullmatch(text) if len(text) <= 60 else None
+    return (found[1], found[2]) if found and readings(found[1]) else None
+
+
+def is_number(cell: Cell) -> bool:
+    """With a unit or without."""
+    if isinstance(cell, str):
+        return bool(cell and number_and_unit(cell))
+    return isinstance(cell, float | Percent)
+
+
+def stated_unit(cell: Cell) -> str | None:
+    """The unit in a cell of a row of units, "" for none; None if it is some other text."""
+    if not isinstance(cell, str):
+        return None
+    bare = cell.strip("()[]/ ").removeprefix("in ")
+    if bare in ("", "-", "–") or cell in ("[1]", "(1)"):
+        return ""
+    is_short = len(bare) <= 8 or bare != cell or is_known(bare)
+    return bare if is_short and len(bare) <= 20 and _UNIT.fullmatch(bare) else None
+
+
+def unit_in_heading(heading: Cell) -> str:
+    """Of ``t / °C``, ``t (°C)`` or ``t [°C]``; only a unit that is known counts."""
+    found = _IN_HEADING.fullmatch(heading[:200]) if isinstance(heading, str) else None
+    unit = found[found.lastindex or 0].strip() if found else ""
+    return unit if is_known(unit) and not str(heading).endswith("_in") else ""
+
+
+@lru_cache(maxsize=256)
+def symbol(unit: str) -> str:
+    """The usual spelling: ``mVDC`` is mV, and ``KOHM`` is kΩ."""
+    unit = unicodedata.normalize("NFKC", unit.replace("º", "°"))
+    for spelling, usual in _SPELLINGS:
+        unit = re.sub(spelling, usual, unit)
+    return unit
+
+
+def base(unit: str) -> str:
+    """A common unit without its prefix; "" for any other text."""
+    found = _KNOWN.fullmatch(symbol(unit))
+    return (found[2] or found[4]) if found else ""
+
+
+def is_known(unit: str) -> bool:
+    return bool(base(unit))

@@ -1,0 +1,51 @@
+"""Rows into CSV and .xlsx. No text that is written can become a formula."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from openpyxl.worksheet.worksheet import Worksheet
+
+Row = Sequence[str | float | None]
+
+# A laboratory may well have a budget.xlsx of its own. Ours are known by the start of the CSV, and
+# by the workbook's "last saved by", which any spreadsheet program replaces.
+CSV_START, XLSX_SAVED_BY = ("Budget of", "Input", "Estimate"), "gumcheck evaluate"
+LONGEST_TEXT = 32_767  # what a cell holds
+# Also after any character at which a spreadsheet in another locale would start a new cell.
+_FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@])')
+_NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def csv_bytes(rows: Iterable[Row]) -> bytes:
+    """With the byte-order mark by which Excel knows UTF-8, and a ' before any would-be formula."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [_FORMULA_START.sub(r"\1'", cell) if isinstance(cell, str) else cell for cell in row]
+        for row in rows
+    )
+    return text.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def fill(sheet: "Worksheet", rows: Iterable[Row]) -> None:
+    """Write rows from the top. openpyxl alone would store '=…' as a formula."""
+    for number, row in enumerate(rows, 1):
+        for column, value in enumerate(row, 1):
+            if isinstance(value, str) and value:
+                cell = sheet.cell(number, column, _NOT_XML.sub("\ufffd", value)[:LONGEST_TEXT])
+                cell.data_type = "s"
+                if _FORMULA_START.match(value):
+                    cell.quotePrefix = True  # so that it stays text when the cell is edited
+            elif value not in (None, ""):
+                sheet.cell(number, column, value)
+
+
+def xlsx_bytes(book: "Workbook") -> bytes:
+    book.properties.creator = "gumcheck"
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

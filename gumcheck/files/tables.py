@@ -1,0 +1,58 @@
+"""The base of every table in a user's file: strict types, and no unknown key."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic_core import PydanticCustomError
+
+from gumcheck.files.errors import nearest
+
+
+class Table(BaseModel):
+    """A TOML table. A misspelt key is an error, since ignoring it would change a result."""
+
+    model_config = ConfigDict(
+        strict=True, frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: Any) -> Any:
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in data if isinstance(data, dict) else ():
+            if key not in known:
+                raise invalid(key, f"unknown key '{key}'", nearest(key, known))
+        return data
+
+    def require_keys(self, *keys: str, because: str) -> None:
+        """Refuse the table if one of ``keys`` is absent."""
+        for key in keys:
+            if getattr(self, key) is None:
+                raise invalid(key, f"'{key}' is missing", f"add it: {because}")
+
+    def forbid_keys(self, *keys: str, because: str) -> None:
+        """Refuse the table if one of ``keys`` is present."""
+        for key in keys:
+            if key in self.model_fields_set:
+                raise invalid(key, f"'{key}' would have no effect", f"remove it: {because}")
+
+    def one_of(self, *keys: str) -> str:
+        """The only one of ``keys`` that is given."""
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) != 1:
+            quoted = " or ".join(f"'{key}'" for key in keys)
+            cause = f"{' and '.join(given)} are given together" if given else f"{quoted} is missing"
+            raise invalid(given[-1] if given else "", cause, f"give one: {quoted}")
+        return given[0]
+
+
+def invalid(key: str, cause: str, remedy: str) -> PydanticCustomError:
+    """A validator's complaint about ``key``, a dotted path below the table being checked."""
+    return PydanticCustomError(
+        "complaint", "{cause}", {"key": key, "cause": cause, "remedy": remedy}
+    )
+
+
+def entry(meaning: str, unit: str = "", **constraints: Any) -> Any:
+    """A field with its meaning, and its unit as a pattern over the case's units: ``{signal}/K``."""
+    return Field(description=meaning, json_schema_extra={"unit": unit}, **constraints)

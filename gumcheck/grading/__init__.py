@@ -1,0 +1,1 @@
+"""Tolerances and statuses: from solved cases to the checks of a record."""

@@ -1,0 +1,1 @@
+"""What a tool is asked, and how its answers are marked and diagnosed."""

@@ -1,0 +1,75 @@
+"""What a tool with a catalogued mistake would answer, and whether a question catches it."""
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gumcheck.grading.answers.marking import grade
+from gumcheck.grading.answers.questions import Question
+from gumcheck.kinds.catalogue import CATALOGUE
+from gumcheck.kinds.common.fault import Data, Fault, MistakenRefusalError
+from gumcheck.record import schema
+from gumcheck.record.protocol import Answer
+from refimpl.montecarlo import Settings
+
+MISTAKES = {
+    name: schema.Mistake(id=name, title=fault.title, clause=fault.clause, fix=fault.fix)
+    for name, fault in CATALOGUE.items()
+}
+
+
+def mistaken_values(fault: Fault, data: Data, settings: Settings | None) -> dict[str, float]:
+    """The finite results that the mistake touches; none if it cannot be made on this problem."""
+    try:
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            values = fault.compute(data, settings) or {}
+    except (ValueError, ArithmeticError, TypeError):  # the misread problem is invalid, or undefined
+        return {}
+    return {name: float(v) for name, v in values.items() if v is not None and math.isfinite(v)}
+
+
+def mistaken_answer(fault: Fault, question: Question, seed: int = 0) -> Answer | None:
+    """None where the mistake leaves the answer alone. ``seed`` picks other random numbers."""
+    request = question.request
+    if request.kind != fault.kind or request.method not in fault.methods:
+        return None
+    settings = Settings(request.trials, (request.seed or 0) + 1 + seed) if request.trials else None
+    try:
+        values = mistaken_values(fault, question.followed, settings)
+    except MistakenRefusalError as reason:
+        return Answer(id=request.id, refused=str(reason))
+    results: dict[str, float | None] = {n: values[n] for n in request.quantities if n in values}
+    return Answer(id=request.id, results=results) if results else None
+
+
+def catches(question: Question, fault: Fault, digits: int | None, z: float) -> bool:
+    """Whether a check of this question would fail. An error would not count."""
+    answer = mistaken_answer(fault, question)
+    return answer is not None and any(
+        c.status == "fail" for c in grade(question, answer, digits, z)
+    )
+
+
+def detection(questions: Sequence[Question], digits: int | None, z: float) -> schema.Detection:
+    """Which mistakes these questions catch. A mistake's own trap is tried first."""
+    caught, missed = [], []
+    for fault in CATALOGUE.values():
+        ordered = sorted(
+            questions, key=lambda q: (q.run.case.file.id != fault.witness, bool(q.request.trials))
+        )
+        if any(catches(question, fault, digits, z) for question in ordered):
+            caught.append(fault.id)
+        else:
+            missed.append(MISTAKES[fault.id])
+    return schema.Detection(caught=caught, missed=missed)
+
+
+def answered(question: Question, checks: Iterable[schema.Check]) -> Question | None:
+    """The question cut down to the results that the tool gave."""
+    graded = {check.quantity for check in checks if check.status in ("pass", "fail")}
+    if not graded or question.run.case.file.refusal:
+        return question if graded else None
+    return replace(question, asked=[result for result in question.asked if result.name in graded])

@@ -1,0 +1,125 @@
+"""What a tool is asked about a case, with the reference's answers kept back."""
+
+import hashlib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gumcheck.files.messages import validated
+from gumcheck.grading import tolerances
+from gumcheck.grading.answers.trees import tree_of
+from gumcheck.grading.comparison import compare
+from gumcheck.kinds.common.results import Result
+from gumcheck.loading import solving
+from gumcheck.loading.cases import Case
+from gumcheck.loading.solving import Evaluated
+from gumcheck.record.protocol import Request
+from gumcheck.record.schema import Method
+
+_CLEARLY_APART = 6.0  # standard errors
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The choices of one run. ``digits`` is None for tight agreement."""
+
+    seed: int = 1
+    digits: int | None = None
+    trials: int | None = None
+    workers: int | None = None
+    fresh: int = 0
+
+
+@dataclass(frozen=True)
+class Question:
+    """``asked`` is empty for an invalid problem, and for a method that has nothing to grade."""
+
+    run: Evaluated
+    request: Request
+    asked: list[Result]
+    followed: dict[str, Any]  # the problem with the tool's conventions put in
+
+    def only(self, quantity: str) -> "Question":
+        asked = [result for result in self.asked if result.name == quantity]
+        request = self.request.model_copy(update={"quantities": [quantity]})
+        return replace(self, request=request, asked=asked)
+
+
+def pose(
+    case: Case,
+    data: dict[str, Any],
+    method: Method,
+    conventions: Mapping[str, Any],
+    plan: Plan,
+    names: Collection[str] | None = None,
+) -> Question:
+    """The reference follows the tool's conventions wherever the problem ``data`` leaves them open.
+
+    The suite sets the number of trials, so a problem is never sent as adaptive. ``names`` are
+    the results to ask for in place of the usual ones.
+    """
+    kind, simulated = type(case.problem), method == "monte-carlo"
+    data = {key: value for key, value in data.items() if key != "adaptive"}
+    followed = {
+        key: value for key, value in conventions.items() if key in kind.conventions()
+    } | data
+    ours = replace(case, problem=validated(kind, followed, case.text, at=["problem"]))
+    run = solving.evaluate(ours, plan.seed, plan.trials if simulated else 0, plan.workers)
+    return replace(question_of(run, data, method, plan.seed, names), followed=followed)
+
+
+def question_of(
+    run: Evaluated,
+    data: dict[str, Any],
+    method: Method,
+    seed: int,
+    names: Collection[str] | None = None,
+) -> Question:
+    """The question about a problem that has been evaluated already."""
+    case, simulated, asked = run.case, method == "monte-carlo", _asked(run, method, names)
+    with case.blaming("problem"):
+        trees = {name: tree_of(formula) for name, formula in case.problem.formulas().items()}
+    digest = hashlib.sha256(f"{seed} {case.file.id}".encode()).digest()
+    request = Request(
+        id=f"{case.file.id}:{method}",
+        kind=case.file.kind,
+        method=method,
+        problem=data,
+        trees=trees,
+        quantities=case.problem.main_quantities() if case.file.refusal else [r.name for r in asked],
+        trials=run.trials if simulated else None,
+        seed=int.from_bytes(digest[:4]) >> 1 if simulated else None,
+    )
+    return Question(run, request, asked, data)
+
+
+def _asked(run: Evaluated, method: Method, names: Collection[str] | None) -> list[Result]:
+    """The kind's own list of results, and any other that the case has a check on."""
+    problem, checks = run.case.problem, run.case.file.checks
+    checked = {c.quantity for c in checks if c.is_of_simulation == (method == "monte-carlo")}
+    results = run.results.by_name.values()
+    wanted = (r for r in results if problem.feature_of(r.name, method) or r.name in checked)
+    if names is not None:
+        wanted = (r for r in results if r.name in names)
+    if method == "analytic":
+        return [result for result in wanted if result.analytic is not None]
+    if any(
+        value for name, value in run.results.monte_carlo.items() if name.endswith(".invalid_trials")
+    ):
+        return []  # tools may fairly differ in what they do with such trials
+    return [
+        result for result in wanted if _is_fair(result) and result.name not in run.results.unsteady
+    ]
+
+
+def _is_fair(result: Result) -> bool:
+    """Whether a correct simulation can be held to the reference, as our own one shows.
+
+    It cannot where the figure has no sampling error, or the reference is a poor approximation.
+    """
+    if not (result.comparable and result.simulated and result.simulated.statistic.standard_error):
+        return False
+    terms = tolerances.for_simulation(result.simulated, _CLEARLY_APART)
+    return compare(
+        "monte-carlo", result.simulated.statistic.value, result.reference or 0.0, terms
+    ).agrees

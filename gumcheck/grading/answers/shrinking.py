@@ -1,0 +1,68 @@
+"""Cut a failing problem down while the tool still fails on it."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+from gumcheck.files.errors import InputError
+from gumcheck.grading.answers.marking import grade
+from gumcheck.grading.answers.questions import Plan, Question, pose
+from gumcheck.record.protocol import Answer, Greeting, Mishap, Request
+from gumcheck.record.schema import Check, Reproducer
+
+_ATTEMPTS = {"analytic": 60, "monte-carlo": 12}
+
+
+class Askable(Protocol):
+    """A tool that takes further problems."""
+
+    greeting: Greeting | None
+
+    def ask(self, request: Request) -> Answer | Mishap: ...
+
+
+def reproducer(
+    tool: Askable, question: Question, check: Check, plan: Plan, z: float, shrink: bool
+) -> Reproducer:
+    """The smallest problem found on which ``check`` still fails, with one quantity asked."""
+    if question.asked and check.status == "fail":
+        question = question.only(check.quantity)
+        if shrink and tool.greeting:
+            question, check = _shrunk(tool, question, check, tool.greeting.conventions, plan, z)
+    return Reproducer(
+        request=json.dumps(question.request.model_dump(), ensure_ascii=False), check=check
+    )
+
+
+def _shrunk(
+    tool: Askable,
+    question: Question,
+    check: Check,
+    conventions: Mapping[str, Any],
+    plan: Plan,
+    z: float,
+) -> tuple[Question, Check]:
+    case, method, quantity = question.run.case, question.request.method, check.quantity
+    tried, candidates = (
+        [question.request.problem],
+        case.problem.reductions(question.request.problem, quantity),
+    )
+    attempts = _ATTEMPTS[method]
+    while attempts and (data := next(candidates, None)) is not None:
+        if data in tried:
+            continue
+        tried.append(data)
+        try:
+            smaller = pose(case, data, method, conventions, plan).only(quantity)
+        except InputError:  # the reduction took away something that the problem needs
+            continue
+        attempts -= 1
+        if not smaller.asked:
+            continue
+        if isinstance(answer := tool.ask(smaller.request), Mishap):
+            break
+        [again] = grade(smaller, answer, plan.digits, z)
+        if again.status == "fail" and (again.reported is None) == (check.reported is None):
+            question, check = smaller, again
+            candidates = smaller.run.case.problem.reductions(data, quantity)
+    return question, check

@@ -1,0 +1,177 @@
+"""Which checks a case has, and the status of each."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gumcheck.files.errors import nearest
+from gumcheck.grading import tolerances
+from gumcheck.grading.comparison import compare, correct_digits
+from gumcheck.grading.formulas import formula_value
+from gumcheck.grading.published import Published
+from gumcheck.grading.weakness import is_weak
+from gumcheck.grading.yardstick import yardstick
+from gumcheck.kinds.common.results import Expectation, Result
+from gumcheck.loading import schema
+from gumcheck.loading.printed import conversion, parse_printed
+from gumcheck.loading.solving import Evaluated
+from gumcheck.record.schema import Check, Comparison, Scale, Status
+from refimpl.errors import ProblemError, require
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A check, its result, and our value: analytic, or what a simulation should give."""
+
+    index: int
+    check: schema.Check
+    result: Result
+    analytic: float
+
+    @property
+    def expected(self) -> Expectation | None:
+        """Where our value is what a simulation should give, how that is known."""
+        simulated_only = self.result.analytic is None or self.check.is_of_simulation
+        return self.result.expected if simulated_only else None
+
+
+def planned_checks(run: Evaluated, own: bool = True) -> list[Planned]:
+    """The case's own checks or, failing those, every analytic result against its simulation."""
+    if run.case.file.refusal:
+        return []
+    checks = run.case.file.checks if own else []
+    if not checks:
+        comparable = (result for result in run.results.by_name.values() if result.comparable)
+        checks = [schema.Check(quantity=result.name) for result in comparable]
+    return [_plan(run, index, check) for index, check in enumerate(checks)]
+
+
+def simulated_comparisons(plan: Sequence[Planned]) -> int:
+    """How many different results are compared with a simulation that has sampling error."""
+    results = {planned.result.name: planned.result for planned in plan}.values()
+    return sum(
+        bool(result.simulated and result.simulated.statistic.standard_error)
+        for result in results
+        if result.comparable
+    )
+
+
+def judge(run: Evaluated, planned: Planned, multiple: float) -> Check:
+    """A check has the status that its case claims only if every comparison comes out as due."""
+    check, result = planned.check, planned.result
+    status: Status = "pass"
+    comparisons = []
+    if check.published is not None:
+        published = Published(run, planned.index, check, result, planned.analytic)
+        status, comparisons = published.status, published.comparisons()
+    comparisons += [
+        *_with_simulation(planned, multiple),
+        *_with_closed_form(run, planned, multiple),
+    ]
+    if any(comparison.agrees != comparison.must_agree for comparison in comparisons):
+        status = "fail"
+    value, (scale, digits) = result.as_value(), _scale(check, result.unit)
+    explained = check.erratum or check.open
+    return Check(
+        quantity=result.name,
+        label=check.label or result.label,
+        unit=result.unit,
+        status=status,
+        tolerance=comparisons[0].tolerance,
+        analytic=planned.analytic if planned.expected is None or planned.expected.exact else None,
+        reference=planned.analytic,
+        reference_origin=planned.expected.origin if planned.expected else "",
+        correct_digits=correct_digits(planned.analytic, comparisons[0].value)
+        if check.certified
+        else None,
+        monte_carlo=value.monte_carlo,
+        published=comparisons[0].value if check.published else None,
+        standard_error=value.standard_error,
+        corners=value.corners,
+        printed=f"({check.published}) − ({check.minus})" if check.minus else check.published,
+        printed_digits=digits,
+        correction=check.erratum.correction if check.erratum else None,
+        where=check.where,
+        explanation=explained.reason if explained else check.disagreement or "",
+        note=check.note,
+        weak=is_weak(status, comparisons, yardstick(run, result).scale),
+        shown=scale,
+        comparisons=comparisons,
+    )
+
+
+def _plan(run: Evaluated, index: int, check: schema.Check) -> Planned:
+    known, name = run.results.by_name, check.quantity
+    if check.formula is None:
+        with run.case.blaming("checks", index, "quantity"):
+            remedy = nearest(name, list(known), "see the names with 'gumcheck evaluate'")
+            require(name in known, "", f"this problem has no result '{name}'", remedy)
+        result = known[name]
+    else:
+        with run.case.blaming("checks", index, "formula"):
+            cause = f"'{name}' is already the name of a result"
+            require(name not in known, "", cause, "give the formula's quantity another name")
+            result = Result(name, name, check.unit or "", formula_value(run, check.formula))
+    with run.case.blaming("checks", index):
+        return Planned(index, check, result, _checkable(run, check, result))
+
+
+def _checkable(run: Evaluated, check: schema.Check, result: Result) -> float:
+    """The analytic value, if the check has something to hold it against."""
+    if result.reference is None:
+        cause = " ".join(
+            [
+                f"'{result.name}' has no analytic value here.",
+                *run.results.notes,
+                *run.results.warnings,
+            ]
+        )
+        raise ProblemError("quantity", cause, "check another result")
+    cause = f"'{result.name}' cannot be compared with the simulation here"
+    remedy = "give a 'published' value or a 'closed_form', or use more trials"
+    require(result.comparable or check.published or check.closed_form, "quantity", cause, remedy)
+    require(result.comparable or not check.disagreement, "disagreement", cause, "remove this key")
+    return (
+        result.reference if result.analytic is None or check.is_of_simulation else result.analytic
+    )
+
+
+def _with_simulation(planned: Planned, multiple: float) -> list[Comparison]:
+    simulated = planned.result.simulated
+    if simulated is None or not planned.result.comparable:
+        return []
+    comparison = compare(
+        "monte-carlo",
+        simulated.statistic.value,
+        planned.result.reference or 0.0,
+        tolerances.for_simulation(simulated, multiple),
+        one_sided=simulated.at_most is not None,
+        must_agree=planned.check.disagreement is None,
+        detail=simulated.expected.origin if simulated.expected else "",
+    )
+    return [comparison]
+
+
+def _with_closed_form(run: Evaluated, planned: Planned, multiple: float) -> list[Comparison]:
+    if (text := planned.check.closed_form) is None:
+        return []
+    with run.case.blaming("checks", planned.index, "closed_form"):
+        value = formula_value(run, text)
+    terms: tolerances.Terms = {"arithmetic": planned.result.rounding}
+    if planned.expected and planned.result.simulated:
+        terms = {
+            "reference": multiple * planned.expected.error,
+            "arithmetic": planned.result.simulated.rounding,
+        }
+    return [compare("closed-form", value, planned.analytic, terms, detail=text)]
+
+
+def _scale(check: schema.Check, unit: str) -> tuple[Scale, str | None]:
+    """Show a check in the printed unit and power of ten, or in those of its correction."""
+    if check.published is None or check.minus:
+        return Scale(unit=unit), None
+    printed = parse_printed(check.published)
+    model = parse_printed(check.erratum.correction) if check.erratum else printed
+    factor = 1 / conversion(model.unit, unit)
+    on_scale = (printed.unit, printed.exponent) == (model.unit, model.exponent)
+    scale = Scale(unit=model.unit or unit, factor=factor, exponent=model.exponent)
+    return scale, printed.digits if on_scale else None

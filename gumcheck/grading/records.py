@@ -1,0 +1,152 @@
+"""Judge evaluated cases and put the record together."""
+
+import os
+import platform
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Literal
+
+from gumcheck import __version__
+from gumcheck.files.errors import bad_input
+from gumcheck.files.hashes import sha256
+from gumcheck.grading import tolerances
+from gumcheck.grading.checks import Planned, judge, planned_checks, simulated_comparisons
+from gumcheck.grading.refusals import judge_refusal
+from gumcheck.grading.requirements import trace
+from gumcheck.kinds.common.results import Results
+from gumcheck.loading.bibliography import cite
+from gumcheck.loading.cases import Case
+from gumcheck.loading.selection import bundled_files
+from gumcheck.loading.solving import Evaluated
+from gumcheck.record import schema
+
+_LIBRARIES = ("numpy", "scipy", "mpmath", "pint", "pydantic")
+
+
+def build_record(
+    runs: Sequence[Evaluated],
+    seed: int,
+    command: Literal["validate", "evaluate"] = "validate",
+    trials: int | None = None,
+) -> schema.Record:
+    """A run's record. ``evaluate`` passes over a case's own checks and compares every result."""
+    plans = [planned_checks(run, own=command == "validate") for run in runs]
+    comparisons = sum(map(simulated_comparisons, plans))
+    multiple = tolerances.multiple(comparisons)
+    cases = [
+        describe_case(run, judge_all(run, plan, multiple))
+        for run, plan in zip(runs, plans, strict=True)
+    ]
+    return assemble([run.case for run in runs], cases, seed, trials, command, comparisons)
+
+
+def judge_all(run: Evaluated, plan: Sequence[Planned], multiple: float) -> list[schema.Check]:
+    """An invalid problem has the one check of its refusal."""
+    if run.case.file.refusal:
+        return [judge_refusal(run)]
+    return [judge(run, planned, multiple) for planned in plan]
+
+
+def assemble(
+    loaded: Sequence[Case],
+    cases: list[schema.Case],
+    seed: int,
+    trials: int | None,
+    command: schema.Command,
+    comparisons: int,
+    qualification: schema.Qualification | None = None,
+) -> schema.Record:
+    """The record around judged cases. ``comparisons`` counts those with sampling error."""
+    citations = (cite(case.file.source) for case in loaded if case.file.source)
+    bundled = bundled_files()
+    conventions = qualification.tool.conventions if qualification else {}
+    return schema.Record(
+        format=1,
+        command=command,
+        verdict=schema.overall_verdict(cases),
+        created=_now().strftime("%Y-%m-%dT%H:%M:%SZ"),
+        seed=seed,
+        trials=trials,
+        bundled_cases=len(bundled),
+        bundled_sha256=_hash_of(
+            {name: sha256(path.read_bytes()) for name, path in bundled.items()}
+        ),
+        cases_sha256=_hash_of(
+            {case.id: case.sha256 for case in cases}
+            | {f"{c.id}/{name}": digest for c in cases for name, digest in c.data_files.items()}
+        ),
+        method=schema.Multiples(
+            comparisons=comparisons,
+            false_alarm=tolerances.FALSE_ALARM,
+            multiple=tolerances.multiple(comparisons),
+            source_multiple=tolerances.SOURCE_MULTIPLE,
+        ),
+        qualification=qualification,
+        traceability=[] if command == "evaluate" else trace(cases, conventions),
+        environment=schema.Environment(
+            gumcheck=__version__,
+            python=platform.python_version(),
+            platform=f"{platform.system()} {platform.machine()}",
+            libraries={name: version(name) for name in _LIBRARIES},
+        ),
+        bibliography={citation.key: citation.text for citation in citations},
+        cases=cases,
+    )
+
+
+def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = True) -> schema.Case:
+    """Without ``in_full``, our own results, budgets, figures and warnings are left out."""
+    case, file, results = run.case, run.case.file, run.results if in_full else Results()
+    source = None
+    if file.source:
+        citation = cite(file.source)
+        source = schema.Source(
+            reference=citation.key,
+            name=citation.name,
+            clause=file.source.clause,
+            provenance=file.source.provenance,
+        )
+    return schema.Case(
+        id=file.id,
+        kind=file.kind,
+        title=file.title or file.id,
+        description=file.description,
+        cost=file.cost,
+        source=source,
+        file=case.text.path.name,
+        sha256=case.text.sha256,
+        data_files={name: sha256(content) for name, content in case.text.data_files.items()},
+        bundled=case.bundled,
+        trials=run.trials,
+        problem=case.text.data["problem"],
+        equations=case.problem.equations() if in_full else [],
+        inputs=case.problem.input_tables(case.units) if in_full else [],
+        tables=results.tables,
+        figures=results.figures if file.figures else [],
+        notes=case.text.notes + results.notes,
+        warnings=results.warnings,
+        statements=results.statements,
+        assumptions=results.assumptions,
+        remarks=[schema.Remark(where=r.where, text=r.text) for r in file.remarks],
+        results=[result.as_value() for result in results.by_name.values()],
+        checks=checks,
+        invalid=bool(file.refusal),
+        features=case.problem.features(),
+    )
+
+
+def _hash_of(hashes: dict[str, str]) -> str:
+    lines = (f"{digest}  {name}\n" for name, digest in hashes.items())
+    return sha256("".join(sorted(lines)).encode())
+
+
+def _now() -> datetime:
+    """The present, or SOURCE_DATE_EPOCH where a reproducible build sets it."""
+    if not (epoch := os.environ.get("SOURCE_DATE_EPOCH")):
+        return datetime.now(UTC)
+    try:
+        return datetime.fromtimestamp(int(epoch), UTC)
+    except (ValueError, OverflowError, OSError):
+        remedy = "set it to whole seconds since 1970, or unset it"
+        raise bad_input("SOURCE_DATE_EPOCH", "", f"'{epoch}' is not a time", remedy) from None

@@ -1,0 +1,142 @@
+"""The traceability matrix: from requirements to cases to results."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from fnmatch import fnmatchcase
+from functools import cache
+
+from gumcheck.files import resources
+from gumcheck.files.messages import validated
+from gumcheck.files.tables import Table
+from gumcheck.files.text import read_toml
+from gumcheck.loading.bibliography import bibliography
+from gumcheck.loading.selection import bundled_files
+from gumcheck.record.evidence import Coverage, Traced
+from gumcheck.record.schema import WRONG, Case, Check, Method, Record, Status
+
+_EVIDENCE: frozenset[Status] = frozenset(("pass", "reproduced", "rounding", "erratum"))
+Conventions = Mapping[str, str]
+ByConvention = dict[str, dict[str, str]]  # by its key, then its value
+
+
+class Requirement(Table):
+    """cases/requirements.toml explains the keys."""
+
+    source: str
+    clause: str
+    title: str
+    kind: str = "model"
+    method: Method = "analytic"
+    cases: list[str]
+    results: list[str]
+    others: list[str] | None = None
+    contradicted_by: ByConvention = {}
+    diverted_by: ByConvention = {}
+
+    def names(self, case_id: str) -> bool:
+        return any(fnmatchcase(case_id, pattern) for pattern in self.cases)
+
+    def applies_to(self, case: Case) -> bool:
+        """An id counts only for the bundled case itself, not for a file that has taken it."""
+        if case.bundled:
+            return self.names(case.id)
+        if self.others is None or case.invalid:
+            return False
+        return case.kind == self.kind and set(self.others) <= set(case.features)
+
+
+@cache
+def requirements() -> dict[str, Requirement]:
+    text = read_toml(resources.REQUIREMENTS)
+    return {key: validated(Requirement, table, text, [key]) for key, table in text.data.items()}
+
+
+def trace(cases: Sequence[Case], conventions: Conventions | None = None) -> list[Traced]:
+    """``conventions`` are those of the tool that was graded."""
+    run = {case.id for case in cases if case.bundled}
+    left_out = [name for name in bundled_files() if name not in run]
+    return [
+        _traced(key, one, cases, left_out, conventions or {}) for key, one in requirements().items()
+    ]
+
+
+def wrongly_met(record: Record) -> list[str]:
+    """Warnings for a stored record that credits a requirement which its conventions contradict."""
+    conventions = record.qualification.tool.conventions if record.qualification else {}
+    against = {one.id: one.contradicted_by for one in trace([], conventions)}
+    return [
+        f"Warning: the record credits {one.id}, which {' and '.join(against[one.id])} contradicts. "
+        "Repeat the run."
+        for one in record.traceability
+        if one.status in ("pass", "partial") and against.get(one.id)
+    ]
+
+
+def _declared(table: ByConvention, conventions: Conventions) -> dict[str, str]:
+    return {
+        f"{key} = {value}": text
+        for key, values in table.items()
+        for value, text in values.items()
+        if conventions.get(key) == value
+    }
+
+
+def _traced(
+    key: str, one: Requirement, cases: Sequence[Case], left_out: list[str], conventions: Conventions
+) -> Traced:
+    by_case: dict[str, Counter[Status]] = {}
+    by_result: dict[str, set[Status]] = {pattern: set() for pattern in one.results}
+    for case in filter(one.applies_to, cases):
+        followed = {**conventions, **case.problem}
+        if set(_declared(one.diverted_by, followed).values()).intersection(case.features):
+            continue
+        for pattern, check in _bearing(one, case):
+            by_case.setdefault(case.id, Counter())[check.status] += 1
+            if not check.weak:
+                by_result[pattern].add(check.status)
+    status = _coverage(list(by_result.values()))
+    contradicted_by = _declared(one.contradicted_by, conventions)
+    return Traced(
+        id=key,
+        source=bibliography()[one.source].name,
+        clause=one.clause,
+        title=one.title,
+        method=one.method,
+        results=one.results,
+        status="untested" if contradicted_by and status in ("pass", "partial") else status,
+        cases={name: dict(counts) for name, counts in by_case.items()},
+        left_out=list(filter(one.names, left_out)),
+        contradicted_by=contradicted_by,
+    )
+
+
+def _bearing(one: Requirement, case: Case) -> Iterator[tuple[str, Check]]:
+    outputs = "|".join(map(re.escape, case.problem.get("outputs", ())))
+    for pattern in one.results:
+        expression = re.escape(pattern).replace(r"\*", r"\w+").replace(r"\{y\}", f"(?:{outputs})")
+        for check in case.checks:
+            if re.fullmatch(expression, check.quantity) and _is_by(check, one.method):
+                yield pattern, check
+
+
+def _is_by(check: Check, method: Method) -> bool:
+    """A check of ``validate`` has no method of its own, and may bear on both."""
+    if check.method:
+        return check.method == method
+    if method == "analytic":
+        return not check.reference_origin
+    return any(comparison.of == "monte-carlo" for comparison in check.comparisons)
+
+
+def _coverage(by_result: Sequence[set[Status]]) -> Coverage:
+    """A pass needs evidence for every result, and none of the checks declined."""
+    statuses = set().union(*by_result)
+    if "fail" in statuses:
+        return "fail"
+    if statuses.intersection(WRONG):
+        return "incomplete"
+    if not statuses & _EVIDENCE:
+        return "untested"
+    whole = "unsupported" not in statuses and all(found & _EVIDENCE for found in by_result)
+    return "pass" if whole else "partial"

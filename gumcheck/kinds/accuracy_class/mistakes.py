@@ -1,0 +1,85 @@
+"""Mistakes in an instrument's class."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from gumcheck.kinds.accuracy_class import AccuracyClassProblem
+from gumcheck.kinds.common.fault import Data, Faults, Values, rightly
+from refimpl.accuracy_class import Passes, characteristic
+
+FAULTS = Faults()
+_PAPER = "Tokarska and Gniotek"
+
+
+def _class_from(data: Data, u_a: float) -> Values:
+    """All that follows from another Type A uncertainty of the corrections."""
+    raw = (
+        "standards",
+        "up",
+        "down",
+        "ideal",
+        "ideal_formula",
+        "corrections_count",
+        "largest_correction",
+    )
+    summary = {key: value for key, value in data.items() if key not in raw}
+    return rightly("accuracy-class", summary | {"u_a_corrections": u_a})
+
+
+def _rounded_by(data: Data, rounding: Callable[[float], int]) -> Values:
+    right = rightly("accuracy-class", data)
+    index = math.hypot(right["U_corrections"], right["U_repeats"]) / data["span"] * 100
+    place = -1 if data.get("rounding") == "one-decimal" else math.floor(math.log10(index or 1))
+    step = 1 if index >= 1 else 10.0**place
+    found = round(rounding(index / step) * step, 12)
+    return {"class": found, "u_b": found * data["span"] / 100 / math.sqrt(3)}
+
+
+@FAULTS.miscomputed("accuracy-class", f"{_PAPER} 2.4", "tokarska-omron-displacement-sensor")
+def sd_of_corrections(data: Data) -> Values | None:
+    """The corrections' Type A uncertainty is their standard deviation, as the paper's text says.
+    Its figures use the standard deviation of their mean."""
+    right = rightly("accuracy-class", data)
+    return (
+        _class_from(data, right["u_a_corrections"] * right["corrections"] ** 0.5)
+        if "up" in data
+        else None
+    )
+
+
+@FAULTS.miscomputed("accuracy-class", f"{_PAPER} eq. 2, 3", "trap-accuracy-class-theoretical")
+def corrections_signed(data: Data) -> Values | None:
+    """The corrections keep their signs.
+    They are magnitudes."""
+    if not isinstance(
+        passes := AccuracyClassProblem.model_validate(data).instrument().corrections, Passes
+    ):
+        return None
+    curve = characteristic(passes, data["span"])
+    rows = (row for b in (curve.up, curve.down) for row in zip(b.ideal, b.indications, strict=True))
+    signed = np.array([float(ideal - y) for ideal, indications in rows for y in indications])
+    return _class_from(data, float(signed.std(ddof=1)) / math.sqrt(signed.size))
+
+
+@FAULTS.misread("accuracy-class", f"{_PAPER} 2.1", "trap-accuracy-class-theoretical")
+def falling_pass_reversed(data: Data) -> None:
+    """A falling pass is matched to the standards in rising order.
+    It is in the order measured, from the last standard but one."""
+    for row in data.get("down", []):
+        row.reverse()
+
+
+@FAULTS.miscomputed("accuracy-class", f"{_PAPER} 2.6", "trap-accuracy-class-just-above")
+def class_rounded_to_nearest(data: Data) -> Values:
+    """The class is rounded to the nearest.
+    It is always rounded up."""
+    return _rounded_by(data, round)
+
+
+@FAULTS.miscomputed("accuracy-class", f"{_PAPER} 2.6", "trap-accuracy-class-boundary")
+def ceiling_of_rounding_error(data: Data) -> Values:
+    """The class is the ceiling of a floating-point quotient, so an index on a boundary goes up.
+    Round in decimal, or allow for the last bits before taking the ceiling."""
+    return _rounded_by(data, math.ceil)

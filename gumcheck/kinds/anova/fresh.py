@@ -1,0 +1,13 @@
+"""Fresh problems, each within the assumptions of the method."""
+
+from gumcheck.kinds.common.dice import Data, Dice
+from gumcheck.kinds.common.variation import Varied
+
+VARIED = Varied(sizes=("sds",), repeats=("means", "groups"))
+
+
+def generate(dice: Dice) -> Data:
+    means, size = [dice.around(100, 1) for _ in range(dice.whole(3, 8))], dice.whole(3, 6)
+    return dice.coverage() | {
+        "groups": [[dice.around(mean, 1) for _ in range(size)] for mean in means]
+    }

@@ -1,0 +1,24 @@
+"""Mistakes in the analysis of variance."""
+
+import numpy as np
+
+from gumcheck.kinds.common.fault import Data, Faults, Values, rightly
+
+FAULTS = Faults()
+
+
+@FAULTS.miscomputed("anova", "JCGM 100 H.3.6", "trap-anova-unbalanced")
+def pooled_without_weights(data: Data) -> Values | None:
+    """The variances within groups are averaged without regard to the groups' sizes.
+    Weight each by its degrees of freedom."""
+    if "groups" not in data:
+        return None
+    right, within = rightly("anova", data), np.mean([np.var(g, ddof=1) for g in data["groups"]])
+    return {"sd_within": within**0.5, "F": right["F"] * right["sd_within"] ** 2 / within}
+
+
+@FAULTS.miscomputed("anova", "JCGM 100 H.5.2.6", "gum-h5-anova")
+def group_effect_ignored(data: Data) -> Values:
+    """All readings are pooled as if independent, although they come in groups.
+    With an effect between groups, u is the standard deviation of the mean of their means."""
+    return {"u": rightly("anova", data)["u_pooled"]}

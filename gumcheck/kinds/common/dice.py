@@ -1,0 +1,46 @@
+"""Random numbers as a person would write them."""
+
+import math
+import random
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+Data = dict[str, Any]  # a [problem] table
+Option = TypeVar("Option")
+
+
+class Dice:
+    """Built on ``random.random`` alone, whose sequence Python keeps the same between versions."""
+
+    def __init__(self, seed: str) -> None:
+        self._random = random.Random(seed).random
+
+    def between(self, low: float, high: float, digits: int = 5) -> float:
+        return written(low + (high - low) * self._random(), digits)
+
+    def size(self, low: float, high: float) -> float:
+        """Uniform in the logarithm."""
+        return written(low * math.exp(math.log(high / low) * self._random()), 4)
+
+    def whole(self, low: int, high: int) -> int:
+        return low + int((high - low + 1) * self._random())
+
+    def one_of(self, options: Sequence[Option]) -> Option:
+        return options[self.whole(0, len(options) - 1)]
+
+    def chance(self, probability: float = 0.5) -> bool:
+        return self._random() < probability
+
+    def coverage(self) -> Data:
+        return {"coverage": self.one_of((0.9, 0.95, 0.95, 0.99))}
+
+    def around(self, centre: float, spread: float) -> float:
+        """Within ±spread, written to a thousandth of the spread."""
+        if spread == 0:
+            return centre
+        value = centre + spread * (2 * self._random() - 1)
+        return round(value, 3 - math.floor(math.log10(spread)))
+
+
+def written(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

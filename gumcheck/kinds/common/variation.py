@@ -1,0 +1,70 @@
+"""Another problem of the same structure: every measured value and every uncertainty moves.
+
+What defines the method stays: formulas, counts, coverage, degrees of freedom, correlations, the
+design's x and the ranges. A zero uncertainty stays zero.
+"""
+
+import statistics
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from gumcheck.kinds.common.dice import Data, Dice, written
+
+_SIZE_CHANGE, _LOCATION_CHANGE, _CURVE_CHANGE = 0.4, 0.05, 0.02
+
+
+@dataclass(frozen=True)
+class Varied:
+    """The keys of a kind that move, at any depth of its table, by what they hold."""
+
+    sizes: Collection[str] = ()
+    locations: Collection[str] = ()
+    repeats: Collection[str] = ()
+    curves: Collection[str] = ()
+
+    def vary(self, table: Data, dice: Dice, strength: float) -> Data:
+        """Sizes change by up to 40 %, and values by 5 % plus their width; times ``strength``."""
+        varied = {key: self._entry(key, table, dice, strength) for key in table}
+        if _is_number(table.get("low")) and _is_number(table.get("high")):
+            half = (table["high"] - table["low"]) / 2
+            centre = _location(table["low"] + half, half, dice, strength)
+            half = _size(half, dice, strength)
+            varied |= {"low": written(centre - half, 15), "high": written(centre + half, 15)}
+        return varied
+
+    def _entry(self, key: str, table: Data, dice: Dice, strength: float) -> Any:
+        if isinstance(value := table[key], dict):
+            return self.vary(value, dice, strength)
+        if key == "components" and isinstance(value, list):
+            return [self.vary(component, dice, strength) for component in value]
+        if key in (*self.repeats, *self.curves) and isinstance(value, list):
+            return _series(value, _CURVE_CHANGE if key in self.curves else 1.0, dice, strength)
+        if key in self.sizes and isinstance(value, list):
+            return [_size(one, dice, strength) for one in value]
+        if key in self.sizes and _is_number(value):
+            return _size(value, dice, strength)
+        if key in self.locations and _is_number(value):
+            widths = (table[name] for name in ("u", "U", "half_width", "scale") if name in table)
+            return _location(value, abs(next(widths, 0.0)), dice, strength)
+        return value
+
+
+def _size(value: float, dice: Dice, strength: float) -> float:
+    return dice.around(value, abs(value) * _SIZE_CHANGE * strength)
+
+
+def _location(value: float, width: float, dice: Dice, strength: float) -> float:
+    return dice.around(value, (abs(value) * _LOCATION_CHANGE + width) * strength)
+
+
+def _series(values: list[Any], share: float, dice: Dice, strength: float) -> list[Any]:
+    """Repeats move by their own spread; points along a curve by 2 % of theirs."""
+    if values and isinstance(values[0], list):
+        return [_series(row, share, dice, strength) for row in values]
+    spread = statistics.pstdev(values) or abs(values[0]) * _LOCATION_CHANGE if values else 0.0
+    return [dice.around(value, spread * share * strength) for value in values]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)

@@ -1,0 +1,28 @@
+"""Fresh problems, each within the assumptions of the method."""
+
+from gumcheck.kinds.common.dice import Data, Dice
+from gumcheck.kinds.common.variation import Varied
+
+VARIED = Varied(sizes=("amplitude", "noise", "jitter"), locations=("phase",))
+
+
+def generate(dice: Dice) -> Data:
+    frequency, samples = dice.one_of((50.0, 400.0, 1000.0)), dice.whole(5, 16)
+
+    def channel(amplitude: float) -> Data:
+        noise, jitter = amplitude * dice.size(1e-4, 1e-3), dice.size(2e-6, 5e-5) / frequency
+        return {
+            "amplitude": amplitude,
+            "phase": dice.between(-3, 3),
+            "noise": noise,
+            "jitter": jitter,
+        }
+
+    return {
+        "frequency": frequency,
+        "samples": samples,
+        "interval": 1 / frequency / samples,
+        "basis": dice.one_of(("nominal", "actual")),
+        "current": channel(dice.size(1e-3, 1)),
+        "voltage": channel(dice.size(0.1, 10)),
+    }

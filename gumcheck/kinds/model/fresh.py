@@ -1,0 +1,52 @@
+"""Fresh problems, each within the assumptions of the method."""
+
+from gumcheck.kinds.common.dice import Data, Dice
+from gumcheck.kinds.common.variation import Varied
+
+VARIED = Varied(
+    sizes=("u", "U", "half_width", "limit_half_width", "scale", "shape", "sigma"),
+    locations=("value", "mu"),
+    repeats=("data",),
+)
+_TERMS = ("{0}", "{0}^2", "sqrt({0})", "ln({0})", "exp({0} / 10)", "sin({0})", "1 / {0}")
+
+
+def _formula(dice: Dice, names: list[str]) -> str:
+    """Over inputs between 2 and 9, for which every term is smooth."""
+    terms = [f"{dice.between(0.5, 3, 3)} * {dice.one_of(_TERMS).format(name)}" for name in names]
+    formula = terms[0]
+    for term in terms[1:]:
+        formula = dice.one_of(("{0} + {1}", "{0} - {1}", "({0}) * {1}")).format(formula, term)
+    return formula
+
+
+def _input(dice: Dice) -> Data:
+    value, width = dice.between(2, 9), dice.size(1e-3, 5e-2)
+    bounded = dice.one_of(("rectangular", "rectangular", "triangular", "arcsine"))
+    forms: list[Data] = [
+        {"distribution": "normal", "value": value, "u": width},
+        {"distribution": "normal", "value": value, "u": width, "dof": dice.whole(2, 60)},
+        {"distribution": "normal", "value": value, "U": width, "k": dice.one_of((2, 2.58, 3))},
+        {"distribution": bounded, "value": value, "half_width": width},
+        {"distribution": bounded, "low": value, "high": round(value + 2 * width, 8)},
+        {
+            "distribution": "observations",
+            "data": [dice.around(value, width) for _ in range(dice.whole(8, 15))],
+        },
+    ]
+    return dice.one_of(forms)
+
+
+def generate(dice: Dice) -> Data:
+    inputs = {f"x{i}": _input(dice) for i in range(1, dice.whole(2, 5) + 1)}
+    outputs = {name: _formula(dice, list(inputs)) for name in ("y", "z")[: dice.whole(1, 2)]}
+    problem = dice.coverage() | {"outputs": outputs, "inputs": inputs}
+    if dice.chance(0.35):
+        for name in ("x1", "x2"):
+            inputs[name] = {
+                "distribution": "normal",
+                "value": dice.between(2, 9),
+                "u": dice.size(1e-3, 5e-2),
+            }
+        problem["correlations"] = [{"between": ["x1", "x2"], "r": dice.between(-0.95, 0.95, 3)}]
+    return problem

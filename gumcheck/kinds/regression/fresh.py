@@ -1,0 +1,13 @@
+"""Fresh problems, each within the assumptions of the method."""
+
+from gumcheck.kinds.common.dice import Data, Dice
+from gumcheck.kinds.common.variation import Varied
+
+VARIED = Varied(curves=("y",))
+
+
+def generate(dice: Dice) -> Data:
+    n, slopes = dice.whole(10, 20), [dice.between(-3, 3) for _ in range(dice.whole(2, 4))]
+    x = [[dice.between(-5, 5, 4) for _ in range(n)] for _ in slopes]
+    true = (sum(b * v for b, v in zip(slopes, row, strict=True)) for row in zip(*x, strict=True))
+    return {"x": x, "y": [dice.around(7 + value, 0.5) for value in true]}

@@ -1,0 +1,11 @@
+"""Fresh problems, each within the assumptions of the method."""
+
+from gumcheck.kinds.common.dice import Data, Dice
+from gumcheck.kinds.common.variation import Varied
+
+VARIED = Varied(repeats=("data",))
+
+
+def generate(dice: Dice) -> Data:
+    centre = dice.size(1, 1e4)
+    return {"data": [dice.around(centre, centre / 1000) for _ in range(dice.whole(4, 30))]}

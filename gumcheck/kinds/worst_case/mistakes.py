@@ -1,0 +1,71 @@
+"""Mistakes in a worst-case limit."""
+
+from collections.abc import Callable
+
+from gumcheck.kinds.common.fault import Data, Faults, Values
+from gumcheck.kinds.worst_case import WorstCaseProblem
+from refimpl.worst_case import SeparateErrors, limits
+
+FAULTS = Faults()
+DeviceLimit = Callable[[SeparateErrors, list[tuple[float, float]]], float]  # from its (k, X)
+
+
+def _limit_by(data: Data, of_device: DeviceLimit) -> Values:
+    measurement = WorstCaseProblem.model_validate(data).measurement()
+    found, limit = limits(measurement), 0.0
+    for device in measurement.devices:
+        on_it = ((n, r.value) for n, r in measurement.readings.items() if r.device == device)
+        limit += of_device(
+            measurement.errors_of(device), [(found.sensitivities[n], x) for n, x in on_it]
+        )
+    return {
+        "limit": limit,
+        "relative_limit": limit / abs(found.estimate) if found.estimate else None,
+    }
+
+
+@FAULTS.miscomputed("worst-case", "Didenko eq. 11", "didenko-pci-6250-converters")
+def shared_offset_independent(data: Data) -> Values:
+    """Readings on one device are given independent offset and gain errors.
+    Sum their sensitivities with signs, and take the magnitude afterwards."""
+    return _limit_by(data, lambda e, terms: sum(abs(k) * e.limit_at(x) for k, x in terms))
+
+
+@FAULTS.miscomputed("worst-case", "Didenko eq. 11", "didenko-pci-6250-converters")
+def linearity_shared(data: Data) -> Values:
+    """The linearity error is taken to be the same in every reading, so that it cancels.
+    It may differ from reading to reading: sum the sensitivities' magnitudes."""
+
+    def of_device(e: SeparateErrors, terms: list[tuple[float, float]]) -> float:
+        total = e.as_total()
+        return total.a * abs(sum(k for k, _ in terms)) + total.b * abs(sum(k * x for k, x in terms))
+
+    return _limit_by(data, of_device)
+
+
+@FAULTS.miscomputed("worst-case", "Didenko eq. 3", "trap-worst-case-opposite-signs")
+def gain_on_magnitudes(data: Data) -> Values:
+    """The gain term is formed from the readings' magnitudes.
+    A gain error follows the reading's sign: use |Σ k·X|."""
+
+    def of_device(e: SeparateErrors, terms: list[tuple[float, float]]) -> float:
+        shared = e.offset * abs(sum(k for k, _ in terms)) + e.gain * abs(
+            sum(k * abs(x) for k, x in terms)
+        )
+        return shared + sum(abs(k) * e.linearity_at(x) for k, x in terms)
+
+    return _limit_by(data, of_device)
+
+
+@FAULTS.miscomputed("worst-case", "Didenko eq. 4", "trap-worst-case-negative-reading")
+def reading_sign_kept(data: Data) -> Values:
+    """A total error is a + b·X, which shrinks for a negative reading.
+    It is a + b·|X|."""
+
+    def of_device(e: SeparateErrors, terms: list[tuple[float, float]]) -> float:
+        shared = e.offset * abs(sum(k for k, _ in terms)) + e.gain * abs(
+            sum(k * x for k, x in terms)
+        )
+        return shared + sum(abs(k) * (e.linearity + e.linearity_of_reading * x) for k, x in terms)
+
+    return _limit_by(data, of_device)

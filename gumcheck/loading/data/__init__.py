@@ -1,0 +1,1 @@
+"""A series from a data file, as loggers and spreadsheets write them."""

@@ -1,0 +1,144 @@
+"""Where a column stands in a grid: its sheet, its heading, and what lies above its numbers."""
+
+import re
+from pathlib import Path
+
+from gumcheck.files.errors import bad_input, nearest
+from gumcheck.files.sheets.numbers import readings
+from gumcheck.files.sheets.reading import Cell, Grid, folded
+from gumcheck.files.sheets.spaces import is_figure
+from gumcheck.files.sheets.suffixes import is_known, is_number, stated_unit
+from gumcheck.loading.data.codes import is_code_word
+from gumcheck.loading.data.source import FileSeries
+
+_MOST_TITLES = 200
+
+
+def sheet_of(path: Path, grids: list[Grid], source: FileSeries, column: str | int) -> Grid:
+    if source.sheet is not None:
+        if named := [grid for grid in grids if folded(grid.sheet) == folded(source.sheet)]:
+            return next((grid for grid in named if grid.sheet == source.sheet), named[0])
+        remedy = nearest(source.sheet, [grid.sheet for grid in grids])
+        raise bad_input(path, "", f"there is no sheet '{source.sheet}'", remedy)
+    having = [g for g in grids if (headings(g, column) if isinstance(column, str) else g.rows)]
+    if len(having) > 1:
+        cause = f"the sheets '{having[0].sheet}' and '{having[1].sheet}' both have this column"
+        raise bad_input(path, "", cause, f'choose one in the case: sheet = "{having[0].sheet}"')
+    return (having or grids or [Grid(path, [])])[0]
+
+
+def headings(grid: Grid, heading: str) -> list[tuple[int, int]]:
+    """Where it stands: exactly if anywhere, since u is not U; or else in other case and spacing."""
+    wanted = folded(heading)
+    near = [
+        (row, column)
+        for row, cells in enumerate(grid.rows[:1000])
+        for column, cell in enumerate(cells)
+        if wanted and folded(cell) == wanted
+    ]
+    if readings(heading):  # a heading such as 20 could also be a value further down
+        near = [place for place in near if place[0] == near[0][0]]
+    return [place for place in near if grid.cell(*place) == heading.strip()] or near
+
+
+def located(grid: Grid, source: FileSeries, column: str | int) -> tuple[int, int]:
+    """The heading's row, or -1 for a column by number that has none; and the column."""
+    if isinstance(column, int):
+        return _last_title(grid, source, column - 1), column - 1
+    found = headings(grid, column)
+    if source.first_row:
+        above = [row for row, _ in found if row + 1 < source.first_row]
+        found = [place for place in found if above and place[0] == above[-1]] or found
+    elif source.last_row:
+        found = [place for place in found if place[0] < source.last_row] or found
+    if not found:
+        texts = [text for text in list(dict.fromkeys(grid.texts()))[:200] if not readings(text)]
+        listed = f"the file has: {', '.join(text[:40] for text in texts[:12])}" if texts else ""
+        remedy = nearest(column, texts, listed or "give the column's number, from 1")
+        raise bad_input(grid.path, grid.sheet, f"there is no column '{column}'", remedy)
+    if len(found) > 1 and sum(cell != "" for cell in grid.rows[found[0][0]]) == 1:
+        between = range(found[0][0] + 1, found[1][0])
+        if not any(is_number(cell) for row in between for cell in grid.rows[row]):
+            found = found[1:]  # a title that repeats the heading
+    if is_known(column):  # V heads the column, and is the unit further down
+        found[1:] = [at for at in found[1:] if not _is_unit(grid, found[0], at[0])]
+    if "events" in source.skipped:  # a logger repeats its headings when it is started again
+        found[1:] = [
+            at
+            for at in found[1:]
+            if at[1] != found[0][1] or grid.rows[at[0]] != grid.rows[found[0][0]]
+        ]
+    if len(found) > 1:
+        cause = f"the heading '{column}' is also at {grid.place(*found[0])}"
+        remedy = "rename one, or give the column's number with 'first_row' and 'last_row'"
+        raise grid.error(*found[1], cause, remedy)
+    return found[0]
+
+
+def _is_unit(grid: Grid, heading: tuple[int, int], row: int) -> bool:
+    is_data = any(map(is_figure, grid.rows[row]))
+    return row > heading[0] and (is_data or row in unit_rows(grid, *heading))
+
+
+def is_words(cell: Cell) -> bool:
+    """Text that is neither a number nor a mistyped one, such as 1O.5."""
+    if not isinstance(cell, str) or is_number(cell):
+        return False
+    is_mistyped = re.match(r"\W*\d|\w\W?\d[\d.,]+$", cell)
+    return not is_mistyped or bool(re.search(r"[^\W\d_]{3}|[\u3040-\ud7af]|\d:\d\d", cell))
+
+
+def _last_title(grid: Grid, source: FileSeries, column: int) -> int:
+    """The last row of titles, settings and headings: no row down to it is like a row of data."""
+
+    def form(row: int) -> tuple[int, bool, bool]:
+        first = next((cell for cell in grid.rows[row] if cell != ""), "")
+        filled = max(at for at, cell in enumerate(grid.rows[row]) if cell != "")
+        return filled, is_figure(first), is_number(grid.cell(row, column))
+
+    if source.first_row:
+        return -1
+    rows = [row for row, cells in enumerate(grid.rows[: source.last_row]) if is_filled(cells)]
+    numbers = [row for row in rows[: 2 * _MOST_TITLES] if is_number(grid.cell(row, column))]
+    last = -1
+    for row in rows[:_MOST_TITLES]:
+        cell, cells = grid.cell(row, column), grid.rows[row]
+        above, below = [n for n in numbers if last < n < row], [n for n in numbers if n > row]
+        if not below:
+            break
+        if row in numbers or is_code_word(cell):
+            continue
+        if above:  # settings such as "Interval,5", if this is a full row of headings below them
+            is_full = sum(c != "" for c in cells) > max(form(below[0])[0], 1)
+            are_settings = not any(form(n)[1] or form(n) == form(below[0]) for n in above)
+            if is_full and are_settings and not any(map(is_figure, cells)):
+                last = row
+        else:
+            is_heading = not any(map(is_figure, cells)) and is_words(cell)
+            is_short = form(row)[0] < form(below[0])[0] and form(row)[1] != form(below[0])[1]
+            last = row if is_heading or is_short else last
+    return last
+
+
+def is_filled(cells: list[Cell]) -> bool:
+    return any(cell != "" for cell in cells)
+
+
+def unit_rows(grid: Grid, header: int, column: int) -> list[int]:
+    """The row of units under the heading, and a further row of words that some loggers add."""
+    rows = [
+        r for r in range(header + 1, min(header + 5, len(grid.rows))) if is_filled(grid.rows[r])
+    ]
+    found: list[int] = []
+    for row in rows[:2]:
+        cell = grid.cell(row, column)
+        units = [unit for other in grid.rows[row] if (unit := stated_unit(other))]
+        if any(map(is_figure, grid.rows[row])) or stated_unit(cell) is None:
+            break
+        has_unit = any(map(is_known, units)) or str(cell)[:1] in ("(", "[")
+        is_full = len(units) > 1 or bool(re.search(r"[/%°²³]", str(cell)))
+        is_full |= bool(found) and len(grid.rows[row]) == len(grid.rows[header]) > 1
+        if not (has_unit or is_full) or (is_code_word(cell) and stated_unit(cell)):
+            break
+        found.append(row)
+    return found

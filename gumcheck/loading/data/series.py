@@ -1,0 +1,136 @@
+"""The series of numbers that a case takes from text or .xlsx files beside it."""
+
+from bisect import bisect
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import combinations
+from pathlib import Path
+
+from gumcheck.files.encoding import read_bytes
+from gumcheck.files.errors import bad_input
+from gumcheck.files.sheets.reading import Grid, is_workbook, read_grids
+from gumcheck.files.sheets.spaces import EVERY, WIDE
+from gumcheck.files.sheets.suffixes import is_known, symbol
+from gumcheck.files.text import Location, TomlText
+from gumcheck.loading.data.column import ColumnReader, Series, listed
+from gumcheck.loading.data.layout import sheet_of
+from gumcheck.loading.data.source import FileSeries
+from gumcheck.loading.data.splitting import text_grid
+
+__all__ = ["DataFiles", "FileSeries", "Taken"]
+
+
+@dataclass(frozen=True)
+class Taken:
+    """A series, and the key of the case that takes it."""
+
+    at: Location
+    source: FileSeries
+    series: Series
+
+
+@dataclass
+class DataFiles:
+    """The files that one case reads, by their path from its folder, and what was passed over."""
+
+    folder: Path
+    contents: dict[str, bytes] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    taken: list[Taken] = field(default_factory=list)
+    _books: dict[str, list[Grid]] = field(default_factory=dict)
+
+    def read(
+        self, source: FileSeries, column: str | int, at: Location = (), ragged: bool = False
+    ) -> list[float]:
+        """The list is the series' own, so ``keep_in_step`` may yet shorten it."""
+        grid = self._grid(source, column)
+        series = ColumnReader(grid, source, column, paired=not ragged).read()
+        for other in self.taken:
+            marks = {grid.delimiter, other.series.grid.delimiter}
+            same = (other.source.file, other.series.rows) == (source.file, series.rows)
+            if same and "" in marks and marks & {EVERY, WIDE}:
+                cause = "it would be read as one column for one key, and as several for another"
+                raise bad_input(grid.path, "", cause, 'add separator = "spaces" to each')
+        self.taken.append(Taken(at, source, series))
+        for note in series.notes:
+            self._note(source, note)
+        return series.values
+
+    def keep_in_step(
+        self, text: TomlText, are_paired: Callable[[Location, Location], bool]
+    ) -> None:
+        """Leave a row out of every series whose values go together, if it is left out of one."""
+        gaps = [set(taken.series.left_out) for taken in self.taken]
+        for (i, one), (j, other) in combinations(enumerate(self.taken), 2):
+            if not are_paired(one.at, other.at):
+                continue
+            if _start(one) == _start(other):
+                gaps[i] |= other.series.left_out
+                gaps[j] |= one.series.left_out
+            elif _would_part(one.series, other.series):
+                cause = f"other rows are left out here than of '{one.at[-1]}', so pairs would part"
+                raise text.error(other.at, cause, "list the matching rows in the 'skip' of each")
+        for taken, gap in zip(self.taken, gaps, strict=True):
+            series = taken.series
+            if more := gap.intersection(series.rows):
+                pairs = [
+                    p for p in zip(series.rows, series.values, strict=True) if p[0] not in more
+                ]
+                series.rows, series.values[:] = [p[0] for p in pairs], [p[1] for p in pairs]
+                series.left_out |= more
+                note = f"left out of {series.name} too, to keep the columns in step: {listed(more)}"
+                self._note(taken.source, note)
+
+    def check_units(self, text: TomlText, label_of: Callable[[Location], str]) -> None:
+        """Against the case's own label for each series, and among the columns of one key."""
+        first: dict[tuple[str | int, ...], str] = {}
+        for taken in (taken for taken in self.taken if taken.series.unit):
+            series, label = taken.series, label_of(taken.at)
+            said = f"{series.name} is in {series.unit}"
+            whose = "the case's [units] give" if label else "another of its columns is in"
+            if not label and taken.at[-1] != "x":  # predictors have a unit each
+                label = first.setdefault(tuple(taken.at), series.unit)
+            if label and symbol(label) != symbol(series.unit):
+                said += f", but {whose} {label}"
+                if series.unit_is_stated and is_known(label) and is_known(series.unit):
+                    remedy = "use one unit in the file and in [units]: nothing is converted"
+                    raise text.error(taken.at, f"{taken.source.file}: {said}", remedy)
+            elif not series.unit_is_stated:
+                continue
+            self._note(taken.source, f"{said}; the numbers were taken as they stand")
+
+    def _note(self, source: FileSeries, note: str) -> None:
+        if note and (note := f"{source.file}: {note}") not in self.notes:
+            self.notes.append(note)
+
+    def _grid(self, source: FileSeries, column: str | int) -> Grid:
+        path = self.folder / source.file
+        if source.file not in self.contents:
+            self.contents[source.file] = read_bytes(path)
+        content = self.contents[source.file]
+        if not is_workbook(content):
+            if source.sheet is not None:
+                raise bad_input(path, "", "a text file has no sheets", "remove 'sheet'")
+            grid, note = text_grid(path, content, source, column)
+            self._note(source, note)
+            return grid
+        if source.separator:
+            raise bad_input(path, "", "a workbook has no separator", "remove 'separator'")
+        if source.file not in self._books:
+            self._books[source.file] = read_grids(path, content, lambda _: True)
+        return sheet_of(path, self._books[source.file], source, column)
+
+
+def _start(taken: Taken) -> tuple[str, str, int]:
+    series = taken.series
+    return taken.source.file, series.grid.sheet, min([series.rows[0], *series.left_out])
+
+
+def _would_part(one: Series, other: Series) -> bool:
+    """Whether both lost rows, at different places, and yet are equally long."""
+    places = [
+        [bisect(series.rows, row) for row in sorted(series.left_out) if row < series.rows[-1]]
+        for series in (one, other)
+    ]
+    both = bool(one.left_out and other.left_out)
+    return both and len(one.rows) == len(other.rows) and places[0] != places[1]

@@ -1,0 +1,210 @@
+"""Which separator a text file of data has. A doubt is settled by evidence and noted, or refused."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+
+from gumcheck.files.encoding import code_pages, decode
+from gumcheck.files.errors import bad_input
+from gumcheck.files.sheets import spaces
+from gumcheck.files.sheets.numbers import readings
+from gumcheck.files.sheets.reading import Cell, Grid, delimiters, folded, split
+from gumcheck.files.sheets.spaces import EVERY, WIDE, is_figure, usual_row, words
+from gumcheck.files.sheets.suffixes import is_number, number_and_unit
+from gumcheck.loading.data.layout import headings, located
+from gumcheck.loading.data.source import FileSeries
+
+_NAMED = {"spaces": EVERY, "wide spaces": WIDE, "none": "", "tab": "\t"}
+_SAMPLE = 2000
+_ONE_OR_TWO = 'add separator = "spaces" for several columns, or separator = "none" for one'
+
+
+def text_grid(
+    path: Path, content: bytes, source: FileSeries, column: str | int
+) -> tuple[Grid, str]:
+    """The file in the first code page and separator that has the column; and a note, or ""."""
+    tried: list[Grid] = []
+    for encoding in code_pages(content):
+        text = decode(content, path, encoding)
+        stated = _NAMED.get(source.separator or "", source.separator)
+        marks = delimiters(text) if stated is None else [stated]
+        if isinstance(column, int):
+            return _by_number(path, text, source, column, marks)
+        for grid in _candidates(path, text, marks, source, column):
+            if _has_heading(grid, column):
+                if not grid.delimiter and not source.separator:
+                    _require_one_column(grid, column)
+                return grid, ""
+            is_nearer = len(usual_row(grid.rows)) > 1 and headings(grid, column)
+            if not tried or (is_nearer and not headings(tried[0], column)):
+                tried = [grid]
+    if tried[0].delimiter in (EVERY, WIDE) and (found := headings(tried[0], str(column))):
+        cause = "split at spaces, the headings and the rows below have unlike numbers of cells"
+        remedy = "put two spaces between headings, or give the column's number, from 1"
+        raise tried[0].error(*found[0], cause, remedy)
+    return tried[0], ""
+
+
+def _candidates(
+    path: Path, text: str, marks: list[str], source: FileSeries, heading: str
+) -> Iterator[Grid]:
+    yield from (split(path, text, mark) for mark in marks if mark not in (EVERY, WIDE))
+    if marks[0] in (EVERY, WIDE) or (not source.separator and folded(heading) in folded(text)):
+        yield from spaces.headed(path, text, marks if source.separator else [WIDE, EVERY])
+
+
+def _has_heading(grid: Grid, heading: str) -> bool:
+    for row, column in headings(grid, heading):
+        if grid.delimiter in (EVERY, WIDE):
+            below = grid.rows[row + 1 : row + _SAMPLE]
+            usual = usual_row(below)
+            agrees = len(usual) == len(grid.rows[row]) > 1 and usual[column]
+            if agrees and (grid.delimiter == EVERY or _is_regular(below)):
+                return True
+        elif len(grid.rows[row]) > 1:
+            return True
+        elif not grid.delimiter:  # unless it is a title that repeats one of the headings
+            below = [cells for cells in grid.rows[row + 1 : row + 5] if cells]
+            if not (below and heading.strip() in words(str(below[0][0]))[1:]):
+                return True
+    return False
+
+
+def _is_regular(rows: list[list[Cell]]) -> bool:
+    """Whether no row has two columns run together, as where a minus sign takes a space."""
+    return not any(
+        len(parts := words(cell)) > 1 and all(map(readings, parts)) and not readings(cell)
+        for row in rows
+        for cell in map(str, row)
+    )
+
+
+def _data(grid: Grid, source: FileSeries, column: int) -> list[int]:
+    """A sample of the rows below the titles that have a digit."""
+    start = max(located(grid, source, column)[0] + 1, (source.first_row or 1) - 1)
+    rows = range(len(grid.rows))[start : source.last_row][:_SAMPLE]
+    return [row for row in rows if re.search(r"\d", "".join(map(str, grid.rows[row])))]
+
+
+def _numbers(grid: Grid, source: FileSeries, column: int) -> list[int]:
+    return [r for r in _data(grid, source, column) if is_number(grid.cell(r, column - 1))]
+
+
+def _by_number(
+    path: Path, text: str, source: FileSeries, column: int, marks: list[str]
+) -> tuple[Grid, str]:
+    if marks[0] in (EVERY, WIDE):
+        return spaces.split(path, text, marks[0]), ""
+    if source.separator or (len(marks) == 1 and marks[0]):
+        return split(path, text, marks[0]), ""
+    for mark in marks[:-1]:
+        grid = split(path, text, mark)
+        rows = [grid.rows[row] for row in _data(grid, source, column)]
+        fitting = sum(len(row) > 1 or is_number(row[0]) for row in rows)
+        first = next((row for row in rows if any(map(is_number, row))), [])
+        if len(first) < 2 or 2 * fitting <= len(rows) or (mark == source.decimal == ","):
+            continue
+        if mark != "," or source.decimal:
+            return grid, ""
+        if (note := _commas(grid, text, source, column)) is not None:
+            return grid, note
+    grid, note = _spaced(path, text, source, column)
+    if not _numbers(grid, source, column) and source.decimal != ",":
+        return split(path, text, marks[0]), ""
+    return grid, note
+
+
+def _commas(grid: Grid, text: str, source: FileSeries, column: int) -> str | None:
+    """A note or "" if the commas separate cells; None if they are decimal marks among spaces."""
+    lines = spaces.lines_of(text)
+    rows = [row for row in _data(grid, source, column) if any(map(is_figure, grid.rows[row]))]
+    shown = [",".join(map(str, grid.rows[row])) for row in rows]
+    if all(re.fullmatch(r"\W?\d+,?\d*", line) for line in shown) or all(
+        '"' not in lines[row] and "." not in lines[row] and is_number(lines[row].strip())
+        for row in rows
+    ):
+        if column > 1 and all(" " in line and readings(line) for line in shown):
+            return None
+        cause = f"'{shown[0]}' could be one number or two"
+        raise grid.error(rows[0], 0, cause, 'add decimal = "," for one, or decimal = "." for two')
+    parts = [words(lines[row]) for row in rows if "," in lines[row]]
+    if not all(
+        len(line) > 1
+        and not any(re.fullmatch(r"\W?\d+\.\d+", w) for w in line)
+        and all(re.fullmatch(r"\W?\d+,\d+[^,]*", w) and is_number(w) for w in line if "," in w)
+        for line in parts
+    ):
+        return ""
+    if all(sum(map(is_figure, line)) > 1 for line in parts):
+        return None
+    return (
+        f"'{shown[0]}' was split at its comma; if that is a decimal mark, "
+        'add separator = "spaces"'
+    )
+
+
+def _spaced(path: Path, text: str, source: FileSeries, column: int) -> tuple[Grid, str]:
+    """One column, or several with spaces between them."""
+    whole = split(path, text, "")
+    every, wide = (spaces.split(path, text, mark) for mark in (EVERY, WIDE))
+    rows, alone = _numbers(every, source, column), _numbers(whole, source, 1)
+    if max(c for c in source.wanted if isinstance(c, int)) == 1 and 2 * len(alone) > len(rows):
+        numbers = [(number_and_unit(str(whole.cell(row, 0))) or [""])[0] for row in alone]
+        several = any(
+            len(cells := every.rows[row]) > 1 and all(map(is_number, cells))
+            for row in set(rows) - set(alone)
+        )
+        if not any(" " in number.lstrip("+-− ") for number in numbers):
+            return whole, ""
+        if not several:
+            return _one_or_two(whole, every, alone[0], numbers)
+    in_wide = _numbers(wide, source, column)
+    widths = [{len(g.rows[row]) for row in in_wide} for g in (wide, every)]
+    if len(widths[0]) != 1 or widths[0] == {1} or len(in_wide) < len(rows):
+        return every, ""
+    if not rows or (len(widths[1]) > 1 and _is_regular([wide.rows[row] for row in in_wide])):
+        return wide, ""
+    for row in in_wide:
+        one, other = (str(grid.cell(row, column - 1)) for grid in (wide, every))
+        if (number_and_unit(one) or [one])[0] != (number_and_unit(other) or [other])[0]:
+            cause = f"column {column} could be '{one}' or '{other}'"
+            remedy = (
+                'add separator = "spaces" if every space ends a cell, '
+                'or separator = "wide spaces" if it takes two'
+            )
+            raise bad_input(path, f"row {row + 1}", cause, remedy)
+    return wide, ""
+
+
+def _counts_the_rows(lines: list[str]) -> bool:
+    """Whether each line is 1, 2, 3… and a number."""
+    found = [re.fullmatch(r"([0-9]{1,3}) [1-9].*", line) for line in lines]
+    counts = [int(match[1]) for match in found if match]
+    return len(counts) == len(lines) > 2 and all(b == a + 1 for a, b in pairwise(counts))
+
+
+def _require_one_column(grid: Grid, heading: str) -> None:
+    start = headings(grid, heading)[0][0] + 1
+    lines = [str(row[0]) for row in grid.rows[start : start + 999] if row and is_number(row[0])]
+    if _counts_the_rows(lines):
+        remedy = 'add separator = "none" for one, or give column = 2 for the second of two'
+        raise grid.error(start, 0, f"'{lines[0]}' could be one number or two", remedy)
+
+
+def _one_or_two(whole: Grid, every: Grid, row: int, numbers: list[str]) -> tuple[Grid, str]:
+    """Lines such as ``1 100.012``, each of which is a number with its digits in groups."""
+    parts = [number.split(" ") for number in numbers]
+    if any(len(part) == 1 or re.match(r"0\d", part[1]) for part in parts):
+        return whole, ""
+    heads = [part[0] for part in parts]
+    if _counts_the_rows(numbers):
+        return every, (
+            f"'{numbers[0]}' was read as two columns, since the first counts the rows; "
+            'if it is one number, add separator = "none"'
+        )
+    if len(set(heads)) == 1:
+        return whole, (
+            f"'{numbers[0]}' was read as one number; if it is two, add separator = \"spaces\""
+        )
+    raise whole.error(row, 0, f"'{numbers[0]}' could be one number or two", _ONE_OR_TWO)

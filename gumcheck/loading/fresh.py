@@ -1,0 +1,77 @@
+"""Problems that no tool has seen: generated anew for each kind, or varied from named cases."""
+
+import secrets
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from gumcheck.files.errors import InputError
+from gumcheck.kinds import KINDS, module_of
+from gumcheck.kinds.common.dice import Dice
+from gumcheck.loading import solving
+from gumcheck.loading.cases import Case, case_of_data, load_cases
+from gumcheck.loading.selection import select
+
+_TRIES = 12
+
+Make = Callable[[Dice, float], dict[str, Any]]  # from dice and a strength, to a [problem] table
+Vary = Callable[[dict[str, Any], int, Dice, float], dict[str, Any]]  # a problem and a number first
+
+
+def with_fresh(named: Sequence[Case], count: int, seed: int) -> list[Case]:
+    """The cases with variations of each or, with none named, the suite with new problems."""
+    if named:
+        return [*named, *varied(named, count, seed)]
+    return [*load_cases(select([])), *generated(count, seed)]
+
+
+def default_seed(count: int) -> int:
+    """Fresh problems get a new seed, since those of a known one could be remembered too."""
+    return secrets.randbelow(10**9) if count else 1
+
+
+def generated(count: int, seed: int) -> Iterator[Case]:
+    """``count`` new problems of each kind. Each depends on the seed, its kind and its number."""
+    for kind in KINDS:
+        generate = module_of(kind, "fresh").generate
+        for number in range(1, count + 1):
+            head = {
+                "id": f"fresh-{kind}-{seed}-{number}",
+                "kind": kind,
+                "title": f"A fresh {kind} problem, number {number}",
+            }
+            yield _first_valid(head, partial(_anew, generate))
+
+
+def varied(cases: Sequence[Case], count: int, seed: int, how: Vary | None = None) -> Iterator[Case]:
+    """``count`` variations of each case: its structure, with other numbers and no checks."""
+    for case in cases:
+        kept = {
+            key: case.text.data[key]
+            for key in ("kind", "units", "trials", "refusal")
+            if key in case.text.data
+        }
+        for number in range(1, count + 1):
+            title = f"{case.file.title or case.file.id}: variation {number}"
+            head = kept | {"id": f"{case.file.id[:60]}-fresh-{seed}-{number}", "title": title}
+            data, vary = case.text.data["problem"], module_of(case.file.kind, "fresh").VARIED.vary
+            yield _first_valid(head, partial(how, data, number) if how else partial(vary, data))
+
+
+def _anew(generate: Callable[[Dice], dict[str, Any]], dice: Dice, _: float) -> dict[str, Any]:
+    return generate(dice)
+
+
+def _first_valid(head: dict[str, Any], make: Make) -> Case:
+    """A draw that the reference cannot solve is drawn again, each time nearer to the original."""
+    dice = Dice(head["id"])
+    for attempt in range(_TRIES):
+        data = {"format": 1, **head, "problem": make(dice, 0.5**attempt)}
+        try:
+            case = case_of_data(data)
+            if bool(solving.evaluate(case, seed=0, trials=0).refused) == ("refusal" in head):
+                return case
+        except InputError:
+            if attempt == _TRIES - 1:
+                raise
+    raise case.text.error(["refusal"], "no variation of it is refused", "check the case")

@@ -1,0 +1,44 @@
+"""Evaluate a case: analytically, and by simulation."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from gumcheck.kinds.common.results import Results
+from gumcheck.loading.cases import Case
+from refimpl import ProblemError
+from refimpl.montecarlo import Settings
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    case: Case
+    results: Results
+    trials: int
+    refused: str | None = None  # why, for a case whose problem is meant to be refused
+
+
+def evaluate(
+    case: Case,
+    seed: int,
+    trials: int | None = None,
+    workers: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Evaluated:
+    """With zero trials nothing is simulated.
+
+    The random numbers depend on the seed and the case's id alone, so a case gives the same
+    figures by itself as in a whole run.
+    """
+    if trials is None:
+        trials = case.file.trials or case.problem.default_trials()
+    stream = int.from_bytes(hashlib.sha256(case.file.id.encode()).digest()[:4])
+    with case.blaming("problem"):
+        settings = Settings(trials, seed, workers, (stream,), progress) if trials else None
+        try:
+            results = case.problem.solve(case.units, settings)
+        except ProblemError as error:
+            if not case.file.refusal:
+                raise
+            return Evaluated(case, Results(), trials, error.cause)
+    return Evaluated(case, results, results.trials or trials)

@@ -1,1 +1,0 @@
-"""Put problems to another implementation, and grade its answers."""

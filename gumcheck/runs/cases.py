@@ -1,0 +1,14 @@
+"""Load the cases that a run names, and say what their reading assumed."""
+
+from collections.abc import Sequence
+
+from gumcheck.loading.cases import Case, load_cases
+from gumcheck.loading.selection import select
+from gumcheck.runs.watcher import Watcher
+
+
+def load(names: Sequence[str], watcher: Watcher) -> list[Case]:
+    """No name at all means every bundled case."""
+    cases = load_cases(select(names))
+    watcher.note(f"Note: {note}" for case in cases for note in case.text.notes)
+    return cases

@@ -1,0 +1,45 @@
+"""One problem's statement, budget and results."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gumcheck.grading.answers.questions import Plan
+from gumcheck.grading.records import build_record
+from gumcheck.kinds.common.results import Results
+from gumcheck.loading.cases import Case
+from gumcheck.record.schema import Record
+from gumcheck.rendering.evaluation import is_sound
+from gumcheck.rendering.terminal import failure_lines
+from gumcheck.runs.validate import solve_all
+from gumcheck.runs.watcher import Watcher
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    record: Record
+    results: Results
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.results.warnings, *failure_lines(self.record, "disagreement")]
+
+    def as_json(self) -> dict[str, Any]:
+        [case] = self.record.cases
+        return {
+            "statements": [one.model_dump() for one in case.statements],
+            "sound": is_sound(case),
+            "assumptions": [one.model_dump() for one in case.assumptions],
+            "analytic": self.results.analytic,
+            "monte_carlo": self.results.monte_carlo,
+            "notes": case.notes,
+            "warnings": self.warnings,
+        }
+
+
+def evaluate(case: Case, plan: Plan, watcher: Watcher) -> Evaluation:
+    """A case that is meant to be refused is refused here too."""
+    as_valid = replace(case, file=case.file.model_copy(update={"refusal": None}))
+    [run] = solve_all([as_valid], plan, watcher)
+    with as_valid.blaming("problem"):
+        run.results.complete_document()
+    return Evaluation(build_record([run], plan.seed, "evaluate", plan.trials), run.results)

@@ -1,0 +1,51 @@
+"""A commented file to start from."""
+
+import os
+import shlex
+import subprocess
+from pathlib import Path
+
+from gumcheck.files import resources
+from gumcheck.files.errors import bad_input, nearest
+
+
+def new(kind: str, out: Path | None) -> list[str]:
+    """Writes it, and returns what to say. For the file ``-``, that is its text."""
+    found, name = starters(), kind.strip().casefold().replace("_", "-")
+    if name not in found:
+        cause = f"there is no starter called '{kind}'"
+        raise bad_input("KIND", "", cause, nearest(kind, sorted(found)))
+    text = found[name].read_text("utf-8")
+    if out == Path("-"):
+        return [text.removesuffix("\n")]
+    _create(path := out or Path(f"{name}.toml"), text)
+    return [f"Wrote {path}", _next_step(found[name], path)]
+
+
+def starters() -> dict[str, Path]:
+    """Of each kind, and of the files that are no case."""
+    kinds = {p.parent.name.replace("_", "-"): p for p in resources.KINDS.glob("*/starter.toml")}
+    return kinds | {path.stem: path for path in (resources.TEMPLATES / "new").glob("*.toml")}
+
+
+def _create(path: Path, text: str) -> None:
+    """Exclusive creation: nothing that is there, or appears meanwhile, is overwritten."""
+    try:
+        if not path.parent.exists():
+            path.parent.mkdir(parents=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise bad_input(path, "", "it exists already", "choose another name with --out") from None
+    except OSError as error:
+        cause = f"cannot write here ({error.strerror or error})"
+        raise bad_input(path, "", cause, "choose another file with --out") from None
+
+
+def _next_step(starter: Path, path: Path) -> str:
+    if not starter.is_relative_to(resources.KINDS):
+        return "Next, edit it. Its comments say what to fill in and which command takes it."
+    place = f".{os.sep}{path}" if str(path).startswith("-") else str(path)
+    words = ["gumcheck", "evaluate", place, "--out", str(Path("reports", path.stem))]
+    command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return f"It runs as it is. Put in your own figures, then:\n  {command}"

@@ -1,0 +1,153 @@
+"""Render a record, and write a run's folder."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from gumcheck.evidence import filing, store
+from gumcheck.evidence.laboratory import Lab, read_lab
+from gumcheck.evidence.manifest import MANIFEST, read_manifest
+from gumcheck.files.errors import bad_input
+from gumcheck.grading.changes import Difference
+from gumcheck.record.schema import Command, Record
+from gumcheck.rendering import spreadsheets
+from gumcheck.rendering.junit import render_junit
+from gumcheck.rendering.pdf import Attached, PdfUnavailableError, render_pdf
+from gumcheck.runs.watcher import Watcher
+
+if TYPE_CHECKING:
+    from gumcheck.loading.cases import Case
+
+REPORTS = Path("reports")
+DOCUMENTS, RECORD_ALONE = frozenset({"html", "pdf"}), frozenset({"json"})
+_BUDGETS = {"xlsx": store.XLSX, "csv": store.CSV}
+
+
+@dataclass(frozen=True)
+class Finished:
+    """The record as it is stored. It is not ``complete`` if a PDF that was named is missing."""
+
+    record: Record
+    complete: bool = True
+    difference: Difference | None = None  # from a baseline, which then decides
+    objections: Sequence[str] = ()
+
+    @property
+    def passed(self) -> bool:
+        """An evaluation has no verdict to fail: a disagreement there is a warning."""
+        if self.difference:
+            return self.complete and not (self.difference.worse or self.objections)
+        return self.complete and (
+            self.record.verdict == "pass" or self.record.command == "evaluate"
+        )
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where and how a run is written. With ``aside``, the files' names are notes."""
+
+    watcher: Watcher
+    out: Path | None
+    formats: frozenset[str] | None
+    brief: bool = False
+    lab: Lab | None = None
+    aside: bool = False
+
+    @classmethod
+    def checked(
+        cls,
+        watcher: Watcher,
+        command: Command,
+        out: Path | None,
+        formats: frozenset[str] | None,
+        brief: bool = False,
+        lab: Path | None = None,
+    ) -> Self:
+        """Refuses, before a long run, what could not be written after it."""
+        if command != "evaluate" and formats and (asked := sorted(formats & _BUDGETS.keys())):
+            cause = f"{asked[0]} is a format of a case's budget, and a run of '{command}' has none"
+            remedy = "choose from html,pdf,junit,json; for a budget, use 'gumcheck evaluate'"
+            raise bad_input("--format", "", cause, remedy)
+        if command == "evaluate" and brief:
+            raise bad_input("--brief", "", "an evaluation has no separate summary", "leave it out")
+        output = cls(
+            watcher, out, formats, brief, read_lab(lab) if lab else None, command == "evaluate"
+        )
+        store.check_writable(out or REPORTS, output._budget_files(command))
+        watcher.note(f"Note: {note}" for note in (output.lab.notes if output.lab else ()))
+        return output
+
+    def file(
+        self, record: Record, cases: Sequence["Case"], **others: Mapping[str, bytes]
+    ) -> Finished:
+        """Write a new run, with copies of what it read."""
+        others = others | ({"lab": self.lab.files} if self.lab else {})
+        copies = {} if self.formats == RECORD_ALONE else filing.as_run(cases, others)
+        record = filing.issued(record, self.lab, copies)
+        return Finished(record, self.write(record, store.to_json(record), copies))
+
+    def write(
+        self, record: Record, stored: bytes, copies: filing.Files, edited: bool = False
+    ) -> bool:
+        """False if a PDF was asked for by name and cannot be made."""
+
+        def page() -> str:
+            from gumcheck.rendering.html import render_html
+
+            return render_html(record, self.brief, edited)
+
+        files, problem = self.documents(page, Attached(store.RECORD, stored, record.created))
+        if self.formats and "junit" in self.formats:
+            files[store.JUNIT] = render_junit(record)
+        render = {store.XLSX: spreadsheets.render_xlsx, store.CSV: spreadsheets.render_csv}
+        files |= {name: render[name](record) for name in self._budget_files(record.command)}
+        folder, files = self.folder(), files | {store.RECORD: stored}
+        renamed = filing.write_folder(folder, copies | files)
+        self.watcher.note(f"An earlier run's file was kept as {path}" for path in renamed)
+        self.watcher.note(_strangers(folder))
+        return self.announce(folder, files, problem)
+
+    def documents(
+        self, page: Callable[[], str], attached: Attached | None = None
+    ) -> tuple[filing.Files, str]:
+        """With the reason, if the PDF cannot be made; the HTML then takes its place."""
+        if not (formats := DOCUMENTS if self.formats is None else DOCUMENTS & self.formats):
+            return {}, ""
+        self.watcher.note(["Rendering the report"])
+        html = page()
+        files = {store.HTML: html.encode()} if "html" in formats else {}
+        try:
+            return files | ({store.PDF: render_pdf(html, attached)} if "pdf" in formats else {}), ""
+        except PdfUnavailableError as error:
+            return {store.HTML: html.encode()}, str(error)
+
+    def announce(self, folder: Path, files: filing.Files, problem: str) -> bool:
+        say = self.watcher.note if self.aside else self.watcher.tell
+        say(f"Wrote {folder / name}" for name in sorted(files))
+        self.watcher.note([problem] if problem else [])
+        return not (problem and self.formats)
+
+    def folder(self) -> Path:
+        """By default one in reports/ that no run has used, named after the local time."""
+        stamp, number = f"{datetime.now():%Y-%m-%d-%H%M%S}", 1
+        folder = self.out or REPORTS / stamp
+        while self.out is None and folder.exists():
+            number += 1
+            folder = REPORTS / f"{stamp}-{number}"
+        return folder
+
+    def _budget_files(self, command: Command) -> list[str]:
+        chosen = _BUDGETS.keys() if self.formats is None else self.formats
+        return [name for word, name in _BUDGETS.items() if word in chosen and command == "evaluate"]
+
+
+def _strangers(folder: Path) -> Iterator[str]:
+    listed = {name.partition("/")[0] for name in read_manifest(folder)}
+    others = sorted(p.name for p in folder.iterdir() if p.name not in listed | {MANIFEST})
+    if listed and others:
+        yield (
+            f"Note: {folder} also holds {others[0]}{' and more' * (len(others) > 1)}, which "
+            "'gumcheck verify' will report as added. Give each run a folder of its own."
+        )

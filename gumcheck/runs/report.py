@@ -1,0 +1,68 @@
+"""Runs on stored records. Each returns whether it passed."""
+
+from pathlib import Path
+
+from gumcheck.evidence import store
+from gumcheck.evidence.filing import filed_with
+from gumcheck.files.errors import bad_input
+from gumcheck.grading import changes
+from gumcheck.grading.requirements import wrongly_met
+from gumcheck.record.seal import is_unedited
+from gumcheck.rendering import terminal
+from gumcheck.runs.output import DOCUMENTS, RECORD_ALONE, Finished, Output
+from gumcheck.runs.watcher import Watcher
+
+
+def diff(watcher: Watcher, old: Path, new: Path, strict: bool = False) -> bool:
+    earlier, later = store.read_outcomes(old), store.read_outcomes(new)
+    found = changes.between(earlier, later)
+    objections = changes.objections(later, found) if strict else []
+    watcher.tell(terminal.difference(found, most=None))
+    watcher.tell(terminal.objections(objections, most=None))
+    return not (found.worse or objections)
+
+
+def report(
+    watcher: Watcher,
+    records: tuple[Path, ...],
+    out: Path | None,
+    formats: frozenset[str] | None,
+    brief: bool,
+) -> bool:
+    path, *others = map(store.record_in, records)
+    if others:
+        return _compare([path, *others], Output(watcher, out, formats))
+    loaded, stored, folder = store.read_record(path), path.read_bytes(), out or path.parent
+    in_place = store.holds(folder, stored)
+    if (folder / store.RECORD).is_file() and not in_place:
+        cause = "it holds another run's record, which this report would not describe"
+        raise bad_input(folder, "", cause, "choose another folder with --out")
+    output = Output.checked(watcher, loaded.command, folder, formats, brief)
+    if edited := not is_unedited(stored):
+        watcher.note([f"Warning: {path} was edited after its run. The report says so."])
+    copies = {} if in_place or formats == RECORD_ALONE else filed_with(loaded, path.parent)
+    complete = output.write(loaded, stored, copies, edited)
+    if loaded.command != "evaluate":
+        watcher.tell([*wrongly_met(loaded), *terminal.run_summary(loaded)])
+    return Finished(loaded, complete).passed
+
+
+def _compare(paths: list[Path], output: Output) -> bool:
+    """One table over several tools. It has no verdict of its own, and is no evidence file."""
+    from gumcheck.rendering.html import render_comparison
+
+    records, folder = [store.read_record(path) for path in paths], output.folder()
+    for path, record in zip(paths, records, strict=True):
+        if record.command != "qualify":
+            cause = f"it is a record of '{record.command}', and has no tool to compare"
+            raise bad_input(path, "", cause, "give records of 'gumcheck qualify'")
+    if (folder / store.RECORD).exists():
+        raise bad_input(folder, "", "it holds a run's record", "choose another folder with --out")
+    if output.formats and not output.formats <= DOCUMENTS:
+        raise bad_input("--format", "", "a comparison is a document", "choose from html,pdf")
+    store.check_writable(folder)
+    files, problem = output.documents(lambda: render_comparison(records))
+    store.write_run(folder, files, store.to_set_aside(folder, files))
+    complete = output.announce(folder, files, problem)
+    output.watcher.tell(terminal.comparison(records))
+    return complete

@@ -1,0 +1,139 @@
+"""Put every catalogued mistake to the cases, and see that each is caught and named."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from gumcheck.grading import tolerances
+from gumcheck.grading.answers.detection import mistaken_answer
+from gumcheck.grading.answers.diagnosis import Graded, diagnose
+from gumcheck.grading.answers.marking import grade
+from gumcheck.grading.answers.questions import Plan, Question, pose
+from gumcheck.kinds.catalogue import CATALOGUE
+from gumcheck.kinds.common.fault import Fault
+from gumcheck.loading.cases import Case
+from gumcheck.record.protocol import Answer
+from gumcheck.record.schema import METHODS
+from gumcheck.runs.watcher import Watcher
+from gumcheck.tools.base import Advance
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """``failures`` counts its failed checks, and ``named_first`` those diagnosed as it first."""
+
+    fault: Fault
+    cases: list[str]
+    failures: int
+    named_first: int
+    most_named: str | None
+
+
+class _Predictions:
+    """What each mistake would answer, computed once. A simulation has other random numbers than
+    the planted tool's, as it would have for a real tool."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[str, str], Answer | None] = {}
+
+    def __call__(self, fault: Fault, question: Question) -> Answer | None:
+        if (key := (fault.id, question.request.id)) not in self._known:
+            self._known[key] = mistaken_answer(fault, question)
+        return self._known[key]
+
+    def of_planted(self, fault: Fault, question: Question) -> Answer | None:
+        return (
+            mistaken_answer(fault, question, seed=1)
+            if question.request.trials
+            else self(fault, question)
+        )
+
+
+def selftest(cases: Sequence[Case], plan: Plan, watcher: Watcher) -> list[Outcome]:
+    with watcher.progress(len(cases) + len(CATALOGUE)) as advance:
+        return _planted(cases, plan, advance)
+
+
+def _planted(cases: Sequence[Case], plan: Plan, progress: Advance) -> list[Outcome]:
+    """Each mistake is graded as a tool would be. ``progress`` counts cases, then mistakes."""
+    simulated = {fault.kind for fault in CATALOGUE.values() if "monte-carlo" in fault.methods}
+    questions = []
+    for index, case in enumerate(cases):
+        progress(index, case.file.id, 0.0)
+        methods = METHODS if case.file.kind in simulated else METHODS[:1]
+        questions += [pose(case, case.text.data["problem"], method, {}, plan) for method in methods]
+    z = tolerances.multiple(sum(len(q.asked) for q in questions if q.request.trials))
+    predictions, outcomes = _Predictions(), []
+    for index, fault in enumerate(CATALOGUE.values(), len(cases)):
+        progress(index, fault.id, 0.0)
+        own = [q for q in questions if q.request.kind == fault.kind and q.request.quantities]
+        answers = (_completed(q, predictions.of_planted(fault, q)) for q in own)
+        graded = [Graded(q, grade(q, a, plan.digits, z)) for q, a in zip(own, answers, strict=True)]
+        outcomes.append(_outcome(fault, graded, predictions))
+    return outcomes
+
+
+def _completed(question: Question, mistaken: Answer | None) -> Answer:
+    """The mistake's values, and the reference's own for whatever it leaves alone."""
+    if question.run.case.file.refusal or (mistaken and mistaken.refused):
+        return mistaken or Answer(id="", refused=str(question.run.refused))
+    right = (
+        question.run.results.monte_carlo
+        if question.request.trials
+        else question.run.results.analytic
+    )
+    return Answer(id="", results={**right, **((mistaken and mistaken.results) or {})})
+
+
+def _outcome(fault: Fault, graded: list[Graded], predictions: _Predictions) -> Outcome:
+    failed = [
+        (one.question.run.case.file.id, check)
+        for one, checks in zip(graded, diagnose(graded, predictions), strict=True)
+        for check in checks
+        if check.status == "fail"
+    ]
+    first = Counter(check.diagnosis[0] for _, check in failed if check.diagnosis)
+    most_named = first.most_common(1)[0][0] if first else None
+    return Outcome(
+        fault,
+        list(dict.fromkeys(case for case, _ in failed)),
+        len(failed),
+        first[fault.id],
+        most_named,
+    )
+
+
+def as_json(outcome: Outcome) -> dict[str, object]:
+    fault = outcome.fault
+    return {
+        "id": fault.id,
+        "caught": bool(outcome.cases),
+        "cases": outcome.cases,
+        "kind": fault.kind,
+        "title": fault.title,
+        "clause": fault.clause,
+        "fix": fault.fix,
+        "failed_checks": outcome.failures,
+        "named_first": outcome.named_first,
+        "diagnosed_as": outcome.most_named,
+    }
+
+
+def lines(outcomes: Sequence[Outcome]) -> Iterator[str]:
+    width = max(len(outcome.fault.id) for outcome in outcomes)
+    for outcome in outcomes:
+        state = f"caught by {len(outcome.cases):3}" if outcome.cases else "NOT CAUGHT   "
+        other = outcome.cases and outcome.most_named != outcome.fault.id
+        named = f" (diagnosed as {outcome.most_named or 'nothing'})" if other else ""
+        yield f"{state}  {outcome.fault.id:{width}}  {outcome.fault.title}{named}"
+    caught = [outcome for outcome in outcomes if outcome.cases]
+    right = sum(outcome.most_named == outcome.fault.id for outcome in caught)
+    named_first, failures = (
+        sum(getattr(o, key) for o in caught) for key in ("named_first", "failures")
+    )
+    yield (
+        f"The true mistake is named first for {right} of {len(caught)} mistakes, "
+        f"and in {named_first} of {failures} failed checks."
+    )
+    verdict = "PASS" if len(caught) == len(outcomes) else "FAIL"
+    yield f"{verdict}: {len(caught)} of {len(outcomes)} mistakes are caught."

@@ -1,0 +1,71 @@
+"""A qualification that is graded case by case, as a test runner needs it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from gumcheck.grading import changes
+from gumcheck.grading.answers.grader import Exchange, Grader, not_simulated, standing_of
+from gumcheck.grading.answers.questions import Plan
+from gumcheck.grading.requirements import trace
+from gumcheck.loading.cases import Case
+from gumcheck.record import schema
+from gumcheck.record.evidence import Traced
+from gumcheck.rendering import evidence, summary
+from gumcheck.rendering.graded import digits_advice
+from gumcheck.rendering.terminal import changed
+from gumcheck.tools.process.tool import ProcessTool
+
+
+@dataclass
+class Run:
+    tool: ProcessTool
+    plan: Plan
+    grader: Grader
+    baseline: changes.Outcomes | None
+    strict: bool
+    cases: list[Case] = field(default_factory=list)
+    asked: list[list[Exchange]] = field(default_factory=list)
+    graded: list[schema.Case] = field(default_factory=list)
+
+    def grade(self, case: Case) -> schema.Case:
+        exchanges = list(self.tool.examine(case, self.plan))
+        [graded] = self.grader.cases([exchanges])
+        self.cases.append(case)
+        self.asked.append(exchanges)
+        self.graded.append(graded)
+        return graded
+
+    def traced(self, graded: Sequence[schema.Case]) -> list[Traced]:
+        return trace(graded, self.tool.described().conventions)
+
+    @staticmethod
+    def outcomes(graded: Sequence[schema.Case], traced: Sequence[Traced] = ()) -> changes.Outcomes:
+        parts = {"format": 1, "command": "qualify", "cases": graded, "traceability": traced}
+        return changes.Outcomes.model_validate(parts, from_attributes=True)
+
+    def objections(self) -> list[str]:
+        """What is wrong with the run that no single case shows."""
+        lines, verdicts = [], {case.verdict for case in self.graded}
+        if (
+            verdicts
+            and verdicts <= {"pass", "unsupported"}
+            and schema.overall_verdict(self.graded) != "pass"
+        ):
+            lines.append("No valid problem passed: the run is no evidence.")
+        if self.baseline and self.graded:
+            lost = changes.differences(self.baseline, self.outcomes([], self.traced(self.graded)))
+            lines += (f"worse  {changed(change)}" for change in lost.worse)
+        if self.strict:
+            missed = standing_of(self.cases, self.asked, self.graded, self.plan).failed
+            lines += (f"not reproduced by this installation  {name}" for name in missed)
+        return lines
+
+    def summary(self) -> list[str]:
+        if not self.graded:
+            return []
+        lines = evidence.departures(self.traced([]))
+        if fewer := self.grader.fewer_digits():
+            lines.append(digits_advice(fewer).replace("--digits", "--gumcheck-digits"))
+        counts = schema.count_statuses(check for case in self.graded for check in case.checks)
+        lacking = not_simulated(self.cases, self.tool.described())
+        return [*lines, f"{summary.answered(counts, lacking)}."]

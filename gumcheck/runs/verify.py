@@ -1,0 +1,127 @@
+"""Check a run's folder, and sign it. Each returns whether it passed."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from gumcheck.evidence import signing, store
+from gumcheck.evidence.manifest import MANIFEST, hash_of
+from gumcheck.evidence.verification import Finding, inspect
+from gumcheck.files.errors import bad_input
+from gumcheck.grading.requirements import wrongly_met
+from gumcheck.record.schema import Record, short_id
+from gumcheck.rendering.summary import extent, plural, verdict_words
+from gumcheck.runs.watcher import Watcher
+
+PASSWORD = "GUMCHECK_CERTIFICATE_PASSWORD"
+
+
+def verify(
+    watcher: Watcher, folder: Path, rerun: bool, trust: tuple[Path, ...], workers: int | None
+) -> bool:
+    folder = folder.parent if folder.is_file() and folder.name == store.RECORD else folder
+    found = inspect(folder)
+    if found.record:
+        record = found.record
+        verdict = verdict_words(record) + f" ({extent(record)})" * bool(record.qualification)
+        watcher.tell(
+            [f"Run {short_id(record.id)} of {record.created}, with the verdict {verdict}."]
+        )
+        watcher.tell(wrongly_met(record))
+    if digest := hash_of(folder / MANIFEST):
+        watcher.tell([f"SHA-256 of {MANIFEST}: {digest}"])
+    findings = found.findings + _signatures(watcher, folder / store.PDF, trust)
+    if rerun and found.record and not findings:
+        findings += _rerun(watcher, found.record, folder, workers)
+    elif rerun:
+        watcher.tell(["Nothing was rerun, since the folder is not as it was written."])
+    watcher.tell(map(str, findings))
+    if findings:
+        watcher.tell([f"FAIL: {plural(len(findings), 'finding')}."])
+        return False
+    watcher.tell([f"INTACT: {plural(found.files, 'file')}; none was changed, added or removed."])
+    return True
+
+
+def sign(
+    watcher: Watcher,
+    folder: Path,
+    certificate: Path,
+    statement: str,
+    ask_password: Callable[[], str] | None,
+) -> bool:
+    from gumcheck.evidence.filing import write_folder
+
+    if not signing.is_available():
+        raise bad_input("", "", "signing needs pyHanko", signing.INSTALL)
+    pdf = folder / store.PDF
+    if findings := inspect(folder).findings or _signatures(Watcher(), pdf, ()):
+        watcher.tell(map(str, findings))
+        watcher.tell(["FAIL: nothing was signed, since the folder is not as it was written."])
+        return False
+    if not pdf.is_file():
+        raise bad_input(folder, "", f"it has no {store.PDF}", "make it with 'gumcheck report'")
+    signer = signing.load_signer(certificate, os.environ.get(PASSWORD, ""))
+    if signer is None and PASSWORD not in os.environ and ask_password:
+        signer = signing.load_signer(certificate, ask_password())
+    if signer is None:
+        cause = "the password does not open it, or it is no PKCS #12 file with a private key"
+        raise bad_input(certificate, "", cause, f"give a .p12 or .pfx file, and set {PASSWORD}")
+    if not signing.is_current(signer):
+        raise bad_input(
+            certificate, "", "it has expired, or is not valid yet", "give a current one"
+        )
+    files = {
+        store.RECORD: (folder / store.RECORD).read_bytes(),
+        store.PDF: signing.signed(pdf.read_bytes(), signer, statement),
+    }
+    write_folder(folder, files, keep_signed=False)
+    watcher.tell([f"Signed {pdf} as {signer.signing_cert.subject.human_friendly}"])
+    return True
+
+
+def _signatures(watcher: Watcher, pdf: Path, trust: Sequence[Path]) -> list[Finding]:
+    lines, findings = [], []
+    if not store.is_signed(pdf):
+        lines.append("Not signed. Hashes show alteration, but not who made the files.")
+        findings += [Finding("unsigned", pdf.name, "--trust asks for a signature")] * bool(trust)
+    elif not signing.is_available():
+        findings.append(Finding("unchecked", pdf.name, f"it is signed; {signing.INSTALL}"))
+    else:
+        found = list(signing.signatures(pdf.read_bytes(), trust))
+        findings += (Finding("bad signature", pdf.name, one.fault) for one in found if one.fault)
+        lines += (line for one in found if not one.fault for line in _described(one))
+        if not found or (trust and not any(one.trusted for one in found)):
+            why = "no signature leads to a certificate given with --trust"
+            findings.append(Finding("untrusted", pdf.name, why if found else "it has no signature"))
+    watcher.tell(lines)
+    return findings
+
+
+def _described(one: signing.Signature) -> list[str]:
+    standing = {
+        True: "It leads to a certificate that you trust.",
+        False: "It does not lead to a certificate that you trust.",
+        None: "Whose certificate that is was not checked: give --trust, or compare its SHA-256.",
+    }
+    return [
+        f"Signed by {one.signer}, at {one.time} by the signer's clock. The signature is intact.",
+        *([f"  Statement: {one.statement}"] if one.statement else []),
+        f"  Certificate {one.fingerprint}",
+        f"  {standing[one.trusted]}",
+    ]
+
+
+def _rerun(watcher: Watcher, record: Record, folder: Path, workers: int | None) -> list[Finding]:
+    from gumcheck import __version__
+    from gumcheck.evidence.rerun import rerun
+
+    with watcher.progress(len(record.cases)) as advance:
+        count, lines = rerun(record, folder, workers, advance)
+    watcher.tell(
+        [
+            f"Computed {plural(count, 'value')} again with gumcheck {__version__}; the run was "
+            f"made with {record.environment.gumcheck}. {len(lines) or 'None'} differ."
+        ]
+    )
+    return [Finding("differs", line) for line in lines]

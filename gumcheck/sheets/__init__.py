@@ -1,1 +1,0 @@
-"""CSV and .xlsx files: read as people save them, and written so that text stays text."""

@@ -1,0 +1,72 @@
+"""A problem as a flat list of what is given, each with its meaning and unit."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from gumcheck.files.tables import Table
+from gumcheck.loading.cases import Case
+
+Path = tuple[str | int, ...]
+
+_IN_THE_INPUTS_UNIT = (
+    "value",
+    "u",
+    "U",
+    "half_width",
+    "low",
+    "high",
+    "limit_half_width",
+    "scale",
+    "data",
+)
+_IN_THE_READINGS_UNIT = ("offset", "linearity", "a", "full_scale")
+
+
+@dataclass(frozen=True)
+class Given:
+    """``value`` is a number, a word, or a list or matrix of them."""
+
+    path: Path
+    meaning: str
+    unit: str
+    value: Any
+
+    @property
+    def name(self) -> str:
+        return ".".join(map(str, self.path))
+
+
+def givens(case: Case) -> list[Given]:
+    """In the order of the case file."""
+    return list(_below(case, case.problem, case.text.data["problem"], (), ("", "")))
+
+
+def _below(
+    case: Case, parsed: Any, data: Any, path: Path, described: tuple[str, str]
+) -> Iterator[Given]:
+    if isinstance(parsed, Table):
+        for key, value in data.items():
+            field = type(parsed).model_fields[key]
+            extra = field.json_schema_extra
+            unit = str(extra["unit"]) if isinstance(extra, dict) else ""
+            own = (field.description or key, case.units.fill(unit))
+            yield from _below(case, getattr(parsed, key), value, (*path, key), own)
+    elif isinstance(data, dict) or (isinstance(data, list) and data and isinstance(data[0], dict)):
+        for key, value in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from _below(case, parsed[key], value, (*path, key), described)
+    else:
+        meaning, unit = described
+        yield Given(path, meaning, unit or _named_unit(case, path), data)
+
+
+def _named_unit(case: Case, path: Path) -> str:
+    """Where the unit goes with a name that the case chose: an input's, or a reading's."""
+    units = case.units
+    if path[0] == "inputs" and path[-1] in _IN_THE_INPUTS_UNIT:
+        return units[str(path[1])]
+    if path[0] == "readings" and path[-1] == "value":
+        return units[str(path[1]) if path[1] in units.by_role else "reading"]
+    if path[0] == "devices" and path[-1] in _IN_THE_READINGS_UNIT:
+        return units["reading"]
+    return ""

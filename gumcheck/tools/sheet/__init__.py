@@ -1,0 +1,1 @@
+"""Answer sheets, for a program that cannot be scripted."""

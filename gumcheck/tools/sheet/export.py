@@ -1,0 +1,71 @@
+"""An empty answer sheet as .xlsx, CSV or JSON."""
+
+import json
+from collections.abc import Sequence
+
+from gumcheck.files.sheets.writing import Row, csv_bytes, fill, xlsx_bytes
+from gumcheck.grading.answers.questions import Plan, Question, pose
+from gumcheck.loading.cases import Case
+from gumcheck.record.schema import METHODS, Method
+from gumcheck.tools.sheet import layout
+from gumcheck.tools.sheet.key import key_of
+
+FORMATS = ("xlsx", "csv", "json")
+_WIDTHS = {"A": 26, "B": 12, "C": 34, "D": 52, "E": 9, "F": 24, "G": 16}
+_MOST_PRINTED_COLUMNS = 16  # that can still be read when they are fitted to a page
+_ANSWER = layout.COLUMNS.index("answer") + 1
+
+
+def questions_of(case: Case, methods: Sequence[Method], plan: Plan) -> list[Question]:
+    posed = (pose(case, case.text.data["problem"], method, {}, plan) for method in methods)
+    return [question for question in posed if question.request.quantities]
+
+
+def sheet(questions: layout.Questions, plan: Plan, form: str) -> bytes:
+    key = key_of(questions, plan)
+    if form == "json":
+        return json.dumps(layout.as_json(questions, key), indent=1, ensure_ascii=False).encode()
+    rows = list(layout.rows(questions, key))
+    return csv_bytes(rows) if form == "csv" else _workbook(rows)
+
+
+def _workbook(rows: list[Row]) -> bytes:
+    """The answer cells are shaded, and take text, so that no program rounds or converts them."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.properties import PageSetupProperties
+
+    book = Workbook()
+    table = book.worksheets[0]
+    table.title = "Answers"
+    fill(table, rows)
+    edge, left = Side(style="thin", color="B9C2CC"), Alignment(horizontal="left")
+    box, bold = Border(edge, edge, edge, edge), Font(name="Calibri", size=11, bold=True)
+    to_fill, heading = (PatternFill("solid", fgColor=colour) for colour in ("FFF7D6", "DCE6F1"))
+    for number, row in enumerate(rows, 1):
+        if len(row) < 3:
+            continue
+        if row is layout.COLUMNS or row[2] == "kind":
+            for column in range(1, len(layout.COLUMNS) + 1):
+                table.cell(number, column).font = bold
+                table.cell(number, column).fill = heading
+        if row[1] in METHODS or row[0] == layout.SOFTWARE:
+            cell = table.cell(number, _ANSWER)
+            cell.fill, cell.border, cell.number_format = to_fill, box, "@"
+        elif row[0] == layout.KEY:
+            table.cell(number, _ANSWER + 1).alignment = Alignment(horizontal="fill")
+        elif len(row) == _ANSWER + 1:
+            table.cell(number, _ANSWER + 1).alignment = left
+    table["A1"].font = Font(name="Calibri", size=14, bold=True)
+    table.freeze_panes = f"A{rows.index(layout.COLUMNS) + 2}"
+    table.sheet_format.defaultColWidth = _WIDTHS["G"]
+    for letter, width in _WIDTHS.items():
+        table.column_dimensions[letter].width = width
+    printed = [row for row in rows if not row or row[0] != layout.KEY]
+    if (widest := max(map(len, printed))) <= _MOST_PRINTED_COLUMNS:
+        table.print_area = f"A1:{get_column_letter(widest + 1)}{len(printed)}"
+        table.page_setup.orientation, table.page_setup.fitToHeight = "landscape", 0
+        table.page_margins.left = table.page_margins.right = 0.3
+        table.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    return xlsx_bytes(book)

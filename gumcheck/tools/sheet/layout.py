@@ -1,0 +1,109 @@
+"""What an answer sheet shows, as rows and as JSON."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from gumcheck.files.sheets.writing import Row
+from gumcheck.grading.answers.questions import Question
+from gumcheck.kinds import KINDS, all_conventions
+from gumcheck.tools.givens import Given, givens
+from gumcheck.tools.sheet.key import Key
+from refimpl import ProblemError
+
+COLUMNS = ("case", "method", "quantity", "meaning", "unit", "answer", "given")
+SOFTWARE, KEY = "(software)", "(key)"  # in the column of cases
+TITLE = "gumcheck answer sheet"
+INSTRUCTIONS = (
+    "Put each problem to your software, and enter its results as the answers, in the unit shown.",
+    "Give every digit that it shows. A blank answer counts as not run.",
+    "Enter 'unsupported' where it has no such result, 'refused' where it rejects the problem as "
+    "invalid, and 'error' where it breaks down. A reason may follow: 'unsupported: no dof'.",
+    "Then run: gumcheck qualify --answers FILE. Add --digits 2 if it shows u to 2 digits.",
+)
+_WIDEST = 10_000  # values in a row
+
+Questions = Sequence[Sequence[Question]]  # for each case, one for each method
+
+
+def rows(questions: Questions, key: Key) -> Iterator[Row]:
+    """Every row names its case, so that sorting or filtering the table loses nothing."""
+    yield [TITLE]
+    yield from ([line] for line in INSTRUCTIONS)
+    yield []
+    yield COLUMNS
+    yield [SOFTWARE, "", "name", "The software's name"]
+    yield [SOFTWARE, "", "version", "Its version"]
+    for name, choices in _conventions(questions).items():
+        yield [SOFTWARE, "", name, f"Its convention: {' or '.join(choices)}", "", choices[0]]
+    for some in questions:
+        yield []
+        yield from _case_rows(some)
+    yield []
+    for number, piece in enumerate(key.packed(), 1):
+        yield [KEY, "", number, "The problems again, for gumcheck. Keep this row.", "", "", piece]
+
+
+def as_json(questions: Questions, key: Key) -> dict[str, Any]:
+    conventions = {name: choices[0] for name, choices in _conventions(questions).items()}
+    return {
+        "format": 1,
+        "instructions": list(INSTRUCTIONS),
+        "software": {"name": "", "version": "", **conventions},
+        "cases": [_case_json(some) for some in questions],
+        "key": key.packed(),
+    }
+
+
+def _conventions(questions: Questions) -> dict[str, tuple[str, ...]]:
+    used = {key for some in questions for key in KINDS[some[0].request.kind].conventions()}
+    return {key: choices for key, choices in all_conventions().items() if key in used}
+
+
+def _case_json(some: Sequence[Question]) -> dict[str, Any]:
+    file = some[0].run.case.file
+    return {
+        "id": file.id,
+        "title": file.title,
+        "kind": file.kind,
+        "units": file.units,
+        "problem": some[0].request.problem,
+        "trials": some[-1].request.trials,
+        "answers": {q.request.method: dict.fromkeys(q.request.quantities) for q in some},
+    }
+
+
+def _case_rows(some: Sequence[Question]) -> Iterator[Row]:
+    case = some[0].run.case
+    name, problem = case.file.id, case.problem
+    yield [name, "", "kind", case.file.title or name, "", "", case.file.kind]
+    try:
+        equations = [] if case.file.kind == "model" else problem.equations()
+    except ProblemError:  # an invalid problem, which the software should refuse
+        equations = []
+    yield from ([name, "", "", "Method", "", "", equation.text] for equation in equations)
+    stated = [given for given in givens(case) if given.path != ("adaptive",)]
+    if not {"coverage", "k"} & problem.model_fields_set:
+        stated.append(Given(("coverage",), "Coverage probability", "", problem.coverage))
+    for given in stated:
+        for label, values in _lines(given.name, given.value):
+            yield [name, "", label, given.meaning, given.unit, "", *values]
+    for question in some:
+        request, results = question.request, question.run.results.by_name
+        if request.trials:
+            yield [name, "", "trials", "Monte Carlo trials: use this many", "", "", request.trials]
+        for quantity in request.quantities:
+            result = results.get(quantity)
+            described = (result.label, result.unit) if result else ("", "")
+            yield [name, request.method, quantity, *described]
+
+
+def _lines(name: str, value: Any) -> Iterator[tuple[str, list[Any]]]:
+    """One number in each cell, so that a series can be copied into the software."""
+    if not isinstance(value, list):
+        yield name, [("yes" if value else "no") if isinstance(value, bool) else value]
+    elif value and isinstance(value[0], list):
+        for number, row in enumerate(value, 1):
+            yield from _lines(f"{name}, row {number}", row)
+    else:
+        for start in range(0, len(value), _WIDEST):
+            yield name + ", continued" * bool(start), value[start : start + _WIDEST]

@@ -1,0 +1,59 @@
+"""From the options that name a tool to that tool."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from gumcheck.files.errors import bad_input
+from gumcheck.loading.cases import Case
+from gumcheck.tools.base import Tool
+from gumcheck.tools.process.choice import choose_tool
+from gumcheck.tools.process.tool import DEFAULT_TIMEOUT, ProcessTool
+
+_WAYS = ("adapter", "command", "answers", "workbook")
+_ONLY_WITH = {"python": ["adapter"], "handshake": ["adapter", "command"], "map": ["workbook"]}
+
+
+@dataclass(frozen=True)
+class Way:
+    adapter: str | None = None
+    command: str | None = None
+    answers: Path | None = None
+    workbook: Path | None = None
+    map: Path | None = None
+    python: str | None = None
+    handshake: bool = False
+    timeout: float = DEFAULT_TIMEOUT
+
+    def __post_init__(self) -> None:
+        chosen = [name for name in _WAYS if getattr(self, name) is not None]
+        if len(chosen) != 1:
+            remedy = "give one of --adapter NAME, --command CMD, --answers FILE and --workbook FILE"
+            raise bad_input("", "", "name one tool", remedy)
+        for option, ways in _ONLY_WITH.items():
+            if getattr(self, option) and chosen[0] not in ways:
+                cause = f"it is for --{' or --'.join(ways)}"
+                raise bad_input(f"--{option}", "", cause, "leave it out")
+
+    def process(self) -> ProcessTool:
+        return choose_tool(self.adapter, self.command, self.python, self.timeout)
+
+    @contextmanager
+    def opened(self, named: Sequence[Case], **stated: int | None) -> Iterator[Tool]:
+        """``stated`` are the seed, fresh and trials, as far as the user gave them."""
+        if self.answers:
+            from gumcheck.tools.sheet.tool import SheetTool
+
+            yield SheetTool(self.answers, stated)
+        elif self.workbook:
+            from gumcheck.tools.workbook.tool import WorkbookTool
+
+            if not named:
+                cause = "it needs the case that the workbook computes"
+                remedy = f"name it: gumcheck qualify my-case.toml --workbook {self.workbook}"
+                raise bad_input("--workbook", "", cause, remedy)
+            yield WorkbookTool(self.workbook, self.map, named, self.timeout)
+        else:
+            with self.process() as tool:
+                yield tool

@@ -1,0 +1,1 @@
+"""A workbook, recalculated for each problem."""

@@ -1,0 +1,94 @@
+"""The map from a problem's inputs and results to a workbook's cells, format 1."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from gumcheck.files.errors import bad_input, nearest
+from gumcheck.files.messages import validated
+from gumcheck.files.tables import Table, invalid
+from gumcheck.files.text import TomlText, read_toml
+from gumcheck.kinds import all_conventions
+from gumcheck.kinds.base import Number
+from gumcheck.loading.tidying import Tidier, known_as
+
+SUFFIX = ".map.toml"
+_OF_CELLS = ("inputs", "results")
+
+
+class ResultCell(Table):
+    """With ``of``, the cell holds a fraction of that other quantity, in ``unit`` such as %."""
+
+    cell: str
+    unit: str = ""
+    of: str | None = None
+
+
+class InputCell(ResultCell):
+    """``range`` is what fresh problems should cover, in the cell's unit."""
+
+    range: list[Number] | None = Field(default=None, min_length=2, max_length=2)
+
+    @model_validator(mode="after")
+    def _range_rises(self) -> Self:
+        if self.range and self.range[0] >= self.range[1]:
+            raise invalid("range", "its first end is not below its second", "write [low, high]")
+        return self
+
+
+class CellMap(Table):
+    format: Literal[1]
+    name: str = Field(default="", max_length=200)
+    version: str = Field(default="", max_length=200)
+    conventions: dict[str, str] = {}
+    inputs: dict[str, InputCell] = Field(min_length=1)
+    results: dict[str, ResultCell] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _conventions_are_known(self) -> Self:
+        known = all_conventions()
+        for key, value in self.conventions.items():
+            if key not in known:
+                raise invalid(f"conventions.{key}", f"unknown key '{key}'", nearest(key, [*known]))
+            if known_as(value, known[key]) not in known[key]:
+                cause = f"'{value}' is not known here"
+                raise invalid(f"conventions.{key}", cause, nearest(value, known[key]))
+        return self
+
+    def followed(self) -> dict[str, str]:
+        return {
+            key: known_as(self.conventions.get(key, choices[0]), choices)
+            for key, choices in all_conventions().items()
+        }
+
+
+def read_map(workbook: Path, path: Path | None) -> tuple[CellMap, TomlText]:
+    """By default the map of budget.xlsx is budget.map.toml, beside it."""
+    beside = workbook.with_suffix(SUFFIX)
+    if path is None and not beside.is_file():
+        remedy = f"write one with 'gumcheck new map --out {beside}', or name yours with --map"
+        raise bad_input(workbook, "", f"there is no map of its cells, {beside.name}", remedy)
+    text = read_toml(path or beside)
+    text.require_format()
+    data = dict(text.data)
+    for key, table in text.data.items():
+        if isinstance(table, dict) and known_as(key, _OF_CELLS) in _OF_CELLS:
+            pairs = list(_entries(table, ""))
+            if len(entries := dict(pairs)) < len(pairs):
+                raise text.error([key], "a name is mapped twice", "remove one")
+            data[key] = entries
+    return validated(CellMap, Tidier(text).tidy(CellMap, data), text), text
+
+
+def _entries(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    """By dotted name, whether or not it was in quotes. An address alone is short for its table."""
+    for key, value in table.items():
+        keys = (
+            {known_as(k, InputCell.model_fields) for k in value} if isinstance(value, dict) else {}
+        )
+        if isinstance(value, dict) and not ("cell" in keys or "unit" in keys or not value):
+            yield from _entries(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, {"cell": value} if isinstance(value, str) else value

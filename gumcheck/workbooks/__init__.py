@@ -1,1 +1,0 @@
-"""Qualify a workbook: write each problem into a copy, recalculate it, and grade what it shows."""

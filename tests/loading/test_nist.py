@@ -1,0 +1,57 @@
+"""NIST's Statistical Reference Datasets are read where they lie, and never copied here."""
+
+import pytest
+
+from gumcheck.files.errors import InputError
+from gumcheck.grading.records import build_record
+from gumcheck.loading import solving
+from gumcheck.loading.cases import load_case, load_cases
+from gumcheck.loading.selection import select
+from gumcheck.rendering.html import render_html
+
+# The layout of a univariate file, with data of our own.
+OWN = """Dataset Name:  Own
+Sample Mean                                ybar:  2.00000000000000
+Sample Standard Deviation (denom. = n-1)      s:  1
+Sample Autocorrelation Coefficient (lag 1) r(1):  -0.5
+Number of Observations:                           3
+Data: Y
+---------
+1
+3
+2
+"""
+
+
+def test_every_certified_value_to_13_digits(shared):
+    cases = load_cases(select([str(shared("nist-strd"))]))
+    record = build_record([solving.evaluate(case, 1, 10_000) for case in cases], 1)
+    assert len(record.cases) == 20
+    assert record.verdict == "pass"
+    assert {case.id: len(case.checks) for case in record.cases}["nist-filip"] == 2 * 11 + 1
+    assert min(check.correct_digits for case in record.cases for check in case.checks) >= 13
+    assert "Correct digits: 14.3" in render_html(record)
+
+
+def test_the_command_reports_correct_digits(cli, tmp_path):
+    (tmp_path / "Own.DAT").write_bytes(OWN.replace("\n", "\r\n").encode())
+    assert "nist-own: 15.0 correct digits" in cli("validate", "Own.DAT", "--format", "json").stdout
+    (tmp_path / "Own.DAT").write_text(OWN.replace("s:  1", "s:  1.0001"))
+    done = cli("validate", "Own.DAT", "--format", "json")
+    assert done.returncode == 1
+    assert "nist-own: 4.0 correct digits" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("\n2\n", "\n", "2 rows of data, and its header says 3"),
+        ("\n2\n", "\n2,0\n", "line 10: '2,0' is not 1 number"),
+        ("ybar:", "", "lacks a certified mean"),
+        ("Data: Y", "", "no StRD file"),
+    ],
+)
+def test_a_damaged_file_is_refused(right, wrong, message, tmp_path):
+    (tmp_path / "own.dat").write_text(OWN.replace(right, wrong))
+    with pytest.raises(InputError, match=message):
+        load_case(tmp_path / "own.dat")
