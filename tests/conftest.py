@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from gumcheck.files.watcher import Watcher
 from gumcheck.grading.answers.questions import Plan
 from gumcheck.grading.records import build_record
 from gumcheck.loading import solving
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.runs import qualify
-from gumcheck.runs.watcher import Watcher
 from gumcheck.tools.process.tool import ProcessTool
 
 ROOT = Path(__file__).resolve().parents[1]

@@ -2,11 +2,12 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from gumcheck.files.errors import bad_input
+from gumcheck.files.watcher import Advance
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.accuracy import TIGHT
 from gumcheck.grading.answers.marking import grade
@@ -26,7 +27,7 @@ def rerun(
     record: schema.Record,
     folder: Path,
     workers: int | None,
-    progress: Callable[[int, str, float], None],
+    progress: Advance,
 ) -> tuple[int, list[str]]:
     """How many values were computed again, and a line for each that differs."""
     digits = record.qualification.digits if record.qualification else None

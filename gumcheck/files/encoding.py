@@ -69,3 +69,17 @@ def _decodes(content: bytes, encoding: str) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def create(path: Path, content: bytes) -> None:
+    """Exclusive creation: nothing that is there, or appears meanwhile, is overwritten."""
+    try:
+        if not path.parent.exists():
+            path.parent.mkdir(parents=True)
+        with path.open("xb") as file:
+            file.write(content)
+    except FileExistsError:
+        raise bad_input(path, "", "it exists already", "choose another name with --out") from None
+    except OSError as error:
+        cause = f"cannot write here ({error.strerror or error})"
+        raise bad_input(path, "", cause, "choose another file with --out") from None

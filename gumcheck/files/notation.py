@@ -1,4 +1,6 @@
-"""Raised and lowered digits, which keep units and labels plain text."""
+"""Digits, units and lists as plain text."""
+
+from collections.abc import Sequence
 
 SUPERSCRIPTS, SUBSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
 _RAISE = str.maketrans("-0123456789", SUPERSCRIPTS)
@@ -11,3 +13,12 @@ def superscript(number: int) -> str:
 
 def subscript(number: int) -> str:
     return str(number).translate(_LOWER)
+
+
+def measure(value: float, unit: str, digits: int = 4) -> str:
+    return f"{value:.{digits}g} {unit}".strip()
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    more = len(names) - most
+    return ", ".join(names[:most]) + f" and {more} more" * (more > 0)

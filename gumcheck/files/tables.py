@@ -7,6 +7,8 @@ from pydantic_core import PydanticCustomError
 
 from gumcheck.files.errors import nearest
 
+Data = dict[str, Any]  # a table as it was read
+
 
 class Table(BaseModel):
     """A TOML table. A misspelt key is an error, since ignoring it would change a result."""

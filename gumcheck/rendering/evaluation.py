@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from gumcheck.files.notation import listed
 from gumcheck.record.schema import Case, Check, Comparison, DataTable
 from gumcheck.rendering import numbers
 from gumcheck.rendering.numbers import Aligned
@@ -33,7 +34,7 @@ def outcome(case: Case) -> Outcome:
     if failed := [check.quantity for check in case.checks if check.status == "fail"]:
         text = (
             f"In {trials}, the simulation disagrees on {len(failed)} of "
-            f"{plural(len(case.checks), 'result')}: {_listed(failed)}. "
+            f"{plural(len(case.checks), 'result')}: {listed(failed, _MOST_NAMED)}. "
             "Do not rely on the result until that is explained."
         )
         return Outcome("fail", "disagrees", text)
@@ -148,12 +149,9 @@ def _first_order_doubt(case: Case) -> tuple[str, str] | None:
             "could not be judged by JCGM 101 section 8 for {}",
         ),
     )
-    found = [(word, text.format(_listed(names))) for names, word, text in findings if names]
+    found = [
+        (word, text.format(listed(names, _MOST_NAMED))) for names, word, text in findings if names
+    ]
     if not found:
         return None
     return found[0][0], " ".join(f"First-order propagation {text}." for _, text in found)
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + f" and {more} more" * (more > 0)

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from gumcheck.files.watcher import Watcher
 from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.selection import select
-from gumcheck.runs.watcher import Watcher
 
 
 def load(names: Sequence[str], watcher: Watcher) -> list[Case]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from gumcheck.files.watcher import Watcher
 from gumcheck.grading.answers.questions import Plan
 from gumcheck.grading.records import build_record
 from gumcheck.kinds.common.results import Results
@@ -11,7 +12,6 @@ from gumcheck.record.schema import Record
 from gumcheck.rendering.evaluation import is_sound
 from gumcheck.rendering.terminal import failure_lines
 from gumcheck.runs.validate import solve_all
-from gumcheck.runs.watcher import Watcher
 
 
 @dataclass(frozen=True)

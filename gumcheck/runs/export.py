@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from gumcheck.evidence.store import check_writable
+from gumcheck.files.encoding import create
 from gumcheck.files.errors import bad_input
+from gumcheck.files.watcher import Watcher
 from gumcheck.grading.answers.questions import Plan, Question
 from gumcheck.loading.fresh import default_seed, with_fresh
 from gumcheck.record.schema import METHODS
 from gumcheck.runs.cases import load
-from gumcheck.runs.watcher import Watcher
 from gumcheck.tools.sheet.export import FORMATS, questions_of, sheet
 
 
@@ -34,15 +35,7 @@ def export(
                 questions.append(some)
     if not questions:
         raise bad_input("", "", "these cases have no analytic result", "add --monte-carlo")
-    content = sheet(questions, plan, form)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("xb") as file:
-            file.write(content)
-    except OSError as error:
-        raise bad_input(
-            path, "", f"cannot be written ({error.strerror})", "choose another --out"
-        ) from None
+    create(path, sheet(questions, plan, form))
     cells = sum(len(question.request.quantities) for some in questions for question in some)
     watcher.tell([f"Wrote {path}: {len(questions)} problem(s), {cells} answer(s) to fill in."])
 

@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 from gumcheck.files import resources
+from gumcheck.files.encoding import create
 from gumcheck.files.errors import bad_input, nearest
 
 
@@ -18,7 +19,7 @@ def new(kind: str, out: Path | None) -> list[str]:
     text = found[name].read_text("utf-8")
     if out == Path("-"):
         return [text.removesuffix("\n")]
-    _create(path := out or Path(f"{name}.toml"), text)
+    create(path := out or Path(f"{name}.toml"), text.encode())
     return [f"Wrote {path}", _next_step(found[name], path)]
 
 
@@ -26,20 +27,6 @@ def starters() -> dict[str, Path]:
     """Of each kind, and of the files that are no case."""
     kinds = {p.parent.name.replace("_", "-"): p for p in resources.KINDS.glob("*/starter.toml")}
     return kinds | {path.stem: path for path in (resources.TEMPLATES / "new").glob("*.toml")}
-
-
-def _create(path: Path, text: str) -> None:
-    """Exclusive creation: nothing that is there, or appears meanwhile, is overwritten."""
-    try:
-        if not path.parent.exists():
-            path.parent.mkdir(parents=True)
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError:
-        raise bad_input(path, "", "it exists already", "choose another name with --out") from None
-    except OSError as error:
-        cause = f"cannot write here ({error.strerror or error})"
-        raise bad_input(path, "", cause, "choose another file with --out") from None
 
 
 def _next_step(starter: Path, path: Path) -> str:

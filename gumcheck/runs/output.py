@@ -10,12 +10,12 @@ from gumcheck.evidence import filing, store
 from gumcheck.evidence.laboratory import Lab, read_lab
 from gumcheck.evidence.manifest import MANIFEST, read_manifest
 from gumcheck.files.errors import bad_input
+from gumcheck.files.watcher import Watcher
 from gumcheck.grading.changes import Difference
 from gumcheck.record.schema import Command, Record
 from gumcheck.rendering import spreadsheets
 from gumcheck.rendering.junit import render_junit
 from gumcheck.rendering.pdf import Attached, PdfUnavailableError, render_pdf
-from gumcheck.runs.watcher import Watcher
 
 if TYPE_CHECKING:
     from gumcheck.loading.cases import Case

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gumcheck.evidence import store
+from gumcheck.files.watcher import Watcher
 from gumcheck.grading import changes, tolerances
 from gumcheck.grading.answers.accuracy import TIGHT
 from gumcheck.grading.answers.detection import MISTAKES, detection
@@ -15,7 +16,6 @@ from gumcheck.loading.cases import Case
 from gumcheck.loading.fresh import default_seed
 from gumcheck.record.schema import Qualification, Record
 from gumcheck.runs.output import Finished, Output
-from gumcheck.runs.watcher import Watcher
 from gumcheck.tools.base import Tool
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from gumcheck.evidence import store
 from gumcheck.evidence.filing import filed_with
 from gumcheck.files.errors import bad_input
+from gumcheck.files.watcher import Watcher
 from gumcheck.grading import changes
 from gumcheck.grading.requirements import wrongly_met
 from gumcheck.record.seal import is_unedited
 from gumcheck.rendering import terminal
 from gumcheck.runs.output import DOCUMENTS, RECORD_ALONE, Finished, Output
-from gumcheck.runs.watcher import Watcher
 
 
 def diff(watcher: Watcher, old: Path, new: Path, strict: bool = False) -> bool:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from gumcheck.files.watcher import Advance, Watcher
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.detection import mistaken_answer
 from gumcheck.grading.answers.diagnosis import Graded, diagnose
@@ -14,8 +15,6 @@ from gumcheck.kinds.common.fault import Fault
 from gumcheck.loading.cases import Case
 from gumcheck.record.protocol import Answer
 from gumcheck.record.schema import METHODS
-from gumcheck.runs.watcher import Watcher
-from gumcheck.tools.base import Advance
 
 
 @dataclass(frozen=True)

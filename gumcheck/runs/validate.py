@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from gumcheck.files.watcher import Watcher
 from gumcheck.grading.answers.detection import detection
 from gumcheck.grading.answers.questions import Plan, question_of
 from gumcheck.grading.records import build_record
@@ -10,7 +11,6 @@ from gumcheck.loading import solving
 from gumcheck.loading.cases import Case
 from gumcheck.record.schema import METHODS
 from gumcheck.runs.output import Finished, Output
-from gumcheck.runs.watcher import Watcher
 
 
 def validate(cases: Sequence[Case], plan: Plan, output: Output) -> Finished:

@@ -1,16 +1,15 @@
 """What every tool under test offers, however it is asked."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from gumcheck.files.watcher import Advance
 from gumcheck.grading.answers.grader import Exchange
 from gumcheck.grading.answers.questions import Plan
 from gumcheck.grading.answers.shrinking import Askable
 from gumcheck.loading.cases import Case
 from gumcheck.record import schema
-
-Advance = Callable[[int, str, float], None]  # an item's number from 0, its name, the fraction done
 
 
 @dataclass(frozen=True)

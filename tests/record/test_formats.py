@@ -8,6 +8,7 @@ import pytest
 from gumcheck.evidence.laboratory import read_lab
 from gumcheck.evidence.store import read_record
 from gumcheck.evidence.verification import inspect
+from gumcheck.files.watcher import Watcher
 from gumcheck.grading.answers.questions import Plan
 from gumcheck.kinds import KINDS
 from gumcheck.loading import solving
@@ -15,7 +16,6 @@ from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.rendering.html import render_html
 from gumcheck.runs.qualify import graded
-from gumcheck.runs.watcher import Watcher
 from gumcheck.tools.sheet.tool import SheetTool
 
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from gumcheck.files.tables import Data
 from gumcheck.grading.answers.marking import grade
 from gumcheck.grading.answers.questions import Question
 from gumcheck.kinds.catalogue import CATALOGUE
-from gumcheck.kinds.common.fault import Data, Fault, MistakenRefusalError
+from gumcheck.kinds.common.fault import Fault, MistakenRefusalError
 from gumcheck.record import schema
 from gumcheck.record.protocol import Answer
 from refimpl.montecarlo import Settings

@@ -1,5 +1,6 @@
 """The characteristics and the corrections, and how many of those the class does not cover."""
 
+from gumcheck.files.notation import measure
 from gumcheck.kinds.base import written
 from gumcheck.kinds.common.plots import layer
 from gumcheck.kinds.common.results import Results
@@ -41,19 +42,19 @@ def add(results: Results, curve: Characteristic, found: Assessment, units: Units
     results.add("exceeding", "Corrections beyond the class limit", "", found.exceeding, exact=True)
     note = (
         f"{found.exceeding} of the {count} corrections exceed the class limit of "
-        f"{_amount(found.limit, unit)}; the largest is {_amount(largest, unit)}."
+        f"{measure(found.limit, unit)}; the largest is {measure(largest, unit)}."
     )
     _say(results, note, bool(found.exceeding))
     results.figures.append(_figure(curve, found.limit, unit, x_unit))
 
 
 def add_summary(results: Results, largest: float | None, found: Assessment, unit: str) -> None:
-    limit = _amount(found.limit, unit)
+    limit = measure(found.limit, unit)
     note = f"Without the corrections, those beyond the class limit of {limit} cannot be counted."
     if largest is not None:
         results.add("largest_correction", "Largest correction", unit, largest)
         outcome = "exceeds it." if largest > found.limit else "is within it."
-        note += f" The largest, {_amount(largest, unit)}, {outcome}"
+        note += f" The largest, {measure(largest, unit)}, {outcome}"
     results.add("exceeding", "Corrections beyond the class limit", "", None, exact=True)
     _say(results, note, largest is None or largest > found.limit)
 
@@ -63,10 +64,6 @@ def _say(results: Results, note: str, exceeded: bool) -> None:
     results.assume(claim, f"{note} {_LIMIT_OF_METHOD}" * exceeded)
     if not exceeded:
         results.notes.append(note)
-
-
-def _amount(value: float, unit: str) -> str:
-    return f"{value:.4g} {unit}".strip()
 
 
 def _figure(curve: Characteristic, limit: float, unit: str, x_unit: str) -> Figure:

@@ -1,6 +1,7 @@
 """Fresh problems, each within the assumptions of the method."""
 
-from gumcheck.kinds.common.dice import Data, Dice
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.dice import Dice
 from gumcheck.kinds.common.variation import Varied
 
 VARIED = Varied(

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gumcheck.files.tables import Data
 from gumcheck.kinds.accuracy_class import AccuracyClassProblem
-from gumcheck.kinds.common.fault import Data, Faults, Values, rightly
+from gumcheck.kinds.common.fault import Faults, Values, rightly
 from refimpl.accuracy_class import Passes, characteristic
 
 FAULTS = Faults()

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gumcheck.kinds.common.fault import Data, Faults, Values, rightly
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.fault import Faults, Values, rightly
 
 FAULTS = Faults()
 

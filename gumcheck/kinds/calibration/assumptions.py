@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
+from gumcheck.files.notation import measure
 from gumcheck.kinds.base import OVERRANGE, written
 from gumcheck.kinds.calibration.schema import CalibrationTable
 from gumcheck.kinds.common import scatter
@@ -33,8 +34,8 @@ def test_instruments(
             largest = max(values, key=abs)
             results.assume(
                 f"The readings of {axis} lie within the instrument's range",
-                f"{axis} reaches {_amount(largest, units[axis])}, beyond its instrument's range of "
-                f"{_amount(table.range, units[axis])}, where the stated limits do not hold."
+                f"{axis} reaches {measure(largest, units[axis], 9)}, beyond its instrument's range of "
+                f"{measure(table.range, units[axis], 9)}, where the stated limits do not hold."
                 * (abs(largest) > OVERRANGE * table.range),
             )
         claim = f"The readings of {axis} are positive (eq. 33)"
@@ -65,10 +66,6 @@ def test_fit(results: Results, fit: Fit, at: Sequence[float], units: Units) -> N
         results.assume(
             "The curve is read among the points",
             f"The curve is extrapolated to {beyond}. The points run from {written(low)} to "
-            f"{_amount(high, units['x'])}, and cannot show that it keeps its form there."
+            f"{measure(high, units['x'], 9)}, and cannot show that it keeps its form there."
             * bool(beyond),
         )
-
-
-def _amount(value: float, unit: str) -> str:
-    return f"{value:.9g} {unit}".strip()

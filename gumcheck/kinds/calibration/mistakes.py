@@ -5,7 +5,8 @@ import re
 
 import numpy as np
 
-from gumcheck.kinds.common.fault import Data, Faults, Values, rightly
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.fault import Faults, Values, rightly
 from gumcheck.kinds.regression.mistakes import by_normal_equations
 from refimpl.arrays import Array
 

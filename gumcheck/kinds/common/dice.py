@@ -3,9 +3,10 @@
 import math
 import random
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
-Data = dict[str, Any]  # a [problem] table
+from gumcheck.files.tables import Data
+
 Option = TypeVar("Option")
 
 

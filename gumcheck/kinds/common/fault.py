@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from gumcheck.files.tables import Data
 from gumcheck.kinds import KINDS
 from gumcheck.kinds.common.units import Units
 from gumcheck.record.schema import Method
 from refimpl.montecarlo import Settings
 
-Data = dict[str, Any]  # a [problem] table
 Values = Mapping[str, float | None]
 # Gives the results that the mistake can touch, or None where it does not arise.
 Compute = Callable[[Data, Settings | None], Values | None]

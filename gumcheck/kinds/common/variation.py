@@ -9,7 +9,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from gumcheck.kinds.common.dice import Data, Dice, written
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.dice import Dice, written
 
 _SIZE_CHANGE, _LOCATION_CHANGE, _CURVE_CHANGE = 0.4, 0.05, 0.02
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gumcheck.kinds.common.fault import Data, Faults, Values, rightly
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.fault import Faults, Values, rightly
 from gumcheck.kinds.impedance import ImpedanceProblem
 from refimpl.impedance import Channel, Sampling, phasors
 from refimpl.impedance.analytic import dft_weights, timing_sensitivity

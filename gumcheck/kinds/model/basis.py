@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from gumcheck.files.notation import measure
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.model import adequacy
 from gumcheck.kinds.model.propagated import Propagated, counted_model
@@ -74,7 +75,7 @@ class Chooser:
     ) -> Basis:
         first, fixed = self.budget[name], self.problem.k is not None
         d, delta = max(validation.d_low.value, validation.d_high.value), validation.tolerance
-        amount, allowed = (f"{value:.2g} {unit}".strip() for value in (d, delta))
+        amount, allowed = (measure(value, unit, 2) for value in (d, delta))
         off = (
             f"{_FAILS} for {name}: an end of its interval is off by {amount}, against a tolerance "
             f"of {allowed}."

@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
+from gumcheck.files.tables import Data
 from refimpl.formula.parser import NAME
 
-Data = dict[str, Any]
 _MATRICES = ("correlation_matrix", "covariance")
 
 

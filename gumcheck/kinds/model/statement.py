@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal
 
+from gumcheck.files.notation import measure
 from gumcheck.kinds.common import statements
 from gumcheck.kinds.common.statements import Quoted, Statement, amount, percent
 from gumcheck.kinds.model.basis import Basis
@@ -21,7 +22,7 @@ _SUREST = 0.999  # the highest probability that a count of trials is trusted to 
 def of(problem: ModelTable, name: str, first: Output, basis: Basis, unit: str) -> Statement:
     if basis.constant:
         value = float(f"{first.estimate:.15g}")
-        result = Quoted(f"{f'{value:.15g} {unit}'.strip()}, u = 0", value, (value, value))
+        result = Quoted(f"{measure(value, unit, 15)}, u = 0", value, (value, value))
         why = "The inputs cancel exactly." if first.contributions else "No input is uncertain."
         return Statement(name, result, "An exact value, with no k and no coverage probability", why)
     stated = _first_order(problem, name, first, basis.within, unit)

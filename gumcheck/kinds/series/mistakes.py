@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from gumcheck.kinds.common.fault import Data, Faults, Values
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.fault import Faults, Values
 
 FAULTS = Faults()
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from gumcheck.kinds.common.fault import Data, Faults, Values, rightly
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.fault import Faults, Values, rightly
 from refimpl.montecarlo import Settings
 
 FAULTS = Faults()

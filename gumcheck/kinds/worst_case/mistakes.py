@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from gumcheck.kinds.common.fault import Data, Faults, Values
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.fault import Faults, Values
 from gumcheck.kinds.worst_case import WorstCaseProblem
 from refimpl.worst_case import SeparateErrors, limits
 

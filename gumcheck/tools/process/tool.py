@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Self
 
 from gumcheck.files.errors import nearest
+from gumcheck.files.watcher import Advance
 from gumcheck.grading.answers.grader import Exchange
 from gumcheck.grading.answers.questions import Plan, pose
 from gumcheck.kinds import all_conventions
@@ -20,7 +21,7 @@ from gumcheck.record.protocol import (
     Request,
     read_message,
 )
-from gumcheck.tools.base import Advance, Answers
+from gumcheck.tools.base import Answers
 from gumcheck.tools.process.pipes import Command, Process, ToolError, ToolTimeoutError
 
 DEFAULT_TIMEOUT = 120.0

@@ -11,6 +11,7 @@ from gumcheck.files.errors import bad_input, nearest
 from gumcheck.files.hashes import sha256
 from gumcheck.files.sheets.numbers import AmbiguousError, NotANumberError
 from gumcheck.files.sheets.reading import Percent, Unusable
+from gumcheck.files.watcher import Advance
 from gumcheck.grading.answers.entries import Entry, step_of
 from gumcheck.grading.answers.grader import Exchange
 from gumcheck.grading.answers.questions import Plan, Question, pose
@@ -20,7 +21,7 @@ from gumcheck.loading.selection import bundled_files
 from gumcheck.loading.tidying import known_as
 from gumcheck.record import schema
 from gumcheck.record.protocol import Answer
-from gumcheck.tools.base import Advance, Answers
+from gumcheck.tools.base import Answers
 from gumcheck.tools.sheet.key import Posed
 from gumcheck.tools.sheet.reading import Filled, Typed, read_sheet
 

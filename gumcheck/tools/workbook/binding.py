@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from gumcheck.files.errors import nearest
+from gumcheck.files.tables import Data
 from gumcheck.files.text import TomlText
 from gumcheck.kinds.common.results import Result
 from gumcheck.loading.cases import Case
@@ -24,8 +25,6 @@ from refimpl import ProblemError
 
 _DIFFERENCE = re.compile(r"(.*\.)?([uU](_\w+)?|\w*half_width|scale|noise|sd\w*|contribution\..*)")
 _CELSIUS = re.compile("°C|℃")
-
-Data = dict[str, Any]
 
 
 def at(data: Data, path: Path) -> Any:

@@ -9,6 +9,9 @@ from pathlib import Path
 
 from gumcheck.files.errors import InputError, bad_input
 from gumcheck.files.hashes import sha256
+from gumcheck.files.notation import listed
+from gumcheck.files.tables import Data
+from gumcheck.files.watcher import Advance
 from gumcheck.grading.answers.grader import Exchange
 from gumcheck.grading.answers.questions import Plan, Question, pose, question_of
 from gumcheck.kinds import module_of
@@ -16,10 +19,10 @@ from gumcheck.loading.cases import Case
 from gumcheck.loading.fresh import varied
 from gumcheck.record import schema
 from gumcheck.record.protocol import Mishap
-from gumcheck.tools.base import Advance, Answers
+from gumcheck.tools.base import Answers
 from gumcheck.tools.givens import givens
 from gumcheck.tools.workbook import libreoffice
-from gumcheck.tools.workbook.binding import Binder, BoundInput, Data, at, is_numeric
+from gumcheck.tools.workbook.binding import Binder, BoundInput, at, is_numeric
 from gumcheck.tools.workbook.book import Address, Book, area_text
 from gumcheck.tools.workbook.cell_map import read_map
 from gumcheck.tools.workbook.readback import Recalculated
@@ -159,16 +162,16 @@ class WorkbookTool:
                 "test the formulas."
             )
         elif fixed := [cell.name for cell in cells if cell.varied is False]:
-            yield f"Never varied, for want of a range in the map: {_listed(fixed)}."
+            yield f"Never varied, for want of a range in the map: {listed(fixed, _MOST_LISTED)}."
         mapped = {one.path for one in self._inputs}
         if left := [
             given.name.removeprefix("inputs.")
             for given in filter(is_numeric, givens(self._first))
             if not any(path[: len(given.path)] == given.path for path in mapped)
         ]:
-            yield f"Not in the map, and so tested at the case's value alone: {_listed(left)}."
+            yield f"Not in the map, and so tested at the case's value alone: {listed(left, _MOST_LISTED)}."
         if self._book.outside:
-            yield f"Links to the outside were replaced by #N/A: {_listed(self._book.outside)}."
+            yield f"Links to the outside were replaced by #N/A: {listed(self._book.outside, _MOST_LISTED)}."
         if self._book.has_pivots:
             yield "The workbook has a pivot table, which was not refreshed."
 
@@ -176,8 +179,3 @@ class WorkbookTool:
 def _written(one: BoundInput, problem: _Problem) -> tuple[float, ...]:
     values = (problem.values[address] for row in one.area for address in row)
     return tuple(value for value in values if value is not None)
-
-
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_LISTED
-    return ", ".join(names[:_MOST_LISTED]) + f" and {more} more" * (more > 0)

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from gumcheck.files.tables import Data
 from gumcheck.kinds.common.dice import Dice, written
 from gumcheck.kinds.common.variation import Varied
-from gumcheck.tools.workbook.binding import BoundInput, Data, at
+from gumcheck.tools.workbook.binding import BoundInput, at
 
 _WIDE = 100  # a range of more than two decades is covered evenly in the logarithm
 

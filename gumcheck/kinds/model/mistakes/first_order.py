@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from gumcheck.kinds.common.fault import Data, MistakenRefusalError, Values
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.fault import MistakenRefusalError, Values
 from gumcheck.kinds.model.mistakes.plain import FirstOrder, ModelFaults, Terms, model_of
 from refimpl.formula.operations import mp
 from refimpl.formula.precise import gradient

@@ -3,7 +3,7 @@
 import math
 import statistics
 
-from gumcheck.kinds.common.fault import Data
+from gumcheck.files.tables import Data
 from gumcheck.kinds.model.mistakes.plain import ModelFaults
 
 FAULTS = ModelFaults()

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from gumcheck.kinds.common.fault import Data
+from gumcheck.files.tables import Data
 from gumcheck.kinds.model.mistakes.plain import ModelFaults, MonteCarlo
 from refimpl.arrays import Array
 from refimpl.model import Observations

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from gumcheck.kinds.common.fault import Compute, Data, Faults, Values, Written, misreading, rightly
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.fault import Compute, Faults, Values, Written, misreading, rightly
 from gumcheck.kinds.model import ModelProblem
 from gumcheck.record.schema import METHODS
 from refimpl.arrays import Array

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
-from gumcheck.kinds.common.fault import Data
+from gumcheck.files.tables import Data
 from gumcheck.kinds.model.mistakes.plain import ModelFaults
 from refimpl.formula import parse
 from refimpl.formula.parser import Step

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-Advance = Callable[[int, str, float], None]
+Advance = Callable[[int, str, float], None]  # an item's number from 0, its name, the fraction done
 
 
 class Watcher:
@@ -15,5 +15,4 @@ class Watcher:
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Advance]:
-        """To be called with an item's number from 0, its name, and the fraction done."""
         yield lambda *_: None
