@@ -18,6 +18,7 @@ from gumcheck.runs import qualify
 from gumcheck.tools.process.tool import ProcessTool
 
 ROOT = Path(__file__).resolve().parents[1]
+SLOW_FIXTURES = {"bundled_runs", "cli", "broken", "program", "pango"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -29,6 +30,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         whole = "bundled_runs" in getattr(item, "fixturenames", ())
         item.add_marker(pytest.mark.xdist_group("bundled" if whole else item.path.stem))
+        if SLOW_FIXTURES.intersection(getattr(item, "fixturenames", ())):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -32,10 +32,14 @@ def load_adapter(name: str) -> Adapter:
     try:
         found = _find(name)
     except (ImportError, AttributeError) as error:
-        remedy = f"install it with: pip install 'gumcheck[{name}]'" if name in LIBRARIES else ""
+        remedy = f'install it with: pip install "gumcheck[{name}]"' if name in LIBRARIES else ""
         raise AdapterError(
             f"adapter '{name}' cannot be loaded ({error}). {remedy}".strip()
         ) from None
+    return as_adapter(found, name)
+
+
+def as_adapter(found: Any, name: str) -> Adapter:
     adapter: Adapter = found() if isinstance(found, type) else found
     if lacking := [attribute for attribute in _REQUIRED if not hasattr(adapter, attribute)]:
         raise AdapterError(f"adapter '{name}' lacks: {', '.join(lacking)}")

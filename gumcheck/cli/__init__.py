@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so --help is quick."""
 
 import io
+import os
 import sys
 from typing import Any
 
@@ -49,4 +50,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    commands(prog_name="gumcheck")
+    # click would expand "gum-*" on Windows to the files of that name, and so hide the ids.
+    home = sys.platform == "win32"
+    words = [os.path.expanduser(word) if home else word for word in sys.argv[1:]]  # noqa: PTH111
+    commands(words, prog_name="gumcheck", windows_expand_args=False)

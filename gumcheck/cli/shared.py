@@ -7,8 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from gumcheck.files.errors import nearest
-
-_FORMATS = ("html", "pdf", "junit", "xlsx", "csv", "json")
+from gumcheck.files.resources import FORMATS
 
 _SEEDS = click.IntRange(0, 2**63 - 1)
 FILE = click.Path(dir_okay=False, path_type=Path)
@@ -20,8 +19,8 @@ def _formats(_: click.Context, __: click.Parameter, text: str | None) -> frozens
     if text is None:
         return None
     chosen = frozenset(word.strip().lower() for word in text.split(","))
-    for word in sorted(chosen - set(_FORMATS)):
-        raise click.BadParameter(f"'{word}' is not a format; {nearest(word, _FORMATS)}")
+    for word in sorted(chosen - set(FORMATS)):
+        raise click.BadParameter(f"'{word}' is not a format; {nearest(word, FORMATS)}")
     return chosen
 
 
@@ -32,7 +31,7 @@ def output(out_help: str) -> Callable[[Command], Command]:
         "formats",
         metavar="LIST",
         callback=_formats,
-        help="Any of html,pdf,junit and, for a budget, xlsx,csv; json writes the record alone.",
+        help="Any of html,pdf,junit,xlsx,csv; json writes the record alone.",
     )
     return lambda command: out(formats(command))
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from gumcheck.evidence.store import MANIFEST as MANIFEST
 from gumcheck.files.encoding import read_bytes
+from gumcheck.files.paths import is_litter
 
 _LINE = re.compile(r"^([0-9a-f]{64})  (.+?)\r?$", re.MULTILINE)
 
@@ -28,13 +29,14 @@ def read_manifest(folder: Path) -> Hashes:
     return {name: digest for digest, name in _LINE.findall(text)}
 
 
-def files_in(folder: Path) -> dict[str, Path]:
+def files_in(folder: Path, litter: bool = False) -> dict[str, Path]:
     """Every file below it. A link is listed and never followed, even one to a folder."""
     found = {}
     for parent, folders, files in os.walk(folder):
         for name in (*files, *(name for name in folders if Path(parent, name).is_symlink())):
             path = Path(parent, name)
-            found[composed(path.relative_to(folder).as_posix())] = path
+            if litter or not is_litter(path):
+                found[composed(path.relative_to(folder).as_posix())] = path
     return found
 
 

@@ -13,7 +13,7 @@ from typing import Any
 from gumcheck.files.encoding import read_bytes
 from gumcheck.files.errors import bad_input
 
-INSTALL = "install the extra 'sign': pip install '.[sign]' in gumcheck's folder"
+INSTALL = "install the extra 'sign': pip install \".[sign]\" in gumcheck's folder"
 
 
 @dataclass(frozen=True)

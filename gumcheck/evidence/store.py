@@ -15,12 +15,12 @@ from pydantic import ValidationError
 
 from gumcheck.files.encoding import decode, read_bytes
 from gumcheck.files.errors import InputError, bad_input
-from gumcheck.files.sheets.writing import CSV_START, XLSX_SAVED_BY
+from gumcheck.files.sheets.writing import CSV_STARTS, XLSX_SAVED_BY
 from gumcheck.grading.changes import Outcomes
 from gumcheck.record.schema import Part, Record
 
 RECORD, HTML, PDF, JUNIT = "record.json", "report.html", "report.pdf", "junit.xml"
-XLSX, CSV = "budget.xlsx", "budget.csv"
+TABLES = [f"{stem}.{end}" for stem in ("budget", "checks", "comparison") for end in ("xlsx", "csv")]
 MANIFEST, AS_RUN, SUPERSEDED = "SHA256SUMS", "as-run", "superseded-"
 _UNEDITED = "give the record.json of a gumcheck run, unedited"
 _MAX_RECORD_BYTES = 500_000_000
@@ -88,9 +88,9 @@ def to_set_aside(
     """New names for what must make way when ``names`` are written.
 
     An earlier run's report that is not replaced would sit beside a record that it does not
-    describe. A signed one cannot be made again. A user's own budget file is never touched.
+    describe. A signed one cannot be made again. A user's own table is never touched.
     """
-    reports = (HTML, PDF, JUNIT, XLSX, CSV, MANIFEST, AS_RUN)
+    reports = (HTML, PDF, JUNIT, *TABLES, MANIFEST, AS_RUN)
     stale = [n for n in reports if not is_same_run and n not in names and _is_ours(folder / n)]
     stale += [PDF] * (keep_signed and PDF in names and is_signed(folder / PDF))
     return {folder / name: unused(folder, name) for name in stale}
@@ -122,20 +122,20 @@ def is_signed(pdf: Path) -> bool:
 
 
 def _refuse_to_replace_foreign(folder: Path, names: Iterable[str]) -> None:
-    for path in (folder / name for name in names if name in (XLSX, CSV)):
+    for path in (folder / name for name in names if name in TABLES):
         if os.path.exists(path) and not _is_ours(path):  # noqa: PTH110 (Path.exists can raise)
-            cause = "it is not a budget as gumcheck wrote it, and would be overwritten"
+            cause = "it is not as gumcheck wrote it, and would be overwritten"
             raise bad_input(path, "", cause, "rename it, or choose another folder with --out")
 
 
 def _is_ours(path: Path) -> bool:
     """Whether a run left this file."""
     try:
-        if path.name == XLSX:
+        if path.suffix == ".xlsx":
             with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as properties:
                 return f"lastModifiedBy>{XLSX_SAVED_BY}<".encode() in properties.read(10_000)
-        if path.name == CSV:
-            start = ",".join(CSV_START).encode("utf-8-sig")
+        if path.suffix == ".csv":
+            start = ",".join(CSV_STARTS[path.name]).encode("utf-8-sig")
             with path.open("rb") as file:
                 return file.read(len(start)) == start
     except (OSError, KeyError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error):

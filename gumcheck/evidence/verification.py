@@ -10,6 +10,7 @@ from pathlib import Path
 from gumcheck.evidence import store
 from gumcheck.evidence.manifest import MANIFEST, as_manifest, files_in, hash_of, read_manifest
 from gumcheck.files.errors import InputError, bad_input
+from gumcheck.files.paths import is_litter
 from gumcheck.record.schema import Record
 from gumcheck.record.seal import is_unedited
 
@@ -31,6 +32,7 @@ class Inspection:
     record: Record | None
     files: int
     findings: list[Finding]
+    litter: list[str]  # what a file browser left, which is no finding
 
 
 def inspect(folder: Path) -> Inspection:
@@ -40,7 +42,9 @@ def inspect(folder: Path) -> Inspection:
     if not any((folder / name).exists() for name in (store.RECORD, MANIFEST)):
         cause = f"it is no folder with a {store.RECORD} or a {MANIFEST}"
         raise bad_input(folder, "", cause, "give the folder of a run")
-    present, listed = files_in(folder), read_manifest(folder)
+    every, listed = files_in(folder, litter=True), read_manifest(folder)
+    litter = sorted(name for name, path in every.items() if is_litter(path) and name not in listed)
+    present = {name: path for name, path in every.items() if name not in litter}
     record, findings = _record(present.get(store.RECORD))
     was_alone = not record.files if record else present.keys() == {store.RECORD}
     if manifest := present.pop(MANIFEST, None):
@@ -55,7 +59,7 @@ def inspect(folder: Path) -> Inspection:
     if store.PDF in present and record and not named & {store.PDF, store.RECORD}:
         findings += _attachment(present[store.PDF], present[store.RECORD])
     first = {finding.name: finding for finding in reversed(findings)}
-    return Inspection(record, len(present), [first[name] for name in sorted(first)])
+    return Inspection(record, len(present), [first[name] for name in sorted(first)], litter)
 
 
 def _record(path: Path | None) -> tuple[Record | None, list[Finding]]:

@@ -11,3 +11,5 @@ BIBLIOGRAPHY = CASES / "bibliography.toml"
 REQUIREMENTS = CASES / "requirements.toml"
 KINDS = _PACKAGE / "kinds"
 SCHEMAS = _PACKAGE / "schemas"
+
+FORMATS = ("html", "pdf", "junit", "xlsx", "csv", "json")

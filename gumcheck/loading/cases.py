@@ -43,17 +43,20 @@ class Case:
 
 
 def load_case(path: Path) -> Case:
-    return case_from(_tidied(read_case_file(path)), is_bundled(path))
+    return case_from(tidied(read_case_file(path)), is_bundled(path))
 
 
 def case_of_data(data: dict[str, Any]) -> Case:
-    """A case that no file holds. It has the hash of its data as JSON."""
+    return case_from(text_of(data), bundled=False)
+
+
+def text_of(data: dict[str, Any]) -> TomlText:
+    """For a case that no file holds. It has the hash of its data as JSON."""
     content = json.dumps(data).encode()
-    text = TomlText(Path(f"{data.get('id')}.json"), "", data, sha256(content).hexdigest(), content)
-    return case_from(text, bundled=False)
+    return TomlText(Path(f"{data.get('id')}.json"), "", data, sha256(content).hexdigest(), content)
 
 
-def _tidied(text: TomlText) -> TomlText:
+def tidied(text: TomlText) -> TomlText:
     """The file's data as a clean file would have it, with every series read in."""
     files = DataFiles(text.path.parent)
     tidier = Tidier(text, files)

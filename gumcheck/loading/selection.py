@@ -1,6 +1,5 @@
 """Which files the command line's CASES mean: ids, globs of ids, files or folders."""
 
-import glob
 import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from gumcheck.files import resources
 from gumcheck.files.errors import bad_input, nearest
+from gumcheck.files.paths import matches
 from gumcheck.files.text import TomlText, read_toml
 from gumcheck.loading import strd
 
@@ -56,9 +56,10 @@ def _files_for(name: str, bundled: dict[str, Path]) -> list[Path]:
         raise bad_input(name, "", "this folder holds no .toml or .dat case", "check the path")
     if files := [file for case, file in bundled.items() if fnmatchcase(case, name)]:
         return files
-    # Windows shells leave patterns for the program to expand.
-    if files := [Path(match) for match in sorted(glob.glob(name)) if Path(match).is_file()]:  # noqa: PTH207
+    if files := [file for p in matches(name) for file in (_case_files(p) if p.is_dir() else [p])]:
         return files
+    if len(name) > 2 and name[0] == name[-1] == "'":  # cmd.exe passes single quotes on
+        return _files_for(name[1:-1], bundled)
     remedy = nearest(name, list(bundled), "check the path, or see the ids with 'gumcheck list'")
     raise bad_input(name, "", "no case, file or folder has this name", remedy)
 

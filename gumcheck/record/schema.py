@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator
 
@@ -11,6 +11,9 @@ from gumcheck.record.base import Method as Method
 from gumcheck.record.base import Part as Part
 from gumcheck.record.base import Status as Status
 from gumcheck.record.evidence import Baseline, Laboratory, Standing, Traced
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Command = Literal["validate", "evaluate", "qualify"]
 Verdict = Literal["pass", "fail", "incomplete"]
@@ -147,6 +150,22 @@ class DataTable(Part):
     rows: Sequence[Sequence[str | float | None]]
     role: Literal["", "result", "budget"] = ""  # the rounded statement; or its contributions
 
+    @property
+    def name(self) -> str:
+        """What a budget is of."""
+        return self.title.removeprefix("Budget of ").removeprefix("Budget: ")
+
+    @property
+    def unit(self) -> str:
+        """Of a budget's contributions."""
+        unit = self.columns[-2].partition(" / ")[2]
+        return unit[1:-1] if "/" in unit else unit
+
+    def to_frame(self) -> "DataFrame":
+        from gumcheck.record import frames
+
+        return frames.table(self)
+
 
 class Stated(Part):
     """The numbers of one row of the statement, as rounded. Without an interval it has no ends."""
@@ -208,6 +227,7 @@ class Case(Part):
     warnings: list[str]
     statements: list[Stated] = []
     assumptions: list[Assumption] = []
+    sound: bool | None = None  # of an evaluation: whether its page one is green
     remarks: list[Remark]
     results: list[Value]
     checks: list[Check]
@@ -341,6 +361,18 @@ class Record(Part):
         """Of the statuses that this command can give."""
         counts = count_statuses(check for case in self.cases for check in case.checks)
         return {s: counts[s] for s in (_OF_TOOLS if self.command == "qualify" else _OF_VALIDATION)}
+
+    def to_frame(self, what: Literal["checks", "budget"] = "checks") -> "DataFrame":
+        """A pandas table with a row for each check, or for each row of each budget."""
+        from gumcheck.record import frames
+
+        if what not in ("checks", "budget"):
+            raise ValueError(f"a record has 'checks' and a 'budget', and no {what!r}")
+        return frames.checks(self.cases) if what == "checks" else frames.budgets(self.cases)
+
+    def __repr_args__(self) -> list[tuple[str, Any]]:
+        """The whole of it would fill a notebook."""
+        return [("command", self.command), ("verdict", self.verdict), ("counts", self.counts)]
 
     @property
     def weak_counts(self) -> dict[Status, int]:

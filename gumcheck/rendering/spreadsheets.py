@@ -4,7 +4,13 @@ import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from gumcheck.files.sheets.writing import CSV_START, XLSX_SAVED_BY, Row, csv_bytes, fill, xlsx_bytes
+from gumcheck.files.sheets.writing import (
+    CSV_STARTS,
+    Row,
+    csv_bytes,
+    fill,
+    xlsx_bytes,
+)
 from gumcheck.record.schema import Case, DataTable, Record
 from gumcheck.rendering.evaluation import outcome
 
@@ -21,12 +27,11 @@ def render_csv(record: Record) -> bytes:
     case = record.cases[0]
     budgets = _with_role(case, "budget")
     *first, _, share = budgets[0].columns
-    rows: list[Row] = [[CSV_START[0], *first, "Contribution", "Its unit", share, "Remark"]]
+    rows: list[Row] = [
+        [CSV_STARTS["budget.csv"][0], *first, "Contribution", "Its unit", share, "Remark"]
+    ]
     for table in budgets:
-        unit = table.columns[-2].partition(" / ")[2]
-        unit = unit[1:-1] if "/" in unit else unit
-        name = table.title.removeprefix("Budget of ").removeprefix("Budget: ")
-        rows += [[name, *row[:-1], unit, row[-1], ""] for row in table.rows]
+        rows += [[table.name, *row[:-1], table.unit, row[-1], ""] for row in table.rows]
     blank = [""] * (len(rows[0]) - 1)
     return csv_bytes(rows + [[*blank, f"{topic}: {text}"] for topic, text in _remarks(record)])
 
@@ -47,8 +52,7 @@ def render_xlsx(record: Record) -> bytes:
     _write(budget, rows, headings, widths)
     _write(book.create_sheet("Statement"), list(_remarks(record)), [], [24, 110])
     _write(book.create_sheet("All results"), _all_results(case), [1], [32, 60, 22, 22, 22, 16, 22])
-    book.properties.lastModifiedBy = XLSX_SAVED_BY
-    return xlsx_bytes(book)
+    return xlsx_bytes(book, replaceable=True)
 
 
 def _with_role(case: Case, role: str) -> list[DataTable]:
@@ -115,8 +119,6 @@ def _write(sheet: "Worksheet", rows: list[Row], headings: list[int], widths: lis
         for column, value in enumerate(row, 1):
             cell = sheet.cell(number, column)
             if isinstance(value, float):
-                # openpyxl would write 16 digits, and a double can need 17.
-                cell.value, cell.data_type = repr(value), "n"
                 cell.alignment = level
             elif value and len(row) > 1:
                 cell.alignment = wrapped

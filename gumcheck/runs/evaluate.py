@@ -27,7 +27,7 @@ class Evaluation:
         [case] = self.record.cases
         return {
             "statements": [one.model_dump() for one in case.statements],
-            "sound": is_sound(case),
+            "sound": case.sound,
             "assumptions": [one.model_dump() for one in case.assumptions],
             "analytic": self.results.analytic,
             "monte_carlo": self.results.monte_carlo,
@@ -42,4 +42,6 @@ def evaluate(case: Case, plan: Plan, watcher: Watcher) -> Evaluation:
     [run] = solve_all([as_valid], plan, watcher)
     with as_valid.blaming("problem"):
         run.results.complete_document()
-    return Evaluation(build_record([run], plan.seed, "evaluate", plan.trials), run.results)
+    record = build_record([run], plan.seed, "evaluate", plan.trials)
+    judged = [one.model_copy(update={"sound": is_sound(one)}) for one in record.cases]
+    return Evaluation(record.model_copy(update={"cases": judged}), run.results)

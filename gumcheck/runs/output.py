@@ -10,6 +10,7 @@ from gumcheck.evidence import filing, store
 from gumcheck.evidence.laboratory import Lab, read_lab
 from gumcheck.evidence.manifest import MANIFEST, read_manifest
 from gumcheck.files.errors import bad_input
+from gumcheck.files.paths import is_litter
 from gumcheck.files.watcher import Watcher
 from gumcheck.grading.changes import Difference
 from gumcheck.record.schema import Command, Record
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 REPORTS = Path("reports")
 DOCUMENTS, RECORD_ALONE = frozenset({"html", "pdf"}), frozenset({"json"})
-_BUDGETS = {"xlsx": store.XLSX, "csv": store.CSV}
+TABLES = ("xlsx", "csv")
 
 
 @dataclass(frozen=True)
@@ -66,16 +67,12 @@ class Output:
         lab: Path | None = None,
     ) -> Self:
         """Refuses, before a long run, what could not be written after it."""
-        if command != "evaluate" and formats and (asked := sorted(formats & _BUDGETS.keys())):
-            cause = f"{asked[0]} is a format of a case's budget, and a run of '{command}' has none"
-            remedy = "choose from html,pdf,junit,json; for a budget, use 'gumcheck evaluate'"
-            raise bad_input("--format", "", cause, remedy)
         if command == "evaluate" and brief:
             raise bad_input("--brief", "", "an evaluation has no separate summary", "leave it out")
         output = cls(
             watcher, out, formats, brief, read_lab(lab) if lab else None, command == "evaluate"
         )
-        store.check_writable(out or REPORTS, output._budget_files(command))
+        store.check_writable(out or REPORTS, output._tables(command))
         watcher.note(f"Note: {note}" for note in (output.lab.notes if output.lab else ()))
         return output
 
@@ -101,8 +98,7 @@ class Output:
         files, problem = self.documents(page, Attached(store.RECORD, stored, record.created))
         if self.formats and "junit" in self.formats:
             files[store.JUNIT] = render_junit(record)
-        render = {store.XLSX: spreadsheets.render_xlsx, store.CSV: spreadsheets.render_csv}
-        files |= {name: render[name](record) for name in self._budget_files(record.command)}
+        files |= {name: _table(name, record) for name in self._tables(record.command)}
         folder, files = self.folder(), files | {store.RECORD: stored}
         renamed = filing.write_folder(folder, copies | files)
         self.watcher.note(f"An earlier run's file was kept as {path}" for path in renamed)
@@ -138,14 +134,36 @@ class Output:
             folder = REPORTS / f"{stamp}-{number}"
         return folder
 
-    def _budget_files(self, command: Command) -> list[str]:
-        chosen = _BUDGETS.keys() if self.formats is None else self.formats
-        return [name for word, name in _BUDGETS.items() if word in chosen and command == "evaluate"]
+    def _tables(self, command: Command) -> list[str]:
+        """An evaluation's budget is written unasked; another run's checks are not."""
+        stem, unasked = ("budget", TABLES) if command == "evaluate" else ("checks", ())
+        return [f"{stem}.{end}" for end in TABLES if end in (self.formats or unasked)]
+
+
+@dataclass(frozen=True)
+class Unwritten(Output):
+    """For a run whose record is only returned."""
+
+    def file(
+        self, record: Record, cases: Sequence["Case"], **others: Mapping[str, bytes]
+    ) -> Finished:
+        return Finished(filing.issued(record, self.lab, {}))
+
+
+def _table(name: str, record: Record) -> bytes:
+    is_csv = name.endswith(".csv")
+    if record.command == "evaluate":
+        return spreadsheets.render_csv(record) if is_csv else spreadsheets.render_xlsx(record)
+    from gumcheck.rendering import frames
+
+    checks = record.to_frame()
+    return frames.as_csv(checks) if is_csv else frames.as_xlsx(checks, "Checks", [record])
 
 
 def _strangers(folder: Path) -> Iterator[str]:
     listed = {name.partition("/")[0] for name in read_manifest(folder)}
-    others = sorted(p.name for p in folder.iterdir() if p.name not in listed | {MANIFEST})
+    names = {path.name for path in folder.iterdir() if not is_litter(path)}
+    others = sorted(names - listed - {MANIFEST})
     if listed and others:
         yield (
             f"Note: {folder} also holds {others[0]}{' and more' * (len(others) > 1)}, which "

@@ -5,12 +5,14 @@ from pathlib import Path
 from gumcheck.evidence import store
 from gumcheck.evidence.filing import filed_with
 from gumcheck.files.errors import bad_input
+from gumcheck.files.paths import expanded
 from gumcheck.files.watcher import Watcher
 from gumcheck.grading import changes
 from gumcheck.grading.requirements import wrongly_met
+from gumcheck.record.schema import Record
 from gumcheck.record.seal import is_unedited
 from gumcheck.rendering import terminal
-from gumcheck.runs.output import DOCUMENTS, RECORD_ALONE, Finished, Output
+from gumcheck.runs.output import DOCUMENTS, RECORD_ALONE, TABLES, Finished, Output
 
 
 def diff(watcher: Watcher, old: Path, new: Path, strict: bool = False) -> bool:
@@ -29,7 +31,7 @@ def report(
     formats: frozenset[str] | None,
     brief: bool,
 ) -> bool:
-    path, *others = map(store.record_in, records)
+    path, *others = map(store.record_in, expanded(records))
     if others:
         return _compare([path, *others], Output(watcher, out, formats))
     loaded, stored, folder = store.read_record(path), path.read_bytes(), out or path.parent
@@ -47,21 +49,31 @@ def report(
     return Finished(loaded, complete).passed
 
 
+def of_a_tool(record: Record, name: object) -> Record:
+    if record.command != "qualify":
+        cause = f"it is a record of '{record.command}', and has no tool to compare"
+        raise bad_input(name, "", cause, "give records of 'gumcheck qualify'")
+    return record
+
+
 def _compare(paths: list[Path], output: Output) -> bool:
     """One table over several tools. It has no verdict of its own, and is no evidence file."""
+    from gumcheck.rendering import frames
     from gumcheck.rendering.html import render_comparison
 
-    records, folder = [store.read_record(path) for path in paths], output.folder()
-    for path, record in zip(paths, records, strict=True):
-        if record.command != "qualify":
-            cause = f"it is a record of '{record.command}', and has no tool to compare"
-            raise bad_input(path, "", cause, "give records of 'gumcheck qualify'")
+    records, folder = [of_a_tool(store.read_record(path), path) for path in paths], output.folder()
     if (folder / store.RECORD).exists():
         raise bad_input(folder, "", "it holds a run's record", "choose another folder with --out")
-    if output.formats and not output.formats <= DOCUMENTS:
-        raise bad_input("--format", "", "a comparison is a document", "choose from html,pdf")
+    if output.formats and not output.formats <= {*DOCUMENTS, *TABLES}:
+        raise bad_input(
+            "--format", "", "a comparison has no record", "choose from html,pdf,xlsx,csv"
+        )
     store.check_writable(folder)
     files, problem = output.documents(lambda: render_comparison(records))
+    if "csv" in (output.formats or ()):
+        files["comparison.csv"] = frames.as_csv(frames.comparison(records))
+    if "xlsx" in (output.formats or ()):
+        files["comparison.xlsx"] = frames.as_xlsx(frames.comparison(records), "Tools", records)
     store.write_run(folder, files, store.to_set_aside(folder, files))
     complete = output.announce(folder, files, problem)
     output.watcher.tell(terminal.comparison(records))

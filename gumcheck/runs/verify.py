@@ -28,6 +28,7 @@ def verify(
             [f"Run {short_id(record.id)} of {record.created}, with the verdict {verdict}."]
         )
         watcher.tell(wrongly_met(record))
+    watcher.tell(f"Passed over {name}, which a file browser leaves." for name in found.litter)
     if digest := hash_of(folder / MANIFEST):
         watcher.tell([f"SHA-256 of {MANIFEST}: {digest}"])
     findings = found.findings + _signatures(watcher, folder / store.PDF, trust)

@@ -17,7 +17,7 @@ _ONLY_WITH = {"python": ["adapter"], "handshake": ["adapter", "command"], "map":
 
 @dataclass(frozen=True)
 class Way:
-    adapter: str | None = None
+    adapter: object = None  # its name, or the adapter itself
     command: str | None = None
     answers: Path | None = None
     workbook: Path | None = None

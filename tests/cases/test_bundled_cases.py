@@ -1,11 +1,12 @@
 """Every bundled case is a test, and none of its published values can change unnoticed."""
 
-import json
 from dataclasses import replace
 from decimal import Decimal
 
 import pytest
+from pypdf import PdfReader
 
+from gumcheck import read_record
 from gumcheck.grading.checks import judge, planned_checks
 from gumcheck.loading.printed import parse_printed
 from gumcheck.loading.selection import bundled_files
@@ -56,8 +57,10 @@ def test_a_changed_digit_fails(case_id, bundled_runs, bundled_record):
             assert outcome.status == "fail" or is_a_tie, (planned.check.quantity, text)
 
 
-def test_the_sample_report_is_of_these_cases(root, bundled_record):
-    sample = json.loads((root / "reports/sample/record.json").read_text("utf-8"))
-    assert sample["cases_sha256"] == bundled_record.cases_sha256, "run: tox -e sample"
-    statuses = [[check["status"] for check in case["checks"]] for case in sample["cases"]]
-    assert statuses == [[check.status for check in case.checks] for case in bundled_record.cases]
+def test_the_sample_report_carries_the_record_of_a_passing_run(root, tmp_path):
+    """It is renewed once for a release, and so may be of earlier cases."""
+    [stored] = PdfReader(root / "reports/sample/report.pdf").attachments["record.json"]
+    (tmp_path / "record.json").write_bytes(stored)
+    record = read_record(tmp_path)
+    assert (record.verdict, len(record.cases)) == ("pass", record.bundled_cases)
+    assert record.id in (root / "reports/sample/report.html").read_text("utf-8")

@@ -309,17 +309,9 @@ def test_a_users_own_budget_is_neither_replaced_nor_renamed(name, cli, tmp_path)
     assert (tmp_path / name).read_bytes() == own
 
 
-def test_a_validation_has_no_budget_file(cli, tmp_path):
-    done = cli("validate", "--format", "html,xlsx")
-    assert (done.returncode, names(tmp_path)) == (2, set())
-    assert "gumcheck evaluate" in done.stderr
-    cli("validate", "basics-series", "--out", "run", "--format", "json")
-    assert cli("report", "run", "--format", "csv").returncode == 2
-
-
 @pytest.mark.parametrize("words", ["evaluate", "validate", "qualify --adapter reference"])
 def test_the_record_alone_loads_no_renderer(words, root, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "gumcheck", *words.split()]
     command += ["trap-model-arcsine", "--trials", "100000", "--format", "json", "--out", tmp_path]
     done = subprocess.run(command, cwd=root, capture_output=True, encoding="utf-8", check=True)
-    assert not re.search("matplotlib|weasyprint|openpyxl|pypdf|ziamath", done.stderr)
+    assert not re.search("matplotlib|weasyprint|openpyxl|pandas|pypdf|ziamath", done.stderr)

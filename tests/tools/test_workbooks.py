@@ -200,9 +200,8 @@ def test_mistakes_in_the_map(right, wrong, message, example):
 def test_the_starter_map_fits_the_example(example, cli):
     assert cli("new", "map").returncode == 0
     cases = load_cases([example / "shunt.toml"])
-    (_, fresh), _ = WorkbookTool(
-        example / "budget.xlsx", example / "map.toml", cases, 300
-    ).problems(cases, Plan(fresh=1))
+    mapped = WorkbookTool(example / "budget.xlsx", example / "map.toml", cases, 300)
+    (_, fresh), _ = mapped.problems(cases, Plan(fresh=1))
     inputs = [case.text.data["problem"]["inputs"] for case in (cases[0], fresh)]
     assert {name for name in inputs[0] if inputs[0][name] != inputs[1][name]} == {"V", "R"}
 

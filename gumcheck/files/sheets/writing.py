@@ -14,7 +14,12 @@ Row = Sequence[str | float | None]
 
 # A laboratory may well have a budget.xlsx of its own. Ours are known by the start of the CSV, and
 # by the workbook's "last saved by", which any spreadsheet program replaces.
-CSV_START, XLSX_SAVED_BY = ("Budget of", "Input", "Estimate"), "gumcheck evaluate"
+CSV_STARTS = {
+    "budget.csv": ("Budget of", "Input", "Estimate"),
+    "checks.csv": ("case", "kind", "quantity", "label", "unit", "method", "feature", "status"),
+    "comparison.csv": ("tool", "version", "verdict", "kind", "method", "feature", "outcome"),
+}
+XLSX_SAVED_BY = "gumcheck evaluate"
 LONGEST_TEXT = 32_767  # what a cell holds
 # Also after any character at which a spreadsheet in another locale would start a new cell.
 _FORMULA_START = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[=+\-@])')
@@ -40,11 +45,16 @@ def fill(sheet: "Worksheet", rows: Iterable[Row]) -> None:
                 cell.data_type = "s"
                 if _FORMULA_START.match(value):
                     cell.quotePrefix = True  # so that it stays text when the cell is edited
+            elif isinstance(value, float):
+                # openpyxl would write 16 digits, and a double can need 17.
+                sheet.cell(number, column, repr(value)).data_type = "n"
             elif value not in (None, ""):
                 sheet.cell(number, column, value)
 
 
-def xlsx_bytes(book: "Workbook") -> bytes:
+def xlsx_bytes(book: "Workbook", replaceable: bool = False) -> bytes:
+    """A later run may write over one that is ``replaceable``, until another program saves it."""
+    book.properties.lastModifiedBy = XLSX_SAVED_BY if replaceable else None
     book.properties.creator = "gumcheck"
     content = io.BytesIO()
     book.save(content)

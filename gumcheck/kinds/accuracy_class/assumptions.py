@@ -24,7 +24,7 @@ def test(results: Results, instrument: Instrument, found: Assessment, unit: str)
         spread = max(readings) - min(readings)
         results.assume(
             "The indications lie within the span",
-            f"The indications cover {measure(spread, unit)}, and the class is a percentage of a span of "
-            f"only {written(instrument.span)}." * (spread > OVERRANGE * instrument.span),
+            f"The indications cover {measure(spread, unit)}, and the class is a percentage of "
+            f"a span of only {written(instrument.span)}." * (spread > OVERRANGE * instrument.span),
         )
     results.take_on_trust("The standards are exact, and the error between them is no larger")

@@ -34,9 +34,9 @@ def test_instruments(
             largest = max(values, key=abs)
             results.assume(
                 f"The readings of {axis} lie within the instrument's range",
-                f"{axis} reaches {measure(largest, units[axis], 9)}, beyond its instrument's range of "
-                f"{measure(table.range, units[axis], 9)}, where the stated limits do not hold."
-                * (abs(largest) > OVERRANGE * table.range),
+                f"{axis} reaches {measure(largest, units[axis], 9)}, beyond its instrument's "
+                f"range of {measure(table.range, units[axis], 9)}, where the stated limits do "
+                "not hold." * (abs(largest) > OVERRANGE * table.range),
             )
         claim = f"The readings of {axis} are positive (eq. 33)"
         results.assume(claim, allowed_for=_OTHER_POLARITY[used[1]])

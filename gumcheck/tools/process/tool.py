@@ -1,7 +1,7 @@
 """A tool under test: greeted, asked, and started again after any mishap."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Self
 
 from gumcheck.files.errors import nearest
@@ -23,6 +23,7 @@ from gumcheck.record.protocol import (
 )
 from gumcheck.tools.base import Answers
 from gumcheck.tools.process.pipes import Command, Process, ToolError, ToolTimeoutError
+from gumcheck.tools.process.served import Served
 
 DEFAULT_TIMEOUT = 120.0
 _MOST_FAILED_STARTS = 3
@@ -31,12 +32,14 @@ _MOST_FAILED_STARTS = 3
 class ProcessTool:
     """Use it in a ``with`` block, which ends the process. ``label`` is how the user named it."""
 
-    def __init__(self, command: Command, label: str, timeout: float = DEFAULT_TIMEOUT) -> None:
+    def __init__(
+        self, command: Command | Callable[[], Served], label: str, timeout: float = DEFAULT_TIMEOUT
+    ) -> None:
         self.label, self._command, self._timeout = label, command, timeout
         self.files: dict[str, bytes] = {}
         self.greeting: Greeting | None = None
         self.stderr = ""  # of the last exchange, if that went wrong
-        self._process: Process | None = None
+        self._process: Process | Served | None = None
         self._failed_starts = 0
 
     def __enter__(self) -> Self:
@@ -102,7 +105,8 @@ class ProcessTool:
                 "not-run", f"the tool failed to start {self._failed_starts} times in a row"
             )
         try:
-            self._process = Process(self._command)
+            command = self._command
+            self._process = command() if callable(command) else Process(command)
             line = self._process.exchange(Hello().model_dump_json().encode(), self._timeout)
             self.greeting = self._checked(read_message(Greeting, line))
         except (ToolError, ProtocolError) as error:

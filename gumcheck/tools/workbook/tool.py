@@ -29,7 +29,6 @@ from gumcheck.tools.workbook.readback import Recalculated
 from gumcheck.tools.workbook.variation import vary_mapped
 
 Values = dict[Address, float | None]
-_MOST_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -162,16 +161,16 @@ class WorkbookTool:
                 "test the formulas."
             )
         elif fixed := [cell.name for cell in cells if cell.varied is False]:
-            yield f"Never varied, for want of a range in the map: {listed(fixed, _MOST_LISTED)}."
+            yield f"Never varied, for want of a range in the map: {listed(fixed)}."
         mapped = {one.path for one in self._inputs}
         if left := [
             given.name.removeprefix("inputs.")
             for given in filter(is_numeric, givens(self._first))
             if not any(path[: len(given.path)] == given.path for path in mapped)
         ]:
-            yield f"Not in the map, and so tested at the case's value alone: {listed(left, _MOST_LISTED)}."
+            yield f"Not in the map, and so tested at the case's value alone: {listed(left)}."
         if self._book.outside:
-            yield f"Links to the outside were replaced by #N/A: {listed(self._book.outside, _MOST_LISTED)}."
+            yield f"Links to the outside were replaced by #N/A: {listed(self._book.outside)}."
         if self._book.has_pivots:
             yield "The workbook has a pivot table, which was not refreshed."
 

@@ -1,0 +1,50 @@
+"""A case given as Python data, in which a series may be a numpy array or a pandas Series."""
+
+import json
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from os import PathLike, fspath
+from typing import Any
+
+import numpy as np
+
+from gumcheck.files.errors import bad_input
+from gumcheck.loading.cases import Case, case_of_data, text_of, tidied
+
+
+def case_of_python(case: Mapping[str, Any], default_id: str) -> Case:
+    """It is tidied as a file is. What it comes to, with any data file read in, is the case."""
+    text = tidied(text_of({"format": 1, "id": default_id} | _plain(case, "")))
+    found = case_of_data(json.loads(json.dumps(text.data)))
+    found.text.notes.extend(text.notes)
+    return found
+
+
+def _plain(value: Any, place: str) -> Any:
+    """A DataFrame is a list of its columns. A missing value is refused, never dropped."""
+    if isinstance(value, str | bool | int):
+        return value
+    if isinstance(value, PathLike):
+        return fspath(value)
+    if isinstance(value, Mapping):
+        given = ((str(key), one) for key, one in value.items() if one is not None)
+        return {key: _plain(one, f"{place}.{key}".lstrip(".")) for key, one in given}
+    if hasattr(value, "to_numpy") and value.ndim:
+        value = [column for _, column in value.items()] if value.ndim == 2 else value.to_numpy()
+    if isinstance(value, np.ndarray) and not value.ndim and value is not np.ma.masked:
+        value = value[()]
+    if isinstance(value, np.integer | np.bool_) and not isinstance(value, np.timedelta64):
+        return value.item()
+    if isinstance(value, float | np.floating | Decimal | Fraction):
+        # By its digits, so that 0.1 in single precision is not 0.10000000149.
+        if np.isfinite(number := float(str(value) if isinstance(value, np.floating) else value)):
+            return number
+    elif (
+        isinstance(value, Iterable)
+        and not isinstance(value, set | bytes)
+        and value is not np.ma.masked
+    ):
+        return [_plain(one, f"{place}[{index}]") for index, one in enumerate(value)]
+    remedy = "give a finite number; leave out missing values yourself, as with dropna()"
+    raise bad_input("", place, f"{value!s:.40} is no number", remedy)

@@ -1,0 +1,72 @@
+"""A record's checks and budgets as pandas tables. Import it only when one is wanted."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from gumcheck.record.schema import Case, DataTable
+
+_TEXTS = ("quantity", "label", "unit", "method", "feature", "status")
+_NUMBERS = (
+    *("analytic", "monte_carlo", "corners", "standard_error", "published"),
+    *("reference", "reported", "tolerance", "correct_digits"),
+)
+_REMARKS = ("weak", "printed", "diagnosis", "where", "explanation")
+_BUDGET = {
+    "Input": "input",
+    "Estimate": "estimate",
+    "Distribution": "distribution",
+    "Limit of error": "limit",
+    "Unit": "unit",
+    "Sensitivity": "sensitivity",
+    "Contribution": "contribution",
+}
+
+
+def checks(cases: Sequence["Case"]) -> pd.DataFrame:
+    """A row for each check. The columns are the same for every command."""
+    rows = [
+        dict(check)
+        | {"case": case.id, "kind": case.kind, "diagnosis": " ".join(check.diagnosis)}
+        | {"corners": None, "monte_carlo": None}
+        | {"corners" if check.corners else "monte_carlo": check.monte_carlo}
+        for case in cases
+        for check in case.checks
+    ]
+    frame = pd.DataFrame(rows, columns=["case", "kind", *_TEXTS, *_NUMBERS, *_REMARKS])
+    return frame.astype(dict.fromkeys(_NUMBERS, float) | {"weak": bool})
+
+
+def budgets(cases: Sequence["Case"]) -> pd.DataFrame:
+    """A row for each row of each budget, its totals included."""
+    rows = [
+        {"case": case.id, "budget": table.name}
+        | dict(zip(map(_key, table.columns), row, strict=True))
+        | {"contribution_unit": table.unit}
+        for case in cases
+        for table in case.tables
+        if table.role == "budget"
+        for row in table.rows
+    ]
+    return _numeric(pd.DataFrame(rows), ("case", "budget", "input", "unit", "contribution_unit"))
+
+
+def table(found: "DataTable") -> pd.DataFrame:
+    """With the headings that the document shows."""
+    return _numeric(pd.DataFrame(found.rows, columns=found.columns), ())
+
+
+def _key(heading: str) -> str:
+    name = heading.partition(" / ")[0]
+    return "share" if name.startswith("Share") else _BUDGET.get(name, name)
+
+
+def _numeric(frame: pd.DataFrame, texts: Sequence[str]) -> pd.DataFrame:
+    """A column of numbers has NaN for its blanks, and infinity for ∞."""
+    for name in frame.columns.difference(list(texts)):
+        cells = [{"": None, "∞": float("inf")}.get(cell, cell) for cell in frame[name]]
+        if not any(isinstance(cell, str) for cell in cells) and set(frame[name]) != {""}:
+            frame[name] = pd.Series(cells, dtype=float)
+    return frame
