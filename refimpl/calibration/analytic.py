@@ -4,13 +4,12 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-from scipy.special import stdtrit
-
 from refimpl.calibration import type_b
 from refimpl.calibration.problem import Calibration, TrueCurve
 from refimpl.calibration.type_b import Vector
 from refimpl.exact import dot, exact, root
 from refimpl.least_squares import Design, Matrix, polynomial_design
+from refimpl.quantiles import student_factor
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ class Fit:
     @property
     def t_factor(self) -> float:
         """Turns the classical Type A uncertainty into the posterior's interval (eq. 21)."""
-        return float(stdtrit(self.dof, (1 + self.calibration.coverage) / 2))
+        return student_factor(self.dof, self.calibration.coverage)
 
     def coefficient(self, power: int) -> Uncertainty:
         """The coefficient of x to that power (eq. 40)."""

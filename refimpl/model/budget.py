@@ -5,8 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from scipy.special import ndtri, stdtrit
-
 from refimpl.errors import ProblemError, require
 from refimpl.formula.operations import Real, mp
 from refimpl.formula.precise import CANCELLED
@@ -14,6 +12,7 @@ from refimpl.model.distributions import effective_dof
 from refimpl.model.evaluation import Gradient, gradients_at, values_at
 from refimpl.model.problem import DofRounding, Model
 from refimpl.model.tabulated import convolve_on_grid
+from refimpl.quantiles import student_factor
 from refimpl.rounding import Rounded, round_result
 
 
@@ -105,8 +104,7 @@ def propagate(model: Model) -> Budget:
 
 def coverage_factor(dof: float, coverage: float, rounding: DofRounding = "truncated") -> float:
     """Student's t for that coverage probability (JCGM 100 G.3, G.4.1)."""
-    used, tail = dof_used(dof, rounding), (1 - coverage) / 2
-    return -float(ndtri(tail) if used == math.inf else stdtrit(used, tail))
+    return student_factor(dof_used(dof, rounding), coverage)
 
 
 def dof_used(dof: float, rounding: DofRounding) -> float:

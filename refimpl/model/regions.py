@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+from scipy.special import ndtri
 
 from refimpl.arrays import Array
 from refimpl.model.budget import Budget
@@ -13,6 +13,7 @@ from refimpl.montecarlo.intervals import quantile
 from refimpl.montecarlo.moments import moments, where_finite
 from refimpl.montecarlo.statistic import Statistic
 from refimpl.montecarlo.threads import by_chunks
+from refimpl.quantiles import chi_squared_quantile
 
 _SINGULAR = 1e-12  # an eigenvalue of the outputs' correlation matrix below which it is flat
 
@@ -42,7 +43,7 @@ def regions(budget: Budget, outputs: Sequence[str], coverage: float) -> Regions 
     eigenvalues = np.linalg.eigvalsh(matrix)
     if eigenvalues[0] < _SINGULAR:
         return Regions(None, k_rectangle, None, box)
-    k = math.sqrt(chdtri(m, 1 - coverage))
+    k = math.sqrt(chi_squared_quantile(m, coverage))
     ball = math.pi ** (m / 2) / math.gamma(m / 2 + 1)
     return Regions(k, k_rectangle, ball * k**m * math.prod(u) * eigenvalues.prod() ** 0.5, box)
 

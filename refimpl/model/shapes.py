@@ -18,8 +18,9 @@ from refimpl.arrays import Array
 from refimpl.model import gauss
 from refimpl.model.gauss import Rule
 from refimpl.model.tabulated import Tabulated, convolve_on_grid
+from refimpl.quantiles import StudentLaw
 
-Law = Any  # has cdf, ppf and isf: a frozen scipy.stats distribution, or a Tabulated
+Law = Any  # has cdf, ppf and isf: a frozen scipy.stats distribution, or one of ours
 
 
 class Shape(ABC):
@@ -184,7 +185,7 @@ class ScaledT(Shape):
         return self.scale * rng.standard_t(self.dof, count)
 
     def law(self) -> Law:
-        return _stats().t(self.dof, 0, self.scale)
+        return StudentLaw(self.dof, self.scale)
 
     def rule(self, nodes: int) -> Rule | None:
         """Two nodes need only the variance; more would need moments that may not exist."""

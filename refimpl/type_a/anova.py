@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from scipy.special import fdtrc, fdtri
-
 from refimpl.errors import require, require_non_negative, require_probability
 from refimpl.exact import dot, exact, root
+from refimpl.quantiles import fisher_quantile, fisher_tail
 from refimpl.type_a.sums import exact_covariance, exact_mean
 
 
@@ -74,8 +73,8 @@ def anova(groups: Sequence[Group], level: float = 0.95) -> Anova:
         dof_between=between,
         dof_within=within,
         F=ratio,
-        F_critical=float(fdtri(between, within, level)),
-        p_value=None if ratio is None else float(fdtrc(between, within, ratio)),
+        F_critical=fisher_quantile(between, within, level),
+        p_value=None if ratio is None else fisher_tail(between, within, ratio),
         u=root(spread / len(groups)),
         u_pooled=root((between * square_between + within * square_within) / (total * (total - 1))),
         dof_pooled=total - 1,

@@ -12,9 +12,9 @@ from decimal import Decimal
 from enum import IntEnum
 
 import numpy as np
-from scipy.special import stdtrit
 
 from gumcheck.loading.data.labels import Marks
+from refimpl.quantiles import student_factor
 
 Column = Mapping[int, Decimal]  # by row, in order, with the digits that the file shows
 
@@ -78,7 +78,7 @@ class _Body:
             "relative standard deviation": (s * relative, half * relative),
             "relative standard deviation in %": (100 * s * relative, 100 * half * relative),
             "expanded uncertainty (k = 2)": (2 * u, 0.0),
-            "expanded uncertainty (95 %)": (float(stdtrit(n - 1, 0.975)) * u, 0.0),
+            "expanded uncertainty (95 %)": (student_factor(n - 1, 0.95) * u, 0.0),
             "doubled standard deviation": (2 * s, 0.0),
             "degrees of freedom": (n - 1, 0.0),
         }

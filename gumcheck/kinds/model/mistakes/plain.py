@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.fault import Compute, Faults, Values, Written, misreading, rightly
@@ -17,6 +16,7 @@ from refimpl.model import Model, propagate
 from refimpl.model.evaluation import outputs_on
 from refimpl.model.sources import Source, inputs_from, sources_of
 from refimpl.montecarlo import Settings
+from refimpl.quantiles import student_factor
 
 Terms = Mapping[str, float]  # each input's signed contribution c·u
 
@@ -70,7 +70,7 @@ class FirstOrder:
         return math.floor(dof + 1e-9) if truncated else dof
 
     def k(self, dof: float) -> float:
-        return self.model.k or float(stdtrit(self.rounded_dof(dof), (1 + self.model.coverage) / 2))
+        return self.model.k or student_factor(self.rounded_dof(dof), self.model.coverage)
 
     def results(self) -> Values:
         found: dict[str, float] = {}
