@@ -1,10 +1,13 @@
 """What a check's comparisons showed, in sentences."""
 
-from collections.abc import Callable
+from typing import Protocol
 
 from gumcheck.record.schema import Check, Comparison
 
-Amount = Callable[[float], str]
+
+class Amount(Protocol):
+    def __call__(self, value: float, unlike: float | None = None) -> str: ...
+
 
 _FAILURES = {
     "monte-carlo": "The simulation gives {value} where {reference} is expected, ±{tolerance}.",
@@ -66,5 +69,10 @@ def _is_shifted(check: Check, comparison: Comparison) -> bool:
 
 
 def _filled(sentence: str, comparison: Comparison, amount: Amount) -> str:
-    numbers = {key: amount(getattr(comparison, key)) for key in ("value", "reference", "tolerance")}
-    return sentence.format(detail=comparison.detail, **numbers)
+    value, reference, apart = comparison.value, comparison.reference, not comparison.agrees
+    return sentence.format(
+        detail=comparison.detail,
+        value=amount(value, reference if apart else None),
+        reference=amount(reference, value if apart else None),
+        tolerance=amount(comparison.tolerance),
+    )

@@ -187,7 +187,10 @@ def _number(value: float | None, check: Check) -> str:
         return "" if value is None else "0"
     wanted = numbers.decade(value) - numbers.decade(check.tolerance) + 2 if check.tolerance else 17
     most = min(16, int(check.correct_digits or 0) + 6) if check.status == "fail" else 10
-    return numbers.significant(value, max(3, min(wanted, most)))
+    digits = max(3, min(wanted, most))
+    if check.status == "fail" and check.reported is not None and check.reference is not None:
+        digits = numbers.digits_apart(check.reported, check.reference, digits)
+    return numbers.significant(value, digits)
 
 
 def _reason(checks: list[Check]) -> str:

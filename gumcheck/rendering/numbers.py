@@ -46,6 +46,13 @@ def significant(value: float, digits: int = 6, trim: bool = True, smallest: int 
     return minus(text) if plain else f"{minus(text)}×10{superscript(int(exponent))}"
 
 
+def digits_apart(first: float, second: float, fewest: int = 6) -> int:
+    """The significant digits that show two digits of the difference between two numbers."""
+    if not 0 < (gap := abs(first - second)) < math.inf:
+        return fewest
+    return max(fewest, min(17, decade(max(abs(first), abs(second))) - decade(gap) + 2))
+
+
 def engineering_exponent(size: float) -> int:
     """A power of ten, in steps of three, that brings ``size`` to a readable range."""
     return 0 if size == 0 or -2 <= decade(size) < 6 else 3 * ((decade(size) + 1) // 3)

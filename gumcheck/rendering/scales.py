@@ -52,12 +52,15 @@ class CheckScale:
             return "0"
         return numbers.significant(comparison.tolerance * self._factor, 2)
 
-    def amount(self, value: float) -> str:
-        """A value with its unit, for a sentence."""
-        value = self._cleaned(value)
+    def amount(self, value: float, unlike: float | None = None) -> str:
+        """A value with its unit, for a sentence; with the digits that tell it from ``unlike``."""
+        digits = 6 if unlike is None else numbers.digits_apart(value, unlike)
+        if unlike is None or self._cleaned(unlike):
+            value = self._cleaned(value)
         if self._shown.exponent and self._suits(abs(value)):
-            return f"{numbers.significant(value * self._factor)}×{self.unit}"
-        return f"{numbers.significant(value * self._shown.factor)} {self._shown.unit}".strip()
+            return f"{numbers.significant(value * self._factor, digits)}×{self.unit}"
+        number = numbers.significant(value * self._shown.factor, digits)
+        return f"{number} {self._shown.unit}".strip()
 
     @property
     def _factor(self) -> float:
