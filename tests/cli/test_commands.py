@@ -121,7 +121,8 @@ def test_report_needs_the_record_alone_and_refuses_an_edited_verdict(cli, tmp_pa
     assert "its checks give 'fail'" in done.stderr
 
 
-def test_without_pango_the_record_and_html_are_written(cli, tmp_path):
+def test_without_pango_or_a_browser_the_record_and_html_are_written(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("GUMCHECK_BROWSER", str(tmp_path / "absent"))
     (tmp_path / "weasyprint.py").write_text("raise OSError('cannot load library libpango')")
     done = cli("validate", QUICK, "--out", "run", first_on_path=tmp_path)
     assert done.returncode == 0
