@@ -39,6 +39,7 @@ def render_junit(record: Record) -> bytes:
             ("skipped", "skipped"),
         ):
             element.set(attribute, str(len(element.findall(f".//{tag}"))))
+    del root.attrib["skipped"]  # Jenkins' junit-10.xsd allows it on a suite only
     ET.indent(root)
     text = _NOT_XML.sub("\ufffd", ET.tostring(root, encoding="unicode"))
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
