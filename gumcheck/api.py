@@ -3,7 +3,6 @@
 Nothing is printed, and nothing is written unless ``out`` names a folder.
 """
 
-import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Integral
 from os import PathLike, fspath
@@ -24,7 +23,7 @@ from gumcheck.runs import evaluate as evaluating
 from gumcheck.runs import qualify as qualifying
 from gumcheck.runs import validate as validating
 from gumcheck.runs.cases import load
-from gumcheck.runs.output import Finished, Output, Unwritten
+from gumcheck.runs.output import Output, Unwritten
 from gumcheck.runs.report import of_a_tool
 from gumcheck.tools.process.tool import DEFAULT_TIMEOUT
 from gumcheck.tools.ways import Way
@@ -68,7 +67,7 @@ def validate(
     'reproduced'
     """
     plan, output = _plan(seed, trials, workers), _output("validate", **written)
-    return _record(validating.validate(load(_given(cases), output.watcher), plan, output))
+    return validating.validate(load(_given(cases), output.watcher), plan, output).record
 
 
 def evaluate(
@@ -90,7 +89,7 @@ def evaluate(
     output = _output("evaluate", **written)
     if len(loaded := load(_given([case]), output.watcher)) > 1:
         raise bad_input(case, "", f"this names {len(loaded)} cases", "name one of them")
-    return _record(output.file(evaluating.evaluate(loaded[0], plan, output.watcher).record, loaded))
+    return output.file(evaluating.evaluate(loaded[0], plan, output.watcher).record, loaded).record
 
 
 def qualify(
@@ -140,7 +139,7 @@ def qualify(
     plan, output = _plan(used, trials, workers, digits, fresh), _output("qualify", **written)
     named = [] if cases is None else load(_given(cases), output.watcher)
     with way.opened(named, seed=seed, fresh=fresh or None, trials=trials) as tool:
-        return _record(qualifying.qualify(tool, named, plan, output, _path(baseline)))
+        return qualifying.qualify(tool, named, plan, output, _path(baseline)).record
 
 
 def read_record(path: File) -> Record:
@@ -224,9 +223,3 @@ def _output(
 
 def _path(file: File | None) -> Path | None:
     return None if file is None else Path(file)
-
-
-def _record(done: Finished) -> Record:
-    if not done.complete:
-        warnings.warn("The PDF could not be made here; the HTML was written.", stacklevel=3)
-    return done.record

@@ -29,6 +29,8 @@ class _Console(Watcher):
     def note(self, lines: Iterable[str]) -> None:
         say_all(lines, error=True)
 
+    warn = note
+
     @contextmanager
     def progress(self, total: int) -> Iterator[Advance]:
         """A bar on a terminal; in a log, a line for each item."""

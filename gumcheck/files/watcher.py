@@ -1,5 +1,6 @@
-"""How a run tells of itself while it goes. This one is silent; the command line's prints."""
+"""How a run tells of itself while it goes. This one only warns; the command line's prints."""
 
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
@@ -12,6 +13,11 @@ class Watcher:
 
     def note(self, lines: Iterable[str]) -> None:
         """An aside, such as what the reading of a file assumed."""
+
+    def warn(self, lines: Iterable[str]) -> None:
+        """What falls short of what was asked for, and is not in the record."""
+        for line in lines:
+            warnings.warn(line, stacklevel=2)
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Advance]:

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any
 
-from gumcheck import resources
-from gumcheck.errors import Complaint, InputError
+from gumcheck.files import resources
+from gumcheck.files.errors import Complaint, InputError
 
 PANGO_HELP = """\
 To install Pango:

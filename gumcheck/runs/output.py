@@ -16,7 +16,7 @@ from gumcheck.grading.changes import Difference
 from gumcheck.record.schema import Command, Record
 from gumcheck.rendering import spreadsheets
 from gumcheck.rendering.junit import render_junit
-from gumcheck.rendering.pdf import Attached, PdfUnavailableError, render_pdf
+from gumcheck.rendering.pdf import Attached, LostImageError, PdfUnavailableError, render_pdf
 
 if TYPE_CHECKING:
     from gumcheck.loading.cases import Case
@@ -28,7 +28,7 @@ TABLES = ("xlsx", "csv")
 
 @dataclass(frozen=True)
 class Finished:
-    """The record as it is stored. It is not ``complete`` if a PDF that was named is missing."""
+    """The record as it is stored. It is not ``complete`` if a PDF was named or spoilt."""
 
     record: Record
     complete: bool = True
@@ -88,14 +88,14 @@ class Output:
     def write(
         self, record: Record, stored: bytes, copies: filing.Files, edited: bool = False
     ) -> bool:
-        """False if a PDF was asked for by name and cannot be made."""
+        """False if a PDF that was asked for by name cannot be made, or one lost an image."""
 
         def page() -> str:
             from gumcheck.rendering.html import render_html
 
             return render_html(record, self.brief, edited)
 
-        files, problem = self.documents(page, Attached(store.RECORD, stored, record.created))
+        files, complete = self.documents(page, Attached(store.RECORD, stored, record.created))
         if self.formats and "junit" in self.formats:
             files[store.JUNIT] = render_junit(record)
         files |= {name: _table(name, record) for name in self._tables(record.command)}
@@ -103,27 +103,31 @@ class Output:
         renamed = filing.write_folder(folder, copies | files)
         self.watcher.note(f"An earlier run's file was kept as {path}" for path in renamed)
         self.watcher.note(_strangers(folder))
-        return self.announce(folder, files, problem)
+        self.announce(folder, files)
+        return complete
 
     def documents(
         self, page: Callable[[], str], attached: Attached | None = None
-    ) -> tuple[filing.Files, str]:
-        """With the reason, if the PDF cannot be made; the HTML then takes its place."""
+    ) -> tuple[filing.Files, bool]:
+        """If the PDF cannot be made, the HTML takes its place. Also whether they are complete."""
         if not (formats := DOCUMENTS if self.formats is None else DOCUMENTS & self.formats):
-            return {}, ""
+            return {}, True
         self.watcher.note(["Rendering the report"])
-        html = page()
-        files = {store.HTML: html.encode()} if "html" in formats else {}
+        html, remarks = page(), list[str]()
+        files, complete = {store.HTML: html.encode()} if "html" in formats else {}, True
         try:
-            return files | ({store.PDF: render_pdf(html, attached)} if "pdf" in formats else {}), ""
+            if "pdf" in formats:
+                files[store.PDF] = render_pdf(html, attached, remarks.append)
+        except LostImageError as error:
+            files, complete, remarks = {store.HTML: html.encode()}, False, [f"Error: {error}"]
         except PdfUnavailableError as error:
-            return {store.HTML: html.encode()}, str(error)
+            files, complete, remarks = {store.HTML: html.encode()}, not self.formats, [str(error)]
+        self.watcher.warn(remarks)
+        return files, complete
 
-    def announce(self, folder: Path, files: filing.Files, problem: str) -> bool:
+    def announce(self, folder: Path, files: filing.Files) -> None:
         say = self.watcher.note if self.aside else self.watcher.tell
         say(f"Wrote {folder / name}" for name in sorted(files))
-        self.watcher.note([problem] if problem else [])
-        return not (problem and self.formats)
 
     def folder(self) -> Path:
         """By default one in reports/ that no run has used, named after the local time."""

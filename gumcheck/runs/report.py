@@ -69,12 +69,12 @@ def _compare(paths: list[Path], output: Output) -> bool:
             "--format", "", "a comparison has no record", "choose from html,pdf,xlsx,csv"
         )
     store.check_writable(folder)
-    files, problem = output.documents(lambda: render_comparison(records))
+    files, complete = output.documents(lambda: render_comparison(records))
     if "csv" in (output.formats or ()):
         files["comparison.csv"] = frames.as_csv(frames.comparison(records))
     if "xlsx" in (output.formats or ()):
         files["comparison.xlsx"] = frames.as_xlsx(frames.comparison(records), "Tools", records)
     store.write_run(folder, files, store.to_set_aside(folder, files))
-    complete = output.announce(folder, files, problem)
+    output.announce(folder, files)
     output.watcher.tell(terminal.comparison(records))
     return complete

@@ -11,7 +11,7 @@ import pytest
 from lxml import etree
 from pikepdf.pdfa import validate_written
 
-from gumcheck.record.store import to_json
+from gumcheck.evidence.store import to_json
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.junit import render_junit
 from gumcheck.rendering.pdf import Attached, render_pdf

@@ -13,7 +13,9 @@ from pathlib import Path
 import psutil
 import pypdf
 import pytest
+from click.testing import CliRunner
 
+from gumcheck.cli import commands
 from gumcheck.rendering import browser, pdf
 from gumcheck.rendering.pdf import Attached, LostImageError, PdfUnavailableError, render_pdf
 
@@ -187,3 +189,14 @@ def test_the_usual_places(system, place, tmp_path, monkeypatch):
         monkeypatch.setenv(name, str(tmp_path))
     monkeypatch.setattr(sys, "platform", system)
     assert tmp_path / place in list(browser._usual_places())
+
+
+def test_a_lost_image_is_an_error_that_keeps_the_record(tmp_path, monkeypatch):
+    def losing(*_):
+        raise LostImageError(1, "WeasyPrint")
+
+    monkeypatch.setattr("gumcheck.runs.output.render_pdf", losing)
+    words = ["validate", "basics-series", "--trials", "100000", "--out", str(tmp_path)]
+    done = CliRunner().invoke(commands, words)
+    assert (done.exit_code, "Error: report.pdf: WeasyPrint could not" in done.stderr) == (1, True)
+    assert {path.name for path in tmp_path.glob("re*")} == {"record.json", "report.html"}
