@@ -246,10 +246,19 @@ def correlated(rng):
 # Sampled signals. Their statements are of a planned measurement, and hold for its readings.
 
 
-@family("window", "filters of 1 to 16 taps")
-def filtered(rng):
-    taps, q = pick(rng, 1, 2, 3, 8, 16), size(rng, 1e-4, 1e-2)
-    a = pick(rng, np.ones(taps) / taps, rng.uniform(0, 1, taps), rng.uniform(-1, 1, taps))
+@family("window", "filters of 8 or 16 unequal taps")
+def long_filter(rng):
+    return filtered(rng, rng.uniform(pick(rng, -1, 0), 1, pick(rng, 8, 16)))
+
+
+@family("window", "means, and filters of 1 to 3 taps", "on a lattice it is widened, never narrowed")
+def short_filter(rng):
+    count = pick(rng, 2, 4, 16)
+    return filtered(rng, pick(rng, np.ones(count) / count, rng.uniform(-1, 1, pick(rng, 1, 2, 3))))
+
+
+def filtered(rng, a):
+    taps, q = len(a), size(rng, 1e-4, 1e-2)
     true = rng.uniform(-5, 5) + pick(rng, 0, 1) * rng.uniform(-1, 1, taps)
     noise, reach = q * size(rng, 0.4, 5), pick(rng, 0, 5, 20)
     zero, gain = q * signed(rng, 1e-3, 0.3), q * signed(rng, 1e-3, 0.1)
