@@ -6,6 +6,8 @@ from measurements import FAMILIES
 
 from gumcheck.kinds import KINDS, series
 
+pytestmark = pytest.mark.slow
+
 SEED, STANDARD_ERRORS = 1, 3.5
 COUNTS = {"series": 400, "anova": 200, "regression": 200, "calibration": 40, "model": 30}
 

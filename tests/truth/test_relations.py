@@ -13,6 +13,8 @@ from measurements import FAMILIES
 
 from gumcheck.rendering.evaluation import is_sound
 
+pytestmark = pytest.mark.slow
+
 SAME = (1, 0)
 
 
