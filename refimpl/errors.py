@@ -1,5 +1,8 @@
 """The error raised for a problem that cannot be solved as stated."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class ProblemError(ValueError):
     """An impossible or ill-posed problem: which argument, what is wrong, and what to do."""
@@ -30,3 +33,12 @@ def require_probability(coverage: float) -> None:
     """Refuse a coverage probability outside the open interval from 0 to 1."""
     cause = f"{coverage:g} is not a probability between 0 and 1"
     require(0 < coverage < 1, "coverage", cause, "write 95 % as 0.95")
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Place a refusal within one part of the problem."""
+    try:
+        yield
+    except ProblemError as error:
+        raise ProblemError(f"{place}.{error.place}".strip("."), error.cause, error.remedy) from None

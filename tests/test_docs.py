@@ -10,7 +10,7 @@ def block(root, page, language):
     return re.search(rf"```{language}\n(.*?)```", (root / page).read_text("utf-8"), re.DOTALL)[1]
 
 
-@pytest.mark.parametrize("page", ["docs/cases.md", "docs/model.md"])
+@pytest.mark.parametrize("page", ["docs/cases.md", "docs/model.md", "docs/units.md"])
 def test_the_example_case_passes(page, root, tmp_path, validate):
     (tmp_path / "case.toml").write_text(block(root, page, "toml"), "utf-8")
     assert validate(tmp_path / "case.toml").verdict == "pass"

@@ -37,6 +37,8 @@ def rerun(
     for index, stored in enumerate(record.cases):
         progress(index, stored.id, 0.0)
         case = _filed(stored, record, folder)
+        if record.qualification and record.qualification.tool.medium != "workbook":
+            case = case.for_tools
         found = ["its problem is not the filed one"] * (case.text.data["problem"] != stored.problem)
         if record.qualification:
             pairs = list(_regraded(stored, case, record.qualification.tool, plan, z))

@@ -11,7 +11,7 @@ from gumcheck.files.text import Location, TomlText, split_location
 
 _MOST_COMPLAINTS = 10
 _WANTED = {
-    "float_type": ("a number", "write it with a decimal point and no quotes or unit: 0.5"),
+    "float_type": ("a number", 'write it as 0.5 or, where it may have a unit, as "0.5 mV"'),
     "finite_number": ("a finite number", "replace it by the value"),
     "int_type": ("a whole number", "write it with no quotes and no decimal point"),
     "string_type": ("text", 'put it in "quotes"'),
@@ -51,6 +51,8 @@ def _complaint(details: ErrorDetails, text: TomlText, at: Location) -> Complaint
     elif kind in _WANTED:
         wanted, remedy = _WANTED[kind]
         cause = f"{given} is not {wanted}"
+        if kind == "float_type" and re.search("%|‰|pp[mb]", given):
+            remedy = "this key takes a plain number; as a fraction, 10 % is 0.1"
     else:
         cause, remedy = f"{given} is out of range", re.sub(r"^\w+", "it", details["msg"])
     return text.complaint(location, cause, remedy.replace(" after validation", ""))

@@ -14,6 +14,7 @@ from gumcheck.grading import tolerances
 from gumcheck.grading.checks import Planned, judge, planned_checks, simulated_comparisons
 from gumcheck.grading.refusals import judge_refusal
 from gumcheck.grading.requirements import trace
+from gumcheck.kinds.base import written
 from gumcheck.kinds.common.results import Results
 from gumcheck.loading.bibliography import cite
 from gumcheck.loading.cases import Case
@@ -121,7 +122,7 @@ def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = Tr
         trials=run.trials,
         problem=case.text.data["problem"],
         equations=case.problem.equations() if in_full else [],
-        inputs=case.problem.input_tables(case.units) if in_full else [],
+        inputs=[*case.problem.input_tables(case.units), *_as_written(case)] if in_full else [],
         tables=results.tables,
         figures=results.figures if file.figures else [],
         notes=case.text.notes + results.notes,
@@ -134,6 +135,17 @@ def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = Tr
         invalid=bool(file.refusal),
         features=case.problem.features(),
     )
+
+
+def _as_written(case: Case) -> list[schema.DataTable]:
+    steps = case.converted.steps if case.converted else []
+    rows: list[list[str | float | None]] = [
+        [place, text, written(number), unit]
+        for place, text, number, unit in steps
+        if text.removeprefix("±").split()[1:] != [unit]
+    ]
+    columns = ["Input", "Written as", "Taken as", "Unit"]
+    return [schema.DataTable(title="Conversions", columns=columns, rows=rows)] if rows else []
 
 
 def _hash_of(hashes: dict[str, str]) -> str:

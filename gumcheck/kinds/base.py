@@ -2,17 +2,19 @@
 
 import re
 from abc import abstractmethod
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping
+from functools import partial
 from typing import Annotated, Any, ClassVar, get_args
 
 from pydantic import AfterValidator, field_validator
 
-from gumcheck.files.tables import Table, entry, invalid
+from gumcheck.files.tables import Data, Table, entry, invalid
+from gumcheck.kinds.common.quantities.fields import by_fields
+from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
 from gumcheck.record.schema import DataTable, Equation, Method
-from refimpl.errors import ProblemError, require_probability
+from refimpl.errors import ProblemError, located, require_probability
 from refimpl.formula import Formula
 from refimpl.formula.parser import is_name
 from refimpl.montecarlo import Settings
@@ -45,6 +47,9 @@ class Problem(Table):
     SIMULATED: ClassVar[dict[str, str]] = {}
     # The keys that a tool may declare as its conventions.
     CONVENTIONS: ClassVar[tuple[str, ...]] = ()
+
+    # The keys whose values lie on a scale: from °C to K they move by 273.15, and the rest do not.
+    POINTS: ClassVar[tuple[str, ...]] = ()
 
     coverage: float = entry("Coverage probability", default=0.95)
 
@@ -100,6 +105,20 @@ class Problem(Table):
         """Smaller problems on which ``quantity`` might still fail: each without one key."""
         return ({other: value for other, value in data.items() if other != key} for key in data)
 
+    @classmethod
+    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
+        """The table in bare numbers. With ``coherent``, in units that need no factor."""
+        return by_fields(cls, data, labels, cls.POINTS, partial(cls.unit_pattern, data))
+
+    @classmethod
+    def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:
+        """Where a field's own pattern is not the whole truth; None if its members differ."""
+        return pattern
+
+    def audit(self, units: Units) -> list[str] | None:
+        """How the labels of bare numbers do not fit the problem; None if nothing can show it."""
+        return None
+
     def unit_roles(self) -> list[str]:
         """The keys that the case's [units] table may have."""
         return []
@@ -113,13 +132,7 @@ class Problem(Table):
         return [DataTable(title="Inputs", columns=["Input", "Value", "Unit"], rows=rows)]
 
 
-@contextmanager
-def below(place: str) -> Iterator[None]:
-    """Locate a refusal from refimpl within one sub-table of the problem."""
-    try:
-        yield
-    except ProblemError as error:
-        raise ProblemError(f"{place}.{error.place}", error.cause, error.remedy) from None
+below = located
 
 
 def require_names(table: str, names: Any) -> None:

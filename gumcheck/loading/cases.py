@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
@@ -13,6 +13,7 @@ from gumcheck.files.messages import validated
 from gumcheck.files.text import TomlText, split_location
 from gumcheck.kinds import KINDS
 from gumcheck.kinds.base import Problem
+from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.units import Units
 from gumcheck.loading.data.series import DataFiles
 from gumcheck.loading.schema import CaseFile
@@ -28,18 +29,29 @@ class Case:
     problem: Problem
     units: Units
     bundled: bool
+    converted: Converted | None = None  # how ``text.data`` came to be in bare numbers
+    coherent: "Case | None" = None
 
-    @contextmanager
-    def blaming(self, *location: str | int) -> Iterator[None]:
-        """Report a refusal from the mathematics at its place in this file, below ``location``."""
-        try:
-            yield
-        except ProblemError as error:
-            place = [*location, *split_location(error.place)]
-            raise self.text.error(place, error.cause, error.remedy) from None
-        except (OverflowError, ZeroDivisionError, FloatingPointError):
-            cause = "a result lies beyond the range of double precision"
-            raise self.text.error(location, cause, "state the problem in other units") from None
+    @property
+    def for_tools(self) -> "Case":
+        """The case in one coherent set of units."""
+        return self.coherent or self
+
+    def blaming(self, *location: str | int) -> AbstractContextManager[None]:
+        return blaming(self.text, *location)
+
+
+@contextmanager
+def blaming(text: TomlText, *location: str | int) -> Iterator[None]:
+    """Report a refusal from the mathematics at its place in the file, below ``location``."""
+    try:
+        yield
+    except ProblemError as error:
+        place = [*location, *split_location(error.place)]
+        raise text.error(place, error.cause, error.remedy) from None
+    except (OverflowError, ZeroDivisionError, FloatingPointError):
+        cause = "a result lies beyond the range of double precision"
+        raise text.error(location, cause, "state the problem in other units") from None
 
 
 def load_case(path: Path) -> Case:
@@ -65,21 +77,34 @@ def tidied(text: TomlText) -> TomlText:
         data["kind"] = kind
         if "problem" in data:
             data["problem"] = tidier.tidy(KINDS[kind], data["problem"], ["problem"])
-            tidier.settle(KINDS[kind], data)
+            tidier.settle(data["problem"])
     if isinstance(data.get("id"), str):
         data["id"] = data["id"].strip()
     return replace(text, data=data, data_files=files.contents, notes=text.notes + files.notes)
 
 
 def case_from(text: TomlText, bundled: bool) -> Case:
+    """Its ``text.data`` has bare numbers, each input in the unit in which it was written."""
     text.require_format()
+    case = _converted(text, bundled, coherent=False)
+    if case.converted and not case.converted.coherent:
+        return replace(case, coherent=_converted(text, bundled, coherent=True))
+    return case
+
+
+def _converted(text: TomlText, bundled: bool, coherent: bool) -> Case:
     file = validated(CaseFile, text.data, text)
+    with blaming(text, "problem"):
+        found = KINDS[file.kind].converted(text.data["problem"], file.units, coherent)
+    data = text.data | {"problem": found.problem} | ({"units": found.units} if found.units else {})
+    text = replace(text, data=data, notes=text.notes + found.notes)
+    file = file.model_copy(update={"problem": found.problem, "units": found.units})
     problem = validated(KINDS[file.kind], file.problem, text, at=["problem"])
     roles = problem.unit_roles()
     for role in file.units.keys() - roles:
         remedy = nearest(role, roles) if roles else "remove it: this kind is always in SI units"
         raise text.error(["units", role], f"this problem has no '{role}'", remedy)
-    return Case(text, file, problem, Units(file.units), bundled)
+    return Case(text, file, problem, Units(file.units), bundled, found)
 
 
 def load_cases(paths: Sequence[Path]) -> list[Case]:

@@ -20,7 +20,7 @@ Vary = Callable[[dict[str, Any], int, Dice, float], dict[str, Any]]  # a problem
 
 def with_fresh(named: Sequence[Case], count: int, seed: int) -> list[Case]:
     """The cases with variations of each or, with none named, the suite with new problems."""
-    if named:
+    if named := [case.for_tools for case in named]:
         return [*named, *varied(named, count, seed)]
     return [*load_cases(select([])), *generated(count, seed)]
 

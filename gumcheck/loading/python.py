@@ -1,7 +1,7 @@
 """A case given as Python data, in which a series may be a numpy array or a pandas Series."""
 
-import json
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from os import PathLike, fspath
@@ -10,15 +10,19 @@ from typing import Any
 import numpy as np
 
 from gumcheck.files.errors import bad_input
-from gumcheck.loading.cases import Case, case_of_data, text_of, tidied
+from gumcheck.loading.cases import Case, case_from, case_of_data, text_of, tidied
 
 
 def case_of_python(case: Mapping[str, Any], default_id: str) -> Case:
     """It is tidied as a file is. What it comes to, with any data file read in, is the case."""
     text = tidied(text_of({"format": 1, "id": default_id} | _plain(case, "")))
-    found = case_of_data(json.loads(json.dumps(text.data)))
-    found.text.notes.extend(text.notes)
-    return found
+    read = case_from(text, bundled=False)
+    if not text.data_files:
+        return read
+    inline = case_of_data(read.text.data)
+    return replace(
+        inline, text=replace(inline.text, notes=read.text.notes), converted=read.converted
+    )
 
 
 def _plain(value: Any, place: str) -> Any:

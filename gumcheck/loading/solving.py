@@ -41,4 +41,18 @@ def evaluate(
             if not case.file.refusal:
                 raise
             return Evaluated(case, Results(), trials, error.cause)
+        _test_units(case, results)
     return Evaluated(case, results, results.trials or trials)
+
+
+def _test_units(case: Case, results: Results) -> None:
+    """A document that prints a unit vouches for it."""
+    claim, converted = "The units fit the problem", case.converted
+    doubts, has_units = (converted.doubts, converted.has_units) if converted else ([], False)
+    findings = [] if has_units and case.problem.formulas() else case.problem.audit(case.units)
+    for finding in findings or ():
+        results.assume(claim, f"The labels in [units] do not fit. {finding}")
+    for doubt in doubts:
+        results.assume(claim, doubt)
+    if findings == [] and not doubts:
+        results.assume(claim)

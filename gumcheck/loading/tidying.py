@@ -58,12 +58,10 @@ class Tidier:
             }
         return value
 
-    def settle(self, kind: type[BaseModel], case: dict[str, Any]) -> None:
-        """Once the problem is tidied: its series from files go together, and with its units."""
+    def settle(self, problem: dict[str, Any]) -> None:
+        """Once the problem is tidied: its series from files go together."""
         if self.files and self.files.taken:
-            joint, units = case["problem"].get("joint"), case.get("units")
-            self.files.keep_in_step(self.text, partial(_are_paired, joint))
-            self.files.check_units(self.text, partial(_unit_label, kind, units))
+            self.files.keep_in_step(self.text, partial(_are_paired, problem.get("joint")))
 
     def _list(self, item: Any, value: Any, at: Location) -> Any:
         item = _bare(item, None)
@@ -111,16 +109,6 @@ def _are_paired(joint: Any, one: Location, other: Location) -> bool:
         sets = joint if isinstance(joint, list) else []
         return any(isinstance(s, list) and one[2] in s and other[2] in s for s in sets)
     return len(one) == len(other) == 2 and _UNPAIRED.isdisjoint([_key(one), _key(other)])
-
-
-def _unit_label(kind: type[BaseModel], units: Any, at: Location) -> str:
-    """What the case's [units] give for the series at ``at``."""
-    field = kind.model_fields.get(_key(at))
-    extra = field.json_schema_extra if field else None
-    pattern = str(extra.get("unit", "")) if isinstance(extra, dict) else ""
-    role = str(at[2]).strip() if _key(at) == "inputs" else pattern.strip("{}")
-    label = units.get(role) if isinstance(units, dict) else None
-    return label if isinstance(label, str) else ""
 
 
 def _renamed(table: dict[str, Any], names: dict[str, str]) -> dict[str, str]:

@@ -30,7 +30,7 @@ _SIMULATED_PER_CASE = 50
 def collect(session: pytest.Session, options: Mapping[str, Any]) -> list[pytest.Item]:
     try:
         words = shlex.split((options["cases"] or "").replace("\\", "/"))
-        cases = load_cases(select(words))
+        cases = [case.for_tools for case in load_cases(select(words))]
         timeout = float(options["timeout"] or DEFAULT_TIMEOUT)
         tool = choose_tool(options["adapter"], options["command"], options["python"], timeout)
         plan = Plan(

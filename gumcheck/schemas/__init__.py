@@ -6,12 +6,14 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from gumcheck.kinds import KINDS
+from gumcheck.kinds.model.conversion import REFERRED_TO
 from gumcheck.loading.data.series import FileSeries
 from gumcheck.loading.schema import CaseFile
 from gumcheck.record.protocol import Answer, Greeting, Hello, Request
 from gumcheck.record.schema import Record
 
 Schema = dict[str, Any]
+_QUANTITY = {"type": ["number", "string"], "pattern": "[0-9]"}
 _TREE = {
     "description": "A formula. The operators + - * / take two or more arguments, from the left.",
     "type": "object",
@@ -32,6 +34,10 @@ def generate() -> dict[str, Schema]:
     case = _with_problems([CaseFile, FileSeries], CaseFile)
     for definition in case.values():
         _allow_files(definition)
+    _allow_units({name: one for name, one in case.items() if name not in ("CaseFile", "Check")})
+    for name in ("Input", "Component"):
+        case[name]["properties"] |= dict.fromkeys(REFERRED_TO, _QUANTITY)
+    case["Input"]["properties"]["unit"] = {"type": "string"}
     protocol["Request"]["properties"]["trees"]["additionalProperties"] = {"$ref": "#/$defs/Tree"}
     for sent in ("Hello", "Request"):
         protocol[sent]["required"] = list(protocol[sent]["properties"])
@@ -75,3 +81,12 @@ def _allow_files(schema: Any) -> None:
         listed = dict(schema)
         schema.clear()
         schema["anyOf"] = [listed, {"$ref": "#/$defs/FileSeries"}]
+
+
+def _allow_units(schema: Any) -> None:
+    """In a case, a number may be a text, with its unit."""
+    if isinstance(schema, dict | list):
+        for inner in schema.values() if isinstance(schema, dict) else schema:
+            _allow_units(inner)
+    if isinstance(schema, dict) and schema.get("type") == "number":
+        schema |= _QUANTITY

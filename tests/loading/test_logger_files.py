@@ -122,12 +122,13 @@ def test_a_unit_that_changes_is_refused(text, read):
         read(text, more=', skip = ["events"]')
 
 
-def test_a_unit_is_held_against_the_case_and_the_other_columns(load):
-    line = 'x = [1, 2, 3]\ny = { @, column = "V" }\n[units]\ny = "V"'
-    with pytest.raises(InputError, match=r"is in mV, but the case's \[units\] give V"):
-        load("V\n1 mV\n2 mV\n4 mV\n", "calibration", "degree = 1\n" + line)
-    with pytest.raises(InputError, match="another of its columns is in mV"):
-        load("a,b\nmV,V\n1,2\n3,5\n", "anova", 'groups = { @, columns = ["a", "b"] }')
+def test_a_stated_unit_is_converted_to_the_cases_or_the_first_columns(load):
+    line = 'degree = 1\nx = [1, 2, 3]\ny = { @, column = "V" }\n[units]\ny = "V"'
+    assert load("V\n1 mV\n2 mV\n4 mV\n", "calibration", line).problem.y == [0.001, 0.002, 0.004]
+    with pytest.raises(InputError, match="mA cannot be converted to V"):
+        load("V\n1 mA\n2 mA\n4 mA\n", "calibration", line)
+    case = load("a,b\nmV,V\n1,2\n3,5\n", "anova", 'groups = { @, columns = ["a", "b"] }')
+    assert (case.problem.groups, case.units["data"]) == ([[1, 3], [2000, 5000]], "mV")
 
 
 @pytest.mark.parametrize("event", ["10:01,Tür geöffnet,", "10:01,,Logged", "Paused", "t,V,Event"])

@@ -1,8 +1,10 @@
 """The ``accuracy-class`` kind."""
 
+from gumcheck.files.tables import Data
 from gumcheck.kinds.accuracy_class import assessment, assumptions, corrections, listing, stated
 from gumcheck.kinds.accuracy_class.schema import AccuracyClassTable
 from gumcheck.kinds.common import latex
+from gumcheck.kinds.common.quantities.audit import Audit
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
 from gumcheck.record.schema import DataTable, Equation
@@ -28,6 +30,7 @@ _EQUATIONS = [
 
 
 class AccuracyClassProblem(AccuracyClassTable):
+    POINTS = ("standards", "up", "down", "repeats")
     ANALYTIC = {
         "components": r"largest_correction|(u_a|U)_(corrections|repeats)",
         "class": r"index|class|u_b|exceeding",
@@ -61,6 +64,19 @@ class AccuracyClassProblem(AccuracyClassTable):
         return (
             sum(map(len, passes)) + len(self.repeats or []) + 2 * len(self.type_b_half_widths) + 3
         )
+
+    @classmethod
+    def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:
+        """Indications are held against the standards themselves, unless a line lies between."""
+        is_identity = data.get("ideal", "identity") == "identity" and "ideal_formula" not in data
+        return "{indication}" if place == "standards" and is_identity else pattern
+
+    def audit(self, units: Units) -> list[str] | None:
+        if self.ideal != "identity" or self.ideal_formula or not self.standards:
+            return None
+        audit = Audit(units.by_role)
+        audit.check("indication", parse("standard", None))
+        return audit.findings if audit.tested else None
 
     def unit_roles(self) -> list[str]:
         return ["indication", "standard"]

@@ -42,6 +42,7 @@ _DOF = {"dof_between": "between groups", "dof_within": "within groups", "dof_poo
 
 
 class AnovaProblem(Problem):
+    POINTS = ("groups", "means")
     ANALYTIC = {
         "variances": r"mean|sd_means|sd_within|u",
         "F test": r"F|F_critical|dof_between|dof_within",

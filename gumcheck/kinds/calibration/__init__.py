@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from gumcheck.files.tables import Data
 from gumcheck.kinds.calibration import assumptions, fitted, stated, studied
 from gumcheck.kinds.calibration.schema import CalibrationTable
 from gumcheck.kinds.common.results import Results
@@ -27,6 +28,7 @@ _EQUATIONS = [
 
 
 class CalibrationProblem(CalibrationTable):
+    POINTS = ("x", "y", "at")
     ANALYTIC = {
         "coefficients": r"b\d+\.estimate",
         "residuals": r"residual_sd|dof",
@@ -64,6 +66,12 @@ class CalibrationProblem(CalibrationTable):
 
     def draws_per_trial(self) -> int:
         return len(self.x) * (self.degree + 1) + 4 * len(self.at)
+
+    @classmethod
+    def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:
+        if place.endswith("_instrument.range"):
+            return f"{{{place[0]}}}"
+        return pattern
 
     def unit_roles(self) -> list[str]:
         return ["x", "y"]

@@ -1,4 +1,4 @@
-"""A case's units. They label the numbers; nothing in a problem is converted."""
+"""The units of a case's bare numbers, as labels. ``quantities`` converts into them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,13 +1,16 @@
 """The ``model`` kind: any measurement model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from gumcheck.files.tables import Data
 from gumcheck.kinds.base import written
 from gumcheck.kinds.common import latex
+from gumcheck.kinds.common.quantities.named import audited
+from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.kinds.model import first_order, further, monte_carlo, observed, statement
+from gumcheck.kinds.model import conversion, first_order, further, monte_carlo, observed, statement
 from gumcheck.kinds.model.basis import Chooser
 from gumcheck.kinds.model.reductions import reductions
 from gumcheck.kinds.model.schema import ModelTable
@@ -65,6 +68,14 @@ class ModelProblem(ModelTable):
 
     def default_trials(self) -> int:
         return super().default_trials() * (_MOST_ADAPTIVE_TRIALS // 10**6 if self.adaptive else 1)
+
+    @classmethod
+    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
+        return conversion.converted(data, labels, coherent)
+
+    def audit(self, units: Units) -> list[str] | None:
+        model = self.model()
+        return audited(units.by_role, model.formulas, model.float_estimates.items())
 
     def unit_roles(self) -> list[str]:
         return [*self.outputs, *self.intermediates, *self.inputs]

@@ -1,17 +1,22 @@
 """The ``regression`` kind: least squares on several predictors."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
 from gumcheck.files.notation import subscript
-from gumcheck.files.tables import entry
+from gumcheck.files.tables import Data, entry
 from gumcheck.kinds.base import MAX_POINTS, Number, Problem
 from gumcheck.kinds.common import budgets, plots, scatter, statements
 from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.quantities.audit import Audit
+from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common.units import Units, per
 from gumcheck.record.schema import Axis, Equation, Figure
+from refimpl.errors import ProblemError
+from refimpl.formula import parse
 from refimpl.least_squares import data_rounding
 from refimpl.model.budget import coverage_factor
 from refimpl.montecarlo import Settings
@@ -26,6 +31,7 @@ _EQUATION = Equation(
 
 
 class RegressionProblem(Problem):
+    POINTS = ("x", "y")
     ANALYTIC = {
         "coefficients": r"b\d+\.estimate",
         "residuals": r"residual_sd|dof",
@@ -105,11 +111,49 @@ class RegressionProblem(Problem):
     def draws_per_trial(self) -> int:
         return 1 + len(self.y) * (1 + len(self.x))
 
+    @classmethod
+    def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:
+        return (
+            None
+            if place == "x"
+            else f"{{{place.replace('.', '')}}}"
+            if place[:2] == "x."
+            else pattern
+        )
+
+    @classmethod
+    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
+        """Predictors have no role of their own: their units go into the coefficients'."""
+        found = super().converted(data, labels)
+        y = found.units.get("y", "")
+        for role in [role for role in found.units if role not in labels and role != "y"]:
+            name, unit = f"b{int(role[1:]) + 1}", per(y, found.units.pop(role))
+            given = found.units.setdefault(name, unit)
+            if y and (clash := _clash(unit, given)):
+                raise ProblemError(
+                    "x", f"{name} comes in {unit}, and {clash}", f'set units.{name} = "{unit}"'
+                )
+        if found.has_units and y:
+            found.units.setdefault("b0", y)
+        return found
+
+    def audit(self, units: Units) -> list[str] | None:
+        if not (self.intercept and units["y"] and units["b0"]):
+            return None
+        clash = _clash(units["y"], units["b0"])
+        return [f"b0 is in the unit of y, {units['y']}, and {clash}"] if clash else []
+
     def unit_roles(self) -> list[str]:
         return ["y", *(f"b{j}" for j in range(len(self.x) + 1))]
 
     def main_quantities(self) -> list[str]:
         return ["b1.estimate", "b1.u_classical"]
+
+
+def _clash(unit: str, label: str) -> str:
+    audit = Audit({"it": unit, "its label": label})
+    audit.check("its label", parse("it", None))
+    return audit.findings[0] if audit.findings else ""
 
 
 PROBLEM = RegressionProblem

@@ -24,6 +24,7 @@ _EQUATION = Equation(
 
 
 class SeriesProblem(Problem):
+    POINTS = ("data",)
     ANALYTIC = {
         "mean and standard deviation": r"mean|sd|u|dof",
         "autocorrelation": r"autocorrelation",

@@ -27,6 +27,7 @@ _EQUATIONS = [
 
 
 class WindowProblem(WindowTable):
+    POINTS = ("samples", "value", "mean", "low", "high", "indication", "levels", "at")
     ANALYTIC = {
         "estimate": r"estimate",
         "propagation coefficients": r"k_[ab]",

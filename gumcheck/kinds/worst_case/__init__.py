@@ -1,9 +1,15 @@
 """The ``worst-case`` kind."""
 
+from collections.abc import Mapping
+
+from gumcheck.files.tables import Data
 from gumcheck.kinds.base import written
 from gumcheck.kinds.common import latex
+from gumcheck.kinds.common.quantities.named import audited
+from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.worst_case import conversion
 from gumcheck.kinds.worst_case.limits import add_limits
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
 from gumcheck.record.schema import DataTable, Equation
@@ -35,6 +41,20 @@ class WorstCaseProblem(WorstCaseTable):
 
     def draws_per_trial(self) -> int:
         return (len(self.readings) + 2 * len(self.devices)) * (1 + len(self.arrangements))
+
+    @classmethod
+    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
+        return conversion.converted(data, labels, coherent)
+
+    def audit(self, units: Units) -> list[str] | None:
+        """A device's limits are in one unit, so its readings must be too."""
+        labels = {name: self.unit_of(name, units) for name in self.readings}
+        formulas = {"result": parse(self.formula, self.readings)}
+        for device in self.devices:
+            if on_it := [name for name, one in self.readings.items() if one.device == device]:
+                formulas[f"the readings of {device}"] = parse(" + ".join(on_it), on_it)
+        values = ((name, reading.value) for name, reading in self.readings.items())
+        return audited(labels | {"result": units.by_role.get("result", "")}, formulas, values)
 
     def unit_roles(self) -> list[str]:
         return ["result", "reading", *self.readings]

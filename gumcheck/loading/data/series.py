@@ -12,6 +12,7 @@ from gumcheck.files.sheets.reading import Grid, is_workbook, read_grids
 from gumcheck.files.sheets.spaces import EVERY, WIDE
 from gumcheck.files.sheets.suffixes import is_known, symbol
 from gumcheck.files.text import Location, TomlText
+from gumcheck.kinds.common.quantities.written import Column
 from gumcheck.loading.data.column import ColumnReader, Series, listed
 from gumcheck.loading.data.layout import sheet_of
 from gumcheck.loading.data.source import FileSeries
@@ -51,6 +52,17 @@ class DataFiles:
             if same and "" in marks and marks & {EVERY, WIDE}:
                 cause = "it would be read as one column for one key, and as several for another"
                 raise bad_input(grid.path, "", cause, 'add separator = "spaces" to each')
+        series.values = values = Column(series.values)
+        values.unit = source.unit or (symbol(series.unit) if is_known(series.unit) else series.unit)
+        values.source = "case" if source.unit else "file" if series.unit_is_stated else "heading"
+        if (
+            source.unit
+            and series.unit_is_stated
+            and is_known(series.unit)
+            and symbol(source.unit) != symbol(series.unit)
+        ):
+            cause = f"{series.name} is in {series.unit}, and the case says {source.unit}"
+            raise bad_input(grid.path, "", cause, "remove 'unit'")
         self.taken.append(Taken(at, source, series))
         for note in series.notes:
             self._note(source, note)
@@ -80,24 +92,6 @@ class DataFiles:
                 series.left_out |= more
                 note = f"left out of {series.name} too, to keep the columns in step: {listed(more)}"
                 self._note(taken.source, note)
-
-    def check_units(self, text: TomlText, label_of: Callable[[Location], str]) -> None:
-        """Against the case's own label for each series, and among the columns of one key."""
-        first: dict[tuple[str | int, ...], str] = {}
-        for taken in (taken for taken in self.taken if taken.series.unit):
-            series, label = taken.series, label_of(taken.at)
-            said = f"{series.name} is in {series.unit}"
-            whose = "the case's [units] give" if label else "another of its columns is in"
-            if not label and taken.at[-1] != "x":  # predictors have a unit each
-                label = first.setdefault(tuple(taken.at), series.unit)
-            if label and symbol(label) != symbol(series.unit):
-                said += f", but {whose} {label}"
-                if series.unit_is_stated and is_known(label) and is_known(series.unit):
-                    remedy = "use one unit in the file and in [units]: nothing is converted"
-                    raise text.error(taken.at, f"{taken.source.file}: {said}", remedy)
-            elif not series.unit_is_stated:
-                continue
-            self._note(taken.source, f"{said}; the numbers were taken as they stand")
 
     def _note(self, source: FileSeries, note: str) -> None:
         if note and (note := f"{source.file}: {note}") not in self.notes:

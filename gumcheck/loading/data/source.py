@@ -19,6 +19,7 @@ class FileSeries(Table):
     column: str | int | None = None
     columns: list[str | int] | None = Field(default=None, min_length=1)
     sheet: str | None = None
+    unit: str | None = None
     decimal: Mark | None = None
     first_row: int | None = Field(default=None, ge=1)
     last_row: int | None = Field(default=None, ge=1)

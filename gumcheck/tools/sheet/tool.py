@@ -46,7 +46,7 @@ class SheetTool:
     def problems(self, named: Sequence[Case], plan: Plan) -> tuple[list[Case], Plan]:
         key = self._sheet.key
         followed = replace(plan, seed=key.seed, trials=key.trials, fresh=key.fresh)
-        return _cases_of(self._sheet, named, self._stated), followed
+        return _cases_of(self._sheet, [case.for_tools for case in named], self._stated), followed
 
     def answer(self, cases: Sequence[Case], plan: Plan, advance: Advance) -> Answers:
         tool, posed = (

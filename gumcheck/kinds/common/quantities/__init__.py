@@ -1,0 +1,1 @@
+"""Numbers with units: reading them, converting them, and checking formulas for dimension."""

@@ -1,0 +1,139 @@
+"""The conversion of a problem whose fields each have a unit, as a pattern over the case's roles."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.quantities.written import (
+    Column,
+    Converted,
+    numbers,
+    of_label,
+    split,
+    units_in,
+)
+from gumcheck.kinds.common.units import Units
+from refimpl.errors import ProblemError, located
+
+Patterns = Callable[[str, str], str | None]  # from a place and its field's pattern, to the real one
+
+
+@dataclass(frozen=True)
+class _Field:
+    table: Any
+    key: str | int
+    place: str
+    pattern: str
+
+    @property
+    def value(self) -> Any:
+        return self.table[self.key]
+
+    @property
+    def role(self) -> str:
+        """Where the pattern is that role alone."""
+        return self.pattern[1:-1] if re.fullmatch(r"\{\w+\}", self.pattern) else ""
+
+
+def by_fields(
+    schema: type[BaseModel],
+    data: Data,
+    labels: Mapping[str, str],
+    points: Collection[str],
+    patterns: Patterns,
+) -> Converted:
+    """A role with no label takes the unit that its first value is written in.
+
+    ``points`` are the keys whose values lie on a scale, and are no differences.
+    """
+    found = Converted(deepcopy(data), dict(labels))
+    fields = sorted(
+        _fields(schema, found.problem, "", patterns), key=lambda f: not _is_point(f, points)
+    )
+    for field in fields:
+        with located(field.place):
+            label = labels.get(field.role, "")
+            given = None if _is_all_in(field.value, label) else next(units_in(field.value), None)
+        found.has_units |= bool(field.role and (given or _is_all_in(field.value, label)))
+        if given and field.role and field.role not in found.units:
+            found.units[field.role] = given.label
+            _refuse_bare(field, fields)
+    for field in fields:
+        if (
+            (column := _column(field.value))
+            and field.role
+            and (found.has_units or column.source == "file")
+        ):
+            found.units.setdefault(field.role, column.unit)
+    for field in fields:
+        unit = of_label(Units(found.units).fill(field.pattern))
+        with located(field.place):
+            field.table[field.key] = numbers(
+                field.value, unit, _is_point(field, points), found, field.place
+            )
+    return found
+
+
+def _is_all_in(value: Any, label: str) -> bool:
+    """So a label that is no unit may follow its numbers too."""
+    first = value[0] if isinstance(value, list) and value else value
+    return bool(label and (parts := split(first)) and parts[1] == label)
+
+
+def _is_point(field: _Field, points: Collection[str]) -> bool:
+    return not set(points).isdisjoint(field.place.split("."))
+
+
+def _column(value: Any) -> Column | None:
+    first = value[0] if value and type(value) is list else value
+    return first if isinstance(first, Column) and first.unit else None
+
+
+def _refuse_bare(first: _Field, fields: list[_Field]) -> None:
+    for field in (one for one in fields if f"{{{first.role}}}" in one.pattern):
+        if _has_bare(field.value):
+            cause = f"a number here has no unit, although {first.place} is written with one"
+            remedy = (
+                f'write its unit too, or give that of the bare numbers: units.{first.role} = "…"'
+            )
+            raise ProblemError(field.place, cause, remedy)
+
+
+def _has_bare(value: Any) -> bool:
+    if isinstance(value, Column):
+        return not value.unit
+    return (
+        any(map(_has_bare, value))
+        if isinstance(value, list)
+        else isinstance(value, int | float) and bool(value)
+    )
+
+
+def _fields(
+    schema: type[BaseModel], data: Any, prefix: str, patterns: Patterns
+) -> Iterator[_Field]:
+    for key, field in schema.model_fields.items() if isinstance(data, dict) else ():
+        types, extra = list(_types(field.annotation)), field.json_schema_extra
+        if key not in data:
+            continue
+        if tables := [one for one in types if isinstance(one, type) and issubclass(one, BaseModel)]:
+            yield from _fields(tables[0], data[key], f"{prefix}{key}.", patterns)
+        elif float in types:
+            own = str(extra["unit"]) if isinstance(extra, dict) else ""
+            if (pattern := patterns(prefix + key, own)) is not None:
+                yield _Field(data, key, prefix + key, pattern)
+            elif isinstance(data[key], list):  # each member has a unit of its own
+                for index in range(len(data[key])):
+                    place = f"{prefix}{key}.{index}"
+                    yield _Field(data[key], index, place, patterns(place, own) or "")
+
+
+def _types(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _types(argument)

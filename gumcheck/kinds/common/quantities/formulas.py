@@ -1,0 +1,254 @@
+"""A formula over quantities, checked for dimension and written anew for the bare numbers."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from itertools import permutations
+
+import numpy as np
+
+from gumcheck.kinds.common.quantities.temperatures import Readings
+from gumcheck.kinds.common.quantities.terms import Term, Text, joined, quoted, texts
+from gumcheck.kinds.common.quantities.unit import LEVEL, ONE, TEMPERATURE, Unit
+from refimpl.errors import ProblemError
+from refimpl.formula import Formula
+from refimpl.formula.operations import OPERATIONS
+
+ALIKE = ("+", "-", "hypot", "min", "max", "round")  # their arguments and result share a unit
+COMPARING = ("<", "<=", ">", ">=", "atan2")  # their arguments do
+LOGARITHMS = ("ln", "log", "log10")
+_CHAINED = ("*", "/", "^", "negate")
+_PLAINEST_FACTOR = 25  # a smaller number in a formula is hardly a conversion
+_LARGEST_POWER = 100
+
+
+@dataclass
+class Converter:
+    """``terms`` are the names that formulas may use. Each formula adds its own."""
+
+    terms: dict[str, Term]
+    readings: Readings = field(default_factory=Readings)
+
+    def convert(self, name: str, formula: Formula, unit: Unit | None) -> str:
+        """The formula that gives ``name`` in that unit, or else in a fitting one."""
+        dimensions = _Walk(formula, self.terms, Readings(), []).run()
+        walk = _Walk(formula, self.terms, self.readings, dimensions)
+        found = walk.run()[-1]
+        unit = unit or self._fitting(found)
+        found = walk.like(found, unit, f"{quoted(walk.shown[-1])} is in {{}}, and {name} in {unit}")
+        self.readings.doubts += self._own_conversions(name, formula, unit)
+        self.terms[name] = replace(found, text=Text(name), unit=unit, literal=False)
+        return formula.text if found.text == walk.shown[-1] else found.text.text
+
+    def _fitting(self, found: Term) -> Unit:
+        """A unit of that dimension that the case uses, or else the coherent one."""
+        unit = found.unit
+        if unit.label or not unit.dimension:
+            return unit if unit.label else ONE
+        if unit.dimension == TEMPERATURE:
+            return unit.coherent()
+        alike = [t.unit for t in self.terms.values() if t.unit.dimension == unit.dimension]
+        return next((one for one in alike if one.scale == unit.scale), unit.coherent())
+
+    def _own_conversions(self, name: str, formula: Formula, unit: Unit) -> list[str]:
+        units = {unit, *(self.terms[used].unit for used in formula.names)}
+        sizes = {float(one.scale) ** power for one in units for power in (1, 2, 3)}
+        sizes |= {
+            float(a.scale / b.scale)
+            for a, b in permutations(units, 2)
+            if a.dimension == b.dimension
+        }
+        sizes |= {size / math.pi for size in sizes} | {size / math.tau for size in sizes}
+        sizes = {s for s in sizes if s and abs(math.log(s)) > math.log(_PLAINEST_FACTOR)}
+        numbers = (step.text for step in formula.steps if step.operation == "number")
+        return [
+            f"The number {text} in {name} looks like a conversion of units. They are converted "
+            "already: remove it or, if it is a real factor, declare it as a constant input."
+            for text in dict.fromkeys(numbers)
+            if 0 < float(text) < math.inf
+            and any(
+                math.isclose(abs(math.log(float(text))), abs(math.log(s)), abs_tol=1e-3)
+                for s in sizes
+            )
+        ]
+
+
+@dataclass
+class _Walk:
+    """``earlier`` are the terms of a first walk, which show what else a product holds."""
+
+    formula: Formula
+    names: Mapping[str, Term]
+    readings: Readings
+    earlier: Sequence[Term]
+
+    def __post_init__(self) -> None:
+        steps = self.formula.steps
+        self.shown = texts(self.formula)
+        self._root, self._below = list(range(len(steps))), [False] * len(steps)
+        for index, step in reversed(list(enumerate(steps))):
+            for position, argument in enumerate(
+                step.arguments if step.operation in _CHAINED else ()
+            ):
+                self._root[argument] = self._root[index]
+                self._below[argument] = self._below[index] != (
+                    step.operation == "/" and position == 1
+                )
+        self._coefficients = {
+            self._root[i]
+            for i, t in enumerate(self.earlier)
+            if t.unit.per_degree and steps[i].operation not in _CHAINED
+        }
+        self._absolute = {
+            self._root[i]
+            for i, t in enumerate(self.earlier)
+            if t.absolute and steps[i].operation == "name"
+        }
+
+    def run(self) -> list[Term]:
+        found: list[Term] = []
+        for index, step in enumerate(self.formula.steps):
+            if step.operation == "name":
+                found.append(self.names[step.text])
+            elif step.arguments:
+                found.append(self._apply(index, [found[i] for i in step.arguments]))
+            else:
+                value = math.pi if step.operation == "pi" else float(step.text)
+                found.append(Term(self.shown[index], value, literal=True))
+        return found
+
+    def like(self, term: Term, unit: Unit, clash: str) -> Term:
+        """The term in that unit. ``clash`` has a place for the unit that it has instead."""
+        own = term.unit
+        if term.literal and not term.value:
+            return replace(term, unit=unit)
+        if unit.dimension == LEVEL and not own.dimension and (term.logarithm or term.literal):
+            return replace(term.rescaled(ONE), unit=unit)
+        references = {one.label for one in (own, unit) if one.dimension == LEVEL}
+        differ = len(references - {"", "dB"}) > 1 or {"dB", "Np"} <= references
+        if own.dimension == unit.dimension and not differ:
+            return self.readings.on_scale(term, unit)
+        remedy = "correct the formula, or the units"
+        if term.literal:
+            remedy = (
+                f'declare the number as a constant input with its unit: "{term.value:g} {unit}"'
+            )
+        elif references:
+            remedy = "a level in dB is never converted: write the conversion, as 10^(L / 10)"
+        elif not own.dimension or not unit.dimension:
+            remedy = "write every input with its unit, and a constant that has one as an input"
+        cause = clash.replace("{}", str(own if own.label else own.coherent()))
+        raise ProblemError(self.formula.place, cause, remedy)
+
+    def _apply(self, index: int, parts: list[Term]) -> Term:
+        operation = self.formula.steps[index].operation
+        if operation in (*ALIKE, *COMPARING):
+            parts = self._alike(index, parts, 0)
+            found = _summed(operation, parts) if operation in ALIKE else Term(Text(""), 0.0)
+        elif operation == "if":
+            parts[1:] = self._alike(index, parts[1:], 1)
+            found = parts[1]
+        elif operation in ("negate", "abs"):
+            found = _scaled(parts[0], -1 if operation == "negate" else 1)
+        elif operation in ("*", "/"):
+            parts, found = self._product(index, parts)
+        else:
+            parts, found = self._function(index, parts)
+        return replace(
+            found,
+            text=joined(operation, [part.text for part in parts]),
+            value=_value(operation, [part.value for part in parts]),
+            literal=all(part.literal for part in parts),
+            absolute=any(part.absolute for part in parts),
+        )
+
+    def _alike(self, index: int, parts: list[Term], start: int) -> list[Term]:
+        """In the unit of the first that has one, or of the first on a scale such as °C."""
+        shown = [self.shown[i] for i in self.formula.steps[index].arguments[start:]]
+        first = max(
+            range(len(parts)),
+            key=lambda i: (
+                bool(parts[i].unit.zero),
+                bool(parts[i].unit.dimension),
+                parts[i].unit.dimension == LEVEL and parts[i].unit.label not in ("", "dB"),
+                parts[i].literal and bool(parts[i].value),
+                not parts[i].literal,
+            ),
+        )
+        unit = parts[first].unit
+        other = f"{quoted(shown[first])} in {unit if unit.label else unit.coherent()}"
+        return [
+            self.like(
+                part, unit, f"in {quoted(self.shown[index])}, {quoted(text)} is in {{}} and {other}"
+            )
+            for part, text in zip(parts, shown, strict=True)
+        ]
+
+    def _product(self, index: int, parts: list[Term]) -> tuple[list[Term], Term]:
+        step, root = self.formula.steps[index], self._root[index]
+        (a, b), divides = parts, step.operation == "/"
+        if (
+            b.literal
+            and b.value
+            and not a.literal
+            and not (a.unit.zero and root in self._coefficients)
+        ):
+            return parts, _scaled(a, 1 / b.value if divides else b.value)
+        if a.literal and not divides and not (b.unit.zero and root in self._coefficients):
+            return parts, _scaled(b, a.value)
+        a, b = (self._factor(i, part) for i, part in zip(step.arguments, parts, strict=True))
+        unit = a.unit.times(b.unit, Fraction(-1 if divides else 1))
+        for kept, plain in ((a, b), (b, a))[: 2 - divides]:
+            if not plain.unit.dimension and plain.unit.scale == 1:
+                unit = kept.unit
+        logarithm = a.logarithm or b.logarithm
+        return [a, b], Term(
+            a.text, 0.0, unit, logarithm=logarithm, by_coefficient=root in self._coefficients
+        )
+
+    def _factor(self, index: int, term: Term, is_raised: bool = False) -> Term:
+        root = self._root[index]
+        is_sure = is_raised or self._below[index] or root in self._absolute
+        return self.readings.as_factor(term, root in self._coefficients, is_sure)
+
+    def _function(self, index: int, parts: list[Term]) -> tuple[list[Term], Term]:
+        step = self.formula.steps[index]
+        parts = [self._factor(i, part, True) for i, part in zip(step.arguments, parts, strict=True)]
+        power = 0.5 if step.operation == "sqrt" else parts[-1].value
+        is_fixed = step.operation == "sqrt" or (step.operation == "^" and parts[1].literal)
+        if is_fixed and abs(power) <= _LARGEST_POWER and parts[0].unit.dimension:
+            unit = ONE.times(parts[0].unit, Fraction(power).limit_denominator(1000))
+            return parts, Term(parts[0].text, 0.0, unit)
+        needs = f"{quoted(self.shown[index])} needs a plain number, and"
+        parts = [
+            replace(part, unit=ONE)
+            if part.unit.dimension == LEVEL and (step.operation, position) in (("^", 1), ("exp", 0))
+            else self.like(part, ONE, f"{needs} {quoted(self.shown[i])} is in {{}}")
+            for position, (i, part) in enumerate(zip(step.arguments, parts, strict=True))
+        ]
+        return parts, Term(parts[0].text, 0.0, logarithm=step.operation in LOGARITHMS)
+
+
+def _scaled(term: Term, factor: float) -> Term:
+    large = None if term.large is None else term.large * factor
+    return replace(term, weight=term.weight * factor, large=large)
+
+
+def _summed(operation: str, parts: list[Term]) -> Term:
+    a, b = parts[0], _scaled(parts[-1], -1 if operation == "-" else 1)
+    if operation not in ("+", "-"):
+        return a
+    large = None if a.large is None and b.large is None else (a.large or 0.0) + (b.large or 0.0)
+    return replace(
+        a,
+        weight=a.weight + b.weight,
+        large=large,
+        logarithm=a.logarithm or b.logarithm,
+        by_coefficient=a.by_coefficient or b.by_coefficient,
+    )
+
+
+def _value(operation: str, values: list[float]) -> float:
+    with np.errstate(all="ignore"):
+        return float(OPERATIONS[operation].on_arrays(*map(np.float64, values)))

@@ -1,0 +1,259 @@
+"""A number as it is written with its unit, and an uncertainty as a data sheet words it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from gumcheck.files.sheets.numbers import AmbiguousError, Convention, readings
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.quantities.unit import (
+    FRACTIONS,
+    LEVEL,
+    ONE,
+    Unit,
+    UnknownUnitError,
+    unit_of,
+)
+from refimpl.errors import ProblemError, require
+from refimpl.exact import exact
+
+_LONGEST = 200
+_OF = re.compile(
+    r"\s*(?:(?P<reading>(?:of )?(?:the )?(?:reading|rdg\.?|value)|relative)"
+    r"|(?P<range>(?:of )?(?:the )?(?:range|full[ -]scale|f\.?s\.?|span))"
+    r"|(?P<absolute>absolute|points?)|of (?P<amount>\d.*))$",
+    re.IGNORECASE,
+)
+_INVERSE = re.compile(r"[^A-DF-Za-df-z/]*/")  # 2e-5/K
+_SYMBOLS = "use a symbol such as mV, kΩ, °C, mm/s or J/(kg·K); letter case counts"
+
+
+class Column(list[float]):
+    """A data file's numbers. A ``heading`` only suggests a unit; a row or suffix states it."""
+
+    unit: str = ""
+    source: str = "heading"  # or "file", or "case"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    number: Fraction
+    unit: Unit
+
+    def to(self, target: Unit, point: bool = False) -> Fraction:
+        """A ``point`` on a temperature scale moves with the scale's zero; a difference does not."""
+        source = self.unit
+        remedy = (
+            f"give it in {target.label}"
+            if target.label
+            else "give a plain number, or a fraction in %"
+        )
+        if LEVEL in (source.dimension, target.dimension):
+            remedy += "; a level in dB is never converted"
+        same = source.dimension == target.dimension
+        if same and source.dimension == LEVEL and source.label != target.label:
+            same = not point and source.label == "dB" and target.label.startswith("dB")
+        require(
+            same, "", f"{source} cannot be converted to {target.label or 'a plain number'}", remedy
+        )
+        return (self.number * source.scale + (source.zero - target.zero) * point) / target.scale
+
+
+@dataclass
+class Converted:
+    """A problem in bare numbers, with the unit of each role.
+
+    It is ``coherent`` unless a formula had to be given a factor. ``steps`` are the texts that
+    were converted, and ``doubts`` the readings that may not be what was meant.
+    """
+
+    problem: Data
+    units: dict[str, str]
+    has_units: bool = False
+    coherent: bool = True
+    steps: list[tuple[str, str, float, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def record(self, place: str, text: Any, number: Fraction, unit: Unit) -> float:
+        if isinstance(text, str):
+            self.steps.append((place, text, float(number), unit.label))
+        return float(number)
+
+
+def known(label: str) -> Unit:
+    try:
+        return unit_of(label)
+    except UnknownUnitError:
+        remedy = "write °C, or coulombs as A·s" if label.strip() == "C" else _SYMBOLS
+        raise ProblemError("", f"'{label[:40]}' is no unit that is known here", remedy) from None
+
+
+def of_label(label: str) -> Unit:
+    """A label that is no unit is a dimension of its own."""
+    try:
+        return unit_of(label)
+    except UnknownUnitError:
+        return Unit(label.strip(), ((label.strip(), Fraction(1)),))
+
+
+def split(text: Any) -> tuple[Fraction, str] | None:
+    """The longest number at the start of a text, and the rest."""
+    if not isinstance(text, str) or len(text := text.strip().removeprefix("±").strip()) > _LONGEST:
+        return None
+    text = (
+        re.sub(r"(?<=\d)(?: 1| ?)/(?=\D)", " 1/", text, count=1) if _INVERSE.match(text) else text
+    )
+    for end in range(min(len(text), 60), 0, -1):
+        if not text[end:].startswith(tuple("0123456789.,/")) and readings(text[:end]):
+            try:
+                return Fraction(Convention().read(text[:end])), text[end:].strip()
+            except AmbiguousError as error:
+                remedy = "write it with a decimal point, and no mark between thousands"
+                raise ProblemError("", str(error), remedy) from None
+    return None
+
+
+def quantity(text: Any, own: Unit = ONE) -> Quantity | None:
+    """None for anything but a number in a text. It may always be in its ``own`` unit."""
+    if (parts := split(text)) is None:
+        return None
+    return Quantity(parts[0], own if parts[1] in ("", own.label) else known(parts[1]))
+
+
+def units_in(value: Any) -> Iterator[Unit]:
+    """Of each number in a value, or in its lists, that is written with one."""
+    if isinstance(value, Column):
+        yield from [known(value.unit)] if value.source == "case" else ()
+    elif isinstance(value, list):
+        yield from (unit for one in value if not isinstance(one, float) for unit in units_in(one))
+    elif (parts := split(value)) and parts[1]:
+        yield known(parts[1])
+
+
+def numbers(value: Any, unit: Unit, point: bool, found: Converted, place: str) -> Any:
+    """A value, or its lists, in that unit. What is no quantity is left for validation."""
+    if isinstance(value, Column):
+        return _of_column(value, unit, point, found, place)
+    if isinstance(value, list):
+        return [numbers(one, unit, point, found, "") for one in value]
+    if (given := quantity(value, unit)) is None:
+        return value
+    return found.record(
+        place, value if place and given.unit != unit else None, given.to(unit, point), unit
+    )
+
+
+def _of_column(
+    column: Column, unit: Unit, point: bool, found: Converted, place: str
+) -> list[float]:
+    try:
+        source = (
+            known(column.unit) if column.source == "case" else unit_of(column.unit, physical=True)
+        )
+        unit_of(unit.label, physical=column.source != "case")
+    except UnknownUnitError:
+        return list(column)
+    if not (column.unit and (unit.label or column.source == "case")) or _size(source) == _size(
+        unit
+    ):
+        return list(column)
+    if column.source == "heading" and not found.has_units:
+        by = f"a factor of {float(source.scale / unit.scale):.6g}"
+        differ = (
+            by
+            if source.dimension == unit.dimension and source.zero == unit.zero
+            else "another scale"
+        )
+        found.doubts.append(
+            f"The column of {place} is headed {source}, and [units] say {unit}: {differ}. Its "
+            f'numbers were taken as they stand. To convert them, add unit = "{source}" to it.'
+        )
+        return list(column)
+    zero, one = (Quantity(Fraction(number), source).to(unit, point) for number in (0, 1))
+    found.notes.append(f"The column of {place} was converted from {source} to {unit}.")
+    return [float(zero + (one - zero) * exact(number)) for number in column]
+
+
+def _size(unit: Unit) -> tuple[object, ...]:
+    return unit.dimension, unit.scale, unit.zero
+
+
+@dataclass(frozen=True)
+class Widths:
+    """What the uncertainties and limits of one quantity can refer to, in its ``unit``."""
+
+    unit: Unit
+    reading: Fraction | None = None
+    range: Fraction | None = None
+    digit: Fraction | None = None
+
+    def of(self, text: str) -> Fraction | None:
+        """A sum such as "0.02 % of reading + 0.005 % of range + 2 digits"."""
+        terms = [self._term(part) for part in _parts(text)]
+        return None if None in terms else sum(filter(None, terms), Fraction(0))
+
+    def _term(self, text: str) -> Fraction | None:
+        if (parts := split(text)) is None:
+            return None
+        number, rest = parts
+        if re.fullmatch("digits?|counts?|dgts?|LSB", rest) and rest[:4] != self.unit.label[:4]:
+            require(self.digit, "", f"'{text}' needs the size of one", 'add digit = "…"')
+            return number * (self.digit or 0)
+        of = _OF.search(rest)
+        label, way = (rest[: of.start()], of.lastgroup) if of else (rest, None)
+        given = Quantity(number, self.unit if label in ("", self.unit.label) else known(label))
+        if not label or (way := way or self._meant(given.unit, text)) == "absolute":
+            require(not of or label, "", f"'{text}' has no unit", "write it in % or ppm")
+            return given.to(self.unit)
+        if of and way == "amount" and (whole := quantity(of["amount"], self.unit)):
+            return given.to(ONE) * whole.to(self.unit)
+        base = self.range if way == "range" else self.reading
+        remedy = 'add range = "…"' if way == "range" else "give it in the quantity's own unit"
+        whole_is = "a range that is not given" if way == "range" else "no value, or of zero"
+        require(base, "", f"'{text}' is a fraction of {whole_is}", remedy)
+        return given.to(ONE) * abs(base or Fraction(0))
+
+    def _meant(self, given: Unit, text: str) -> str:
+        """Whether a width with no word after it is ``absolute``, or of the ``reading``."""
+        own = self.unit
+        if not is_relative(given):
+            return "absolute"
+        if given.label in FRACTIONS:
+            is_open = (
+                own.label in FRACTIONS
+                or own.dimension == LEVEL
+                or (is_relative(own) and own.scale == given.scale)
+            )
+        elif is_relative(own):
+            return "absolute"
+        else:
+            is_open = not own.label and self.reading != 1
+        cause = f"'{text}' could be a fraction of the value, or an amount in its unit"
+        require(not is_open, "", cause, f'write "{text} of reading", or "{text} absolute"')
+        return "reading"
+
+
+def is_relative(unit: Unit) -> bool:
+    """A fraction such as %, or a ratio such as µV/V; not an angle."""
+    return unit.label in FRACTIONS or (not unit.dimension and "/" in unit.label)
+
+
+def width_unit(text: Any) -> Unit | None:
+    """The first unit in a width that is an amount, and no fraction of something."""
+    for part in _parts(text) if isinstance(text, str) else ():
+        if (parts := split(part)) and parts[1] and not re.fullmatch("digits?|dgts?", parts[1]):
+            of = _OF.search(parts[1])
+            unit = known(parts[1][: of.start()] if of else parts[1])
+            if of and of["amount"] and (whole := quantity(of["amount"])) and whole.unit.label:
+                return whole.unit
+            if of["absolute"] if of else not is_relative(unit):
+                return unit
+    return None
+
+
+def _parts(text: str) -> list[str]:
+    bare = re.sub(r"^±?\s*\((.*)\)$", r"\1", text.strip())
+    return [part.strip() for part in re.split(r"(?<=[^eE\s])\s*\+|(?<=\D[eE])\s*\+|\s\+", bare)]

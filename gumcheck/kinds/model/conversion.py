@@ -1,0 +1,240 @@
+"""A model whose inputs are written with units, in bare numbers. Each keeps its own unit."""
+
+import math
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from fractions import Fraction
+from typing import Any
+
+from gumcheck.files.tables import Data
+from gumcheck.kinds.common.quantities import named, temperatures
+from gumcheck.kinds.common.quantities.named import is_number, rescaled
+from gumcheck.kinds.common.quantities.unit import ONE, Unit
+from gumcheck.kinds.common.quantities.written import (
+    Column,
+    Converted,
+    Widths,
+    known,
+    numbers,
+    of_label,
+    units_in,
+    width_unit,
+)
+from refimpl.errors import located, require
+from refimpl.exact import exact
+from refimpl.model import Constant, Model
+
+POINTS = ("value", "data", "mode", "low", "high")
+WIDTHS = ("u", "U", "half_width", "limit_half_width", "scale", "resolution", "sd")
+REFERRED_TO = ("range", "digit")  # by a width; no tool sees them
+_FRACTIONS = ("coverage", "doubt", "beta")
+
+
+def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converted:
+    found = Converted(problem := deepcopy(data), dict(labels))
+    _fractions(problem, found, "")
+    inputs = problem.get("inputs")
+    inputs = (
+        {n: t for n, t in inputs.items() if isinstance(t, dict)} if isinstance(inputs, dict) else {}
+    )
+    written = {name: _written_unit(name, table, labels.get(name)) for name, table in inputs.items()}
+    found.has_units = any(written.values())
+    terms, bare, factors = {}, {}, {}
+    for name, table in inputs.items():
+        unit = written[name] or _unit_of_column(table, labels.get(name), found)
+        if not unit and _has_bare(table, POINTS) and found.has_units:
+            bare[f"inputs.{name}"] = of_label(labels.get(name, ""))
+        if not (unit or found.has_units or _has_text(table)):
+            continue
+        unit = unit or of_label(labels.get(name, ""))
+        if unit.label:
+            found.units[name] = unit.label
+        estimate = _convert(table, unit, found, f"inputs.{name}")
+        factors[name] = unit.scale / (final := unit.coherent() if coherent else unit).scale
+        _rescale(table, factors[name])
+        terms[name] = temperatures.leaf(name, float(estimate * factors[name]), final)
+    if found.has_units:
+        _formulas(found, terms, coherent, bare)
+        _rescale_covariance(problem.get("covariance"), factors)
+    _least_uncertainties(found, labels)
+    return found
+
+
+def _parts(table: Data) -> Iterator[tuple[str, Data]]:
+    """The input itself and its components, each with its place below the input."""
+    yield "", table
+    components = table.get("components")
+    for index, one in enumerate(components) if isinstance(components, list) else ():
+        if isinstance(one, dict):
+            yield f".components.{index}", one
+
+
+def _has_text(table: Data) -> bool:
+    values = (
+        value for _, part in _parts(table) for key, value in part.items() if key != "distribution"
+    )
+    keys = (key for _, part in _parts(table) for key in part)
+    return any(isinstance(v, str | Column) for v in values) or not {
+        "unit",
+        *REFERRED_TO,
+    }.isdisjoint(keys)
+
+
+def _has_bare(table: Data, keys: tuple[str, ...]) -> bool:
+    """Zero needs no unit."""
+    values = (part.get(key) for _, part in _parts(table) for key in keys)
+    listed = (
+        one if isinstance(one, list) else [one] for one in values if not getattr(one, "unit", "")
+    )
+    return any(is_number(number) and number for some in listed for number in some)
+
+
+def _written_unit(name: str, table: Data, label: str | None) -> Unit | None:
+    """That of its value; with none, of an uncertainty. A bare value stays in its label's."""
+    place, found, own = f"inputs.{name}", [], None if label is None else of_label(label)
+    if isinstance(table.get("unit"), str):
+        with located(f"{place}.unit"):
+            found.append(known(table["unit"]))
+    for key in POINTS:
+        for below, part in _parts(table):
+            with located(f"{place}{below}.{key}"):
+                found += [*units_in(part.get(key))][:1]
+    has_value = bool(found)
+    for key in (*REFERRED_TO, *WIDTHS):
+        for below, part in _parts(table):
+            with located(f"{place}{below}.{key}"):
+                found += filter(None, [width_unit(part.get(key))])
+    if not found:
+        return None
+    unit, remedy = found[0], "write every number of this input with its unit"
+    columns = [
+        part["data"].unit for _, part in _parts(table) if getattr(part.get("data"), "unit", "")
+    ]
+    if not has_value and (own or columns):
+        return own or of_label(columns[0])
+    cause = f"it is written in {unit}, and labelled {own} in [units]"
+    require(not own or own.dimension == unit.dimension, place, cause, "correct one of the two")
+    if "unit" not in table:
+        is_other = own and (own.scale, own.zero) != (unit.scale, unit.zero)
+        unclear = (
+            _has_bare(table, (*POINTS, *WIDTHS))
+            if is_other
+            else not has_value and _has_bare(table, POINTS)
+        )
+        require(not unclear, place, "it is not clear which unit its bare numbers are in", remedy)
+    return unit
+
+
+def _unit_of_column(table: Data, label: str | None, found: Converted) -> Unit | None:
+    """A heading's unit counts only in a model that has units."""
+    for _, part in _parts(table):
+        column = part.get("data")
+        is_named = isinstance(column, Column) and column.unit
+        if column and is_named and (found.has_units or column.source == "file"):
+            return of_label(column.unit if label is None else label)
+    return None
+
+
+def _convert(table: Data, unit: Unit, found: Converted, place: str) -> Fraction:
+    """In place. Returns the estimate, to which a relative width refers."""
+    table.pop("unit", None)
+    for below, part in _parts(table):
+        _fractions(part, found, f"{place}{below}.")
+        for key in (key for key in POINTS if key in part):
+            with located(at := f"{place}{below}.{key}"):
+                is_point = not below or key == "data"
+                part[key] = numbers(part[key], unit, is_point, found, at)
+    estimate = sum((_centre(part) for _, part in _parts(table)), Fraction(0))
+    referred: dict[str, Fraction] = {}
+    for below, part in _parts(table):
+        for key in (key for key in REFERRED_TO if key in part):
+            with located(f"{place}{below}.{key}"):
+                size = numbers(part.pop(key), unit, False, found, "")
+                require(
+                    is_number(size) and size > 0, "", "it is no positive number", "give its size"
+                )
+                referred[key] = exact(size)
+        for key in (key for key in WIDTHS if key in part):
+            with located(at := f"{place}{below}.{key}"):
+                part[key] = named.width(part[key], Widths(unit, estimate, **referred), found, at)
+    return estimate
+
+
+def _centre(part: Data) -> Fraction:
+    listed = (part.get("data"), [part.get("value")], [part.get("low"), part.get("high")])
+    for values in listed:
+        if isinstance(values, list) and values and all(map(is_number, values)):
+            return sum(map(exact, values), Fraction(0)) / len(values)
+    return Fraction(0)
+
+
+def _fractions(table: Data, found: Converted, prefix: str) -> None:
+    for key in (key for key in _FRACTIONS if key in table):
+        with located(prefix + key):
+            table[key] = numbers(table[key], ONE, False, found, "")
+
+
+def _rescale(table: Data, factor: Fraction) -> None:
+    for _, part in _parts(table) if factor != 1 else ():
+        part |= {key: rescaled(part[key], factor) for key in (*POINTS, *WIDTHS) if key in part}
+        if is_number(part.get("mu")):
+            part["mu"] += math.log(factor)
+
+
+def _rescale_covariance(table: Any, factors: Mapping[str, Fraction]) -> None:
+    """Its entries are in the inputs' own units. The case has been validated before this matters."""
+    if table and any(factor != 1 for factor in factors.values()):
+        own = [factors[name] for name in table["inputs"]]
+        table["matrix"] = [
+            [rescaled(entry, a * b) for entry, b in zip(row, own, strict=True)]
+            for row, a in zip(table["matrix"], own, strict=True)
+        ]
+
+
+def _formulas(
+    found: Converted, terms: dict[str, Any], coherent: bool, bare: dict[str, Unit]
+) -> None:
+    tables = [found.problem.get(key, {}) for key in ("outputs", "intermediates")]
+    is_valid = all(
+        isinstance(t, dict) and all(isinstance(f, str) for f in t.values()) for t in tables
+    )
+    if is_valid and tables[0] and len(terms) == len(found.problem["inputs"]):
+        model = Model(tables[0], dict.fromkeys(terms, Constant(0.0)), intermediates=tables[1])
+        unknown = {
+            role: label for role, label in found.units.items() if role not in model.depends_on
+        }
+        texts = named.convert_formulas(found, terms, model.formulas, coherent, bare)
+        found.units |= unknown  # to be refused by name
+        for table in tables:
+            table |= {name: texts[name] for name in table}
+
+
+def _least_uncertainties(found: Converted, labels: Mapping[str, str]) -> None:
+    """A CMC is in its output's unit, which may have been made coherent."""
+    least, outputs = found.problem.get("cmc"), found.problem.get("outputs")
+    if (
+        least is None
+        or not isinstance(outputs, dict)
+        or not (found.has_units or not is_number(least))
+    ):
+        return
+    found.problem["cmc"] = table = (
+        dict(least) if isinstance(least, dict) else dict.fromkeys(outputs, least)
+    )
+    for name, given in table.items():
+        unit = of_label(found.units.get(name, ""))
+        with located(f"cmc.{name}" if isinstance(least, dict) else "cmc"):
+            own = of_label(labels.get(name, unit.label))
+            cause, remedy = (
+                "it has no unit, and nor has its output in [units]",
+                "write it with its unit",
+            )
+            require(
+                not (found.has_units and is_number(given)) or name in labels or not unit.label,
+                "",
+                cause,
+                remedy,
+            )
+            table[name] = rescaled(
+                numbers(given, own, False, found, f"cmc.{name}"), own.scale / unit.scale
+            )
