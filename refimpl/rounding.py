@@ -1,10 +1,22 @@
 """How many digits of a result mean something."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import Literal
 
 from refimpl.exact import decade, exact
+
+Rule = Literal["nearest", "up", "up-over-5-percent"]
+
+_NOISE = Fraction(1, 10**12)  # a relative excess that floating-point arithmetic alone can cause
+# The share of an uncertainty that rounding to nearest may take away, under each rule.
+_MAY_LOSE: dict[Rule, Fraction] = {
+    "nearest": Fraction(1),
+    "up": Fraction(0),
+    "up-over-5-percent": Fraction(5, 100),
+}
 
 
 @dataclass(frozen=True)
@@ -24,18 +36,64 @@ class Rounded:
         return f"({estimate:f} ± {uncertainty:f})e{exponent}"
 
 
-def round_result(estimate: float, uncertainty: float, digits: int = 2) -> Rounded:
+def round_result(
+    estimate: float, uncertainty: float, digits: int = 2, rule: Rule = "nearest", least: float = 0.0
+) -> Rounded:
     """The uncertainty to ``digits`` digits, and the estimate to match (JCGM 100 7.2.6).
 
-    Both go to the nearest value, and a tie away from zero.
+    Both go to the nearest value, and a tie away from zero. The uncertainty goes up instead where
+    that would lose more than ``rule`` allows, or leave it below ``least``.
     """
-    if uncertainty == 0:
+    if (uncertainty := max(uncertainty, least)) == 0:
         return Rounded(Decimal(repr(estimate)), Decimal(0))
     place = last_place(uncertainty, digits)
-    return Rounded(_to_place(estimate, place), _to_place(uncertainty, place))
+    stated = _to_place(uncertainty, place)
+    if is_below(Fraction(stated), _needed(exact(uncertainty), rule, least)):
+        above = Fraction(stated) + Fraction(10) ** place
+        place = decade(above) - digits + 1
+        stated = _to_place(above, place)
+    return Rounded(_to_place(estimate, place), stated)
 
 
-def _to_place(value: float, place: int) -> Decimal:
+def round_interval(
+    low: float, high: float, u: float, digits: int = 2, rule: Rule = "nearest", least: float = 0.0
+) -> tuple[Decimal, Decimal]:
+    """An interval's ends, to the last place of ``u`` (JCGM 101 5.5).
+
+    They go outwards under the rule "up", and wherever the nearest values would lose more of the
+    width than ``rule`` allows, or leave a half-width below ``least``. An interval narrower than
+    that is first widened equally at both ends, and then stops where ``least`` does.
+    """
+    centre, half = (exact(high) + exact(low)) / 2, (exact(high) - exact(low)) / 2
+    if is_below(half, least):
+        half, u = exact(least), least
+    if u == 0:
+        return Decimal(repr(low)), Decimal(repr(high))
+    place = last_place(u, digits)
+    ends = _to_place(centre - half, place), _to_place(centre + half, place)
+    left = (Fraction(ends[1]) - Fraction(ends[0])) / 2
+    if rule != "up" and not is_below(left, _needed(half, rule, least)):
+        return ends
+    step = Fraction(10) ** place
+    noise = _NOISE * half + 2 * Fraction(math.ulp(max(abs(low), abs(high))))
+    reach = half - min(noise, step / 1000)
+    return (
+        _to_place(math.floor((centre - reach) / step) * step, place),
+        _to_place(math.ceil((centre + reach) / step) * step, place),
+    )
+
+
+def is_below(value: float | Fraction, limit: float | Fraction) -> bool:
+    """By more than floating-point noise: 0.3 is not below 0.1 + 0.2."""
+    return exact(value) < exact(limit) * (1 - _NOISE)
+
+
+def _needed(uncertainty: Fraction, rule: Rule, least: float) -> Fraction:
+    """The smallest figure that may stand for ``uncertainty``."""
+    return max(uncertainty * (1 - _MAY_LOSE[rule]), exact(least))
+
+
+def _to_place(value: float | Fraction, place: int) -> Decimal:
     steps = int(abs(exact(value)) / Fraction(10) ** place + Fraction(1, 2))
     return Decimal(f"{-steps if value < 0 else steps}e{place}")
 
