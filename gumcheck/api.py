@@ -89,7 +89,8 @@ def evaluate(
     output = _output("evaluate", **written)
     if len(loaded := load(_given([case]), output.watcher)) > 1:
         raise bad_input(case, "", f"this names {len(loaded)} cases", "name one of them")
-    return output.file(evaluating.evaluate(loaded[0], plan, output.watcher).record, loaded).record
+    found = evaluating.evaluate(loaded[0], plan, output.watcher, output.lab)
+    return output.file(found.record, loaded).record
 
 
 def qualify(

@@ -74,7 +74,9 @@ def evaluate(
     output = Output.checked(CONSOLE, "evaluate", **written) if written["out"] else None
     select_one(case)
     [loaded] = load([case], CONSOLE)
-    found = evaluate(loaded, Plan(seed, None, trials, workers), CONSOLE)
+    found = evaluate(
+        loaded, Plan(seed, None, trials, workers), CONSOLE, output.lab if output else None
+    )
     if as_json:
         say(json.dumps(found.as_json(), indent=1, allow_nan=False))
     else:

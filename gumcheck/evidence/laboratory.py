@@ -4,7 +4,7 @@ import base64
 import io
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -18,8 +18,11 @@ from gumcheck.files.messages import validated
 from gumcheck.files.tables import Table, invalid
 from gumcheck.files.text import TomlText, read_toml
 from gumcheck.grading.requirements import requirements
+from gumcheck.kinds.base import Expanded
+from gumcheck.loading.cases import Case
 from gumcheck.loading.tidying import Tidier
 from gumcheck.record.evidence import Laboratory, Paper, Software
+from refimpl.rounding import Rule
 
 _LOGO_PIXELS, _MOST_ADDRESS_LINES = (900, 300), 5
 
@@ -63,6 +66,7 @@ class _LabFile(Table):
     prepared_by: Line = ""
     approved_by: Line = ""
     paper: Paper = "A4"
+    round_u: Rule | None = None
     scope: list[str] = []
     laboratory: _Laboratory
     software: _Software = _Software()
@@ -99,6 +103,14 @@ def read_lab(path: Path) -> Lab:
     )
     notes = [f"{path.name} still has the starter's text for {', '.join(unfilled)}."]
     return Lab(described, _needed(stated.scope, text), files, text.notes + notes * bool(unfilled))
+
+
+def as_issued_by(laboratory: Laboratory | None, case: Case) -> Case:
+    """The case with the laboratory's rule of rounding, unless it has one of its own."""
+    problem, rule = case.problem, laboratory and laboratory.round_u
+    if not (rule and isinstance(problem, Expanded)) or "round_u" in problem.model_fields_set:
+        return case
+    return replace(case, problem=problem.model_copy(update={"round_u": rule}))
 
 
 def _needed(scope: list[str], text: TomlText) -> frozenset[str]:

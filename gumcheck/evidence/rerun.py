@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from gumcheck.evidence.laboratory import as_issued_by
 from gumcheck.files.errors import bad_input
 from gumcheck.files.watcher import Advance
 from gumcheck.grading import tolerances
@@ -40,6 +41,8 @@ def rerun(
         if record.qualification and record.qualification.tool.medium != "workbook":
             case = case.for_tools
         found = ["its problem is not the filed one"] * (case.text.data["problem"] != stored.problem)
+        if record.command == "evaluate":
+            case = as_issued_by(record.laboratory, case)
         if record.qualification:
             pairs = list(_regraded(stored, case, record.qualification.tool, plan, z))
         else:

@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 from typing import Annotated, Any, ClassVar, get_args
 
-from pydantic import AfterValidator, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from gumcheck.files.tables import Data, Table, entry, invalid
+from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.quantities.fields import by_fields
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.results import Results
@@ -18,6 +19,7 @@ from refimpl.errors import ProblemError, located, require_probability
 from refimpl.formula import Formula
 from refimpl.formula.parser import is_name
 from refimpl.montecarlo import Settings
+from refimpl.rounding import Rule
 
 DEFAULT_TRIALS = 10**6
 _FEWEST_DEFAULT_TRIALS = 2000
@@ -37,6 +39,9 @@ def _moderate(value: float) -> float:
 
 
 Number = Annotated[float, AfterValidator(_moderate)]
+Cmc = Annotated[float, Field(ge=0), AfterValidator(_moderate)]
+CMC = "Least U that may be stated (CMC)"
+CERTIFICATE_KEYS = ("round_u", "cmc")
 
 
 class Problem(Table):
@@ -61,6 +66,15 @@ class Problem(Table):
         except ProblemError as error:
             raise invalid("", error.cause, error.remedy) from None
         return coverage
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_a_use_for_certificate_keys(cls, data: Any) -> Any:
+        for key in CERTIFICATE_KEYS if isinstance(data, dict) else ():
+            if key in data and key not in cls.model_fields:
+                remedy = "remove it: this kind states a limit, which is always rounded up"
+                raise invalid(key, f"'{key}' is for an expanded uncertainty", remedy)
+        return data
 
     @abstractmethod
     def solve(self, units: Units, settings: Settings | None) -> Results:
@@ -88,6 +102,10 @@ class Problem(Table):
         """The feature that a result tests, if every tool is asked for it."""
         patterns = self.ANALYTIC if method == "analytic" else self.SIMULATED
         return next((key for key, pattern in patterns.items() if re.fullmatch(pattern, name)), None)
+
+    def results_following(self, keys: Collection[str]) -> list[str]:
+        """The results that depend on what this problem has for those of ``CERTIFICATE_KEYS``."""
+        return []
 
     def features(self) -> list[str]:
         """What the problem itself asks of a tool, beyond its kind."""
@@ -130,6 +148,16 @@ class Problem(Table):
     def tables_without(self, keys: Collection[str], units: Units) -> list[DataTable]:
         rows = list(_rows(self, units, without=keys))
         return [DataTable(title="Inputs", columns=["Input", "Value", "Unit"], rows=rows)]
+
+
+class Expanded(Problem):
+    """A kind that states an expanded uncertainty. Each adds ``cmc``, in its own result's unit."""
+
+    round_u: Rule = entry("Rounding of U", default="nearest")
+
+    def certificate(self, cmc: float | None, digits: int = 2) -> Certificate:
+        rule = self.round_u if "round_u" in self.model_fields_set else None
+        return Certificate(rule, cmc or 0.0, digits)
 
 
 below = located

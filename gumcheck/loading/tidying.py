@@ -128,7 +128,7 @@ def _bare(wanted: Any, value: Any) -> Any:
     """Without constraints; of a union, the member that ``value`` has, or else the first."""
     members = list(_members(wanted))
     if isinstance(value, dict):
-        members = [member for member in members if _is_table(member)] or members
+        members = [m for m in members if _is_table(m) or get_origin(m) is dict] or members
     return type(value) if type(value) in members else members[0]
 
 

@@ -29,6 +29,7 @@ class Laboratory(Part):
     prepared_by: str = ""
     approved_by: str = ""
     paper: Paper = "A4"
+    round_u: Literal["nearest", "up", "up-over-5-percent"] | None = None  # for an evaluation
     software: Software
     unfilled: list[str] = []
 

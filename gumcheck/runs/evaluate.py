@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
+from gumcheck.evidence.laboratory import Lab, as_issued_by
 from gumcheck.files.watcher import Watcher
 from gumcheck.grading.answers.questions import Plan
 from gumcheck.grading.records import build_record
@@ -36,8 +37,9 @@ class Evaluation:
         }
 
 
-def evaluate(case: Case, plan: Plan, watcher: Watcher) -> Evaluation:
+def evaluate(case: Case, plan: Plan, watcher: Watcher, lab: Lab | None = None) -> Evaluation:
     """A case that is meant to be refused is refused here too."""
+    case = as_issued_by(lab.described if lab else None, case)
     as_valid = replace(case, file=case.file.model_copy(update={"refusal": None}))
     [run] = solve_all([as_valid], plan, watcher)
     with as_valid.blaming("problem"):

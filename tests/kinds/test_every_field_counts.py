@@ -16,6 +16,7 @@ from gumcheck.grading.answers.questions import question_of
 from gumcheck.grading.checks import planned_checks
 from gumcheck.grading.records import build_record
 from gumcheck.kinds import KINDS
+from gumcheck.kinds.base import CERTIFICATE_KEYS
 from gumcheck.loading import solving
 from gumcheck.loading.cases import case_from
 from gumcheck.record.protocol import Answer
@@ -116,7 +117,10 @@ def noticed(original, data):
         return bool(re.search("no result|undeclared name", str(error)))
 
 
-FIELDS = sorted({field for kind in KINDS.values() for field in fields_of(kind)})
+# A laboratory's own declarations are in no bundled case; test_certificate.py holds them.
+FIELDS = sorted(
+    {f for kind in KINDS.values() for f in fields_of(kind) if f[1] not in CERTIFICATE_KEYS}
+)
 
 
 @pytest.mark.parametrize("field", FIELDS, ids=".".join)

@@ -6,9 +6,10 @@ from typing import Self
 from pydantic import model_validator
 
 from gumcheck.files.tables import entry, invalid
-from gumcheck.kinds.base import Number, Problem
+from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
 from gumcheck.kinds.common import budgets, plots, scatter, statements
 from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
 from gumcheck.record.schema import DataTable, Equation
@@ -41,7 +42,7 @@ _RATIOS = {
 _DOF = {"dof_between": "between groups", "dof_within": "within groups", "dof_pooled": "pooled"}
 
 
-class AnovaProblem(Problem):
+class AnovaProblem(Expanded):
     POINTS = ("groups", "means")
     ANALYTIC = {
         "variances": r"mean|sd_means|sd_within|u",
@@ -54,6 +55,7 @@ class AnovaProblem(Problem):
     means: list[Number] | None = entry("Means", "{data}", default=None, max_length=_MAX_GROUPS)
     sds: list[Number] | None = entry("Standard deviations", "{data}", default=None)
     count: int | None = entry("Observations in each", default=None, ge=2, le=10_000)
+    cmc: Cmc | None = entry(CMC, "{data}", default=None)
 
     @model_validator(mode="after")
     def _has_groups_or_summaries(self) -> Self:
@@ -84,7 +86,7 @@ class AnovaProblem(Problem):
         return results
 
     def _state(self, results: Results, groups: list[Group], found: Anova, unit: str) -> None:
-        U = _state(results, groups, found, unit, self.coverage)
+        U = _state(results, groups, found, unit, self.coverage, self.certificate(self.cmc))
         readings = [exact(value) for group in self.groups or [] for value in group]
         sd = found.u_pooled * math.sqrt(found.dof_pooled + 1)
         coarse = (
@@ -113,7 +115,12 @@ class AnovaProblem(Problem):
 
 
 def _state(
-    results: Results, groups: list[Group], found: Anova, unit: str, coverage: float
+    results: Results,
+    groups: list[Group],
+    found: Anova,
+    unit: str,
+    coverage: float,
+    certificate: Certificate,
 ) -> float:
     """The wider of the intervals with and without an effect between groups. Returns its U.
 
@@ -133,12 +140,12 @@ def _state(
         )
     results.assume("The groups' means show the scatter within groups", allowed_for=allowed_for)
     k = coverage_factor(dof, coverage)
-    stated = statements.by_student("Mean", mean, u, unit, k, dof, coverage)
+    words = statements.covers(k, coverage), f"{statements.by_student(u, unit, dof)} {basis}"
     results.tables += [
         _analysis(found, unit),
         budgets.table("Budget of the mean", terms, Total(mean, u, unit, k, k * u, dof)),
     ]
-    results.state([stated._replace(basis=f"{stated.basis} {basis}")])
+    results.state([certificate.statement("Mean", mean, k * u, unit, *words)])
     deviations = [float(group.mean) - mean for group in groups]
     results.figures.append(plots.about_mean("Group mean", "Group", deviations, k * u, unit))
     return k * u

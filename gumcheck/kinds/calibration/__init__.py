@@ -47,7 +47,8 @@ class CalibrationProblem(CalibrationTable):
         if self.study:
             studied.add(results, solution, units, settings.substream(0) if settings else None)
         assumptions.test_instruments(results, self, solution.calibration, units)
-        results.for_document(lambda: stated.add(results, solution, self.at, units))
+        certificate = self.certificate(self.cmc)
+        results.for_document(lambda: stated.add(results, solution, self.at, units, certificate))
         results.for_document(lambda: assumptions.test_fit(results, solution, self.at, units))
         return results
 

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import model_validator
 
 from gumcheck.files.tables import Table, entry, invalid
-from gumcheck.kinds.base import MAX_POINTS, Number, Problem
+from gumcheck.kinds.base import CMC, MAX_POINTS, Cmc, Expanded, Number
 from refimpl import calibration
 
 _MAX_DEGREE = 20
@@ -27,7 +27,7 @@ class Instrument(Table):
         return calibration.Instrument(self.of_reading, self.of_range, self.range or 1.0)
 
 
-class CalibrationTable(Problem):
+class CalibrationTable(Expanded):
     degree: int = entry("Degree", ge=0, le=_MAX_DEGREE)
     intercept: bool = entry("Intercept", default=True)
     x: list[Number] = entry("x", "{x}", max_length=MAX_POINTS)
@@ -38,6 +38,7 @@ class CalibrationTable(Problem):
     at: list[Number] = entry("Curve wanted at", "{x}", default=[], max_length=200)
     x_instrument: Instrument | None = entry("Instrument for x", default=None)
     y_instrument: Instrument | None = entry("Instrument for y", default=None)
+    cmc: Cmc | None = entry(CMC, "{y}", default=None)
 
     @model_validator(mode="after")
     def _has_data_or_a_curve(self) -> Self:
@@ -45,6 +46,8 @@ class CalibrationTable(Problem):
             self.forbid_keys("noise", because="the residuals give it")
         else:
             self.require_keys("noise", because="with no measured y, nothing else gives it")
+        if not (self.at or self.intercept):
+            self.forbid_keys("cmc", because="with no 'at' and no intercept, no y is stated")
         if self.study and len(self.x) > _MAX_STUDY_POINTS:
             cause = f"a study takes at most {_MAX_STUDY_POINTS} points"
             raise invalid("study", cause, "remove 'study', or use fewer points")

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from gumcheck.kinds.calibration.fitted import names_of
 from gumcheck.kinds.common import budgets, statements
 from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.statements import Statement
 from gumcheck.kinds.common.units import Units
 from refimpl.calibration import Fit, TrueCurve, Uncertainty
 from refimpl.calibration.type_b import independent_sources
@@ -18,8 +19,13 @@ from refimpl.model.shapes import Uniform, student
 from refimpl.model.tabulated import convolve_on_grid
 
 
-def add(results: Results, fit: Fit, at: Sequence[float], units: Units) -> None:
-    """The curve comes first: it is what a calibration is for."""
+def add(
+    results: Results, fit: Fit, at: Sequence[float], units: Units, certificate: Certificate
+) -> None:
+    """The curve comes first: it is what a calibration is for.
+
+    The CMC holds for the values of y: the curve's points, and b0, which is the curve at x = 0.
+    """
     powers, named = fit.calibration.powers, names_of(fit, at, units)
     quantities = [
         *((f"curve{i}", fit.curve(x), [exact(x) ** m for m in powers]) for i, x in enumerate(at)),
@@ -33,9 +39,10 @@ def add(results: Results, fit: Fit, at: Sequence[float], units: Units) -> None:
         )
         terms = [_type_a(fit, found, units["y"]), *_type_b(fit, weights, units)]
         results.tables.append(budgets.table(f"Budget: {label}", terms, total))
-        result = statements.plus_minus(found.estimate, expanded, unit)
         coverage = statements.covers(total.k, fit.calibration.coverage)
-        stated.append(Statement(label, result, coverage, _basis(fit, found, unit)))
+        own = certificate if name.startswith(("curve", "b0")) else replace(certificate, cmc=0.0)
+        basis = _basis(fit, found, unit)
+        stated.append(own.statement(label, found.estimate, expanded, unit, coverage, basis))
     results.state(stated)
 
 

@@ -31,16 +31,9 @@ class Statement(NamedTuple):
         return Stated(name=self.quantity, estimate=float(self.result.estimate), low=low, high=high)
 
 
-def by_student(
-    quantity: str, estimate: float, u: float, unit: str, k: float, dof: float, coverage: float
-) -> Statement:
-    """A Type A result, expanded with Student's t."""
-    basis = f"Type A only: u = {amount(u, unit)}. k is that of {distribution(dof)}."
-    return Statement(quantity, plus_minus(estimate, k * u, unit), covers(k, coverage), basis)
-
-
-def plus_minus(estimate: float, uncertainty: float, unit: str, digits: int = 2) -> Quoted:
-    return with_unit(round_result(estimate, uncertainty, digits), unit)
+def by_student(u: float, unit: str, dof: float) -> str:
+    """The basis of a Type A result, expanded with Student's t."""
+    return f"Type A only: u = {amount(u, unit)}. k is that of {distribution(dof)}."
 
 
 def with_unit(rounded: Rounded, unit: str) -> Quoted:

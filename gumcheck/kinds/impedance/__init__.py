@@ -3,7 +3,7 @@
 from typing import Literal
 
 from gumcheck.files.tables import Table, entry
-from gumcheck.kinds.base import Number, Problem, below
+from gumcheck.kinds.base import CMC, Cmc, Expanded, Number, below
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.impedance import stated
@@ -42,7 +42,7 @@ class CurrentChannel(Channel):
     noise: Number = entry("noise", "A", default=0.0)
 
 
-class ImpedanceProblem(Problem):
+class ImpedanceProblem(Expanded):
     ANALYTIC = {
         "R and X": r"[RX]\.estimate",
         "their uncertainty": r"[RX]\.u|r\.R\.X",
@@ -58,6 +58,7 @@ class ImpedanceProblem(Problem):
     basis: Literal["nominal", "actual"] = entry("Instants of the DFT's basis", default="nominal")
     current: CurrentChannel = entry("Current")
     voltage: Channel = entry("Voltage")
+    cmc: Cmc | None = entry(CMC, "Ω", default=None)
 
     def solve(self, units: Units, settings: Settings | None) -> Results:
         sampling = impedance.Sampling(self.frequency, self.samples, self.interval, self.basis)
@@ -67,7 +68,10 @@ class ImpedanceProblem(Problem):
             voltage = impedance.Channel(**self.voltage.model_dump())
         results = Results()
         add_components(results, sampling, current, voltage, settings, self.coverage)
-        results.for_document(lambda: stated.add(results, sampling, current, voltage, self.coverage))
+        certificate = self.certificate(self.cmc)
+        results.for_document(
+            lambda: stated.add(results, sampling, current, voltage, self.coverage, certificate)
+        )
         return results
 
     def equations(self) -> list[Equation]:

@@ -6,15 +6,20 @@ from statistics import NormalDist
 
 from gumcheck.kinds.common import budgets, statements
 from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.statements import Statement
 from gumcheck.kinds.impedance.assumptions import leakage
 from refimpl.impedance import Channel, Sampling, impedance
 from refimpl.impedance.propagation import Parts
 
 
 def add(
-    results: Results, sampling: Sampling, current: Channel, voltage: Channel, coverage: float
+    results: Results,
+    sampling: Sampling,
+    current: Channel,
+    voltage: Channel,
+    coverage: float,
+    certificate: Certificate,
 ) -> None:
     """The channels are independent, so each one's part is what is left when the other is ideal."""
     of_current = impedance(sampling, current, _ideal(voltage)).covariance
@@ -29,14 +34,14 @@ def add(
         total = Total(estimate, u, "Ω", k, expanded, math.inf)
         correlated = bool(current.correlation or voltage.correlation)
         results.tables.append(budgets.table(f"Budget of {name}", terms, total, correlated))
-        result = statements.plus_minus(estimate - (error.real, error.imag)[row], expanded, "Ω")
+        value, covers = estimate - (error.real, error.imag)[row], statements.covers(k, coverage)
         basis = (
             f"From noise and jitter only: u = {statements.amount(u, 'Ω')}. "
             f"k is that of a normal distribution.{r}"
         )
         if error:
             basis += f" This is the signals' own value; the DFT reads {estimate:.7g} Ω."
-        stated.append(Statement(f"{word} {name}", result, statements.covers(k, coverage), basis))
+        stated.append(certificate.statement(f"{word} {name}", value, expanded, "Ω", covers, basis))
     results.state(stated)
 
 

@@ -1,10 +1,10 @@
 """The ``model`` kind: any measurement model."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.base import written
+from gumcheck.kinds.base import CMC, written
 from gumcheck.kinds.common import latex
 from gumcheck.kinds.common.quantities.named import audited
 from gumcheck.kinds.common.quantities.written import Converted
@@ -22,7 +22,7 @@ from refimpl.model.linearity import constant_outputs
 from refimpl.montecarlo import Settings
 
 _MOST_ADAPTIVE_TRIALS = 20_000_000
-_LISTED_APART = {"outputs", "intermediates", "inputs", "correlations"}
+_LISTED_APART = {"outputs", "intermediates", "inputs", "correlations", "cmc"}
 
 
 class ModelProblem(ModelTable):
@@ -40,13 +40,14 @@ class ModelProblem(ModelTable):
         "shortest interval": r"\w+\.shortest_(low|high)",
         "correlation of results": r"r\.\w+\.\w+",
     }
-    CONVENTIONS = ("dof_rounding", "sampling", "joint_dof", "copula")
+    CONVENTIONS = ("dof_rounding", "sampling", "joint_dof", "copula", "round_u")
 
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, model = Results(), self.model()
+        self._require_one_unit_for_one_cmc(units)
         budget = propagate(model)
         shapes = {name: stated.shape_name() for name, stated in self.inputs.items()}
-        first_order.add(results, model, budget, units, self.digits, shapes)
+        first_order.add(results, model, budget, units, self.certificate_of, shapes)
         constant = constant_outputs(model, budget)
         guarded = () if settings else model.outputs.keys() - constant
         further.add(results, self, model, budget, units, guarded)
@@ -58,6 +59,21 @@ class ModelProblem(ModelTable):
         results.state(stated)
         results.for_document(lambda: observed.test(results, model, budget))
         return results
+
+    def _require_one_unit_for_one_cmc(self, units: Units) -> None:
+        if isinstance(self.cmc, float) and len({units[name] for name in self.outputs}) > 1:
+            example = f"cmc = {{ {next(iter(self.outputs))} = {written(self.cmc)} }}"
+            cause = "one number cannot be the CMC of outputs in different units"
+            raise ProblemError("cmc", cause, f"give it by output: {example}")
+
+    def results_following(self, keys: Collection[str]) -> list[str]:
+        by_rule = "round_u" in keys and self.round_u != "nearest"
+        return [
+            f"{name}.{part}_rounded"
+            for name in self.outputs
+            if by_rule or ("cmc" in keys and self.certificate_of(name).cmc)
+            for part in ("estimate", "U")
+        ]
 
     def equations(self) -> list[Equation]:
         formulas = self.formulas()
@@ -86,8 +102,10 @@ class ModelProblem(ModelTable):
         tables = [DataTable(title="Inputs", columns=columns, rows=rows)]
         pairs = [[f"r({', '.join(c.between)})", written(c.r), ""] for c in self.correlations]
         [options] = self.tables_without(_LISTED_APART, units)
-        if pairs or options.rows:
-            update = {"title": "Correlations and options", "rows": [*pairs, *options.rows]}
+        least = {name: self.certificate_of(name).cmc for name in self.outputs}
+        cmcs = [[f"{CMC}: {y}", written(cmc), units[y]] for y, cmc in least.items() if cmc]
+        if listed := [*pairs, *options.rows, *cmcs]:
+            update = {"title": "Correlations and options", "rows": listed}
             tables.append(options.model_copy(update=update))
         return tables
 

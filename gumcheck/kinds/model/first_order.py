@@ -1,10 +1,12 @@
 """The budget of each output and intermediate quantity, and their covariance."""
 
 import math
+from collections.abc import Callable
 from itertools import combinations
 
 from gumcheck.kinds.common import budgets
 from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units, per, times
 from gumcheck.record.schema import DataTable
@@ -21,14 +23,14 @@ def add(
     model: Model,
     budget: Budget,
     units: Units,
-    digits: int,
+    certificate_of: Callable[[str], Certificate],
     shapes: dict[str, str],
 ) -> None:
     """``shapes`` names each input's distribution."""
     rounding = rounding_bounds(model)
     for name in model.outputs:
         _add_quantity(results, name, budget[name], units[name], rounding[name])
-        _add_expanded(results, model, name, budget[name], units[name], digits)
+        _add_expanded(results, model, name, budget[name], units[name], certificate_of(name))
         _add_terms(results, model, name, budget[name], units)
         results.tables.append(_budget(model, name, budget[name], units, shapes))
     for name in model.intermediates:
@@ -59,7 +61,7 @@ def _add_quantity(
 
 
 def _add_expanded(
-    results: Results, model: Model, name: str, found: Output, unit: str, digits: int
+    results: Results, model: Model, name: str, found: Output, unit: str, certificate: Certificate
 ) -> None:
     used = None if found.dof is None else dof_used(found.dof, model.dof_rounding)
     results.add_dof(f"{name}.dof_used", f"{name}: degrees of freedom used for k", used)
@@ -76,10 +78,10 @@ def _add_expanded(
     add_interval(
         results, f"{name}.first_order", f"{name}: first-order", unit, found.estimate, found.U
     )
-    rounded = found.rounded(digits)
+    rounded = certificate.rounded(found.estimate, found.U)
     for key, value in (
         ("estimate", rounded.estimate),
-        ("u", round_result(found.estimate, found.u, digits).uncertainty),
+        ("u", round_result(found.estimate, found.u, certificate.digits).uncertainty),
         ("U", rounded.uncertainty),
     ):
         results.add(

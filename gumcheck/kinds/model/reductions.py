@@ -57,4 +57,6 @@ def _pruned(data: Data, named: set[str]) -> Data:
         "correlations": [c for c in data.get("correlations", []) if kept.issuperset(c["between"])],
         "joint": [names for names in sets if len(names) > 1],
     }
+    if isinstance(cmc := data.get("cmc"), dict):
+        pruned["cmc"] = {name: least for name, least in cmc.items() if name in data["outputs"]}
     return {key: value for key, value in pruned.items() if value not in ([], {})}

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import TypeAdapter, field_validator, model_validator
 
 from gumcheck.files.errors import nearest
 from gumcheck.files.tables import Table, entry, invalid
-from gumcheck.kinds.base import Number, Problem, below
+from gumcheck.kinds.base import CMC, Cmc, Expanded, Number, below
+from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.model.inputs import Input
 from refimpl.errors import require
 from refimpl.formula.operations import Real, mp
@@ -60,7 +61,7 @@ class Matrix(Table):
                 yield (a, b), mp.sign(r) if abs(abs(r) - 1) < 1e-15 else r
 
 
-class ModelTable(Problem):
+class ModelTable(Expanded):
     outputs: dict[str, str] = entry("Outputs", min_length=1, max_length=50)
     intermediates: dict[str, str] = entry("Intermediate quantities", default={}, max_length=1000)
     inputs: dict[str, Input] = entry("Inputs", min_length=1, max_length=MAX_INPUTS)
@@ -81,11 +82,23 @@ class ModelTable(Problem):
     second_order: bool | None = entry("Second-order terms", default=None)
     differences: bool = entry("Also by finite differences", default=False)
     by_rows: bool = entry("Also row by row", default=False)
+    cmc: Cmc | dict[str, Cmc] | None = entry(CMC, default=None)
+
+    @field_validator("cmc", mode="before")
+    @classmethod
+    def _is_a_number_or_a_table(cls, cmc: Any) -> Any:
+        """Checked as the one that it looks like, or a fault would be reported once for each."""
+        wanted: Any = dict[str, Cmc] if isinstance(cmc, dict) else Cmc | None
+        return TypeAdapter(wanted, config=cls.model_config).validate_python(cmc)
 
     @model_validator(mode="after")
     def _options_fit(self) -> Self:
         if self.k is not None:
             self.forbid_keys("dominant", because="'k' is fixed")
+        for name in self.cmc if isinstance(self.cmc, dict) else ():
+            if name not in self.outputs:
+                remedy = nearest(name, list(self.outputs))
+                raise invalid(f"cmc.{name}", f"there is no output '{name}'", remedy)
         if self.regions and len(self.outputs) < 2:
             raise invalid("regions", "a region needs two outputs", "remove 'regions'")
         for key in ("correlation_matrix", "covariance"):
@@ -97,6 +110,10 @@ class ModelTable(Problem):
             remedy = "give a covariance matrix as 'covariance'"
             raise invalid("correlation_matrix.matrix", "its diagonal is not all 1", remedy)
         return self
+
+    def certificate_of(self, output: str) -> Certificate:
+        cmc = self.cmc.get(output) if isinstance(self.cmc, dict) else self.cmc
+        return self.certificate(cmc, self.digits)
 
     def model(self) -> Model:
         return Model(

@@ -2,9 +2,11 @@
 
 import math
 from decimal import Decimal
+from functools import partial
 
 from gumcheck.files.notation import measure
 from gumcheck.kinds.common import statements
+from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.statements import Quoted, Statement, amount, percent
 from gumcheck.kinds.model.basis import Basis
 from gumcheck.kinds.model.propagated import Propagated
@@ -12,7 +14,7 @@ from gumcheck.kinds.model.schema import ModelTable
 from refimpl.model import Output
 from refimpl.model.budget import dof_used
 from refimpl.model.shapes import student
-from refimpl.rounding import numerical_tolerance, round_result
+from refimpl.rounding import is_below, numerical_tolerance, round_result
 
 _NO_INTERVAL = "The estimate alone: no k and no interval"
 _MOST_DECIMALS = 9  # of a probability in percent
@@ -20,29 +22,34 @@ _SUREST = 0.999  # the highest probability that a count of trials is trusted to 
 
 
 def of(problem: ModelTable, name: str, first: Output, basis: Basis, unit: str) -> Statement:
+    certificate = problem.certificate_of(name)
     if basis.constant:
         value = float(f"{first.estimate:.15g}")
         result = Quoted(f"{measure(value, unit, 15)}, u = 0", value, (value, value))
         why = "The inputs cancel exactly." if first.contributions else "No input is uncertain."
-        return Statement(name, result, "An exact value, with no k and no coverage probability", why)
-    stated = _first_order(problem, name, first, basis.within, unit)
-    if basis.propagated is None:
-        return stated
-    if problem.k is None:
-        return _interval(problem, stated, first, basis.propagated, basis.widening, unit)
-    if not basis.propagated.settles:
-        return stated
-    mean, sd = basis.propagated.mean, basis.propagated.sd
-    return Statement(
-        name,
-        statements.plus_minus(mean, problem.k * sd, unit, problem.digits),
-        _fixed(problem.k, None),
-        f"By Monte Carlo, u = {amount(sd, unit, problem.digits)}. The case fixes k.",
-    )
+        coverage = "An exact value, with no k and no coverage probability"
+        if certificate.cmc:
+            return certificate.statement(name, value, 0.0, unit, coverage, why)
+        return Statement(name, result, coverage, why)
+    found = basis.propagated
+    if found and problem.k is None:
+        computed = Certificate(digits=problem.digits)
+        instead = _first_order(problem, name, first, basis.within, unit, computed)
+        return _interval(problem, instead, first, found, basis.widening, unit)
+    if found and problem.k and found.settles:
+        how = f"By Monte Carlo, u = {amount(found.sd, unit, problem.digits)}. The case fixes k."
+        coverage = _fixed(problem.k, None)
+        return certificate.statement(name, found.mean, problem.k * found.sd, unit, coverage, how)
+    return _first_order(problem, name, first, basis.within, unit, certificate)
 
 
 def _first_order(
-    problem: ModelTable, name: str, found: Output, within: float | None, unit: str
+    problem: ModelTable,
+    name: str,
+    found: Output,
+    within: float | None,
+    unit: str,
+    certificate: Certificate,
 ) -> Statement:
     if not found.u:
         basis = "First order gives u = 0, although inputs are uncertain. See Monte Carlo."
@@ -56,16 +63,16 @@ def _first_order(
         coverage = "k is declined: no expanded uncertainty or coverage probability is stated"
         basis = "To first order. u is the combined standard uncertainty."
         return Statement(name, Quoted(text, estimate), coverage, basis)
-    result = statements.with_unit(found.rounded(problem.digits), unit)
+    stated = partial(certificate.statement, name, found.estimate, found.k * found.u, unit)
     dof = None if found.dof is None else dof_used(found.dof, problem.dof_rounding)
     basis = f"To first order, u = {u}."
     if problem.k is not None:
-        return Statement(name, result, _fixed(problem.k, dof, within), f"{basis} The case fixes k.")
+        return stated(_fixed(problem.k, dof, within), f"{basis} The case fixes k.")
     shape = statements.distribution(dof or math.inf)
     if problem.dominant:
         shape = f"the distribution due to {', '.join(problem.dominant)}"
     coverage = statements.covers(found.k, problem.coverage)
-    return Statement(name, result, coverage, f"{basis} k is that of {shape}.")
+    return stated(coverage, f"{basis} k is that of {shape}.")
 
 
 def _fixed(k: float, dof: float | None, within: float | None = None) -> str:
@@ -92,10 +99,11 @@ def _interval(
     """JCGM 101 5.5: the estimate and the interval's ends stop where u does."""
     digits, ends = problem.digits, (found.low.best, found.high.best)
     spread = min(found.sd if found.settles else math.inf, (ends[1].value - ends[0].value) / 2)
-    low, high = (
-        _rounded(end.value + (widening - 1) * (end.value - first.estimate), spread, digits)
-        for end in ends
-    )
+    lower, upper = (end.value + (widening - 1) * (end.value - first.estimate) for end in ends)
+    certificate, half = problem.certificate_of(instead.quantity), (upper - lower) / 2
+    low, high = certificate.ends(lower, upper, spread)
+    if is_below(half, certificate.cmc):
+        spread = certificate.cmc
     estimate = _rounded(found.mean if found.settles else first.estimate, spread, digits)
     u = f", u = {amount(found.sd, unit, digits)}" if found.settles else ""
     basis = [
@@ -122,7 +130,7 @@ def _interval(
         instead.quantity,
         Quoted(f"[{_text(low)}, {_text(high)}] {unit}".strip(), estimate, (low, high)),
         f"{which} interval, for a coverage probability of {percent(problem.coverage)}; no k",
-        " ".join(basis),
+        " ".join(basis) + certificate.remark(half, unit, of_ends=True),
     )
 
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from typing import Self
 
 import numpy as np
+from pydantic import model_validator
 
 from gumcheck.files.notation import subscript
 from gumcheck.files.tables import Data, entry
-from gumcheck.kinds.base import MAX_POINTS, Number, Problem
+from gumcheck.kinds.base import CMC, MAX_POINTS, Cmc, Expanded, Number, Problem
 from gumcheck.kinds.common import budgets, plots, scatter, statements
 from gumcheck.kinds.common.budgets import Term, Total
 from gumcheck.kinds.common.quantities.audit import Audit
@@ -30,7 +32,7 @@ _EQUATION = Equation(
 )
 
 
-class RegressionProblem(Problem):
+class RegressionProblem(Expanded):
     POINTS = ("x", "y")
     ANALYTIC = {
         "coefficients": r"b\d+\.estimate",
@@ -41,6 +43,13 @@ class RegressionProblem(Problem):
     x: list[list[Number]] = entry("Predictors, a row each", min_length=1, max_length=30)
     y: list[Number] = entry("y", "{y}", max_length=MAX_POINTS)
     intercept: bool = entry("Intercept", default=True)
+    cmc: Cmc | None = entry(CMC, "{y}", default=None)
+
+    @model_validator(mode="after")
+    def _cmc_has_a_result(self) -> Self:
+        if not self.intercept:
+            self.forbid_keys("cmc", because="only an intercept is a value of y")
+        return self
 
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, found = Results(), regression(self.x, self.y, self.intercept)
@@ -73,7 +82,9 @@ class RegressionProblem(Problem):
             term = Term("Scatter of y about the fit", "normal", sd, units["y"], c, u, dof)
             total = Total(b, u, unit, k, k * u, dof)
             results.tables.append(budgets.table(f"Budget of {label}", [term], total))
-            stated.append(statements.by_student(label, b, u, unit, k, dof, self.coverage))
+            words = statements.covers(k, self.coverage), statements.by_student(u, unit, dof)
+            certificate = self.certificate(None if j else self.cmc)
+            stated.append(certificate.statement(label, b, k * u, unit, *words))
         results.state(stated)
         results.figures.append(self._residuals(found, units["y"]))
         self._test_assumptions(results, sd)

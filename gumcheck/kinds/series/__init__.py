@@ -3,7 +3,7 @@
 import math
 
 from gumcheck.files.tables import entry
-from gumcheck.kinds.base import MAX_POINTS, Number, Problem
+from gumcheck.kinds.base import CMC, MAX_POINTS, Cmc, Expanded, Number
 from gumcheck.kinds.common import budgets, plots, scatter, statements
 from gumcheck.kinds.common.budgets import Term, Total
 from gumcheck.kinds.common.results import Results
@@ -23,7 +23,7 @@ _EQUATION = Equation(
 )
 
 
-class SeriesProblem(Problem):
+class SeriesProblem(Expanded):
     POINTS = ("data",)
     ANALYTIC = {
         "mean and standard deviation": r"mean|sd|u|dof",
@@ -31,6 +31,7 @@ class SeriesProblem(Problem):
     }
 
     data: list[Number] = entry("Observations", "{data}", max_length=MAX_POINTS)
+    cmc: Cmc | None = entry(CMC, "{data}", default=None)
 
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, found, unit = Results(), statistics(self.data), units["data"]
@@ -62,7 +63,8 @@ class SeriesProblem(Problem):
         )
         total = Total(mean, u, unit, k, k * u, dof)
         results.tables.append(budgets.table("Budget of the mean", [term], total))
-        results.state([statements.by_student("Mean", mean, u, unit, k, dof, self.coverage)])
+        words = statements.covers(k, self.coverage), statements.by_student(u, unit, dof)
+        results.state([self.certificate(self.cmc).statement("Mean", mean, k * u, unit, *words)])
         deviations = [value - mean for value in self.data]
         results.figures.append(plots.about_mean("Observation", "Number", deviations, k * u, unit))
 

@@ -41,7 +41,8 @@ class WindowProblem(WindowTable):
 
     def solve(self, units: Units, settings: Settings | None) -> Results:
         results, window = Results(), self.window()
-        output.add(results, window, self.indication, units["signal"], settings)
+        certificate = self.certificate(self.cmc)
+        output.add(results, window, self.indication, units["signal"], settings, certificate)
         if self.levels:
             levels.add(results, window, self.levels, self.at, units["signal"], settings)
         return results

@@ -3,6 +3,7 @@
 import sys
 
 from gumcheck.kinds.common import plots
+from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.results import Expectation, Results
 from gumcheck.kinds.window import stated
 from gumcheck.kinds.window.ends import EXACT_CONVOLUTION, ends, is_randomised
@@ -28,14 +29,19 @@ _LIMITS = {
 
 
 def add(
-    results: Results, window: Window, indication: float | None, unit: str, settings: Settings | None
+    results: Results,
+    window: Window,
+    indication: float | None,
+    unit: str,
+    settings: Settings | None,
+    certificate: Certificate,
 ) -> None:
     found = budget(window)
     centre = found.estimate if indication is None else indication
     _add_analytic(results, found, centre, unit)
     _test_assumptions(results, window, found)
     results.tables.append(stated.budget_table(window, found, centre, unit))
-    results.for_document(lambda: stated.add(results, window, found, indication, unit))
+    results.for_document(lambda: stated.add(results, window, found, indication, unit, certificate))
     if settings:
         simulation = simulate(window, settings)
         _add_simulated(results, window, found, simulation, centre, settings.trials)

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from gumcheck.files.tables import Table, entry
-from gumcheck.kinds.base import Number, Problem, below
+from gumcheck.kinds.base import CMC, Cmc, Expanded, Number, below
 from refimpl import window
 from refimpl.window.problem import Signal
 
@@ -47,7 +47,7 @@ class SignalTable(Table):
         return window.UniformLevel(values[0], values[-1])
 
 
-class WindowTable(Problem):
+class WindowTable(Expanded):
     coefficients: list[Number] = entry("Coefficients a", min_length=1, max_length=_MAX_COEFFICIENTS)
     samples: list[Number] | None = entry("True samples", "{signal}", default=None)
     signal: SignalTable | None = entry("Signal", default=None)
@@ -55,6 +55,7 @@ class WindowTable(Problem):
     indication: Number | None = entry("Output of one window", "{signal}", default=None)
     levels: list[Number] = entry("Output levels", "{signal}", default=[], max_length=_MAX_LEVELS)
     at: list[Number] = entry("Interpolated at", "{signal}", default=[], max_length=_MAX_LEVELS)
+    cmc: Cmc | None = entry(CMC, "{signal}", default=None)
 
     @model_validator(mode="after")
     def _has_one_signal(self) -> Self:

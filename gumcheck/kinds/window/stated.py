@@ -5,11 +5,12 @@ from decimal import Decimal
 
 from gumcheck.kinds.common import budgets, statements
 from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.statements import Statement
 from gumcheck.kinds.window.ends import lattice_of
 from gumcheck.record.schema import DataTable
-from refimpl.rounding import Rounded, round_result
+from refimpl.rounding import Rounded
 from refimpl.window import Budget, Window
 from refimpl.window.lattice import Lattice
 
@@ -31,7 +32,12 @@ def budget_table(window: Window, found: Budget, centre: float, unit: str) -> Dat
 
 
 def add(
-    results: Results, window: Window, found: Budget, indication: float | None, unit: str
+    results: Results,
+    window: Window,
+    found: Budget,
+    indication: float | None,
+    unit: str,
+    certificate: Certificate,
 ) -> None:
     centre = found.estimate if indication is None else indication
     basis = f"u = {statements.amount(found.u, unit)}. The interval is by exact convolution."
@@ -40,7 +46,7 @@ def add(
     name = "Mean output" if window.signal_varies and indication is None else "Output"
     if name == "Mean output":
         basis += " The uncertainty is that of one output."
-    rounded, k, how = round_result(centre, found.U_exact), _factor(found), ""
+    rounded, k, how = certificate.rounded(centre, found.U_exact), _factor(found), ""
     if (lattice := lattice_of(window, found)) and (
         wider := _holding(lattice, rounded, centre, window.coverage)
     ) != rounded:
@@ -48,6 +54,7 @@ def add(
             "The output takes few values, so the interval is widened until it holds enough of them."
         )
         rounded, k, basis = wider, float(wider.uncertainty) / found.u, f"{basis} {how}"
+    basis += certificate.remark(float(rounded.uncertainty) if how else found.U_exact, unit)
     results.assume("The output's error is spread smoothly", allowed_for=how)
     coverage = statements.covers(k, window.coverage)
     results.state([Statement(name, statements.with_unit(rounded, unit), coverage, basis)])
