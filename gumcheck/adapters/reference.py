@@ -1,6 +1,7 @@
 """refimpl as a tool under test. It computes from the request's problem alone."""
 
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import Any
 
 from pydantic import ValidationError
@@ -18,6 +19,7 @@ class Reference:
     version = __version__
     kinds: tuple[str, ...] = tuple(KINDS)
     methods = ("analytic", "monte-carlo")
+    conventions: Mapping[str, Any] = MappingProxyType({"round_u": "nearest", "cmc": True})
 
     def solve(self, request: Mapping[str, Any]) -> Mapping[str, float | Unsupported]:
         if request["kind"] not in KINDS:

@@ -65,6 +65,8 @@ def _named_unit(case: Case, path: Path) -> str:
     units = case.units
     if path[0] == "inputs" and path[-1] in _IN_THE_INPUTS_UNIT:
         return units[str(path[1])]
+    if path[0] == "cmc" and (outputs := case.text.data["problem"].get("outputs")):
+        return units[str(path[1]) if path[1:] else next(iter(outputs))]
     if path[0] == "readings" and path[-1] == "value":
         return units[str(path[1]) if path[1] in units.by_role else "reading"]
     if path[0] == "devices" and path[-1] in _IN_THE_READINGS_UNIT:

@@ -38,6 +38,7 @@ CONTRADICTED = {
     "sampling": {"as-stated": [], "student-t": [], "normal": ["mc-student", "multi-mc-student"]},
     "joint_dof": {"n-N": [], "n-1": ["multi-mc-student"]},
     "copula": {"matched": [], "plain": []},
+    "round_u": {"nearest": [], "up": [], "up-over-5-percent": []},
 }
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gumcheck.files.messages import validated
@@ -38,6 +38,7 @@ class Question:
     request: Request
     asked: list[Result]
     followed: dict[str, Any]  # the problem with the tool's conventions put in
+    withheld: Mapping[str, str] = field(default_factory=dict)  # why each is not put to the tool
 
     def only(self, quantity: str) -> "Question":
         asked = [result for result in self.asked if result.name == quantity]
@@ -97,6 +98,7 @@ def _asked(run: Evaluated, method: Method, names: Collection[str] | None) -> lis
     """The kind's own list of results, and any other that the case has a check on."""
     problem, checks = run.case.problem, run.case.file.checks
     checked = {c.quantity for c in checks if c.is_of_simulation == (method == "monte-carlo")}
+    checked.update(problem.results_following(run.case.text.data["problem"]))
     results = run.results.by_name.values()
     wanted = (r for r in results if problem.feature_of(r.name, method) or r.name in checked)
     if names is not None:

@@ -8,6 +8,7 @@ from gumcheck.files.errors import nearest
 from gumcheck.files.watcher import Advance
 from gumcheck.grading.answers.grader import Exchange
 from gumcheck.grading.answers.questions import Plan, pose
+from gumcheck.grading.answers.withholding import as_declared
 from gumcheck.kinds import all_conventions
 from gumcheck.loading.cases import Case
 from gumcheck.loading.fresh import with_fresh
@@ -67,7 +68,7 @@ class ProcessTool:
                 if method == "analytic":
                     yield Exchange(pose(case, data, method, conventions, plan), started, stderr)
             elif kind in started.kinds and method in started.methods:
-                question = pose(case, data, method, conventions, plan)
+                question = as_declared(pose(case, data, method, conventions, plan), conventions)
                 if question.request.quantities:
                     yield Exchange(question, self.ask(question.request), self.stderr)
             elif method == "analytic":
@@ -84,6 +85,8 @@ class ProcessTool:
             return schema.Tool(name="A tool that did not start", version="", invoked=self.label)
         known = {key: choices[0] for key, choices in all_conventions().items()}
         declared = {key: str(value) for key, value in greeting.conventions.items()}
+        if greeting.conventions.get("cmc") is True:  # no choice: the tool takes that key
+            known["cmc"] = declared["cmc"] = "followed"
         return schema.Tool(
             name=greeting.name,
             version=greeting.version,

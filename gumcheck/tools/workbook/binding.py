@@ -23,7 +23,9 @@ from gumcheck.tools.workbook.book import Address, Area, Book, cells_of
 from gumcheck.tools.workbook.cell_map import CellMap, InputCell, ResultCell
 from refimpl import ProblemError
 
-_DIFFERENCE = re.compile(r"(.*\.)?([uU](_\w+)?|\w*half_width|scale|noise|sd\w*|contribution\..*)")
+_DIFFERENCE = re.compile(
+    r"(.*\.)?([uU](_\w+)?|\w*half_width|scale|noise|cmc(\..*)?|sd\w*|contribution\..*)"
+)
 _CELSIUS = re.compile("°C|℃")
 
 
