@@ -47,7 +47,7 @@ def _of_invalid(answer: Answer | Mishap) -> tuple[Status, str]:
 def _check(
     question: Question, result: Result, answer: Answer | Mishap, digits: int | None, z: float
 ) -> Check:
-    if why := question.withheld.get(result.name):
+    if why := question.left_out.get(result.name):
         answer = Answer(id="", unsupported=why)
     method, value = question.request.method, result.as_value()
     reference = (result.analytic if method == "analytic" else result.reference) or 0.0

@@ -38,7 +38,7 @@ class Question:
     request: Request
     asked: list[Result]
     followed: dict[str, Any]  # the problem with the tool's conventions put in
-    withheld: Mapping[str, str] = field(default_factory=dict)  # why each is not put to the tool
+    left_out: Mapping[str, str] = field(default_factory=dict)  # why each is not put to the tool
 
     def only(self, quantity: str) -> "Question":
         asked = [result for result in self.asked if result.name == quantity]
