@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import gumcheck
 from gumcheck.adapters import evaluate_tree
 from gumcheck.kinds.common.quantities.unit import UnknownUnitError, unit_of
+from gumcheck.loading.python import case_of_python
 
 
 def model(formula, unit=None, labels=None, **inputs):
@@ -579,7 +580,8 @@ def test_a_column_with_its_unit(content, more, others, mean, warns, tmp_path, mo
 
 
 def test_a_run_with_units_is_filed_and_rerun(cli, case_file):
-    problem = """outputs.y = "a + b"\ninputs.a = { distribution = "normal", value = "1 m", u = "3 mm" }
+    problem = """outputs.y = "a + b"
+        inputs.a = { distribution = "normal", value = "1 m", u = "3 mm" }
         inputs.b = { distribution = "normal", value = "5 mm", u = 4 }"""
     path = case_file("model", problem, 'units = { y = "mm" }')
     for words in (["evaluate"], ["qualify", "--adapter", "reference", "--fresh", 1]):
@@ -627,3 +629,11 @@ def test_the_same_budget_in_other_units_gives_the_same_result(data):
         assert values[name].analytic * SIZES["torque"][unit] == pytest.approx(
             bare[name].analytic, rel=1e-9
         )
+
+
+@pytest.mark.parametrize("cmc", ["20 mm", 20, {"y": "0.02 m"}])
+def test_a_least_uncertainty_is_converted_for_the_statement_and_for_a_tool(cmc):
+    case = model("a + b", "mm", a=("1 m", "1 mm"), b="5 mm")
+    case["problem"]["cmc"] = cmc
+    assert solved(case)[0].statements[0].high == 1025
+    assert case_of_python(case, "own").for_tools.problem.cmc == {"y": 0.02}

@@ -218,6 +218,8 @@ def _least_uncertainties(found: Converted, labels: Mapping[str, str]) -> None:
         or not (found.has_units or not is_number(least))
     ):
         return
+    if is_number(least) and len({labels.get(name) for name in outputs}) > 1:
+        return  # validation refuses one number for several units
     found.problem["cmc"] = table = (
         dict(least) if isinstance(least, dict) else dict.fromkeys(outputs, least)
     )

@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from gumcheck.files.notation import subscript
 from gumcheck.files.tables import Data, entry
-from gumcheck.kinds.base import CMC, MAX_POINTS, Cmc, Expanded, Number, Problem
+from gumcheck.kinds.base import CMC, MAX_POINTS, Cmc, Expanded, Number
 from gumcheck.kinds.common import budgets, plots, scatter, statements
 from gumcheck.kinds.common.budgets import Term, Total
 from gumcheck.kinds.common.quantities.audit import Audit
