@@ -1,7 +1,10 @@
 """Every operator and function that a formula may use, each with its partial derivatives."""
 
+import operator
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import mpmath
@@ -12,6 +15,8 @@ mp.dps = 60
 
 Real = Any  # an mpmath number, which the library does not annotate
 MAX_DECADES = 5000  # of an intermediate value; far beyond double precision, and still quick
+CANCELLED = mp.mpf("1e-50")  # of the terms' size: what is left of an exact cancellation
+DOUBLE_TIE = 4 * sys.float_info.epsilon  # the same in double precision
 
 
 @dataclass(frozen=True)
@@ -19,11 +24,12 @@ class Operation:
     """One operation in high precision and on arrays, and its derivative by each argument.
 
     The derivatives are themselves formulas, in the arguments ``a`` and ``b`` and the result ``y``.
+    A comparison has none, nor has a switch, whose slope is that of the argument that it takes.
     """
 
     precise: Callable[..., Real]
     on_arrays: Callable[..., Any]
-    partials: tuple[str, ...]
+    partials: tuple[str, ...] = ()
 
 
 def _exp(a: Real) -> Real:
@@ -53,6 +59,25 @@ def _round(a: Real, step: Real) -> Real:
 
 def _round_arrays(a: Any, step: Any) -> Any:
     return np.sign(a) * np.floor(np.abs(a / step) + 0.5) * np.abs(step)
+
+
+def tied(a: Real, b: Real) -> bool:
+    """Whether they are equal but for rounding, as 0.1 + 0.2 and 0.3 are."""
+    return bool(abs(a - b) <= CANCELLED * (abs(a) + abs(b)))
+
+
+def _comparison(holds: Callable[[Any, Any], Any]) -> Operation:
+    """1 where it holds and 0 where not; on arrays, NaN where a side is undefined."""
+
+    def on_arrays(a: Any, b: Any) -> Any:
+        found = np.where(np.isclose(a, b, rtol=DOUBLE_TIE, atol=0), holds(0, 0), holds(a, b))
+        return np.where(np.isnan(a) | np.isnan(b), np.nan, found)
+
+    return Operation(lambda a, b: mp.mpf(holds(0, 0) if tied(a, b) else holds(a, b)), on_arrays)
+
+
+def _if_arrays(condition: Any, then: Any, otherwise: Any) -> Any:
+    return np.where(np.isnan(condition), np.nan, np.where(condition, then, otherwise))
 
 
 OPERATORS = {
@@ -86,4 +111,18 @@ FUNCTIONS = {
     "round": Operation(_round, _round_arrays, (_UNDEFINED, _UNDEFINED)),
 }
 
-OPERATIONS = OPERATORS | FUNCTIONS
+COMPARISONS = {
+    "<": _comparison(operator.lt),
+    "<=": _comparison(operator.le),
+    ">": _comparison(operator.gt),
+    ">=": _comparison(operator.ge),
+}
+
+# A switch gives one of its arguments.
+SWITCHES = {
+    "min": Operation(min, lambda *values: reduce(np.minimum, values)),
+    "max": Operation(max, lambda *values: reduce(np.maximum, values)),
+    "if": Operation(lambda condition, a, b: a if condition else b, _if_arrays),
+}
+
+OPERATIONS = OPERATORS | FUNCTIONS | COMPARISONS | SWITCHES

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NoReturn
 
 from refimpl.errors import ProblemError, require
-from refimpl.formula.operations import FUNCTIONS
+from refimpl.formula.operations import COMPARISONS, FUNCTIONS, SWITCHES
 
 MAX_LENGTH = 50_000
 MAX_NESTING = 100
@@ -20,9 +20,10 @@ _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?)"
     rf"|(?P<name>{NAME}(?:\.\w+)*)"
-    r"|(?P<symbol>\*\*|\S)"
+    r"|(?P<symbol>\*\*|[<>]=|\S)"
 )
-_SPELLINGS = {"**": "^", "−": "-", "×": "*", "·": "*"}
+_SPELLINGS = {"**": "^", "−": "-", "×": "*", "·": "*", "≤": "<=", "≥": ">="}
+_CONDITION = "write if(a < b, x, y), with one of < <= > >=; for two conditions, nest two of them"
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,11 @@ class Formula:
     def names(self) -> tuple[str, ...]:
         """The variables that it uses, in order of first appearance."""
         return tuple(dict.fromkeys(s.text for s in self.steps if s.operation == "name"))
+
+    @cached_property
+    def switches(self) -> tuple[int, ...]:
+        """The steps that are a ``min``, a ``max`` or an ``if``."""
+        return tuple(i for i, step in enumerate(self.steps) if step.operation in SWITCHES)
 
 
 def parse(text: str, declared: Collection[str] | None, place: str = "formula") -> Formula:
@@ -153,18 +159,28 @@ class _Parser:
         return self._fail(token, f"undeclared name '{token.text}'", remedy)
 
     def _call(self, token: _Token) -> int:
-        if token.text not in FUNCTIONS:
-            remedy = f"write * for a product; the functions are {', '.join(FUNCTIONS)}"
+        if token.text not in FUNCTIONS | SWITCHES:
+            remedy = f"write * for a product; the functions are {', '.join(FUNCTIONS | SWITCHES)}"
             self._fail(token, f"unknown function '{token.text}'", remedy)
-        arguments = [self._sum()]
+        arguments = [self._condition() if token.text == "if" else self._sum()]
         while self._accept(","):
             arguments.append(self._sum())
         self._close()
-        wanted = len(FUNCTIONS[token.text].partials)
-        if len(arguments) != wanted:
+        if token.text in ("min", "max"):
+            wanted, fits = "2 or more", len(arguments) > 1
+        else:
+            count = 3 if token.text == "if" else len(FUNCTIONS[token.text].partials)
+            wanted, fits = str(count), len(arguments) == count
+        if not fits:
             cause = f"{token.text} with {len(arguments)} argument(s)"
             self._fail(token, cause, f"give it {wanted}; the decimal sign is a point")
         return self._emit(token.text, *arguments)
+
+    def _condition(self) -> int:
+        left = self._sum()
+        if self._next.text not in COMPARISONS:
+            self._unexpected(_CONDITION)
+        return self._emit(self._take().text, left, self._sum())
 
     def _emit(self, operation: str, *arguments: int, text: str = "") -> int:
         self._steps.append(Step(operation, text, arguments))
@@ -183,7 +199,8 @@ class _Parser:
 
     def _unexpected(self, remedy: str) -> NoReturn:
         found = "end" if self._next.kind == "end" else repr(self._next.text)
-        self._fail(self._next, f"unexpected {found}", remedy)
+        compares = self._next.text in (*COMPARISONS, "=")
+        self._fail(self._next, f"unexpected {found}", _CONDITION if compares else remedy)
 
     def _fail(self, token: _Token, cause: str, remedy: str) -> NoReturn:
         raise ProblemError(self._place, f"{cause} at character {token.position}", remedy)

@@ -1,16 +1,29 @@
 """A formula's value and exact derivatives, to 60 digits."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 
 from refimpl.errors import ProblemError
 from refimpl.exact import exact
-from refimpl.formula.operations import MAX_DECADES, OPERATIONS, Real, mp
+from refimpl.formula.operations import (
+    CANCELLED,
+    COMPARISONS,
+    MAX_DECADES,
+    OPERATIONS,
+    SWITCHES,
+    Real,
+    mp,
+    tied,
+)
 from refimpl.formula.parser import Formula, Step, parse
 
 _LARGEST = mp.mpf(10) ** MAX_DECADES
-CANCELLED = mp.mpf("1e-50")  # of the terms' size: what is left of an exact cancellation
+_RESTATE = "first-order propagation needs a derivative at the estimates; restate the formula"
+
+
+class SwitchError(ProblemError):
+    """A ``min``, ``max`` or ``if`` changes over at the very point where a derivative is wanted."""
 
 
 def precise(value: float | Fraction | Real) -> Real:
@@ -36,11 +49,44 @@ def gradient(
 ) -> dict[str, Real]:
     """∂f/∂x for the names ``by``, or for all."""
     names = formula.names if by is None else [name for name in formula.names if name in by]
-    terms: dict[str, list[Real]] = {name: [] for name in names}
-    for step, _, adjoint in _backwards(formula, values, terms):
+    return dict.fromkeys(names, mp.zero) | slopes(formula, values, set(names))
+
+
+def slopes(
+    formula: Formula,
+    values: Mapping[str, float | Real],
+    by: Collection[str],
+    jumping: Collection[str] = (),
+) -> dict[str, Real]:
+    """∂f/∂x for those of the names ``by`` that stand in a branch that is taken.
+
+    The names in ``jumping`` are not continuous here, so no switch can be decided by them.
+    """
+    terms: dict[str, list[Real]] = {name: [] for name in formula.names}
+    for step, _, adjoint in _backwards(formula, values, by, jumping):
         if step.operation == "name":
             terms[step.text].append(adjoint)
-    return {name: net(parts) for name, parts in terms.items()}
+    return {name: net(parts) for name, parts in terms.items() if parts}
+
+
+def jumps(
+    formula: Formula,
+    values: Mapping[str, float | Real],
+    by: Collection[str],
+    jumping: Collection[str] = (),
+) -> bool:
+    """Whether the least change in the names ``by`` may make the value jump."""
+    return _jumps(formula, step_values(formula, values), varying_steps(formula, by), jumping)[-1]
+
+
+def choices(formula: Formula, values: Mapping[str, float | Real]) -> dict[int, int]:
+    """For each switch that has a value, by its step, the position of the argument that it takes."""
+    results = step_values(formula, values) if formula.switches else []
+    return {
+        i: formula.steps[i].arguments.index(_taken(formula.steps[i], results, results[i])[0])
+        for i in formula.switches
+        if results[i] is not None
+    }
 
 
 def net(terms: Iterable[Real]) -> Real:
@@ -55,7 +101,7 @@ def angles(formula: Formula, values: Mapping[str, float | Real]) -> dict[int, fl
     """The value of each atan2, by its step. Near these values it is continued across ±π."""
     steps = [i for i, step in enumerate(formula.steps) if step.operation == "atan2"]
     results = step_values(formula, values) if steps else []
-    return {i: float(results[i]) for i in steps}
+    return {i: float(results[i]) for i in steps if results[i] is not None}
 
 
 def rounding_reach(
@@ -66,16 +112,23 @@ def rounding_reach(
 
 
 def _backwards(
-    formula: Formula, values: Mapping[str, float | Real], by: Collection[str]
+    formula: Formula,
+    values: Mapping[str, float | Real],
+    by: Collection[str],
+    jumping: Collection[str] = (),
 ) -> Iterator[tuple[Step, Real, Real]]:
     """Each varying step s with its value and ∂f/∂s, by the chain rule from the last step back."""
     results, varying = step_values(formula, values), varying_steps(formula, by)
+    unsteady = _jumps(formula, results, varying, jumping) if formula.switches else []
     adjoints = {len(results) - 1: mp.one}
     for index in reversed(range(len(results))):
-        if not varying[index]:
+        if not varying[index] or index not in adjoints:
             continue
         step, adjoint = formula.steps[index], adjoints.pop(index)
         yield step, results[index], adjoint
+        if step.operation in SWITCHES:
+            adjoints[_followed(formula, index, results, varying, unsteady)] = adjoint
+            continue
         local = dict(zip("ab", (results[i] for i in step.arguments), strict=False))
         for position, argument in enumerate(step.arguments):
             if varying[argument]:
@@ -83,21 +136,83 @@ def _backwards(
                 adjoints[argument] = adjoint * partial
 
 
+def _taken(step: Step, results: Sequence[Real], result: Real) -> list[int]:
+    """The steps whose value a switch gives: several, where a ``min`` or ``max`` is tied."""
+    if step.operation == "if":
+        return [step.arguments[1 if results[step.arguments[0]] else 2]]
+    return [i for i in step.arguments if tied(results[i], result)]
+
+
+def _followed(
+    formula: Formula, index: int, results: list[Real], varying: list[bool], unsteady: list[bool]
+) -> int:
+    """The one step that a switch gives all around the point."""
+    step = formula.steps[index]
+    taken = _taken(step, results, results[index])
+    if step.operation == "if":
+        changes, condition = unsteady[step.arguments[0]], formula.steps[step.arguments[0]]
+        shown = f"if({_shown(condition, [results[i] for i in condition.arguments])}, …)"
+    else:
+        changes = unsteady[index] or (len(taken) > 1 and any(varying[i] for i in taken))
+        shown = _shown(step, [results[i] for i in step.arguments])
+    if changes:
+        cause = f"{shown} is at a kink or a jump, where there is no derivative"
+        raise SwitchError(formula.place, cause, _RESTATE)
+    return taken[0]
+
+
+def _jumps(
+    formula: Formula, results: list[Real], varying: list[bool], jumping: Collection[str]
+) -> list[bool]:
+    """For every step. A kink is no jump: ``abs(x) < 1`` holds all around x = 0."""
+    found: list[bool] = []
+    for index, step in enumerate(formula.steps):
+        used, own = step.arguments, step.operation == "name" and step.text in jumping
+        if results[index] is None or not varying[index]:
+            used, own = (), False
+        elif step.operation == "if":
+            used = (used[0], *_taken(step, results, results[index]))
+        elif step.operation in COMPARISONS:
+            own = tied(*(results[i] for i in used))
+        elif step.operation == "round":
+            a, size = (results[i] for i in used)
+            own = tied(2 * abs(a - results[index]), abs(size))
+        elif step.operation == "atan2":
+            own = not any(results[i] for i in used)
+        found.append(own or any(found[i] for i in used))
+    return found
+
+
 def step_values(
     formula: Formula, values: Mapping[str, float | Real], near: Mapping[int, float] | None = None
 ) -> list[Real]:
-    """The value of every step."""
+    """The value of every step; None for one that is undefined, in a branch that is not taken."""
     results: list[Real] = []
     for index, step in enumerate(formula.steps):
         if step.arguments:
-            results.append(_apply(formula, step, [results[i] for i in step.arguments]))
-            if near and index in near:
+            results.append(_attempt(formula, step, [results[i] for i in step.arguments]))
+            if near and index in near and not isinstance(results[-1], ProblemError):
                 results[-1] -= 2 * mp.pi * mp.nint((results[-1] - near[index]) / (2 * mp.pi))
         elif step.operation == "name":
             results.append(precise(values[step.text]))
         else:
             results.append(+mp.pi if step.operation == "pi" else mp.mpf(step.text))
-    return results
+    if isinstance(results[-1], ProblemError):
+        raise results[-1]
+    return [None if isinstance(result, ProblemError) else result for result in results]
+
+
+def _attempt(formula: Formula, step: Step, arguments: list[Real]) -> Real | ProblemError:
+    """A refusal is passed on like a value, since an ``if`` may yet leave it aside."""
+    if step.operation == "if" and not isinstance(arguments[0], ProblemError):
+        return OPERATIONS["if"].precise(*arguments)
+    for argument in arguments:
+        if isinstance(argument, ProblemError):
+            return argument
+    try:
+        return _apply(formula, step, arguments)
+    except ProblemError as error:
+        return error
 
 
 def varying_steps(formula: Formula, by: Collection[str]) -> list[bool]:
@@ -122,8 +237,7 @@ def _partial(formula: Formula, step: Step, position: int, local: dict[str, Real]
         return evaluate(partial_formula(step.operation, position), local)
     except ProblemError:
         shown = _shown(step, [local[name] for name in "ab" if name in local])
-        remedy = "first-order propagation needs a derivative at the estimates; restate the formula"
-        raise ProblemError(formula.place, f"{shown} has no derivative", remedy) from None
+        raise ProblemError(formula.place, f"{shown} has no derivative", _RESTATE) from None
 
 
 def _apply(formula: Formula, step: Step, arguments: list[Real]) -> Real:

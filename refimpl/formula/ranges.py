@@ -1,14 +1,17 @@
 """Ranges that hold a formula's value and its derivatives, by interval arithmetic.
 
 A range holds every value that its operation can take, up to double-precision rounding. Where an
-operation may be undefined or may jump, it is the whole line.
+operation may be undefined it is the whole line, and so is its derivative where it may jump.
+In a branch of an ``if``, a range holds the values at the points where that branch is taken.
 """
 
 import math
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from refimpl.formula.parser import Formula
+from refimpl.formula.guards import Bound, bounds_in_branches
+from refimpl.formula.operations import COMPARISONS, DOUBLE_TIE, SWITCHES
+from refimpl.formula.parser import Formula, Step
 from refimpl.formula.precise import partial_formula
 
 
@@ -36,6 +39,7 @@ class Range(NamedTuple):
 
 
 WHOLE = Range(-math.inf, math.inf)
+_NEVER, _ALWAYS, _SOMETIMES = Range(0.0, 0.0), Range(1.0, 1.0), Range(0.0, 1.0)
 
 
 def ranges(
@@ -43,14 +47,19 @@ def ranges(
 ) -> list[Range]:
     """Of every step. Those in ``angles`` lie within half a turn of them, as on arrays."""
     found: list[Range] = []
+    guarded = bounds_in_branches(formula) if formula.switches else {}
     for index, step in enumerate(formula.steps):
         arguments = [found[i] for i in step.arguments]
         if step.operation == "name":
             found.append(values[step.text])
         elif not arguments:
             found.append(Range.of(math.pi if step.operation == "pi" else float(step.text)))
+        elif step.operation == "if":
+            found.append(_either(*arguments))
         elif WHOLE in arguments:
             found.append(WHOLE)
+        elif step.operation in COMPARISONS:
+            found.append(_compared(formula, step, found))
         elif step.operation == "atan2":
             found.append(_angle(arguments[0], arguments[1], (angles or {}).get(index, 0.0)))
         else:
@@ -58,6 +67,8 @@ def ranges(
                 found.append(_OPERATIONS[step.operation](*arguments))
             except (ArithmeticError, ValueError):
                 found.append(WHOLE)
+        for bound in guarded.get(index, ()):
+            found[index] = _narrowed(found[index], bound, found)
     return found
 
 
@@ -66,17 +77,84 @@ def derivative_ranges(formula: Formula, steps: list[Range]) -> dict[str, Range]:
     found = dict.fromkeys(formula.names, Range(0.0, 0.0))
     adjoints = {len(steps) - 1: Range(1.0, 1.0)}
     for index, step in reversed(list(enumerate(formula.steps))):
+        if index not in adjoints:  # in a branch that is never taken
+            continue
         if step.operation == "name":
             found[step.text] = found[step.text].plus(adjoints[index])
+        if step.operation in SWITCHES:
+            shares = _shares(step, steps, steps[index]).items()
+            adjoints |= {i: adjoints[index].times(share) for i, share in shares if share != _NEVER}
+            continue
         local = dict(zip("ab", (steps[i] for i in step.arguments), strict=False), y=steps[index])
         for position, argument in enumerate(step.arguments):
             adjoints[argument] = adjoints[index].times(_partial(step.operation, position, local))
     return found
 
 
+def _shares(switch: Step, steps: list[Range], y: Range) -> dict[int, Range]:
+    """A switch's slope by each argument: 1 where it is taken, and any at all across a jump."""
+    if y == WHOLE:
+        return dict.fromkeys(switch.arguments, WHOLE)
+    if switch.operation == "if":
+        condition, then, otherwise = switch.arguments
+        holds = steps[condition]
+        jump = WHOLE if holds == _SOMETIMES else _NEVER
+        return {condition: jump, then: holds, otherwise: Range(1 - holds.high, 1 - holds.low)}
+    taken = [i for i in switch.arguments if steps[i].low <= y.high and steps[i].high >= y.low]
+    return dict.fromkeys(taken, _SOMETIMES if len(taken) > 1 else _ALWAYS)
+
+
+def _compared(formula: Formula, step: Step, steps: list[Range]) -> Range:
+    """A jump would magnify rounding, so sides that come that near each other decide nothing."""
+    a, b = (steps[i] for i in step.arguments)
+    margin = DOUBLE_TIE * sum(_uncancelled(formula, i, steps) for i in step.arguments)
+    apart = a.high + margin < b.low or b.high + margin < a.low
+    if apart or (a.low == a.high and b.low == b.high):
+        return Range.of(float(COMPARISONS[step.operation].on_arrays(a.low, b.low)))
+    return _SOMETIMES
+
+
+def _uncancelled(formula: Formula, last: int, steps: list[Range]) -> float:
+    """The size that a step would have if no terms cancelled, which its rounding goes by."""
+    first, sizes = last, dict[int, float]()
+    while formula.steps[first].arguments:
+        first = formula.steps[first].arguments[0]
+    for index in range(first, last + 1):
+        step = formula.steps[index]
+        parts, sizes[index] = [sizes[i] for i in step.arguments], steps[index].size
+        if step.operation in ("+", "-", "negate", "abs", "min", "max"):
+            sizes[index] = sum(parts)
+        elif step.operation == "*":
+            sizes[index] = math.prod(parts)
+        elif step.operation == "/" and steps[index] != WHOLE:
+            divisor = _magnitude(steps[step.arguments[1]]).low
+            sizes[index] = (parts[0] / divisor) * (parts[1] / divisor)
+    return sizes[last]
+
+
+def _either(holds: Range, then: Range, otherwise: Range) -> Range:
+    if holds == _SOMETIMES:
+        return Range.of(*then, *otherwise)
+    return {_ALWAYS: then, _NEVER: otherwise}.get(holds, WHOLE)
+
+
+def _narrowed(own: Range, bound: Bound, steps: list[Range]) -> Range:
+    """Only a condition that holds in a part of the box tells anything new."""
+    if own == WHOLE or steps[bound.condition] != _SOMETIMES:
+        return own
+    by = Range.of(0.0) if bound.step is None else steps[bound.step].times(Range.of(bound.sign))
+    if bound.is_upper:
+        return Range(min(own.low, by.high), min(own.high, by.high))
+    return Range(max(own.low, by.low), max(own.high, by.low))
+
+
 def _partial(operation: str, position: int, local: dict[str, Range]) -> Range:
     y = local["y"]
-    if y == WHOLE or (operation == "atan2" and y.high - y.low > math.pi):
+    if (
+        y == WHOLE
+        or operation in COMPARISONS
+        or (operation == "atan2" and y.high - y.low > math.pi)
+    ):
         return WHOLE
     if operation in ("abs", "hypot") and y.low == 0:
         return Range(-1.0, 1.0)  # at a kink, every slope between those on either side
@@ -150,4 +228,6 @@ _OPERATIONS: dict[str, Callable[..., Range]] = {
     "abs": _magnitude,
     "hypot": lambda a, b: Range.of(*map(math.hypot, _magnitude(a), _magnitude(b))),
     "round": _rounded,
+    "min": lambda *parts: Range(min(a.low for a in parts), min(a.high for a in parts)),
+    "max": lambda *parts: Range(max(a.low for a in parts), max(a.high for a in parts)),
 }

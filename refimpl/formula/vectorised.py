@@ -12,16 +12,23 @@ _Operand = tuple[Array | float, bool]  # and whether it is an intermediate resul
 
 
 def evaluate_arrays(
-    formula: Formula, values: Mapping[str, Array | float], angles: Mapping[int, float] | None = None
+    formula: Formula,
+    values: Mapping[str, Array | float],
+    angles: Mapping[int, float] | None = None,
+    held: Mapping[int, int] | None = None,
 ) -> Array:
     """The value for each trial; NaN or infinite where a trial leaves a function's domain.
 
     The steps in ``angles`` are taken within half a turn of those angles, and so do not jump at ±π.
+    The switches in ``held`` take the argument at that position in every trial.
     """
     stack: list[_Operand] = []
     with np.errstate(all="ignore"):
         for index, step in enumerate(formula.steps):
-            if count := len(step.arguments):
+            count = len(step.arguments)
+            if held and index in held:
+                stack[-count:] = [stack[held[index] - count]]
+            elif count:
                 result = _apply(step.operation, stack[-count:])
                 if angles and index in angles:
                     result -= 2 * np.pi * np.round((result - angles[index]) / (2 * np.pi))

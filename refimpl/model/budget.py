@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from refimpl.errors import ProblemError, require
-from refimpl.formula.operations import Real, mp
-from refimpl.formula.precise import CANCELLED
+from refimpl.formula.operations import CANCELLED, Real, mp
 from refimpl.model.distributions import effective_dof
 from refimpl.model.evaluation import Gradient, gradients_at, values_at
 from refimpl.model.problem import DofRounding, Model

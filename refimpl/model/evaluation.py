@@ -11,8 +11,10 @@ from refimpl.formula.operations import Real, mp
 from refimpl.formula.precise import (
     evaluate,
     gradient,
+    jumps,
     net,
     rounding_reach,
+    slopes,
     step_values,
     varying_steps,
 )
@@ -36,11 +38,18 @@ def gradients_at(
     """Each formula's derivatives by the inputs ``by`` (JCGM 100 eq. 11b), or why it has none."""
     values = values_at(model, point)
     found: dict[str, Gradient | ProblemError] = {name: {name: mp.one} for name in by}
+    jumping: set[str] = set()
     for name, formula in model.formulas.items():
+        varying = _varying(model, formula, by)
         try:
-            found[name] = _chain(gradient(formula, values, _varying(model, formula, by)), found)
+            partials = slopes(formula, values, varying, jumping)
+            found[name] = c = _chain(partials, found)
+            if len(partials) < len(varying):  # the others stand in branches that are not taken
+                c |= {i: mp.zero for i in by if i in model.depends_on[name] and i not in c}
         except ProblemError as error:
             found[name] = error
+            if jumps(formula, values, varying, jumping):
+                jumping.add(name)
     return {name: found[name] for name in model.formulas}
 
 
@@ -79,15 +88,29 @@ def degrees(model: Model, variables: Collection[str]) -> dict[str, float]:
             exponent = None if random[last] else constants[last]
             own = found[step.text] if step.operation == "name" else 0.0
             arguments = [of_step[i] for i in step.arguments]
+            if step.operation == "if" and not random[condition := step.arguments[0]]:
+                of_step.append(arguments[1 if constants[condition] else 2])
+                continue
             of_step.append(_degree(step.operation, arguments, exponent) if arguments else own)
         found[name] = of_step[-1]
     return {name: found[name] for name in model.outputs}
 
 
+def has_random_switch(model: Model) -> bool:
+    """Whether an uncertain input decides which argument a ``min``, ``max`` or ``if`` takes."""
+    for formula in (formula for formula in model.formulas.values() if formula.switches):
+        random = varying_steps(formula, _varying(model, formula, model.uncertain))
+        for index in formula.switches:
+            step = formula.steps[index]
+            if random[step.arguments[0] if step.operation == "if" else index]:
+                return True
+    return False
+
+
 def _degree(operation: str, arguments: list[float], exponent: Real | None) -> float:
     if not any(arguments):
         return 0.0
-    if operation in ("+", "-", "negate"):
+    if operation in ("+", "-", "negate") or (operation == "if" and arguments[0] == 0):
         return max(arguments)
     if operation == "*" or (operation == "/" and arguments[1] == 0):
         return sum(arguments)

@@ -12,10 +12,11 @@ import numpy as np
 
 from refimpl.arrays import Array
 from refimpl.errors import ProblemError
-from refimpl.formula.precise import CANCELLED, precise
+from refimpl.formula.operations import CANCELLED
+from refimpl.formula.precise import choices, precise
 from refimpl.formula.vectorised import evaluate_arrays
 from refimpl.model.budget import Budget
-from refimpl.model.evaluation import degrees, outputs_on, values_at
+from refimpl.model.evaluation import degrees, has_random_switch, outputs_on, values_at
 from refimpl.model.problem import Model
 from refimpl.model.sources import Source, inputs_from, sources_of
 
@@ -66,6 +67,7 @@ def constant_outputs(model: Model, budget: Budget) -> set[str]:
     flat = {name for name in model.outputs if budget[name].u == 0}
     if not flat:
         return flat
+    flat -= across_a_switch(model)
     linear = {name for name, degree in degrees(model, model.uncertain).items() if degree <= 1}
     sources, centre = sources_of(model), values_at(model, model.estimates)
     rng = np.random.default_rng(0)
@@ -100,6 +102,22 @@ def across_the_cut(model: Model) -> set[str]:
         for name, row in continuous.items()
         if np.any(np.abs(row - values[name]) > 1e-6 * np.nanstd(row) + 1e-12 * np.abs(row))
     }
+
+
+def across_a_switch(model: Model) -> set[str]:
+    """The outputs that would differ in some trials if every switch stayed as at the estimates."""
+    if not has_random_switch(model):
+        return set()
+    rng, sources = np.random.default_rng(0), sources_of(model)
+    centre, found = values_at(model, model.estimates), set()
+    held = {name: choices(formula, centre) for name, formula in model.formulas.items()}
+    for _ in range(_CHUNKS):
+        values = _draw(model, sources, rng, _CHUNK)
+        free = outputs_on(model, values)
+        for name, formula in model.formulas.items():
+            values[name] = evaluate_arrays(formula, values, model.angles.get(name), held[name])
+        found |= {y for y in free if not np.array_equal(free[y], values[y], equal_nan=True)}
+    return found
 
 
 def _draw(

@@ -13,7 +13,7 @@ import numpy as np
 
 from refimpl.arrays import Array
 from refimpl.model import gauss
-from refimpl.model.evaluation import degrees, outputs_on
+from refimpl.model.evaluation import degrees, has_random_switch, outputs_on
 from refimpl.model.gauss import Rule
 from refimpl.model.problem import Model
 from refimpl.model.sources import Source, inputs_from
@@ -32,7 +32,12 @@ class ExactMoments:
 
 
 def exact_moments(model: Model, sources: Sequence[Source]) -> ExactMoments | None:
-    """None if no rule exists, the grid would be too large, or the two grids disagree."""
+    """None if no rule exists, the grid would be too large, or the two grids disagree.
+
+    Nor is there a rule for a switch: two grids that both miss a branch would agree.
+    """
+    if has_random_switch(model):
+        return None
     if 2 ** sum(source.factor.shape[1] for source in sources) > _MOST_NODES:
         return None
     powers = [max(degrees(model, source.names).values()) for source in sources]

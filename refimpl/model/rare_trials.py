@@ -9,7 +9,7 @@ from scipy.special import ndtri, stdtrit
 
 from refimpl.arrays import Array
 from refimpl.formula import Formula
-from refimpl.formula.operations import OPERATIONS
+from refimpl.formula.operations import OPERATIONS, SWITCHES
 from refimpl.model.problem import Model
 from refimpl.model.sources import Source, inputs_from
 
@@ -71,6 +71,8 @@ def _probe(formula: Formula, known: Mapping[str, _Probed]) -> _Probed:
 
 def _apply(operation: str, arguments: list[_Probed]) -> _Probed:
     values = OPERATIONS[operation].on_arrays(*(argument.values for argument in arguments))
+    if operation in SWITCHES:
+        return _switched(operation, arguments, values)
     first, last = arguments[0], arguments[-1]
     pole = bool(
         (operation == "/" and last.zero)
@@ -79,6 +81,19 @@ def _apply(operation: str, arguments: list[_Probed]) -> _Probed:
     )
     zero = any(argument.zero for argument in arguments[: _KEEPS_ZERO.get(operation, 0)])
     return _Probed(values, zero or _changes_sign(values), pole or any(a.pole for a in arguments))
+
+
+def _switched(operation: str, arguments: list[_Probed], values: Array | float) -> _Probed:
+    """A branch that no probe takes has no effect, and ``max(x, 1)`` keeps x away from zero."""
+    if operation == "if":
+        holds = arguments[0].values
+        arguments = [arguments[2 - truth] for truth in (0, 1) if np.any(np.equal(holds, truth))]
+        zero = any(a.zero for a in arguments)
+    else:
+        beyond = np.greater if operation == "max" else np.less
+        kept_off = any(not a.zero and np.all(beyond(a.values, 0)) for a in arguments)
+        zero = any(a.zero for a in arguments) and not kept_off
+    return _Probed(values, zero or _changes_sign(values), any(a.pole for a in arguments))
 
 
 def _changes_sign(values: Array | float) -> bool:

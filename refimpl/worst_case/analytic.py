@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from refimpl.convolution import RectangularError, convolve
 from refimpl.formula.operations import Real
-from refimpl.formula.precise import evaluate, gradient, net, precise
+from refimpl.formula.precise import SwitchError, evaluate, gradient, net, precise
 from refimpl.worst_case.problem import IndirectMeasurement
 from refimpl.worst_case.specifications import SeparateErrors
 
@@ -86,7 +87,10 @@ def curvature_bound(measurement: IndirectMeasurement) -> float:
     """
     values, alone = measurement.values, _reading_limits(measurement)
     centre = _sensitivities(measurement, values)
-    moved = [_sensitivities(measurement, values | {j: values[j] + alone[j]}) for j in values]
+    moved = []
+    for j in values:
+        with suppress(SwitchError):  # at a kink or a jump there is no k to compare
+            moved.append(_sensitivities(measurement, values | {j: values[j] + alone[j]}))
     return math.fsum(float(abs(k[i] - centre[i])) * alone[i] for k in moved for i in values)
 
 

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from itertools import count
 
 from refimpl.errors import ProblemError
-from refimpl.formula.operations import Real, mp
-from refimpl.formula.precise import CANCELLED, angles, evaluate, precise
+from refimpl.formula.operations import CANCELLED, SWITCHES, Real, mp
+from refimpl.formula.precise import angles, evaluate, precise
 from refimpl.formula.ranges import Range, derivative_ranges, ranges
 from refimpl.worst_case.problem import IndirectMeasurement
 
@@ -64,7 +64,8 @@ class _Search:
 
         A smooth formula that keeps 50 digits at points in general position is constant.
         """
-        if any(step.operation in ("abs", "round", "hypot") for step in self._function.steps):
+        rough = ("abs", "round", "hypot", *SWITCHES)
+        if any(step.operation in rough for step in self._function.steps):
             return False
         size = abs(self._estimate) or 1
         points = ([math.sin(n * (i + 1.7)) for i in range(len(self._axes))] for n in (1, 2, 3, 4))

@@ -7,7 +7,9 @@ from refimpl.formula import Formula
 from refimpl.formula.parser import Step
 
 _MOST_STEPS_TYPESET = 90  # a longer formula would not fit the page, and is shown as text
-_SUM, _PRODUCT, _POWER, _ATOM = range(4)
+_BRANCHES, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_RELATIONS = {"<": r"\lt", "<=": r"\leq", ">": r"\gt", ">=": r"\geq"}
+_CASES, _OTHERWISE = r"\begin{cases} ", r"\text{otherwise} \end{cases}"
 _GREEK_NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau "
     "phi chi psi omega Gamma Delta Theta Lambda Xi Sigma Phi Psi Omega"
@@ -60,7 +62,10 @@ def _piece(step: Step, arguments: list[_Piece]) -> _Piece:
             return r"\pi", _ATOM
         case ((("+" | "-") as sign), [a, b]):
             loose = sign == "+" and not b[0].startswith("-")
-            return f"{a[0]} {sign} {_bracketed(b, _SUM if loose else _PRODUCT)}", _SUM
+            return (
+                f"{_bracketed(a, _SUM)} {sign} {_bracketed(b, _SUM if loose else _PRODUCT)}",
+                _SUM,
+            )
         case "*", [a, b]:
             return rf"{_bracketed(a, _PRODUCT)} \cdot {_bracketed(b, _PRODUCT)}", _PRODUCT
         case "/", [a, b]:
@@ -69,6 +74,11 @@ def _piece(step: Step, arguments: list[_Piece]) -> _Piece:
             return f"{{{_bracketed(a, _ATOM)}}}^{{{b[0]}}}", _POWER
         case "negate", [a]:
             return f"-{_bracketed(a, _PRODUCT)}", _SUM
+        case sign, [a, b] if sign in _RELATIONS:
+            return f"{_bracketed(a, _SUM)} {_RELATIONS[sign]} {_bracketed(b, _SUM)}", _SUM
+        case "if", [condition, a, b]:
+            rest = b[0].removeprefix(_CASES) if b[1] == _BRANCHES else rf"{b[0]} & {_OTHERWISE}"
+            return rf"{_CASES}{a[0]} & \text{{if}}\ {condition[0]} \\ {rest}", _BRANCHES
         case "sqrt", [a]:
             return rf"\sqrt{{{a[0]}}}", _POWER
         case "abs", [a]:

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from gumcheck.files.tables import Data
 from gumcheck.kinds.model.mistakes.plain import ModelFaults
 from refimpl.formula import parse
+from refimpl.formula.operations import COMPARISONS
 from refimpl.formula.parser import Step
 
 FAULTS = ModelFaults()
@@ -34,6 +35,8 @@ def _written(step: Step, arguments: list[str]) -> str:
         return step.text or "pi"
     if step.operation == "negate":
         return f"(-{arguments[0]})"
+    if step.operation in COMPARISONS:
+        return step.operation.join(arguments)
     if step.operation.isalnum():
         return f"{step.operation}({', '.join(arguments)})"
     return f"({step.operation.join(arguments)})"
@@ -76,7 +79,7 @@ def minus_before_power(data: Data) -> None:
     Write −(x^2)."""
     for formulas in (data.get(table, {}) for table in _TABLES):
         for name, text in formulas.items():
-            formulas[name] = re.sub(r"(^|\()\s*-\s*(\w+)\s*\^", r"\1(-\2)^", text)
+            formulas[name] = re.sub(r"(^|[(,<>=])\s*-\s*(\w+)\s*\^", r"\1(-\2)^", text)
 
 
 @FAULTS.reading("JCGM 100 5.1.3", "trap-model-x-plus-x")
