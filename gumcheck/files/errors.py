@@ -1,8 +1,9 @@
 """The error for anything that the user must correct: it ends a command with exit code 2."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 
 
 @dataclass(frozen=True)
@@ -41,3 +42,23 @@ def nearest(word: str, choices: Sequence[str], otherwise: str = "") -> str:
     if close := get_close_matches(word.casefold(), by_folded, n=1):
         return f"did you mean '{by_folded[close[0]]}'?"
     return otherwise or f"use one of: {', '.join(choices)}"
+
+
+def nearest_key(word: str, keys: Sequence[str]) -> str:
+    """The same for a key, which is guessed only from a slip of the fingers.
+
+    A word more or less may be another magnitude: a range is no half-range, nor is U a u.
+    """
+    letters, words = _letters(word), re.split(r"[\W_]", word)
+    alike = [
+        key
+        for key in keys
+        if abs(len(_letters(key)) - len(letters)) <= 1
+        and SequenceMatcher(None, letters, _letters(key)).ratio() >= 0.8
+        and all(part in words for part in key.split("_") if len(part) <= 2)
+    ]
+    return f"did you mean '{alike[0]}'?" if len(alike) == 1 else f"use one of: {', '.join(keys)}"
+
+
+def _letters(word: str) -> str:
+    return re.sub(r"[\W_]", "", word.casefold())

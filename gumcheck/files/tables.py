@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
-from gumcheck.files.errors import nearest
+from gumcheck.files.errors import nearest_key
 
 Data = dict[str, Any]  # a table as it was read
 
@@ -23,7 +23,7 @@ class Table(BaseModel):
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in data if isinstance(data, dict) else ():
             if key not in known:
-                raise invalid(key, f"unknown key '{key}'", nearest(key, known))
+                raise invalid(key, f"unknown key '{key}'", nearest_key(key, known))
         return data
 
     def require_keys(self, *keys: str, because: str) -> None:

@@ -8,6 +8,8 @@ from importlib import import_module
 from types import ModuleType
 
 from gumcheck.kinds.base import Problem
+from gumcheck.kinds.model.equivalents import WAYS
+from refimpl.formula.operations import SWITCHES
 
 _NAMES = (
     "model",
@@ -28,6 +30,9 @@ def module_of(kind: str, part: str = "") -> ModuleType:
 
 
 KINDS: dict[str, type[Problem]] = {name: module_of(name).PROBLEM for name in _NAMES}
+
+# What a tool is sent only if it declares that it takes it.
+TAKES = (*WAYS, *SWITCHES)
 
 
 def all_conventions() -> dict[str, tuple[str, ...]]:

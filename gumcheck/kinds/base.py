@@ -115,6 +115,11 @@ class Problem(Table):
         """The problem's formulas, parsed even if the problem is invalid."""
         return {}
 
+    def restated(self, data: Data, takes: Collection[str], method: Method) -> tuple[Data, set[str]]:
+        """Its table for a tool that ``takes`` those ways of stating it, and the ways still used."""
+        formulas = self.formulas().values()
+        return data, {one.steps[i].operation for one in formulas for i in one.switches}
+
     def main_quantities(self) -> list[str]:
         """What a tool is asked about an invalid problem, which has no results to choose from."""
         return ["u"]

@@ -11,12 +11,13 @@ from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from refimpl.errors import require, require_non_negative
+from refimpl.errors import require, require_non_negative, require_probability
 from refimpl.exact import exact
 from refimpl.formula.operations import Real, mp
 from refimpl.formula.precise import precise
 from refimpl.model import shapes
 from refimpl.model.shapes import Shape
+from refimpl.quantiles import student_factor
 from refimpl.type_a.sums import exact_covariance, exact_mean
 
 
@@ -28,7 +29,7 @@ class Distribution(ABC):
     @property
     @abstractmethod
     def estimate(self) -> Real:
-        """The best estimate: the expectation, or the centre of a t distribution."""
+        """The best estimate: the expectation, a t's centre, or a value between unequal limits."""
 
     @property
     @abstractmethod
@@ -92,6 +93,16 @@ class Normal(_Centred):
         require(k > 0, "k", "it is not positive", "give the certificate's coverage factor")
         return cls(value, precise(U) / precise(k), dof=dof)
 
+    @classmethod
+    def pooled(cls, value: Real, sd: float, count: int, *, dof: float = math.inf) -> "Normal":
+        """The mean of ``count`` readings, with a pooled ``sd`` of one (JCGM 100 4.2.4).
+
+        ``dof`` are those of ``sd``.
+        """
+        require_non_negative(sd=sd)
+        require(count >= 1, "count", "there is no reading", "give how many were averaged")
+        return cls(value, precise(sd) / mp.sqrt(count), dof=dof)
+
     @property
     def variance(self) -> Real:
         return precise(self.u) ** 2
@@ -111,12 +122,85 @@ class Rectangular(_Centred):
         """From its two limits."""
         return cls(*centre_and_half_width(low, high), dof=dof)
 
+    @classmethod
+    def of_resolution(cls, value: float, step: float, *, dof: float = math.inf) -> "Rectangular":
+        """An indication that changes in whole steps (JCGM 100 F.2.2.1)."""
+        require_non_negative(resolution=step)
+        return cls(value, precise(step) / 2, dof=dof)
+
     @property
     def variance(self) -> Real:
         return precise(self.half_width) ** 2 / 3
 
     def shape(self) -> Shape:
         return shapes.Uniform(float(self.half_width))
+
+
+@dataclass(frozen=True)
+class _Limited(Distribution):
+    """Stated by its limits and a point between them."""
+
+    low: float
+    high: float
+    _: KW_ONLY
+    dof: float = math.inf
+
+    def _check(self, key: str, point: float) -> None:
+        require(self.dof > 0, "dof", "it is not positive", "leave it out for infinitely many")
+        centre_and_half_width(self.low, self.high)
+        remedy = "give 'low' and 'high' as the limits themselves, not as distances from it"
+        require(self.low <= point <= self.high, key, "it lies outside the limits", remedy)
+
+
+@dataclass(frozen=True)
+class OffCentreRectangular(_Limited):
+    """JCGM 100 4.3.8, eq. 8: the estimate ``value`` lies anywhere between the limits.
+
+    The distribution is rectangular between them, so its expectation is not the estimate.
+    """
+
+    value: float
+
+    def __post_init__(self) -> None:
+        self._check("value", self.value)
+
+    @property
+    def estimate(self) -> Real:
+        return precise(self.value)
+
+    @property
+    def variance(self) -> Real:
+        return (precise(self.high) - precise(self.low)) ** 2 / 12
+
+    def shape(self) -> Shape:
+        low, high, value = map(exact, (self.low, self.high, self.value))
+        return shapes.OffsetUniform(float((high - low) / 2), float((low + high) / 2 - value))
+
+
+@dataclass(frozen=True)
+class SkewTriangular(_Limited):
+    """A triangle with its peak at ``mode``. The estimate is its expectation (JCGM 100 4.1.6)."""
+
+    mode: float
+
+    def __post_init__(self) -> None:
+        self._check("mode", self.mode)
+
+    @property
+    def estimate(self) -> Real:
+        return precise(sum(map(exact, (self.low, self.mode, self.high))) / Fraction(3))
+
+    @property
+    def variance(self) -> Real:
+        rise, fall = self._sides
+        return precise((rise**2 + rise * fall + fall**2) / 18)
+
+    def shape(self) -> Shape:
+        return shapes.CentredTriangle(*map(float, self._sides))
+
+    @property
+    def _sides(self) -> tuple[Fraction, Fraction]:
+        return exact(self.mode) - exact(self.low), exact(self.high) - exact(self.mode)
 
 
 @dataclass(frozen=True)
@@ -337,6 +421,23 @@ def centre_and_half_width(low: float, high: float) -> tuple[Real, Real]:
     """The midpoint and half-width of two limits, with no digit lost to a large offset."""
     require(low <= high, "high", "it is below 'low'", "exchange the two limits")
     return (precise(low) + precise(high)) / 2, (precise(high) - precise(low)) / 2
+
+
+def certificate_factor(coverage: float, dof: float = math.inf) -> float:
+    """The k behind an interval of that probability: normal (JCGM 100 4.3.4), or Student's (G.3)."""
+    require_probability(coverage)
+    require(dof > 0, "dof", "it is not positive", "leave it out for infinitely many")
+    k = student_factor(dof, coverage)
+    cause = "with these degrees of freedom it gives no coverage factor"
+    require(1e-100 < k < 1e100, "coverage", cause, "check both, or give 'k'")
+    return k
+
+
+def dof_of_doubt(doubt: float) -> float:
+    """ν = ½·(Δu/u)⁻², from the relative uncertainty of u (JCGM 100 G.4.2, eq. G.3)."""
+    cause = f"{doubt:g} is not a fraction from 0 to below 1"
+    require(0 <= doubt < 1, "doubt", cause, "write 25 % as 0.25")
+    return float(1 / (2 * exact(doubt) ** 2)) if doubt > 1e-50 else math.inf
 
 
 def effective_dof(variance: Real, terms: Sequence[tuple[Real, float]]) -> float:

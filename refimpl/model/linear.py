@@ -14,6 +14,15 @@ from refimpl.model.tabulated import CELLS, convolve_on_grid
 Coefficients = Mapping[str, float]
 
 
+def offset(sources: Sequence[Source], c: Coefficients) -> float:
+    """The combination's expectation, less its value at the estimates."""
+    return math.fsum(
+        c.get(name, 0.0) * shape.offset
+        for source in sources
+        for name, shape in zip(source.names, source.shapes, strict=True)
+    )
+
+
 def covariance(sources: Sequence[Source], first: Coefficients, second: Coefficients) -> float:
     """Between two linear combinations; infinite if an input in both has no variance."""
     total = 0.0

@@ -65,8 +65,9 @@ def _linear_moments(
     sources: Sequence[Source], straight: Mapping[str, linear.Coefficients], budget: Budget
 ) -> Iterator[tuple[Key, Expected]]:
     sd = {name: math.sqrt(max(linear.covariance(sources, c, c), 0)) for name, c in straight.items()}
-    for name in straight:
-        yield (name, "mean"), Expected(budget[name].estimate, "closed form")
+    for name, c in straight.items():
+        mean = budget[name].estimate + linear.offset(sources, c)
+        yield (name, "mean"), Expected(mean, "closed form")
         if sd[name] < math.inf:
             yield (name, "sd"), Expected(sd[name], "closed form")
     for a, b in combinations((name for name in straight if 0 < sd[name] < math.inf), 2):

@@ -1,4 +1,4 @@
-"""Distributions about zero: how to draw from each, its distribution function, its Gauss rule.
+"""Distributions of deviations: how to draw from each, its distribution function, its Gauss rule.
 
 Drawing uses numpy's generators, as JCGM 101 6.4 describes. The references use the distribution
 functions and Gauss rules instead, so the two paths check each other.
@@ -24,7 +24,12 @@ Law = Any  # has cdf, ppf and isf: a frozen scipy.stats distribution, or one of 
 
 
 class Shape(ABC):
-    """A distribution whose expectation, or centre of symmetry, is zero."""
+    """The distribution of an input's deviation from its estimate."""
+
+    @property
+    def offset(self) -> float:
+        """The expectation, or the centre of symmetry: zero, unless limits lie unequally."""
+        return 0.0
 
     @property
     @abstractmethod
@@ -94,6 +99,63 @@ class Uniform(Shape):
 
     def rule(self, nodes: int) -> Rule:
         return gauss.legendre(nodes).scaled(self.half_width)
+
+
+@dataclass(frozen=True)
+class OffsetUniform(Shape):
+    """Uniform within ±``half_width`` of ``centre``."""
+
+    half_width: float
+    centre: float
+
+    @property
+    def offset(self) -> float:
+        return self.centre
+
+    @property
+    def sd(self) -> float:
+        return self.half_width / math.sqrt(3)
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return rng.uniform(self.centre - self.half_width, self.centre + self.half_width, count)
+
+    def law(self) -> Law:
+        return _stats().uniform(self.centre - self.half_width, 2 * self.half_width)
+
+    def rule(self, nodes: int) -> Rule:
+        unit = gauss.legendre(nodes)
+        return Rule(self.centre + self.half_width * unit.nodes, unit.weights)
+
+
+@dataclass(frozen=True)
+class CentredTriangle(Shape):
+    """It rises over the length ``rise``, and falls over the length ``fall``."""
+
+    rise: float
+    fall: float
+
+    @property
+    def sd(self) -> float:
+        return math.sqrt((self.rise**2 + self.rise * self.fall + self.fall**2) / 18)
+
+    def draw(self, rng: Generator, count: int) -> Array:
+        return rng.triangular(-self.rise, 0.0, self.fall, count) + self._mode
+
+    def law(self) -> Law:
+        width = self.rise + self.fall
+        return _stats().triang(self.rise / width, self._mode - self.rise, width)
+
+    def rule(self, nodes: int) -> Rule:
+        """Reduced from a rule for each side, where the density raises the degree by one."""
+        unit = gauss.legendre(nodes + 1)
+        out, density = (1 + unit.nodes) / 2, unit.weights * (1 - unit.nodes)
+        places = np.r_[-self.rise * out, self.fall * out] + self._mode
+        weights = np.r_[self.rise * density, self.fall * density] / (self.rise + self.fall)
+        return gauss.reduce(Rule(places, weights), nodes)
+
+    @property
+    def _mode(self) -> float:
+        return (self.rise - self.fall) / 3
 
 
 @dataclass(frozen=True)
@@ -242,6 +304,10 @@ class Sum(Shape):
     """Of independent terms."""
 
     terms: tuple[Shape, ...]
+
+    @property
+    def offset(self) -> float:
+        return math.fsum(term.offset for term in self.terms)
 
     @property
     def sd(self) -> float:

@@ -15,7 +15,7 @@ from gumcheck.grading.answers.marking import grade
 from gumcheck.grading.answers.questions import question_of
 from gumcheck.grading.checks import planned_checks
 from gumcheck.grading.records import build_record
-from gumcheck.kinds import KINDS
+from gumcheck.kinds import KINDS, TAKES
 from gumcheck.kinds.base import CERTIFICATE_KEYS
 from gumcheck.loading import solving
 from gumcheck.loading.cases import case_from
@@ -117,10 +117,11 @@ def noticed(original, data):
         return bool(re.search("no result|undeclared name", str(error)))
 
 
-# A laboratory's own declarations are in no bundled case; test_certificate.py holds them.
-FIELDS = sorted(
-    {f for kind in KINDS.values() for f in fields_of(kind) if f[1] not in CERTIFICATE_KEYS}
-)
+# Not every tool takes these, so no bundled case has them: see test_input_forms.py and
+# test_certificate.py.
+DECLARED = {(table, key) for table in ("Input", "Component") for key in (*TAKES, "count")}
+EVERY = {field for kind in KINDS.values() for field in fields_of(kind)} - DECLARED
+FIELDS = sorted(field for field in EVERY if field[1] not in CERTIFICATE_KEYS)
 
 
 @pytest.mark.parametrize("field", FIELDS, ids=".".join)

@@ -102,7 +102,7 @@ def test_a_singular_covariance_matrix_gives_the_uncertainties(case_file, validat
         ('{ distribution = "normal", value = 0, U = 2 }', "'k' is missing"),
         ('{ distribution = "rectangular", value = 0, u = 1 }', "'u' does not belong"),
         ('{ distribution = "rectangular", low = 2, high = 1 }', "below 'low'"),
-        ('{ distribution = "rectangle", value = 0 }', "did you mean 'rectangular'"),
+        ('{ distribution = "rectangel", value = 0 }', "use one of: normal, rectangular"),
         ('{ distribution = "student_t", value = 0, scale = 1 }', "'dof' is missing"),
         ('{ distribution = "observations", data = [1, 2], dof = 9 }', "have 1 degrees"),
         ('{ components = [{ distribution = "normal", u = -1 }] }', r"components\[1\]\.u"),

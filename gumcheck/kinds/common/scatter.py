@@ -1,10 +1,12 @@
 """What a Type A statement assumes of its readings, tested on them."""
 
 import math
+import statistics
 from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
+from scipy.special import chdtrc, fdtrc
 
 from gumcheck.kinds.base import written
 from gumcheck.kinds.common.results import Results
@@ -52,6 +54,24 @@ def of_series(results: Results, values: Sequence[Fraction], what: str, one: str)
         len(set(values)) > 3
     ):  # among two or three values, one that is alone is the resolution's doing
         _outlier(results, found, what, one)
+
+
+def of_pooled(
+    results: Results, values: Sequence[float], sd: float, dof: float | None, name: str
+) -> None:
+    """A pooled ``sd`` holds for a measurement under statistical control (JCGM 100 4.2.4)."""
+    claim, own = f"The pooled standard deviation holds for {name}", len(values) - 1
+    if own < 1:
+        results.take_on_trust(claim, _TOO_FEW if values else "The readings are not given.")
+        return
+    s = statistics.stdev(values)
+    ratio = (s / sd) * (s / sd) if sd else math.inf if s else 0.0
+    chance = chdtrc(own, own * ratio) if dof is None else fdtrc(own, dof, ratio)
+    failure = (
+        f"The readings of {name} have a standard deviation of {s:.2g}, too much for the pooled "
+        f"{written(sd)}, which therefore does not give the uncertainty of their mean."
+    )
+    results.assume(claim, failure * bool(chance < _LEVEL))
 
 
 def of_fit(results: Results, columns: Array, y: Sequence[float], sd: float, more: Array) -> None:

@@ -11,8 +11,10 @@ from typing import Any
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.dice import Dice, written
+from refimpl.exact import exact
 
 _SIZE_CHANGE, _LOCATION_CHANGE, _CURVE_CHANGE = 0.4, 0.05, 0.02
+_WIDTHS = ("u", "U", "half_width", "scale", "resolution", "sd")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Varied:
             centre = _location(table["low"] + half, half, dice, strength)
             half = _size(half, dice, strength)
             varied |= {"low": written(centre - half, 15), "high": written(centre + half, 15)}
+            for key in (key for key in ("value", "mode") if _is_number(table.get(key))):
+                varied[key] = _between(table, table[key], varied)
         return varied
 
     def _entry(self, key: str, table: Data, dice: Dice, strength: float) -> Any:
@@ -46,9 +50,18 @@ class Varied:
         if key in self.sizes and _is_number(value):
             return _size(value, dice, strength)
         if key in self.locations and _is_number(value):
-            widths = (table[name] for name in ("u", "U", "half_width", "scale") if name in table)
+            widths = (table[name] for name in _WIDTHS if name in table)
             return _location(value, abs(next(widths, 0.0)), dice, strength)
         return value
+
+
+def _between(old: Data, point: float, new: Data) -> float:
+    """A point keeps its place between the limits: at an end, midway, or outside."""
+    low, high, start, end = (exact(table[key]) for table in (old, new) for key in ("low", "high"))
+    if low == high:
+        return float(start + exact(point) - low)
+    moved = float(start + (end - start) * (exact(point) - low) / (high - low))
+    return moved if 2 * exact(point) == low + high else written(moved, 15)
 
 
 def _size(value: float, dice: Dice, strength: float) -> float:

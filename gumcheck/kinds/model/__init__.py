@@ -10,11 +10,19 @@ from gumcheck.kinds.common.quantities.named import audited
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.kinds.model import conversion, first_order, further, monte_carlo, observed, statement
+from gumcheck.kinds.model import (
+    conversion,
+    equivalents,
+    first_order,
+    further,
+    monte_carlo,
+    observed,
+    statement,
+)
 from gumcheck.kinds.model.basis import Chooser
 from gumcheck.kinds.model.reductions import reductions
 from gumcheck.kinds.model.schema import ModelTable
-from gumcheck.record.schema import DataTable, Equation
+from gumcheck.record.schema import DataTable, Equation, Method
 from refimpl import ProblemError
 from refimpl.formula import Formula, parse
 from refimpl.model import propagate
@@ -58,6 +66,7 @@ class ModelProblem(ModelTable):
             stated.append(statement.of(self, name, budget[name], basis, units[name]))
         results.state(stated)
         results.for_document(lambda: observed.test(results, model, budget))
+        results.for_document(lambda: observed.test_pooled(results, self.inputs))
         return results
 
     def _require_one_unit_for_one_cmc(self, units: Units) -> None:
@@ -113,7 +122,9 @@ class ModelProblem(ModelTable):
         stated = [part for one in self.inputs.values() for part in one.components or [one]]
         found = {
             "an input with components": any(one.components for one in self.inputs.values()),
-            "finite degrees of freedom": any(part.dof or part.data for part in stated),
+            "finite degrees of freedom": any(
+                part.dof or part.doubt or part.distribution == "observations" for part in stated
+            ),
             "an input by U and k": any(part.U for part in stated),
             "correlated inputs": self.correlations or self.correlation_matrix or self.covariance,
             "joint observations": self.joint,
@@ -130,6 +141,10 @@ class ModelProblem(ModelTable):
         except ProblemError:
             texts = self.intermediates | self.outputs
             return {name: parse(text, None, f"outputs.{name}") for name, text in texts.items()}
+
+    def restated(self, data: Data, takes: Collection[str], method: Method) -> tuple[Data, set[str]]:
+        data, ways = equivalents.restated(data, takes, simulated=method == "monte-carlo")
+        return data, ways | super().restated(data, takes, method)[1]
 
     def main_quantities(self) -> list[str]:
         return [f"{name}.{part}" for name in self.outputs for part in ("estimate", "u")]

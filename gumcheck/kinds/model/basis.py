@@ -1,6 +1,6 @@
 """What each output's statement is based on: first order, if its assumptions hold on the problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gumcheck.files.notation import measure
@@ -8,8 +8,17 @@ from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.model import adequacy
 from gumcheck.kinds.model.propagated import Propagated, counted_model
 from gumcheck.kinds.model.schema import ModelTable
-from refimpl.model import Budget, Model, Validation, freedom, linearity
+from refimpl.model import (
+    Budget,
+    Model,
+    OffCentreRectangular,
+    Validation,
+    freedom,
+    linear,
+    linearity,
+)
 from refimpl.model.evaluation import degrees
+from refimpl.model.sources import Source, sources_of
 from refimpl.rounding import numerical_tolerance
 
 # In half-widths. A model that bends more has an estimate that is biased, or an uncertainty that
@@ -42,6 +51,41 @@ class Chooser:
 
     def basis_of(self, name: str, found: Propagated | None, unit: str) -> Basis:
         """Also records the assumptions that it tests. Without a simulation ``found`` is None."""
+        basis = self._basis_of(name, found, unit)
+        if found is None and name in self._switching:
+            why = (
+                f"A min, max or if in {name} changes over within the spread of its inputs, which "
+                "first order does not see. Use Monte Carlo."
+            )
+            self.results.assume(f"{name} keeps to one branch of its formula", why)
+        return self._off_centre(name, basis, found is not None, unit)
+
+    def _off_centre(self, name: str, basis: Basis, simulated: bool, unit: str) -> Basis:
+        """Unequal limits (JCGM 100 4.3.8) move the distribution, and leave the estimate."""
+        first, found = self.budget[name], basis.propagated
+        offset = linear.offset(self._sources, first.sensitivities)
+        if not (offset and first.u):
+            return basis
+        claim = f"The distribution of {name} is centred on its estimate"
+        off = (
+            "Limits that lie unequally about their value put the expectation of "
+            f"{name} {measure(abs(offset), unit, 2)} {'above' if offset > 0 else 'below'} "
+            "its estimate."
+        )
+        if found and self.problem.k is None:
+            how = f"{off} The estimate stays as stated (JCGM 100 4.3.8); the interval moves."
+            self.results.assume(claim, allowed_for=how)
+            self.results.notes.append(how)
+            return replace(basis, propagated=replace(found, mean=first.estimate))
+        if basis.within is not None:
+            self.results.assume(claim, allowed_for=f"{off} The probability given counts that.")
+        elif abs(offset) > _MEDIAN_MOVES * (first.U or 2 * first.u):
+            remedy = "State the limits without 'value'." if simulated else "Use Monte Carlo."
+            why = f"{off} An interval about the estimate may not have its probability. {remedy}"
+            self.results.assume(claim, why)
+        return basis
+
+    def _basis_of(self, name: str, found: Propagated | None, unit: str) -> Basis:
         results, first, digits = self.results, self.budget[name], self.problem.digits
         claim = f"{name} is linear in its inputs"
         if name in self.constant and not (found and found.sd > 4 * self._rounding(name)):
@@ -117,6 +161,20 @@ class Chooser:
         """Of a simulated value; more where correlation cancels the contributions."""
         result = self.results.by_name[f"{name}.estimate"]
         return result.rounding + 1e-7 * sum(self.budget[name].contributions.values())
+
+    @cached_property
+    def _sources(self) -> list[Source]:
+        """Left empty where none has an offset."""
+        parts = (part for name in self.model.uncertain for part in self.model.inputs[name].parts)
+        return (
+            sources_of(self.model)
+            if any(isinstance(p, OffCentreRectangular) for p in parts)
+            else []
+        )
+
+    @cached_property
+    def _switching(self) -> set[str]:
+        return linearity.across_a_switch(self.model)
 
     @cached_property
     def _degrees(self) -> dict[str, float]:

@@ -5,7 +5,17 @@ from gumcheck.kinds.common.dice import Dice
 from gumcheck.kinds.common.variation import Varied
 
 VARIED = Varied(
-    sizes=("u", "U", "half_width", "limit_half_width", "scale", "shape", "sigma"),
+    sizes=(
+        "u",
+        "U",
+        "half_width",
+        "limit_half_width",
+        "scale",
+        "shape",
+        "sigma",
+        "resolution",
+        "sd",
+    ),
     locations=("value", "mu"),
     repeats=("data",),
 )

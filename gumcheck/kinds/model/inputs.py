@@ -2,30 +2,26 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
 from gumcheck.files.tables import Table, entry, invalid
 from gumcheck.kinds.base import MAX_POINTS, Number, below, written
+from gumcheck.kinds.model.names import NAMES, Name, canonical
 from refimpl import ProblemError, model
+from refimpl.errors import require
+from refimpl.exact import exact
 from refimpl.formula.operations import Real
-from refimpl.model.distributions import Distribution, centre_and_half_width
+from refimpl.formula.precise import precise
+from refimpl.model.distributions import (
+    Distribution,
+    centre_and_half_width,
+    certificate_factor,
+    dof_of_doubt,
+)
+from refimpl.type_a.sums import exact_mean
 
-Name = Literal[
-    "normal",
-    "rectangular",
-    "triangular",
-    "trapezoidal",
-    "curvilinear_trapezoid",
-    "arcsine",
-    "student_t",
-    "exponential",
-    "gamma",
-    "lognormal",
-    "constant",
-    "observations",
-]
 Forms = dict[tuple[str, ...], Callable[..., Distribution]]
 
 
@@ -42,11 +38,27 @@ def _observations(data: list[float], *, dof: float) -> Distribution:
     return model.Observations(data)
 
 
-# For each distribution, the sets of keys that state it. Each may add 'dof'.
+def _pooled(data: list[float], sd: float, *, dof: float) -> Distribution:
+    require(data, "data", "there is no reading", "give one or more")
+    mean = precise(exact_mean([exact(value) for value in data]))
+    return model.Normal.pooled(mean, sd, len(data), dof=dof)
+
+
+# For each distribution, the sets of keys that state it. Each may add 'dof' or 'doubt'.
 FORMS: dict[str, dict[tuple[str, ...], Any]] = {
-    "normal": {("value", "u"): model.Normal, ("value", "U", "k"): model.Normal.expanded},
-    "rectangular": _bounded(model.Rectangular),
-    "triangular": _bounded(model.Triangular),
+    "normal": {
+        ("value", "u"): model.Normal,
+        ("value", "U", "k"): model.Normal.expanded,
+        ("value", "U", "coverage"): model.Normal.expanded,
+        ("value", "sd", "count"): model.Normal.pooled,
+        ("data", "sd"): _pooled,
+    },
+    "rectangular": {
+        **_bounded(model.Rectangular),
+        ("low", "high", "value"): model.OffCentreRectangular,
+        ("value", "resolution"): model.Rectangular.of_resolution,
+    },
+    "triangular": {**_bounded(model.Triangular), ("low", "high", "mode"): model.SkewTriangular},
     "trapezoidal": _bounded(model.Trapezoidal, "beta"),
     "curvilinear_trapezoid": _bounded(model.CurvilinearTrapezoid, "limit_half_width"),
     "arcsine": _bounded(model.Arcsine),
@@ -63,13 +75,16 @@ class Component(Table):
     """A distribution. As a component of an input its ``value`` is 0 unless given."""
 
     distribution: Name | None = entry("Distribution", default=None)
-    value: Number | None = entry("Expectation", default=None)
+    value: Number | None = entry("Estimate", default=None)
     u: Number | None = entry("Standard uncertainty", default=None)
     U: Number | None = entry("Expanded uncertainty", default=None)
     k: Number | None = entry("Its coverage factor", default=None)
+    coverage: Number | None = entry("Its coverage probability", default=None)
     half_width: Number | None = entry("Half-width", default=None)
+    resolution: Number | None = entry("Resolution: one whole step", default=None)
     low: Number | None = entry("Lower limit", default=None)
     high: Number | None = entry("Upper limit", default=None)
+    mode: Number | None = entry("Peak of a triangle", default=None)
     beta: Number | None = entry("Top of a trapezoid over its base", default=None)
     limit_half_width: Number | None = entry("How well each limit is known", default=None)
     scale: Number | None = entry("Scale", default=None)
@@ -77,7 +92,28 @@ class Component(Table):
     mu: Number | None = entry("Mean of the logarithm", default=None)
     sigma: Number | None = entry("Standard deviation of the logarithm", default=None)
     data: list[Number] | None = entry("Observations", default=None, max_length=MAX_POINTS)
+    sd: Number | None = entry("Pooled standard deviation of one reading", default=None)
+    count: int | None = entry("Readings averaged", default=None, le=10**15)
     dof: Number | None = entry("Degrees of freedom", default=None)
+    doubt: Number | None = entry("Relative uncertainty of u", default=None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _distribution_by_its_own_name(cls, data: Any) -> Any:
+        """An unknown one gets no guess: the name most like 'uniform' is 'normal'."""
+        if not isinstance(data, dict):
+            return data
+        if "components" in data and "distribution" not in data:
+            return data
+        name = word = data.get("distribution")
+        if isinstance(word, str) and (name := canonical(word)) is None:
+            cause = f"{word[:50]!r} is not known here"
+            raise invalid("distribution", cause, f"use one of: {', '.join(NAMES)}")
+        if "sd" in data and name in (None, "observations"):
+            name = "normal"
+        elif "resolution" in data and name is None:
+            name = "rectangular"
+        return data if name is None else data | {"distribution": name}
 
     def build(self, **defaults: Real) -> Distribution:
         """``defaults`` supply keys that the table may leave out."""
@@ -86,23 +122,31 @@ class Component(Table):
         for keys, build in forms.items():
             if given.keys() <= set(keys) <= given.keys() | defaults.keys():
                 stated = defaults | given
+                if self.coverage is not None:  # 'doubt' is the user's, and no part of that k
+                    dof = math.inf if self.dof is None else self.dof
+                    stated["coverage"] = certificate_factor(self.coverage, dof)
                 return build(*(stated[key] for key in keys), dof=self._dof())
         raise self._misstated(forms, {*given, *defaults})
 
     def described(self) -> tuple[str, str]:
         """The distribution's name, and its parameters as they were written."""
-        stated = self._parameters() | ({"dof": self.dof} if self.dof else {})
+        stated = self._parameters() | self.model_dump(include={"dof", "doubt"}, exclude_none=True)
         text = ", ".join(f"{key} = {written(value)}" for key, value in stated.items())
         return str(self.distribution).replace("_", " "), text
 
     def _parameters(self) -> dict[str, Any]:
-        apart = {"distribution", "dof", "components"}
+        apart = {"distribution", "dof", "doubt", "components"}
         return {k: v for k, v in self.model_dump().items() if v is not None and k not in apart}
 
     def _dof(self) -> float:
+        if self.doubt is not None:
+            known = self.dof is not None or self.distribution == "observations"
+            cause = "the degrees of freedom are given already"
+            require(not known, "doubt", cause, "remove 'doubt'")
+            return dof_of_doubt(self.doubt)
         if self.distribution == "student_t" and self.dof is None:
             raise ProblemError("dof", "'dof' is missing", "add it: a t distribution needs it")
-        if self.data is not None and self.dof not in (None, len(self.data) - 1):
+        if self.sd is None and self.data is not None and self.dof not in (None, len(self.data) - 1):
             cause = f"{len(self.data)} observations have {len(self.data) - 1} degrees of freedom"
             raise ProblemError("dof", cause, "remove 'dof'")
         return math.inf if self.dof is None else self.dof
@@ -111,6 +155,10 @@ class Component(Table):
         best = max(forms, key=lambda keys: len(available.intersection(keys)))
         ways = "; or ".join(", ".join(keys) for keys in forms)
         remedy = f"state a {self.distribution} input by {ways}"
+        if self.resolution is not None:
+            remedy += "; a resolution beside another term is one of the 'components'"
+        elif self.U is not None and self.distribution != "normal":
+            remedy += "; a certificate's U, with or without 'dof', is a normal input"
         if extra := [key for key in self._parameters() if key not in best]:
             return ProblemError(extra[0], f"'{extra[0]}' does not belong here", remedy)
         missing = next(key for key in best if key not in available)

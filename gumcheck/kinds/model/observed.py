@@ -1,9 +1,11 @@
 """What a model's statement assumes of the observations among its inputs."""
 
 import math
+from collections.abc import Mapping
 
 from gumcheck.kinds.common import scatter
 from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.model.inputs import Input
 from refimpl.model import Budget, Model, Observations, Output
 from refimpl.type_a.residuals import step_of
 
@@ -21,6 +23,13 @@ def test(results: Results, model: Model, budget: Budget) -> None:
                     what, one = f"the observations of {name}", f"Of {name}, observation"
                     scatter.of_series(results, part.values, what, one)
     results.take_on_trust("The model holds every effect that matters, and every correlation")
+
+
+def test_pooled(results: Results, inputs: Mapping[str, Input]) -> None:
+    for name, stated in inputs.items():
+        for part in stated.components or [stated]:
+            if part.sd is not None:
+                scatter.of_pooled(results, part.data or [], part.sd, part.dof, name)
 
 
 def _test_resolution(

@@ -106,6 +106,12 @@ class ModelTable(Expanded):
                 if name not in self.inputs:
                     remedy = nearest(name, list(self.inputs), "declare it under 'inputs'")
                     raise invalid(f"{key}.inputs", f"undeclared input '{name}'", remedy)
+        for index, names in enumerate(self.joint):
+            for name in (name for name in names if name in self.inputs):
+                if self.inputs[name].data and self.inputs[name].sd is not None:
+                    cause = f"{name} has a pooled 'sd', so its rows give no correlation"
+                    remedy = "remove 'sd'; or give 'value', 'count' and the 'correlations'"
+                    raise invalid(f"joint.{index}", cause, remedy)
         if self.correlation_matrix and set(self.correlation_matrix.diagonal.values()) != {1}:
             remedy = "give a covariance matrix as 'covariance'"
             raise invalid("correlation_matrix.matrix", "its diagonal is not all 1", remedy)

@@ -2,9 +2,9 @@
 
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
-from gumcheck.files.tables import Table, entry
+from gumcheck.files.tables import Table, entry, invalid
 from gumcheck.kinds.base import CMC, Cmc, Expanded, Number, below
 from refimpl import window
 from refimpl.window.problem import Signal
@@ -30,6 +30,15 @@ class SignalTable(Table):
     periods: Number = entry("periods in the window", default=1.0)
     low: Number | None = entry("lowest level", "{signal}", default=None)
     high: Number | None = entry("highest level", "{signal}", default=None)
+
+    @field_validator("shape", mode="before")
+    @classmethod
+    def _is_not_guessed(cls, shape: object) -> object:
+        """The name most like 'normal' is 'uniform'."""
+        if isinstance(shape, str) and shape not in _KEYS_OF_SHAPE:
+            remedy = f"use one of: {', '.join(_KEYS_OF_SHAPE)}"
+            raise invalid("", f"{shape[:50]!r} is not known here", remedy)
+        return shape
 
     @model_validator(mode="after")
     def _has_its_shapes_keys(self) -> Self:

@@ -12,7 +12,9 @@ FAULTS = ModelFaults()
 def _scale_width(stated: Data, distribution: str | None, factor: float) -> None:
     if distribution not in (None, stated["distribution"]):
         return
-    if "low" in stated:
+    if "low" in stated and (point := stated.get("mode", stated.get("value"))) is not None:
+        stated |= {end: point + (stated[end] - point) * factor for end in ("low", "high")}
+    elif "low" in stated:
         low, high = stated.pop("low"), stated.pop("high")
         stated |= {"value": (low + high) / 2, "half_width": (high - low) / 2}
     if "half_width" in stated:
@@ -23,7 +25,7 @@ def _rename(stated: Data, old: str, new: str, *dropped: str) -> None:
     if stated["distribution"] == old:
         stated["distribution"] = new
         for key in dropped:
-            del stated[key]
+            stated.pop(key, None)
 
 
 def _stretch_observations(stated: Data, factor: float) -> None:
@@ -58,7 +60,7 @@ def width_as_half_width(stated: Data) -> None:
 def triangular_as_rectangular(stated: Data) -> None:
     """A triangular distribution is treated as rectangular.
     Its standard deviation is a/√6."""
-    _rename(stated, "triangular", "rectangular")
+    _rename(stated, "triangular", "rectangular", "mode")
 
 
 @FAULTS.of_each_input("JCGM 101 6.4.6", "trap-model-arcsine")
@@ -109,7 +111,7 @@ def certificate_k_assumed(stated: Data) -> None:
 def n_for_n_minus_1(stated: Data) -> None:
     """The variance of observations is divided by n.
     Divide by n − 1. In numpy that is ddof=1, and in a spreadsheet STDEV.S."""
-    if "data" in stated:
+    if stated["distribution"] == "observations":
         _stretch_observations(stated, math.sqrt(1 - 1 / len(stated["data"])))
 
 
@@ -117,7 +119,9 @@ def n_for_n_minus_1(stated: Data) -> None:
 def sd_for_sd_of_mean(stated: Data) -> None:
     """The standard deviation of single observations is taken as that of their mean.
     Divide it by √n."""
-    if "data" in stated:
+    if "sd" in stated:
+        stated["sd"] *= math.sqrt(stated.get("count") or len(stated.get("data", ())))
+    elif "data" in stated:
         _stretch_observations(stated, math.sqrt(len(stated["data"])))
 
 
@@ -125,7 +129,7 @@ def sd_for_sd_of_mean(stated: Data) -> None:
 def n_degrees_of_freedom(stated: Data) -> None:
     """The mean of n observations is given n degrees of freedom.
     It has n − 1."""
-    if data := stated.get("data"):
+    if "sd" not in stated and (data := stated.get("data")):
         scale = statistics.stdev(data) / math.sqrt(len(data))
         stated.clear()
         stated |= {"distribution": "student_t", "value": statistics.fmean(data)}

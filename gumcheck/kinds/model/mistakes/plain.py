@@ -10,6 +10,7 @@ import numpy as np
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.fault import Compute, Faults, Values, Written, misreading, rightly
 from gumcheck.kinds.model import ModelProblem
+from gumcheck.kinds.model.equivalents import restated
 from gumcheck.record.schema import METHODS
 from refimpl.arrays import Array
 from refimpl.model import Model, propagate
@@ -162,7 +163,11 @@ class ModelFaults(Faults):
                     for part in stated.get("components", [stated]):
                         change(part)
 
-            return misreading(change_all, by_either_method)
+            def compute(data: Data, settings: Settings | None) -> Values | None:
+                plain, _ = restated(data, ("sd", "mode", "off_centre"), simulated=True)
+                return misreading(change_all, by_either_method)(plain, settings)
+
+            return compute
 
         return self.add("model", clause, witness, build, METHODS)
 
