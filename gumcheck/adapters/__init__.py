@@ -22,7 +22,7 @@ class Refused(Exception):
 
 
 class Adapter(Protocol):
-    """A tool. It may also have ``conventions``, a mapping as in the protocol's greeting."""
+    """A tool. It may also have ``conventions`` and ``takes``, as in the protocol's greeting."""
 
     @property
     def name(self) -> str: ...

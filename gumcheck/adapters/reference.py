@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from gumcheck import __version__
 from gumcheck.adapters import Refused, Unsupported
-from gumcheck.kinds import KINDS
+from gumcheck.kinds import KINDS, TAKES
 from gumcheck.kinds.common.units import Units
 from refimpl import ProblemError
 from refimpl.montecarlo import Settings
@@ -20,6 +20,7 @@ class Reference:
     kinds: tuple[str, ...] = tuple(KINDS)
     methods = ("analytic", "monte-carlo")
     conventions: Mapping[str, Any] = MappingProxyType({"round_u": "nearest", "cmc": True})
+    takes = TAKES
 
     def solve(self, request: Mapping[str, Any]) -> Mapping[str, float | Unsupported]:
         if request["kind"] not in KINDS:

@@ -56,6 +56,7 @@ def _greeting(adapter: Adapter) -> dict[str, Any]:
         "kinds": list(adapter.kinds),
         "methods": list(adapter.methods),
         "conventions": dict(getattr(adapter, "conventions", {})),
+        "takes": list(getattr(adapter, "takes", ())),
     }
 
 

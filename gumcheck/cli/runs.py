@@ -173,6 +173,7 @@ def qualify(
     help="[default: by the file's name]",
 )
 @click.option("--monte-carlo", is_flag=True, help="Ask for simulated results too.")
+@click.option("--takes", default="", metavar="WORDS", help="What the software takes: min,max,if")
 @shared.fresh
 @shared.fresh_seed
 @shared.trials

@@ -27,12 +27,15 @@ class Hello(_Message):
 
 
 class Greeting(_Message):
+    """``takes`` has the functions and the ways of stating an input that not every tool knows."""
+
     protocol: Literal[1]
     name: str = Field(min_length=1, max_length=200)
     version: str = Field(max_length=200)
     kinds: list[str]
     methods: list[Method]
     conventions: dict[str, str | bool | float] = {}
+    takes: list[str] = []
 
 
 class Request(_Message):

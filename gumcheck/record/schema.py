@@ -276,6 +276,7 @@ class Tool(Part):
     calculated_by: str = ""  # the program that recalculated a workbook
     kinds: list[str] = []
     methods: list[Method] = []
+    takes: list[str] = []  # as a process or an answer sheet declared it
     conventions: dict[str, str] = {}
     other_conventions: dict[str, str] = {}
 

@@ -7,6 +7,7 @@ from gumcheck.files.encoding import create
 from gumcheck.files.errors import bad_input
 from gumcheck.files.watcher import Watcher
 from gumcheck.grading.answers.questions import Plan, Question
+from gumcheck.kinds import TAKES
 from gumcheck.loading.fresh import default_seed, with_fresh
 from gumcheck.record.schema import METHODS
 from gumcheck.runs.cases import load
@@ -22,8 +23,10 @@ def export(
     fresh: int,
     seed: int | None,
     trials: int | None,
+    takes: str = "",
 ) -> None:
     path, form = _target(out, form)
+    words = _taken(takes)
     seed = default_seed(fresh) if seed is None else seed
     plan = Plan(seed, trials=trials, fresh=fresh)
     loaded = with_fresh(load(cases, watcher) if cases else [], fresh, seed)
@@ -31,13 +34,30 @@ def export(
     with watcher.progress(len(loaded)) as advance:
         for index, case in enumerate(loaded):
             advance(index, case.file.id, 0.0)
-            if some := questions_of(case, METHODS if monte_carlo else ["analytic"], plan):
+            if some := questions_of(case, METHODS if monte_carlo else ["analytic"], plan, words):
                 questions.append(some)
     if not questions:
         raise bad_input("", "", "these cases have no analytic result", "add --monte-carlo")
-    create(path, sheet(questions, plan, form))
-    cells = sum(len(question.request.quantities) for some in questions for question in some)
-    watcher.tell([f"Wrote {path}: {len(questions)} problem(s), {cells} answer(s) to fill in."])
+    posed = [question for some in questions for question in some]
+    lacking = ",".join(sorted({word for question in posed for word in question.lacking}))
+    remedy = f"if the software takes that, add --takes {','.join([*words, lacking])}"
+    if not (shown := [question for question in posed if not question.lacking]):
+        raise bad_input("", "", f"every one of these problems needs some of: {lacking}", remedy)
+    create(path, sheet(questions, plan, form, words))
+    problems = len({question.run.case.file.id for question in shown})
+    cells = sum(len(question.request.quantities) for question in shown)
+    lines = [f"Wrote {path}: {problems} problem(s), {cells} answer(s) to fill in."]
+    if lacking:
+        lines.append(f"What needs {lacking} is left out, and will count as unsupported; {remedy}.")
+    watcher.tell(lines)
+
+
+def _taken(text: str) -> list[str]:
+    words = text.replace(",", " ").lower().split()
+    for word in words:
+        if word not in TAKES:
+            raise bad_input("", "--takes", f"'{word}' is not known", f"use: {','.join(TAKES)}")
+    return words
 
 
 def _target(out: Path | None, form: str | None) -> tuple[Path, str]:

@@ -6,7 +6,7 @@ from gumcheck.grading.answers.detection import MISTAKES
 from gumcheck.grading.answers.grader import Grader
 from gumcheck.grading.answers.questions import Plan
 from gumcheck.grading.requirements import trace
-from gumcheck.kinds import KINDS
+from gumcheck.kinds import KINDS, TAKES
 from gumcheck.loading.cases import Case, load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.record.protocol import Greeting, Mishap
@@ -49,6 +49,7 @@ def _remarks(greeting: Greeting) -> list[str]:
         for what, words, choices in (
             ("kind", greeting.kinds, list(KINDS)),
             ("convention", list(greeting.conventions), known),
+            ("word in 'takes'", greeting.takes, TAKES),
         )
         for word in words
         if word not in choices

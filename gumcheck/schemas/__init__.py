@@ -5,8 +5,9 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
-from gumcheck.kinds import KINDS
+from gumcheck.kinds import KINDS, TAKES
 from gumcheck.kinds.model.conversion import REFERRED_TO
+from gumcheck.kinds.model.names import ALIASES
 from gumcheck.loading.data.series import FileSeries
 from gumcheck.loading.schema import CaseFile
 from gumcheck.record.protocol import Answer, Greeting, Hello, Request
@@ -38,6 +39,11 @@ def generate() -> dict[str, Schema]:
     for name in ("Input", "Component"):
         case[name]["properties"] |= dict.fromkeys(REFERRED_TO, _QUANTITY)
     case["Input"]["properties"]["unit"] = {"type": "string"}
+    for table in ("Input", "Component"):
+        aliases = [alias for some in ALIASES.values() for alias in some]
+        other = {"description": "Another usual name, in any letter case", "examples": aliases}
+        case[table]["properties"]["distribution"]["anyOf"].append(other | {"type": "string"})
+    protocol["Greeting"]["properties"]["takes"]["items"]["examples"] = list(TAKES)
     protocol["Request"]["properties"]["trees"]["additionalProperties"] = {"$ref": "#/$defs/Tree"}
     for sent in ("Hello", "Request"):
         protocol[sent]["required"] = list(protocol[sent]["properties"])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from gumcheck.files.tables import Table
+from gumcheck.files.tables import Data, Table
 from gumcheck.loading.cases import Case
 
 Path = tuple[str | int, ...]
@@ -19,6 +19,9 @@ _IN_THE_INPUTS_UNIT = (
     "limit_half_width",
     "scale",
     "data",
+    "resolution",
+    "mode",
+    "sd",
 )
 _IN_THE_READINGS_UNIT = ("offset", "linearity", "a", "full_scale")
 
@@ -37,9 +40,9 @@ class Given:
         return ".".join(map(str, self.path))
 
 
-def givens(case: Case) -> list[Given]:
-    """In the order of the case file."""
-    return list(_below(case, case.problem, case.text.data["problem"], (), ("", "")))
+def givens(case: Case, restated: Data | None = None) -> list[Given]:
+    """In the order of the case file, or of its problem as it has been ``restated`` for a tool."""
+    return list(_below(case, case.problem, restated or case.text.data["problem"], (), ("", "")))
 
 
 def _below(

@@ -9,11 +9,12 @@ from gumcheck.files.messages import validated
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.trees import tree_of
 from gumcheck.grading.comparison import compare
+from gumcheck.kinds import TAKES
 from gumcheck.kinds.common.results import Result
 from gumcheck.loading import solving
 from gumcheck.loading.cases import Case
 from gumcheck.loading.solving import Evaluated
-from gumcheck.record.protocol import Request
+from gumcheck.record.protocol import Answer, Request
 from gumcheck.record.schema import Method
 
 _CLEARLY_APART = 6.0  # standard errors
@@ -39,6 +40,15 @@ class Question:
     asked: list[Result]
     followed: dict[str, Any]  # the problem with the tool's conventions put in
     left_out: Mapping[str, str] = field(default_factory=dict)  # why each is not put to the tool
+    lacking: tuple[str, ...] = ()  # what the problem needs and the tool does not take
+
+    @property
+    def withheld(self) -> Answer | None:
+        """What stands for the answer, if the question must not be put to the tool."""
+        if not self.lacking:
+            return None
+        needs = ", ".join(f"'{word}'" for word in self.lacking)
+        return Answer(id="", unsupported=f"the tool does not declare that it takes {needs}")
 
     def only(self, quantity: str) -> "Question":
         asked = [result for result in self.asked if result.name == quantity]
@@ -53,11 +63,13 @@ def pose(
     conventions: Mapping[str, Any],
     plan: Plan,
     names: Collection[str] | None = None,
+    takes: Collection[str] = TAKES,
 ) -> Question:
     """The reference follows the tool's conventions wherever the problem ``data`` leaves them open.
 
     The suite sets the number of trials, so a problem is never sent as adaptive. ``names`` are
-    the results to ask for in place of the usual ones.
+    the results to ask for in place of the usual ones. The request has only what the tool
+    ``takes``, if there is such a problem with the same results.
     """
     kind, simulated = type(case.problem), method == "monte-carlo"
     data = {key: value for key, value in data.items() if key != "adaptive"}
@@ -66,7 +78,10 @@ def pose(
     } | data
     ours = replace(case, problem=validated(kind, followed, case.text, at=["problem"]))
     run = solving.evaluate(ours, plan.seed, plan.trials if simulated else 0, plan.workers)
-    return replace(question_of(run, data, method, plan.seed, names), followed=followed)
+    with case.blaming("problem"):
+        sent, needs = ours.problem.restated(data, takes, method)
+    question = question_of(run, sent, method, plan.seed, names)
+    return replace(question, followed=followed | sent, lacking=tuple(sorted(needs - set(takes))))
 
 
 def question_of(

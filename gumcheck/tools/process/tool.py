@@ -68,8 +68,11 @@ class ProcessTool:
                 if method == "analytic":
                     yield Exchange(pose(case, data, method, conventions, plan), started, stderr)
             elif kind in started.kinds and method in started.methods:
-                question = as_declared(pose(case, data, method, conventions, plan), conventions)
-                if question.request.quantities:
+                question = pose(case, data, method, conventions, plan, takes=started.takes)
+                question = as_declared(question, started)
+                if question.request.quantities and question.withheld:
+                    yield Exchange(question, question.withheld)
+                elif question.request.quantities:
                     yield Exchange(question, self.ask(question.request), self.stderr)
             elif method == "analytic":
                 question = pose(case, data, method, conventions, plan)
@@ -93,6 +96,7 @@ class ProcessTool:
             invoked=self.label,
             kinds=greeting.kinds,
             methods=greeting.methods,
+            takes=greeting.takes,
             conventions={key: declared.get(key, default) for key, default in known.items()},
             other_conventions={key: value for key, value in declared.items() if key not in known},
         )

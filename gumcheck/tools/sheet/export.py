@@ -16,13 +16,19 @@ _MOST_PRINTED_COLUMNS = 16  # that can still be read when they are fitted to a p
 _ANSWER = layout.COLUMNS.index("answer") + 1
 
 
-def questions_of(case: Case, methods: Sequence[Method], plan: Plan) -> list[Question]:
-    posed = (pose(case, case.text.data["problem"], method, {}, plan) for method in methods)
+def questions_of(
+    case: Case, methods: Sequence[Method], plan: Plan, takes: Sequence[str] = ()
+) -> list[Question]:
+    posed = (
+        pose(case, case.text.data["problem"], method, {}, plan, takes=takes) for method in methods
+    )
     return [question for question in posed if question.request.quantities]
 
 
-def sheet(questions: layout.Questions, plan: Plan, form: str) -> bytes:
-    key = key_of(questions, plan)
+def sheet(questions: layout.Questions, plan: Plan, form: str, takes: Sequence[str] = ()) -> bytes:
+    """A question that is withheld is in the key alone, so that it is counted as unsupported."""
+    key = key_of(questions, plan, takes)
+    questions = [shown for some in questions if (shown := [q for q in some if not q.lacking])]
     if form == "json":
         return json.dumps(layout.as_json(questions, key), indent=1, ensure_ascii=False).encode()
     rows = list(layout.rows(questions, key))

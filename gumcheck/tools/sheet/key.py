@@ -39,6 +39,7 @@ class Key(Part):
     seed: int = Field(ge=0)
     fresh: int
     trials: int | None = Field(ge=MIN_TRIALS, le=MAX_TRIALS)
+    takes: list[str] = []
     problems: list[Posed] = Field(min_length=1)
 
     def packed(self) -> list[str]:
@@ -48,7 +49,7 @@ class Key(Part):
         return [_PREFIX + text[start : start + _PIECE] for start in range(0, len(text), _PIECE)]
 
 
-def key_of(questions: Sequence[Sequence[Question]], plan: Plan) -> Key:
+def key_of(questions: Sequence[Sequence[Question]], plan: Plan, takes: Sequence[str]) -> Key:
     problems = [
         Posed(
             case={k: v for k, v in some[0].run.case.text.data.items() if k in _STATED},
@@ -56,7 +57,14 @@ def key_of(questions: Sequence[Sequence[Question]], plan: Plan) -> Key:
         )
         for some in questions
     ]
-    return Key(format=1, seed=plan.seed, fresh=plan.fresh, trials=plan.trials, problems=problems)
+    return Key(
+        format=1,
+        seed=plan.seed,
+        fresh=plan.fresh,
+        trials=plan.trials,
+        takes=list(takes),
+        problems=problems,
+    )
 
 
 def unpacked(pieces: Sequence[str], path: Path) -> Key:

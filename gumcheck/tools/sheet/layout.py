@@ -81,7 +81,7 @@ def _case_rows(some: Sequence[Question]) -> Iterator[Row]:
     except ProblemError:  # an invalid problem, which the software should refuse
         equations = []
     yield from ([name, "", "", "Method", "", "", equation.text] for equation in equations)
-    stated = [given for given in givens(case) if given.path != ("adaptive",)]
+    stated = givens(case, some[0].request.problem)
     if not {"coverage", "k"} & problem.model_fields_set:
         stated.append(Given(("coverage",), "Coverage probability", "", problem.coverage))
     for given in stated:

@@ -56,8 +56,9 @@ class SheetTool:
         asked = []
         for index, case in enumerate(cases):
             advance(index, name := case.file.id, 0.0)
+            data = case.text.data["problem"]
             questions = (
-                pose(case, case.text.data["problem"], method, tool.conventions, plan, names)
+                pose(case, data, method, tool.conventions, plan, names, tool.takes)
                 for method, names in posed[name].items()
             )
             asked.append([_exchange(self._sheet, question) for question in questions])
@@ -132,11 +133,14 @@ def _described(sheet: Filled) -> schema.Tool:
         files={sheet.path.name: sha256(sheet.content)},
         kinds=list(dict.fromkeys(str(one.case.get("kind")) for one in problems)),
         methods=[m for m in schema.METHODS if any(m in one.asked for one in problems)],
+        takes=sheet.key.takes,
         conventions=conventions,
     )
 
 
 def _exchange(sheet: Filled, question: Question) -> Exchange:
+    if question.withheld:
+        return Exchange(question, question.withheld)
     request, results = question.request, question.run.results.by_name
     parts: dict[str, dict[str, Any]] = {
         "results": {},

@@ -24,7 +24,7 @@ from gumcheck.tools.workbook.cell_map import CellMap, InputCell, ResultCell
 from refimpl import ProblemError
 
 _DIFFERENCE = re.compile(
-    r"(.*\.)?([uU](_\w+)?|\w*half_width|scale|noise|cmc(\..*)?|sd\w*|contribution\..*)"
+    r"(.*\.)?([uU](_\w+)?|\w*half_width|scale|resolution|noise|cmc(\..*)?|sd\w*|contribution\..*)"
 )
 _CELSIUS = re.compile("°C|℃")
 
