@@ -76,7 +76,7 @@ def jumps(
     jumping: Collection[str] = (),
 ) -> bool:
     """Whether the least change in the names ``by`` may make the value jump."""
-    return _jumps(formula, step_values(formula, values), varying_steps(formula, by), jumping)[-1]
+    return _nearby(formula, step_values(formula, values), by, jumping)[1][-1]
 
 
 def choices(formula: Formula, values: Mapping[str, float | Real]) -> dict[int, int]:
@@ -118,8 +118,8 @@ def _backwards(
     jumping: Collection[str] = (),
 ) -> Iterator[tuple[Step, Real, Real]]:
     """Each varying step s with its value and ∂f/∂s, by the chain rule from the last step back."""
-    results, varying = step_values(formula, values), varying_steps(formula, by)
-    unsteady = _jumps(formula, results, varying, jumping) if formula.switches else []
+    results = step_values(formula, values)
+    varying, unsteady = _nearby(formula, results, by, jumping)
     adjoints = {len(results) - 1: mp.one}
     for index in reversed(range(len(results))):
         if not varying[index] or index not in adjoints:
@@ -161,26 +161,36 @@ def _followed(
     return taken[0]
 
 
-def _jumps(
-    formula: Formula, results: list[Real], varying: list[bool], jumping: Collection[str]
-) -> list[bool]:
-    """For every step. A kink is no jump: ``abs(x) < 1`` holds all around x = 0."""
-    found: list[bool] = []
-    for index, step in enumerate(formula.steps):
-        used, own = step.arguments, step.operation == "name" and step.text in jumping
-        if results[index] is None or not varying[index]:
-            used, own = (), False
-        elif step.operation == "if":
-            used = (used[0], *_taken(step, results, results[index]))
-        elif step.operation in COMPARISONS:
-            own = tied(*(results[i] for i in used))
-        elif step.operation == "round":
-            a, size = (results[i] for i in used)
-            own = tied(2 * abs(a - results[index]), abs(size))
-        elif step.operation == "atan2":
-            own = not any(results[i] for i in used)
-        found.append(own or any(found[i] for i in used))
-    return found
+def _nearby(
+    formula: Formula, results: list[Real], by: Collection[str], jumping: Collection[str]
+) -> tuple[list[bool], list[bool]]:
+    """For every step, whether it varies around this point, and whether it may jump there.
+
+    A kink is no jump: ``abs(x) < 1`` holds all around x = 0. Nor does ``max(x, 1)`` vary there.
+    """
+    varying: list[bool] = []
+    unsteady: list[bool] = []
+    for step, result in zip(formula.steps, results, strict=True):
+        used = list(step.arguments) if result is not None else []
+        is_variable = step.operation == "name" and step.text in by
+        jump = is_variable and step.text in jumping
+        if used and step.operation in SWITCHES:
+            deciding = used[:1] if step.operation == "if" else used
+            jump, used = any(unsteady[i] for i in deciding), _taken(step, results, result)
+        elif any(varying[i] for i in used):
+            jump = _breaks(step.operation, [results[i] for i in used], result)
+        unsteady.append(jump or any(unsteady[i] for i in used))
+        varying.append(is_variable or jump or any(varying[i] for i in used))
+    return varying, unsteady
+
+
+def _breaks(operation: str, arguments: list[Real], result: Real) -> bool:
+    """Whether the operation is not continuous at these arguments."""
+    if operation in COMPARISONS:
+        return tied(*arguments)
+    if operation == "round":
+        return tied(2 * abs(arguments[0] - result), abs(arguments[1]))
+    return operation == "atan2" and not any(arguments)
 
 
 def step_values(

@@ -39,16 +39,19 @@ def gradients_at(
     values = values_at(model, point)
     found: dict[str, Gradient | ProblemError] = {name: {name: mp.one} for name in by}
     jumping: set[str] = set()
+    level: set[str] = set()  # constant around this point, by the branches that are taken
     for name, formula in model.formulas.items():
         varying = _varying(model, formula, by)
         try:
-            partials = slopes(formula, values, varying, jumping)
+            partials = slopes(formula, values, varying - level, jumping)
             found[name] = c = _chain(partials, found)
+            if not partials:
+                level.add(name)
             if len(partials) < len(varying):  # the others stand in branches that are not taken
                 c |= {i: mp.zero for i in by if i in model.depends_on[name] and i not in c}
         except ProblemError as error:
             found[name] = error
-            if jumps(formula, values, varying, jumping):
+            if jumps(formula, values, varying - level, jumping):
                 jumping.add(name)
     return {name: found[name] for name in model.formulas}
 

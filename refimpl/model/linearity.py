@@ -116,7 +116,7 @@ def across_a_switch(model: Model) -> set[str]:
         free = outputs_on(model, values)
         for name, formula in model.formulas.items():
             values[name] = evaluate_arrays(formula, values, model.angles.get(name), held[name])
-        found |= {y for y in free if not np.array_equal(free[y], values[y], equal_nan=True)}
+        found |= {y for y in free if not np.allclose(free[y], values[y], 0, 0, equal_nan=True)}
     return found
 
 

@@ -121,7 +121,7 @@ def test_a_skew_triangles_rule_and_law_are_scipys(mode):
         ({"components": [UNEQUAL, TRIANGLE]}, "-x", -2.025 - 2.166667),
         (NORMAL | {"u": 1}, "max(x, 1)", 1 + 1 / math.sqrt(2 * math.pi)),
         (NORMAL | {"u": 1}, "if(x < 2, 0, 1)", stats.norm.sf(1)),
-        (NORMAL | {"u": 1}, "max(x - 4, 0)", stats.norm.pdf(3) - 3 * stats.norm.sf(3)),
+        (NORMAL | {"u": 1}, "max(x - 2, 0)", stats.norm.pdf(1) - stats.norm.sf(1)),
     ],
 )
 def test_the_simulation_meets_its_reference(x, y, mean):
@@ -135,13 +135,15 @@ def test_a_switch_within_reach_is_not_passed_over_without_a_simulation():
     assert "changes over" in near.warnings[0]
     assert not far.warnings
     assert run(NORMAL | {"u": 1}, "max(x - 4, 0)").results.statements[0].low is None
+    assert run(NORMAL | {"u": 1}, "max(x, 30)").results.statements[0].low == 30
 
 
 def test_readings_that_belie_the_pooled_deviation_are_flagged():
-    records = (
-        build_record([run({"data": [1, 2, 3], "sd": sd}, trials=2000)], 1) for sd in (0.1, 1)
-    )
-    assert ["too much for the pooled" in r.model_dump_json() for r in records] == [True, False]
+    belied, fitting = (run({"data": [1, 2, 3], "sd": sd}).results for sd in (0.1, 1))
+    belied.complete_document()
+    fitting.complete_document()
+    assert "too much for the pooled" in belied.warnings[0]
+    assert not fitting.warnings
 
 
 @pytest.mark.parametrize("stated", [UNEQUAL, TRIANGLE, UNEQUAL | {"value": 1.95}])

@@ -30,7 +30,8 @@ from refimpl.worst_case.analytic import curvature_bound
         ("if(abs(x) < 1, 2*x, x)", 0, 0, 2),
         ("x + max(abs(x), 1)", 0, 1, 1),
         ("if(0.1 + 0.2 <= 0.3, x, -x)", 1, 1, 1),
-        ("if(round(x, 0.1) <= 0.3, x, -x)", 0.31, 0.31, 1),
+        ("x + sqrt(max(x, 0))", -1, -1, 1),
+        ("if(if(x < 10, 10, 100) <= 10, x, -x)", 2, 2, 1),
         ("if(x < 1, 1, if(x<3, -x^2, atan2(1, ln(-x))))", 2, -4, -4),
     ],
 )
@@ -88,6 +89,7 @@ def test_first_order_is_declined_at_a_kink_or_jump(declined):
     [
         (model("if(r <= 10, 2*x, x^2)"), 0.2),
         (model("if(t < 5, 3*x, t)", t="abs(x - 1)"), 0.3),
+        (model("if(t <= 10, 4*x, x)", t="if(x < 10, 10, 100)"), 0.4),
         (model("max(t, 5)", t="abs(x - 1)"), 0.0),
     ],
 )

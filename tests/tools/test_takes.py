@@ -111,7 +111,8 @@ def test_an_answer_sheet_shows_the_equivalent_and_counts_the_rest_as_unsupported
     answers, found = shown["answers"]["analytic"], Reference().solve(request)
     answers |= {name: found[name] for name in answers}
     (path := tmp_path / "answers.json").write_text(json.dumps(filled))
-    record = qualify.graded(SheetTool(path, {}), [], PLAN, Watcher())
+    tool = SheetTool(path, {})
+    record = qualify.graded(tool, *tool.problems([], PLAN), Watcher())
     assert [one.verdict for one in record.cases] == ["pass", "unsupported"]
 
 

@@ -68,7 +68,7 @@ class Chooser:
             return basis
         claim = f"The distribution of {name} is centred on its estimate"
         off = (
-            "Limits that lie unequally about their value put the expectation of "
+            "To first order, limits that lie unequally about their value put the expectation of "
             f"{name} {measure(abs(offset), unit, 2)} {'above' if offset > 0 else 'below'} "
             "its estimate."
         )
