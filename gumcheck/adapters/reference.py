@@ -19,7 +19,7 @@ class Reference:
     version = __version__
     kinds: tuple[str, ...] = tuple(KINDS)
     methods = ("analytic", "monte-carlo")
-    conventions: Mapping[str, Any] = MappingProxyType({"round_u": "nearest", "cmc": True})
+    conventions: Mapping[str, Any] = MappingProxyType({"round_u": "nearest"})
     takes = TAKES
 
     def solve(self, request: Mapping[str, Any]) -> Mapping[str, float | Unsupported]:

@@ -32,7 +32,7 @@ def module_of(kind: str, part: str = "") -> ModuleType:
 KINDS: dict[str, type[Problem]] = {name: module_of(name).PROBLEM for name in _NAMES}
 
 # What a tool is sent only if it declares that it takes it.
-TAKES = (*WAYS, *SWITCHES)
+TAKES = (*WAYS, *SWITCHES, "cmc")
 
 
 def all_conventions() -> dict[str, tuple[str, ...]]:

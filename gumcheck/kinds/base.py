@@ -15,7 +15,7 @@ from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
 from gumcheck.record.schema import DataTable, Equation, Method
-from refimpl.errors import ProblemError, located, require_probability
+from refimpl.errors import ProblemError, require_probability
 from refimpl.formula import Formula
 from refimpl.formula.parser import is_name
 from refimpl.montecarlo import Settings
@@ -163,9 +163,6 @@ class Expanded(Problem):
     def certificate(self, cmc: float | None, digits: int = 2) -> Certificate:
         rule = self.round_u if "round_u" in self.model_fields_set else None
         return Certificate(rule, cmc or 0.0, digits)
-
-
-below = located
 
 
 def require_names(table: str, names: Any) -> None:

@@ -43,7 +43,7 @@ def check_handshake(tool: ProcessTool, digits: int | None = None) -> tuple[bool,
 
 
 def _remarks(greeting: Greeting) -> list[str]:
-    known = [key for kind in KINDS.values() for key in kind.conventions()] + ["cmc"]
+    known = [key for kind in KINDS.values() for key in kind.conventions()]
     return [
         f"The {what} '{word}' is not known, and is passed over; {nearest(word, choices)}"
         for what, words, choices in (

@@ -5,24 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from gumcheck.files.tables import Data, Table
+from gumcheck.kinds.model.conversion import POINTS, WIDTHS
 from gumcheck.loading.cases import Case
 
 Path = tuple[str | int, ...]
 
-_IN_THE_INPUTS_UNIT = (
-    "value",
-    "u",
-    "U",
-    "half_width",
-    "low",
-    "high",
-    "limit_half_width",
-    "scale",
-    "data",
-    "resolution",
-    "mode",
-    "sd",
-)
 _IN_THE_READINGS_UNIT = ("offset", "linearity", "a", "full_scale")
 
 
@@ -66,7 +53,7 @@ def _below(
 def _named_unit(case: Case, path: Path) -> str:
     """Where the unit goes with a name that the case chose: an input's, or a reading's."""
     units = case.units
-    if path[0] == "inputs" and path[-1] in _IN_THE_INPUTS_UNIT:
+    if path[0] == "inputs" and path[-1] in (*POINTS, *WIDTHS):
         return units[str(path[1])]
     if path[0] == "cmc" and (outputs := case.text.data["problem"].get("outputs")):
         return units[str(path[1]) if path[1:] else next(iter(outputs))]

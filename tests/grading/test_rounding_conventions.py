@@ -24,8 +24,10 @@ class Tool(Reference):
 
     methods = ("analytic",)
 
-    def __init__(self, conventions, rule="nearest", ignores=()):
-        self.conventions, self.rule, self.ignores, self.requests = conventions, rule, ignores, []
+    def __init__(self, declared, rule="nearest", ignores=()):
+        self.conventions = {key: value for key, value in declared.items() if key != "cmc"}
+        self.takes = ["cmc"] if declared.get("cmc") else []
+        self.rule, self.ignores, self.requests = rule, ignores, []
 
     def solve(self, request):
         self.requests.append(request)

@@ -637,3 +637,37 @@ def test_a_least_uncertainty_is_converted_for_the_statement_and_for_a_tool(cmc):
     case["problem"]["cmc"] = cmc
     assert solved(case)[0].statements[0].high == 1025
     assert case_of_python(case, "own").for_tools.problem.cmc == {"y": 0.02}
+
+
+def test_the_inputs_as_people_type_them():
+    inputs = {
+        "V": {"distribution": "uniform", "value": "100.03 mV", "half_width": "0.02 %"},
+        "R": {"distribution": "Gaussian", "value": "10.018 mΩ", "U": "6 µΩ", "coverage": "95 %"},
+    }
+    _, values = solved(model("V / R", "A", **inputs))
+    u = 100.03 / 10.018 * math.hypot(2e-4 / math.sqrt(3), 6e-3 / 1.959964 / 10.018)
+    assert values["y.u"].analytic == pytest.approx(u)
+
+
+@pytest.mark.parametrize(("reading", "limit"), [("800 mV", 0.5), ("8 V", 4), ("0.004 kV", 3)])
+def test_a_specification_that_depends_on_the_range(reading, limit):
+    formula = "e * if(v < end, low, max(floor, 5e-4 * v))"
+    inputs = {"end": "1 V", "low": "500 µV", "floor": "3 mV", "e": (0, 1)}
+    assert solved(model(formula, "mV", v=reading, **inputs))[1]["y.u"].analytic == pytest.approx(
+        limit
+    )
+
+
+def test_the_other_forms_of_an_input_with_units():
+    inputs = {
+        "a": {"value": "1 m", "resolution": "1 mm"},
+        "b": {"distribution": "triangle", "low": "0 mm", "mode": "0.1 cm", "high": "5 mm"},
+        "c": {"value": "2 mm", "sd": "600 µm", "count": 4, "doubt": "25 %"},
+    }
+    case = model("a + b + c", "mm", **inputs)
+    variance = 1 / 12 + (0 + 1 + 25 - 5) / 18 + 0.3**2
+    _, values = solved(case)
+    assert (values["y.estimate"].analytic, values["y.u"].analytic ** 2) == pytest.approx(
+        (1004, variance)
+    )
+    assert gumcheck.qualify("reference", case, trials=100_000).verdict == "pass"

@@ -1,17 +1,16 @@
 """Keep a laboratory's rule of rounding and its CMC from a tool that has not declared them."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from gumcheck.grading.answers.questions import Question
 from gumcheck.kinds.base import CERTIFICATE_KEYS
+from gumcheck.record.protocol import Greeting
 
 
-def as_declared(question: Question, conventions: Mapping[str, Any]) -> Question:
-    """Without the keys that a greeting's ``conventions`` lack, or the results that follow them."""
-    request = question.request
-    keys = [k for k in CERTIFICATE_KEYS if k in request.problem and not _declares(conventions, k)]
+def as_declared(question: Question, greeting: Greeting) -> Question:
+    """Without the keys that the greeting does not declare, or the results that follow them."""
+    request, declared = question.request, {*greeting.conventions.keys() - {"cmc"}, *greeting.takes}
+    keys = [k for k in CERTIFICATE_KEYS if k in request.problem and k not in declared]
     left_out = {
         name: f"the tool does not declare '{key}', which this result follows"
         for key in keys
@@ -22,7 +21,3 @@ def as_declared(question: Question, conventions: Mapping[str, Any]) -> Question:
         "quantities": [name for name in request.quantities if name not in left_out],
     }
     return replace(question, request=request.model_copy(update=update), left_out=left_out)
-
-
-def _declares(conventions: Mapping[str, Any], key: str) -> bool:
-    return conventions.get(key) is True if key == "cmc" else key in conventions

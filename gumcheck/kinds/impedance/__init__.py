@@ -3,13 +3,14 @@
 from typing import Literal
 
 from gumcheck.files.tables import Table, entry
-from gumcheck.kinds.base import CMC, Cmc, Expanded, Number, below
+from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.impedance import stated
 from gumcheck.kinds.impedance.components import add_components
 from gumcheck.record.schema import Equation
 from refimpl import impedance
+from refimpl.errors import located
 from refimpl.montecarlo import Settings
 
 _EQUATIONS = [
@@ -62,9 +63,9 @@ class ImpedanceProblem(Expanded):
 
     def solve(self, units: Units, settings: Settings | None) -> Results:
         sampling = impedance.Sampling(self.frequency, self.samples, self.interval, self.basis)
-        with below("current"):
+        with located("current"):
             current = impedance.Channel(**self.current.model_dump())
-        with below("voltage"):
+        with located("voltage"):
             voltage = impedance.Channel(**self.voltage.model_dump())
         results = Results()
         add_components(results, sampling, current, voltage, settings, self.coverage)

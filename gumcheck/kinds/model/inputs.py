@@ -7,10 +7,10 @@ from typing import Any, Self
 from pydantic import model_validator
 
 from gumcheck.files.tables import Table, entry, invalid
-from gumcheck.kinds.base import MAX_POINTS, Number, below, written
+from gumcheck.kinds.base import MAX_POINTS, Number, written
 from gumcheck.kinds.model.names import NAMES, Name, canonical
 from refimpl import ProblemError, model
-from refimpl.errors import require
+from refimpl.errors import located, require
 from refimpl.exact import exact
 from refimpl.formula.operations import Real
 from refimpl.formula.precise import precise
@@ -183,7 +183,7 @@ class Input(Component):
             return super().build(**defaults)
         parts = []
         for index, component in enumerate(self.components):
-            with below(f"components.{index}"):
+            with located(f"components.{index}"):
                 parts.append(component.build(value=0.0))
         return model.Components(self.value or 0.0, parts)
 

@@ -8,10 +8,10 @@ from pydantic import TypeAdapter, field_validator, model_validator
 
 from gumcheck.files.errors import nearest
 from gumcheck.files.tables import Table, entry, invalid
-from gumcheck.kinds.base import CMC, Cmc, Expanded, Number, below
+from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
 from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.model.inputs import Input
-from refimpl.errors import require
+from refimpl.errors import located, require
 from refimpl.formula.operations import Real, mp
 from refimpl.formula.precise import precise
 from refimpl.model import Model
@@ -141,12 +141,12 @@ class ModelTable(Expanded):
         """An input in the covariance matrix may take its u from the diagonal."""
         place, table = f"inputs.{name}", self.covariance
         if table is None or name not in table.inputs:
-            with below(place):
+            with located(place):
                 return self.inputs[name].build()
         variance = table.matrix[(index := table.inputs.index(name))][index]
         cause = f"the variance of {name} is negative"
         require(variance >= 0, "covariance.matrix", cause, "check the diagonal")
-        with below(place):
+        with located(place):
             found = self.inputs[name].build(u=mp.sqrt(precise(variance)))
         cause = f"its variance is {float(found.variance):g} here and {variance:g} in 'covariance'"
         agrees = abs(found.variance - variance) <= 2 * _SAME_U * variance
@@ -159,7 +159,7 @@ class ModelTable(Expanded):
         ]
         for key in ("correlation_matrix", "covariance"):
             if table := getattr(self, key):
-                with below(key):
+                with located(key):
                     stated += table.correlations()
         found: dict[Pair, Real] = {}
         for (a, b), r in stated:

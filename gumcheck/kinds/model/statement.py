@@ -26,7 +26,11 @@ def of(problem: ModelTable, name: str, first: Output, basis: Basis, unit: str) -
     if basis.constant:
         value = float(f"{first.estimate:.15g}")
         result = Quoted(f"{measure(value, unit, 15)}, u = 0", value, (value, value))
-        why = "The inputs cancel exactly." if first.contributions else "No input is uncertain."
+        why = (
+            "It does not change with its inputs."
+            if first.contributions
+            else "No input is uncertain."
+        )
         coverage = "An exact value, with no k and no coverage probability"
         if certificate.cmc:
             return certificate.statement(name, value, 0.0, unit, coverage, why)
@@ -99,6 +103,7 @@ def _interval(
     """JCGM 101 5.5: the estimate and the interval's ends stop where u does."""
     digits, ends = problem.digits, (found.low.best, found.high.best)
     spread = min(found.sd if found.settles else math.inf, (ends[1].value - ends[0].value) / 2)
+    spread = spread or found.sd  # most trials give one value
     lower, upper = (end.value + (widening - 1) * (end.value - first.estimate) for end in ends)
     certificate, half = problem.certificate_of(instead.quantity), (upper - lower) / 2
     low, high = certificate.ends(lower, upper, spread)
@@ -107,7 +112,8 @@ def _interval(
     estimate = _rounded(found.mean if found.settles else first.estimate, spread, digits)
     u = f", u = {amount(found.sd, unit, digits)}" if found.settles else ""
     basis = [
-        f"By propagating the distributions: estimate {f'{_text(estimate)} {unit}'.strip()}{u}."
+        f"Estimate {f'{_text(estimate)} {unit}'.strip()}{u}.",
+        "The interval is by propagating the distributions.",
     ]
     if widening > 1:
         basis.append(

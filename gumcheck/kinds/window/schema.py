@@ -5,8 +5,9 @@ from typing import Literal, Self
 from pydantic import field_validator, model_validator
 
 from gumcheck.files.tables import Table, entry, invalid
-from gumcheck.kinds.base import CMC, Cmc, Expanded, Number, below
+from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
 from refimpl import window
+from refimpl.errors import located
 from refimpl.window.problem import Signal
 
 _MAX_COEFFICIENTS = 100_000
@@ -74,8 +75,8 @@ class WindowTable(Expanded):
         return self
 
     def window(self) -> window.Window:
-        with below("converter"):
+        with located("converter"):
             converter = window.Converter(**self.converter.model_dump())
-        with below("signal"):
+        with located("signal"):
             signal = self.signal.signal() if self.signal else window.Samples(self.samples or [])
         return window.Window(self.coefficients, signal, converter, self.coverage)

@@ -6,9 +6,10 @@ from pydantic import model_validator
 
 from gumcheck.files.errors import nearest
 from gumcheck.files.tables import Table, entry, invalid
-from gumcheck.kinds.base import Number, Problem, below, require_names
+from gumcheck.kinds.base import Number, Problem, require_names
 from gumcheck.kinds.common.units import Units
 from refimpl import worst_case
+from refimpl.errors import located
 from refimpl.worst_case.specifications import Specification
 
 _MAX_ENTRIES = 200
@@ -89,7 +90,7 @@ class WorstCaseTable(Problem):
 
     def measurement(self) -> worst_case.IndirectMeasurement:
         readings = {n: worst_case.Reading(r.value, r.device) for n, r in self.readings.items()}
-        with below("devices"):
+        with located("devices"):
             devices = {name: device.specification() for name, device in self.devices.items()}
         return worst_case.IndirectMeasurement(self.formula, readings, devices)
 

@@ -88,8 +88,6 @@ class ProcessTool:
             return schema.Tool(name="A tool that did not start", version="", invoked=self.label)
         known = {key: choices[0] for key, choices in all_conventions().items()}
         declared = {key: str(value) for key, value in greeting.conventions.items()}
-        if greeting.conventions.get("cmc") is True:  # no choice: the tool takes that key
-            known["cmc"] = declared["cmc"] = "followed"
         return schema.Tool(
             name=greeting.name,
             version=greeting.version,
