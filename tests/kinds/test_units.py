@@ -57,6 +57,8 @@ def limit(value, half_width, **more):
         ("mmHg", "Pa", 133.322387415),
         ("rpm", "Hz", 1 / 60),
         ("µm/°F", "m/K", 1.8e-6),
+        ("millivolts", "V", 1e-3),
+        ("hours", "minutes", 60),
         ("mmol/L", "mol/m3", 1),
     ],
 )
@@ -205,6 +207,28 @@ RIGHT = {
         model("P * 10^(G / 10)", "W", P="1 mW", G=("30 dB", 0.1)),
         1,
         math.log(10) / 100,
+    ),
+    "from a reference at zero": (
+        model("S * (t - s)", "mV", t=("100 °C", 0.1), s="0 °C", S="41 µV/K"),
+        4.1,
+        0.0041,
+    ),
+    "a gas at zero": (
+        model("n * R * T / V", "kPa", T=("0 °C", 1), **GAS),
+        90.843818564268,
+        0.33257850472,
+    ),
+    "a ratio to the ice point": (model("t / s", t=("273.15 °C", 2.7315), s="0 °C"), 2, 0.01),
+    "a difference that says so": (
+        model("m * c * d", "kJ", m="1 kg", c="4 kJ/(kg K)", d=("25 Δ°C", 1)),
+        100,
+        4,
+    ),
+    "minutes and seconds": (model("p", "′", p=("-1°30′30″", "6″")), -90.5, 0.1),
+    "a noise density": (
+        model("e * sqrt(B)", "µV", e=("5 nV/√Hz", "2 percent"), B="40 kHz"),
+        1,
+        0.02,
     ),
     "counts": (model("n * q", "mV", n=("1200 counts", "2 counts"), q="2.5 µV/count"), 3, 0.005),
 }

@@ -52,7 +52,8 @@ def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converte
         estimate = _convert(table, unit, found, f"inputs.{name}")
         factors[name] = unit.scale / (final := unit.coherent() if coherent else unit).scale
         _rescale(table, factors[name])
-        terms[name] = temperatures.leaf(name, float(estimate * factors[name]), final)
+        is_exact = str(table.get("distribution")).lower() == "constant"
+        terms[name] = temperatures.leaf(name, float(estimate * factors[name]), final, is_exact)
     if found.has_units:
         _formulas(found, terms, coherent, bare)
         _rescale_covariance(problem.get("covariance"), factors)

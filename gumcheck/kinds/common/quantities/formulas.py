@@ -105,6 +105,11 @@ class _Walk:
             for i, t in enumerate(self.earlier)
             if t.absolute and steps[i].operation == "name"
         }
+        self._ratios = {
+            self._root[i]
+            for i, t in enumerate(self.earlier)
+            if self._below[i] and t.unit.zero and t.weight
+        }
 
     def run(self) -> list[Term]:
         found: list[Term] = []
@@ -209,8 +214,9 @@ class _Walk:
 
     def _factor(self, index: int, term: Term, is_raised: bool = False) -> Term:
         root = self._root[index]
-        is_sure = is_raised or self._below[index] or root in self._absolute
-        return self.readings.as_factor(term, root in self._coefficients, is_sure)
+        is_likely = is_raised or self._below[index] or root in self._ratios
+        by_gas = root in self._absolute
+        return self.readings.as_factor(term, root in self._coefficients, by_gas, is_likely)
 
     def _function(self, index: int, parts: list[Term]) -> tuple[list[Term], Term]:
         step = self.formula.steps[index]

@@ -54,7 +54,7 @@ def convert_formulas(
     for place, unit in bare.items() if not (coherent or found.coherent) else ():
         if unit.scale != 1:
             cause = f"it is a bare number in {unit}, which would have to be converted"
-            raise ProblemError(place, cause, f'write it with its unit, as "1 {unit}"')
+            raise ProblemError(place, cause, f"write it in quotes, with {unit} after the number")
     found.units = {name: term.unit.label for name, term in terms.items() if term.unit.label}
     found.notes += converter.readings.notes
     found.doubts += converter.readings.doubts

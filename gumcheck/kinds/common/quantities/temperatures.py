@@ -13,10 +13,11 @@ _GAS_CONSTANTS = (8.314, 287.05, 1.3806e-23)  # molar, of dry air, and Boltzmann
 _SAY = "To settle it, give a difference in K, and a thermodynamic temperature in K too."
 
 
-def leaf(name: str, value: float, unit: Unit) -> Term:
+def leaf(name: str, value: float, unit: Unit, exact: bool = False) -> Term:
+    """An ``exact`` temperature is a point of reference, and no correction."""
     term, size = Term(Text(name), value, unit), value * float(unit.scale)
     if unit.zero:
-        return replace(term, weight=1.0, large=1.0 if abs(value) >= _SMALL else None)
+        return replace(term, weight=1.0, large=1.0 if exact or abs(value) >= _SMALL else None)
     per_kelvin = dict(unit.dimension).get("[temperature]") == -1 and len(unit.dimension) > 2
     is_gas = per_kelvin and any(math.isclose(size, one, rel_tol=1e-3) for one in _GAS_CONSTANTS)
     return replace(term, absolute=is_gas or (unit.dimension == TEMPERATURE and size >= _ABSOLUTE))
@@ -40,8 +41,11 @@ class Readings:
         moved = term.rescaled(unit, shift)
         return replace(moved, weight=weight, large=weight or None, absolute=is_point)
 
-    def as_factor(self, term: Term, by_coefficient: bool, is_thermodynamic: bool) -> Term:
-        """A term on a scale such as °C, for a product or a function."""
+    def as_factor(self, term: Term, by_coefficient: bool, by_gas: bool, is_likely: bool) -> Term:
+        """A term on a scale such as °C, for a product or a function.
+
+        A thermodynamic temperature ``is_likely`` by its place, and certain ``by_gas`` constant.
+        """
         if not term.unit.zero:
             return term
         plain = replace(term, unit=replace(term.unit, zero=Fraction(0)), weight=0.0, large=None)
@@ -58,7 +62,7 @@ class Readings:
         if not is_point:
             self._say(term, "a difference of temperature", False)
             return plain
-        self._say(term, "a thermodynamic temperature, in kelvin", sure and is_thermodynamic)
+        self._say(term, "a thermodynamic temperature, in kelvin", by_gas or (sure and is_likely))
         return replace(
             term.rescaled(unit_of("K"), term.unit.zero), weight=0.0, large=None, absolute=True
         )
@@ -76,7 +80,7 @@ def _role(term: Term) -> tuple[bool, bool]:
         weights = {round(w, 9) for w in (term.weight, term.large) if w is not None} & {0, 1}
         guess = round(term.weight if term.large is None else term.large, 9)
         if len(weights) != 1:
-            return bool(guess), False
+            return bool(guess) and 0 not in weights, False
         return weights == {1}, weights == {0} or term.large is not None
     kelvins = abs(term.value * float(term.unit.scale))
     if term.by_coefficient and not term.absolute:

@@ -19,7 +19,8 @@ LEVEL: Dimension = (("level", Fraction(1)),)
 _KNOWN = re.compile(
     "[qryzafpnμmcdhkMGTPE]?(m|g|s|A|K|mol|cd|Hz|N|Pa|J|W|C|V|F|Ω|S|Wb|T|H|lm|lx|Bq|Gy|Sv|kat"
     "|rad|sr|L|l|eV|bar|Wh|Ah|VA|Torr)|daN|min|h|d|t|psi|atm|mmHg|inHg|inch|ft|lb|lbf|kgf|oz|Å"
-    "|arcmin|arcsec|(milli|micro|kilo)?(met(re|er)|gram|second|ampere|kelvin|radian|watt)s?"
+    "|arcmin|arcsec|(minute|hour)s?|(nano|micro|milli|centi|kilo|mega)?(met(re|er)|lit(re|er)|gram"
+    "|second|ampere|kelvin|mole|radian|hertz|newton|pascal|joule|watt|volt|ohm|farad)s?"
 )
 _SPELT = {
     **{
@@ -31,15 +32,17 @@ _SPELT = {
         "μin": "microinch",
     },
     **{"°C": "kelvin", "°F": "degree_Rankine", "Nm": "N*m", "kNm": "kN*m", "rpm": "1/min"},
+    **{"Δ°C": "kelvin", "Δ°F": "degree_Rankine", "minutes": "min"},
     **{"var": "W", "kvar": "kW", "gon": "gradian", "day": "d", "days": "d", "year": "julian_year"},
 }
 _ZEROS = {"°C": Fraction("273.15"), "°F": Fraction("459.67") * 5 / 9}
-FRACTIONS = {"%": 2, "‰": 3, "ppm": 6, "ppb": 9}
+FRACTIONS = {"%": 2, "percent": 2, "‰": 3, "ppm": 6, "ppb": 9}
 _COUNTED = re.compile("(count|digit|pixel|step|pulse|turn)s?|LSB|div")
 _LEVELS = re.compile("dB[A-Za-zμ]{0,3}|Np|pH")
 _TOKEN = re.compile(
     rf"(?P<word>(?:[^\W\d_{SUPERSCRIPTS}]|[°%‰′'℃℉″])+|1(?![\d.]))"
-    rf"|(?P<power>(?:\^|\*\*)?[-−]?[1-9](?![\d.])|⁻?[¹²³⁴⁵⁶⁷⁸⁹])|(?P<mark>[/()]|[*·⋅.]| +)"
+    rf"|(?P<power>(?:\^|\*\*)-?0\.5|(?:\^|\*\*)?[-−]?[1-9](?![\d.])|⁻?[¹²³⁴⁵⁶⁷⁸⁹])"
+    r"|(?P<mark>[/()]|[*·⋅.]| +)"
 )
 _NAMED = (
     "m",
@@ -132,6 +135,7 @@ def unit_of(text: str, physical: bool = False) -> Unit:
     if label in ("", "1"):
         return ONE
     plain = re.sub(r"% ?(?i:rh)\b", "percentRH", re.sub(r" *([/*·⋅^]) *", r"\1", label))
+    plain = re.sub(r"√(\w+)", r"\1^0.5", plain.replace("delta_deg", "Δ°"))
     while position < len(plain) <= 60 and (match := _TOKEN.match(plain, position)):
         tokens.append((str(match.lastgroup), match[0]))
         position = match.end()

@@ -27,6 +27,9 @@ _OF = re.compile(
     re.IGNORECASE,
 )
 _INVERSE = re.compile(r"[^A-DF-Za-df-z/]*/")  # 2e-5/K
+_SEXAGESIMAL = re.compile(
+    r"""([-−])?(\d+)° ?([0-5]?\d(?:\.\d+)?)[′'](?: ?([0-5]?\d(?:\.\d+)?)[″"])?"""
+)
 _SYMBOLS = "use a symbol such as mV, kΩ, °C, mm/s or J/(kg·K); letter case counts"
 
 
@@ -106,6 +109,9 @@ def split(text: Any) -> tuple[Fraction, str] | None:
     text = (
         re.sub(r"(?<=\d)(?: 1| ?)/(?=\D)", " 1/", text, count=1) if _INVERSE.match(text) else text
     )
+    if angle := _SEXAGESIMAL.fullmatch(text):
+        parts = (Fraction(part or 0) / 60**place for place, part in enumerate(angle.groups()[1:]))
+        return (-1 if angle[1] else 1) * sum(parts, Fraction(0)), "°"
     for end in range(min(len(text), 60), 0, -1):
         if not text[end:].startswith(tuple("0123456789.,/")) and readings(text[:end]):
             try:
