@@ -34,6 +34,7 @@ def analytic(path):
 
 @pytest.mark.parametrize("r", [0, -0.6])
 @pytest.mark.parametrize("stated", STATED, ids=lambda text: text.split('"')[1])
+@pytest.mark.slow
 def test_every_distribution_agrees_with_its_reference(stated, r, case_file, validate):
     problem = f"""outputs = {{ straight = "b - 2*a", curved = "atan(a) * (4 + b)" }}
         inputs = {{ a = {{ {stated} }}, b = {{ distribution = "triangular", low = -1, high = 1 }} }}
@@ -129,6 +130,7 @@ def fit_of(size):
 @pytest.mark.parametrize(
     ("kind", "problem", "size"), [("model", budget_of, 500), ("calibration", fit_of, 100_000)]
 )
+@pytest.mark.slow
 def test_time_grows_no_faster_than_the_job(kind, problem, size, case_file):
     """A job five times the size takes 5 times as long if time is linear, and 25 if quadratic."""
 

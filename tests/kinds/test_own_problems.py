@@ -84,6 +84,7 @@ def test_analytic_and_simulated_results_agree(name, case_file, validate):
 
 
 @pytest.mark.parametrize("name", ["differentiator", "transducer", "five-dof", "actual-basis"])
+@pytest.mark.slow
 def test_stated_standard_errors_match_the_scatter_over_seeds(name, case_file):
     """Over 100 seeds a z-score's mean is known to 0.1 and its spread to 0.07; allow 4.5 of each."""
     case, scores = load_case(case_file(*PROBLEMS[name])), {}

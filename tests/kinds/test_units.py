@@ -260,6 +260,7 @@ class Literal:
 
 
 @pytest.mark.parametrize("name", [name for name in RIGHT if name != "components"])
+@pytest.mark.slow
 def test_a_tool_gets_bare_numbers_in_coherent_units(name):
     case, estimate, _ = RIGHT[name]
     record = gumcheck.qualify(tool := Literal(), case)
@@ -552,6 +553,7 @@ TWINS = {
 
 
 @pytest.mark.parametrize("kind", TWINS)
+@pytest.mark.slow
 def test_every_kind_takes_units(kind):
     (found, values), (twin, its_values) = map(solved, TWINS[kind])
     assert (found.statements, found.warnings) == (twin.statements, twin.warnings)
@@ -629,6 +631,7 @@ ZEROS = {"K": 0, "°C": 273.15, "°F": 459.67 * 5 / 9}
 
 @settings(max_examples=60)
 @given(st.data())
+@pytest.mark.slow
 def test_the_same_budget_in_other_units_gives_the_same_result(data):
     def written(value, kind):
         unit = data.draw(st.sampled_from(list(SIZES[kind])))

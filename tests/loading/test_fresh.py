@@ -49,6 +49,7 @@ def test_the_seed_decides_the_problems():
     assert [case.file.kind for case in generated(1, seed=5)] == list(KINDS)
 
 
+@pytest.mark.slow
 def test_simulation_confirms_the_references_of_generated_problems():
     record = build_record([solving.evaluate(c, 1, 50_000) for c in generated(4, seed=1)], seed=1)
     assert [(c.id, k.quantity) for c in record.cases for k in c.checks if k.status != "pass"] == []

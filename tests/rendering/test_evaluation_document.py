@@ -310,6 +310,7 @@ def test_a_users_own_budget_is_neither_replaced_nor_renamed(name, cli, tmp_path)
 
 
 @pytest.mark.parametrize("words", ["evaluate", "validate", "qualify --adapter reference"])
+@pytest.mark.slow
 def test_the_record_alone_loads_no_renderer(words, root, tmp_path):
     command = [sys.executable, "-X", "importtime", "-m", "gumcheck", *words.split()]
     command += ["trap-model-arcsine", "--trials", "100000", "--format", "json", "--out", tmp_path]

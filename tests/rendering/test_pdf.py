@@ -145,6 +145,7 @@ def test_a_run_without_pango_has_a_pdf_that_verifies(chromium, cli, tmp_path):
         assert "Draft·run" in text and f"page{number}of{len(pages)}" in text
 
 
+@pytest.mark.slow
 def test_a_browser_that_hangs_is_ended_with_its_children(script, no_pango, monkeypatch, tmp_path):
     hanging = script(f"sleep 600 & echo $! > '{tmp_path}/child'; wait")
     monkeypatch.setenv(browser.CHOICE, str(hanging))

@@ -138,6 +138,7 @@ def test_an_adapter_by_entry_point(own_tool, cli, tmp_path):
         ("1", "didenko-spec*", 1, "1 failed, 1 passed, 1 skipped"),
     ],
 )
+@pytest.mark.slow
 def test_the_plugin_makes_each_case_a_test(factor, cases, code, outcome, own_tool, tmp_path, root):
     own_tool(factor)
     (tmp_path / "test_theirs.py").write_text("def test_one(): assert 1 + 1 == 2")

@@ -123,6 +123,7 @@ def test_text_stays_text(own, rows):
         ("1e999", None, "error", "1e+999"),
     ],
 )
+@pytest.mark.slow
 def test_typed_values(typed, digits, status, says, rows, grade):
     record = grade(rows(RIGHT | {"y.u": typed}), digits)
     found = check(record, "y.u")
@@ -152,6 +153,7 @@ def test_only_a_refusal_passes_an_invalid_problem(rows, grade, own):
 
 @pytest.mark.parametrize("delimiter", ";\t,")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.slow
 def test_a_sheet_as_a_spreadsheet_saves_it(delimiter, encoding, rows, grade):
     typed = {name: f" {value} ".replace(".", ",") for name, value in RIGHT.items()}
     table = rows(typed)
@@ -210,6 +212,7 @@ def test_a_sheet_of_other_problems_or_another_seed(own, rows, grade):
         grade(content, named=[str(own)])
 
 
+@pytest.mark.slow
 def test_every_kind_makes_the_round_trip_through_json(grade):
     """The answers are the reference's own: this tests the sheet, not the mathematics."""
     cases, plan = list(generated(1, 3)), Plan(seed=3, trials=100_000)
@@ -227,6 +230,7 @@ def test_every_kind_makes_the_round_trip_through_json(grade):
     assert [case.sha256 for case in record.cases] == [case.text.sha256 for case in cases]
 
 
+@pytest.mark.slow
 def test_every_bundled_case_can_be_exported(grade):
     record = grade(exported(load_cases(select([])), "xlsx"))
     assert all(case.bundled for case in record.cases)

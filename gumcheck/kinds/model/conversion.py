@@ -213,11 +213,8 @@ def _formulas(
 def _least_uncertainties(found: Converted, labels: Mapping[str, str]) -> None:
     """A CMC is in its output's unit, which may have been made coherent."""
     least, outputs = found.problem.get("cmc"), found.problem.get("outputs")
-    if (
-        least is None
-        or not isinstance(outputs, dict)
-        or not (found.has_units or not is_number(least))
-    ):
+    may_convert = isinstance(least, str | dict) or (found.has_units and is_number(least))
+    if not (may_convert and isinstance(outputs, dict)):
         return
     if is_number(least) and len({labels.get(name) for name in outputs}) > 1:
         return  # validation refuses one number for several units
