@@ -22,7 +22,7 @@ from gumcheck.record.schema import Record as Record
 from gumcheck.runs import evaluate as evaluating
 from gumcheck.runs import qualify as qualifying
 from gumcheck.runs import validate as validating
-from gumcheck.runs.cases import load
+from gumcheck.runs.cases import load, load_one
 from gumcheck.runs.output import Output, Unwritten
 from gumcheck.runs.report import of_a_tool
 from gumcheck.tools.process.tool import DEFAULT_TIMEOUT
@@ -87,10 +87,8 @@ def evaluate(
     """
     plan = _plan(seed, trials, workers, fewest=MIN_TRIALS if trials else 0)
     output = _output("evaluate", **written)
-    if len(loaded := load(_given([case]), output.watcher)) > 1:
-        raise bad_input(case, "", f"this names {len(loaded)} cases", "name one of them")
-    found = evaluating.evaluate(loaded[0], plan, output.watcher, output.lab)
-    return output.file(found.record, loaded).record
+    loaded = load_one(_given([case])[0], output.watcher)
+    return output.file(evaluating.evaluate(loaded, plan, output.watcher).record, [loaded]).record
 
 
 def qualify(

@@ -58,9 +58,8 @@ def evaluate(
     CASE is an id or a file.
     """
     from gumcheck.grading.answers.questions import Plan
-    from gumcheck.loading.selection import select_one
     from gumcheck.rendering import terminal
-    from gumcheck.runs.cases import load
+    from gumcheck.runs.cases import load_one
     from gumcheck.runs.evaluate import evaluate
     from gumcheck.runs.output import Output
     from refimpl.montecarlo.engine import MIN_TRIALS
@@ -72,8 +71,7 @@ def evaluate(
     if written["lab"] and not written["out"]:
         raise click.UsageError("--lab needs --out")
     output = Output.checked(CONSOLE, "evaluate", **written) if written["out"] else None
-    select_one(case)
-    [loaded] = load([case], CONSOLE)
+    loaded = load_one(case, CONSOLE)
     found = evaluate(
         loaded, Plan(seed, None, trials, workers), CONSOLE, output.lab if output else None
     )

@@ -1,5 +1,6 @@
 """The base of every table in a user's file: strict types, and no unknown key."""
 
+import math
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -46,6 +47,11 @@ class Table(BaseModel):
             cause = f"{' and '.join(given)} are given together" if given else f"{quoted} is missing"
             raise invalid(given[-1] if given else "", cause, f"give one: {quoted}")
         return given[0]
+
+
+def is_number(value: Any) -> bool:
+    """Whether a value that was read is a finite number. Validation refuses the others."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < math.inf
 
 
 def invalid(key: str, cause: str, remedy: str) -> PydanticCustomError:

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
-from typing import Any
 
+from gumcheck.kinds.common.quantities.unit import registry
 from refimpl import ProblemError
 
 _PRINTED = re.compile(
@@ -55,17 +55,10 @@ def conversion(source: str, target: str) -> float:
     try:
         if not (_UNIT.fullmatch(source) and _UNIT.fullmatch(target)):
             raise ValueError
-        zero, one = (_registry().Quantity(value, source).m_as(target) for value in (0.0, 1.0))
+        zero, one = (registry().Quantity(value, source).m_as(target) for value in (0.0, 1.0))
     except Exception:  # pint raises several unrelated types for a unit that it cannot read
         cause = f"'{source}' cannot be converted to the result's unit, '{target or 1}'"
         raise ProblemError("", cause, remedy) from None
     if zero != 0:
         raise ProblemError("", f"'{source}' and '{target}' have different zeros", remedy)
     return float(f"{one:.15g}")
-
-
-@cache
-def _registry() -> Any:
-    import pint  # slow to import, and needed only where two units differ
-
-    return pint.UnitRegistry()

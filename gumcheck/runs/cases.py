@@ -6,7 +6,7 @@ from typing import Any
 from gumcheck.files.watcher import Watcher
 from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.python import case_of_python
-from gumcheck.loading.selection import select
+from gumcheck.loading.selection import select, select_one
 
 
 def load(given: Sequence[str | Mapping[str, Any]], watcher: Watcher) -> list[Case]:
@@ -20,3 +20,8 @@ def load(given: Sequence[str | Mapping[str, Any]], watcher: Watcher) -> list[Cas
         cases.append(case)
     watcher.note(f"Note: {note}" for case in cases for note in case.text.notes)
     return cases
+
+
+def load_one(given: str | Mapping[str, Any], watcher: Watcher) -> Case:
+    """A name that means several cases is refused before any of them is read."""
+    return load([str(select_one(given)) if isinstance(given, str) else given], watcher)[0]

@@ -9,7 +9,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
-from gumcheck.files.tables import Data
+from gumcheck.files.tables import Data, is_number
 from gumcheck.kinds.common.dice import Dice, written
 from refimpl.exact import exact
 
@@ -29,12 +29,12 @@ class Varied:
     def vary(self, table: Data, dice: Dice, strength: float) -> Data:
         """Sizes change by up to 40 %, and values by 5 % plus their width; times ``strength``."""
         varied = {key: self._entry(key, table, dice, strength) for key in table}
-        if _is_number(table.get("low")) and _is_number(table.get("high")):
+        if is_number(table.get("low")) and is_number(table.get("high")):
             half = (table["high"] - table["low"]) / 2
             centre = _location(table["low"] + half, half, dice, strength)
             half = _size(half, dice, strength)
             varied |= {"low": written(centre - half, 15), "high": written(centre + half, 15)}
-            for key in (key for key in ("value", "mode") if _is_number(table.get(key))):
+            for key in (key for key in ("value", "mode") if is_number(table.get(key))):
                 varied[key] = _between(table, table[key], varied)
         return varied
 
@@ -47,9 +47,9 @@ class Varied:
             return _series(value, _CURVE_CHANGE if key in self.curves else 1.0, dice, strength)
         if key in self.sizes and isinstance(value, list):
             return [_size(one, dice, strength) for one in value]
-        if key in self.sizes and _is_number(value):
+        if key in self.sizes and is_number(value):
             return _size(value, dice, strength)
-        if key in self.locations and _is_number(value):
+        if key in self.locations and is_number(value):
             widths = (table[name] for name in _WIDTHS if name in table)
             return _location(value, abs(next(widths, 0.0)), dice, strength)
         return value
@@ -78,7 +78,3 @@ def _series(values: list[Any], share: float, dice: Dice, strength: float) -> lis
         return [_series(row, share, dice, strength) for row in values]
     spread = statistics.pstdev(values) or abs(values[0]) * _LOCATION_CHANGE if values else 0.0
     return [dice.around(value, spread * share * strength) for value in values]
-
-
-def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)

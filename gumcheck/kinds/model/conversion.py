@@ -6,9 +6,9 @@ from copy import deepcopy
 from fractions import Fraction
 from typing import Any
 
-from gumcheck.files.tables import Data
+from gumcheck.files.tables import Data, is_number
 from gumcheck.kinds.common.quantities import named, temperatures
-from gumcheck.kinds.common.quantities.named import is_number, rescaled
+from gumcheck.kinds.common.quantities.named import rescaled
 from gumcheck.kinds.common.quantities.unit import ONE, Unit
 from gumcheck.kinds.common.quantities.written import (
     Column,

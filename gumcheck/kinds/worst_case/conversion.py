@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any
 
-from gumcheck.files.tables import Data
+from gumcheck.files.tables import Data, is_number
 from gumcheck.kinds.common.quantities import named, temperatures
-from gumcheck.kinds.common.quantities.named import is_number, rescaled
+from gumcheck.kinds.common.quantities.named import rescaled
 from gumcheck.kinds.common.quantities.unit import ONE, Unit
 from gumcheck.kinds.common.quantities.written import (
     Converted,

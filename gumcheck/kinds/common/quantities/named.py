@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
+from gumcheck.files.tables import is_number
 from gumcheck.kinds.common.quantities.audit import Audit
 from gumcheck.kinds.common.quantities.formulas import Converter
 from gumcheck.kinds.common.quantities.terms import Term
@@ -12,12 +13,6 @@ from gumcheck.kinds.common.quantities.written import Converted, Widths, of_label
 from refimpl.errors import ProblemError
 from refimpl.exact import exact
 from refimpl.formula import Formula
-
-
-def is_number(value: Any) -> bool:
-    return (
-        isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < float("inf")
-    )
 
 
 def width(value: Any, widths: Widths, found: Converted, place: str) -> Any:

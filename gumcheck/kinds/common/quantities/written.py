@@ -144,7 +144,7 @@ def numbers(value: Any, unit: Unit, point: bool, found: Converted, place: str) -
     if isinstance(value, Column):
         return _of_column(value, unit, point, found, place)
     if isinstance(value, list):
-        return [numbers(one, unit, point, found, "") for one in value]
+        return [v if isinstance(v, float) else numbers(v, unit, point, found, "") for v in value]
     if (given := quantity(value, unit)) is None:
         return value
     return found.record(
