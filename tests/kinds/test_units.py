@@ -230,6 +230,7 @@ RIGHT = {
         1,
         0.02,
     ),
+    "% of a coefficient": (model("a", "ppm/K", a=("11.5 ppm/K", "10 %")), 11.5, 1.15),
     "counts": (model("n * q", "mV", n=("1200 counts", "2 counts"), q="2.5 µV/count"), 3, 0.005),
 }
 
@@ -289,6 +290,8 @@ REFUSED = {
     ),
     "% on %": (model("w", w=("5 %", "2 %")), "of reading"),
     "% on a label of ppm": (model("w", labels={"w": "ppm"}, w=(5, "2 %")), "of reading"),
+    "% on %RH": (model("w", w=("45 %RH", "0.6 %")), "of reading"),
+    "% on a label of vol%": (model("w", labels={"w": "vol%"}, w=(12, "0.5 %")), "of reading"),
     "% of zero": (model("w", w=("0 V", "2 %")), "of zero"),
     "no range": (model("w", w=("1 V", "2 % of range")), "add range"),
     "dB as a ratio": (model("P * G", "W", P="1 W", G="3 dB"), "dB"),

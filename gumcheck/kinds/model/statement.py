@@ -27,7 +27,7 @@ def of(problem: ModelTable, name: str, first: Output, basis: Basis, unit: str) -
         value = float(f"{first.estimate:.15g}")
         result = Quoted(f"{measure(value, unit, 15)}, u = 0", value, (value, value))
         why = (
-            "It does not change with its inputs."
+            "Its inputs' spread does not change it."
             if first.contributions
             else "No input is uncertain."
         )

@@ -230,6 +230,7 @@ class Widths:
         if given.label in FRACTIONS:
             is_open = (
                 own.label in FRACTIONS
+                or any(word in name for name, _ in own.dimension for word in FRACTIONS)  # as %RH
                 or own.dimension == LEVEL
                 or (is_relative(own) and own.scale == given.scale)
             )
