@@ -65,7 +65,9 @@ def test_every_distribution_agrees_with_its_reference(stated, r, case_file, vali
 def test_a_method_at_its_limit_is_said_to_be(problem, warning, case_file, validate):
     record = validate(case_file("model", problem))
     assert record.verdict == "pass"
-    assert warning in " ".join(record.cases[0].warnings + record.cases[0].notes)
+    # Heavy tails are a note, since two or three ordinary readings have them too.
+    said = record.cases[0].notes if warning == "too heavy" else record.cases[0].warnings
+    assert warning in " ".join(said)
     assert "1 case carries a warning" in render_html(record)
 
 
