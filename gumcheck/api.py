@@ -88,7 +88,8 @@ def evaluate(
     plan = _plan(seed, trials, workers, fewest=MIN_TRIALS if trials else 0)
     output = _output("evaluate", **written)
     loaded = load_one(_given([case])[0], output.watcher)
-    return output.file(evaluating.evaluate(loaded, plan, output.watcher).record, [loaded]).record
+    found = evaluating.evaluate(loaded, plan, output.watcher, output.lab)
+    return output.file(found.record, [loaded]).record
 
 
 def qualify(
