@@ -32,7 +32,7 @@ class SymmetricError(Protocol):
         """The largest magnitude that the error takes."""
 
     def characteristic(self, t: Array) -> Array:
-        """E[cos(t·e)] on the grid t = h, 2h, 3h, ..., where h·reach <= π."""
+        """Return E[cos(t·e)] on the grid t = h, 2h, 3h, ..., where h·reach <= π."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Convolution:
     terms: Array
 
     def probability_within(self, limit: float) -> float:
-        """P(|e| <= limit), which is 2F(limit) - 1."""
+        """Return P(|e| <= limit), which is 2F(limit) - 1."""
         if limit >= self.reach:
             return 1.0
         angles = np.pi * np.arange(1, self.terms.size + 1)
@@ -79,11 +79,11 @@ class Convolution:
         return share + 2 * float(np.sum(self.terms * np.sin(angles * share) / angles))
 
     def cdf(self, x: float) -> float:
-        """P(e <= x)."""
+        """Return P(e <= x)."""
         return 0.5 + math.copysign(self.probability_within(abs(x)), x) / 2
 
     def half_width(self, coverage: float) -> float:
-        """The U for which ±U holds the error with probability ``coverage``."""
+        """Return the U for which ±U holds the error with probability ``coverage``."""
         if self.reach == 0:
             return 0.0
 
@@ -94,7 +94,7 @@ class Convolution:
 
 
 def convolve(errors: Iterable[SymmetricError]) -> Convolution:
-    """The distribution of the sum of independent errors."""
+    """Return the distribution of the sum of independent errors."""
     counts = Counter(error for error in errors if error.reach > 0)
     reach = math.fsum(error.reach * count for error, count in counts.items())
     if not counts:

@@ -32,30 +32,30 @@ class Design:
         return len(self.columns[0][0]) - len(self.columns)
 
     def solve(self, y: Sequence[Fraction]) -> tuple[tuple[Fraction, ...], Fraction]:
-        """The coefficients b = DΦᵀy (Dorozhovets eq. 2) and the residual sum of squares."""
+        """Return the coefficients b = DΦᵀy (Dorozhovets eq. 2) and the residual sum of squares."""
         target = as_integers(y)
         moments = [_inner(column, target) for column in self.columns]
         coefficients = tuple(dot(row, moments) for row in self.inverse)
         return coefficients, _inner(target, target) - dot(coefficients, moments)
 
     def variance_factor(self, weights: Sequence[Fraction]) -> Fraction:
-        """wᵀDw: the variance of wᵀb for unit noise (Dorozhovets eq. 6)."""
+        """Return wᵀDw: the variance of wᵀb for unit noise (Dorozhovets eq. 6)."""
         return dot(weights, (dot(row, weights) for row in self.inverse))
 
 
 def data_rounding(y: Sequence[float]) -> float:
-    """How far the data may move, in norm, under a backward-stable fit in double precision."""
+    """Bound how far the data move, in norm, under a backward-stable fit in double precision."""
     return len(y) * math.ulp(math.hypot(*y))
 
 
 def polynomial_design(x: Sequence[Fraction], powers: Sequence[int]) -> Design:
-    """The design whose columns are the given powers of x."""
+    """Return the design whose columns are the given powers of x."""
     integers, denominator = as_integers(x)
     return design([([v**m for v in integers], denominator**m) for m in powers])
 
 
 def design(columns: Sequence[Column]) -> Design:
-    """The design with these columns, which must be linearly independent."""
+    """Return the design with these columns, which must be linearly independent."""
     products = [[_sum_of_products(a, b) for b, _ in columns] for a, _ in columns]
     adjugate, determinant = _adjugate(products)
     scales = list(enumerate(scale for _, scale in columns))
@@ -75,7 +75,7 @@ def _inner(left: Column, right: Column) -> Fraction:
 
 
 def _adjugate(gram: list[list[int]]) -> tuple[list[list[int]], int]:
-    """Adjugate and determinant by fraction-free elimination; every division is exact.
+    """Return adjugate and determinant by fraction-free elimination; every division is exact.
 
     A Gram matrix needs no pivoting: a zero pivot means that its columns are dependent.
     """

@@ -25,7 +25,7 @@ _MOST_STEPS = 200
 
 @lru_cache(maxsize=4096)
 def student_factor(dof: float, coverage: float) -> float:
-    """The t for which P(|T| <= t) is ``coverage`` (JCGM 100 G.3.2). T² is F with 1 and ν."""
+    """Return the t with P(|T| <= t) = ``coverage`` (JCGM 100 G.3.2). T² is F with 1 and ν."""
     tail = (1 - coverage) / 2
     if not dof > 0:
         return math.nan
@@ -62,7 +62,7 @@ class StudentLaw:
 
 
 def fisher_quantile(above: float, below: float, level: float) -> float:
-    """The F, with those degrees of freedom above and below the line, not exceeded at ``level``."""
+    """Return the F, with those dof above and below the line, not exceeded at ``level``."""
     # With very many below the line, scipy 1.15's F can be a million times too large, and the
     # search from there does not end. F is then close to χ² over its degrees of freedom.
     if below > 1e4 * above:
@@ -73,17 +73,17 @@ def fisher_quantile(above: float, below: float, level: float) -> float:
 
 
 def fisher_tail(above: float, below: float, ratio: float) -> float:
-    """P(F > ratio)."""
+    """Return P(F > ratio)."""
     return float(_fisher(above, below, mp.mpf(ratio))[0]) if ratio else 1.0
 
 
 def chi_squared_tail(dof: int, value: float) -> float:
-    """P(χ² > value)."""
+    """Return P(χ² > value)."""
     return float(mp.gammainc(mp.mpf(dof) / 2, mp.mpf(value) / 2, mp.inf, regularized=True))
 
 
 def chi_squared_quantile(dof: int, level: float) -> float:
-    """The χ² that is not exceeded at ``level``."""
+    """Return the χ² that is not exceeded at ``level``."""
     a = mp.mpf(dof) / 2
 
     def tail(x: Real) -> tuple[Real, Real]:
@@ -94,7 +94,7 @@ def chi_squared_quantile(dof: int, level: float) -> float:
 
 
 def _solve(tail: _Tail, level: float, start: Real) -> Real:
-    """Newton's method on log P against log x. That curve is concave, so it converges."""
+    """Find a quantile by Newton's method on log P against log x, which is concave: it converges."""
     wanted = 1 - mp.mpf(repr(float(level)))
     x = start if 0 < start < math.inf else mp.one
     for _ in range(_MOST_STEPS):
@@ -107,7 +107,7 @@ def _solve(tail: _Tail, level: float, start: Real) -> Real:
 
 
 def _fisher(above: float, below: float, f: Real) -> tuple[Real, Real]:
-    """P(F > f) is the regularised incomplete beta function I_x(a, b)."""
+    """Return P(F > f), the regularised incomplete beta function I_x(a, b), and f times density."""
     a, b = mp.mpf(below) / 2, mp.mpf(above) / 2
     x, y = a / (a + b * f), b * f / (a + b * f)
     slope = x**a * y**b / mp.beta(a, b)
@@ -119,7 +119,7 @@ def _fisher(above: float, below: float, f: Real) -> tuple[Real, Real]:
 
 
 def _beta_series(a: Real, b: Real, x: Real) -> Real:
-    """I_x(a, b)·B(a, b)/(xᵃ(1 - x)ᵇ) = ₂F₁(a + b, 1; a + 1; x)/a, a sum of positive terms."""
+    """Sum I_x(a, b)·B(a, b)/(xᵃ(1 - x)ᵇ) = ₂F₁(a + b, 1; a + 1; x)/a, whose terms are positive."""
     total = term = 1 / a
     for n in count():
         term *= (a + b + n) * x / (a + 1 + n)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 
 def root_between(function: Callable[[float], float], a: float, b: float) -> float:
-    """The function must not have the same sign at both ends."""
+    """Find a root between two ends at which the function does not have the same sign."""
     from scipy.optimize import brentq  # slow to import
 
     eps = sys.float_info.epsilon

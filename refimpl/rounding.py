@@ -39,7 +39,7 @@ class Rounded:
 def round_result(
     estimate: float, uncertainty: float, digits: int = 2, rule: Rule = "nearest", least: float = 0.0
 ) -> Rounded:
-    """The uncertainty to ``digits`` digits, and the estimate to match (JCGM 100 7.2.6).
+    """Round the uncertainty to ``digits`` digits, and the estimate to match (JCGM 100 7.2.6).
 
     Both go to the nearest value, and a tie away from zero. The uncertainty goes up instead where
     that would lose more than ``rule`` allows, or leave it below ``least``.
@@ -48,7 +48,7 @@ def round_result(
         return Rounded(Decimal(repr(estimate)), Decimal(0))
     place = last_place(uncertainty, digits)
     stated = _to_place(uncertainty, place)
-    if is_below(Fraction(stated), _needed(exact(uncertainty), rule, least)):
+    if is_below(Fraction(stated), _least_allowed(exact(uncertainty), rule, least)):
         above = Fraction(stated) + Fraction(10) ** place
         place = decade(above) - digits + 1
         stated = _to_place(above, place)
@@ -58,7 +58,7 @@ def round_result(
 def round_interval(
     low: float, high: float, u: float, digits: int = 2, rule: Rule = "nearest", least: float = 0.0
 ) -> tuple[Decimal, Decimal]:
-    """An interval's ends, to the last place of ``u`` (JCGM 101 5.5).
+    """Round an interval's ends to the last place of ``u`` (JCGM 101 5.5).
 
     They go outwards under the rule "up", and wherever the nearest values would lose more of the
     width than ``rule`` allows, or leave a half-width below ``least``. An interval narrower than
@@ -72,7 +72,7 @@ def round_interval(
     place = last_place(u, digits)
     ends = _to_place(centre - half, place), _to_place(centre + half, place)
     left = (Fraction(ends[1]) - Fraction(ends[0])) / 2
-    if rule != "up" and not is_below(left, _needed(half, rule, least)):
+    if rule != "up" and not is_below(left, _least_allowed(half, rule, least)):
         return ends
     step = Fraction(10) ** place
     noise = _NOISE * half + 2 * Fraction(math.ulp(max(abs(low), abs(high))))
@@ -84,12 +84,12 @@ def round_interval(
 
 
 def is_below(value: float | Fraction, limit: float | Fraction) -> bool:
-    """By more than floating-point noise: 0.3 is not below 0.1 + 0.2."""
+    """Tell whether it is below by more than floating-point noise: 0.3 is not below 0.1 + 0.2."""
     return exact(value) < exact(limit) * (1 - _NOISE)
 
 
-def _needed(uncertainty: Fraction, rule: Rule, least: float) -> Fraction:
-    """The smallest figure that may stand for ``uncertainty``."""
+def _least_allowed(uncertainty: Fraction, rule: Rule, least: float) -> Fraction:
+    """Return the smallest figure that may stand for ``uncertainty``."""
     return max(uncertainty * (1 - _MAY_LOSE[rule]), exact(least))
 
 
@@ -99,18 +99,18 @@ def _to_place(value: float | Fraction, place: int) -> Decimal:
 
 
 def _times_ten_to(value: Decimal, power: int) -> Decimal:
-    """Exact, whatever the precision of the decimal context."""
+    """Shift the decimal point exactly, whatever the precision of the decimal context."""
     sign, digits, exponent = value.as_tuple()
     return Decimal((sign, digits, int(exponent) + power))
 
 
 def last_place(u: float, digits: int = 2) -> int:
-    """The exponent l in u = c × 10^l, where c is an integer of ``digits`` digits."""
+    """Return the exponent l in u = c × 10^l, where c is an integer of ``digits`` digits."""
     place = decade(exact(u)) - digits + 1
     carries = exact(u) / Fraction(10) ** place + Fraction(1, 2) >= 10**digits
     return place + 1 if carries else place
 
 
 def numerical_tolerance(u: float, digits: int = 2) -> float:
-    """Half a unit in the last meaningful digit of u: the δ of JCGM 101 7.9.2."""
+    """Return half a unit in the last meaningful digit of u: the δ of JCGM 101 7.9.2."""
     return float(Fraction(10) ** last_place(u, digits) / 2) if u else 0.0

@@ -17,7 +17,7 @@ Rounding = Literal["one-significant-digit", "one-decimal"]
 
 @dataclass(frozen=True)
 class Summary:
-    """A series known only by the standard uncertainty of its mean and, perhaps, its length."""
+    """A series known only by ``u_a``, the standard uncertainty of its mean, and its ``count``."""
 
     u_a: float
     count: int | None = None
@@ -31,7 +31,11 @@ Series = Sequence[Fraction] | Summary
 
 @dataclass(frozen=True)
 class Instrument:
-    """The data of an assessment. ``repeats`` are taken at the largest correction (section 2.5)."""
+    """The data of an assessment, all in the unit of the indication.
+
+    ``span`` is the indication interval Y_m. ``repeats`` are taken at the largest correction
+    (section 2.5). ``type_b_half_widths`` are those of rectangular errors.
+    """
 
     span: float
     corrections: Passes | Summary
@@ -47,11 +51,13 @@ class Instrument:
             require_non_negative(type_b_half_widths=half_width)
 
     def series(self) -> tuple[Series, Series]:
-        """The corrections and the repeats."""
-        first, second = self.corrections, self.repeats
+        """Return the corrections and the repeats, as exact numbers or as summaries."""
+        corrections, repeats = self.corrections, self.repeats
         return (
-            first if isinstance(first, Summary) else characteristic(first, self.span).corrections,
-            second if isinstance(second, Summary) else [exact(value) for value in second],
+            corrections
+            if isinstance(corrections, Summary)
+            else characteristic(corrections, self.span).corrections,
+            repeats if isinstance(repeats, Summary) else [exact(value) for value in repeats],
         )
 
 
@@ -66,7 +72,10 @@ class Expanded:
 
 @dataclass(frozen=True)
 class Assessment:
-    """The class and what it implies. ``exceeding`` counts the corrections beyond ``limit``."""
+    """The class and its ``index``, in percent of the span; the rest is in the indication's unit.
+
+    ``exceeding`` counts the corrections beyond the class's ``limit``.
+    """
 
     corrections: Expanded
     repeats: Expanded
@@ -80,7 +89,7 @@ class Assessment:
 
 
 def round_up(index_squared: Fraction, rule: Rounding) -> Fraction:
-    """The class: κ′ rounded up, to a whole number from 1 and by the rule below 1 (section 2.6).
+    """Round κ′ up to the class: to a whole number from 1, and by the rule below 1 (section 2.6).
 
     Section 2.6 says one significant digit; the paper's examples use one decimal. Working on the
     exact square keeps an index that lies on a boundary from being pushed into the next class.
@@ -93,13 +102,14 @@ def round_up(index_squared: Fraction, rule: Rounding) -> Fraction:
 
 
 def assess(instrument: Instrument) -> Assessment:
-    """The accuracy class (eq. 4) and the Type B uncertainty that it implies (section 3).
+    """Find the accuracy class of ``instrument`` and the Type B uncertainty that it implies.
 
-    Type A is the standard deviation of a series' mean, which is what the paper's figures are.
+    The class is in percent of the span (Tokarska and Gniotek, eq. 4), and u_B in the indication's
+    unit (section 3). Type A is the standard deviation of a series' mean, as in the paper's figures.
     """
     span, series = exact(instrument.span), instrument.series()
     type_b = [exact(half_width) ** 2 / 3 for half_width in instrument.type_b_half_widths]
-    type_a = [_variance_of_mean(one) for one in series]
+    type_a = [_variance_of_mean(values) for values in series]
     squares = [COVERAGE_FACTOR**2 * (variance + sum(type_b)) for variance in type_a]
     index_squared = (squares[0] + squares[1]) * (100 / span) ** 2
     accuracy_class = round_up(index_squared, instrument.rounding)
@@ -123,6 +133,6 @@ def _variance_of_mean(series: Series) -> Fraction:
 
 
 def _dof(series: Series) -> int | None:
-    """n - 1 (JCGM 100 4.2.6)."""
+    """Return n - 1 (JCGM 100 4.2.6), or None if n is not known."""
     count = series.count if isinstance(series, Summary) else len(series)
     return None if count is None else count - 1

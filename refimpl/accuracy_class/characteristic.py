@@ -23,7 +23,7 @@ Table = tuple[tuple[Fraction, ...], ...]
 
 @dataclass(frozen=True)
 class Passes:
-    """Indications at increasing ``standards``: a row for each pass, in the order measured.
+    """Indications at increasing ``standards``, in any units: a row for each pass, as measured.
 
     A row of ``down`` starts at the last standard but one. ``ideal`` is a straight line of
     section 2.2, or the theoretical relationship as a formula in x.
@@ -68,7 +68,7 @@ class Branch:
 
 @dataclass(frozen=True)
 class Characteristic:
-    """Both branches. ``line`` is the ideal characteristic's intercept and slope, if straight."""
+    """The two branches, in the indication's unit. ``line`` is a straight ideal's (a, b)."""
 
     up: Branch
     down: Branch
@@ -77,14 +77,14 @@ class Characteristic:
     @property
     def corrections(self) -> list[Fraction]:
         """Every correction: the realisations of the variable P of section 2.4."""
-        return [p for _, p in self._located()]
+        return [p for _, p in self._corrections_by_standard()]
 
     @property
     def largest(self) -> tuple[Fraction, Fraction]:
         """The standard at which the largest correction first occurs, and that correction."""
-        return max(self._located(), key=lambda pair: pair[1])
+        return max(self._corrections_by_standard(), key=lambda pair: pair[1])
 
-    def _located(self) -> list[tuple[Fraction, Fraction]]:
+    def _corrections_by_standard(self) -> list[tuple[Fraction, Fraction]]:
         return [
             (standard, p)
             for branch in (self.up, self.down)
@@ -94,7 +94,11 @@ class Characteristic:
 
 
 def characteristic(passes: Passes, span: float) -> Characteristic:
-    """Set the indications against the ideal characteristic."""
+    """Compare the indications of ``passes`` with the ideal characteristic, in exact fractions.
+
+    ``span`` is the indication interval Y_m, in the unit of the indications, as the corrections are.
+    The method is that of Tokarska and Gniotek, sections 2.1 to 2.3.
+    """
     rising = tuple(map(exact, passes.standards))
     falling = rising[-2::-1] if len(passes.down) else ()
     up, down = _by_standard(passes.up), _by_standard(passes.down)
@@ -119,7 +123,7 @@ def _by_standard(rows: Sequence[Sequence[float]]) -> Table:
 def _ideal_line(
     kind: Line, points: list[tuple[Fraction, Fraction]], span: Fraction
 ) -> tuple[Fraction, Fraction]:
-    """Intercept and slope of the straight characteristics of section 2.2."""
+    """Return intercept and slope of a straight characteristic of section 2.2."""
     x, y = zip(*points, strict=True)
     if kind == "identity":
         return Fraction(0), Fraction(1)

@@ -15,7 +15,7 @@ from refimpl.type_a.simulation import error_of_mean
 
 @dataclass(frozen=True)
 class Simulation:
-    """The simulated counterparts of ``Assessment``; ``error`` is the sum of all components."""
+    """The simulated ``Assessment``, in its units; ``error`` is the sum of all components."""
 
     u_a_corrections: Statistic
     u_a_repeats: Statistic
@@ -30,9 +30,11 @@ class Simulation:
 def simulate(
     instrument: Instrument, limit: float, settings: Settings, coverage: float = 0.95
 ) -> Simulation:
-    """Propagate the components. ``limit`` is the class limit, within which u_B is drawn.
+    """Draw and add the error components of ``instrument``, for the trials of ``settings``.
 
-    Eq. 4 adds U_p and U_m in quadrature, so each series gets Type B errors of its own.
+    u_B is drawn within the class ``limit``, in the indication's unit, and the interval of the sum
+    has the probability ``coverage``. Eq. 4 of Tokarska and Gniotek adds U_p and U_m in quadrature,
+    so each series gets Type B errors of its own.
     """
     half_widths = np.array(instrument.type_b_half_widths, dtype=float)
     series = dict(zip(("corrections", "repeats"), instrument.series(), strict=True))
@@ -47,7 +49,7 @@ def simulate(
         outputs["error"] = outputs["corrections"] + outputs["repeats"]
         return outputs | {f"B{i}": row for i, row in enumerate(type_b)}
 
-    width = sum(1 if isinstance(one, Summary) else len(one) for one in series.values())
+    width = sum(1 if isinstance(values, Summary) else len(values) for values in series.values())
     sample = run(trial, settings, keep=["error"], width=width + half_widths.size)
     sd = {name: moments.sd for name, moments in sample.moments.items()}
     return Simulation(
@@ -63,7 +65,7 @@ def simulate(
 
 
 def _error_of_mean(series: Series) -> Callable[[np.random.Generator, int], Array]:
-    """Normal for a summary. Raw values are resampled, with no variance formula."""
+    """Return a sampler of the mean's error: normal for a summary, resampling raw values."""
     if isinstance(series, Summary):
         return lambda rng, count: series.u_a * rng.standard_normal(count)
     return error_of_mean(series)

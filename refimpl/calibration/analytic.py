@@ -14,7 +14,7 @@ from refimpl.quantiles import student_factor
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """A coefficient or a point of the curve.
+    """A coefficient bₘ, in the unit of y/xᵐ, or a point of the curve, in that of y.
 
     ``u_a``, and with it ``u`` and ``u_three_term``, is None below 3 degrees of freedom, where
     the posterior t distribution has no standard deviation.
@@ -32,13 +32,13 @@ class Uncertainty:
 
 
 def posterior_variance_factor(dof: int) -> Fraction | None:
-    """d/(d - 2), the square of eq. 13; None where d < 3."""
+    """Return d/(d - 2), the square of eq. 13; None where d < 3."""
     return Fraction(dof, dof - 2) if dof >= 3 else None
 
 
 @dataclass(frozen=True)
 class Fit:
-    """The exact solution. For a ``TrueCurve`` the residual variance is that of its noise."""
+    """The exact solution, in the units of x and y. For a ``TrueCurve``, S is that of its noise."""
 
     calibration: Calibration
     design: Design
@@ -69,36 +69,36 @@ class Fit:
         return student_factor(self.dof, self.calibration.coverage)
 
     def coefficient(self, power: int) -> Uncertainty:
-        """The coefficient of x to that power (eq. 40)."""
+        """Return the coefficient of x to that power (eq. 40)."""
         return self.combination(tuple(Fraction(m == power) for m in self.calibration.powers))
 
     def curve(self, x: float) -> Uncertainty:
-        """The fitted function at x (eq. 41, 42)."""
+        """Return the fitted function at x (eq. 41, 42)."""
         return self.combination(self._powers_of(x))
 
     def residual(self, x: float, y: float) -> float:
-        """A reading less the fitted function."""
+        """Return a reading less the fitted function."""
         return float(exact(y) - dot(self._powers_of(x), self.b))
 
     def type_a_correlation(self, first: int, second: int) -> float:
-        """Between the coefficients of two powers, from least squares alone (eq. 6)."""
+        """Return the correlation of two powers' coefficients from least squares alone (eq. 6)."""
         i, j = map(self.calibration.powers.index, (first, second))
         d = self.design.inverse
         return root(d[i][j] ** 2 / (d[i][i] * d[j][j])) * (1 if d[i][j] > 0 else -1)
 
     def type_b_covariance(self, first: int, second: int) -> float:
-        """Between the coefficients of two powers (eq. 36 to 39)."""
+        """Return the Type B covariance of two powers' coefficients (eq. 36 to 39)."""
         rows = dict(zip(self.calibration.powers, self.half_widths, strict=True))
         return float(type_b.covariance(rows[first], rows[second]))
 
     def effects(self, weights: Vector) -> Vector:
-        """The sensitivities of Σ wₘ·bₘ to the instruments' offsets and gains."""
+        """Return the sensitivities of Σ wₘ·bₘ to the instruments' offsets and gains."""
         return tuple(dot(weights, column) for column in zip(*self.jacobian, strict=True))
 
     def combination(
         self, weights: Vector, effects: Vector | None = None, scatter: Fraction = Fraction()
     ) -> Uncertainty:
-        """The uncertainty of Σ wₘ·bₘ.
+        """Return the uncertainty of Σ wₘ·bₘ.
 
         Where a new reading is part of the quantity, ``effects`` include its own, and ``scatter`` is
         the variance that it adds for unit noise.
@@ -125,14 +125,14 @@ class Fit:
         )
 
     def _rectangular_errors(self, effects: Vector, widths: Vector) -> tuple[float, ...]:
-        """A bipolar instrument counts as one, as wide as its limits allow (JCGM 100 4.3.7)."""
-        found: list[float] = []
+        """List the half-widths; a bipolar instrument has one, its widest (JCGM 100 4.3.7)."""
+        limits: list[float] = []
         for i, (instrument, polarity) in zip((0, 2), self.calibration.instruments, strict=True):
             if polarity == "bipolar":
-                found += [type_b.largest_bipolar_error(instrument, *effects[i : i + 2]), 0.0]
+                limits += [type_b.largest_bipolar_error(instrument, *effects[i : i + 2]), 0.0]
             else:
-                found += [abs(float(width)) for width in widths[i : i + 2]]
-        return tuple(found)
+                limits += [abs(float(width)) for width in widths[i : i + 2]]
+        return tuple(limits)
 
     def _powers_of(self, x: float) -> Vector:
         return tuple(exact(x) ** m for m in self.calibration.powers)
@@ -142,7 +142,11 @@ class Fit:
 
 
 def fit(calibration: Calibration) -> Fit:
-    """Fit the polynomial (eq. 2) in exact arithmetic, so conditioning costs no digit."""
+    """Fit the polynomial of ``calibration`` by least squares (Dorozhovets, eq. 2).
+
+    Results are in the units of its x and y. The arithmetic is exact, so conditioning costs no
+    digit.
+    """
     design = polynomial_design([exact(x) for x in calibration.x], calibration.powers)
     if isinstance(calibration.y, TrueCurve):
         b = tuple(map(exact, calibration.y.coefficients))

@@ -45,7 +45,7 @@ class Experiment:
         self.rounding = float(self.points * np.spacing(np.linalg.norm(y)) * np.linalg.cond(r))
 
     def coefficient_weights(self) -> Array:
-        """A row for each coefficient of the polynomial."""
+        """Return a row of weights for each coefficient of the polynomial."""
         domain = [self._middle - self._half, self._middle + self._half]
         to_powers = np.zeros((self.size, self.size))
         for order in range(self.size):
@@ -54,11 +54,11 @@ class Experiment:
         return to_powers @ self._to_series
 
     def curve_weights(self, x: Array) -> Array:
-        """A row for the curve at each x."""
+        """Return a row of weights for the curve at each x."""
         return self._basis(x) @ self._to_series
 
     def rounding_of(self, weights: Array) -> float:
-        """A bound on floating-point error in the quantity that has these weights."""
+        """Bound the floating-point error in the quantity that has these weights."""
         return self.rounding * float(np.abs(weights).sum())
 
     def draw(self, rng: np.random.Generator, count: int) -> Draw:
@@ -95,7 +95,7 @@ class Experiment:
         return np.asarray(basis if self._calibration.intercept else basis * x[:, None])
 
     def _curve(self, x: Array) -> Array:
-        """By Clenshaw's recurrence, as numpy's chebval does it, but with few new arrays."""
+        """Evaluate the fit by Clenshaw's recurrence, as chebval does, but with few new arrays."""
         twice = x - self._middle
         twice *= 2 / self._half
         current: Array | float = self._series[-1]
@@ -111,7 +111,7 @@ class Experiment:
 def _instrument_errors(
     instrument: Instrument, polarity: Polarity, rng: np.random.Generator, count: int
 ) -> tuple[Array, Array]:
-    """The offset uniform in ±dR, then the gain uniform between the limits of eq. 33."""
+    """Draw the offset uniformly in ±dR, then the gain uniformly between the limits of eq. 33."""
     if polarity == "bipolar":
         return bipolar_errors(instrument, rng, count)
     c, d, end = instrument.of_reading, instrument.of_range, instrument.range
@@ -123,7 +123,7 @@ def _instrument_errors(
 def bipolar_errors(
     instrument: Instrument, rng: np.random.Generator, count: int
 ) -> tuple[Array, Array]:
-    """Offset and gain of an instrument that keeps eq. 31 from -R to R. This is not in the paper.
+    """Draw offset and gain of an instrument that keeps eq. 31 from -R to R (not in the paper).
 
     The relative error at R is uniform in ±(c + d), as eq. 33 has it. That at -R differs from it by
     up to 2d, which keeps the offset within ±dR, and is folded back at ±(c + d), which leaves it

@@ -26,7 +26,7 @@ _REACH, _STEPS = 1.2, 5  # in half-spans of the points, from their middle; of Ne
 
 @dataclass(frozen=True)
 class ReadBack:
-    """``effects`` are its sensitivities to the offsets and gains, as in ``type_b``.
+    """An x read from the curve. ``effects`` are its sensitivities to offsets and gains.
 
     ``u_reading`` is what a stated uncertainty of the reading contributes. ``u_slope`` and ``bend``
     are the classical uncertainty of the curve's slope there, and its second derivative.
@@ -44,7 +44,7 @@ class ReadBack:
 
 
 def read_back(fit: Fit, y: Fraction, count: int = 1, u: float | None = None) -> ReadBack:
-    """``y`` is the mean of ``count`` readings, and ``u`` the uncertainty of one."""
+    """Find the x for ``y``, the mean of ``count`` readings that each have the uncertainty ``u``."""
     x, powers = _root(fit, y), fit.calibration.powers
     slope, bend = (_derivative(fit, x, order) for order in (1, 2))
     weights = tuple(-(x**m) / slope for m in powers)
@@ -52,20 +52,20 @@ def read_back(fit: Fit, y: Fraction, count: int = 1, u: float | None = None) -> 
     if u is None:
         scatter = 1 / (count * slope**2)
         effects = (*effects[:2], effects[2] + 1 / slope, effects[3] + y / slope)
-    found, own = (
+    from_curve, u_reading = (
         fit.combination(weights, effects, scatter),
         (u or 0) / abs(slope) / math.sqrt(count),
     )
-    u_a = None if found.u_a is None else math.hypot(found.u_a, own)
-    whole = replace(
-        found,
+    u_a = None if from_curve.u_a is None else math.hypot(from_curve.u_a, u_reading)
+    combined = replace(
+        from_curve,
         estimate=float(x),
-        u_classical=math.hypot(found.u_classical, own),
+        u_classical=math.hypot(from_curve.u_classical, u_reading),
         u_a=u_a,
-        u=None if u_a is None else math.hypot(u_a, found.u_b),
+        u=None if u_a is None else math.hypot(u_a, from_curve.u_b),
     )
     u_slope = fit.combination(tuple(m * x ** max(m - 1, 0) for m in powers)).u_classical
-    return ReadBack(y, count, u, whole, effects, own, float(slope), u_slope, float(bend))
+    return ReadBack(y, count, u, combined, effects, u_reading, float(slope), u_slope, float(bend))
 
 
 def _derivative(fit: Fit, x: Fraction, order: int) -> Fraction:
@@ -76,7 +76,7 @@ def _derivative(fit: Fit, x: Fraction, order: int) -> Fraction:
 
 
 def _root(fit: Fit, y: Fraction) -> Fraction:
-    """The one among the points; or the nearest beyond them, if the curve does not turn first."""
+    """Solve for x among the points; or the nearest beyond, if the curve does not turn first."""
     low, high = exact(min(fit.calibration.x)), exact(max(fit.calibration.x))
     middle, half = (low + high) / 2, (high - low) / 2 or abs(high)
     orders = range(fit.calibration.degree + 1)
@@ -86,7 +86,7 @@ def _root(fit: Fit, y: Fraction) -> Fraction:
     series = polynomial.polytrim(np.array(terms, dtype=float))
     cause = "the curve is flat, so no x belongs to a y"
     require(series.size > 1, "", cause, "fit a curve of degree 1 or more")
-    roots, turns = (_real_roots(one) for one in (series, polynomial.polyder(series)))
+    roots, turns = (_real_roots(curve) for curve in (series, polynomial.polyder(series)))
     near = [t for t in roots if abs(t) <= 1] or [t for t in roots if abs(t) <= _REACH]
     cause = f"the curve takes the value {float(y):g} more than once"
     require(len(near) < 2, "y", cause, "calibrate over a range in which it only rises or falls")
@@ -120,20 +120,20 @@ def simulate(fit: Fit, reading: ReadBack, settings: Settings) -> Simulated:
     before, here, after = experiment.curve_weights(x + step * np.array([-1, 0, 1]))
     slope = (after - before) @ experiment.fitted / (2 * step)
 
-    def solved(change: Array, error: Array) -> tuple[Array, Array]:
-        """The error of x, and its first step, which is linear."""
-        found = first = (error - here @ change) / slope
+    def solve(change: Array, error: Array) -> tuple[Array, Array]:
+        """Return the error of x, and its first step, which is linear."""
+        x_errors = first = (error - here @ change) / slope
         for _ in range(_STEPS):
-            rows = experiment.curve_weights(x + found)
+            rows = experiment.curve_weights(x + x_errors)
             moved = (rows - here) @ experiment.fitted + np.einsum("ij,ji->i", rows, change)
-            found = found + np.clip((error - moved) / slope, -np.abs(first), np.abs(first))
-        return found, first
+            x_errors = x_errors + np.clip((error - moved) / slope, -np.abs(first), np.abs(first))
+        return x_errors, first
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
         draw = experiment.draw(rng, count)
         shared = (draw.effects[2] + draw.effects[3] * y) * (reading.u is None)
-        found = solved(experiment.noise * draw.unit_noise, noise * rng.standard_normal(count))
-        return dict(zip("abcd", (*found, *solved(draw.systematic, shared)), strict=True))
+        x_error = solve(experiment.noise * draw.unit_noise, noise * rng.standard_normal(count))
+        return dict(zip("abcd", (*x_error, *solve(draw.systematic, shared)), strict=True))
 
     real, first, real_b, first_b = run(trial, settings, width=experiment.points).moments.values()
     curvature = abs(real.centre - first.centre) + abs(real_b.centre - first_b.centre)

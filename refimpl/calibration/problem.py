@@ -13,7 +13,7 @@ _STRAY = 0.05  # of the largest reading: noise about zero does not make a range 
 
 @dataclass(frozen=True)
 class Instrument:
-    """A maximum permissible error ±(c·reading + d·range), with c and d as fractions (eq. 31)."""
+    """An error limit ±(c·reading + d·range), eq. 31: c and d are fractions, ``range`` a reading."""
 
     of_reading: float = 0.0
     of_range: float = 0.0
@@ -26,7 +26,7 @@ class Instrument:
 
 @dataclass(frozen=True)
 class TrueCurve:
-    """In place of measured y: known coefficients, lowest power first, and the noise on y."""
+    """A known curve in place of measured y: coefficients, lowest power first, and σ in y's unit."""
 
     coefficients: Sequence[float]
     noise: float
@@ -37,7 +37,7 @@ class TrueCurve:
 
 @dataclass(frozen=True)
 class Calibration:
-    """y = Σ bₘ·xᵐ (eq. 5). The instruments' errors are the same at every point (eq. 23)."""
+    """Points in any units for y = Σ bₘ·xᵐ (eq. 5). All share the instruments' errors (eq. 23)."""
 
     x: Sequence[float]
     y: Sequence[float] | TrueCurve
@@ -75,9 +75,11 @@ class Calibration:
 
     @cached_property
     def instruments(self) -> tuple[tuple[Instrument, Polarity], ...]:
-        """That of x and that of y, each with the side of zero on which it was read."""
+        """The instruments of x and of y, each with the side of zero on which it was read."""
         used = ((self.x_instrument, self.x), (self.y_instrument, self.readings))
-        return tuple((one, _polarity(read) if one.of_range else "positive") for one, read in used)
+        return tuple(
+            (meter, _polarity(read) if meter.of_range else "positive") for meter, read in used
+        )
 
     @property
     def is_bipolar(self) -> bool:

@@ -31,7 +31,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class Simulation:
-    """The simulated counterpart of ``Fit``. Covariances are keyed by the two powers."""
+    """The simulated counterpart of ``Fit``, in its units. Covariances are keyed by two powers."""
 
     residual_sd: Statistic
     dof: Statistic
@@ -45,9 +45,10 @@ class Simulation:
 
 
 def simulate(calibration: Calibration, settings: Settings, at: Sequence[float] = ()) -> Simulation:
-    """Repeat the calibration, and report the coefficients and the curve at ``at``.
+    """Repeat ``calibration`` for the trials of ``settings``, and summarise the refitted curves.
 
-    The posterior is sampled as section 2.1 derives it: a trial's error, scaled by the ratio of the
+    The curve is reported at each x in ``at``. Results are in the units of x and y. The posterior is
+    sampled as Dorozhovets derives it in section 2.1: a trial's error, scaled by the ratio of the
     observed S to that trial's own. No t distribution and no factor of eq. 13 is used.
     """
     experiment = Experiment(calibration)
@@ -102,12 +103,12 @@ def simulate(calibration: Calibration, settings: Settings, at: Sequence[float] =
 
 
 def named(prefix: str, rows: Array) -> dict[str, Array]:
-    """The rows of a matrix as numbered outputs."""
+    """Name the rows of a matrix as numbered outputs."""
     return {f"{prefix} {i}": row for i, row in enumerate(rows)}
 
 
 def from_coordinates(sample: Sample, weights: Array, part: slice) -> Array:
-    """The errors in those trials from the kept coordinates: a row for each row of weights."""
+    """Rebuild those trials' errors from the kept coordinates: a row for each row of weights."""
     coordinates = np.array(
         [sample.values[f"coordinate {i}"][part] for i in range(weights.shape[-1])]
     )
@@ -137,7 +138,7 @@ def _spread(
 
 
 def _posterior_sd(sd: Statistic, dof: int) -> Statistic | None:
-    """A t distribution has a variance from 3 degrees of freedom, and a fourth moment from 5."""
+    """Keep ``sd`` from 3 degrees of freedom, where t has one, and its standard error from 5."""
     if dof < 3:
         return None
     return sd if dof >= 5 else sd.without_error()

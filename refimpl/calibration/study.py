@@ -30,7 +30,7 @@ class CoefficientStudy:
 
 @dataclass(frozen=True)
 class Study:
-    """``three_term_departure`` is the largest relative error of eq. 42, at x[worst_point]."""
+    """The expected study. ``three_term_departure`` is eq. 42's largest relative error."""
 
     coefficients: tuple[CoefficientStudy, ...]
     curve_coverage: float | None  # eq. 61, divided by M·n
@@ -39,22 +39,22 @@ class Study:
 
 
 def coverage_factor(fit: Fit) -> float:
-    """k_p of eq. 52 and 53. The paper does not state it; this is the normal distribution's."""
+    """Return k_p of eq. 52 and 53. The paper does not state it; this is the normal one."""
     return float(ndtri((1 + fit.calibration.coverage) / 2))
 
 
 def error_sd(quantity: Uncertainty) -> float:
-    """The standard deviation of a refit's error when the noise is known (eq. 50, 55)."""
+    """Return the standard deviation of a refit's error when the noise is known (eq. 50, 55)."""
     return math.hypot(quantity.u_classical, quantity.u_b)
 
 
 def three_term_sd(point: Uncertainty) -> float:
-    """The same with the Type B part of eq. 42: the paper's analytical curve in Fig. 3."""
+    """Return ``error_sd`` with the Type B part of eq. 42: the analytical curve of Fig. 3."""
     return math.hypot(point.u_classical, point.u_b_three_term)
 
 
 def coverage_probability(quantity: Uncertainty, k: float) -> float | None:
-    """P(|error| <= k·sd), the error being normal noise plus four rectangular terms."""
+    """Return P(|error| <= k·sd), the error being normal noise plus four rectangular terms."""
     if error_sd(quantity) == 0:
         return None
     parts = map(RectangularError, quantity.half_widths)
@@ -63,7 +63,7 @@ def coverage_probability(quantity: Uncertainty, k: float) -> float | None:
 
 
 def mean_combined_uncertainty(quantity: Uncertainty, dof: int) -> float | None:
-    """The mean of eq. 51 over calibrations, in which u_A² scatters as χ²/d."""
+    """Return the mean of eq. 51 over calibrations, in which u_A² scatters as χ²/d."""
     u_a, u = quantity.u_a, quantity.u
     if u_a is None or not u:
         return u
@@ -75,7 +75,7 @@ def mean_combined_uncertainty(quantity: Uncertainty, dof: int) -> float | None:
 
 
 def second_order_terms(fit: Fit) -> list[tuple[float, float]]:
-    """Mean and standard deviation, for each coefficient, of what eq. 30 leaves out of eq. 45.
+    """Return each coefficient's mean and standard deviation of what eq. 30 leaves out of eq. 45.
 
     With ε = Δx₀ + δ_gx·x, that is ε²·F″/2 - δ_gy·ε·F′. Three Gauss nodes for each rectangular
     error give its first two moments exactly.
@@ -99,7 +99,7 @@ def second_order_terms(fit: Fit) -> list[tuple[float, float]]:
 
 
 def study(fit: Fit) -> Study:
-    """The expected outcome of both stages."""
+    """Return the expected outcome of both stages."""
     k, points = coverage_factor(fit), [fit.curve(x) for x in fit.calibration.x]
     uncertain = [(i, point) for i, point in enumerate(points) if error_sd(point)]
     covered = [coverage_probability(point, k) or 0.0 for _, point in uncertain]

@@ -48,7 +48,7 @@ class SimulatedStudy:
 
 
 def simulate_study(fit: Fit, settings: Settings) -> SimulatedStudy:
-    """Stage 1 compares each refit with eq. 29; stage 2 its error with the stated uncertainty."""
+    """Compare each refit with eq. 29 (stage 1), and its error with the stated u (stage 2)."""
     experiment, k = Experiment(fit.calibration), coverage_factor(fit)
     weights, jacobian = experiment.coefficient_weights(), np.array(fit.jacobian, dtype=float)
     points = experiment.curve_weights(np.array(fit.calibration.x, dtype=float))
@@ -100,7 +100,7 @@ def _coefficient(
 def _coverage(
     sample: Sample, weights: Array, sds: Sequence[Statistic], k: float, workers: int | None
 ) -> Statistic | None:
-    """The share of errors within k times their own sample's sd, over all quantities (eq. 54, 61).
+    """Count the share of all quantities' errors within k times their sample's sd (eq. 54, 61).
 
     The limit moves with the sample, which steadies the share: the standard error counts that
     through the density at the limit, and is smaller than the binomial one. It is found on the

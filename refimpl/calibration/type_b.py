@@ -14,13 +14,13 @@ Vector = tuple[Fraction, ...]
 
 
 def coefficient_errors(b: Sequence[Fraction]) -> Matrix:
-    """Eq. 30 as a matrix: a row for each power from 0, a column for each effect."""
+    """Return eq. 30 as a matrix: a row for each power from 0, a column for each effect."""
     above = [*b[1:], Fraction(0)]
     return tuple((-(m + 1) * above[m], -m * b[m], Fraction(m == 0), b[m]) for m in range(len(b)))
 
 
 def jacobian(calibration: Calibration, design: Design, b: Vector) -> Matrix:
-    """The change of each fitted coefficient for each effect.
+    """Return the change of each fitted coefficient for each effect.
 
     Without an intercept, the constant Δ₀ of eq. 30 has no coefficient of its own: least squares
     spreads it over the others, as it would any constant added to y.
@@ -38,7 +38,7 @@ def jacobian(calibration: Calibration, design: Design, b: Vector) -> Matrix:
 def independent_sources(
     instrument: Instrument, polarity: Polarity = "positive"
 ) -> tuple[tuple[Fraction, Fraction], ...]:
-    """(offset, gain) at the limit of each of an instrument's two independent errors.
+    """Return (offset, gain) at the limit of each of an instrument's two independent errors.
 
     The offset is uniform in ±dR and the gain, given the offset, is uniform within eq. 33. That
     is an error at zero uniform in ±dR, and an independent one at R uniform in ±(c + d)R; their
@@ -58,7 +58,7 @@ def independent_sources(
 
 
 def largest_bipolar_error(instrument: Instrument, by_offset: Fraction, by_gain: Fraction) -> float:
-    """The most that eq. 31 allows on ±R, in a quantity with these two sensitivities.
+    """Return the most that eq. 31 allows on ±R, in a quantity with these two sensitivities.
 
     The limits on offset and gain are |Δ₀| <= dR and |Δ₀|/R + |δ| <= c + d.
     """
@@ -67,17 +67,17 @@ def largest_bipolar_error(instrument: Instrument, by_offset: Fraction, by_gain: 
 
 
 def sources(calibration: Calibration) -> Matrix:
-    """The four effects at the limit of each of the four independent rectangular errors."""
+    """Return the four effects at the limit of each of the four independent rectangular errors."""
     none = (Fraction(0), Fraction(0))
     of_x, of_y = (independent_sources(*used) for used in calibration.instruments)
     return (*(pair + none for pair in of_x), *(none + pair for pair in of_y))
 
 
 def half_widths(calibration: Calibration, jacobian: Matrix) -> Matrix:
-    """For each coefficient, its signed change at the limit of each independent error."""
+    """Return each coefficient's signed change at the limit of each independent error."""
     return tuple(tuple(dot(row, source) for source in sources(calibration)) for row in jacobian)
 
 
 def covariance(first: Vector, second: Vector) -> Fraction:
-    """The Type B covariance of two quantities from their half-widths: eq. 36 to 39."""
+    """Return the Type B covariance of two quantities from their half-widths: eq. 36 to 39."""
     return dot(first, second) / 3

@@ -23,7 +23,7 @@ _GRID = 400
 
 @dataclass(frozen=True)
 class Participants:
-    """Independent results, and their standard uncertainties."""
+    """Independent results ``values``, and their standard uncertainties ``u`` in the same unit."""
 
     values: Sequence[float]
     u: Sequence[Real]
@@ -51,7 +51,7 @@ class Participants:
 
 @dataclass(frozen=True)
 class Consensus:
-    """The mean with weights 1/(u² + τ²). ``chi2`` is the sum of squares with those weights."""
+    """The mean with weights 1/(u² + τ²), in the values' unit; ``chi2`` has the same weights."""
 
     mean: Real
     variance: Real
@@ -73,7 +73,11 @@ class Consensus:
 
 
 def weighted_mean(participants: Participants, tau_squared: Real = 0) -> Consensus:
-    """Cox's procedure A, if ``tau_squared`` is zero."""
+    """Average the results of ``participants`` with the weights 1/(u² + τ²), in their unit.
+
+    ``tau_squared`` is the variance between laboratories, in that unit squared. At zero this is
+    procedure A of Cox, Metrologia 39 (2002) 589.
+    """
     weights, first = [1 / (v + tau_squared) for v in participants.variances], participants.x[0]
     total = mp.fsum(weights)
     mean = first + mp.fdot(weights, (x - first for x in participants.x)) / total
@@ -82,33 +86,41 @@ def weighted_mean(participants: Participants, tau_squared: Real = 0) -> Consensu
 
 
 def dersimonian_laird(participants: Participants) -> Consensus:
-    """τ² is the excess of χ² over its expectation, per unit of τ²; and never below zero."""
+    """Average the results of ``participants`` with the τ of DerSimonian and Laird (1986).
+
+    τ² is the excess of χ² over its expectation, per unit of τ², and never below zero. The estimate,
+    u and τ are in the unit of the results.
+    """
     plain, before, pairs = weighted_mean(participants), mp.zero, mp.zero
     for weight in plain.weights:  # Σw − Σw²/Σw, as a sum in which nothing cancels
         before, pairs = before + weight, pairs + 2 * before * weight
-    return weighted_mean(participants, _excess(plain, participants) / (pairs / before))
+    return weighted_mean(participants, _excess_chi2(plain, participants) / (pairs / before))
 
 
 def paule_mandel(participants: Participants) -> Consensus:
-    """τ² brings χ² down to n − 1. Newton's method rises to it from zero, since χ² is convex."""
-    found = weighted_mean(participants)
+    """Average the results of ``participants`` with the τ of Paule and Mandel (1982).
+
+    That τ² brings χ² down to n − 1; Newton's method rises to it from zero, since χ² is convex. The
+    estimate, u and τ are in the unit of the results.
+    """
+    consensus = weighted_mean(participants)
     for _ in range(_MOST_STEPS):
-        if not (excess := _excess(found, participants)):
+        if not (excess := _excess_chi2(consensus, participants)):
             break
-        pairs = zip(found.weights, participants.x, strict=True)
-        slope = mp.fsum((weight * (x - found.mean)) ** 2 for weight, x in pairs)
-        found = weighted_mean(participants, found.tau_squared + excess / slope)
-    return found
+        pairs = zip(consensus.weights, participants.x, strict=True)
+        slope = mp.fsum((weight * (x - consensus.mean)) ** 2 for weight, x in pairs)
+        consensus = weighted_mean(participants, consensus.tau_squared + excess / slope)
+    return consensus
 
 
-def _excess(found: Consensus, participants: Participants) -> Real:
-    excess = found.chi2 - participants.dof
+def _excess_chi2(consensus: Consensus, participants: Participants) -> Real:
+    excess = consensus.chi2 - participants.dof
     return excess if excess > 1e-40 else mp.zero
 
 
 @dataclass(frozen=True)
 class Likeliest:
-    """The uncertainties are from the inverse Hessian; τ has none where it is zero."""
+    """The maximum-likelihood solution. Each u is from the inverse Hessian; a τ of zero has none."""
 
     estimate: float
     u: float
@@ -117,13 +129,13 @@ class Likeliest:
 
 
 def maximum_likelihood(participants: Participants) -> Likeliest:
-    """Of normal results with variances u² + τ². The likelihood can have several maxima."""
+    """Fit normal results with variances u² + τ², by the highest of the likelihood's maxima."""
     plain = weighted_mean(participants)
     x = np.array([float((value - plain.mean) / plain.u) for value in participants.x])
     v = np.array([float(variance / plain.variance) for variance in participants.variances])
 
     def profile(tau: float) -> tuple[float, float]:
-        """−2 log L at the best mean, and its slope by τ²."""
+        """Return −2 log L at the best mean, and its slope by τ²."""
         w = 1 / (v + tau * tau)
         squares = w * (x - w @ x / w.sum()) ** 2
         return float(np.sum(squares - np.log(w))), float(w @ (1 - squares))
@@ -132,19 +144,19 @@ def maximum_likelihood(participants: Participants) -> Likeliest:
     slopes = [profile(tau)[1] for tau in grid]
     turns = (i for i in range(_GRID) if slopes[i] < 0 <= slopes[i + 1])
     minima = [root_between(lambda tau: profile(tau)[1], grid[i], grid[i + 1]) for i in turns]
-    tau = min([0.0, *minima], key=lambda one: profile(one)[0])
-    found = weighted_mean(participants, (tau * mp.sqrt(plain.variance)) ** 2)
+    tau = min([0.0, *minima], key=lambda candidate: profile(candidate)[0])
+    consensus = weighted_mean(participants, (tau * mp.sqrt(plain.variance)) ** 2)
     w = 1 / (v + tau * tau)
     r = w * (x - w @ x / w.sum())
     mixed, by_tau = 2 * tau * (w @ r), 2 * tau * tau * (w @ (2 * r * r - w))
     if not (determinant := w.sum() * by_tau - mixed * mixed) > 0:
-        return Likeliest(found.estimate, found.u, found.tau, None)
+        return Likeliest(consensus.estimate, consensus.u, consensus.tau, None)
     u, u_tau = (plain.u * math.sqrt(part / determinant) for part in (by_tau, w.sum()))
-    return Likeliest(found.estimate, u, found.tau, u_tau)
+    return Likeliest(consensus.estimate, u, consensus.tau, u_tau)
 
 
 def linear_pool(participants: Participants) -> tuple[float, float]:
-    """The mean and standard deviation of an equal mixture of the results' distributions."""
+    """Return the mean and standard deviation of an equal mixture of the results' distributions."""
     count = len(participants.x)
     mean = mp.fsum(participants.x) / count
     spread = mp.fsum((x - mean) ** 2 for x in participants.x) + mp.fsum(participants.variances)

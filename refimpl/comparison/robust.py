@@ -30,7 +30,7 @@ _MOST_STEPS = 100_000
 
 @dataclass(frozen=True)
 class Robust:
-    """A centre, and the standard deviation of one result about it."""
+    """A robust centre, and the standard deviation of one result about it, in the values' unit."""
 
     centre: Real
     spread: Real
@@ -55,7 +55,11 @@ class Robust:
 
 
 def median(values: Sequence[float], factors: Factors = "iso") -> Robust:
-    """With MADe, the scaled median of the distances from it (C.2.2)."""
+    """Return the median of ``values`` with MADe, in their unit (ISO 13528 C.2.2).
+
+    MADe is the scaled median distance from it. ``factors`` takes the scale as the standard rounds
+    it ("iso"), or as the normal distribution gives it ("exact").
+    """
     numbers = [exact(value) for value in values]
     centre = _quantile(numbers, Fraction(1, 2))
     distance = _quantile([abs(number - centre) for number in numbers], Fraction(1, 2))
@@ -63,14 +67,18 @@ def median(values: Sequence[float], factors: Factors = "iso") -> Robust:
 
 
 def normalised_iqr(values: Sequence[float], factors: Factors = "iso") -> float:
-    """nIQR (C.2.3), with quartiles interpolated linearly between the ordered values."""
+    """Return nIQR (C.2.3), with quartiles interpolated linearly between the ordered values."""
     numbers = [exact(value) for value in values]
     low, high = (_quantile(numbers, Fraction(quarters, 4)) for quarters in (1, 3))
     return float((high - low) * exact(FACTORS[factors][1]))
 
 
 def algorithm_a(values: Sequence[float], factors: Factors = "iso") -> Robust | None:
-    """C.3.1, run until nothing changes. None where MADe is zero, so that it cannot start."""
+    """Iterate the robust mean and standard deviation of ``values`` (ISO 13528 C.3.1).
+
+    Both are in the values' unit, and ``factors`` is as for ``median``. It runs until nothing
+    changes, and gives None where MADe is zero, so that it cannot start.
+    """
     start = median(values, factors)
     if not start.spread:
         return None

@@ -8,7 +8,7 @@ from refimpl.formula.precise import precise
 
 @dataclass(frozen=True)
 class Reference:
-    """``k`` expands its uncertainty. A mean of the participants has none: it takes theirs.
+    """A reference value. ``k`` expands its u; a mean of the participants takes their k.
 
     ``tau_squared`` is a variance that every result has beyond its own.
     """
@@ -29,21 +29,22 @@ class Equivalence:
 
     @property
     def zeta(self) -> float:
-        """9.6."""
+        """The ζ score (9.6)."""
         return float(self.d / self.u)
 
     @property
     def en(self) -> float:
-        """9.7."""
+        """The Eₙ score (9.7)."""
         return float(self.d / self.U)
 
 
 def equivalence(
     value: float, u: Real, k: float, reference: Reference, in_mean: bool
 ) -> Equivalence:
-    """A result that is in the weighted mean has the mean's variance as their covariance.
+    """Return a result's degree of equivalence with the reference value.
 
-    So that variance is subtracted from its own, where it would otherwise be added.
+    A result that is ``in_mean`` has the mean's variance as their covariance, so that variance is
+    subtracted from its own, where it would otherwise be added.
     """
     own = precise(u) ** 2 + reference.tau_squared
     other = -reference.variance if in_mean else reference.variance
@@ -52,10 +53,10 @@ def equivalence(
 
 
 def z_score(value: float, reference: Reference, sigma: Real) -> float:
-    """9.4, with the standard deviation for proficiency assessment."""
+    """Return z (9.4), with ``sigma`` the standard deviation for proficiency assessment."""
     return float((precise(value) - reference.value) / precise(sigma))
 
 
 def z_prime(value: float, reference: Reference, sigma: Real) -> float:
-    """9.5, which adds the uncertainty of the reference value."""
+    """Return z′ (9.5), which adds the uncertainty of the reference value."""
     return z_score(value, reference, mp.sqrt(precise(sigma) ** 2 + reference.variance))

@@ -18,7 +18,7 @@ _ROBUST_STEPS = 12
 
 @dataclass(frozen=True)
 class Repeated:
-    """``errors`` are those of the mean for each τ in turn. ``tau_squared`` gives χ² on average."""
+    """Simulated comparisons: the mean's ``errors`` at each τ, and the τ² whose mean χ² is ours."""
 
     errors: Sequence[Moments]
     chi2_critical: Statistic
@@ -29,11 +29,11 @@ class Repeated:
 def repeat(
     participants: Participants, taus: Sequence[float], chi2: float, level: float, settings: Settings
 ) -> Repeated:
-    """Each laboratory errs by its own u and, for a τ above zero, by a bias of that size."""
+    """Repeat the comparison: each laboratory errs by its own u, and by a bias of the size τ."""
     u = np.array(participants.u, dtype=float)[:, None]
     offsets = np.array([float(x - participants.x[0]) for x in participants.x])
-    solvers = [_solver(np.hypot(u, tau)) for tau in taus]
-    plain, unit = _solver(u), max(*taus, float(u.min()))
+    solvers = [_mean_weights(np.hypot(u, tau)) for tau in taus]
+    plain, unit = _mean_weights(u), max(*taus, float(u.min()))
 
     def squares(errors: Array) -> Array:
         return np.asarray((((errors - plain @ errors) / u) ** 2).sum(axis=0))
@@ -41,12 +41,12 @@ def repeat(
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
         own, bias = u * rng.standard_normal((u.size, count)), rng.standard_normal((u.size, count))
         chosen = rng.integers(u.size, size=count)
-        found = {
+        means = {
             f"mean {i}": solver @ (own + tau * bias)
             for i, (solver, tau) in enumerate(zip(solvers, taus, strict=True))
         }
         pool = offsets[chosen] + own[chosen, np.arange(count)]
-        return found | {"own": squares(own), "bias": squares(unit * bias), "pool": pool}
+        return means | {"own": squares(own), "bias": squares(unit * bias), "pool": pool}
 
     sample = run(trial, settings, keep=["own"], width=2 * u.size)
     own, bias = sample.moments["own"].mean, sample.moments["bias"].mean
@@ -63,9 +63,9 @@ def repeat(
 def differences(
     u: Sequence[float], in_mean: Sequence[bool], u_outside: float, settings: Settings
 ) -> list[Statistic]:
-    """The spread of each result less the reference: a weighted mean, or a value from outside."""
+    """Simulate the spread of each result less the reference: a weighted mean, or an outside one."""
     sizes, members = np.array(u)[:, None], np.array(in_mean)
-    solver = _solver(sizes[members]) if members.any() else np.empty(0)
+    solver = _mean_weights(sizes[members]) if members.any() else np.empty(0)
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
         errors = sizes * rng.standard_normal((sizes.size, count))
@@ -78,7 +78,7 @@ def differences(
 def robust_spread(
     count: int, clipped: bool, factors: robust.Factors, settings: Settings
 ) -> Statistic:
-    """Of the median, or of Algorithm A's mean, of that many standard normal results."""
+    """Simulate the spread of the median, or Algorithm A's mean, of that many normal results."""
 
     def trial(rng: np.random.Generator, trials: int) -> dict[str, Array]:
         x = rng.standard_normal((count, trials))
@@ -91,6 +91,6 @@ def robust_spread(
     return run(trial, settings, width=count).moments["centre"].sd
 
 
-def _solver(sizes: Array) -> Array:
-    """The row that fits a constant by least squares to results with errors of these sizes."""
+def _mean_weights(sizes: Array) -> Array:
+    """Return the row that fits a constant by least squares to results with such errors."""
     return np.asarray(np.linalg.pinv(sizes.min() / sizes)[0] * sizes.min() / sizes[:, 0])

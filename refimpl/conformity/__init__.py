@@ -1,4 +1,10 @@
-"""Conformity with a tolerance, decision rules, and their risks (JCGM 106)."""
+"""Conformity with a tolerance, decision rules, and their risks (JCGM 106).
+
+By eq. 11, a reading that is 2u below its only limit conforms with the probability Φ(2):
+
+>>> round(conformance(Limits(upper=10), reading=9.8, measurement=Measurement(u=0.1)).inside, 4)
+0.9772
+"""
 
 from refimpl.conformity.item import Chances, conformance
 from refimpl.conformity.limits import Limits

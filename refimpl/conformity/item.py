@@ -9,9 +9,9 @@ from refimpl.conformity.scores import beyond, within
 
 @dataclass(frozen=True)
 class Chances:
-    """That a value is inside the limits, and outside. Each is computed for itself.
+    """The probabilities, as fractions, that a value is inside the limits and outside them.
 
-    ``error`` bounds both, where the distribution is known only numerically.
+    Each is computed for itself. ``error`` bounds both, where they are known only numerically.
     """
 
     inside: float
@@ -20,7 +20,11 @@ class Chances:
 
 
 def conformance(tolerance: Limits, reading: Number, measurement: Measurement) -> Chances:
-    """Eq. 11, with all that is known of the item coming from the measurement (7.6.1)."""
+    """Return the probability that an item with this ``reading`` lies within ``tolerance``.
+
+    This is JCGM 106 eq. 11, with all that is known of the item coming from the ``measurement``
+    (7.6.1). The reading, the limits and an absolute u are in one unit.
+    """
     low, high = (
         measurement.deviation(0.0, end, float(reading)) for end in tolerance.about(reading)
     )
@@ -30,5 +34,5 @@ def conformance(tolerance: Limits, reading: Number, measurement: Measurement) ->
 
 
 def capability_index(tolerance: Limits, u: Number) -> float:
-    """C_m = T/4u (eq. 12)."""
+    """Return the measurement capability index C_m = T/4u (eq. 12)."""
     return float(tolerance.half_width / 2 / u)

@@ -12,7 +12,7 @@ Number = float | Fraction
 
 @dataclass(frozen=True)
 class Limits:
-    """An absent limit leaves that side open. A value on a limit is inside."""
+    """An interval in the measurand's unit, ends included. An absent limit leaves a side open."""
 
     lower: Number | None = None
     upper: Number | None = None
@@ -40,6 +40,6 @@ class Limits:
         return all(side * (limit - exact(value)) >= 0 for side, limit in self.sides.items())
 
     def about(self, origin: Number) -> tuple[float, float]:
-        """Both limits less the origin, with no digit lost to its size."""
-        found = {side: float(limit - exact(origin)) for side, limit in self.sides.items()}
-        return found.get(-1, -math.inf), found.get(1, math.inf)
+        """Return both limits less the origin, with no digit lost to its size."""
+        offsets = {side: float(limit - exact(origin)) for side, limit in self.sides.items()}
+        return offsets.get(-1, -math.inf), offsets.get(1, math.inf)

@@ -39,7 +39,7 @@ class Deviation:
         return math.copysign(float(StudentLaw(self.dof, 1).isf(tail)), score)
 
     def relative_density(self, deviation: Array) -> Array:
-        """Over its largest."""
+        """Return the probability density over its largest value."""
         if self.dof == math.inf:
             return np.asarray(np.exp(-deviation * deviation / 2))
         return np.asarray(np.exp(-(self.dof + 1) / 2 * np.log1p(deviation * deviation / self.dof)))
@@ -50,13 +50,13 @@ class Deviation:
         )
 
     def error(self, low: float, high: float) -> float:
-        """A bound on the numerical error of the probability between two deviations."""
+        """Bound the numerical error of the probability between two deviations."""
         return 0.0
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """``u`` is in the quantity's unit; or a fraction of its size; or that of its logarithm.
+    """A reading's uncertainty ``u``: in its unit, as a fraction of it, or of its logarithm.
 
     Values are given as offsets from an ``origin``, so that those far from zero keep their digits.
     """
@@ -70,11 +70,11 @@ class Measurement:
         require(self.u > 0, "u", cause, "give a positive uncertainty")
 
     def u_at(self, value: Number) -> Fraction:
-        """To first order, for the logarithmic form."""
+        """Return u at that value, in its unit; to first order, for the logarithmic form."""
         return exact(self.u) * (1 if self.form == "absolute" else abs(exact(value)))
 
     def deviation(self, start: Any, end: Any, origin: float) -> Array:
-        """From one value to another, in units of the uncertainty at the first."""
+        """Return the step from one value to another, in units of the uncertainty at the first."""
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             step = np.subtract(end, start)
             if self.form == "relative":
@@ -84,7 +84,7 @@ class Measurement:
             return np.asarray(np.where(np.isinf(end), end, np.nan_to_num(step)) / float(self.u))
 
     def moved(self, start: Any, deviation: Array, origin: float) -> Array:
-        """The value that lies that deviation from ``start``."""
+        """Return the value that lies that deviation from ``start``."""
         step = float(self.u) * deviation
         if self.form == "absolute":
             return np.asarray(start + step)
@@ -93,7 +93,7 @@ class Measurement:
             return np.asarray(start + np.abs(start + origin) * share)
 
     def reading_from(self, limit: Fraction, deviation: Number) -> Fraction | None:
-        """The reading from which the limit lies at that deviation, if there is one."""
+        """Return the reading from which the limit lies at that deviation, if there is one."""
         step = exact(deviation) * exact(self.u)
         if self.form == "absolute":
             return limit - step

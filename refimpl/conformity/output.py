@@ -37,8 +37,8 @@ class _Sampled:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class _OfModel(Deviation):
-    """It is drawn by running the model. With no ``law`` it is normal, or Student's."""
+class _ModelDeviation(Deviation):
+    """A deviation drawn by running the model. With no ``law`` it is normal, or Student's."""
 
     model: Model
     estimate: float
@@ -72,7 +72,7 @@ class _OfModel(Deviation):
 
 
 def measurement_of(model: Model, first: Output) -> Measurement:
-    """Of the model's one output, about its estimate.
+    """Return the distribution of the model's one output about its estimate.
 
     A linear model has its exact distribution, or a convolution. Any other has a large run.
     """
@@ -81,18 +81,19 @@ def measurement_of(model: Model, first: Output) -> Measurement:
     terms = linear.independent_terms(sources, first.sensitivities) if is_linear else None
     cause, remedy = "the model's output has no uncertainty", "give its inputs theirs"
     require(sources and (u or not is_linear), "", cause, remedy)
-    known: dict[str, Any] = {}
+    distribution: dict[str, Any] = {}
     if terms is None:
         values = values_of(model, sources)[name] - first.estimate
-        known["law"] = law = _Sampled(np.sort(values[np.isfinite(values)]))
+        distribution["law"] = law = _Sampled(np.sort(values[np.isfinite(values)]))
         require(law.values.size, "", "the model is undefined for its inputs", "check the formula")
         u = u or float(law.ppf(ndtr(1)) - law.ppf(ndtr(-1))) / 2
     elif len(terms) == 1 and isinstance(shape := terms[0][1], Gaussian | ScaledT):
-        u, known["dof"] = abs(terms[0][0]) * shape.scale, shape.tail_index
+        u, distribution["dof"] = abs(terms[0][0]) * shape.scale, shape.tail_index
     else:
-        known["law"] = linear.distribution(terms, _COVERAGE)
-        known["coarse"] = linear.distribution(terms, _COVERAGE, coarse=True)
+        distribution["law"] = linear.distribution(terms, _COVERAGE)
+        distribution["coarse"] = linear.distribution(terms, _COVERAGE, coarse=True)
     require(u, "", cause, remedy)
     return Measurement(
-        u or 0, shape=_OfModel(model=model, estimate=first.estimate, u=u or 0, **known)
+        u or 0,
+        shape=_ModelDeviation(model=model, estimate=first.estimate, u=u or 0, **distribution),
     )

@@ -23,14 +23,14 @@ _LARGEST_SHAPE = 1e10
 
 
 class Process(ABC):
-    """Its values are offsets from ``origin``."""
+    """The distribution of the items made, as offsets from ``origin`` in the measurand's unit."""
 
     origin: Fraction
     sd: float
 
     @staticmethod
     def of(distribution: Distribution) -> "Process":
-        """From a distribution as a model's input has it."""
+        """Make a process from a distribution as a model's input has it."""
         shape = distribution.shape()
         require(shape.sd, "", "the process has no spread", "give its standard deviation")
         mean = Fraction(mp.nstr(distribution.estimate, 40))
@@ -64,15 +64,15 @@ class Process(ABC):
 
     @abstractmethod
     def score(self, x: Any) -> Array:
-        """The standard normal score that has the same probability below it."""
+        """Return the standard normal score that has the same probability below it."""
 
     @abstractmethod
     def at(self, score: Array) -> Array:
-        """The value with that score."""
+        """Return the value with that score."""
 
     @abstractmethod
     def draw(self, rng: np.random.Generator, count: int) -> Array:
-        """By numpy's own samplers, and by neither of the other two methods."""
+        """Draw items by numpy's own samplers, and by neither of the other two methods."""
 
     @property
     def kinks(self) -> Array:
@@ -108,10 +108,10 @@ class _Gamma(Process):
         return score_of(special.gammainc(self.alpha, t), special.gammaincc(self.alpha, t))
 
     def at(self, score: Array) -> Array:
-        tail, low, found = special.ndtr(-np.abs(score)), score < 0, np.empty(np.shape(score))
-        found[low] = special.gammaincinv(self.alpha, tail[low])
-        found[~low] = special.gammainccinv(self.alpha, np.maximum(tail[~low], 1e-305))
-        return self.scale * found
+        tail, low, quantiles = special.ndtr(-np.abs(score)), score < 0, np.empty(np.shape(score))
+        quantiles[low] = special.gammaincinv(self.alpha, tail[low])
+        quantiles[~low] = special.gammainccinv(self.alpha, np.maximum(tail[~low], 1e-305))
+        return self.scale * quantiles
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
         return rng.gamma(self.alpha, self.scale, count)
@@ -142,7 +142,7 @@ class _Lognormal(Process):
 
 @dataclass(frozen=True)
 class _Trapezoid(Process):
-    """The density rises from the first corner to the second, and falls from the third."""
+    """A density that rises from the first corner to the second, and falls from the third."""
 
     origin: Fraction
     sd: float
@@ -160,7 +160,7 @@ class _Trapezoid(Process):
         return np.where(score < 0, _value_at(self.corners, tail), -_value_at(self._mirrored, tail))
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
-        """A mixture of the rising part, the flat part and the falling part."""
+        """Draw from a mixture of the rising part, the flat part and the falling part."""
         a, b, c, d = self.corners
         part = rng.random(count) * (d + c - b - a)
         first, second = rng.random((2, count))

@@ -22,7 +22,7 @@ _DEVIATIONS = np.r_[-_STEPS, 0, _STEPS]
 
 @dataclass(frozen=True)
 class Production:
-    """A reading is the true value plus the measurement's error."""
+    """Items that are made and then read with an error, all in one unit; risks are fractions."""
 
     tolerance: Limits
     process: Process
@@ -41,39 +41,42 @@ class Production:
 
     @property
     def conforming(self) -> Chances:
-        """Before any measurement (eq. 21)."""
+        """The probability that an item conforms, before any measurement (eq. 21)."""
         return Chances(float(within(*self._scores)), float(beyond(*self._scores)))
 
     def consumer_risk(self, acceptance: Limits) -> float:
-        """R_C, the share of all items that do not conform and are accepted (eq. 19)."""
-        return self._over_nonconforming(*self._chance(acceptance, within))
+        """Return R_C, the share of all items that do not conform and are accepted (eq. 19)."""
+        return self._over_nonconforming(*self._chance_by_score(acceptance, within))
 
     def producer_risk(self, acceptance: Limits) -> float:
-        """R_P, the share of all items that conform and are rejected (eq. 20)."""
-        return self._over_conforming(*self._chance(acceptance, beyond))
+        """Return R_P, the share of all items that conform and are rejected (eq. 20)."""
+        return self._over_conforming(*self._chance_by_score(acceptance, beyond))
 
     def accepted(self, acceptance: Limits) -> float:
-        """The share of all items."""
-        accepted = self._chance(acceptance, within)
+        """Return the share of all items that are accepted."""
+        accepted = self._chance_by_score(acceptance, within)
         return self._over_conforming(*accepted) + self._over_nonconforming(*accepted)
 
     def read_beyond(self, reading: Number) -> float:
-        """The share of readings that lie further out than this one, on its side."""
+        """Return the share of readings that lie further out than this one, on its side."""
         return min(self.accepted(Limits(lower=reading)), self.accepted(Limits(upper=reading)))
 
     def posterior(self, reading: Number) -> Chances | None:
-        """For an item of this process with this reading, by Bayes' theorem (eq. 1, 9.3.2).
+        """Return the chance that an item so read conforms, by Bayes' theorem (eq. 1, 9.3.2).
 
         None if the process makes no item that could be read so, as far as a double can tell.
         """
         offset = float(exact(reading) - self.process.origin)
-        weighed = (lambda z: self.likelihood(self.process.at(z), offset)), self._marks([offset])
+        weighed = (
+            (lambda z: self.likelihood(self.process.at(z), offset)),
+            self._breakpoints([offset]),
+        )
         inside, outside = self._over_conforming(*weighed), self._over_nonconforming(*weighed)
         total = inside + outside
         return Chances(inside / total, outside / total) if total > 1e-290 else None
 
     def likelihood(self, true: Array, reading: float) -> Array:
-        """Of a reading, up to a constant factor. Both are offsets from the process's origin."""
+        """Return a reading's likelihood, up to a factor. Both are offsets from the origin."""
         origin, measurement = float(self.process.origin), self.measurement
         with np.errstate(all="ignore"):
             density = measurement.shape.relative_density(
@@ -83,21 +86,21 @@ class Production:
                 density = density * np.abs((reading + origin) / (true + origin))
         return np.asarray(np.nan_to_num(density, posinf=0.0))
 
-    def _chance(
-        self, acceptance: Limits, of: Callable[[Array, Array], Array]
+    def _chance_by_score(
+        self, acceptance: Limits, probability: Callable[[Array, Array], Array]
     ) -> tuple[Callable[[Array], Array], Array]:
-        """That the item with a score is read within the limits, or beyond them; and its marks."""
+        """Return the chance of a reading within or beyond the limits, and its breakpoints."""
         ends, origin = acceptance.about(self.process.origin), float(self.process.origin)
 
         def chance(z: Array) -> Array:
             true, measurement = self.process.at(z), self.measurement
-            return of(
+            return probability(
                 *(measurement.shape.score(measurement.deviation(true, end, origin)) for end in ends)
             )
 
-        return chance, self._marks(ends)
+        return chance, self._breakpoints(ends)
 
-    def _marks(self, readings: Iterable[float]) -> Array:
+    def _breakpoints(self, readings: Iterable[float]) -> Array:
         origin, finite = float(self.process.origin), filter(np.isfinite, readings)
         near = [self.measurement.moved(reading, _DEVIATIONS, origin) for reading in finite]
         return self.process.score(np.concatenate([*near, self.process.kinks]))
@@ -110,20 +113,20 @@ class Production:
         return integral(function, -REACH, low, marks) + integral(function, high, REACH, marks)
 
     def risk_by_spread(self) -> float:
-        """For a normal process and no guard band, the slope of R_C by ln σ."""
-        chance, marks = self._chance(self.tolerance, within)
+        """Return the slope of R_C by ln σ, for a normal process and no guard band."""
+        chance, marks = self._chance_by_score(self.tolerance, within)
         return self._over_nonconforming(lambda z: (z * z - 1) * chance(z), marks)
 
 
 def centred_process(tolerance: Limits, in_tolerance: float) -> Process:
-    """The normal process, in the middle of the tolerance, of which that share conforms."""
+    """Return the normal process, in the middle of the tolerance, of which that share conforms."""
     share = exact(in_tolerance)
     score = float(score_of(float((1 + share) / 2), float((1 - share) / 2)))
     return Normal(tolerance.middle, float(tolerance.half_width) / score)
 
 
 def worst_process(tolerance: Limits, measurement: Measurement) -> Process:
-    """The centred normal process with the largest R_C without a guard band (Dobbert, 2008)."""
+    """Find the centred normal process with the largest unguarded R_C (Dobbert, 2008)."""
 
     def slope(sd: float) -> float:
         return Production(tolerance, Normal(tolerance.middle, sd), measurement).risk_by_spread()

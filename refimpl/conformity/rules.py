@@ -19,31 +19,31 @@ _MOST_DOUBLINGS = 200
 
 
 def by_multiple(tolerance: Limits, measurement: Measurement, of_u: Number) -> Limits:
-    """Guard bands w = r·U = ``of_u``·u (8.3.2.3). A relative u is that of the reading."""
+    """Set guard bands w = r·U = ``of_u``·u (8.3.2.3). A relative u is that of the reading."""
     sides = tolerance.sides.items()
     return _limits({side: measurement.reading_from(T, side * exact(of_u)) for side, T in sides})
 
 
 def root_sum_square(tolerance: Limits, U: Number) -> Limits:
-    """The acceptance interval has the half-width √(h² − U²), where the tolerance has h."""
+    """Set acceptance limits of the half-width √(h² − U²), where the tolerance has h."""
     square = tolerance.half_width**2 - exact(U) ** 2
     require(square > 0, "rule", "U is as large as half the tolerance", _SMALLER_U)
-    return _inside(tolerance, exact(U) ** 2 / (tolerance.half_width + exact(root(square))))
+    return _guarded(tolerance, exact(U) ** 2 / (tolerance.half_width + exact(root(square))))
 
 
 def dobbert(tolerance: Limits, U: Number) -> Limits:
-    """w = M·U with M = 1.04 − exp(0.38·ln TUR − 0.54), where TUR = h/U (Dobbert, 2008, eq. 4).
+    """Set guard bands M·U, with M = 1.04 − exp(0.38·ln TUR − 0.54), TUR = h/U (Dobbert, eq. 4).
 
     M is negative above a TUR of 4.59, and the acceptance limits then lie outside the tolerance.
     """
     M = 1.04 - math.exp(0.38 * math.log(tolerance.half_width / exact(U)) - 0.54)
-    return _inside(tolerance, Fraction(M) * exact(U))
+    return _guarded(tolerance, Fraction(M) * exact(U))
 
 
 def for_specific_risk(
     tolerance: Limits, measurement: Measurement, risk: float, of_rejection: bool = False
 ) -> Limits:
-    """The readings whose item has at most that probability of not conforming (7.7.5).
+    """Find the readings whose item has at most that probability of not conforming (7.7.5).
 
     With ``of_rejection``, those beyond which it has at most that probability of conforming (8.3.3).
     Both tails count. The near one alone gives a limit in closed form, and the far one moves it in.
@@ -51,7 +51,7 @@ def for_specific_risk(
     score = float(ndtri(risk)) * (1 if of_rejection else -1)
 
     def excess(reading: Fraction) -> float:
-        """It is positive where a reading is rejected."""
+        """Return the risk beyond that allowed: positive where a reading is rejected."""
         chances = conformance(tolerance, reading, measurement)
         return risk - chances.inside if of_rejection else chances.outside - risk
 
@@ -61,18 +61,21 @@ def for_specific_risk(
     }
     if len(alone) < 2:
         return _limits(alone)
-    best = _safest(tolerance, measurement)
+    best = _least_risk_reading(tolerance, measurement)
     if excess(best) >= 0:
         least = conformance(tolerance, best, measurement).outside
         cause = f"no reading can be accepted: even the best has a specific risk of {least:.3g}"
         raise ProblemError("risk", cause, _SMALLER_U)
     return _limits(
-        {side: None if end is None else _between(excess, end, best) for side, end in alone.items()}
+        {
+            side: None if end is None else _limit_between(excess, end, best)
+            for side, end in alone.items()
+        }
     )
 
 
 def for_global_risk(production: Production, risk: float) -> Limits:
-    """Equal guard bands for which the global consumer's risk is that (9.5.4)."""
+    """Find the equal guard bands that give this global consumer's risk (9.5.4)."""
     tolerance, most = production.tolerance, production.conforming.outside
     cause = f"only {most:.3g} of the items do not conform, so no guard band gives this risk"
     require(
@@ -83,7 +86,7 @@ def for_global_risk(production: Production, risk: float) -> Limits:
     def excess(guard: float) -> float:
         inside = guard < widest * (1 - 1e-15)
         return (
-            production.consumer_risk(_inside(tolerance, Fraction(guard))) / risk - 1
+            production.consumer_risk(_guarded(tolerance, Fraction(guard))) / risk - 1
             if inside
             else -1
         )
@@ -95,13 +98,13 @@ def for_global_risk(production: Production, risk: float) -> Limits:
     )
     for _ in range(_MOST_DOUBLINGS):
         if sign * excess(far) <= 0:
-            return _inside(tolerance, Fraction(root_between(excess, near, far)))
+            return _guarded(tolerance, Fraction(root_between(excess, near, far)))
         near, far = far, 2 * far
     raise ProblemError("risk", "no guard band gives this risk", "ask for another")
 
 
-def _safest(tolerance: Limits, measurement: Measurement) -> Fraction:
-    """The reading with the least specific risk: the middle, unless the distribution is skewed."""
+def _least_risk_reading(tolerance: Limits, measurement: Measurement) -> Fraction:
+    """Find the reading of least specific risk: the middle, unless the distribution is skewed."""
     from scipy.optimize import minimize_scalar  # slow to import
 
     def reading(share: float) -> Fraction:
@@ -110,25 +113,27 @@ def _safest(tolerance: Limits, measurement: Measurement) -> Fraction:
     def risk(share: float) -> float:
         return conformance(tolerance, reading(share), measurement).outside
 
-    found = minimize_scalar(risk, bounds=(-1, 1), method="bounded")
-    return reading(min(0.0, float(found.x), key=risk))
+    minimum = minimize_scalar(risk, bounds=(-1, 1), method="bounded")
+    return reading(min(0.0, float(minimum.x), key=risk))
 
 
-def _between(excess: Callable[[Fraction], float], outer: Fraction, inner: Fraction) -> Fraction:
+def _limit_between(
+    excess: Callable[[Fraction], float], outer: Fraction, inner: Fraction
+) -> Fraction:
     if excess(outer) <= 0:
         return outer
     share = root_between(lambda t: excess(outer + Fraction(t) * (inner - outer)), 0.0, 1.0)
     return outer + Fraction(share) * (inner - outer)
 
 
-def _inside(tolerance: Limits, guard: Fraction) -> Limits:
+def _guarded(tolerance: Limits, guard: Fraction) -> Limits:
     return _limits({side: limit - side * guard for side, limit in tolerance.sides.items()})
 
 
-def _limits(found: Mapping[int, Fraction | None]) -> Limits:
+def _limits(ends: Mapping[int, Fraction | None]) -> Limits:
     cause = "the relative uncertainty is so large that no reading is that far from the limit"
-    require(None not in found.values(), "rule", cause, _SMALLER_U)
-    lower, upper = found.get(-1), found.get(1)
+    require(None not in ends.values(), "rule", cause, _SMALLER_U)
+    lower, upper = ends.get(-1), ends.get(1)
     cause = "the guard bands meet, so no reading can be accepted"
     require(lower is None or upper is None or lower < upper, "rule", cause, _SMALLER_U)
     return Limits(lower, upper)

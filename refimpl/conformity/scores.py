@@ -19,22 +19,22 @@ _PRECISION, _MOST_LEVELS, _MOST_PANELS = 1e-14, 40, 2000
 
 
 def within(low: Any, high: Any) -> Array:
-    """Φ(high) − Φ(low), from the nearer tail."""
+    """Return Φ(high) − Φ(low), from the nearer tail."""
     return np.asarray(np.where(low > 0, ndtr(-low) - ndtr(-high), ndtr(high) - ndtr(low)))
 
 
 def beyond(low: Any, high: Any) -> Array:
-    """1 less that, as the sum of the two tails."""
+    """Return 1 − Φ(high) + Φ(low), as the sum of the two tails."""
     return np.asarray(ndtr(low) + ndtr(-high))
 
 
 def score_of(below: Any, above: Any) -> Array:
-    """From the probabilities on either side, of which the smaller has the digits."""
+    """Return the score for the probabilities on either side; the smaller has the digits."""
     return np.asarray(np.where(below < above, ndtri(below), -ndtri(above)))
 
 
 def integral(function: Callable[[Array], Array], low: float, high: float, marks: Array) -> float:
-    """∫φ(z)·f(z)dz, by Gauss–Legendre panels that are halved until they agree.
+    """Integrate φ(z)·f(z), by Gauss–Legendre panels that are halved until they agree.
 
     ``marks`` are the scores near which the function changes quickly.
     """

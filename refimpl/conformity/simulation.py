@@ -20,36 +20,38 @@ _NEAR = np.linspace(-8, 8, 1601)  # deviations among which a likelihood has its 
 def conforming(
     tolerance: Limits, readings: Mapping[str, Number], measurement: Measurement, settings: Settings
 ) -> dict[str, Statistic | None]:
-    """For each reading, the share of the true values behind it that lie within the tolerance."""
+    """Count, for each reading, the share of the true values behind it that are in tolerance."""
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
-        deviations, found = measurement.shape.draw(rng, count), {}
+        deviations, conforms = measurement.shape.draw(rng, count), {}
         for name, reading in readings.items():
             true = measurement.moved(0.0, deviations, float(reading))
-            found[name] = _among(~np.isnan(true), _inside(true, tolerance.about(reading)))
-        return found
+            conforms[name] = _among(~np.isnan(true), _inside(true, tolerance.about(reading)))
+        return conforms
 
-    return {name: _share(one) for name, one in run(trial, settings).moments.items()}
+    return {name: _share(moments) for name, moments in run(trial, settings).moments.items()}
 
 
 def inspect(
     production: Production, acceptance: Limits, reading: Number | None, settings: Settings
 ) -> dict[str, Statistic | None]:
-    """The share of items that come to each end.
+    """Simulate an inspection, and count the share of items that come to each end.
 
     ``posterior`` is of the items that are read as ``reading``. None is read exactly so, and an
     item counts with a chance in proportion to the likelihood of that reading.
     """
     process, measurement = production.process, production.measurement
     origin, offset = float(process.origin), float(exact(reading or 0) - process.origin)
-    tolerance, accepting = (one.about(process.origin) for one in (production.tolerance, acceptance))
+    tolerance, accepting = (
+        limits.about(process.origin) for limits in (production.tolerance, acceptance)
+    )
     likeliest = 1.05 * production.likelihood(measurement.moved(offset, _NEAR, origin), offset).max()
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
         true = process.draw(rng, count)
         read = measurement.moved(true, measurement.shape.draw(rng, count), origin)
         conforms, accepted = _inside(true, tolerance), _inside(read, accepting)
-        found = {
+        outcomes = {
             "conforming": 1.0 * conforms,
             "accepted": 1.0 * accepted,
             "consumer": 1.0 * (accepted & ~conforms),
@@ -59,10 +61,12 @@ def inspect(
         }
         if reading is not None:
             counts = likeliest * rng.random(count) < production.likelihood(true, offset)
-            found["posterior"] = _among(counts, conforms)
-        return found
+            outcomes["posterior"] = _among(counts, conforms)
+        return outcomes
 
-    return {name: _share(one) for name, one in run(trial, settings, width=2).moments.items()}
+    return {
+        name: _share(moments) for name, moments in run(trial, settings, width=2).moments.items()
+    }
 
 
 def _inside(values: Array, limits: tuple[float, float]) -> Any:
@@ -74,6 +78,6 @@ def _among(chosen: Any, happened: Any) -> Array:
 
 
 def _share(moments: Moments) -> Statistic | None:
-    """From the whole count, which the sums have to within rounding."""
+    """Return the share from its whole count, which the sums have to within rounding."""
     count = moments.count
     return Statistic.share(round(moments.centre * count) / count, count) if count else None

@@ -14,7 +14,7 @@ _Term = tuple[str, str, tuple[int, ...]]  # a step, with each argument as the fi
 
 
 class Bound(NamedTuple):
-    """By the step ``condition``, a term is at most or at least ``sign`` times ``step``, or zero."""
+    """A limit that the step ``condition`` puts on a term: ``sign`` times ``step``, or zero."""
 
     condition: int
     is_upper: bool
@@ -24,13 +24,13 @@ class Bound(NamedTuple):
 
 @lru_cache(maxsize=32)
 def bounds_in_branches(formula: Formula) -> dict[int, list[Bound]]:
-    """For each step that repeats a side of a condition above it, or the sides' difference."""
+    """Bound each step that repeats a side of a condition above it, or the sides' difference."""
     first: dict[_Term, int] = {}
     like: list[int] = []
     for index, step in enumerate(formula.steps):
         term = (step.operation, step.text, tuple(like[i] for i in step.arguments))
         like.append(first.setdefault(term, index))
-    found: dict[int, list[Bound]] = {}
+    by_step: dict[int, list[Bound]] = {}
     for step in (step for step in formula.steps if step.operation == "if"):
         condition, then, otherwise = step.arguments
         comparison = formula.steps[condition]
@@ -42,8 +42,8 @@ def bounds_in_branches(formula: Formula) -> dict[int, list[Bound]]:
             known = list(_implied(formula, condition, lesser, greater, first, like))
             for index in range(start + 1, end + 1):
                 if bounds := [bound for term, bound in known if term == like[index]]:
-                    found.setdefault(index, []).extend(bounds)
-    return found
+                    by_step.setdefault(index, []).extend(bounds)
+    return by_step
 
 
 def _implied(

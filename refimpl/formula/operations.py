@@ -62,16 +62,16 @@ def _round_arrays(a: Any, step: Any) -> Any:
 
 
 def tied(a: Real, b: Real) -> bool:
-    """Whether they are equal but for rounding, as 0.1 + 0.2 and 0.3 are."""
+    """Return whether two numbers are equal but for rounding, as 0.1 + 0.2 and 0.3 are."""
     return bool(abs(a - b) <= CANCELLED * (abs(a) + abs(b)))
 
 
 def _comparison(holds: Callable[[Any, Any], Any]) -> Operation:
-    """1 where it holds and 0 where not; on arrays, NaN where a side is undefined."""
+    """Make an operation that is 1 where it holds, 0 where not, and NaN on an undefined side."""
 
     def on_arrays(a: Any, b: Any) -> Any:
-        found = np.where(np.isclose(a, b, rtol=DOUBLE_TIE, atol=0), holds(0, 0), holds(a, b))
-        return np.where(np.isnan(a) | np.isnan(b), np.nan, found)
+        truth = np.where(np.isclose(a, b, rtol=DOUBLE_TIE, atol=0), holds(0, 0), holds(a, b))
+        return np.where(np.isnan(a) | np.isnan(b), np.nan, truth)
 
     return Operation(lambda a, b: mp.mpf(holds(0, 0) if tied(a, b) else holds(a, b)), on_arrays)
 

@@ -37,7 +37,7 @@ class Step:
 
 @dataclass(frozen=True)
 class Formula:
-    """A parsed formula. Its steps are in evaluation order, and the last gives its value."""
+    """A parsed formula, with no units. Its steps are in evaluation order; the last is its value."""
 
     text: str
     steps: tuple[Step, ...]
@@ -55,9 +55,10 @@ class Formula:
 
 
 def parse(text: str, declared: Collection[str] | None, place: str = "formula") -> Formula:
-    """Parse ``text``, in which every ``declared`` name is a variable, ``pi`` too if declared.
+    """Parse the formula ``text`` without executing it; docs/cases.md has the grammar.
 
-    With None, any name but ``pi`` is taken as declared.
+    Every ``declared`` name is a variable, ``pi`` too if declared; with None, any name but ``pi``
+    is. A refusal calls the formula ``place``. Numbers have no units, and angles are radians.
     """
     cause = f"the formula has {len(text)} characters, and the limit is {MAX_LENGTH}"
     require(len(text) <= MAX_LENGTH, place, cause, "split it into smaller formulas")
@@ -67,7 +68,7 @@ def parse(text: str, declared: Collection[str] | None, place: str = "formula") -
 
 
 def is_name(text: str) -> bool:
-    """Whether a formula could refer to a variable called ``text``."""
+    """Return whether a formula could refer to a variable called ``text``."""
     return bool(re.fullmatch(NAME, text)) and not set(text) & set(_SUPERSCRIPTS)
 
 
@@ -85,7 +86,7 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 
 class _Parser:
-    """Sums of products of signed powers; -x^2 is -(x^2), and a^b^c is a^(b^c)."""
+    """A parser of sums of products of signed powers; -x^2 is -(x^2), and a^b^c is a^(b^c)."""
 
     def __init__(self, text: str, declared: Collection[str], place: str) -> None:
         self._tokens = _tokens(text)
@@ -198,9 +199,9 @@ class _Parser:
             self._unexpected("an operator or a closing bracket belongs here")
 
     def _unexpected(self, remedy: str) -> NoReturn:
-        found = "end" if self._next.kind == "end" else repr(self._next.text)
+        token = "end" if self._next.kind == "end" else repr(self._next.text)
         compares = self._next.text in (*COMPARISONS, "=")
-        self._fail(self._next, f"unexpected {found}", _CONDITION if compares else remedy)
+        self._fail(self._next, f"unexpected {token}", _CONDITION if compares else remedy)
 
     def _fail(self, token: _Token, cause: str, remedy: str) -> NoReturn:
         raise ProblemError(self._place, f"{cause} at character {token.position}", remedy)

@@ -45,54 +45,54 @@ _NEVER, _ALWAYS, _SOMETIMES = Range(0.0, 0.0), Range(1.0, 1.0), Range(0.0, 1.0)
 def ranges(
     formula: Formula, values: Mapping[str, Range], angles: Mapping[int, float] | None = None
 ) -> list[Range]:
-    """Of every step. Those in ``angles`` lie within half a turn of them, as on arrays."""
-    found: list[Range] = []
+    """Return the range of every step. Those in ``angles`` lie within half a turn of them."""
+    steps: list[Range] = []
     guarded = bounds_in_branches(formula) if formula.switches else {}
     for index, step in enumerate(formula.steps):
-        arguments = [found[i] for i in step.arguments]
+        arguments = [steps[i] for i in step.arguments]
         if step.operation == "name":
-            found.append(values[step.text])
+            steps.append(values[step.text])
         elif not arguments:
-            found.append(Range.of(math.pi if step.operation == "pi" else float(step.text)))
+            steps.append(Range.of(math.pi if step.operation == "pi" else float(step.text)))
         elif step.operation == "if":
-            found.append(_either(*arguments))
+            steps.append(_if_range(*arguments))
         elif WHOLE in arguments:
-            found.append(WHOLE)
+            steps.append(WHOLE)
         elif step.operation in COMPARISONS:
-            found.append(_compared(formula, step, found))
+            steps.append(_compared(formula, step, steps))
         elif step.operation == "atan2":
-            found.append(_angle(arguments[0], arguments[1], (angles or {}).get(index, 0.0)))
+            steps.append(_angle(arguments[0], arguments[1], (angles or {}).get(index, 0.0)))
         else:
             try:
-                found.append(_OPERATIONS[step.operation](*arguments))
+                steps.append(_OPERATIONS[step.operation](*arguments))
             except (ArithmeticError, ValueError):
-                found.append(WHOLE)
+                steps.append(WHOLE)
         for bound in guarded.get(index, ()):
-            found[index] = _narrowed(found[index], bound, found)
-    return found
+            steps[index] = _narrowed(steps[index], bound, steps)
+    return steps
 
 
 def derivative_ranges(formula: Formula, steps: list[Range]) -> dict[str, Range]:
-    """By each name, from the ``ranges`` of the steps: the chain rule from the last step back."""
-    found = dict.fromkeys(formula.names, Range(0.0, 0.0))
+    """Return the derivative's range by each name, by the chain rule over the steps' ``ranges``."""
+    derivatives = dict.fromkeys(formula.names, Range(0.0, 0.0))
     adjoints = {len(steps) - 1: Range(1.0, 1.0)}
     for index, step in reversed(list(enumerate(formula.steps))):
         if index not in adjoints:  # in a branch that is never taken
             continue
         if step.operation == "name":
-            found[step.text] = found[step.text].plus(adjoints[index])
+            derivatives[step.text] = derivatives[step.text].plus(adjoints[index])
         if step.operation in SWITCHES:
-            shares = _shares(step, steps, steps[index]).items()
+            shares = _switch_slopes(step, steps, steps[index]).items()
             adjoints |= {i: adjoints[index].times(share) for i, share in shares if share != _NEVER}
             continue
         local = dict(zip("ab", (steps[i] for i in step.arguments), strict=False), y=steps[index])
         for position, argument in enumerate(step.arguments):
             adjoints[argument] = adjoints[index].times(_partial(step.operation, position, local))
-    return found
+    return derivatives
 
 
-def _shares(switch: Step, steps: list[Range], y: Range) -> dict[int, Range]:
-    """A switch's slope by each argument: 1 where it is taken, and any at all across a jump."""
+def _switch_slopes(switch: Step, steps: list[Range], y: Range) -> dict[int, Range]:
+    """Return a switch's slope by each argument: 1 where it is taken, and any across a jump."""
     if y == WHOLE:
         return dict.fromkeys(switch.arguments, WHOLE)
     if switch.operation == "if":
@@ -105,17 +105,17 @@ def _shares(switch: Step, steps: list[Range], y: Range) -> dict[int, Range]:
 
 
 def _compared(formula: Formula, step: Step, steps: list[Range]) -> Range:
-    """A jump would magnify rounding, so sides that come that near each other decide nothing."""
+    """Decide a comparison, unless its sides come within rounding, which a jump would magnify."""
     a, b = (steps[i] for i in step.arguments)
-    margin = DOUBLE_TIE * sum(_uncancelled(formula, i, steps) for i in step.arguments)
+    margin = DOUBLE_TIE * sum(_size_before_cancelling(formula, i, steps) for i in step.arguments)
     apart = a.high + margin < b.low or b.high + margin < a.low
     if apart or (a.low == a.high and b.low == b.high):
         return Range.of(float(COMPARISONS[step.operation].on_arrays(a.low, b.low)))
     return _SOMETIMES
 
 
-def _uncancelled(formula: Formula, last: int, steps: list[Range]) -> float:
-    """The size that a step would have if no terms cancelled, which its rounding goes by."""
+def _size_before_cancelling(formula: Formula, last: int, steps: list[Range]) -> float:
+    """Return the size that a step would have if no terms cancelled, which its rounding goes by."""
     first, sizes = last, dict[int, float]()
     while formula.steps[first].arguments:
         first = formula.steps[first].arguments[0]
@@ -132,14 +132,14 @@ def _uncancelled(formula: Formula, last: int, steps: list[Range]) -> float:
     return sizes[last]
 
 
-def _either(holds: Range, then: Range, otherwise: Range) -> Range:
+def _if_range(holds: Range, then: Range, otherwise: Range) -> Range:
     if holds == _SOMETIMES:
         return Range.of(*then, *otherwise)
     return {_ALWAYS: then, _NEVER: otherwise}.get(holds, WHOLE)
 
 
 def _narrowed(own: Range, bound: Bound, steps: list[Range]) -> Range:
-    """Only a condition that holds in a part of the box tells anything new."""
+    """Narrow a range by a bound, if its condition holds in just a part of the box."""
     if own == WHOLE or steps[bound.condition] != _SOMETIMES:
         return own
     by = Range.of(0.0) if bound.step is None else steps[bound.step].times(Range.of(bound.sign))
@@ -187,7 +187,7 @@ def _passes(a: Range, point: float, period: float) -> bool:
     return math.floor((a.high - point) / period) >= math.ceil((a.low - point) / period)
 
 
-def _wave(function: Callable[[float], float], peak: float) -> Callable[[Range], Range]:
+def _sinusoid(function: Callable[[float], float], peak: float) -> Callable[[Range], Range]:
     def of(a: Range) -> Range:
         turns = ((1.0, peak), (-1.0, peak + math.pi))
         return Range.of(*map(function, a), *(y for y, x in turns if _passes(a, x, math.tau)))
@@ -196,7 +196,7 @@ def _wave(function: Callable[[float], float], peak: float) -> Callable[[Range], 
 
 
 def _angle(y: Range, x: Range, centre: float) -> Range:
-    """A rectangle that does not hold the origin is seen widest at its corners."""
+    """Bound atan2 over a rectangle: without the origin, it is seen widest at its corners."""
     corners = Range.of(*(math.remainder(math.atan2(a, b) - centre, math.tau) for a in y for b in x))
     if (y.holds(0) and x.holds(0)) or corners.high - corners.low > math.pi:
         corners = Range(-math.pi, math.pi)
@@ -221,8 +221,8 @@ _OPERATIONS: dict[str, Callable[..., Range]] = {
         name: _monotonic(getattr(math, name))
         for name in ("sqrt", "exp", "log", "log10", "asin", "acos", "atan", "sinh", "tanh")
     },
-    "sin": _wave(math.sin, math.pi / 2),
-    "cos": _wave(math.cos, 0.0),
+    "sin": _sinusoid(math.sin, math.pi / 2),
+    "cos": _sinusoid(math.cos, 0.0),
     "tan": lambda a: WHOLE if _passes(a, math.pi / 2, math.pi) else _monotonic(math.tan)(a),
     "cosh": lambda a: _monotonic(math.cosh)(_magnitude(a)),
     "abs": _magnitude,

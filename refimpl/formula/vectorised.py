@@ -17,7 +17,7 @@ def evaluate_arrays(
     angles: Mapping[int, float] | None = None,
     held: Mapping[int, int] | None = None,
 ) -> Array:
-    """The value for each trial; NaN or infinite where a trial leaves a function's domain.
+    """Evaluate every trial; NaN or infinite where a trial leaves a function's domain.
 
     The steps in ``angles`` are taken within half a turn of those angles, and so do not jump at ±π.
     The switches in ``held`` take the argument at that position in every trial.
@@ -41,7 +41,7 @@ def evaluate_arrays(
 
 
 def _apply(operation: str, operands: list[_Operand]) -> Array | float:
-    """Into an intermediate result of the right shape, if there is one: it is in the cache."""
+    """Apply an operation, writing into a spare intermediate result if one fits: it is cached."""
     function, arguments = OPERATIONS[operation].on_arrays, [value for value, _ in operands]
     spare = [value for value, free in operands if free and isinstance(value, np.ndarray)]
     shapes = {getattr(value, "shape", ()) for value in arguments} - {()}

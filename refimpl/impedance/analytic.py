@@ -16,7 +16,7 @@ from refimpl.impedance.propagation import Parts, by_interval, per_channel, propa
 
 @dataclass(frozen=True, eq=False)
 class Phasors:
-    """A phasor for each of P channels. The covariance runs over real, imaginary, real, ..."""
+    """P channels' phasors, each in its signal's unit. The covariance runs real, imaginary, ..."""
 
     values: tuple[complex, ...]
     covariance: Parts
@@ -24,7 +24,7 @@ class Phasors:
 
 @dataclass(frozen=True, eq=False)
 class Impedance:
-    """Z = R + jX. The covariance runs over R, X; ``phasors`` are the current's and voltage's."""
+    """Z = R + jX in Ω, its covariance over R and X, and the current's and voltage's ``phasors``."""
 
     value: complex
     covariance: Parts
@@ -32,13 +32,13 @@ class Impedance:
 
 
 def dft_weights(sampling: Sampling) -> Array:
-    """(2/N)·Aᵀ, with a row of sines and a row of cosines (eq. 29, 30)."""
+    """Return (2/N)·Aᵀ, with a row of sines and a row of cosines (eq. 29, 30)."""
     basis = np.array([np.sin(sampling.angles), np.cos(sampling.angles)])
     return np.asarray(2 / sampling.samples * basis)
 
 
 def timing_sensitivity(sampling: Sampling, channel: Channel) -> Array:
-    """The derivative of a phasor by each instant (eq. 31, 37).
+    """Return the derivative of a phasor by each instant (eq. 31, 37).
 
     The signal always moves with the instant. The basis does so only if it is the actual one.
     """
@@ -50,7 +50,11 @@ def timing_sensitivity(sampling: Sampling, channel: Channel) -> Array:
 
 
 def phasors(sampling: Sampling, channels: Sequence[Channel]) -> Phasors:
-    """Every channel's phasor, and their covariance by eq. 21 (eq. 38 to 40 are its parts)."""
+    """Take the DFT of each of ``channels`` under ``sampling``, with the phasors' covariance.
+
+    This is eq. 21 of the multi-channel paper, whose eq. 38 to 40 are its parts. A phasor is a peak
+    amplitude, in its channel's unit.
+    """
     weights, n = dft_weights(sampling), sampling.samples
     signals = (c.amplitude * np.sin(sampling.angles + c.phase) for c in channels)
     covariance = propagate_partitioned(
@@ -64,7 +68,11 @@ def phasors(sampling: Sampling, channels: Sequence[Channel]) -> Phasors:
 
 
 def impedance(sampling: Sampling, current: Channel, voltage: Channel) -> Impedance:
-    """Z = U/I (eq. 28), with its covariance by eq. 10."""
+    """Return Z = U/I in Ω, from the channels ``current`` in A and ``voltage`` in V.
+
+    Both are taken under ``sampling``. Z is eq. 28 of the multi-channel paper, and its covariance
+    eq. 10.
+    """
     both = phasors(sampling, [current, voltage])
     i, u = both.values
     remedy = "give it an amplitude, and do not sample it at its zeros"
@@ -74,12 +82,12 @@ def impedance(sampling: Sampling, current: Channel, voltage: Channel) -> Impedan
 
 
 def impedance_of_signals(current: Channel, voltage: Channel) -> complex:
-    """What the DFT is meant to give. It does where the samples span whole periods, evenly."""
+    """Return the true Z, which the DFT gives where the samples span whole periods, evenly."""
     return cmath.rect(voltage.amplitude / current.amplitude, voltage.phase - current.phase)
 
 
 def correlation(covariance: Array, first: int = 0, second: int = 1) -> float | None:
-    """The correlation coefficient of two components, or None if either has no uncertainty."""
+    """Return the correlation of two components, or None if either has no uncertainty."""
     scale = math.sqrt(max(covariance[first, first], 0)) * math.sqrt(
         max(covariance[second, second], 0)
     )
@@ -87,7 +95,7 @@ def correlation(covariance: Array, first: int = 0, second: int = 1) -> float | N
 
 
 def mean_phasor(sampling: Sampling, channel: Channel) -> complex:
-    """The expectation of a phasor under normal jitter, which first order takes for the phasor.
+    """Return a phasor's expectation under normal jitter; first order takes it for the phasor.
 
     A phase error of variance v shrinks the mean of a sinusoid by exp(-v/2).
     """
@@ -105,12 +113,12 @@ def mean_phasor(sampling: Sampling, channel: Channel) -> complex:
 
 
 def mean_impedance(sampling: Sampling, current: Channel, voltage: Channel) -> complex:
-    """The expectation of U/I to second order: E[U]/E[I]·(1 + E[δI²]/I²)."""
+    """Return the expectation of U/I to second order: E[U]/E[I]·(1 + E[δI²]/I²)."""
     c = phasors(sampling, [current]).covariance.total
     i, u = mean_phasor(sampling, current), mean_phasor(sampling, voltage)
     return u / i * (1 + complex(c[0, 0] - c[1, 1], 2 * c[0, 1]) / i / i)
 
 
 def _as_matrix(factor: complex) -> Array:
-    """Multiplication by a complex number, acting on (real, imaginary)."""
+    """Return the matrix that multiplies (real, imaginary) by a complex number."""
     return np.array([[factor.real, -factor.imag], [factor.imag, factor.real]])

@@ -12,10 +12,11 @@ from refimpl.errors import require, require_non_negative
 
 @dataclass(frozen=True)
 class Channel:
-    """amplitude·sin(ωt + phase), sampled by a clock of its own.
+    """A signal amplitude·sin(ωt + phase), sampled by a clock of its own; the phase is in radians.
 
-    ``jitter`` is the standard deviation of one interval. ``correlation`` is between the noise on
-    a sample and the error of the interval that ends there: it fills the cross block of eq. 22.
+    ``noise`` is the standard deviation of a sample, in the amplitude's unit, and ``jitter`` that of
+    one interval, in s. ``correlation`` is between the noise on a sample and the error of the
+    interval that ends there: it fills the cross block of eq. 22.
     """
 
     amplitude: float
@@ -32,7 +33,7 @@ class Channel:
 
 @dataclass(frozen=True)
 class Sampling:
-    """Sample n is nominally at n·interval, n = 1 to ``samples``.
+    """A DFT at ``frequency`` in Hz of ``samples`` taken at n·``interval`` in s, from n = 1.
 
     With the ``actual`` basis the DFT's sine and cosine are taken at the jittered instants, as in
     eq. 31 to 40. With the ``nominal`` basis the instrument does not know its jitter.

@@ -30,7 +30,10 @@ class Component:
 
 @dataclass(frozen=True)
 class Simulation:
-    """``correlations`` is keyed by a real part's name; ``u_last_instant`` by the channel's."""
+    """The simulated R and X in Ω, and the phasors' parts in A and V.
+
+    ``correlations`` is keyed by a real part's name; ``u_last_instant``, in s, by the channel's.
+    """
 
     components: Mapping[str, Component]
     correlations: Mapping[str, Statistic | None]
@@ -49,7 +52,7 @@ class Acquisition:
 def acquire(
     sampling: Sampling, channel: Channel, rng: np.random.Generator, count: int
 ) -> Acquisition:
-    """Eq. 12 gives the instants and eq. 29 the phasor. Any number of channels may be acquired."""
+    """Sample one channel at the instants of eq. 12, and take its phasor by eq. 29."""
     intervals, noise = rng.standard_normal((2, count, sampling.samples))
     r = channel.correlation
     noise = channel.noise * (r * intervals + math.sqrt(1 - r * r) * noise)
@@ -74,7 +77,11 @@ def simulate(
     settings: Settings,
     coverage: float = 0.95,
 ) -> Simulation:
-    """Measure the impedance many times."""
+    """Measure the impedance in Ω once for each trial of ``settings``.
+
+    ``current`` in A and ``voltage`` in V are acquired under ``sampling``, by eq. 12 and 29 of the
+    multi-channel paper. The intervals of R and X have the probability ``coverage``.
+    """
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
         i, u = acquire(sampling, current, rng, count), acquire(sampling, voltage, rng, count)

@@ -40,7 +40,7 @@ class Frame:
     def of(cls, points: Points, x0: float, y0: float, slope: float) -> "Frame":
         origin, level, b = exact(x0), exact(y0), exact(slope)
         x = [exact(value) - origin for value in points.x]
-        y = [exact(value) - level - b * one for value, one in zip(points.y, x, strict=True)]
+        y = [exact(value) - level - b * offset for value, offset in zip(points.y, x, strict=True)]
         return cls(points.errors, origin, level, slope, np.array(x, float), np.array(y, float))
 
 
@@ -64,7 +64,7 @@ class Candidate:
 
     @property
     def level(self) -> float:
-        """Its height at the frame's origin."""
+        """The line's height at the frame's origin."""
         return self._solved[0]
 
     @property
@@ -94,7 +94,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A quantity read from the line.
+    """A quantity read from the line, in the unit of x, of y, or of their ratio.
 
     ``by_line`` are its sensitivities to the line's height at the frame's origin and to its slope.
     ``own`` are the contributions of the new x and the new y, which are independent of the line.
@@ -107,7 +107,7 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """``scale`` multiplies the points' uncertainties."""
+    """A fitted line, in the units of x and y. ``scale`` multiplies the points' uncertainties."""
 
     best: Candidate
     form: CovarianceForm
@@ -120,7 +120,7 @@ class Line:
     @cached_property
     def matrix(self) -> Array:
         """The covariance of the height at the frame's origin and the slope."""
-        form = _propagated if self.form == "propagated" else _inverse_normal_matrix
+        form = _propagated_covariance if self.form == "propagated" else _inverse_normal_matrix
         return self.scale**2 * form(self.best)
 
     @property
@@ -132,13 +132,13 @@ class Line:
         return Estimate(float(self._slope), (0.0, 1.0))
 
     def forward(self, x: float, u_x: float = 0.0, u_y: float = 0.0) -> Estimate:
-        """The y at an x (11.2); with ``u_y``, a new reading there."""
+        """Return the y at an x (11.2); with ``u_y``, a new reading there."""
         offset = exact(x) - self.best.frame.x0
         value = self._level + self._slope * offset
         return Estimate(float(value), (1.0, float(offset)), (abs(self.slope.value) * u_x, u_y))
 
     def inverse(self, y: float | Fraction, u_y: float = 0.0) -> Estimate:
-        """The x that gives a measured y (11.1)."""
+        """Return the x that gives a measured y (11.1)."""
         is_flat = abs(self._slope) <= 1e-12 * self.u(self.slope)
         require(not is_flat, "", "the line is flat, so no x belongs to a y", "check the points")
         offset, b = (exact(y) - self._level) / self._slope, self.slope.value
@@ -146,12 +146,12 @@ class Line:
         return Estimate(x, (-1 / b, -float(offset) / b), (0.0, u_y / abs(b)))
 
     def addition(self) -> Estimate:
-        """a/b: what a sample held before the standard additions x."""
-        found = self.inverse(0.0)
-        return Estimate(-found.value, (-found.by_line[0], -found.by_line[1]))
+        """Return a/b: what a sample held before the standard additions x."""
+        crossing = self.inverse(0.0)
+        return Estimate(-crossing.value, (-crossing.by_line[0], -crossing.by_line[1]))
 
     def covariance(self, first: Estimate, second: Estimate) -> float:
-        """Through the line alone."""
+        """Return the covariance that two estimates have through the line alone."""
         return float(np.array(first.by_line) @ self.matrix @ np.array(second.by_line))
 
     def u_of_line(self, estimate: Estimate) -> float:
@@ -162,7 +162,7 @@ class Line:
 
     @property
     def weighted_residuals(self) -> Array:
-        """Their squares add up to χ². Correlated points are decorrelated in the order given."""
+        """The residuals whose squares add up to χ², decorrelated in the order of the points."""
         best = self.best
         return best.frame.errors.whitened(best.slope, best.residuals[:, None])[:, 0]
 
@@ -187,17 +187,21 @@ class Line:
 
 
 def fit(points: Points, form: CovarianceForm = "normal-matrix") -> Line:
-    """The two forms of the covariance differ only where x is uncertain."""
+    """Fit y = a + b·x to ``points`` by least χ², in their units (ISO/TS 28037 clauses 6 to 10).
+
+    Where x is uncertain, ``form`` chooses the covariance of a and b: the inverse "normal-matrix" of
+    ISO/TS 28037, or that "propagated" from the data, as in ISO 6143.
+    """
     frame = Frame.of(points, points.x[0], points.y[0], 0.0)
     with np.errstate(divide="raise", over="raise", invalid="raise"):
-        best = _searched(frame) if frame.errors.x.any() else _newton(Candidate(frame, 0.0))
+        best = _global_minimum(frame) if frame.errors.x.any() else _newton(Candidate(frame, 0.0))
         for _ in range(2):  # the second about an origin that the first has found
-            best = _newton(Candidate(_centred(points, best), 0.0))
+            best = _newton(Candidate(_centred_frame(points, best), 0.0))
     return Line(best, form)
 
 
-def _centred(points: Points, near: Candidate) -> Frame:
-    """At the points' weighted centre, where height and slope are hardly correlated."""
+def _centred_frame(points: Points, near: Candidate) -> Frame:
+    """Move the frame to the points' weighted centre, where height and slope hardly correlate."""
     frame = near.frame
     weights = frame.errors.weighted(near.slope, np.ones((frame.x.size, 1)))[:, 0]
     x0 = float(frame.x0 + Fraction(weights @ (frame.x + near.shifts) / weights.sum()))
@@ -206,16 +210,16 @@ def _centred(points: Points, near: Candidate) -> Frame:
 
 
 def _newton(start: Candidate) -> Candidate:
-    """One step, which is exact where x is."""
-    hessian = _expansion(start)[0]
+    """Take one Newton step in the slope, which is exact where x is."""
+    hessian = _chi2_derivatives(start)[0]
     curvature = hessian[1, 1] - hessian[0, 1] ** 2 / hessian[0, 0]
     return (
         Candidate(start.frame, start.turn + start.descent / curvature) if curvature > 0 else start
     )
 
 
-def _searched(frame: Frame) -> Candidate:
-    """With uncertain x, χ² can have several minima. Each is found, and the lowest is kept."""
+def _global_minimum(frame: Frame) -> Candidate:
+    """Find every minimum of χ², of which uncertain x can give several, and keep the lowest."""
     errors, typical = frame.errors, float(np.ptp(frame.y) / np.ptp(frame.x))
     of_x, of_y = errors.diagonal(errors.x), errors.diagonal(errors.y)
     both = (of_x > 0) & (of_y > 0)
@@ -236,7 +240,7 @@ def _searched(frame: Frame) -> Candidate:
     except (np.linalg.LinAlgError, FloatingPointError):
         cause = "the line is flat, and some combination of the values of y has no uncertainty"
         raise ProblemError("y", cause, "give every y an uncertainty of its own") from None
-    best = min(minima, key=lambda one: one.chi2, default=None)
+    best = min(minima, key=lambda candidate: candidate.chi2, default=None)
     if best is None or best.chi2 >= min(grid[0].chi2, grid[-1].chi2):
         cause = "the best line is vertical, or there is none"
         raise ProblemError("x", cause, "the values of x must differ by more than their uncertainty")
@@ -244,20 +248,20 @@ def _searched(frame: Frame) -> Candidate:
 
 
 def _inverse_normal_matrix(best: Candidate) -> Array:
-    """At the adjusted points, as in ISO/TS 28037 and York et al. (2004)."""
+    """Invert the normal matrix at the adjusted points (ISO/TS 28037; York et al., 2004)."""
     columns = np.c_[np.ones(best.pulls.size), best.frame.x + best.shifts]
     return _inverse(columns.T @ best.frame.errors.weighted(best.slope, columns))
 
 
-def _propagated(best: Candidate) -> Array:
-    """The minimiser differentiated by the data, as in ISO 6143 and Kalantar (1992)."""
-    hessian, of_gradient = _expansion(best)
+def _propagated_covariance(best: Candidate) -> Array:
+    """Differentiate the minimiser by the data, as in ISO 6143 and Kalantar (1992)."""
+    hessian, of_gradient = _chi2_derivatives(best)
     inverse = _inverse(hessian)
     return np.asarray(inverse @ of_gradient @ inverse)
 
 
-def _expansion(best: Candidate) -> tuple[Array, Array]:
-    """Half the Hessian of χ² in a and b, and the covariance that the data give half its gradient.
+def _chi2_derivatives(best: Candidate) -> tuple[Array, Array]:
+    """Return half the Hessian of χ² in a and b, and the covariance of half its gradient.
 
     With M = b·Vx − C and K = [1, x + (M + Mᵀ)λ], a change of the data moves the gradient by
     KᵀV⁻¹(dy − b·dx) + [0, λᵀdx].

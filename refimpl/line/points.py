@@ -27,21 +27,21 @@ class Errors:
         return self.y.ndim == 1
 
     def times(self, matrix: Array, vector: Array) -> Array:
-        """One of the three, or a combination of them, times a vector."""
+        """Multiply a vector by one of the three, or by a combination of them."""
         return matrix * vector if self.is_diagonal else matrix @ vector
 
     def of_residuals(self, slope: float) -> Array:
-        """V, the covariance of y − slope·x."""
+        """Return V, the covariance of y − slope·x."""
         return self.y + slope * (slope * self.x - self.xy - self.xy.T)
 
     def whitened(self, slope: float, columns: Array) -> Array:
-        """L⁻¹ times the columns, where V = L·Lᵀ (9.2)."""
+        """Multiply the columns by L⁻¹, where V = L·Lᵀ (9.2)."""
         if self.is_diagonal:
             return columns / np.sqrt(self.of_residuals(slope))[:, None]
         return np.asarray(np.linalg.solve(np.linalg.cholesky(self.of_residuals(slope)), columns))
 
     def weighted(self, slope: float, columns: Array) -> Array:
-        """V⁻¹ times the columns."""
+        """Multiply the columns by V⁻¹."""
         if self.is_diagonal:
             return columns / self.of_residuals(slope)[:, None]
         return np.asarray(np.linalg.solve(self.of_residuals(slope), columns))
@@ -51,13 +51,16 @@ class Errors:
 
     @property
     def joint(self) -> Array:
-        """Of all the x and then all the y, where the three are matrices."""
+        """The covariance of all the x and then all the y, where the three are matrices."""
         return np.block([[self.x, self.xy], [self.xy.T, self.y]])
 
 
 @dataclass(frozen=True)
 class Points:
-    """``covariance_xy`` has a row for each x. Without ``covariance_x`` the x are exact."""
+    """Points in any units, and their covariances (diagonals or matrices) in products of those.
+
+    ``covariance_xy`` has a row for each x. Without ``covariance_x`` the x are exact.
+    """
 
     x: Sequence[float]
     y: Sequence[float]
@@ -85,10 +88,10 @@ class Points:
     @cached_property
     def errors(self) -> Errors:
         given = {"x": self.covariance_x, "y": self.covariance_y, "xy": self.covariance_xy}
-        found = [_array(f"covariance_{axis}", one, len(self.x)) for axis, one in given.items()]
-        if any(one.ndim == 2 for one in found):
-            found = [one if one.ndim == 2 else np.diag(one) for one in found]
-        return Errors(*found)
+        arrays = [_array(f"covariance_{axis}", c, len(self.x)) for axis, c in given.items()]
+        if any(array.ndim == 2 for array in arrays):
+            arrays = [array if array.ndim == 2 else np.diag(array) for array in arrays]
+        return Errors(*arrays)
 
 
 def _array(name: str, given: Covariance | None, size: int) -> Array:
@@ -96,12 +99,14 @@ def _array(name: str, given: Covariance | None, size: int) -> Array:
         return np.zeros(size)
     lengths = {len(given), *(len(row) for row in given if isinstance(row, Sequence))}
     require(lengths == {size}, name, f"it is not for {size} points", "give a row for each point")
-    found = np.array(given, dtype=float)
+    covariance = np.array(given, dtype=float)
     if name != "covariance_xy":
-        require((found == found.T).all(), name, "it is not symmetric", "check its entries")
-        own = found if found.ndim == 1 else found.diagonal()
-        require((own >= 0).all(), name, "a variance is negative", "check the diagonal")
-    return found
+        require(
+            (covariance == covariance.T).all(), name, "it is not symmetric", "check its entries"
+        )
+        variances = covariance if covariance.ndim == 1 else covariance.diagonal()
+        require((variances >= 0).all(), name, "a variance is negative", "check the diagonal")
+    return covariance
 
 
 def _require_possible(errors: Errors) -> None:

@@ -25,7 +25,7 @@ _MOST_STEPS, _SETTLED = 25, 1e-4  # the last step, as a share of the slope's sca
 
 @dataclass(frozen=True)
 class Refitted:
-    """``missed`` is the share of errors beyond the given reach: really, and to first order."""
+    """A simulated quantity. ``missed`` is the share beyond its reach: really, and linearised."""
 
     estimate: Twins
     u: Twins
@@ -48,7 +48,7 @@ def simulate(
     level: float,
     settings: Settings,
 ) -> Simulation:
-    """``read_back`` names the estimates that are values of x.
+    """Draw the points' errors and fit again. ``read_back`` names the estimates that are an x.
 
     The inverse normal matrix is the covariance of fits to points about the adjusted ones, and the
     propagated one of fits to points about the measured ones.
@@ -57,33 +57,35 @@ def simulate(
     about_measured = line.form == "propagated" and bool(errors.x.any())
     x = (best.frame.x + best.shifts * (not about_measured))[:, None]
     residuals = best.residuals[:, None] * about_measured
-    draw, refit = _drawing(errors), _Refit(errors, best.slope)
+    draw, refit = _error_sampler(errors), _Refit(errors, best.slope)
 
     @np.errstate(all="ignore")  # where x is far too uncertain, a refit may run away
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
-        dx, dy = (line.scale * one for one in draw(rng, count))
-        new = {name: _new_errors(one, rng, count) for name, one in estimates.items()}
-        found: dict[str, Array] = {}
+        dx, dy = (line.scale * estimate for estimate in draw(rng, count))
+        new = {name: _new_errors(estimate, rng, count) for name, estimate in estimates.items()}
+        outputs: dict[str, Array] = {}
         for twin, size in zip(_TWINS, (1.0, _SHRUNK), strict=True):
             if twin == "real" or errors.x.any():
                 *moved, chi2 = refit(x + size * dx, residuals + size * (dy - best.slope * dx))
-                lift, turn, found["chi2"] = moved[0] / size, moved[1] / size, chi2 / size**2
-            for name, one in estimates.items():
+                lift, turn, outputs["chi2"] = moved[0] / size, moved[1] / size, chi2 / size**2
+            for name, drawn in estimates.items():
                 error = _error(
-                    one, name in read_back, best.slope, lift, turn, new[name], twin == "real"
+                    drawn, name in read_back, best.slope, lift, turn, new[name], twin == "real"
                 )
-                found[f"{twin} {name}"] = error
-                found[f"{twin} {name} missed"] = np.where(np.abs(error) <= reaches[name], 0.0, 1.0)
-            found |= {
-                f"{twin} {a} {b}": found[f"{twin} {a}"] * found[f"{twin} {b}"] for a, b in pairs
+                outputs[f"{twin} {name}"] = error
+                outputs[f"{twin} {name} missed"] = np.where(
+                    np.abs(error) <= reaches[name], 0.0, 1.0
+                )
+            outputs |= {
+                f"{twin} {a} {b}": outputs[f"{twin} {a}"] * outputs[f"{twin} {b}"] for a, b in pairs
             }
-        return found
+        return outputs
 
     tested = bool(line.dof and line.scale and not about_measured)
     sample = run(trial, settings, ["chi2"] * tested, width=refit.width)
     moments = sample.moments
     return Simulation(
-        {name: _refitted(moments, name, one.value) for name, one in estimates.items()},
+        {name: _refitted(moments, name, estimate.value) for name, estimate in estimates.items()},
         {(a, b): Twins.of(*(_covariance(moments, t, a, b) for t in _TWINS)) for a, b in pairs},
         quantile(sample.values["chi2"], level, settings.workers).scaled(line.scale**-2)
         if tested
@@ -103,12 +105,12 @@ def _covariance(moments: Mapping[str, Moments], twin: str, a: str, b: str) -> St
     return moments[f"{twin} {a} {b}"].mean.shifted(-means)
 
 
-def _new_errors(one: Estimate, rng: np.random.Generator, count: int) -> list[Array | float]:
-    return [size * rng.standard_normal(count) if size else 0.0 for size in one.own]
+def _new_errors(estimate: Estimate, rng: np.random.Generator, count: int) -> list[Array | float]:
+    return [size * rng.standard_normal(count) if size else 0.0 for size in estimate.own]
 
 
 def _error(
-    one: Estimate,
+    estimate: Estimate,
     read_back: bool,
     slope: float,
     lift: Array,
@@ -116,16 +118,16 @@ def _error(
     new: Sequence[Array | float],
     is_real: bool,
 ) -> Array:
-    """Of a quantity that is read from the refitted line; or its linear part."""
-    change = one.by_line[0] * lift + one.by_line[1] * turn
+    """Return the error of a quantity that is read from the refitted line, or its linear part."""
+    change = estimate.by_line[0] * lift + estimate.by_line[1] * turn
     steeper = 1 + turn / slope if slope and is_real else 1.0
     return np.asarray(
         (change + new[1]) / steeper if read_back else change + new[0] * steeper + new[1]
     )
 
 
-def _drawing(errors: Errors) -> Callable[[np.random.Generator, int], tuple[Array, Array]]:
-    """Draws of the errors of x and of y, a column for each trial."""
+def _error_sampler(errors: Errors) -> Callable[[np.random.Generator, int], tuple[Array, Array]]:
+    """Make a sampler of the errors of x and of y, with a column for each trial."""
     size = errors.y.shape[0]
     if not errors.is_diagonal:
         sizes = np.sqrt(errors.joint.diagonal())
@@ -151,11 +153,11 @@ def _drawing(errors: Errors) -> Callable[[np.random.Generator, int], tuple[Array
 
 
 class _Refit:
-    """Fits many sets of points, each given by its x and by its y less the original line."""
+    """A solver for many sets of points, each given by its x and its y less the original line."""
 
     def __init__(self, errors: Errors, slope: float) -> None:
         self._slope, self._basis = slope, None
-        of_x, of_y = (errors.diagonal(one).max() for one in (errors.x, errors.y))
+        of_x, of_y = (errors.diagonal(matrix).max() for matrix in (errors.x, errors.y))
         self._runaway = _STEEPEST * (abs(slope) + np.sqrt(of_y / of_x)) if of_x else np.inf
         if not (errors.is_diagonal or errors.xy.any()):  # one basis makes Vx and Vy diagonal
             whiten = errors.whitened(slope, np.eye(len(errors.y)))
@@ -163,23 +165,23 @@ class _Refit:
             self._basis = vectors.T @ whiten
             errors = Errors(of_x, 1 - slope**2 * of_x, np.zeros(of_x.size))
         self._errors, size = errors, len(errors.y)
-        self._one = self._in_basis(np.ones((size, 1)))
+        self._ones = self._in_basis(np.ones((size, 1)))
         self.width = 2 * size * (1 if errors.is_diagonal else size)
 
     def __call__(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
-        """The changes of height and slope, and χ²."""
+        """Return the changes of height and slope, and χ²."""
         x, y, errors = self._in_basis(x), self._in_basis(y), self._errors
         lift, turn = np.zeros((2, 1))
         for _ in range(_MOST_STEPS if errors.x.any() else 1):
-            slope, d = self._slope + turn, y - lift * self._one - turn * x
-            weigh = self._weighing(slope)
+            slope, d = self._slope + turn, y - lift * self._ones - turn * x
+            weigh = self._inverse_covariance(slope)
             pulls = weigh(d)
             adjusted = x + slope * self._times(errors.x, pulls) - self._times(errors.xy, pulls)
-            of_one = weigh(self._one)
-            total = (of_one * self._one).sum(axis=0)
+            of_one = weigh(self._ones)
+            total = (of_one * self._ones).sum(axis=0)
             centre = (of_one * adjusted).sum(axis=0) / total
-            arm = adjusted - centre * self._one
-            spread, mean = (arm * weigh(arm)).sum(axis=0), (self._one * pulls).sum(axis=0) / total
+            arm = adjusted - centre * self._ones
+            spread, mean = (arm * weigh(arm)).sum(axis=0), (self._ones * pulls).sum(axis=0) / total
             step = (arm * pulls).sum(axis=0) / spread
             lift, turn = lift + mean - step * centre, turn + step
             turn[np.abs(turn) > self._runaway] = np.nan
@@ -196,8 +198,8 @@ class _Refit:
             return np.zeros(1)
         return matrix[:, None] * columns if self._errors.is_diagonal else matrix @ columns
 
-    def _weighing(self, slope: Array) -> Callable[[Array], Array]:
-        """V⁻¹ for each trial's own slope."""
+    def _inverse_covariance(self, slope: Array) -> Callable[[Array], Array]:
+        """Make the function that multiplies by V⁻¹ for each trial's own slope."""
         e = self._errors
         if e.is_diagonal:
             weights = 1 / (e.y[:, None] + slope * (slope * e.x[:, None] - 2 * e.xy[:, None]))

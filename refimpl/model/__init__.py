@@ -1,4 +1,12 @@
-"""Any measurement model, by JCGM 100, 101 and 102."""
+"""Any measurement model, by JCGM 100, 101 and 102.
+
+The sum of four rectangular inputs, with the first-order u and U of JCGM 101 9.2.3, Table 3:
+
+>>> inputs = dict.fromkeys("abcd", Rectangular(0, half_width=3**0.5))
+>>> y = propagate(Model({"y": "a + b + c + d"}, inputs))["y"]
+>>> round(y.u, 2), round(y.U, 2)
+(2.0, 3.92)
+"""
 
 from refimpl.model.budget import Budget, Output, propagate
 from refimpl.model.distributions import (

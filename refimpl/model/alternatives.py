@@ -19,7 +19,7 @@ class RowWise:
 
 
 def by_differences(model: Model) -> dict[str, float]:
-    """u from raising each input by its u in turn: the spreadsheet method of EURACHEM CG 4 E.2."""
+    """Find u by raising each input by its u in turn: EURACHEM CG 4 E.2's spreadsheet method."""
     centre = values_at(model, model.estimates)
     raised = {
         name: values_at(model, model.estimates | {name: centre[name] + _u(model, name)})
@@ -42,14 +42,14 @@ def by_rows(model: Model) -> dict[str, RowWise]:
     others = [name for name in model.uncertain if name not in series]
     values = [values_at(model, model.estimates | row) for row in rows]
     gradients = [gradients_at(model, model.estimates | row, others) for row in rows]
-    found = {}
+    results = {}
     for y in model.outputs:
         mean, n = _mean(row[y] for row in values), len(rows)
         type_a = mp.fsum((row[y] - mean) ** 2 for row in values) / (n * (n - 1))
         slopes = [_or_raise(row[y]) for row in gradients]
         changes = {x: _mean(c.get(x, 0) for c in slopes) * _u(model, x) for x in others}
-        found[y] = RowWise(float(mean), float(mp.sqrt(type_a + _variance(model, changes))))
-    return found
+        results[y] = RowWise(float(mean), float(mp.sqrt(type_a + _variance(model, changes))))
+    return results
 
 
 def _variance(model: Model, changes: Mapping[str, Real]) -> Real:

@@ -18,7 +18,7 @@ from refimpl.rounding import Rounded, round_result
 
 @dataclass(frozen=True)
 class Output:
-    """An output or intermediate quantity. Whatever is None has its reason in ``declined``.
+    """A quantity's first-order result, in its own unit. Any None has its reason in ``declined``.
 
     ``contributions`` are |c|·u (JCGM 100 eq. 11b). ``dof`` is before any truncation.
     """
@@ -37,21 +37,21 @@ class Output:
         return None if self.k is None or self.u is None else self.k * self.u
 
     def rounded(self, digits: int = 2) -> Rounded:
-        """The estimate and U as JCGM 100 7.2.6 asks."""
+        """Round the estimate and U as JCGM 100 7.2.6 asks."""
         if self.U is None:
             raise ProblemError("U", self.declined, "give a fixed k, or use Monte Carlo")
         return round_result(self.estimate, self.U, digits)
 
 
 @dataclass(frozen=True)
-class _Weighted:
+class _Contributions:
     """A quantity's signed contributions c·u, and their product with the correlation matrix."""
 
     contributions: Gradient
     correlated: Gradient
 
-    def covariance(self, other: "_Weighted") -> Real:
-        """JCGM 100 eq. 16 and H.9."""
+    def covariance(self, other: "_Contributions") -> Real:
+        """Return the covariance of the two quantities (JCGM 100 eq. 16 and H.9)."""
         terms = [c * other.correlated.get(name, 0) for name, c in self.contributions.items()]
         total = mp.fsum(terms)
         return total if abs(total) > CANCELLED * self.size * other.size else mp.zero
@@ -67,21 +67,21 @@ class _Weighted:
 
 @dataclass(frozen=True)
 class Budget:
-    """Every output and intermediate quantity by name, as ``budget["y"]``."""
+    """The ``Output`` of every output and intermediate quantity by name, as ``budget["y"]``."""
 
     quantities: Mapping[str, Output]
-    _weighted: Mapping[str, _Weighted] = field(repr=False)
+    _weighted: Mapping[str, _Contributions] = field(repr=False)
 
     def __getitem__(self, name: str) -> Output:
         return self.quantities[name]
 
     def covariance(self, first: str, second: str) -> float | None:
-        """None if either quantity has no first-order uncertainty."""
+        """Return two quantities' covariance; None if either has no first-order uncertainty."""
         a, b = self._weighted.get(first), self._weighted.get(second)
         return float(a.covariance(b)) if a and b else None
 
     def correlation(self, first: str, second: str) -> float | None:
-        """None also if either uncertainty is zero."""
+        """Return two quantities' correlation; None if either has no uncertainty, or zero."""
         a, b = self._weighted.get(first), self._weighted.get(second)
         if not (a and b and a.variance and b.variance):
             return None
@@ -89,7 +89,10 @@ class Budget:
 
 
 def propagate(model: Model) -> Budget:
-    """First-order propagation with exact sensitivities."""
+    """Propagate the inputs of ``model`` to first order, with exact sensitivities (JCGM 100 5).
+
+    Each result is in the unit that its formula gives it. Degrees of freedom follow eq. G.2b.
+    """
     values = values_at(model, model.estimates)
     u = {name: mp.sqrt(model.inputs[name].variance) for name in model.uncertain}
     quantities, weighted = {}, {}
@@ -97,43 +100,44 @@ def propagate(model: Model) -> Budget:
         if isinstance(c, ProblemError):
             quantities[name] = Output(float(values[name]), declined=c.cause)
         else:
-            weighted[name] = _weigh(model, {i: c[i] * u[i] for i in u if i in c})
+            weighted[name] = _correlate(model, {i: c[i] * u[i] for i in u if i in c})
             quantities[name] = _output(model, name, values[name], c, weighted[name])
     return Budget({n: quantities[n] for n in (*model.outputs, *model.intermediates)}, weighted)
 
 
 def coverage_factor(dof: float, coverage: float, rounding: DofRounding = "truncated") -> float:
-    """Student's t for that coverage probability (JCGM 100 G.3, G.4.1)."""
+    """Return Student's t for that coverage probability (JCGM 100 G.3, G.4.1)."""
     return student_factor(dof_used(dof, rounding), coverage)
 
 
 def dof_used(dof: float, rounding: DofRounding) -> float:
-    """Truncated to a whole number, unless that would be zero. Rounding never costs a whole one."""
+    """Truncate to a whole number if asked, unless that gives zero. Rounding never costs one."""
     if rounding == "fractional" or not 1 <= dof < math.inf:
         return dof
     return math.floor(dof * (1 + 1e-12))
 
 
 def _sensitivities(model: Model) -> dict[str, Gradient | ProblemError]:
-    """By every input; but a constant by which there is no derivative must not block the rest."""
-    found = gradients_at(model, model.estimates, model.inputs)
-    if any(isinstance(c, ProblemError) for c in found.values()):
+    """Differentiate by every input; a constant with no derivative does not block the rest."""
+    gradients = gradients_at(model, model.estimates, model.inputs)
+    if any(isinstance(c, ProblemError) for c in gradients.values()):
         needed = gradients_at(model, model.estimates, model.uncertain)
         return {
-            name: needed[name] if isinstance(c, ProblemError) else c for name, c in found.items()
+            name: needed[name] if isinstance(c, ProblemError) else c
+            for name, c in gradients.items()
         }
-    return found
+    return gradients
 
 
-def _weigh(model: Model, contributions: Gradient) -> _Weighted:
+def _correlate(model: Model, contributions: Gradient) -> _Contributions:
     correlated = dict(contributions)
     for name, contribution in contributions.items():
         for other, r in model.correlated.of[name].items():
             correlated[other] = correlated.get(other, 0) + r * contribution
-    return _Weighted(contributions, correlated)
+    return _Contributions(contributions, correlated)
 
 
-def _output(model: Model, name: str, value: Real, c: Gradient, weighted: _Weighted) -> Output:
+def _output(model: Model, name: str, value: Real, c: Gradient, weighted: _Contributions) -> Output:
     declined = _why_no_dof(model, weighted)
     dof = (
         None if declined else effective_dof(weighted.variance, _independent_terms(model, weighted))
@@ -154,8 +158,8 @@ def _output(model: Model, name: str, value: Real, c: Gradient, weighted: _Weight
     )
 
 
-def _why_no_dof(model: Model, weighted: _Weighted) -> str:
-    """Welch-Satterthwaite needs every estimated variance to be independent of the rest."""
+def _why_no_dof(model: Model, weighted: _Contributions) -> str:
+    """Say why Welch-Satterthwaite does not apply, if an estimated variance is correlated."""
     active = {name for name, part in weighted.contributions.items() if part}
     for block in model.correlated.blocks:
         for name in block.names:
@@ -173,8 +177,8 @@ def _why_no_dof(model: Model, weighted: _Weighted) -> str:
     return ""
 
 
-def _independent_terms(model: Model, weighted: _Weighted) -> list[tuple[Real, float]]:
-    """Inputs observed together make one term: their whole variance is one estimate from n rows."""
+def _independent_terms(model: Model, weighted: _Contributions) -> list[tuple[Real, float]]:
+    """List each independent (variance, dof). Inputs observed together make one term."""
     remaining, terms = dict(weighted.contributions), []
     for block in model.correlated.blocks:
         if block.joint:
@@ -187,7 +191,7 @@ def _independent_terms(model: Model, weighted: _Weighted) -> list[tuple[Real, fl
 
 
 def _dominant_factor(model: Model, name: str, c: Gradient) -> float:
-    """The coverage factor of the dominant inputs' sum alone, as in EA-4/02 S9 and S10."""
+    """Return the coverage factor of the dominant inputs' sum alone, as in EA-4/02 S9 and S10."""
     used = [i for i in model.dominant if c.get(i) and model.inputs[i].variance]
     require(used, "dominant", f"none of these contributes to {name}", "name those that do")
     alone = not any(model.correlated.of[i] for i in used)

@@ -35,7 +35,7 @@ class Marginal:
 
     @cached_property
     def hermite_coefficients(self) -> Array:
-        """Scaled so that their squares add up to 1; the mean's is left out."""
+        """The Hermite coefficients but the mean's, scaled so that their squares add up to 1."""
         weighted = self(_SCORES) * np.exp(-(_SCORES**2) / 2)
         previous, current = np.ones_like(_SCORES), _SCORES
         coefficients: Array = np.zeros(_TERMS)
@@ -60,7 +60,7 @@ def marginal(shape: Shape) -> Marginal:
 
 
 def correlation_of(rho: float, first: Shape, second: Shape) -> float:
-    """The inputs' correlation when their scores have ``rho``."""
+    """Return the inputs' correlation when their scores have ``rho``."""
     if _keeps_correlation(rho, first, second):
         return rho
     series = marginal(first).hermite_coefficients * marginal(second).hermite_coefficients
@@ -68,7 +68,7 @@ def correlation_of(rho: float, first: Shape, second: Shape) -> float:
 
 
 def score_correlation(r: float, first: Shape, second: Shape) -> float:
-    """The ρ that gives the inputs ``r``, or ±1 where their shapes cannot reach it."""
+    """Return the ρ that gives the inputs ``r``, or ±1 where their shapes cannot reach it."""
     if _keeps_correlation(r, first, second):
         return r
     end = math.copysign(1, r)
@@ -78,6 +78,6 @@ def score_correlation(r: float, first: Shape, second: Shape) -> float:
 
 
 def _keeps_correlation(r: float, first: Shape, second: Shape) -> bool:
-    """Normal inputs do; and an input with no variance has no correlation to match."""
+    """Tell whether ρ is r: for normal inputs, or one with no variance and so no r to match."""
     both_normal = isinstance(first, Gaussian) and isinstance(second, Gaussian)
     return r == 0 or both_normal or math.inf in (first.sd, second.sd)

@@ -26,7 +26,7 @@ class Block:
 
 @dataclass(frozen=True)
 class Correlations:
-    """``of[a][b]`` is r(a, b) where that is not zero and both inputs are uncertain."""
+    """The inputs' correlations: ``of[a][b]`` is r(a, b), if not zero and both are uncertain."""
 
     of: Mapping[str, Mapping[str, Real]]
     blocks: tuple[Block, ...]
@@ -38,19 +38,24 @@ class Correlations:
 def correlate(
     inputs: Inputs, stated: Mapping[tuple[str, str], float | Real], joint: Sequence[Sequence[str]]
 ) -> Correlations:
-    """Refuses, by name, whatever no joint distribution could have."""
+    """Gather the correlations, and refuse by name whatever no joint distribution could have."""
     set_of = _joint_sets(inputs, joint)
     of: dict[str, dict[str, Real]] = {name: {} for name in inputs}
     uncertain = {name for name, distribution in inputs.items() if distribution.variance}
-    for (a, b), r in (*_checked(inputs, stated, set_of), *_observed(inputs, joint)):
+    for (a, b), r in (
+        *_stated_correlations(inputs, stated, set_of),
+        *_observed_correlations(inputs, joint),
+    ):
         if r and a in uncertain and b in uncertain:
             of[a][b] = of[b][a] = r
     blocks = [Block(tuple(names), joint=True) for names in joint]
-    blocks += [Block(names, joint=False) for names in _connected(of) if names[0] not in set_of]
-    found = Correlations(of, tuple(blocks))
+    blocks += [
+        Block(names, joint=False) for names in _correlated_sets(of) if names[0] not in set_of
+    ]
+    correlations = Correlations(of, tuple(blocks))
     for block in blocks:
-        _require_positive_semi_definite(block.names, found.matrix(block.names))
-    return found
+        _require_positive_semi_definite(block.names, correlations.matrix(block.names))
+    return correlations
 
 
 def _joint_sets(inputs: Inputs, joint: Sequence[Sequence[str]]) -> dict[str, int]:
@@ -69,7 +74,7 @@ def _joint_sets(inputs: Inputs, joint: Sequence[Sequence[str]]) -> dict[str, int
     return set_of
 
 
-def _checked(
+def _stated_correlations(
     inputs: Inputs, stated: Mapping[tuple[str, str], float | Real], set_of: Mapping[str, int]
 ) -> Iterator[tuple[tuple[str, str], Real]]:
     for (a, b), r in stated.items():
@@ -87,10 +92,10 @@ def _checked(
         yield (a, b), precise(r)
 
 
-def _observed(
+def _observed_correlations(
     inputs: Inputs, joint: Sequence[Sequence[str]]
 ) -> Iterator[tuple[tuple[str, str], Real]]:
-    """JCGM 100 eq. 14 and 17."""
+    """Yield the correlations of the means of joint observations (JCGM 100 eq. 14 and 17)."""
     for names in joint:
         for a, b in combinations(names, 2):
             x, y = inputs[a], inputs[b]
@@ -99,7 +104,7 @@ def _observed(
                 yield (a, b), x.covariance(y) / scale if scale else mp.zero
 
 
-def _connected(of: Mapping[str, Mapping[str, Real]]) -> Iterator[tuple[str, ...]]:
+def _correlated_sets(of: Mapping[str, Mapping[str, Real]]) -> Iterator[tuple[str, ...]]:
     seen: set[str] = set()
     for start in of:
         if of[start] and start not in seen:
@@ -119,7 +124,7 @@ def _require_input(inputs: Inputs, name: str, place: str) -> None:
 
 
 def _require_positive_semi_definite(names: Sequence[str], matrix: Array) -> None:
-    """A singular matrix is allowed: its zero eigenvalue may come out negative by rounding."""
+    """Refuse a negative eigenvalue, unless it is a singular matrix's zero after rounding."""
     eigenvalues = np.linalg.eigvalsh(matrix)
     listed = ", ".join(names[:10]) + (" and more" if len(names) > 10 else "")
     require(

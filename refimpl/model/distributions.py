@@ -1,4 +1,4 @@
-"""What is known about an input (JCGM 101 6.4).
+"""What is known about an input. Clauses are those of JCGM 101 unless another guide is named.
 
 Each distribution gives first-order propagation an estimate, a variance and degrees of freedom. For
 Monte Carlo it names the shape of the deviation from that estimate.
@@ -38,7 +38,7 @@ class Distribution(ABC):
 
     @abstractmethod
     def shape(self) -> Shape:
-        """The distribution of the deviation from the estimate."""
+        """Return the distribution of the deviation from the estimate."""
 
     @property
     def parts(self) -> Sequence["Distribution"]:
@@ -70,7 +70,7 @@ class _Centred(Distribution):
 
 @dataclass(frozen=True)
 class Constant(_Centred):
-    """A value known exactly."""
+    """A ``value`` known exactly, in any unit."""
 
     @property
     def variance(self) -> Real:
@@ -82,23 +82,20 @@ class Constant(_Centred):
 
 @dataclass(frozen=True)
 class Normal(_Centred):
-    """6.4.7, with standard uncertainty ``u``."""
+    """A normal input (6.4.7), with the standard uncertainty ``u`` in the unit of ``value``."""
 
     u: Real
 
     @classmethod
     def expanded(cls, value: float, U: float, k: float, *, dof: float = math.inf) -> "Normal":
-        """From a certificate's expanded uncertainty and coverage factor (JCGM 100 4.3.3)."""
+        """State it by a certificate's expanded uncertainty and coverage factor (JCGM 100 4.3.3)."""
         require_non_negative(U=U)
         require(k > 0, "k", "it is not positive", "give the certificate's coverage factor")
         return cls(value, precise(U) / precise(k), dof=dof)
 
     @classmethod
     def pooled(cls, value: Real, sd: float, count: int, *, dof: float = math.inf) -> "Normal":
-        """The mean of ``count`` readings, with a pooled ``sd`` of one (JCGM 100 4.2.4).
-
-        ``dof`` are those of ``sd``.
-        """
+        """State the mean of ``count`` readings by a pooled ``sd`` and its dof (JCGM 100 4.2.4)."""
         require_non_negative(sd=sd)
         require(count >= 1, "count", "there is no reading", "give how many were averaged")
         return cls(value, precise(sd) / mp.sqrt(count), dof=dof)
@@ -113,18 +110,18 @@ class Normal(_Centred):
 
 @dataclass(frozen=True)
 class Rectangular(_Centred):
-    """6.4.2, within ±``half_width``."""
+    """A rectangular input (6.4.2) within ±``half_width``, in the unit of ``value``."""
 
     half_width: Real
 
     @classmethod
     def between(cls, low: float, high: float, *, dof: float = math.inf) -> "Rectangular":
-        """From its two limits."""
+        """State it by its two limits."""
         return cls(*centre_and_half_width(low, high), dof=dof)
 
     @classmethod
     def of_resolution(cls, value: float, step: float, *, dof: float = math.inf) -> "Rectangular":
-        """An indication that changes in whole steps (JCGM 100 F.2.2.1)."""
+        """State an indication that changes in whole steps (JCGM 100 F.2.2.1)."""
         require_non_negative(resolution=step)
         return cls(value, precise(step) / 2, dof=dof)
 
@@ -138,7 +135,7 @@ class Rectangular(_Centred):
 
 @dataclass(frozen=True)
 class _Limited(Distribution):
-    """Stated by its limits and a point between them."""
+    """A distribution stated by its limits and a point between them."""
 
     low: float
     high: float
@@ -154,7 +151,7 @@ class _Limited(Distribution):
 
 @dataclass(frozen=True)
 class OffCentreRectangular(_Limited):
-    """JCGM 100 4.3.8, eq. 8: the estimate ``value`` lies anywhere between the limits.
+    """An estimate ``value`` anywhere between limits in its unit (JCGM 100 4.3.8, eq. 8).
 
     The distribution is rectangular between them, so its expectation is not the estimate.
     """
@@ -179,7 +176,10 @@ class OffCentreRectangular(_Limited):
 
 @dataclass(frozen=True)
 class SkewTriangular(_Limited):
-    """A triangle with its peak at ``mode``. The estimate is its expectation (JCGM 100 4.1.6)."""
+    """A triangle from ``low`` over ``mode`` to ``high``, all in one unit.
+
+    The estimate is its expectation (JCGM 100 4.1.6).
+    """
 
     mode: float
 
@@ -205,7 +205,7 @@ class SkewTriangular(_Limited):
 
 @dataclass(frozen=True)
 class Triangular(_Centred):
-    """6.4.5, within ±``half_width``."""
+    """A triangular input (6.4.5) within ±``half_width``, in the unit of ``value``."""
 
     half_width: Real
 
@@ -219,7 +219,7 @@ class Triangular(_Centred):
 
 @dataclass(frozen=True)
 class Trapezoidal(_Centred):
-    """6.4.4, with a base of ±``half_width`` and a top of ``beta`` times that."""
+    """A trapezoid (6.4.4): a base of ±``half_width`` in the value's unit, a top ``beta`` of it."""
 
     half_width: Real
     beta: float
@@ -238,7 +238,7 @@ class Trapezoidal(_Centred):
 
 @dataclass(frozen=True)
 class CurvilinearTrapezoid(_Centred):
-    """6.4.3: rectangular, with a half-width that is itself known to ±``limit_half_width``.
+    """A rectangle whose half-width is known to ±``limit_half_width``, in the value's unit (6.4.3).
 
     Finite ``dof`` state the same doubt in the manner of JCGM 100 G.4.2. So as not to count it
     twice, first-order propagation then takes the plain rectangular variance, as JCGM 101 9.5 does.
@@ -265,7 +265,7 @@ class CurvilinearTrapezoid(_Centred):
 
 @dataclass(frozen=True)
 class Arcsine(_Centred):
-    """6.4.6: a sinusoid of amplitude ``half_width`` at an unknown phase."""
+    """A sinusoid at an unknown phase (6.4.6), of amplitude ``half_width`` in the value's unit."""
 
     half_width: Real
 
@@ -279,7 +279,7 @@ class Arcsine(_Centred):
 
 @dataclass(frozen=True)
 class StudentT(_Centred):
-    """6.4.9. First-order propagation takes ``scale`` as u, with ``dof`` degrees of freedom."""
+    """A t distribution (6.4.9) whose ``scale``, in the value's unit, is u to first order."""
 
     scale: Real
 
@@ -293,7 +293,7 @@ class StudentT(_Centred):
 
 @dataclass(frozen=True)
 class Exponential(_Centred):
-    """6.4.10: a positive quantity of which only the expectation ``value`` is known."""
+    """A positive input of which only the expectation ``value`` is known, in any unit (6.4.10)."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -309,7 +309,7 @@ class Exponential(_Centred):
 
 @dataclass(frozen=True)
 class Gamma(Distribution):
-    """6.4.11. For q objects counted, ``alpha`` is q + 1 and ``scale`` is 1."""
+    """A gamma input (6.4.11) in the unit of ``scale``. For q counts, ``alpha`` is q + 1."""
 
     alpha: float
     scale: float = 1.0
@@ -334,7 +334,7 @@ class Gamma(Distribution):
 
 @dataclass(frozen=True)
 class Lognormal(_Centred):
-    """A positive quantity whose logarithm is normal, by its own expectation and uncertainty."""
+    """An input whose logarithm is normal, by its own expectation and ``u``, both in one unit."""
 
     u: Real
 
@@ -344,7 +344,7 @@ class Lognormal(_Centred):
 
     @classmethod
     def of_logarithm(cls, mu: float, sigma: float, *, dof: float = math.inf) -> "Lognormal":
-        """From the mean and standard deviation of the natural logarithm."""
+        """State it by the mean and standard deviation of the natural logarithm."""
         require_non_negative(sigma=sigma)
         require(abs(mu) + sigma**2 < 230, "mu", "the quantity exceeds 1e100", "use other units")
         mean = mp.exp(precise(mu) + precise(sigma) ** 2 / 2)
@@ -361,7 +361,7 @@ class Lognormal(_Centred):
 
 @dataclass(frozen=True)
 class Observations(Distribution):
-    """The mean of repeated observations (JCGM 100 4.2); a t distribution in JCGM 101 6.4.9.2."""
+    """The mean of repeated ``data``, in their unit (JCGM 100 4.2); sampled as a t (6.4.9.2)."""
 
     data: Sequence[float]
 
@@ -382,7 +382,7 @@ class Observations(Distribution):
         return self.covariance(self)
 
     def covariance(self, other: "Observations") -> Real:
-        """Between the means of observations made together (JCGM 100 eq. 17)."""
+        """Return the covariance of the means of observations made together (JCGM 100 eq. 17)."""
         return precise(exact_covariance(self.values, other.values) / len(self.data))
 
     def shape(self) -> Shape:
@@ -391,7 +391,7 @@ class Observations(Distribution):
 
 @dataclass(frozen=True)
 class Components(Distribution):
-    """``value`` plus independent ``components``, each with its own degrees of freedom."""
+    """A ``value`` plus independent ``components`` in its unit, each with its own dof."""
 
     value: float
     components: Sequence[Distribution]
@@ -418,13 +418,13 @@ class Components(Distribution):
 
 
 def centre_and_half_width(low: float, high: float) -> tuple[Real, Real]:
-    """The midpoint and half-width of two limits, with no digit lost to a large offset."""
+    """Return the midpoint and half-width of two limits, with no digit lost to a large offset."""
     require(low <= high, "high", "it is below 'low'", "exchange the two limits")
     return (precise(low) + precise(high)) / 2, (precise(high) - precise(low)) / 2
 
 
 def certificate_factor(coverage: float, dof: float = math.inf) -> float:
-    """The k behind an interval of that probability: normal (JCGM 100 4.3.4), or Student's (G.3)."""
+    """Return the k of an interval of that probability: normal (JCGM 100 4.3.4), or t (G.3)."""
     require_probability(coverage)
     require(dof > 0, "dof", "it is not positive", "leave it out for infinitely many")
     k = student_factor(dof, coverage)
@@ -434,13 +434,13 @@ def certificate_factor(coverage: float, dof: float = math.inf) -> float:
 
 
 def dof_of_doubt(doubt: float) -> float:
-    """ν = ½·(Δu/u)⁻², from the relative uncertainty of u (JCGM 100 G.4.2, eq. G.3)."""
+    """Return ν = ½·(Δu/u)⁻², from the relative uncertainty of u (JCGM 100 G.4.2, eq. G.3)."""
     cause = f"{doubt:g} is not a fraction from 0 to below 1"
     require(0 <= doubt < 1, "doubt", cause, "write 25 % as 0.25")
     return float(1 / (2 * exact(doubt) ** 2)) if doubt > 1e-50 else math.inf
 
 
 def effective_dof(variance: Real, terms: Sequence[tuple[Real, float]]) -> float:
-    """The Welch-Satterthwaite formula (JCGM 100 eq. G.2b) over independent (variance, dof)."""
+    """Apply Welch-Satterthwaite (JCGM 100 eq. G.2b) to independent (variance, dof) terms."""
     denominator = mp.fsum(term**2 / precise(dof) for term, dof in terms if dof != math.inf)
     return float(variance**2 / denominator) if denominator and variance else math.inf

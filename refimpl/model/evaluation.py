@@ -25,7 +25,7 @@ Gradient = dict[str, Real]
 
 
 def values_at(model: Model, point: Mapping[str, Real]) -> dict[str, Real]:
-    """The inputs, intermediates and outputs at a point, in high precision."""
+    """Evaluate the inputs, intermediates and outputs at a point, in high precision."""
     values = dict(point)
     for name, formula in model.formulas.items():
         values[name] = evaluate(formula, values)
@@ -35,29 +35,29 @@ def values_at(model: Model, point: Mapping[str, Real]) -> dict[str, Real]:
 def gradients_at(
     model: Model, point: Mapping[str, Real], by: Collection[str]
 ) -> dict[str, Gradient | ProblemError]:
-    """Each formula's derivatives by the inputs ``by`` (JCGM 100 eq. 11b), or why it has none."""
+    """Differentiate each formula by the inputs ``by`` (JCGM 100 eq. 11b), or say why not."""
     values = values_at(model, point)
-    found: dict[str, Gradient | ProblemError] = {name: {name: mp.one} for name in by}
+    gradients: dict[str, Gradient | ProblemError] = {name: {name: mp.one} for name in by}
     jumping: set[str] = set()
     level: set[str] = set()  # constant around this point, by the branches that are taken
     for name, formula in model.formulas.items():
         varying = _varying(model, formula, by)
         try:
             partials = slopes(formula, values, varying - level, jumping)
-            found[name] = c = _chain(partials, found)
+            gradients[name] = c = _chain_rule(partials, gradients)
             if not partials:
                 level.add(name)
             if len(partials) < len(varying):  # the others stand in branches that are not taken
                 c |= {i: mp.zero for i in by if i in model.depends_on[name] and i not in c}
         except ProblemError as error:
-            found[name] = error
+            gradients[name] = error
             if jumps(formula, values, varying - level, jumping):
                 jumping.add(name)
-    return {name: found[name] for name in model.formulas}
+    return {name: gradients[name] for name in model.formulas}
 
 
 def rounding_bounds(model: Model) -> dict[str, float]:
-    """A bound on each formula's floating-point error in one trial near the estimates."""
+    """Bound each formula's floating-point error in one trial near the estimates."""
     values, bounds = values_at(model, model.estimates), dict.fromkeys(model.inputs, mp.zero)
     for name, formula in model.formulas.items():
         varying, own = _varying(model, formula, model.uncertain), abs(values[name])
@@ -70,7 +70,7 @@ def rounding_bounds(model: Model) -> dict[str, float]:
 
 
 def outputs_on(model: Model, inputs: Mapping[str, Array | float]) -> dict[str, Array]:
-    """The outputs on arrays of trials, in double precision."""
+    """Evaluate the outputs on arrays of trials, in double precision."""
     values = dict(inputs)
     results = {}
     for name, formula in model.formulas.items():
@@ -79,9 +79,9 @@ def outputs_on(model: Model, inputs: Mapping[str, Array | float]) -> dict[str, A
 
 
 def degrees(model: Model, variables: Collection[str]) -> dict[str, float]:
-    """Each output's degree as a polynomial in ``variables``; infinite if it is none."""
+    """Return each output's degree as a polynomial in ``variables``; infinite if it is none."""
     values = values_at(model, model.estimates)
-    found: dict[str, float] = {name: float(name in variables) for name in model.inputs}
+    by_name: dict[str, float] = {name: float(name in variables) for name in model.inputs}
     for name, formula in model.formulas.items():
         random = varying_steps(formula, _varying(model, formula, model.uncertain))
         constants = step_values(formula, values)
@@ -89,18 +89,18 @@ def degrees(model: Model, variables: Collection[str]) -> dict[str, float]:
         for step in formula.steps:
             last = step.arguments[-1] if step.arguments else 0
             exponent = None if random[last] else constants[last]
-            own = found[step.text] if step.operation == "name" else 0.0
+            own = by_name[step.text] if step.operation == "name" else 0.0
             arguments = [of_step[i] for i in step.arguments]
             if step.operation == "if" and not random[condition := step.arguments[0]]:
                 of_step.append(arguments[1 if constants[condition] else 2])
                 continue
             of_step.append(_degree(step.operation, arguments, exponent) if arguments else own)
-        found[name] = of_step[-1]
-    return {name: found[name] for name in model.outputs}
+        by_name[name] = of_step[-1]
+    return {name: by_name[name] for name in model.outputs}
 
 
 def has_random_switch(model: Model) -> bool:
-    """Whether an uncertain input decides which argument a ``min``, ``max`` or ``if`` takes."""
+    """Return whether an uncertain input decides the branch of a ``min``, ``max`` or ``if``."""
     for formula in (formula for formula in model.formulas.values() if formula.switches):
         random = varying_steps(formula, _varying(model, formula, model.uncertain))
         for index in formula.switches:
@@ -127,7 +127,7 @@ def _varying(model: Model, formula: Formula, by: Collection[str]) -> set[str]:
     return {name for name in formula.names if not wanted.isdisjoint(model.depends_on[name])}
 
 
-def _chain(partials: Gradient, known: Mapping[str, Gradient | ProblemError]) -> Gradient:
+def _chain_rule(partials: Gradient, known: Mapping[str, Gradient | ProblemError]) -> Gradient:
     terms: dict[str, list[Real]] = {}
     for name, partial in partials.items():
         if isinstance(inner := known[name], ProblemError):

@@ -16,33 +16,35 @@ from refimpl.model.sources import sources_of
 
 
 def counting_dof(model: Model, joint_dof: JointDof) -> Model:
-    """The model with every normal input that has finite dof as a t (JCGM 101 6.4.9.7).
+    """Return the model with every normal input of finite dof as a t (JCGM 101 6.4.9.7).
 
     It is ``model`` itself if that is sampled so already.
     """
     if all(part.dof == math.inf for name in model.uncertain for part in model.inputs[name].parts):
         return model
     counted = replace(model, sampling="student-t", joint_dof=joint_dof)
-    ours, theirs = ([(s.shapes, s.dof) for s in sources_of(one)] for one in (model, counted))
-    return model if ours == theirs else counted
+    as_stated, as_counted = (
+        [(s.shapes, s.dof) for s in sources_of(each_model)] for each_model in (model, counted)
+    )
+    return model if as_stated == as_counted else counted
 
 
 def unsampled(model: Model, output: str) -> list[str]:
-    """The output's inputs that have degrees of freedom which their distribution does not show."""
+    """List the output's inputs with degrees of freedom that their distribution does not show."""
     used = (name for name in model.uncertain if name in model.depends_on[output])
     return [name for name in used if any(map(_is_unsampled, model.inputs[name].parts))]
 
 
 def widening(model: Model, name: str, first: Output) -> float | None:
-    """By how much those degrees of freedom raise Student's k; None if there is no such k."""
+    """Return the factor by which those dof raise Student's k; None if there is no such k."""
     if not (names := unsampled(model, name)):
         return 1.0
     if not first.u or first.dof is None:
         return None
     missed = math.fsum(
-        (first.sensitivities.get(one, 0.0) * part.standard_uncertainty / first.u) ** 4 / part.dof
-        for one in names
-        for part in filter(_is_unsampled, model.inputs[one].parts)
+        (first.sensitivities.get(x, 0.0) * part.standard_uncertainty / first.u) ** 4 / part.dof
+        for x in names
+        for part in filter(_is_unsampled, model.inputs[x].parts)
     )
     rest = 1 / first.dof - missed  # of the sum in eq. G.2b of JCGM 100
     whole, sampled = (

@@ -13,7 +13,7 @@ from refimpl.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Rule:
-    """E[f(x)] is about Σ weights·f(nodes); the weights add up to 1."""
+    """A quadrature rule: E[f(x)] is about Σ weights·f(nodes), and the weights add up to 1."""
 
     nodes: Array
     weights: Array
@@ -23,36 +23,36 @@ class Rule:
 
 
 def hermite(count: int) -> Rule:
-    """For the standard normal distribution."""
+    """Return the rule for the standard normal distribution."""
     nodes, weights = hermite_e.hermegauss(count)
     return Rule(nodes, weights / weights.sum())
 
 
 def legendre(count: int) -> Rule:
-    """For the uniform distribution in ±1."""
+    """Return the rule for the uniform distribution in ±1."""
     nodes, weights = leggauss(count)
     return Rule(nodes, weights / 2)
 
 
 def chebyshev(count: int) -> Rule:
-    """For the arcsine distribution in ±1."""
+    """Return the rule for the arcsine distribution in ±1."""
     return Rule(np.cos(np.pi * (np.arange(count) + 0.5) / count), np.full(count, 1 / count))
 
 
 def centred_laguerre(count: int, alpha: float) -> Rule:
-    """For a gamma distribution of unit scale, less its mean."""
+    """Return the rule for a gamma distribution of unit scale, less its mean."""
     k = np.arange(float(count))
     return _of_recurrence(2 * k, np.sqrt(k[1:] * (k[1:] + alpha - 1)))
 
 
 def combine(operation: Callable[[Array, Array], Array], first: Rule, second: Rule) -> Rule:
-    """For a function of two independent variables that is linear in each."""
+    """Return the rule for a function of two independent variables that is linear in each."""
     nodes = operation(first.nodes[:, None], second.nodes[None, :]).ravel()
     return reduce(Rule(nodes, np.outer(first.weights, second.weights).ravel()), first.nodes.size)
 
 
 def reduce(rule: Rule, count: int) -> Rule:
-    """The Gauss rule of a discrete distribution, by Lanczos iteration."""
+    """Return the Gauss rule of a discrete distribution, by Lanczos iteration."""
     vectors, diagonal, beside = [np.sqrt(rule.weights)], [], []
     for _ in range(count):
         ahead = rule.nodes * vectors[-1]
@@ -65,6 +65,6 @@ def reduce(rule: Rule, count: int) -> Rule:
 
 
 def _of_recurrence(diagonal: Array, beside: Array) -> Rule:
-    """Golub and Welsch: the nodes are the eigenvalues of the three-term recurrence."""
+    """Find the nodes as the eigenvalues of the three-term recurrence (Golub and Welsch)."""
     nodes, vectors = scipy.linalg.eigh_tridiagonal(diagonal, beside)
     return Rule(np.asarray(nodes, dtype=float), np.asarray(vectors[0] ** 2, dtype=float))

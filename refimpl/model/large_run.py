@@ -25,7 +25,7 @@ _CHUNK, _BITS = 2**13, 30
 
 
 def points(sources: Sequence[Source]) -> int:
-    """The size of the run: 2^21, or less for many inputs."""
+    """Return the size of the run: 2^21, or less for many inputs."""
     affordable = _VALUES_PER_SECTION // max(1, sum(source.dimension for source in sources))
     return SECTIONS * min(_MOST_POINTS, max(_FEWEST_POINTS, 1 << affordable.bit_length() - 1))
 
@@ -33,13 +33,13 @@ def points(sources: Sequence[Source]) -> int:
 def large_run(
     model: Model, sources: Sequence[Source], regions: bool, workers: int | None = None
 ) -> dict[Key, Statistic]:
-    """Every figure of the whole run, with its standard error."""
+    """Compute every figure of the whole run, with its standard error."""
     size, tails = points(sources) // SECTIONS, tail_indices(model, sources)
     whole = {name: np.empty(SECTIONS * size) for name in model.outputs}
 
     def section(number: int) -> dict[Key, Statistic]:
         values = {name: row[number * size : (number + 1) * size] for name, row in whole.items()}
-        _fill(values, model, sources, number)
+        _fill_section(values, model, sources, number)
         return summarise(model, Sample.of(values, 1), tails, regions).figures()
 
     with serial_blas():
@@ -48,25 +48,27 @@ def large_run(
         figures = summarise(model, Sample.of(whole, workers), tails, regions, workers).figures()
     # An error estimated from 16 sections is used at about 5 of itself: Student's factor there.
     widening = float(scipy.special.stdtrit(SECTIONS - 1, 5e-7) / scipy.special.ndtri(5e-7))
-    found = {}
+    with_errors = {}
     for key, figure in figures.items():
         if figure.standard_error is not None and all(key in part for part in parts):
             scatter = float(np.std([part[key].value - figure.value for part in parts], ddof=1))
             # The place of a shortest interval converges as the cube root of the sample's size.
             gain = SECTIONS ** (1 / 3 if key[-1].startswith("shortest") else 1 / 2)
-            found[key] = Statistic(figure.value, widening * scatter / gain)
-    return found
+            with_errors[key] = Statistic(figure.value, widening * scatter / gain)
+    return with_errors
 
 
 def values_of(model: Model, sources: Sequence[Source]) -> dict[str, Array]:
-    """Each output at every point of the run."""
+    """Evaluate each output at every point of the run."""
     whole = {name: np.empty((SECTIONS, points(sources) // SECTIONS)) for name in model.outputs}
     for number in range(SECTIONS):
-        _fill({name: rows[number] for name, rows in whole.items()}, model, sources, number)
+        _fill_section({name: rows[number] for name, rows in whole.items()}, model, sources, number)
     return {name: rows.ravel() for name, rows in whole.items()}
 
 
-def _fill(values: dict[str, Array], model: Model, sources: Sequence[Source], number: int) -> None:
+def _fill_section(
+    values: dict[str, Array], model: Model, sources: Sequence[Source], number: int
+) -> None:
     from scipy.stats import qmc
 
     ends = np.cumsum([source.dimension for source in sources])

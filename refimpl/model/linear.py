@@ -15,7 +15,7 @@ Coefficients = Mapping[str, float]
 
 
 def offset(sources: Sequence[Source], c: Coefficients) -> float:
-    """The combination's expectation, less its value at the estimates."""
+    """Return the combination's expectation, less its value at the estimates."""
     return math.fsum(
         c.get(name, 0.0) * shape.offset
         for source in sources
@@ -24,7 +24,7 @@ def offset(sources: Sequence[Source], c: Coefficients) -> float:
 
 
 def covariance(sources: Sequence[Source], first: Coefficients, second: Coefficients) -> float:
-    """Between two linear combinations; infinite if an input in both has no variance."""
+    """Return two combinations' covariance; infinite if an input in both has no variance."""
     total = 0.0
     for source in sources:
         a, b = _vector(source, first), _vector(source, second)
@@ -40,7 +40,7 @@ def covariance(sources: Sequence[Source], first: Coefficients, second: Coefficie
 def independent_terms(
     sources: Sequence[Source], c: Coefficients
 ) -> list[tuple[float, Shape]] | None:
-    """The combination as a sum of independent terms; None if a copula prevents that."""
+    """Write the combination as a sum of independent terms; None if a copula prevents that."""
     terms: list[tuple[float, Shape]] = []
     for source in sources:
         vector = _vector(source, c)
@@ -62,7 +62,7 @@ def independent_terms(
 def distribution(
     terms: Sequence[tuple[float, Shape]], coverage: float, coarse: bool = False
 ) -> Law:
-    """Of the sum: a single term's own, or else by convolution. ``coarse`` halves the grid."""
+    """Return the sum's law: a single term's own, or a convolution. ``coarse`` halves the grid."""
     if len(terms) == 1:
         return _Scaled(terms[0][0], terms[0][1].law())
     laws = [(weight, shape.law()) for weight, shape in terms]
@@ -70,7 +70,7 @@ def distribution(
 
 
 def interval_figures(law: Law, coverage: float) -> dict[str, float]:
-    """The symmetric interval, and the shortest by a search that narrows three times."""
+    """Find the symmetric interval, and the shortest by a search that narrows three times."""
     low, high = float(law.ppf((1 - coverage) / 2)), float(law.isf((1 - coverage) / 2))
     first, last = 0.0, 1.0
     for _ in range(3):

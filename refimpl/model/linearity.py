@@ -35,7 +35,7 @@ class Deviations:
         return float(np.mean(np.abs(self.true) <= half_width))
 
     def bending(self) -> tuple[float, float, float]:
-        """How far the median and an end move, and the width grows: in first-order half-widths."""
+        """Return how far the median and an end move and the width grows, in linear half-widths."""
         tail = (1 - self.coverage) / 2
         true, linear = (np.quantile(v, [tail, 0.5, 1 - tail]) for v in (self.true, self.linear))
         if not (half_width := float(linear[2] - linear[0]) / 2):
@@ -45,22 +45,22 @@ class Deviations:
 
 
 def deviations(model: Model, budget: Budget) -> dict[str, Deviations]:
-    """Of every output. One that has no first order has the linear deviations zero."""
+    """Sample every output's deviations. The linear ones are zero if there is no first order."""
     rng, centre, sources = np.random.default_rng(0), model.float_estimates, sources_of(model)
-    found: dict[str, list[Array]] = {name: [] for name in model.outputs}
+    by_output: dict[str, list[Array]] = {name: [] for name in model.outputs}
     for _ in range(_CHUNKS):
         inputs = _draw(model, sources, rng, _CHUNK)
         for name, values in outputs_on(model, inputs).items():
             c, pair = budget[name].sensitivities, np.zeros((2, _CHUNK))
             pair[0] = values - budget[name].estimate
             pair[1] = sum(c[i] * (inputs[i] - centre[i]) for i in model.uncertain if c.get(i))
-            found[name].append(pair[:, np.isfinite(pair[0])])
-    pairs = {name: np.hstack(chunks) for name, chunks in found.items()}
+            by_output[name].append(pair[:, np.isfinite(pair[0])])
+    pairs = {name: np.hstack(chunks) for name, chunks in by_output.items()}
     return {name: Deviations(pair[0], pair[1], model.coverage) for name, pair in pairs.items()}
 
 
 def constant_outputs(model: Model, budget: Budget) -> set[str]:
-    """Those in which the inputs cancel: u is zero, and random trials leave them unchanged.
+    """Find the outputs in which the inputs cancel: u is zero, and no random trial moves them.
 
     The trials are evaluated to 60 digits. Correlated inputs are drawn to about 15.
     """
@@ -90,7 +90,7 @@ def constant_outputs(model: Model, budget: Budget) -> set[str]:
 
 
 def across_the_cut(model: Model) -> set[str]:
-    """The outputs that would differ in some trials if every atan2 were kept within ±π."""
+    """Find the outputs that would differ in some trials if every atan2 were kept within ±π."""
     if not model.angles:
         return set()
     values = _draw(model, sources_of(model), np.random.default_rng(0), _CHUNK * _CHUNKS)
@@ -105,19 +105,19 @@ def across_the_cut(model: Model) -> set[str]:
 
 
 def across_a_switch(model: Model) -> set[str]:
-    """The outputs that would differ in some trials if every switch stayed as at the estimates."""
+    """Find the outputs that would differ in some trials if no switch ever changed over."""
     if not has_random_switch(model):
         return set()
     rng, sources = np.random.default_rng(0), sources_of(model)
-    centre, found = values_at(model, model.estimates), set()
+    centre, switching = values_at(model, model.estimates), set()
     held = {name: choices(formula, centre) for name, formula in model.formulas.items()}
     for _ in range(_CHUNKS):
         values = _draw(model, sources, rng, _CHUNK)
         free = outputs_on(model, values)
         for name, formula in model.formulas.items():
             values[name] = evaluate_arrays(formula, values, model.angles.get(name), held[name])
-        found |= {y for y in free if not np.allclose(free[y], values[y], 0, 0, equal_nan=True)}
-    return found
+        switching |= {y for y in free if not np.allclose(free[y], values[y], 0, 0, equal_nan=True)}
+    return switching
 
 
 def _draw(

@@ -22,7 +22,7 @@ Copula = Literal["matched", "plain"]
 
 @dataclass(frozen=True)
 class Model:
-    """Outputs and intermediates are formulas over the inputs and over each other.
+    """A measurement model: formulas over the inputs and each other, with no unit converted.
 
     ``joint`` lists sets of inputs that were observed together. The coverage factor is ``k`` if
     given; that of the ``dominant`` inputs' own sum if those are named; and otherwise Student's.
@@ -86,14 +86,14 @@ class Model:
 
     @cached_property
     def angles(self) -> dict[str, dict[int, float]]:
-        """For each formula that has an atan2, their values at the estimates."""
+        """The values at the estimates of each formula's atan2 steps."""
         steps = (step for formula in self.formulas.values() for step in formula.steps)
         if not any(step.operation == "atan2" for step in steps):
             return {}
-        values, found = dict(self.estimates), {}
+        values, by_formula = dict(self.estimates), {}
         for name, formula in self.formulas.items():
-            values[name], found[name] = evaluate(formula, values), angles(formula, values)
-        return found
+            values[name], by_formula[name] = evaluate(formula, values), angles(formula, values)
+        return by_formula
 
     @cached_property
     def uncertain(self) -> tuple[str, ...]:
@@ -102,11 +102,11 @@ class Model:
 
     @cached_property
     def depends_on(self) -> dict[str, frozenset[str]]:
-        """For every name, the inputs that its formula reaches."""
-        found = {name: frozenset([name]) for name in self.inputs}
+        """The inputs that each name's formula reaches."""
+        reached = {name: frozenset([name]) for name in self.inputs}
         for name, formula in self.formulas.items():
-            found[name] = frozenset().union(*(found[used] for used in formula.names))
-        return found
+            reached[name] = frozenset().union(*(reached[used] for used in formula.names))
+        return reached
 
     def _check_names(self) -> None:
         seen: set[str] = set()

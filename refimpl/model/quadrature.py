@@ -25,14 +25,14 @@ _AGREEMENT = 1e-7  # of a standard deviation: far below the standard error of 10
 
 @dataclass(frozen=True, eq=False)
 class ExactMoments:
-    """In the order of the model's outputs."""
+    """The outputs' means and covariance matrix, in the order of the model's outputs."""
 
     mean: Array
     covariance: Array
 
 
 def exact_moments(model: Model, sources: Sequence[Source]) -> ExactMoments | None:
-    """None if no rule exists, the grid would be too large, or the two grids disagree.
+    """Integrate the moments; None if no rule exists, or the grids are too large or disagree.
 
     Nor is there a rule for a switch: two grids that both miss a branch would agree.
     """

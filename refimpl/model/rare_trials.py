@@ -27,7 +27,7 @@ class _Probed:
 
 
 def farthest(model: Model, sources: Sequence[Source], probability: float) -> dict[str, float]:
-    """Each output's largest deviation as one source at a time goes to that tail probability.
+    """Find each output's largest deviation as one source at a time goes to that probability.
 
     It is infinite if a divisor passes through zero on the way.
     """
@@ -42,11 +42,11 @@ def farthest(model: Model, sources: Sequence[Source], probability: float) -> dic
     with np.errstate(all="ignore"):
         for name, formula in model.formulas.items():
             known[name] = _probe(formula, known)
-        return {name: _reach(known[name]) for name in model.outputs}
+        return {name: _largest_deviation(known[name]) for name in model.outputs}
 
 
 def _extremes(source: Source, probability: float) -> Sequence[Array]:
-    """Both ways along each independent score and, among correlated inputs, along each input."""
+    """Probe both ways along each independent score and, among correlated inputs, each input."""
     if len(source.names) == 1:
         directions = np.eye(source.dimension)
     else:
@@ -86,7 +86,7 @@ def _apply(operation: str, arguments: list[_Probed]) -> _Probed:
 
 
 def _switched(operation: str, arguments: list[_Probed], values: Array | float) -> _Probed:
-    """A branch that no probe takes has no effect, and ``max(x, 1)`` keeps x away from zero."""
+    """Probe a switch: an untaken branch has no effect, and ``max(x, 1)`` keeps x from zero."""
     if operation == "if":
         holds = arguments[0].values
         arguments = [arguments[2 - truth] for truth in (0, 1) if np.any(np.equal(holds, truth))]
@@ -102,7 +102,7 @@ def _changes_sign(values: Array | float) -> bool:
     return bool(np.any(np.less(values, 0)) and np.any(np.greater(values, 0)))
 
 
-def _reach(output: _Probed) -> float:
+def _largest_deviation(output: _Probed) -> float:
     values = np.atleast_1d(output.values)
     deviations = np.abs(values - values[0])
     return math.inf if output.pole else float(deviations[~np.isnan(deviations)].max(initial=0))

@@ -25,7 +25,7 @@ Basis = Literal["closed form", "convolution", "quadrature", "large run"]
 
 @dataclass(frozen=True)
 class Expected:
-    """``error`` is a large run's standard error, or a convolution's change on a coarser grid."""
+    """A figure's limit. ``error`` is a run's standard error, or the change on a coarser grid."""
 
     value: float
     basis: Basis
@@ -34,7 +34,7 @@ class Expected:
 
 @dataclass(frozen=True)
 class Reference:
-    """``laws`` has the exact distribution of each linear output's deviation from its estimate."""
+    """The figures' limits, and the exact ``laws`` of the linear outputs' deviations."""
 
     figures: Mapping[Key, Expected]
     laws: Mapping[str, Law]
@@ -47,7 +47,7 @@ def reference(
     workers: int | None = None,
     intervals: bool = True,
 ) -> Reference:
-    """A figure is left out if it does not exist, such as the variance of a t with 2 dof.
+    """Find the limit of every figure that exists: a t with 2 dof has no variance, for one.
 
     Without ``intervals``, none is convolved, and a large run is made only for the moments.
     """

@@ -20,7 +20,7 @@ _SINGULAR = 1e-12  # an eigenvalue of the outputs' correlation matrix below whic
 
 @dataclass(frozen=True)
 class Regions:
-    """For normal outputs. The ellipse is None where the outputs are linearly dependent.
+    """The coverage regions of normal outputs. Linearly dependent outputs have no ellipse.
 
     The ellipse is (η - y)ᵀ·U⁻¹·(η - y) <= k², and the rectangle is y ± k·u for each output. The
     rectangle's k gives each output the probability 1 - (1 - p)/m, so it covers at least p.
@@ -33,7 +33,7 @@ class Regions:
 
 
 def regions(budget: Budget, outputs: Sequence[str], coverage: float) -> Regions | None:
-    """Both regions; None if an output has no first-order uncertainty."""
+    """Return both regions; None if an output has no first-order uncertainty."""
     m, u = len(outputs), [budget[name].u or 0.0 for name in outputs]
     if not all(u):
         return None
@@ -51,7 +51,7 @@ def regions(budget: Budget, outputs: Sequence[str], coverage: float) -> Regions 
 def simulated_factors(
     outputs: Sequence[Array], coverage: float, workers: int | None = 1
 ) -> dict[str, Statistic]:
-    """The k at which each region, built on the sample's own covariance, holds ``coverage``."""
+    """Find the k at which each region, built on the sample's covariance, holds ``coverage``."""
     rows = where_finite(outputs)
     summaries, size = [moments(row, workers) for row in rows], rows[0].size
     if not all(summary.second for summary in summaries):
@@ -85,7 +85,7 @@ def simulated_factors(
 
 
 def _widened(k: Statistic, scale_error: float) -> Statistic:
-    """The region's scale is an estimate too. Counting it as independent errs on the wide side."""
+    """Add the error of the region's scale to k's. As independent, it errs on the wide side."""
     if k.standard_error is None:
         return k
     return replace(k, standard_error=math.hypot(k.standard_error, k.value * scale_error))

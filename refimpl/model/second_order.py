@@ -17,9 +17,9 @@ _NEGLIGIBLE = mp.mpf("1e-20")
 
 @dataclass(frozen=True)
 class SecondOrder:
-    """``terms`` are what each pair of inputs adds to the variance; one may be negative.
+    """An output's ``u`` with the terms of next order; None if they make the variance negative.
 
-    ``u`` is None if they make the variance negative: the series is then of no use.
+    ``terms`` are what each pair of inputs adds to the variance, in the output's unit squared.
     """
 
     u: float | None
@@ -27,10 +27,10 @@ class SecondOrder:
 
 
 def second_order(model: Model) -> dict[str, SecondOrder]:
-    """Adds ΣΣ[½(∂²f/∂xᵢ∂xⱼ)² + (∂f/∂xᵢ)(∂³f/∂xᵢ∂xⱼ²)]·u²(xᵢ)·u²(xⱼ) to each output's variance.
+    """Add the terms of next order to the variance of each output of ``model``, in its own unit.
 
-    The formula takes the inputs as normal. An output is left out if it depends on correlated
-    inputs, or lacks a derivative.
+    They are ΣΣ[½(∂²f/∂xᵢ∂xⱼ)² + (∂f/∂xᵢ)(∂³f/∂xᵢ∂xⱼ²)]·u²(xᵢ)·u²(xⱼ), for normal inputs (JCGM 100
+    5.1.2, note). An output is left out if it depends on correlated inputs, or lacks a derivative.
     """
     variances = {name: model.inputs[name].variance for name in model.uncertain}
     centre = gradients_at(model, model.estimates, model.uncertain)
@@ -52,8 +52,8 @@ def second_order(model: Model) -> dict[str, SecondOrder]:
                 third = (above[i] - 2 * c[i] + below[i]) / step**2
                 pair = (i, j) if order[i] <= order[j] else (j, i)
                 terms[name][pair] += (second**2 / 2 + c[i] * third) * variances[i] * variances[j]
-    found = ((name, centre[name]) for name in terms)
-    return {name: _total(c, variances, terms[name]) for name, c in found if isinstance(c, dict)}
+    gradients = ((name, centre[name]) for name in terms)
+    return {name: _total(c, variances, terms[name]) for name, c in gradients if isinstance(c, dict)}
 
 
 def _is_eligible(model: Model, name: str) -> bool:

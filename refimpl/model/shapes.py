@@ -38,19 +38,19 @@ class Shape(ABC):
 
     @abstractmethod
     def draw(self, rng: Generator, count: int) -> Array:
-        """Independent values."""
+        """Draw independent values."""
 
     @abstractmethod
     def law(self) -> Law:
-        """The distribution function and its inverse."""
+        """Return the distribution function and its inverse."""
 
     @abstractmethod
     def rule(self, nodes: int) -> Rule | None:
-        """Nodes and weights that are exact for polynomials below degree 2·nodes, if any."""
+        """Return nodes and weights that are exact for polynomials below degree 2·nodes, if any."""
 
     @property
     def tail_index(self) -> float:
-        """Moments exist below this order."""
+        """The order below which moments exist."""
         return math.inf
 
 
@@ -103,7 +103,7 @@ class Uniform(Shape):
 
 @dataclass(frozen=True)
 class OffsetUniform(Shape):
-    """Uniform within ±``half_width`` of ``centre``."""
+    """A rectangle within ±``half_width`` of ``centre``."""
 
     half_width: float
     centre: float
@@ -129,7 +129,7 @@ class OffsetUniform(Shape):
 
 @dataclass(frozen=True)
 class CentredTriangle(Shape):
-    """It rises over the length ``rise``, and falls over the length ``fall``."""
+    """A triangle that rises over the length ``rise``, and falls over the length ``fall``."""
 
     rise: float
     fall: float
@@ -146,7 +146,7 @@ class CentredTriangle(Shape):
         return _stats().triang(self.rise / width, self._mode - self.rise, width)
 
     def rule(self, nodes: int) -> Rule:
-        """Reduced from a rule for each side, where the density raises the degree by one."""
+        """Reduce a rule for each side, where the density raises the degree by one."""
         unit = gauss.legendre(nodes + 1)
         out, density = (1 + unit.nodes) / 2, unit.weights * (1 - unit.nodes)
         places = np.r_[-self.rise * out, self.fall * out] + self._mode
@@ -186,7 +186,7 @@ class Trapezoid(Shape):
 
 @dataclass(frozen=True)
 class InexactUniform(Shape):
-    """Uniform within ±w, where w is itself uniform within ``half_width`` ± ``doubt``."""
+    """A rectangle within ±w, where w is itself uniform within ``half_width`` ± ``doubt``."""
 
     half_width: float
     doubt: float
@@ -200,7 +200,7 @@ class InexactUniform(Shape):
         return limits * rng.uniform(-1, 1, count)
 
     def law(self) -> Law:
-        """P(|x| <= s) is the mean of min(1, s/w) over w."""
+        """Tabulate P(|x| <= s), which is the mean of min(1, s/w) over w."""
         inner, outer = self.half_width - self.doubt, self.half_width + self.doubt
         s = np.linspace(0, outer, 2**15)[1:]
         w = np.maximum(s, inner)
@@ -250,7 +250,7 @@ class ScaledT(Shape):
         return StudentLaw(self.dof, self.scale)
 
     def rule(self, nodes: int) -> Rule | None:
-        """Two nodes need only the variance; more would need moments that may not exist."""
+        """Give up to two nodes, which need only the variance; higher moments may not exist."""
         return gauss.hermite(nodes).scaled(self.sd) if nodes <= 2 < self.dof else None
 
 
@@ -289,7 +289,7 @@ class CentredLognormal(Shape):
         return _stats().lognorm(self.sigma, -self.mean, self.mean * math.exp(-(self.sigma**2) / 2))
 
     def rule(self, nodes: int) -> Rule | None:
-        """Reduced from a rule in the logarithm, which holds the first few moments to rounding."""
+        """Reduce a rule in the logarithm, which holds the first few moments to rounding."""
         if nodes * self.sigma > 3:
             return None
         fine = gauss.hermite(100)
@@ -301,7 +301,7 @@ class CentredLognormal(Shape):
 
 @dataclass(frozen=True)
 class Sum(Shape):
-    """Of independent terms."""
+    """The sum of independent terms."""
 
     terms: tuple[Shape, ...]
 
@@ -332,12 +332,12 @@ class Sum(Shape):
 
 
 def student(scale: float, dof: float) -> Shape:
-    """A scaled t, which is normal at infinitely many degrees of freedom."""
+    """Return a scaled t, which is normal at infinitely many degrees of freedom."""
     return Gaussian(scale) if dof == math.inf else ScaledT(scale, dof)
 
 
 def add(terms: Sequence[Shape]) -> Shape:
-    """The sum of independent terms, with the normal ones merged."""
+    """Return the sum of independent terms, with the normal ones merged."""
     others = [term for term in terms if not isinstance(term, Gaussian)]
     normal = math.hypot(*(term.scale for term in terms if isinstance(term, Gaussian)))
     merged = [*others, Gaussian(normal)] if normal or not others else others

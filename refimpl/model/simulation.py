@@ -44,13 +44,16 @@ class SimulatedOutput:
 
     @property
     def tail_index(self) -> float:
-        """Moments exist below this order, as far as inputs and sample show."""
+        """The order below which moments exist, as far as inputs and sample show."""
         return self.spread.tail_index
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """Every output by name, as ``simulation["y"]``. ``stable`` is None unless it was adaptive."""
+    """The simulated figures of every output, in its own unit, as ``simulation["y"]``.
+
+    ``stable`` is None unless the run was adaptive.
+    """
 
     trials: int
     outputs: Mapping[str, SimulatedOutput]
@@ -62,19 +65,25 @@ class Simulation:
         return self.outputs[name]
 
     def figures(self) -> dict[Key, Statistic]:
-        """Every figure under the key that ``refimpl.model.reference`` uses."""
-        found: dict[Key, Statistic] = {(name,): k for name, k in self.region_factors.items()}
-        found |= {(*pair, "r"): r for pair, r in self.correlations.items()}
+        """Return every figure under the key that ``refimpl.model.reference`` uses."""
+        figures: dict[Key, Statistic] = {(name,): k for name, k in self.region_factors.items()}
+        figures |= {(*pair, "r"): r for pair, r in self.correlations.items()}
         for name, output in self.outputs.items():
-            found |= {(name, "mean"): output.mean, (name, "sd"): output.sd}
+            figures |= {(name, "mean"): output.mean, (name, "sd"): output.sd}
             share = output.invalid / self.trials
-            found[name, "invalid"] = Statistic(share, math.sqrt(share * (1 - share) / self.trials))
-            found |= {(name, end): getattr(output.intervals, end) for end in INTERVAL_FIGURES}
-        return found
+            figures[name, "invalid"] = Statistic(
+                share, math.sqrt(share * (1 - share) / self.trials)
+            )
+            figures |= {(name, end): getattr(output.intervals, end) for end in INTERVAL_FIGURES}
+        return figures
 
 
 def simulate(model: Model, settings: Settings | None = None, regions: bool = False) -> Simulation:
-    """A fixed number of trials: a million unless ``settings`` says otherwise."""
+    """Propagate the distributions of ``model`` by Monte Carlo (JCGM 101 section 7).
+
+    There are a million trials unless ``settings`` says otherwise. Each output is in its own unit.
+    ``regions`` adds the factors of the outputs' joint coverage regions (JCGM 102 7.7).
+    """
     sources, settings = sources_of(model), settings or Settings()
     trial, width = trial_of(model, sources)
     sample = run(trial, settings, keep=list(model.outputs), width=width)
@@ -84,7 +93,11 @@ def simulate(model: Model, settings: Settings | None = None, regions: bool = Fal
 def simulate_adaptively(
     model: Model, digits: int = 2, settings: Settings | None = None, regions: bool = False
 ) -> Simulation:
-    """JCGM 101 7.9: until ``digits`` digits of u are stable, or ``settings.trials`` are spent."""
+    """Simulate ``model`` until ``digits`` significant digits of u are stable (JCGM 101 7.9).
+
+    It stops early when the trials of ``settings`` are spent: by default 10⁸ over the number of
+    outputs. ``regions`` and the units are as for ``simulate``.
+    """
     sources = sources_of(model)
     trial, width = trial_of(model, sources)
     limit = settings or Settings(10**8 // len(model.outputs))
@@ -96,8 +109,8 @@ def simulate_adaptively(
 
 
 def tail_indices(model: Model, sources: Sequence[Source]) -> dict[str, float]:
-    """The order below which each output has moments, as far as t-distributed inputs decide it."""
-    found = dict.fromkeys(model.outputs, math.inf)
+    """Return the order below which each output has moments, as t-distributed inputs decide it."""
+    indices = dict.fromkeys(model.outputs, math.inf)
     heavy = sorted((s for s in sources if s.tail_index < math.inf), key=lambda s: s.tail_index)
     for rank, source in enumerate(heavy):
         # Finding a degree takes a pass through the model, so only the heaviest get one.
@@ -105,10 +118,10 @@ def tail_indices(model: Model, sources: Sequence[Source]) -> dict[str, float]:
         for name in model.outputs:
             if not model.depends_on[name].isdisjoint(source.names):
                 power = powers.get(name, 1.0)
-                found[name] = min(
-                    found[name], source.tail_index / (power if 1 < power < math.inf else 1)
+                indices[name] = min(
+                    indices[name], source.tail_index / (power if 1 < power < math.inf else 1)
                 )
-    return found
+    return indices
 
 
 def summarise(
@@ -118,7 +131,7 @@ def summarise(
     regions: bool,
     workers: int | None = 1,
 ) -> Simulation:
-    """The figures of a sample of the outputs (JCGM 101 7.6, 7.7)."""
+    """Return the figures of a sample of the outputs (JCGM 101 7.6, 7.7)."""
     outputs = {y: _output(y, sample, model.coverage, tail_index[y], workers) for y in model.outputs}
     values, correlations = sample.values, {}
     for a, b in combinations(model.outputs, 2):
@@ -144,7 +157,7 @@ def _output(
 
 
 def trial_of(model: Model, sources: Sequence[Source]) -> tuple[Trial, int]:
-    """What draws the inputs and evaluates the outputs, and its width for the engine."""
+    """Make the trial that draws the inputs and evaluates the outputs, with its width."""
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
         inputs: dict[str, Array | float] = dict(model.float_estimates)

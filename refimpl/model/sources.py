@@ -52,7 +52,7 @@ class Source:
         return _pairwise(correlation_of, self.factor @ self.factor.T, self.shapes)
 
     def draw(self, rng: np.random.Generator, count: int) -> Sequence[Array]:
-        """Each input's deviations in ``count`` trials."""
+        """Draw each input's deviations in ``count`` trials."""
         if len(self.names) == 1:
             return [self.shapes[0].draw(rng, count)]
         scores = self.factor @ rng.standard_normal((self.factor.shape[1], count))
@@ -61,7 +61,7 @@ class Source:
         return self._deviations(scores)
 
     def of_scores(self, scores: Array) -> Sequence[Array]:
-        """The same from given normal scores, by quantile functions alone."""
+        """Turn given normal scores into each input's deviations, by quantile functions alone."""
         if len(self.names) == 1:
             terms = zip(self._terms, scores, strict=True)
             return [np.asarray(sum(marginal(term)(row) for term, row in terms))]
@@ -84,7 +84,7 @@ class Source:
 
 
 def sources_of(model: Model) -> list[Source]:
-    """The sources that reach an output."""
+    """Return the sources that reach an output."""
     used = set(model.uncertain) & set().union(*(model.depends_on[y] for y in model.outputs))
     blocks = model.correlated.blocks
     grouped = {name for block in blocks for name in block.names}
@@ -98,7 +98,7 @@ def sources_of(model: Model) -> list[Source]:
 def inputs_from(
     model: Model, sources: Sequence[Source], deviations: Sequence[Sequence[Array]]
 ) -> dict[str, Array | float]:
-    """Every input's values, from each source's deviations."""
+    """Return every input's values, from each source's deviations."""
     values: dict[str, Array | float] = dict(model.float_estimates)
     for source, rows in zip(sources, deviations, strict=True):
         for name, row in zip(source.names, rows, strict=True):
@@ -107,7 +107,7 @@ def inputs_from(
 
 
 def unmet_correlations(model: Model, sources: Sequence[Source]) -> Mapping[tuple[str, str], float]:
-    """The pairs whose simulated correlation is not the stated one, with what it is instead."""
+    """Find the pairs whose simulated correlation is not the stated one, and what it is."""
     return {
         (a, b): float(source.correlation[i, j])
         for source in sources
@@ -117,16 +117,16 @@ def unmet_correlations(model: Model, sources: Sequence[Source]) -> Mapping[tuple
 
 
 def _shape(model: Model, distribution: Distribution) -> Shape:
-    """An input's shape under the model's convention for finite degrees of freedom."""
+    """Return an input's shape under the model's convention for finite degrees of freedom."""
 
-    def of(part: Distribution) -> Shape:
+    def shape_of(part: Distribution) -> Shape:
         if model.sampling == "student-t" and isinstance(part, Normal):
             return shapes.student(part.standard_uncertainty, part.dof)
         if model.sampling == "normal" and isinstance(part, Observations):
             return Gaussian(part.standard_uncertainty)
         return part.shape()
 
-    return shapes.add([of(part) for part in distribution.parts if part.variance])
+    return shapes.add([shape_of(part) for part in distribution.parts if part.variance])
 
 
 def _of_block(model: Model, block: Block) -> Source:
@@ -143,7 +143,7 @@ def _of_block(model: Model, block: Block) -> Source:
 
 
 def _joint_dof(model: Model, members: Sequence[Distribution]) -> tuple[float, float]:
-    """n rows of N quantities give a t with n - N degrees of freedom (JCGM 102 5.3.2).
+    """Return dof and widening of the t for n rows of N quantities: n - N (JCGM 102 5.3.2).
 
     Its scale is the means' covariance times (n - 1)/(n - N). With no more rows than quantities
     that is undefined, and the means' own covariance and n - 1 are used. A column that never varies
@@ -167,7 +167,7 @@ def _pairwise(
 
 
 def _factor(matrix: Array) -> Array:
-    """F with F·Fᵀ = matrix, by eigenvectors, so that a singular matrix is no obstacle.
+    """Return F with F·Fᵀ = matrix, by eigenvectors, so that a singular matrix is no obstacle.
 
     Matching each pair can leave the scores' matrix with a negative eigenvalue. It is dropped, and
     ``unmet_correlations`` then shows the effect.

@@ -18,7 +18,7 @@ _REACH = 12  # the grid's half-width, in multiples of the terms' combined reach
 
 @dataclass(frozen=True, eq=False)
 class Tabulated:
-    """Linear between its points."""
+    """A distribution function that is linear between its points."""
 
     x: Array
     probability: Array
@@ -37,7 +37,7 @@ class Tabulated:
 def convolve_on_grid(
     terms: Sequence[tuple[float, Any]], tail: float, cells: int = CELLS
 ) -> Tabulated:
-    """The distribution of Σ c·x over independent (c, law), good down to probability ``tail``.
+    """Convolve Σ c·x over independent (c, law), well down to the probability ``tail``.
 
     Each term's probability in each cell comes from its distribution function, and the cells are
     convolved by FFT. What a heavy tail leaves beyond the grid is kept as lying beyond it.

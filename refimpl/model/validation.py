@@ -10,7 +10,7 @@ _MARGIN = 3  # standard errors, within which the comparison is left undecided
 
 @dataclass(frozen=True)
 class Validation:
-    """``validated`` is None where the interval's own error leaves the answer open."""
+    """The ends' differences and δ, in the output's unit. ``validated`` is None if undecided."""
 
     d_low: Statistic
     d_high: Statistic
@@ -21,7 +21,11 @@ class Validation:
 def validate(
     estimate: float, U: float, u: float, low: Statistic, high: Statistic, digits: int = 2
 ) -> Validation:
-    """Compare y ± U with the interval from ``low`` to ``high``, to ``digits`` digits of u (8.2)."""
+    """Compare the first-order interval ``estimate`` ± ``U`` with a simulated one (JCGM 101 8.2).
+
+    Its ends ``low`` and ``high`` must agree to ``digits`` significant digits of ``u``, all in the
+    output's unit. The answer is left open where their own standard errors could change it.
+    """
     ends = (low.shifted(U - estimate), high.shifted(-U - estimate))
     d_low, d_high = (end.scaled(-1 if end.value < 0 else 1) for end in ends)
     delta = numerical_tolerance(u, digits)

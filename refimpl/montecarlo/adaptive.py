@@ -13,14 +13,14 @@ from refimpl.rounding import numerical_tolerance
 
 
 def batch_size(coverage: float) -> int:
-    """M = max(100/(1 - p), 10^4)."""
+    """Return M = max(100/(1 - p), 10^4)."""
     return max(math.ceil(round(100 / (1 - coverage), 6)), 10_000)
 
 
 def run_until_stable(
     trial: Trial, limit: Settings, keep: Sequence[str], coverage: float, digits: int, width: int
 ) -> tuple[dict[str, Array], bool]:
-    """All trials' values, and whether they became stable within ``limit.trials``.
+    """Run batches until stable or ``limit.trials``; return all values, and whether stable.
 
     Stable means that, for every output, twice the standard deviation of the batches' average of
     the mean, of u and of both ends of the symmetric interval is within the tolerance δ of u.

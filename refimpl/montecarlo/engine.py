@@ -26,10 +26,10 @@ Trial = Callable[[np.random.Generator, int], Mapping[str, Array]]
 
 @dataclass(frozen=True)
 class Settings:
-    """How to simulate. ``workers`` defaults to every core and never changes the numbers.
+    """The number of trials and the seed of a run. ``workers`` never changes the numbers.
 
-    ``stream`` selects one of the seed's independent sequences. ``progress`` is called with the
-    fraction done.
+    It defaults to every core. ``stream`` selects one of the seed's independent sequences.
+    ``progress`` is called with the fraction done.
     """
 
     trials: int = 1_000_000
@@ -45,7 +45,7 @@ class Settings:
         require(self.seed >= 0, "seed", "the seed is negative", "give a whole number from 0 up")
 
     def substream(self, number: int) -> "Settings":
-        """The same settings with independent random numbers."""
+        """Return the same settings with independent random numbers."""
         return replace(self, stream=(*self.stream, number))
 
 
@@ -91,8 +91,8 @@ def run(trial: Trial, settings: Settings, keep: Collection[str] = (), width: int
 
     blocks, total = [], -(-settings.trials // size)
     with serial_blas():
-        for number, done in enumerate(in_order(block, range(total), settings.workers), 1):
-            blocks.append(done)
+        for number, block_moments in enumerate(in_order(block, range(total), settings.workers), 1):
+            blocks.append(block_moments)
             if len(blocks) > _MOST_UNMERGED:
                 blocks = [_merged(blocks)]
             if settings.progress:
@@ -101,8 +101,10 @@ def run(trial: Trial, settings: Settings, keep: Collection[str] = (), width: int
 
 
 def _sizes(trials: int, width: int) -> tuple[int, int]:
-    """Of a block and a batch. Threads wait for each other between numpy's calls, so a run of
-    light trials that is long enough to keep them all busy anyway gets fewer and longer calls."""
+    """Choose the sizes of a block and a batch.
+
+    Threads wait for each other between numpy's calls, so a long run of light trials gets fewer.
+    """
     longer = 4 if trials >= _LONG_RUN and width <= _LIGHT else 1
     size = min(longer * _TRIALS_PER_BLOCK, _VALUES_PER_BLOCK // width)
     return max(1, size), max(1, longer * _VALUES_PER_BATCH // width)

@@ -20,7 +20,7 @@ _BINS, _UNSHOWN = 70, 10_000  # the histogram leaves out one trial in that many 
 
 @dataclass(frozen=True)
 class Histogram:
-    """Probability densities between bin edges."""
+    """Probability densities, per unit of the output, between bin ``edges`` in that unit."""
 
     edges: tuple[float, ...]
     density: tuple[float, ...]
@@ -28,7 +28,7 @@ class Histogram:
 
 @dataclass(frozen=True)
 class Intervals:
-    """The probabilistically symmetric and the shortest coverage interval (JCGM 101 7.7)."""
+    """The symmetric and the shortest coverage interval, in the output's unit (JCGM 101 7.7)."""
 
     low: Statistic
     high: Statistic
@@ -38,7 +38,7 @@ class Intervals:
     histogram: Histogram
 
     def shifted(self, offset: float) -> "Intervals":
-        """The intervals of the output plus a constant."""
+        """Return the intervals of the output plus a constant."""
         ends = (self.low, self.high, self.shortest_low, self.shortest_high)
         low, high, shortest_low, shortest_high = (end.shifted(offset) for end in ends)
         edges = tuple(edge + offset for edge in self.histogram.edges)
@@ -47,18 +47,18 @@ class Intervals:
 
 
 def intervals(values: Array, coverage: float, workers: int | None = 1) -> Intervals:
-    """Both intervals of the finite values."""
+    """Find the symmetric and the shortest interval of the finite values."""
     return intervals_of(ordered_for(where_finite([values])[0], coverage, workers), coverage)
 
 
 def ordered_for(values: Array, coverage: float, workers: int | None) -> Ordered:
-    """As deep as the shortest interval's ends can lie."""
-    return Ordered(values, values.size - _inside(values.size, coverage), workers)
+    """Sort the tails as deep as the shortest interval's ends can lie."""
+    return Ordered(values, values.size - _trials_inside(values.size, coverage), workers)
 
 
 def intervals_of(ordered: Ordered, coverage: float) -> Intervals:
-    """Both intervals from the order statistics (JCGM 101 7.7.2)."""
-    inside = _inside(ordered.size, coverage)
+    """Find both intervals from the order statistics (JCGM 101 7.7.2)."""
+    inside = _trials_inside(ordered.size, coverage)
     first = (ordered.size - inside + 1) // 2 - 1
     low, high = _order_statistic(ordered, first), _order_statistic(ordered, first + inside)
     left, right = _shortest(ordered, inside)
@@ -67,14 +67,14 @@ def intervals_of(ordered: Ordered, coverage: float) -> Intervals:
 
 
 def quantile(values: Array, probability: float, workers: int | None = 1) -> Statistic:
-    """The value below which that share of the trials lies."""
+    """Return the value below which that share of the trials lies."""
     rank = max(min(math.floor(probability * values.size + 0.5), values.size) - 1, 0)
     depth = 7 * min(rank + 1, values.size - rank) // 4 + 2
     return _order_statistic(Ordered(values, depth, workers), rank)
 
 
 def largest_magnitude(values: Array) -> Statistic:
-    """The largest |value| of a bounded output.
+    """Return the largest |value| of a bounded output.
 
     Its shortfall is the distance down to the 100th largest. For a density that is flat at the
     bound, or falls linearly to it, the bound lies further out with probability below 1e-12.
@@ -86,12 +86,12 @@ def largest_magnitude(values: Array) -> Statistic:
     return Statistic(float(top.max()), 0.0, shortfall=float(top.max() - top.min()))
 
 
-def _inside(size: int, coverage: float) -> int:
+def _trials_inside(size: int, coverage: float) -> int:
     return min(math.floor(coverage * size + 0.5), size - 1)
 
 
 def _shortest(ordered: Ordered, inside: int) -> tuple[Statistic, Statistic]:
-    """The shortest interval, whose place is far less certain than a quantile's.
+    """Find the shortest interval, whose place is far less certain than a quantile's.
 
     As the interval slides by d ranks, its length takes a random walk of spread √d spacings. Every
     place whose length is within 5 such spreads of the least could be the true one. The standard
@@ -116,14 +116,14 @@ def _shortest(ordered: Ordered, inside: int) -> tuple[Statistic, Statistic]:
 
 
 def _spacing(ordered: Ordered, rank: int) -> float:
-    """The mean distance between neighbouring trials near a rank."""
+    """Return the mean distance between neighbouring trials near a rank."""
     reach = max(min(rank, ordered.size - 1 - rank) // 2, _EXTREME_RANK)
     below, above = max(rank - reach, 0), min(rank + reach, ordered.size - 1)
     return (ordered[above] - ordered[below]) / (above - below)
 
 
 def _order_statistic(ordered: Ordered, rank: int) -> Statistic:
-    """One quantile. Its standard error is √(p(1 - p)/M) over the density there.
+    """Return one quantile. Its standard error is √(p(1 - p)/M) over the density there.
 
     The density comes from the quantiles half a tail to either side. The step is the widest gap
     near the quantile, if that is far wider than a continuous sample would leave.
@@ -146,7 +146,7 @@ def _lattice_step(ordered: Ordered, rank: int, tail: int) -> float:
 
 
 def _spread_over_step(ordered: Ordered, rank: int, step: float) -> float:
-    """The order statistic as if each lattice point's trials were spread evenly over its step."""
+    """Return the order statistic as if each lattice point's trials were spread over its step."""
     value = ordered[rank]
     if step == 0:
         return value
@@ -155,7 +155,7 @@ def _spread_over_step(ordered: Ordered, rank: int, step: float) -> float:
 
 
 def _half_width(low: Statistic, high: Statistic, coverage: float) -> Statistic:
-    """Half the interval's length. Its ends have the correlation α/(1 - α), α being one tail."""
+    """Halve the interval's length. Its ends have the correlation α/(1 - α), α being one tail."""
     half = high.plus(low.scaled(-1)).scaled(0.5)
     if low.standard_error is None or high.standard_error is None:
         return half
@@ -164,7 +164,7 @@ def _half_width(low: Statistic, high: Statistic, coverage: float) -> Statistic:
 
 
 def _histogram(ordered: Ordered, step: float) -> Histogram:
-    """The central 99.98 %. On a lattice each bin holds a whole number of lattice points."""
+    """Bin the central 99.98 %. On a lattice each bin holds a whole number of lattice points."""
     margin = ordered.size // _UNSHOWN
     low, high = ordered[margin], ordered[ordered.size - 1 - margin]
     width = (high - low) / _BINS
@@ -186,7 +186,7 @@ def _histogram(ordered: Ordered, step: float) -> Histogram:
 
 
 def _counts(bins: NDArray[np.uint8]) -> NDArray[np.intp]:
-    """Of numbers below 128. They are counted in pairs, which halves numpy's slowest step."""
+    """Count each number below 128. Counting in pairs halves numpy's slowest step."""
     even = bins.size // 2 * 2
     pairs = np.bincount(bins[:even].view(np.uint16), minlength=128 * 256).reshape(128, 256)[:, :128]
     return np.asarray(

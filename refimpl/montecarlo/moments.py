@@ -47,7 +47,7 @@ class Moments:
 
 
 def moments(values: Array, workers: int | None = 1) -> Moments:
-    """The moments of an array's finite values."""
+    """Return the moments of an array's finite values."""
     if values.size > CHUNK:
         return merge(by_chunks(lambda part: moments(values[part]), values.size, workers))
     low, high = float(values.min(initial=np.inf)), float(values.max(initial=-np.inf))
@@ -67,7 +67,7 @@ def moments(values: Array, workers: int | None = 1) -> Moments:
 
 
 def merge(parts: Sequence[Moments]) -> Moments:
-    """The moments of the blocks taken together, by the binomial theorem."""
+    """Merge the moments of blocks, by the binomial theorem."""
     table = [(p.count, p.centre, p.scale, p.second, p.third, p.fourth) for p in parts if p.count]
     if not table:
         return parts[0]
@@ -88,7 +88,7 @@ def merge(parts: Sequence[Moments]) -> Moments:
 
 
 def correlation(first: Array, second: Array, workers: int | None = 1) -> Statistic | None:
-    """The correlation coefficient, or None if either output is constant.
+    """Return the correlation coefficient, or None if either output is constant.
 
     Its standard error is that of the mean of ab - r(a² + b²)/2 over the standardised values,
     which assumes no particular distribution.
@@ -111,6 +111,6 @@ def correlation(first: Array, second: Array, workers: int | None = 1) -> Statist
 
 
 def where_finite(outputs: Sequence[Array]) -> Sequence[Array]:
-    """The trials in which every output is finite; no copy is made if that is all of them."""
+    """Keep the trials in which every output is finite; no copy is made if that is all of them."""
     finite = reduce(np.logical_and, map(np.isfinite, outputs))
     return outputs if finite.all() else [values[finite] for values in outputs]

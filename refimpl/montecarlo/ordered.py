@@ -30,7 +30,7 @@ class Ordered:
         return float(self.between(rank, rank + 1)[0])
 
     def between(self, start: int, stop: int) -> Array:
-        """The ranks from ``start`` up to ``stop``."""
+        """Return the values of the ranks from ``start`` up to ``stop``."""
         if stop > self._low.size and self.size - start > self._high.size:
             self._deepen(*((stop, 0) if stop < self.size - start else (0, self.size - start)))
         if stop <= self._low.size:
@@ -46,7 +46,7 @@ class Ordered:
         return int(np.count_nonzero(self.values < limit))
 
     def _deepen(self, low: int, high: int) -> None:
-        """To at least that many values in each tail, or else to a sort of the whole."""
+        """Sort at least that many values in each tail, or else the whole sample."""
         expected = max(low, high) / self.size * self._pilot.size
         rank = math.ceil(expected + 3 * math.sqrt(expected) + 4)
         if rank < 0.4 * self._pilot.size and self._pilot[rank] < self._pilot[-1 - rank]:
@@ -64,7 +64,7 @@ class Ordered:
             self._low = self._high = np.sort(self.values)
 
     def _band(self, part: slice, side: int, cut: float) -> Array:
-        """The values beyond the cut that this side's tail does not have yet."""
+        """Return the values beyond the cut that this side's tail does not have yet."""
         chunk = self.values[part]
         if side < 0:
             band = chunk.compress(chunk <= cut)

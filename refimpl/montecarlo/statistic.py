@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 @dataclass(frozen=True)
 class Statistic:
-    """A figure computed from a sample.
+    """A figure computed from a sample, with its errors in the figure's own unit.
 
     ``standard_error`` is None where the sample cannot support one. ``step`` is the spacing of the
     values that the figure can take, for an output on a lattice. ``shortfall`` is how far a sample's
@@ -24,7 +24,7 @@ class Statistic:
 
     @classmethod
     def share(cls, fraction: float, trials: int) -> "Statistic":
-        """Of the trials in which something happened.
+        """Make the statistic of the share of trials in which something happened.
 
         Wilson's interval at z standard errors reaches up to z²/M beyond the normal one, which is
         all of it where nothing happened. z is 6 here, more than any run allows.
@@ -38,7 +38,7 @@ class Statistic:
         return self.scatter if self.standard_error is None else self.standard_error
 
     def scaled(self, factor: float) -> "Statistic":
-        """The statistic times a constant."""
+        """Return the statistic times a constant."""
         size = abs(factor)
         error, scatter = (e and e * size for e in (self.standard_error, self.scatter))
         step, shortfall = self.step * size, self.shortfall * size
@@ -47,20 +47,20 @@ class Statistic:
         )
 
     def shifted(self, offset: float) -> "Statistic":
-        """The statistic plus a constant."""
+        """Return the statistic plus a constant."""
         return replace(self, value=self.value + offset)
 
     def root(self) -> "Statistic":
-        """The square root, with its standard error to first order."""
+        """Return the square root, with its standard error to first order."""
         value = math.sqrt(self.value)
         return replace(self.scaled(0.5 / value if value else 0.0), value=value)
 
     def without_error(self) -> "Statistic":
-        """The same value, for a distribution whose tails leave it no standard error."""
+        """Drop the standard error, for a distribution whose tails leave it none."""
         return replace(self, standard_error=None)
 
     def plus(self, other: "Statistic") -> "Statistic":
-        """The sum of two independent statistics."""
+        """Return the sum of two independent statistics."""
         error = None
         if self.standard_error is not None and other.standard_error is not None:
             error = math.hypot(self.standard_error, other.standard_error)

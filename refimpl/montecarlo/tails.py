@@ -18,7 +18,7 @@ _CLEARLY_HEAVY = 3.5
 
 @dataclass(frozen=True)
 class Spread:
-    """Moments exist below the order ``tail_index``. ``relative`` is the sd's typical error."""
+    """Mean and sd, with moments below the order ``tail_index`` and sd's ``relative`` error."""
 
     mean: Statistic
     sd: Statistic
@@ -27,7 +27,7 @@ class Spread:
 
 
 def spread(ordered: Ordered, summary: Moments, tail_index: float) -> Spread:
-    """``tail_index`` is what the inputs imply; the sample may show a heavier tail.
+    """Give mean and sd the errors that the tails allow: the inputs', or the sample's if heavier.
 
     A mean has a standard error only above order 2, and a standard deviation only above order 4.
     """
@@ -53,7 +53,7 @@ def spread(ordered: Ordered, summary: Moments, tail_index: float) -> Spread:
 
 
 def for_correlation(r: Statistic, first: Spread, second: Spread) -> Statistic:
-    """A correlation has a standard error only if both standard deviations have one.
+    """Keep a correlation's standard error only if both standard deviations have one.
 
     Otherwise its scatter is that of an elliptical distribution, (1 - r²)·√(κ/3M).
     """
@@ -66,7 +66,7 @@ def for_correlation(r: Statistic, first: Spread, second: Spread) -> Statistic:
 
 
 def _moment_of_one_run(body: Array, count: int, index: float, order: int) -> float:
-    """With the ``count`` largest trials replaced by a power law, cut where a run has one beyond.
+    """Return a moment with the ``count`` largest trials as a power law, cut at a run's largest.
 
     The largest trials themselves would make the figure as erratic as the one that it describes.
     """

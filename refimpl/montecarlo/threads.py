@@ -21,7 +21,7 @@ LONG_CHUNK = 2**18  # for one or two passes, where the cache matters less than P
 def in_order(
     work: Callable[[Item], Outcome], items: Sequence[Item], workers: int | None
 ) -> Iterator[Outcome]:
-    """By default on every core. Few items are queued, so an interrupt has little to wait for."""
+    """Map on threads, by default one a core. Few items are queued, so an interrupt is quick."""
     _keep_freed_memory()
     if (workers := min(workers or cores(), len(items))) <= 1:
         yield from map(work, items)
@@ -42,22 +42,22 @@ def in_order(
 def by_chunks(
     work: Callable[[slice], Outcome], size: int, workers: int | None, chunk: int = CHUNK
 ) -> list[Outcome]:
-    """``work`` on each chunk of ``size`` trials. A task has several, to be worth handing over."""
+    """Call ``work`` on each chunk of ``size`` trials, several to a task to be worth a thread."""
     parts = [slice(start, start + chunk) for start in range(0, max(size, 1), chunk)]
     several = max(1, LONG_CHUNK // chunk)
     tasks = [parts[start : start + several] for start in range(0, len(parts), several)]
-    done = in_order(lambda task: list(map(work, task)), tasks, workers)
-    return [outcome for task in done for outcome in task]
+    by_task = in_order(lambda task: list(map(work, task)), tasks, workers)
+    return [outcome for task in by_task for outcome in task]
 
 
 def cores() -> int:
-    """Those that this process may use."""
+    """Count the cores that this process may use."""
     allowed = getattr(os, "sched_getaffinity", None)
     return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
 def serial_blas() -> AbstractContextManager[Any]:
-    """A threaded BLAS would make sums depend on the machine's cores."""
+    """Limit BLAS to one thread, since more would make sums depend on the machine's cores."""
     limited: AbstractContextManager[Any] = _controller().limit(limits=1)
     return limited
 
@@ -75,5 +75,5 @@ def _keep_freed_memory() -> None:
 
 @cache
 def _controller() -> Any:
-    """Looking for the libraries takes milliseconds. numpy's is loaded by now."""
+    """Find the BLAS libraries once, as it takes milliseconds. numpy's is loaded by now."""
     return ThreadpoolController()

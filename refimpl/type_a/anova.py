@@ -12,7 +12,7 @@ from refimpl.type_a.sums import exact_covariance, exact_mean
 
 @dataclass(frozen=True)
 class Group:
-    """One day's observations, by their number, mean and experimental variance."""
+    """A group's count, its mean in the observations' unit, and its variance in that squared."""
 
     count: int
     mean: Fraction
@@ -20,7 +20,7 @@ class Group:
 
     @classmethod
     def of(cls, data: Sequence[float]) -> "Group":
-        """From the observations themselves."""
+        """Make a group from the observations themselves."""
         require(len(data), "groups", "a group is empty", "remove it")
         values = [exact(value) for value in data]
         variance = exact_covariance(values, values) if len(values) > 1 else Fraction()
@@ -28,14 +28,17 @@ class Group:
 
     @classmethod
     def summarised(cls, count: int, mean: float, sd: float) -> "Group":
-        """From a mean and a standard deviation, as in Table H.9."""
+        """Make a group from a mean and a standard deviation, as in Table H.9."""
         require_non_negative(sds=sd)
         return cls(count, exact(mean), exact(sd) ** 2)
 
 
 @dataclass(frozen=True)
 class Anova:
-    """``u`` allows for an effect between groups; ``u_pooled`` assumes that there is none."""
+    """An analysis of variance, in the observations' unit; ``ss_…`` and ``ms_…`` in its square.
+
+    ``u`` allows for an effect between groups; ``u_pooled`` assumes that there is none.
+    """
 
     mean: float  # of the groups' means
     sd_means: float
@@ -57,7 +60,10 @@ class Anova:
 
 
 def anova(groups: Sequence[Group], level: float = 0.95) -> Anova:
-    """Compare the variance between groups with that within them, by the F test at ``level``."""
+    """Compare the variance between ``groups`` with that within them (JCGM 100 H.5).
+
+    The F test is made at the probability ``level``. Results are in the observations' unit.
+    """
     require_probability(level)
     counts, means = [Fraction(g.count) for g in groups], [g.mean for g in groups]
     total = sum(g.count for g in groups)

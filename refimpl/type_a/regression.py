@@ -10,7 +10,7 @@ from refimpl.least_squares import design
 
 @dataclass(frozen=True)
 class Regression:
-    """The coefficients, the intercept first if there is one, with their classical uncertainties."""
+    """Coefficients and their classical u, in y's unit per predictor's; any intercept is first."""
 
     estimates: tuple[float, ...]
     u_classical: tuple[float, ...]
@@ -22,7 +22,11 @@ class Regression:
 def regression(
     predictors: Sequence[Sequence[float]], y: Sequence[float], intercept: bool = True
 ) -> Regression:
-    """Fit y = b₀ + Σ bⱼ·xⱼ, with a list of values for each predictor xⱼ."""
+    """Fit y = b₀ + Σ bⱼ·xⱼ by least squares, in exact arithmetic (Dorozhovets, eq. 2 and 6).
+
+    ``predictors`` has a list of values for each xⱼ, and bⱼ is in the unit of ``y`` per that of xⱼ.
+    Without ``intercept`` there is no b₀.
+    """
     for index, column in enumerate(predictors):
         cause = f"{len(column)} values for {len(y)} of y"
         require(len(column) == len(y), f"x.{index}", cause, "give a list for each predictor")

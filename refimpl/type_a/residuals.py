@@ -20,7 +20,7 @@ _CLEAR_OF_ROUNDING = 1e4  # times the rounding error of the fit
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    """Of a least-squares fit, scaled to a length of 1. ``basis`` has orthonormal columns."""
+    """A least-squares fit's residuals, scaled to a length of 1, and its orthonormal ``basis``."""
 
     basis: Array
     values: Array
@@ -30,7 +30,7 @@ class Residuals:
         return len(self.values) - int(self.basis.shape[1])
 
     def missing_terms(self, columns: Array) -> float | None:
-        """The F test of adding these columns to the fit."""
+        """Return the p-value of the F test of adding these columns to the fit."""
         extra = columns - self.basis @ (self.basis.T @ columns)
         vectors, sizes, _ = np.linalg.svd(extra / _lengths(columns), full_matrices=False)
         added = vectors[:, sizes > 1e-7]
@@ -41,7 +41,7 @@ class Residuals:
         return float(scipy.special.fdtrc(count, self.dof - count, ratio))
 
     def outlier(self) -> tuple[int, float] | None:
-        """The point furthest from the fit of the others, by Student's t and Bonferroni's bound."""
+        """Test the point furthest from the others' fit, by Student's t and Bonferroni's bound."""
         if self.dof < 3:
             return None
         free = 1 - np.sum(self.basis**2, axis=1)
@@ -51,7 +51,7 @@ class Residuals:
         return worst, min(1.0, 2 * len(shares) * float(scipy.special.stdtr(self.dof - 1, -t)))
 
     def unequal_scatter(self, against: Array) -> float | None:
-        """Whether the scatter grows or shrinks with ``against``: Breusch and Pagan's score test."""
+        """Test whether the scatter changes with ``against``: Breusch and Pagan's score test."""
         centred = against - against.mean()
         if self.dof < 6 or not centred.any():
             return None
@@ -61,7 +61,7 @@ class Residuals:
         )
 
     def serial_correlation(self) -> tuple[float, float] | None:
-        """The correlation of neighbours, against its normal limit. Only a positive one counts."""
+        """Test the neighbours' correlation against its normal limit. Only a positive one counts."""
         if self.dof < 8:
             return None
         r = float(self.values[1:] @ self.values[:-1])
@@ -69,7 +69,7 @@ class Residuals:
 
 
 def residuals(columns: Array, y: Sequence[float]) -> Residuals | None:
-    """None where the fit is exact, as far as double precision shows."""
+    """Fit the columns to y and return the residuals; None if only rounding is left."""
     readings = np.array(y, dtype=float)
     basis, _ = np.linalg.qr(columns / _lengths(columns))
     left = readings - basis @ (basis.T @ readings)
@@ -83,13 +83,13 @@ def residuals(columns: Array, y: Sequence[float]) -> Residuals | None:
 
 
 def step_of(values: Sequence[Fraction]) -> float:
-    """The largest step of which all differences between the values are multiples; 0 if none."""
+    """Find the largest step of which all the values' differences are multiples; 0 if none."""
     integers, denominator = as_integers(values)
     return math.gcd(*(value - integers[0] for value in integers)) / denominator
 
 
 def rounding_bias(step: float, noise: float) -> float:
-    """The largest mean error of rounding to ``step`` a fixed value with normal ``noise``.
+    """Return the largest mean error of rounding to ``step`` a fixed value with normal ``noise``.
 
     That error is a Fourier series, whose leading term has the amplitude (q/π)·exp(-2π²σ²/q²).
     """

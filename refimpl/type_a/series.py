@@ -12,7 +12,7 @@ from refimpl.type_a.sums import exact_covariance, exact_mean
 
 @dataclass(frozen=True)
 class SeriesStatistics:
-    """``u`` is the standard deviation of the mean, which assumes independent observations."""
+    """A series' statistics in its unit. ``u`` is the mean's, for independent observations."""
 
     mean: float  # JCGM 100 eq. 3
     sd: float  # eq. 4
@@ -22,7 +22,10 @@ class SeriesStatistics:
 
 
 def statistics(data: Sequence[float]) -> SeriesStatistics:
-    """The statistics of a series, in the order observed."""
+    """Return the mean, standard deviation and u of the mean of ``data`` (JCGM 100 eq. 3 to 5).
+
+    All are in the unit of the data. The autocorrelation takes them to be in the order observed.
+    """
     require(len(data) > 1, "data", "fewer than two observations have no spread", "give more")
     values = [exact(value) for value in data]
     variance = exact_covariance(values, values)
@@ -36,7 +39,7 @@ def statistics(data: Sequence[float]) -> SeriesStatistics:
 
 
 def lag_one_autocorrelation(values: Sequence[Fraction]) -> Fraction:
-    """Σ(yᵢ - ȳ)(yᵢ₊₁ - ȳ) / Σ(yᵢ - ȳ)², as NIST's reference datasets define it."""
+    """Return Σ(yᵢ - ȳ)(yᵢ₊₁ - ȳ) / Σ(yᵢ - ȳ)², as NIST's reference datasets define it."""
     integers, _ = as_integers(values)
     total = sum(integers)
     deviations = [len(integers) * value - total for value in integers]

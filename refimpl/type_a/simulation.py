@@ -31,7 +31,7 @@ class Refitted:
 
 
 def error_of_mean(series: Sequence[Fraction]) -> Callable[[np.random.Generator, int], Array]:
-    """Draws of the error of the series' mean.
+    """Make a sampler of the error of the series' mean.
 
     The mean of n - 1 values drawn with replacement from n has the variance s²/n exactly.
     """
@@ -41,14 +41,14 @@ def error_of_mean(series: Sequence[Fraction]) -> Callable[[np.random.Generator, 
 
 
 def resample(series: Sequence[Fraction], settings: Settings) -> Resampled:
-    """The difference of two different observations has the variance 2s²."""
+    """Resample a series. s comes from differences of two observations, whose variance is 2s²."""
     values, draw = _from_first(series), error_of_mean(series)
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
         first = rng.integers(values.size, size=count)
         second = (first + rng.integers(1, values.size, size=count)) % values.size
-        one = values[first]
-        return {"one": one, "difference": one - values[second], "error": draw(rng, count)}
+        observed = values[first]
+        return {"one": observed, "difference": observed - values[second], "error": draw(rng, count)}
 
     moments = run(trial, settings, width=values.size).moments
     mean = moments["one"].mean.shifted(float(series[0]))
@@ -56,7 +56,7 @@ def resample(series: Sequence[Fraction], settings: Settings) -> Resampled:
 
 
 def critical_ratio(counts: Sequence[int], level: float, settings: Settings) -> Statistic:
-    """The F that normal observations with no effect between groups stay below at ``level``."""
+    """Simulate the F that normal groups with no effect between them stay below at ``level``."""
     sizes, total = np.array(counts), sum(counts)
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:

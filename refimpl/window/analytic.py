@@ -16,7 +16,7 @@ from refimpl.window.temperature import Shape, TemperatureError
 
 @dataclass(frozen=True)
 class Budget:
-    """Table 1 and the intervals. ``limit_…`` is the largest magnitude that an error reaches.
+    """Table 1 and the intervals, in the signal's unit. A ``limit_…`` is an error's largest size.
 
     ``U`` takes the Type A terms as one normal, as Table 1 does. ``U_exact`` convolves each
     sample's rectangular quantisation error instead; ``distribution`` is that convolution.
@@ -38,7 +38,7 @@ class Budget:
     distribution: Convolution
 
     def measurand_interval(self, indication: float) -> tuple[float, float]:
-        """The estimate plus the uncertainty interval (eq. 46, 47)."""
+        """Return the estimate plus the uncertainty interval (eq. 46, 47)."""
         return indication - self.U_exact, indication + self.U_exact
 
 
@@ -52,22 +52,22 @@ class _Output:
 
 
 def random_coefficient(coefficients: Sequence[float]) -> float:
-    """k_A, which scales an error that is independent from sample to sample (eq. 9)."""
+    """Return k_A, which scales an error that is independent from sample to sample (eq. 9)."""
     return math.hypot(*coefficients)
 
 
 def constant_coefficient(coefficients: Sequence[float]) -> float:
-    """k_B, which scales an error that is the same in every sample (eq. 19)."""
+    """Return k_B, which scales an error that is the same in every sample (eq. 19)."""
     return float(sum(map(exact, coefficients)))
 
 
 def quantisation_sd(quantum: float) -> float:
-    """The standard deviation of one sample's quantisation error (eq. 15)."""
+    """Return the standard deviation of one sample's quantisation error (eq. 15)."""
     return quantum / math.sqrt(12)
 
 
 def temperature_error(output: _Output, k_b: float, converter: Converter) -> TemperatureError:
-    """(ε_inc·z - k_B·ε_sh)·Δθ (eq. 31): one temperature drives both drifts, so they can cancel."""
+    """Return (ε_inc·z - k_B·ε_sh)·Δθ (eq. 31): one temperature drives both, so they can cancel."""
     per_kelvin = converter.gain_drift * output.centre - k_b * converter.zero_drift
     span = converter.temperature_half_range
     swing = converter.gain_drift * output.swing
@@ -75,10 +75,11 @@ def temperature_error(output: _Output, k_b: float, converter: Converter) -> Temp
 
 
 def budget(window: Window) -> Budget:
-    """Propagate quantisation, noise and temperature through the algorithm (eq. 8 to 53).
+    """Propagate quantisation, noise and temperature through the algorithm of ``window``.
 
-    Assumes that quantisation errors are rectangular and independent of each other and of the
-    noise; ``quantisation_bias`` says how far that holds.
+    This is eq. 8 to 53 of Jakubiec and Topór-Kamiński, in the signal's unit. Quantisation errors
+    are taken as rectangular and independent of each other and of the noise; ``quantisation_bias``
+    says how far that holds.
     """
     a, converter, output = window.coefficients, window.converter, _true_output(window)
     k_a, k_b = random_coefficient(a), constant_coefficient(a)
@@ -108,7 +109,7 @@ def budget(window: Window) -> Budget:
 
 
 def at_level(window: Window, level: float) -> Window:
-    """The problem with its signal raised until the output is ``level``: a node of Figure 4."""
+    """Raise the problem's signal until the output is ``level``: a node of Figure 4."""
     k_b = constant_coefficient(window.coefficients)
     cause = "the coefficients add up to zero, so no offset of the signal moves the output"
     require(k_b, "levels", cause, "remove 'levels'")
@@ -116,12 +117,16 @@ def at_level(window: Window, level: float) -> Window:
 
 
 def interpolate(levels: Sequence[float], uncertainties: Sequence[float], level: float) -> float:
-    """The uncertainty between nodes, by the straight segments proposed for Figure 4."""
+    """Interpolate the uncertainty at ``level`` from the ``uncertainties`` at rising ``levels``.
+
+    All are in the signal's unit. The segments are straight, as Jakubiec and Topór-Kamiński propose
+    for their Figure 4, and a level beyond the nodes is refused.
+    """
     return float(np.dot(interpolation_weights(levels, level), uncertainties))
 
 
 def interpolation_weights(levels: Sequence[float], level: float) -> list[float]:
-    """The share of each node in the interpolated value. The curve is never extrapolated."""
+    """Return each node's share in the interpolated value. The curve is never extrapolated."""
     require(all(np.diff(levels) > 0), "levels", "they do not increase", "sort them, each once")
     inside = len(levels) > 1 and levels[0] <= level <= levels[-1]
     require(inside, "at", f"{level:g} is not between two levels", "add a level beyond it")
@@ -129,20 +134,20 @@ def interpolation_weights(levels: Sequence[float], level: float) -> list[float]:
 
 
 def linearisation_bound(converter: Converter, limit: float) -> float:
-    """The most that eq. 26 loses, of an error within ±limit, by writing 1 - εΔθ for 1/(1 + εΔθ)."""
+    """Bound what eq. 26 loses, of an error within ±limit, by writing 1 - εΔθ for 1/(1 + εΔθ)."""
     stretch = abs(converter.gain_drift) * converter.temperature_half_range
     return limit * stretch / (1 - stretch)
 
 
 def quantisation_bias(window: Window) -> float:
-    """A bound on the output error that noise fails to randomise."""
+    """Bound the output error that noise fails to randomise."""
     converter = window.converter
     gain = math.fsum(map(abs, window.coefficients))
     return gain * rounding_bias(converter.quantum, converter.noise)
 
 
 def quantisation_sd_bias(window: Window, u: float) -> float:
-    """A bound on what that does to a standard deviation ``u`` of the output's error.
+    """Bound what ``quantisation_bias`` does to a standard deviation ``u`` of the output's error.
 
     The variance of one rounded sample departs from σ² + q²/12 by up to (q/π + 4πσ²/q) times its
     bias, and the bias may follow the temperature.
@@ -155,7 +160,7 @@ def quantisation_sd_bias(window: Window, u: float) -> float:
 
 
 def _true_output(window: Window) -> _Output:
-    """Eq. 4 applied to the signal."""
+    """Apply eq. 4 to the signal."""
     a, k_b = window.coefficients, constant_coefficient(window.coefficients)
     match window.signal:
         case Samples(values):

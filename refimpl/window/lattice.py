@@ -36,7 +36,7 @@ class Lattice:
 
 
 def lattice_step(window: Window) -> float:
-    """About twice the most by which whole quanta can move a quantile from the budget's.
+    """Return about twice the most by which whole quanta can move a quantile from the budget's.
 
     The largest coefficient a ripples the distribution function at frequencies f/(a·q) near whole
     f, as a lattice of step a·q/f would. Each sample damps that by how far it misses its own.
@@ -52,13 +52,13 @@ def lattice_step(window: Window) -> float:
     return float(sizes.max() * converter.quantum * ripple.max())
 
 
-def enumerated(window: Window, found: Budget) -> Lattice | None:
-    """Every code of every sample (eq. 43), convolved at each temperature of a Gauss rule.
+def enumerated(window: Window, budget: Budget) -> Lattice | None:
+    """Convolve every code of every sample (eq. 43), at each temperature of a Gauss rule.
 
     None where the lattice is too fine to matter, or the noise too small for that rule.
     """
     converter, a = window.converter, window.coefficients
-    if not converter.noise or lattice_step(window) <= _SMOOTH * found.u:
+    if not converter.noise or lattice_step(window) <= _SMOOTH * budget.u:
         return None
     samples = _samples(window)
     drift = np.abs(converter.zero_drift - converter.gain_drift * samples).max()
@@ -67,7 +67,9 @@ def enumerated(window: Window, found: Budget) -> Lattice | None:
     if nodes * len(a) > _MOST_TRANSFORMS or converter.noise > 1000 * converter.quantum:
         return None
     temperatures, weights = np.polynomial.legendre.leggauss(nodes)
-    reach = 1.2 * found.limit_temperature + _REACH * math.hypot(found.u_noise, found.u_quantisation)
+    reach = 1.2 * budget.limit_temperature + _REACH * math.hypot(
+        budget.u_noise, budget.u_quantisation
+    )
     cell, spectra = 2 * reach / _CELLS, np.ones((nodes, _CELLS // 2 + 1), complex)
     for weight, sample in zip(a, samples, strict=True):
         codes, chances = _codes(window, sample, converter.temperature_half_range * temperatures)
@@ -88,7 +90,7 @@ def _samples(window: Window) -> Array:
 
 
 def _codes(window: Window, sample: float, temperatures: Array) -> tuple[Array, Array]:
-    """The codes that a sample can give, and their probabilities: a row for each temperature."""
+    """Return a sample's possible codes and their probabilities: a row for each temperature."""
     converter, warmth = window.converter, temperatures[:, None]
     step, seen = (
         converter.quantum * (1 + converter.gain_drift * warmth),

@@ -9,7 +9,7 @@ from refimpl.errors import require, require_non_negative, require_probability
 
 @dataclass(frozen=True)
 class Converter:
-    """An A/D converter as in eq. 43. A ``quantum`` of zero neglects quantisation.
+    """An A/D converter (eq. 43), in the signal's unit and K. A ``quantum`` of zero is neglected.
 
     Both drifts follow one temperature, constant in a window and uniform within
     ±``temperature_half_range`` from one window to the next.
@@ -37,14 +37,14 @@ class Converter:
 
 @dataclass(frozen=True)
 class Samples:
-    """The true value of each sample."""
+    """The true value of each sample, in the signal's unit."""
 
     values: Sequence[float]
 
 
 @dataclass(frozen=True)
 class Sine:
-    """``periods`` of a sine across the window, at a phase drawn anew for each window."""
+    """A sine in the signal's unit, with ``periods`` in a window and a new phase for each window."""
 
     mean: float
     amplitude: float
@@ -53,7 +53,7 @@ class Sine:
 
 @dataclass(frozen=True)
 class UniformLevel:
-    """A level held through the window, drawn anew for each; constant if the limits are equal."""
+    """A level in the signal's unit, held through a window and drawn anew between the limits."""
 
     low: float
     high: float
@@ -67,7 +67,7 @@ Signal = Samples | Sine | UniformLevel
 
 @dataclass(frozen=True)
 class Window:
-    """The algorithm z = Σ a·x (eq. 4) on a converter's samples of a signal."""
+    """The algorithm z = Σ a·x (eq. 4) on a converter's samples; ``coefficients`` have no unit."""
 
     coefficients: Sequence[float]
     signal: Signal
@@ -83,7 +83,7 @@ class Window:
             require(len(self.signal.values) == size, "samples", cause, "give one for each")
 
     def raised_by(self, offset: float) -> "Window":
-        """The same problem with a constant added to the signal."""
+        """Return the same problem with a constant added to the signal."""
         signal: Signal
         match self.signal:
             case Samples(values):

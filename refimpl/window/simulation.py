@@ -14,7 +14,7 @@ from refimpl.window.problem import Samples, Signal, Sine, UniformLevel, Window
 
 @dataclass(frozen=True)
 class Simulation:
-    """The simulated counterparts of ``Budget``; ``error`` has the uncertainty interval."""
+    """The simulated counterparts of ``Budget``, in its units; ``error`` has the interval."""
 
     estimate: Statistic
     k_a: Statistic
@@ -31,7 +31,11 @@ class Simulation:
 
 
 def simulate(window: Window, settings: Settings) -> Simulation:
-    """Simulate the converter. The partial errors are tapped from the same trials."""
+    """Convert and process the samples of ``window`` once for each trial of ``settings``.
+
+    The converter is eq. 43 of Jakubiec and Topór-Kamiński. The partial errors are tapped from the
+    same trials, and all are in the signal's unit.
+    """
     keep = ("error", "zero", "slope", "temperature")
     sample = run(partial(_trial, window), settings, keep, width=len(window.coefficients))
     moments, values = sample.moments, sample.values
@@ -80,7 +84,7 @@ def _trial(window: Window, rng: np.random.Generator, count: int) -> dict[str, Ar
 
 
 def _quantise(values: Array, quantum: float) -> Array:
-    """q·ent(x/q + 0.5), the rounding of eq. 43. The converter's range is taken as unlimited."""
+    """Round by eq. 43, q·ent(x/q + 0.5). The converter's range is taken as unlimited."""
     if quantum == 0:
         return values.copy()
     codes = values / quantum
@@ -91,7 +95,7 @@ def _quantise(values: Array, quantum: float) -> Array:
 
 
 def _true_samples(signal: Signal, size: int, rng: np.random.Generator, count: int) -> Array:
-    """A row for each window."""
+    """Draw the true samples, a row for each window."""
     match signal:
         case Samples(values):
             return np.array([values], dtype=float)

@@ -36,7 +36,7 @@ class TemperatureError:
         return math.hypot(self.centre, self.swing / divisor) / math.sqrt(3)
 
     def characteristic(self, t: Array) -> Array:
-        """Averaging over v gives (1/t)∫ψ from 0 to t, with ψ(w) = E[cos(w(centre + swing·s))].
+        """Average over v, which gives (1/t)∫ψ from 0 to t, ψ(w) = E[cos(w(centre + swing·s))].
 
         Each step of the grid spans at most half a period of ψ, which Gauss's rule takes exactly
         to double precision.

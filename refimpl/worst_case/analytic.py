@@ -27,7 +27,7 @@ class DeviceLimit:
 
 @dataclass(frozen=True)
 class Limits:
-    """``limit`` is eq. 11; ``limit_independent`` is eq. 2, which ignores what readings share."""
+    """Error limits in the result's unit: eq. 11, and eq. 2 as if the readings shared nothing."""
 
     estimate: float
     sensitivities: Mapping[str, float]
@@ -42,7 +42,7 @@ class Limits:
 
 
 def device_limit(errors: SeparateErrors, readings: Sequence[tuple[Real, float]]) -> DeviceLimit:
-    """U₀·|Σk| + U_G·|Σk·X| + Σ|k|·U_inl over one device's readings (k, X): eq. 3 and 11."""
+    """Return U₀·|Σk| + U_G·|Σk·X| + Σ|k|·U_inl over one device's readings (k, X): eq. 3, 11."""
     return DeviceLimit(
         offset=errors.offset * float(abs(net(k for k, _ in readings))),
         gain=errors.gain * float(abs(net(k * precise(x) for k, x in readings))),
@@ -51,7 +51,10 @@ def device_limit(errors: SeparateErrors, readings: Sequence[tuple[Real, float]])
 
 
 def limits(measurement: IndirectMeasurement) -> Limits:
-    """The worst-case error to first order, with exact sensitivities."""
+    """Return the first-order worst-case error of ``measurement``, in the unit of its result.
+
+    This is eq. 11 of Didenko, with exact sensitivities.
+    """
     k = _sensitivities(measurement, measurement.values)
     by_device = {
         device: device_limit(
@@ -71,17 +74,17 @@ def limits(measurement: IndirectMeasurement) -> Limits:
 
 
 def half_width_if_random(measurement: IndirectMeasurement, coverage: float) -> float:
-    """The first-order coverage interval, were each term of eq. 11 uniform and independent."""
-    found, readings = limits(measurement), measurement.readings.items()
-    terms = [term for part in found.by_device.values() for term in (part.offset, part.gain)]
+    """Return the first-order interval, were each term of eq. 11 uniform and independent."""
+    first_order, readings = limits(measurement), measurement.readings.items()
+    terms = [term for part in first_order.by_device.values() for term in (part.offset, part.gain)]
     for name, reading in readings:
         own = measurement.errors_of(reading.device).linearity_at(reading.value)
-        terms.append(found.sensitivities[name] * own)
+        terms.append(first_order.sensitivities[name] * own)
     return convolve(map(RectangularError, terms)).half_width(coverage)
 
 
 def curvature_bound(measurement: IndirectMeasurement) -> float:
-    """What first order can miss: Σ Δᵢ times the change of kᵢ across the error box.
+    """Bound what first order can miss: Σ Δᵢ times the change of kᵢ across the error box.
 
     This is the mean-value bound on Taylor's remainder, about twice its second-order term.
     """

@@ -25,7 +25,7 @@ Box = list[Range]  # each axis runs from -1 to 1
 
 @dataclass(frozen=True)
 class Bounds:
-    """No error lies outside ``low`` to ``high``, and one of the size ``reached`` occurs.
+    """Bounds on the error in the result's unit, and the size of one that is really ``reached``.
 
     The ends are infinite where the formula has a pole or is undefined within the box.
     """
@@ -40,7 +40,11 @@ class Bounds:
 
 
 def bounds(measurement: IndirectMeasurement) -> Bounds:
-    """What the result can be, less its estimate, with every device within its limits."""
+    """Bound the error of ``measurement``, in its result's unit, with every device within limits.
+
+    The errors are those of Didenko's eq. 4 and 5, but the formula is not linearised as in his eq.
+    11: its extremes are searched by branch and bound.
+    """
     search = _Search(measurement)
     try:
         if search.cancels():
@@ -60,7 +64,7 @@ class _Search:
         self.reached = 0.0
 
     def cancels(self) -> bool:
-        """Whether the errors cancel exactly, which no halving could show.
+        """Return whether the errors cancel exactly, which no halving could show.
 
         A smooth formula that keeps 50 digits at points in general position is constant.
         """
@@ -72,14 +76,14 @@ class _Search:
         return all(abs(self._error(point)) <= CANCELLED * size for point in points)
 
     def extreme(self, sign: int) -> float:
-        """A bound on ``sign`` times the error. It holds also if the search is cut short."""
+        """Bound ``sign`` times the error. The bound holds also if the search is cut short."""
         best, order = 0.0, count()
         parts: list[tuple[float, int, Box, int]] = []
         boxes = [[Range(-1.0, 1.0)] * len(self._axes)]
         for _ in range(max(20, _AFFORDABLE_STEPS // len(self._function.steps)) // 2):
             for box in boxes:
-                found, bound, widest = self._examine(box, sign)
-                best = max(best, found)
+                error, bound, widest = self._examine(box, sign)
+                best = max(best, error)
                 heapq.heappush(parts, (-bound, -next(order), box, widest))
             negated, _, box, axis = heapq.heappop(parts)
             if -negated <= best + _TIGHT * self.reached or not any(a < b for a, b in box):
@@ -90,7 +94,7 @@ class _Search:
         return max(best, -negated)
 
     def _examine(self, box: Box, sign: int) -> tuple[float, float, int]:
-        """Narrow the box in place. Its centre's error, a bound, and the axis to halve."""
+        """Narrow the box in place. Return its centre's error, a bound, and the axis to halve."""
         while True:
             steps = ranges(self._function, self._readings(box), self._angles)
             slopes = self._slopes(derivative_ranges(self._function, steps), sign)
@@ -99,15 +103,15 @@ class _Search:
                 break
             for i in decided:
                 box[i] = Range.of(box[i].high if slopes[i].low >= 0 else box[i].low)
-        found = sign * float(self._error([(low + high) / 2 for low, high in box]))
-        self.reached = max(self.reached, abs(found))
+        error = sign * float(self._error([(low + high) / 2 for low, high in box]))
+        self.reached = max(self.reached, abs(error))
         widths = {i: (box[i].high - box[i].low) / 2 for i in open_axes}
         reach = {i: slopes[i].size * width for i, width in widths.items()}
-        bound = found + sum(reach.values())
+        bound = error + sum(reach.values())
         if reach:
             direct = max(sign * (end - float(self._estimate)) for end in steps[-1])
             bound = min(bound, direct + len(steps) * math.ulp(steps[-1].size))
-        return found, max(found, bound), max(reach, key=lambda i: (reach[i], widths[i]), default=0)
+        return error, max(error, bound), max(reach, key=lambda i: (reach[i], widths[i]), default=0)
 
     def _readings(self, box: Box) -> dict[str, Range]:
         shifts = dict.fromkeys(self._values, Range(0.0, 0.0))
@@ -132,7 +136,7 @@ class _Search:
 
 
 def _axes(measurement: IndirectMeasurement) -> Iterator[dict[str, Real]]:
-    """What each independent error adds to the readings at its limit.
+    """Yield what each independent error adds to the readings at its limit.
 
     The errors that touch one reading alone are taken together.
     """

@@ -11,7 +11,7 @@ from refimpl.worst_case.specifications import SeparateErrors, Specification, Tot
 
 @dataclass(frozen=True)
 class Reading:
-    """A value measured by a device, or reproduced by a material measure."""
+    """A value in its device's unit: measured by it, or reproduced by a material measure."""
 
     value: float
     device: str
@@ -19,7 +19,7 @@ class Reading:
 
 @dataclass(frozen=True)
 class IndirectMeasurement:
-    """X = f(X₁, …, Xₙ) (eq. 1). One entry of ``devices`` is one device on one range."""
+    """X = f(X₁, …, Xₙ) (eq. 1), with no unit converted. Each of ``devices`` is on one range."""
 
     formula: str
     readings: Mapping[str, Reading]
@@ -42,19 +42,19 @@ class IndirectMeasurement:
         return {name: reading.value for name, reading in self.readings.items()}
 
     def errors_of(self, device: str) -> SeparateErrors:
-        """A device's limits in one form: a total error has no part that readings share."""
+        """Return a device's limits in one form: a total error has no part that readings share."""
         stated = self.devices[device]
         return (
             SeparateErrors(0, 0, stated.a, stated.b) if isinstance(stated, TotalError) else stated
         )
 
     def rearranged(self, devices: Mapping[str, str]) -> "IndirectMeasurement":
-        """The same measurement with the named readings moved to other devices or ranges."""
+        """Move the named readings to other devices or ranges."""
         moved = {name: replace(self.readings[name], device=to) for name, to in devices.items()}
         return replace(self, readings={**self.readings, **moved})
 
     def on_separate_devices(self) -> "IndirectMeasurement":
-        """The same measurement with a device of its own for every reading (eq. 13)."""
+        """Give every reading a device of its own (eq. 13)."""
         readings = {name: Reading(r.value, name) for name, r in self.readings.items()}
         devices = {name: self.devices[r.device] for name, r in self.readings.items()}
         return IndirectMeasurement(self.formula, readings, devices)

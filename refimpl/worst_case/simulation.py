@@ -21,7 +21,7 @@ MOST_AXES_ENUMERATED = 16
 
 @dataclass(frozen=True)
 class Simulation:
-    """The largest error at a corner and among uniform draws, and the draws' distribution."""
+    """The largest error at a corner and among draws, and their spread, in the result's unit."""
 
     estimate: Statistic
     largest_corner: float
@@ -32,7 +32,11 @@ class Simulation:
 def simulate(
     measurement: IndirectMeasurement, settings: Settings, coverage: float = 0.95
 ) -> Simulation:
-    """Draw every error uniformly within its limit, and search the corners."""
+    """Draw every error of ``measurement`` uniformly within its limit, and search the corners.
+
+    The errors are those of Didenko's eq. 4 and 5, in the trials of ``settings``. Results are in the
+    formula's unit, and the interval has the probability ``coverage``.
+    """
     box = _ErrorBox(measurement)
 
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
@@ -49,7 +53,7 @@ def simulate(
 
 
 def largest_corner(measurement: IndirectMeasurement) -> float:
-    """The largest |error| at a corner: all of them up to 16 axes, and by ascent beyond."""
+    """Find the largest |error| at a corner: among all up to 16 axes, and by ascent beyond."""
     box = _ErrorBox(measurement)
     if box.axes > MOST_AXES_ENUMERATED:
         return max(_ascend(box, direction) for direction in (1, -1))
@@ -58,7 +62,7 @@ def largest_corner(measurement: IndirectMeasurement) -> float:
 
 
 class _ErrorBox:
-    """Maps a point of the cube ±1 to the readings' errors, and those to the result's."""
+    """The map from a point of the cube ±1 to the readings' errors, and on to the result's."""
 
     def __init__(self, measurement: IndirectMeasurement) -> None:
         self._function, self._names = measurement.function, list(measurement.readings)

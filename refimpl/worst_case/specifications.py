@@ -10,7 +10,7 @@ from refimpl.errors import require, require_non_negative
 
 @dataclass(frozen=True)
 class SeparateErrors:
-    """Limits on offset, gain and linearity (eq. 5).
+    """Limits (eq. 5) on offset and linearity, in the reading's unit, and on gain, as a fraction.
 
     Offset and gain are the same in every reading; the linearity error may differ between them.
     """
@@ -24,21 +24,21 @@ class SeparateErrors:
         require_non_negative(**vars(self))
 
     def linearity_at(self, value: float) -> float:
-        """The limit of the part of the error that readings do not share (eq. 9)."""
+        """Return the limit of the part of the error that readings do not share (eq. 9)."""
         return self.linearity + self.linearity_of_reading * abs(value)
 
     def limit_at(self, value: float) -> float:
-        """The largest error of one reading (eq. 5, 10)."""
+        """Return the largest error of one reading (eq. 5, 10)."""
         return self.offset + self.gain * abs(value) + self.linearity_at(value)
 
     def as_total(self) -> "TotalError":
-        """The total-error specification that gives the same limit for one reading (eq. 6, 7)."""
+        """Convert to the total error that gives the same limit for one reading (eq. 6, 7)."""
         return TotalError(self.offset + self.linearity, self.gain + self.linearity_of_reading)
 
 
 @dataclass(frozen=True)
 class TotalError:
-    """A limit a + b·|X| on the whole error (eq. 4). Readings share none of it."""
+    """A limit a + b·|X| on the whole, unshared error (eq. 4): a in X's unit, b as a fraction."""
 
     a: float = 0.0
     b: float = 0.0
@@ -49,7 +49,7 @@ class TotalError:
     def as_separate(
         self, full_scale: float, linearity: tuple[float, float] | None = None
     ) -> SeparateErrors:
-        """Bounds on offset, gain and linearity that the total error implies (eq. 8, 10).
+        """Bound the offset, gain and linearity that the total error implies (eq. 8, 10).
 
         ``linearity`` is (A_L, B_L) of eq. 9, where the maker states it. Without it the linearity
         bound is twice the total error (eq. 8), and the conversion gains nothing.

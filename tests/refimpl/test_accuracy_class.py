@@ -48,11 +48,11 @@ def test_an_index_on_a_boundary_stays_in_its_class():
     ],
 )
 def test_each_ideal_characteristic(ideal, expected):
-    found = characteristic(Passes(X, UP, DOWN, ideal), span=5)
-    assert sorted(map(float, found.corrections)) == pytest.approx(sorted(abs(expected - ALL_Y)))
+    table = characteristic(Passes(X, UP, DOWN, ideal), span=5)
+    assert sorted(map(float, table.corrections)) == pytest.approx(sorted(abs(expected - ALL_Y)))
 
 
 def test_a_correction_on_the_limit_does_not_exceed_it():
     passes = Passes([0, 30, 40], [[0.0, 29.96, 40.041]])
-    found = assess(Instrument(40, passes, Summary(0), rounding="one-decimal"))
-    assert (found.limit, found.exceeding) == (0.04, 1)
+    assessment = assess(Instrument(40, passes, Summary(0), rounding="one-decimal"))
+    assert (assessment.limit, assessment.exceeding) == (0.04, 1)

@@ -18,31 +18,31 @@ def test_fit_agrees_with_numpy_on_well_conditioned_data():
     rng = np.random.default_rng(0)
     x, y = rng.uniform(-1, 1, 30), rng.normal(size=30)
     b, covariance = np.polyfit(x, y, 3, cov=True)
-    found = fit(Calibration(x, y, 3))
-    assert [found.coefficient(m).estimate for m in (3, 2, 1, 0)] == pytest.approx(b, rel=1e-11)
+    fitted = fit(Calibration(x, y, 3))
+    assert [fitted.coefficient(m).estimate for m in (3, 2, 1, 0)] == pytest.approx(b, rel=1e-11)
     powers = 0.3 ** np.arange(3, -1, -1)
-    assert found.curve(0.3).u_classical == pytest.approx(np.sqrt(powers @ covariance @ powers))
+    assert fitted.curve(0.3).u_classical == pytest.approx(np.sqrt(powers @ covariance @ powers))
 
 
 def test_an_exact_polynomial_far_from_zero_is_recovered_exactly():
     x = range(10_000, 10_012)
-    found = fit(Calibration(x, [(v - 10_000) ** 5 for v in x], 5))
-    assert found.b == (-(10**20), 5 * 10**16, -(10**13), 10**9, -50_000, 1)
-    assert found.residual_sd == 0
+    fitted = fit(Calibration(x, [(v - 10_000) ** 5 for v in x], 5))
+    assert fitted.b == (-(10**20), 5 * 10**16, -(10**13), 10**9, -50_000, 1)
+    assert fitted.residual_sd == 0
 
 
 def test_a_line_through_the_origin():
-    found = fit(Calibration([1, 2, 3], [2, 4, 7], 1, intercept=False))
-    assert found.coefficient(1).estimate == 31 / 14
-    assert found.dof == 2
-    assert found.coefficient(1).u_a is None
-    assert found.curve(2).u is None
+    fitted = fit(Calibration([1, 2, 3], [2, 4, 7], 1, intercept=False))
+    assert fitted.coefficient(1).estimate == 31 / 14
+    assert fitted.dof == 2
+    assert fitted.coefficient(1).u_a is None
+    assert fitted.curve(2).u is None
 
 
 def test_without_an_intercept_an_offset_leaks_into_the_slope():
     offset = Instrument(0, 1e-12, 1e12)  # ±1 at every point, with no gain to speak of
-    found = fit(Calibration([1, 2, 3], [2, 4, 7], 1, False, y_instrument=offset))
-    assert found.coefficient(1).u_b == pytest.approx(6 / 14 / np.sqrt(3))
+    fitted = fit(Calibration([1, 2, 3], [2, 4, 7], 1, False, y_instrument=offset))
+    assert fitted.coefficient(1).u_b == pytest.approx(6 / 14 / np.sqrt(3))
 
 
 def test_too_few_distinct_points_are_refused():
@@ -52,7 +52,7 @@ def test_too_few_distinct_points_are_refused():
 
 def test_eq_36_to_39_as_printed_once_eq_38_divides_by_3():
     b = [*BETA, 2e-8, 0]
-    found, (cx, dx, rx), (cy, dy, ry) = paper(0, b[:4]), vars(OF_X).values(), vars(OF_Y).values()
+    fitted, (cx, dx, rx), (cy, dy, ry) = paper(0, b[:4]), vars(OF_X).values(), vars(OF_Y).values()
     gx, gy = dx**2 + (dx + cx) ** 2, dy**2 + (dy + cy) ** 2
     expected = {
         (0, 0): b[0] ** 2 * (dy + cy) ** 2 + (b[1] * dx * rx) ** 2 + (dy * (ry - b[0])) ** 2
@@ -66,7 +66,7 @@ def test_eq_36_to_39_as_printed_once_eq_38_divides_by_3():
             mixed = (k + 1) * b[k + 1] * (up * rx - m * b[m]) - k * b[k] * up
             expected[k, m] = b[k] * b[m] * (gy + k * m * gx) + rx * dx**2 * mixed
     for pair, numerator in expected.items():
-        assert found.type_b_covariance(*pair) == pytest.approx(numerator / 3, rel=1e-12, abs=0)
+        assert fitted.type_b_covariance(*pair) == pytest.approx(numerator / 3, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -79,8 +79,10 @@ def test_eq_36_to_39_as_printed_once_eq_38_divides_by_3():
     ],
 )
 def test_table_3_against_a_recomputation_made_outside_this_project(noise, upper):
-    found = study(paper(noise))
-    assert [b.sd_scaled for b in found.coefficients] == pytest.approx(upper, rel=5e-6, abs=0)
+    expected_study = study(paper(noise))
+    assert [b.sd_scaled for b in expected_study.coefficients] == pytest.approx(
+        upper, rel=5e-6, abs=0
+    )
 
 
 @pytest.mark.parametrize("noise", [0.01, 0.0316, 0.1, 0.316])

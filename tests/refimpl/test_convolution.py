@@ -7,8 +7,8 @@ from refimpl.convolution import NormalError, RectangularError, convolve
 
 @pytest.mark.parametrize("small", [0, 1e-9, 1e-6, 1e-4, 1e-2])
 def test_a_small_rectangular_error_does_not_move_the_limits_of_a_large_one(small):
-    found = convolve([RectangularError(2), RectangularError(small)]).half_width(0.95)
-    assert found == pytest.approx(1.9, rel=1e-8)
+    error = convolve([RectangularError(2), RectangularError(small)]).half_width(0.95)
+    assert error == pytest.approx(1.9, rel=1e-8)
 
 
 def test_one_normal_error():
@@ -18,8 +18,8 @@ def test_one_normal_error():
 @pytest.mark.parametrize("count", [2, 4, 12])
 def test_equal_rectangular_errors_follow_irwin_hall(count):
     expected = stats.irwinhall(count).ppf(0.975) - count / 2
-    found = convolve([RectangularError(0.5)] * count).half_width(0.95)
-    assert found == pytest.approx(expected, rel=1e-9)
+    error = convolve([RectangularError(0.5)] * count).half_width(0.95)
+    assert error == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize("sd", [1e-3, 0.3, 30])

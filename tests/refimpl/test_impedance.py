@@ -21,7 +21,7 @@ def test_instants_accumulate_as_eq_20_and_27():
 def test_three_channels_against_eq_21_written_out_with_numerical_derivatives(basis):
     sampling = Sampling(1000, 7, 1.1e-4, basis)  # an odd count, and no whole period
     nominal, lower = 1.1e-4 * np.arange(1, 8), np.tril(np.ones((7, 7)))
-    found = phasors(sampling, CHANNELS).covariance.total
+    total = phasors(sampling, CHANNELS).covariance.total
     for p, channel in enumerate(CHANNELS):
 
         def dft(errors, c=channel):
@@ -37,7 +37,7 @@ def test_three_channels_against_eq_21_written_out_with_numerical_derivatives(bas
         expected = np.zeros((2, 6))
         covariance = np.block([[c_x, cross], [cross.T, c_t]])
         expected[:, 2 * p : 2 * p + 2] = jacobian @ covariance @ jacobian.T
-        assert found[2 * p : 2 * p + 2] == pytest.approx(expected, rel=1e-7, abs=1e-20)
+        assert total[2 * p : 2 * p + 2] == pytest.approx(expected, rel=1e-7, abs=1e-20)
 
 
 def test_any_channel_can_be_simulated():
@@ -52,5 +52,5 @@ def test_any_channel_can_be_simulated():
 )
 def test_the_two_bases_against_a_recomputation_made_outside_this_project(basis, ohms, digit):
     current, voltage = Channel(0.01, 0.2, 4e-6, 2e-7), Channel(1.2, -0.5, 3e-4, 2e-7)
-    found = impedance(Sampling(1000, 32, 6.25e-5, basis), current, voltage)
-    assert np.sqrt(found.covariance.total[0, 0]) == pytest.approx(ohms, abs=digit / 2)
+    z = impedance(Sampling(1000, 32, 6.25e-5, basis), current, voltage)
+    assert np.sqrt(z.covariance.total[0, 0]) == pytest.approx(ohms, abs=digit / 2)

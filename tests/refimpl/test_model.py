@@ -57,8 +57,8 @@ def y(formula, correlations=None, options=None, **inputs):
     ],
 )
 def test_each_distribution(stated, estimate, variance):
-    found = y("x", x=stated)
-    assert (found.estimate, found.u**2) == pytest.approx((estimate, variance), rel=1e-14)
+    output = y("x", x=stated)
+    assert (output.estimate, output.u**2) == pytest.approx((estimate, variance), rel=1e-14)
 
 
 @pytest.mark.parametrize(("r", "u"), [(0.9, 0.2**0.5), (-1, 2), (1, 0), (1e-3, 1.998**0.5)])
@@ -118,21 +118,21 @@ def test_joint_observations_have_the_degrees_of_freedom_of_their_rows():
 
 
 def test_degrees_of_freedom_are_declined_for_correlated_estimates():
-    found = y("a + b", {("a", "b"): 0.5}, a=Normal(0, 1, dof=4), b=UNIT)
-    assert (found.dof, found.k, found.U) == (None, None, None)
-    assert "a has finite degrees of freedom and is correlated with b" in found.declined
+    output = y("a + b", {("a", "b"): 0.5}, a=Normal(0, 1, dof=4), b=UNIT)
+    assert (output.dof, output.k, output.U) == (None, None, None)
+    assert "a has finite degrees of freedom and is correlated with b" in output.declined
     assert y("a", {("a", "b"): 0.5}, a=Normal(0, 1, dof=4), b=UNIT).dof == 4
 
 
 def test_a_constant_exponent_or_an_unused_input_changes_nothing():
-    found = y("x^n", x=Normal(-2, 0.1, dof=7), n=Constant(3), spare=Normal(0, 9, dof=1))
-    assert (found.estimate, found.u, found.dof) == pytest.approx((-8, 1.2, 7))
+    output = y("x^n", x=Normal(-2, 0.1, dof=7), n=Constant(3), spare=Normal(0, 9, dof=1))
+    assert (output.estimate, output.u, output.dof) == pytest.approx((-8, 1.2, 7))
 
 
 def test_without_a_derivative_first_order_is_declined():
-    found = y("abs(x)", x=UNIT)
-    assert (found.estimate, found.u) == (0, None)
-    assert "no derivative" in found.declined
+    output = y("abs(x)", x=UNIT)
+    assert (output.estimate, output.u) == (0, None)
+    assert "no derivative" in output.declined
 
 
 @pytest.mark.parametrize(
@@ -158,10 +158,10 @@ def test_second_order_is_withheld_where_its_formula_does_not_hold():
 
 def test_regions():
     budget = propagate(Model({"p": "2*a", "q": "a + b", "s": "b"}, {"a": UNIT, "b": UNIT}))
-    found = regions(budget, ["p", "q"], 0.95)
-    assert found.k_ellipse**2 == pytest.approx(-2 * math.log(0.05))
-    assert found.volume_ellipse == pytest.approx(math.pi * found.k_ellipse**2 * 2)
-    assert found.k_rectangle == pytest.approx(stats.norm.ppf(1 - 0.05 / 4))
+    sizes = regions(budget, ["p", "q"], 0.95)
+    assert sizes.k_ellipse**2 == pytest.approx(-2 * math.log(0.05))
+    assert sizes.volume_ellipse == pytest.approx(math.pi * sizes.k_ellipse**2 * 2)
+    assert sizes.k_rectangle == pytest.approx(stats.norm.ppf(1 - 0.05 / 4))
     assert regions(budget, ["p", "q", "s"], 0.95).k_ellipse is None
 
 

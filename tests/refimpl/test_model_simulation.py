@@ -100,32 +100,36 @@ def test_conventions_for_finite_degrees_of_freedom(stated, sampling, k):
 
 def test_convolution_gives_the_end_of_jcgm_101_annex_e():
     box = Rectangular(0, 3**0.5)
-    found = expected(Model({"y": "a + b - c - d"}, dict.fromkeys("abcd", box)))["y", "high"]
-    assert found.basis == "convolution"
-    assert found.value == pytest.approx(2 * 3**0.5 * (2 - 0.6**0.25), abs=1e-6)
+    high = expected(Model({"y": "a + b - c - d"}, dict.fromkeys("abcd", box)))["y", "high"]
+    assert high.basis == "convolution"
+    assert high.value == pytest.approx(2 * 3**0.5 * (2 - 0.6**0.25), abs=1e-6)
 
 
 def test_convolution_of_two_cauchy_inputs():
     model = Model({"y": "a + b"}, dict.fromkeys("ab", StudentT(0, 1, dof=1)))
-    found = expected(model)
-    assert found["y", "high"].value == pytest.approx(2 * math.tan(0.475 * math.pi), rel=1e-4)
-    assert ("y", "sd") not in found
+    figures = expected(model)
+    assert figures["y", "high"].value == pytest.approx(2 * math.tan(0.475 * math.pi), rel=1e-4)
+    assert ("y", "sd") not in figures
     output = simulate(model, QUICK)["y"]
     assert (output.mean.standard_error, output.sd.standard_error) == (None, None)
 
 
 def test_a_square_at_zero_has_exact_moments_and_an_honest_large_run():
-    found = expected(Model({"y": "x^2"}, {"x": UNIT}))
-    assert (found["y", "sd"].basis, found["y", "high"].basis) == ("quadrature", "large run")
-    assert (found["y", "mean"].value, found["y", "sd"].value) == pytest.approx((1, 2**0.5), 1e-13)
+    figures = expected(Model({"y": "x^2"}, {"x": UNIT}))
+    assert (figures["y", "sd"].basis, figures["y", "high"].basis) == ("quadrature", "large run")
+    assert (figures["y", "mean"].value, figures["y", "sd"].value) == pytest.approx(
+        (1, 2**0.5), 1e-13
+    )
     for end, p in (("high", 0.975), ("shortest_high", 0.95)):
-        assert abs(found["y", end].value - stats.chi2.ppf(p, 1)) < 4 * found["y", end].error < 2e-3
+        assert (
+            abs(figures["y", end].value - stats.chi2.ppf(p, 1)) < 4 * figures["y", end].error < 2e-3
+        )
 
 
 def test_quadrature_declines_a_kink_in_the_tail():
-    found = expected(Model({"y": "abs(x)"}, {"x": Normal(3, 1)}))["y", "sd"]
-    assert found.basis == "large run"
-    assert abs(found.value - stats.foldnorm(3).std()) < 4 * found.error
+    sd = expected(Model({"y": "abs(x)"}, {"x": Normal(3, 1)}))["y", "sd"]
+    assert sd.basis == "large run"
+    assert abs(sd.value - stats.foldnorm(3).std()) < 4 * sd.error
 
 
 def test_trials_outside_the_domain_are_counted():
@@ -150,9 +154,9 @@ def test_the_number_of_workers_changes_nothing():
 def test_the_adaptive_procedure_stops_when_its_criterion_predicts():
     """For u = 2 at three digits, 2·σ(quantile) = δ = 0.005 needs 4.6 million trials."""
     model = Model({"y": "x"}, {"x": Normal(0, 2)})
-    found = simulate_adaptively(model, digits=3)
-    assert found.stable
-    assert 3.5e6 < found.trials < 6e6
+    simulated = simulate_adaptively(model, digits=3)
+    assert simulated.stable
+    assert 3.5e6 < simulated.trials < 6e6
     assert simulate_adaptively(model, digits=1).trials == 20_000
     assert simulate_adaptively(model, 3, Settings(100_000)).stable is False
 
@@ -177,7 +181,7 @@ def test_validation_of_first_order(high, error, validated):
 def test_the_error_stated_for_a_shortest_interval_covers_the_true_one(law, start):
     rng, scores = np.random.default_rng(0), []
     for _ in range(200):
-        found = intervals(law.rvs(50_000, random_state=rng), 0.95)
-        for end, p in ((found.shortest_low, start), (found.shortest_high, start + 0.95)):
+        interval = intervals(law.rvs(50_000, random_state=rng), 0.95)
+        for end, p in ((interval.shortest_low, start), (interval.shortest_high, start + 0.95)):
             scores.append((abs(end.value - law.ppf(p)) - end.shortfall) / end.standard_error)
     assert 1 < max(scores) < 3.5 + 1e-9

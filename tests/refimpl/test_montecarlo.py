@@ -17,12 +17,12 @@ def test_workers_do_not_change_the_numbers_but_seed_and_stream_do():
     def sample(**options):
         return run(normal_trial, Settings(200_001, **options), keep=["y"])
 
-    one, five = sample(workers=1), sample(workers=5)
-    assert one.moments == five.moments
-    assert np.array_equal(one.values["y"], five.values["y"])
-    assert np.unique(one.values["y"]).size == 200_001
-    assert one.moments != sample(seed=2).moments
-    assert one.moments != sample(stream=(1,)).moments
+    serial, threaded = sample(workers=1), sample(workers=5)
+    assert serial.moments == threaded.moments
+    assert np.array_equal(serial.values["y"], threaded.values["y"])
+    assert np.unique(serial.values["y"]).size == 200_001
+    assert serial.moments != sample(seed=2).moments
+    assert serial.moments != sample(stream=(1,)).moments
 
 
 @pytest.mark.parametrize("trials", [0, 99, 10**9 + 1])
@@ -42,13 +42,13 @@ def test_merged_moments_are_those_of_the_whole_sample(offset, scale):
 
 def test_standard_errors_are_the_spread_over_repeated_runs():
     """400 runs know a spread to 3.5 %, so 15 % is four of its standard deviations."""
-    rng, found = np.random.default_rng(0), []
+    rng, runs = np.random.default_rng(0), []
     for _ in range(400):
         y = rng.gamma(3, size=20_000)
         summary, ends = moments(y), intervals(y, 0.95)
         r = correlation(y, y + rng.exponential(size=y.size))
-        found.append([summary.mean, summary.sd, ends.low, ends.high, ends.half_width, r])
-    for repeats in zip(*found, strict=True):
+        runs.append([summary.mean, summary.sd, ends.low, ends.high, ends.half_width, r])
+    for repeats in zip(*runs, strict=True):
         stated = np.mean([statistic.standard_error for statistic in repeats])
         assert np.std([s.value for s in repeats]) == pytest.approx(stated, rel=0.15)
         assert not any(statistic.step for statistic in repeats)
@@ -86,7 +86,7 @@ def test_a_long_run_merges_as_it_goes_and_is_the_same_on_any_workers():
     def trial(rng, count):
         return {"y": rng.random(count)}
 
-    one, three = (run(trial, Settings(34_000_000, workers=n)).moments["y"] for n in (1, 3))
-    assert one == three
-    assert one.count == 34_000_000
-    assert abs(one.sd.value - 12**-0.5) < 5 * one.sd.standard_error
+    serial, threaded = (run(trial, Settings(34_000_000, workers=n)).moments["y"] for n in (1, 3))
+    assert serial == threaded
+    assert serial.count == 34_000_000
+    assert abs(serial.sd.value - 12**-0.5) < 5 * serial.sd.standard_error

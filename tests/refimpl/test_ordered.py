@@ -30,9 +30,9 @@ SAMPLES = {
 @pytest.mark.parametrize("name", SAMPLES)
 def test_every_figure_is_that_of_a_whole_sort(name, coverage, monkeypatch):
     values = SAMPLES[name](np.random.default_rng(0))
-    found = intervals(values, coverage, workers=3), quantile(values, coverage)
+    by_tails = intervals(values, coverage, workers=3), quantile(values, coverage)
     monkeypatch.setattr(ordered, "_PILOT", N)
-    assert found == (intervals(values, coverage), quantile(values, coverage))
+    assert by_tails == (intervals(values, coverage), quantile(values, coverage))
     assert largest_magnitude(values).value == np.abs(values).max()
 
 
@@ -53,9 +53,9 @@ def test_a_misleading_pilot_costs_time_alone():
 
 def test_the_histogram_is_numpys():
     values = np.random.default_rng(0).gamma(3, size=N)
-    found = intervals(values, 0.95).histogram
-    counts = np.array(found.density) * N * np.diff(found.edges)
-    assert counts == pytest.approx(np.histogram(values, found.edges)[0], abs=1.01)
+    histogram = intervals(values, 0.95).histogram
+    counts = np.array(histogram.density) * N * np.diff(histogram.edges)
+    assert counts == pytest.approx(np.histogram(values, histogram.edges)[0], abs=1.01)
 
 
 def test_moments_and_correlation_by_chunks_are_numpys():

@@ -67,8 +67,8 @@ def test_students_factor_does_not_hang_on_its_start(dof, coverage):
 @pytest.mark.parametrize("dof", [0.5, 1, 2, 9, 300, 1e12])
 def test_the_intervals_of_a_t_distribution(dof):
     law = student(3.0, dof).law()
-    found = interval_figures(law, 0.95)
+    ends = interval_figures(law, 0.95)
     half_width = pytest.approx(3 * student_factor(dof, 0.95), rel=1e-14)
-    assert found["high"] == half_width and -found["low"] == half_width
-    assert found["shortest_high"] == half_width and -found["shortest_low"] == half_width
+    assert ends["high"] == half_width and -ends["low"] == half_width
+    assert ends["shortest_high"] == half_width and -ends["shortest_low"] == half_width
     assert law.ppf(np.array([0, 0.5, 1])) == pytest.approx([-math.inf, 0, math.inf], abs=1e-15)

@@ -18,8 +18,8 @@ def reach(formula, **inputs):
 
 
 def test_it_is_the_quantile_of_the_input_that_reaches_farthest():
-    found = reach("2*a + b", a=StudentT(0, 1, dof=5), b=Normal(0, 3))
-    assert found == pytest.approx(2 * stats.t.isf(RARE, 5), rel=1e-5)
+    deviation = reach("2*a + b", a=StudentT(0, 1, dof=5), b=Normal(0, 3))
+    assert deviation == pytest.approx(2 * stats.t.isf(RARE, 5), rel=1e-5)
     assert reach("1 / a", a=Rectangular(2, 1)) == pytest.approx(0.5)
 
 

@@ -41,10 +41,10 @@ def test_a_result(U, digits, rule, least, text):
 
 @given(SIZES, st.integers(1, 6))
 def test_up_is_the_ceiling_of_decimal_arithmetic(U, digits):
-    found = round_result(1.0, float(U), digits, "up")
-    assert found.uncertainty == Context(digits, ROUND_CEILING).plus(U)
-    assert len(found.uncertainty.as_tuple().digits) == digits
-    assert found.estimate.as_tuple().exponent == found.uncertainty.as_tuple().exponent
+    rounded = round_result(1.0, float(U), digits, "up")
+    assert rounded.uncertainty == Context(digits, ROUND_CEILING).plus(U)
+    assert len(rounded.uncertainty.as_tuple().digits) == digits
+    assert rounded.estimate.as_tuple().exponent == rounded.uncertainty.as_tuple().exponent
 
 
 @given(SIZES, SIZES, st.integers(1, 6), RULES)

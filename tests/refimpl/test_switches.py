@@ -144,9 +144,9 @@ def measurement(text, a, b):
     ],
 )
 def test_the_worst_case_bound_holds_and_is_near(text, a, b, low, high):
-    found, slack = bounds(measurement(text, a, b)), 1e-3 * (high - low)
-    assert low - slack <= found.low <= low + 1e-12
-    assert high - 1e-12 <= found.high <= high + slack
+    bounded, slack = bounds(measurement(text, a, b)), 1e-3 * (high - low)
+    assert low - slack <= bounded.low <= low + 1e-12
+    assert high - 1e-12 <= bounded.high <= high + slack
 
 
 def test_a_branch_that_is_undefined_where_taken_has_no_bound():
@@ -171,5 +171,5 @@ def test_no_point_of_the_box_lies_beyond_the_bound(seed):
     a, b = np.meshgrid(*(np.linspace(x - 0.1, x + 0.1, 201) for x in taken.values.values()))
     errors = evaluate_arrays(taken.function, {"a": a, "b": b})
     errors = errors - float(evaluate(taken.function, taken.values))
-    found = bounds(taken)
-    assert found.low - 1e-12 <= errors.min() <= errors.max() <= found.high + 1e-12 < math.inf
+    bounded = bounds(taken)
+    assert bounded.low - 1e-12 <= errors.min() <= errors.max() <= bounded.high + 1e-12 < math.inf

@@ -28,9 +28,9 @@ def test_the_gain_term_keeps_the_signs_of_the_readings():
 
 
 def test_readings_share_no_part_of_a_total_error():
-    found = limits(on_one(TotalError(1e-3, 1e-4), "a - b", a=10, b=-10))
-    assert found.limit == found.limit_independent == pytest.approx(4e-3)
-    assert found.relative_limit == pytest.approx(2e-4)
+    worst = limits(on_one(TotalError(1e-3, 1e-4), "a - b", a=10, b=-10))
+    assert worst.limit == worst.limit_independent == pytest.approx(4e-3)
+    assert worst.relative_limit == pytest.approx(2e-4)
 
 
 def test_conversions():
@@ -70,9 +70,9 @@ def test_a_box_that_leaves_the_domain_has_no_worst_case():
 def test_the_true_bounds_hold_a_dense_grid_and_come_close_to_it(formula, function):
     for a, b, limit in np.random.default_rng(0).uniform([-1, -1, 0.01], [1, 1, 1], (5, 3)).tolist():
         readings = {"a": Reading(a, "d"), "b": Reading(b, "d")}
-        found = bounds(IndirectMeasurement(formula, readings, {"d": TotalError(limit)}))
+        extremes = bounds(IndirectMeasurement(formula, readings, {"d": TotalError(limit)}))
         steps = np.linspace(-limit, limit, 1001)
         errors = function(a + steps[:, None], b + steps) - function(a, b)
-        assert found.low <= errors.min() + 1e-14
-        assert found.high >= errors.max() - 1e-14
-        assert found.size == pytest.approx(abs(errors).max(), rel=0.01)
+        assert extremes.low <= errors.min() + 1e-14
+        assert extremes.high >= errors.max() - 1e-14
+        assert extremes.size == pytest.approx(abs(errors).max(), rel=0.01)
