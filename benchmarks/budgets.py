@@ -41,7 +41,7 @@ _ROWS = [(0.03, 0, 1, 9), (0.012, 1, -2.5, 50), (0.0004, 2, 1, 100), (0.05, 1, 0
 def write_budget(
     path: Path, style: str, language: str = "en", changes: Mapping[str, object] | None = None
 ) -> Path:
-    """The sources are in rows 4 to 7, and u, its degrees of freedom, k and U in F9 to F12."""
+    """Write a budget with sources in rows 4 to 7, and u, its dof, k and U in F9 to F12."""
     book, words = Workbook(), LANGUAGES[language].split("|")
     sheet, names = book.worksheets[0], words[7:]
     for row in (["A budget"], [], words[:7]):

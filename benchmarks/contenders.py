@@ -23,12 +23,15 @@ def problem_of(case):
     return load_case(select_one(case)).problem
 
 
-def ends_of(found):
-    return [e.value for e in (found.low, found.high, found.shortest_low, found.shortest_high)]
+def ends_of(intervals):
+    return [
+        e.value
+        for e in (intervals.low, intervals.high, intervals.shortest_low, intervals.shortest_high)
+    ]
 
 
 def both_intervals(values):
-    """As one would write it: sort, and look."""
+    """Find both intervals in the plain way: sort, and look."""
     ordered, inside = np.sort(values), round(0.95 * values.size)
     first = (values.size - inside) // 2
     best = np.argmin(ordered[inside:] - ordered[:-inside])
@@ -77,15 +80,17 @@ def mass_suncal():
         for name, (value, half) in RECTANGULAR.items():
             model.var(name).measure(value).typeb(dist="uniform", a=half)
         result = model.monte_carlo(samples=trials)
-        found = [result.expand("dm", conf=0.95, shortest=shortest) for shortest in (False, True)]
-        ends = [end for one in found for end in (one.low, one.high)]
+        intervals = [
+            result.expand("dm", conf=0.95, shortest=shortest) for shortest in (False, True)
+        ]
+        ends = [end for interval in intervals for end in (interval.low, interval.high)]
         return [result.expected["dm"], result.uncertainty["dm"], *ends]
 
     return job
 
 
 def mass_draws():
-    """The same random numbers, into a reused buffer on every core, and nothing else."""
+    """Draw the same random numbers, into a reused buffer on every core, and do nothing else."""
     from refimpl.montecarlo.threads import in_order
 
     def block(number):
@@ -107,8 +112,8 @@ def window_gumcheck(length=100):
     )
 
     def job(trials):
-        found = simulate(window, Settings(trials))
-        return [found.u.value, *ends_of(found.error)[:2]]
+        simulated = simulate(window, Settings(trials))
+        return [simulated.u.value, *ends_of(simulated.error)[:2]]
 
     return job
 
@@ -140,16 +145,16 @@ def calibration_gumcheck():
     fitted = fit(problem_of("dorozhovets-stage-2-noise-0.01").calibration())
 
     def job(trials):
-        found = simulate_study(fitted, Settings(trials))
-        b2 = found.coefficients[2]
-        figures = (b2.sd, b2.remainder_sd, b2.u_mean, b2.coverage, found.curve_coverage)
+        study = simulate_study(fitted, Settings(trials))
+        b2 = study.coefficients[2]
+        figures = (b2.sd, b2.remainder_sd, b2.u_mean, b2.coverage, study.curve_coverage)
         return [figure.value for figure in figures]
 
     return job
 
 
 def calibration_numpy():
-    """Both stages of the paper's experiment, with one pseudo-inverse for all the refits."""
+    """Run both stages of the paper's experiment, with one pseudo-inverse for all the refits."""
     from refimpl.calibration import fit
 
     fitted = fit(problem_of("dorozhovets-stage-2-noise-0.01").calibration())
@@ -198,8 +203,8 @@ def main(name, trials, repeats=5):
         times.append(time.perf_counter() - start)
         if repeat == 0:
             memory = peak_megabytes() - at_start
-    found = {"seconds": float(np.median(times)), "megabytes": memory}
-    print(json.dumps(found | {"figures": [float(figure) for figure in figures]}))
+    cost = {"seconds": float(np.median(times)), "megabytes": memory}
+    print(json.dumps(cost | {"figures": [float(figure) for figure in figures]}))
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from gumcheck.record.protocol import Answer
 
 
 def remember_references():
-    """A model's references do not depend on the seed, and take most of the time."""
+    """Cache each model's references, which take most of the time and do not depend on the seed."""
     compute, known = monte_carlo.reference, {}
 
     def remembered(model, *others):

@@ -44,15 +44,15 @@ _HOURS = 3 * 3600
 class Bench:
     """Some probes, found by the lines that they run."""
 
-    def __init__(self, found: list[Probe], on_import: Lines) -> None:
-        self.probes, self.on_import = found, on_import
+    def __init__(self, answered: list[Probe], on_import: Lines) -> None:
+        self.probes, self.on_import = answered, on_import
         self.by_line: dict[tuple[str, int], set[int]] = defaultdict(set)
-        for index, probe in enumerate(found):
+        for index, probe in enumerate(answered):
             for line in probe.lines:
                 self.by_line[line].add(index)
 
     def reaching(self, mutant: Mutant) -> list[Probe]:
-        """What runs on import, as a constant does, can reach every problem that uses its file."""
+        """List the probes that reach a mutant: all that use its file, if it runs on import."""
         places = [(mutant.file, line) for line in mutant.lines]
         if not self.on_import.isdisjoint(places):
             places = [place for place in self.by_line if place[0] == mutant.file]
@@ -60,18 +60,18 @@ class Bench:
         return [self.probes[index] for index in sorted(indices)]
 
 
-def spread_over(found: Sequence[Probe]) -> Iterator[Probe]:
-    """From each family of problems in turn, up to the limit of each method."""
+def spread_over(reaching: Sequence[Probe]) -> Iterator[Probe]:
+    """Yield probes from each family of problems in turn, up to the limit of each method."""
     for method, most in _MOST_PROBLEMS.items():
         seen, ranked = Counter(), []
-        for probe in (probe for probe in found if probe.request["method"] == method):
+        for probe in (probe for probe in reaching if probe.request["method"] == method):
             seen[family := probe.request["id"].rsplit("-", 1)[0]] += 1
             ranked.append((seen[family], probe))
         yield from (probe for _, probe in sorted(ranked, key=lambda pair: pair[0])[:most])
 
 
 def effect(library: Library, mutant: Mutant, bench: Bench) -> str:
-    """On the random problems: "wrong", "broken" or none, which is also that of a failed import."""
+    """Try a mutant on the random problems: "wrong", "broken", or "" (a failed import too)."""
     try:
         ask = library.load(mutant)
     except Exception:
@@ -85,25 +85,27 @@ def effect(library: Library, mutant: Mutant, bench: Bench) -> str:
     return "broken" if crashes else ""
 
 
-def catcher(library: Library, mutant: Mutant, bench: Bench) -> str:
-    """A bundled case in which a check that passed no longer does."""
-    return spoilt(library, mutant, sorted(bench.reaching(mutant), key=lambda probe: probe.seconds))
+def catching_case(library: Library, mutant: Mutant, bench: Bench) -> str:
+    """Name a bundled case in which a check that passed no longer does."""
+    return first_failure(
+        library, mutant, sorted(bench.reaching(mutant), key=lambda probe: probe.seconds)
+    )
 
 
-def spoilt(library: Library, mutant: Mutant | None, found: Sequence[Probe]) -> str:
+def first_failure(library: Library, mutant: Mutant | None, tried: Sequence[Probe]) -> str:
     ask = library.load(mutant)
-    return next((probe.request["id"] for probe in found if probe.outcome(ask)), "")
+    return next((probe.request["id"] for probe in tried if probe.outcome(ask)), "")
 
 
 def each(work: Callable[[Mutant], str], chosen: list[Mutant], hung: str) -> dict[str, str]:
     global _task
     _task = work, hung
     with multiprocessing.get_context("fork").Pool() as pool:
-        found = {}
+        outcomes = {}
         for mutant, outcome in zip(chosen, pool.imap(_run, chosen, 4), strict=True):
-            found[str(mutant)] = outcome
-            print(f"{len(found)} of {len(chosen)}", end="\r", file=sys.stderr)
-        return found
+            outcomes[str(mutant)] = outcome
+            print(f"{len(outcomes)} of {len(chosen)}", end="\r", file=sys.stderr)
+        return outcomes
 
 
 def _run(mutant: Mutant) -> str:
@@ -152,13 +154,15 @@ def measure(library: Library, folder: Path, only_missed: bool) -> None:
     posed = [(c, m) for c in cases for m in (METHODS if c.file.is_simulated else METHODS[:1])]
     suite, path = Bench(*bench_of(posed, _TRIALS, False)), folder / "caught.json"
     for bench in (random, suite):
-        if in_child(lambda bench=bench: spoilt(library, None, bench.probes), _HOURS, "a crash"):
+        if in_child(
+            lambda bench=bench: first_failure(library, None, bench.probes), _HOURS, "a crash"
+        ):
             sys.exit(
                 "The unchanged library does not repeat its answers, so nothing can be measured."
             )
     caught = json.loads(path.read_text("utf-8")) if only_missed else {}
     left = [mutant for mutant in counting if not caught.get(str(mutant))]
-    caught |= each(lambda mutant: catcher(library, mutant, suite), left, "it hangs or dies")
+    caught |= each(lambda mutant: catching_case(library, mutant, suite), left, "it hangs or dies")
     path.write_text(json.dumps(caught, indent=0), "utf-8")
     for mutant in (mutant for mutant in counting if not caught[str(mutant)]):
         text = library.source(mutant.file).split("\n")[mutant.line - 1].strip()

@@ -49,15 +49,15 @@ def main(folder: Path) -> int:
     groups = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
     unconfirmed = 0
     for group, faults in groups.items():
-        for one in (one for one in faults if "case" in one):
-            key = one["check"], one.get("method", "analytic")
+        for fault in (fault for fault in faults if "case" in fault):
+            key = fault["check"], fault.get("method", "analytic")
             before, after = (
-                statuses(folder, one["library"], one[which], one["case"]).get(key)
+                statuses(folder, fault["library"], fault[which], fault["case"]).get(key)
                 for which in ("faulty", "fixed")
             )
             unconfirmed += before not in ("fail", "error") or after != "pass"
-            release = f"{one['library']} {one['faulty']}"
-            print(f"{group}  {release}: {before}, then {after}  {one['fault']}", flush=True)
+            release = f"{fault['library']} {fault['faulty']}"
+            print(f"{group}  {release}: {before}, then {after}  {fault['fault']}", flush=True)
     print({group: len(faults) for group, faults in groups.items()}, f"{unconfirmed} not confirmed")
     return bool(unconfirmed)
 

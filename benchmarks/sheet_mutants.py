@@ -39,7 +39,7 @@ _WIDE_PROBLEMS = 40
 
 
 def changed(token: str, subtype: str) -> Iterator[str]:
-    """An operator or function for its twin, a number for the next, a reference for a neighbour."""
+    """Swap an operator or function for its twin, a number or a reference for its neighbour."""
     if token in _SWAPS:
         yield _SWAPS[token]
     elif subtype == "NUMBER":
@@ -61,20 +61,20 @@ def mutants(formula: str) -> Iterator[str]:
 
 
 def wide(problems: list[Calculation]) -> list[Values]:
-    """Apart from gumcheck's turns: any problem's values, with their sizes made to jump."""
-    dice, found = random.Random(1), []
+    """Draw inputs apart from gumcheck's turns: any problem's values, with sizes made to jump."""
+    dice, drawn = random.Random(1), []
     for _ in range(_WIDE_PROBLEMS):
         values = dict(dice.choice(problems).written)
-        for one in problems[0].block.inputs:
-            is_free = len(one.addresses) == 1 and not one.range and one.path[-1] != "coverage"
-            if is_number(value := values.get(one.addresses[0])) and is_free and not one.options:
-                values[one.addresses[0]] = (
+        for entry in problems[0].block.inputs:
+            is_free = len(entry.addresses) == 1 and not entry.range and entry.path[-1] != "coverage"
+            if is_number(value := values.get(entry.addresses[0])) and is_free and not entry.options:
+                values[entry.addresses[0]] = (
                     max(2, value * 3)
-                    if one.path[-1] == "dof"
+                    if entry.path[-1] == "dof"
                     else value * 10 ** dice.uniform(-2, 2)
                 )
-        found.append(values)
-    return found
+        drawn.append(values)
+    return drawn
 
 
 def measure(case: Path, workbook: Path) -> tuple[int, int]:
@@ -98,9 +98,15 @@ def measure(case: Path, workbook: Path) -> tuple[int, int]:
             except Exception as error:  # as for a circular reference
                 yield Mishap("error", str(error))
 
-    def is_wrong(found: Iterator[Values | Mishap]) -> bool:
-        outcomes = (outcome_of(one, values, {}) for one, values in zip(posed, found, strict=True))
-        return any(one.calculation is None or one.having(None, "fail", "error") for one in outcomes)
+    def is_wrong(calculations: Iterator[Values | Mishap]) -> bool:
+        outcomes = (
+            outcome_of(problem, values, {})
+            for problem, values in zip(posed, calculations, strict=True)
+        )
+        return any(
+            outcome.calculation is None or outcome.having(None, "fail", "error")
+            for outcome in outcomes
+        )
 
     def differs(a: Values | Mishap, b: Values | Mishap) -> bool:
         if isinstance(a, Mishap) or isinstance(b, Mishap):
@@ -108,7 +114,7 @@ def measure(case: Path, workbook: Path) -> tuple[int, int]:
         pairs = ((a[cell], b[cell]) for cell in results if is_number(a[cell]))
         return any(not is_number(y) or abs(x - y) > 1e-7 * abs(x) for x, y in pairs)
 
-    inputs = [one.written for one in posed]
+    inputs = [problem.written for problem in posed]
     if is_wrong(calculated(inputs)):
         sys.exit(f"{workbook.name} does not pass as it is.")
     right, counted, caught = list(calculated(others)), 0, 0
@@ -116,8 +122,8 @@ def measure(case: Path, workbook: Path) -> tuple[int, int]:
         for formula in mutants(book.as_calculated(cell)):
             if any(map(differs, right, calculated(others, cell, formula))):
                 counted += 1
-                caught += (found := is_wrong(calculated(inputs, cell, formula)))
-                if not found:
+                caught += (is_caught := is_wrong(calculated(inputs, cell, formula)))
+                if not is_caught:
                     print(f"  missed: {cell} {formula}")
     print(f"{workbook.name}: {caught} of {counted}", flush=True)
     return caught, counted

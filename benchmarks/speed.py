@@ -27,17 +27,17 @@ RELEASE = "5055eec"  # the first
 
 
 def side_by_side(trials, *names, rounds=3, repeats=3):
-    """The contenders take turns, so that a busy moment of the machine touches them alike."""
+    """Time the contenders in turns, so that a busy moment of the machine touches them alike."""
     runs = {name: [] for name in names}
     for _ in range(rounds):
         for name in names:
             command = [sys.executable, HERE / "contenders.py", name, str(trials), str(repeats)]
             runs[name].append(json.loads(subprocess.check_output(command).splitlines()[-1]))
     first = runs[names[0]][0]["figures"]
-    for name, found in runs.items():  # the same job, or the times mean nothing
-        pairs = zip(first, found[0]["figures"], strict=False)
+    for name, timings in runs.items():  # the same job, or the times mean nothing
+        pairs = zip(first, timings[0]["figures"], strict=False)
         if not all(math.isclose(a, b, rel_tol=0.04) for a, b in pairs):
-            sys.exit(f"{name} gives {found[0]['figures']}, and {names[0]} {first}")
+            sys.exit(f"{name} gives {timings[0]['figures']}, and {names[0]} {first}")
     return [
         [statistics.median(run[key] for run in runs[name]) for key in ("seconds", "megabytes")]
         for name in names
@@ -91,14 +91,14 @@ def simulations():
 
 
 def watched(command, folder):
-    """Its seconds, and the most megabytes that it and its children held together."""
+    """Run a command; return its seconds, and the most megabytes that it and its children held."""
     start, most = time.perf_counter(), 0
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     process = psutil.Popen([*GUMCHECK, *command], cwd=folder, **quiet)
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
             family = (process, *process.children(recursive=True))
-            most = max(most, sum(one.memory_info().rss for one in family))
+            most = max(most, sum(member.memory_info().rss for member in family))
         time.sleep(0.25)
     if process.returncode:
         sys.exit(f"{command[0]} failed in {folder}")
@@ -106,12 +106,12 @@ def watched(command, folder):
 
 
 def against_release():
-    """`python -m gumcheck` takes the code in the folder where it is run."""
+    """Compare with the first release: `python -m gumcheck` takes the code where it is run."""
     with tempfile.TemporaryDirectory() as scratch:
         old, here = Path(scratch, "old"), HERE.parent
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=here)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            for member in (one for one in files if one.isfile()):
+            for member in (entry for entry in files if entry.isfile()):
                 (path := old / member.name).parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(files.extractfile(member).read())
         ids = sorted(path.stem for path in old.glob("cases/*/*.toml"))

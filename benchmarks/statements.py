@@ -19,8 +19,8 @@ def main(count=2000, seed=1, kind=""):
     print("| Kind | Problems | Green | Stated | Held the truth |\n|---|---|---|---|---|")
     with ProcessPoolExecutor() as pool:
         tallies = pool.map(partial(tally, count=int(count), seed=int(seed)), families)
-        for family, found in zip(families, tallies, strict=True):
-            shares = (found.sound / found.problems, found.stated, found.held, found.error)
+        for family, counted in zip(families, tallies, strict=True):
+            shares = (counted.sound / counted.problems, counted.stated, counted.held, counted.error)
             green, stated, held, error = (f"{100 * share:.1f}" for share in shares)
             cells = (f"`{family.kind}`", family.name, f"{green} %", f"{stated} %")
             print("|", " | ".join(cells), f"| ({held} ± {error}) % |", flush=True)

@@ -68,16 +68,16 @@ def read(folder, first, rows, values):
     (folder / "data.csv").write_text("\n".join(lines), "utf-8")
     files = DataFiles(folder)
     try:
-        found = files.read(FileSeries(file="data.csv", column="x"), "x")
+        series = files.read(FileSeries(file="data.csv", column="x"), "x")
     except InputError:
         return "refused"
-    if len(found) == len(rows):
+    if len(series) == len(rows):
         return "note" if files.notes else "silent"
-    return "left out" if found == values else "wrong rows"
+    return "left out" if series == values else "wrong rows"
 
 
 def lists_in(data):
-    """Every list of three or more numbers."""
+    """Yield every list of three or more numbers."""
     if isinstance(data, list) and len(data) > 2 and {*map(type, data)} <= {int, float}:
         yield tuple(data)
     elif isinstance(data, list | dict):
@@ -101,17 +101,17 @@ def main(count=4000, seed=1):
     }
     print(" " * 38, *(f"{name:>14}" for name in OUTCOMES))
     for name, first in FIRST_COLUMNS.items():
-        found = (outcome(rng, folder, first, [], False) for _ in range(count))
-        report(f"honest, first column: {name}", found)
+        outcomes = (outcome(rng, folder, first, [], False) for _ in range(count))
+        report(f"honest, first column: {name}", outcomes)
     cases = (Path(__file__).parents[1] / "cases").rglob("*.toml")
     problems = [tomllib.loads(path.read_text("utf-8")).get("problem") for path in cases]
-    found = (read(folder, None, [("", repr(v)) for v in x], x) for x in set(lists_in(problems)))
-    report("honest, from the bundled cases", found)
+    outcomes = (read(folder, None, [("", repr(v)) for v in x], x) for x in set(lists_in(problems)))
+    report("honest, from the bundled cases", outcomes)
     for name, summary in summaries.items():
         for labelled, column in ((True, "numbers"), (True, "names"), (False, "none")):
             first = FIRST_COLUMNS[column]
-            found = (outcome(rng, folder, first, summary(), labelled) for _ in range(count // 8))
-            report(f"{name}, first column: {column}", found)
+            outcomes = (outcome(rng, folder, first, summary(), labelled) for _ in range(count // 8))
+            report(f"{name}, first column: {column}", outcomes)
     scratch.cleanup()
 
 

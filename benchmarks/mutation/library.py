@@ -27,7 +27,7 @@ Lines = set[tuple[str, int]]
 
 @dataclass(frozen=True)
 class Library:
-    """``folders`` are those of ``package`` that are mutated; none means all of it."""
+    """A library. ``folders`` are those of ``package`` that are mutated; none means all of it."""
 
     adapter: str
     package: str
@@ -44,7 +44,7 @@ class Library:
         return (self.root / file).read_text("utf-8")
 
     def load(self, mutant: Mutant | None = None) -> Callable[[dict[str, Any]], dict[str, Any]]:
-        """In a child alone: the function from a request to its answer."""
+        """Import the library afresh, in a child alone; return its function to answer requests."""
         own = [f"{self.package}.{folder}" for folder in self.folders] or [self.package]
         users = [f"gumcheck.kinds.{folder}" for folder in self.folders]
         stale = (*own, *users, "gumcheck.adapters.libraries")
@@ -59,7 +59,7 @@ class Library:
 
     @contextmanager
     def watching(self) -> Iterator[Lines]:
-        """The lines of the library that run inside the block."""
+        """Record the lines of the library that run inside the block."""
         root, seen = f"{self.root}{os.sep}", set()
         inside = tuple(root + folder for folder in self.folders or [""])
 
@@ -97,7 +97,7 @@ def _substitute(path: Path, source: str) -> None:
 
 
 def in_child(work: Callable[[], Any], seconds: int, otherwise: Any = None) -> Any:
-    """What ``work`` returns in a silent child; ``otherwise`` if that dies or takes too long."""
+    """Run ``work`` in a silent child; return ``otherwise`` if that dies or takes too long."""
     reading, writing = os.pipe()
     if (child := os.fork()) == 0:
         try:

@@ -23,7 +23,7 @@ _MULTIPLE = tolerances.multiple(2000)  # about that of a whole run
 
 @dataclass(frozen=True)
 class Probe:
-    """``right`` has the reference and tolerance of each result. With none, a refusal is due."""
+    """A request, and each result's reference and tolerance. With none, a refusal is due."""
 
     request: dict[str, Any]
     right: dict[str, tuple[float, float]]
@@ -31,7 +31,7 @@ class Probe:
     seconds: float
 
     def outcome(self, ask: Any) -> str:
-        """ "wrong" for a wrong number, "broken" for an error, and nothing otherwise."""
+        """Ask, and return "wrong" for a wrong number, "broken" for an error, and "" otherwise."""
         signal.alarm(5 + int(3 * self.seconds))
         answer = ask(self.request)
         if not self.right:
@@ -47,7 +47,7 @@ class Probe:
 def probes(
     library: Library, posed: Sequence[tuple[Case, Method]], trials: int, every_result: bool
 ) -> tuple[list[Probe], Lines]:
-    """As ``qualify`` asks and grades them; and the lines that run when the library is imported."""
+    """Ask and grade as ``qualify`` does; return the probes, and the lines that run on import."""
     with library.watching() as on_import:
         ask = library.load()
     greeting, plan = Greeting.model_validate(ask({"type": "hello"})), Plan(trials=trials)
@@ -60,20 +60,20 @@ def probes(
         watched[question.request.id] = lines, time.perf_counter() - start
         return Exchange(question, Answer.model_validate(answer))
 
-    found = []
+    answered = []
     for question in _questions(posed, greeting, plan, every_result):
-        for one in unpacked(exchange(question), exchange):
+        for part in unpacked(exchange(question), exchange):
             checks = [
-                c for c in grade(one.question, one.answer, None, _MULTIPLE) if c.status == "pass"
+                c for c in grade(part.question, part.answer, None, _MULTIPLE) if c.status == "pass"
             ]
             right = {c.quantity: (c.reference, c.tolerance) for c in checks if c.comparisons}
             request = (
-                one.question.request if one.question.request.id in watched else question.request
+                part.question.request if part.question.request.id in watched else question.request
             )
             lines, seconds = watched[request.id]
             if checks:
-                found.append(Probe(request.model_dump(), right, frozenset(lines), seconds))
-    return found, on_import
+                answered.append(Probe(request.model_dump(), right, frozenset(lines), seconds))
+    return answered, on_import
 
 
 def _questions(

@@ -82,8 +82,8 @@ def correlated(dice: Dice) -> Data:
         for i, a in enumerate(loadings)
     ]
     inputs = {
-        name: {"distribution": "normal", "value": dice.between(-9, 9) * scale, "u": one}
-        for name, one in zip(names, u, strict=True)
+        name: {"distribution": "normal", "value": dice.between(-9, 9) * scale, "u": size}
+        for name, size in zip(names, u, strict=True)
     }
     pairs = [(i, j) for i in range(len(names)) for j in range(i)]
     covariance = [

@@ -29,7 +29,7 @@ _SWAPS = {
 
 @dataclass(frozen=True)
 class Mutant:
-    """``lines`` are those of the statement that it stands in."""
+    """One changed token. ``lines`` are those of the statement that it stands in."""
 
     file: str
     line: int
@@ -49,7 +49,7 @@ class Mutant:
 
 
 def mutants(file: str, source: str) -> Iterator[Mutant]:
-    """Operators, numbers, keywords and functions; and in arithmetic, one variable for the next."""
+    """Change operators, numbers, keywords and functions; and in arithmetic, each variable."""
     tree = ast.parse(source)
     statements = _statements(tree)
     changes = [*_of_tokens(source), *_of_variables(tree, source.split("\n"))]
@@ -80,11 +80,11 @@ def _of_variables(tree: ast.AST, lines: list[str]) -> Iterator[tuple[int, int, s
 
 
 def _statements(tree: ast.AST) -> dict[int, range]:
-    """For each line, the statement or the head of a block that it belongs to."""
-    found: dict[int, range] = {}
+    """Map each line to the statement or the head of a block that it belongs to."""
+    by_line: dict[int, range] = {}
     for node in ast.walk(tree):
         if isinstance(node, ast.stmt) and not isinstance(node, ast.Import | ast.ImportFrom):
             body = getattr(node, "body", None)
             end = max(node.lineno, body[0].lineno - 1) if body else node.end_lineno or node.lineno
-            found |= dict.fromkeys(lines := range(node.lineno, end + 1), lines)
-    return found
+            by_line |= dict.fromkeys(lines := range(node.lineno, end + 1), lines)
+    return by_line

@@ -37,7 +37,7 @@ class Adapter(Protocol):
     def methods(self) -> Sequence[str]: ...
 
     def solve(self, request: Mapping[str, Any]) -> Mapping[str, float | Exception]:
-        """A value for each of ``request["quantities"]``; others are passed over.
+        """Return a value for each of ``request["quantities"]``; others are passed over.
 
         An exception in place of a value is that quantity's error, unless it is ``Unsupported``.
         """

@@ -39,5 +39,5 @@ class Reference:
         except ValidationError as error:
             first = error.errors()[0]
             raise Refused(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
-        found = results.monte_carlo if simulated else results.analytic
-        return {name: value for name, value in found.items() if value is not None}
+        values = results.monte_carlo if simulated else results.analytic
+        return {name: value for name, value in values.items() if value is not None}

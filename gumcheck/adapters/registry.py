@@ -28,19 +28,19 @@ def known_names() -> list[str]:
 
 
 def load_adapter(name: str) -> Adapter:
-    """The object named. A class is called with no arguments; a module may serve as it is."""
+    """Load the object named. A class is called with no arguments; a module may serve as it is."""
     try:
-        found = _find(name)
+        tool = _find(name)
     except (ImportError, AttributeError) as error:
         remedy = f'install it with: pip install "gumcheck[{name}]"' if name in LIBRARIES else ""
         raise AdapterError(
             f"adapter '{name}' cannot be loaded ({error}). {remedy}".strip()
         ) from None
-    return as_adapter(found, name)
+    return as_adapter(tool, name)
 
 
-def as_adapter(found: Any, name: str) -> Adapter:
-    adapter: Adapter = found() if isinstance(found, type) else found
+def as_adapter(tool: Any, name: str) -> Adapter:
+    adapter: Adapter = tool() if isinstance(tool, type) else tool
     if lacking := [attribute for attribute in _REQUIRED if not hasattr(adapter, attribute)]:
         raise AdapterError(f"adapter '{name}' lacks: {', '.join(lacking)}")
     return adapter

@@ -31,7 +31,7 @@ def serve(name: str) -> int:
 
 
 def respond(adapter: Adapter, line: bytes) -> dict[str, Any]:
-    """The answer to one line. Whatever the tool raises costs that answer alone."""
+    """Answer one line. Whatever the tool raises costs that answer alone."""
     identity = None
     try:
         request = json.loads(line)
@@ -60,11 +60,11 @@ def _greeting(adapter: Adapter) -> dict[str, Any]:
     }
 
 
-def _results(found: Mapping[str, Any], quantities: list[str]) -> dict[str, Any]:
-    """JSON has no NaN or infinity, so such a value becomes that quantity's error."""
+def _results(values: Mapping[str, Any], quantities: list[str]) -> dict[str, Any]:
+    """Sort the values into results and errors. JSON has no NaN or infinity, so those are errors."""
     answer: dict[str, dict[str, Any]] = {"results": {}}
     for name in quantities:
-        if (value := found.get(name)) is None:
+        if (value := values.get(name)) is None:
             continue
         if isinstance(value, Unsupported):
             answer.setdefault("unsupported", {})[name] = str(value) or "no reason given"
@@ -78,7 +78,7 @@ def _results(found: Mapping[str, Any], quantities: list[str]) -> dict[str, Any]:
 
 
 def _take_standard_output() -> TextIO:
-    """Keep the real one for answers. What a library prints, even from C, goes to standard error."""
+    """Keep standard output for answers, and send what a library prints to standard error."""
     sys.stdout.flush()
     answers = os.fdopen(os.dup(1), "w", encoding="utf-8", newline="\n")
     os.dup2(2, 1)

@@ -28,7 +28,7 @@ _DEFAULTS: dict[str, Callable[..., Any]] = {
 def evaluate_tree(
     tree: Mapping[str, Any], values: Mapping[str, Any], functions: Mapping[str, Callable[..., Any]]
 ) -> Any:
-    """Python's operators do the arithmetic. A name or function that is missing is a KeyError.
+    """Evaluate a tree with Python's operators. A name or function that is missing is a KeyError.
 
     Python also does ``min``, ``max``, the comparisons and ``if``, unless ``functions`` has them.
     Its ``if`` evaluates only the branch that is taken; one in ``functions`` is given both.

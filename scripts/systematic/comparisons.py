@@ -14,15 +14,15 @@ _MANY = [4.1, 5.3, 4.8, 9.9, 5.0, 4.6, 5.6, 4.9, -1.2, 5.1, 4.4, 5.2, 6.7]
 
 
 def _mean(x: list[Any], u: list[Any], tau_squared: Any) -> tuple[Any, Any, Any]:
-    """The mean, its variance, and χ²."""
-    w = [1 / (one**2 + tau_squared) for one in u]
+    """Return the mean, its variance, and χ²."""
+    w = [1 / (u_i**2 + tau_squared) for u_i in u]
     centre = mp.fdot(w, x) / mp.fsum(w)
-    return centre, 1 / mp.fsum(w), mp.fdot(w, [(one - centre) ** 2 for one in x])
+    return centre, 1 / mp.fsum(w), mp.fdot(w, [(x_i - centre) ** 2 for x_i in x])
 
 
 def results(problem: Data) -> Data:
     x, u = ([*map(number, problem[key])] for key in ("values", "u"))
-    w, chi2, dof = [one**-2 for one in u], _mean(x, u, 0)[2], len(x) - 1
+    w, chi2, dof = [u_i**-2 for u_i in u], _mean(x, u, 0)[2], len(x) - 1
     low, high = 0, (max(x) - min(x)) ** 2 * (chi2 > dof)
     for _ in range(90):
         middle = (low + high) / 2
@@ -32,17 +32,17 @@ def results(problem: Data) -> Data:
         "dl": max(0, (chi2 - dof) / (mp.fsum(w) - mp.fdot(w, w) / mp.fsum(w))),
         "pm": low,
     }
-    found = {"chi2": chi2}
+    checks = {"chi2": chi2}
     for name, square in squares.items():
         centre, variance, _ = _mean(x, u, square)
-        found |= {f"{name}.estimate": centre, f"{name}.u": mp.sqrt(variance)}
-        found |= {f"{name}.tau": mp.sqrt(square)} if name != "weighted" else {}
+        checks |= {f"{name}.estimate": centre, f"{name}.u": mp.sqrt(variance)}
+        checks |= {f"{name}.tau": mp.sqrt(square)} if name != "weighted" else {}
     square = squares[problem.get("reference", "weighted")]
     centre, variance, _ = _mean(x, u, square)
     for i in (0, dof):
         d, u_d = x[i] - centre, mp.sqrt(u[i] ** 2 + square - variance)
-        found |= {f"lab{i}.d": d, f"lab{i}.u_d": u_d, f"lab{i}.en": d / u_d / 2}
-    return found
+        checks |= {f"lab{i}.d": d, f"lab{i}.u_d": u_d, f"lab{i}.en": d / u_d / 2}
+    return checks
 
 
 def robust_results(problem: Data) -> Data:
@@ -53,13 +53,13 @@ def robust_results(problem: Data) -> Data:
         inside = mp.quad(lambda z: z * z * mp.npdf(z), [-1.5, 1.5])
         of_clipped = 1 / mp.sqrt(inside + 4.5 * mp.ncdf(-1.5))
     centre = statistics.median(x)
-    spread = of_mad * statistics.median(abs(one - centre) for one in x)
-    found = {"median.estimate": centre, "made": spread}
+    spread = of_mad * statistics.median(abs(x_i - centre) for x_i in x)
+    checks = {"median.estimate": centre, "made": spread}
     for _ in range(400):
-        clipped = [min(max(one, centre - 1.5 * spread), centre + 1.5 * spread) for one in x]
+        clipped = [min(max(x_i, centre - 1.5 * spread), centre + 1.5 * spread) for x_i in x]
         centre = mp.fsum(clipped) / len(x)
-        spread = of_clipped * mp.norm([one - centre for one in clipped]) / mp.sqrt(len(x) - 1)
-    return found | {
+        spread = of_clipped * mp.norm([x_i - centre for x_i in clipped]) / mp.sqrt(len(x) - 1)
+    return checks | {
         "algorithm_a.estimate": centre,
         "algorithm_a.sd": spread,
         "lab0.z": (x[0] - centre) / spread,
@@ -95,6 +95,6 @@ _PROBLEMS: dict[str, tuple[str, Data]] = {
 
 def cases() -> Iterator[Case]:
     for name, (title, problem) in _PROBLEMS.items():
-        found = (results if "u" in problem else robust_results)(problem)
+        checks = (results if "u" in problem else robust_results)(problem)
         head = f"comparison-{name}", f"A comparison {title}", "ISO 13528"
-        yield Case(*head, problem, found, kind="comparison")
+        yield Case(*head, problem, checks, kind="comparison")

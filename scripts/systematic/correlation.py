@@ -35,8 +35,8 @@ def _stated(way: str, u: Sequence[Decimal], causes: Sequence[Decimal], whole: bo
     names, places = [f"x{i}" for i in range(1, len(u) + 1)], range(len(u))
     r = [[Decimal(1) if i == j else causes[i] * causes[j] + 0 for j in places] for i in places]
     inputs = {
-        name: normal(_written((one or 1) * (7 - 3 * i), whole), _written(one, whole))
-        for i, (name, one) in enumerate(zip(names, u, strict=True))
+        name: normal(_written((u_i or 1) * (7 - 3 * i), whole), _written(u_i, whole))
+        for i, (name, u_i) in enumerate(zip(names, u, strict=True))
     }
     if way == "pairs":
         pairs = ((i, j) for i, j in combinations(places, 2) if r[i][j])
@@ -53,7 +53,7 @@ def _stated(way: str, u: Sequence[Decimal], causes: Sequence[Decimal], whole: bo
 
 
 def _of_set(way: str, name: str, title: str, sizes: str, causes: str) -> Case:
-    """Each input is weighted by its u, so that it counts however small it is."""
+    """Make a case in which each input is weighted by its u, to count however small it is."""
     u = [Decimal(size) for size in sizes.split()]
     problem = _stated(way, u, [Decimal(cause) for cause in causes.split()], name == "whole")
     terms = [
@@ -65,7 +65,7 @@ def _of_set(way: str, name: str, title: str, sizes: str, causes: str) -> Case:
     outputs |= {"raw": "x2 - x1", "product": "x1 * x2", "total": " + ".join(terms)}
     exact = Exact(problem := {"outputs": outputs} | problem)
     checks = exact.of("{y}.estimate", "{y}.u")
-    uncertain = [f"y{i}" for i, one in enumerate(u, 1) if one]
+    uncertain = [f"y{i}" for i, u_i in enumerate(u, 1) if u_i]
     for a, b in [*combinations(uncertain, 2), (uncertain[0], "product")]:
         checks |= {f"r.{a}.{b}": exact[f"r.{a}.{b}"]} if checks[f"{b}.u"] else {}
         checks |= {key: exact[key]} if exact[key := f"cov.{a}.{b}"] else {}
@@ -75,7 +75,7 @@ def _of_set(way: str, name: str, title: str, sizes: str, causes: str) -> Case:
 
 
 def _of_chain() -> Case:
-    """Each input is correlated with its neighbours alone."""
+    """Make a case in which each input is correlated with its neighbours alone."""
     inputs = {x: normal(1.5 - i, 0.02 * (i + 1)) for i, x in enumerate("abcd")}
     pairs = [
         {"between": list(pair), "r": r} for pair, r in (("ab", 0.5), ("cb", -0.4), ("cd", 0.6))
@@ -124,7 +124,7 @@ def _of_outputs() -> Case:
 
 
 def _of_remainders() -> Case:
-    """The large input cancels, and leaves only the small one."""
+    """Make a case in which the large input cancels, and leaves only the small one."""
     inputs = {"a": normal(1.5, 0.5)} | {f"b{n}": normal(0.3, 0.5 / 10**n) for n in (2, 3, 4)}
     outputs = {f"left{n}": f"(a + b{n}) - a" for n in (2, 3, 4)}
     outputs |= {f"ratio{n}": f"(a * b{n}) / a" for n in (2, 3, 4)}
@@ -148,7 +148,7 @@ def _of_constants() -> Iterator[Case]:
 
 
 def _of_simulation(way: str) -> Case:
-    """Linear in normal inputs, so that first order is exact."""
+    """Make a simulated case that is linear in normal inputs, so that first order is exact."""
     u, causes = ([Decimal(n) for n in text.split()] for text in ("2e-9 0.3 4e6", "0.9 -0.8 0.5"))
     outputs = {"y1": "x1", "y2": "x2", "total": "x1 / 2e-9 + x2 / 0.3 - x3 / 4e6"}
     exact = Exact(problem := {"outputs": outputs} | _stated(way, u, causes, False))

@@ -13,7 +13,7 @@ _SIDES = {"lower": -1, "upper": 1}
 
 
 def _below(problem: Data, start: Any, end: Any) -> Any:
-    """The probability that a value measured about ``start`` lies below ``end``."""
+    """Return the probability that a value measured about ``start`` lies below ``end``."""
     if mp.isinf(end):
         return int(end > 0)
     if problem.get("distribution") == "lognormal":
@@ -38,7 +38,7 @@ def _between(problem: Data, start: Any, limits: Data) -> Any:
 
 
 def _density(process: Data) -> tuple[Callable[[Any], Any], list[Any]]:
-    """With points that span it."""
+    """Return a process's density, and points that span it."""
     p = {key: number(value) for key, value in process.items() if key != "distribution"}
     match process["distribution"]:
         case "normal":
@@ -58,12 +58,12 @@ def _density(process: Data) -> tuple[Callable[[Any], Any], list[Any]]:
 
 
 def _integral(function: Callable[[Any], Any], a: Any, b: Any) -> Any:
-    """Over a unit interval, since mpmath stops at an absolute error."""
+    """Integrate over a unit interval, since mpmath stops at an absolute error."""
     return mp.quad(lambda t: function(a + t * (b - a)) * (b - a), [0, 1])
 
 
 def _over_process(problem: Data, limits: Data, accepted: Data, weight: Callable[[Any], Any]) -> Any:
-    """Of the density times ``weight``: outside the tolerance, and inside it."""
+    """Integrate the density times ``weight``: outside the tolerance, and inside it."""
     density, span = _density(problem["process"])
     marks = [x + z * _u(problem, x) for x in accepted.values() for z in (-8, 0, 8)]
     points = sorted({*span, *(x for x in (*limits.values(), *marks) if span[0] < x < span[-1])})
@@ -114,25 +114,25 @@ def _acceptance(problem: Data, limits: Data) -> Data:
 
 
 def results(problem: Data) -> Data:
-    """The integrals are to 20 digits."""
+    """Compute a decision's results, with integrals to 20 digits."""
     limits = {key: number(problem[key]) for key in _SIDES if key in problem}
     with mp.workdps(22 if "process" in problem else mp.dps):
-        accepted, found = _acceptance(problem, limits), {}
+        accepted, checks = _acceptance(problem, limits), {}
         for key, limit in accepted.items() if problem.keys() & {"rule", "multiple"} else ():
-            found[f"acceptance.{key}"] = limit
-            found[f"guard_band.{key}"] = _SIDES[key] * (limits[key] - limit)
+            checks[f"acceptance.{key}"] = limit
+            checks[f"guard_band.{key}"] = _SIDES[key] * (limits[key] - limit)
         if "value" in problem:
             value = number(problem["value"])
-            found["p_conform"] = _between(problem, value, limits)
-            found["accepted"] = int(all(_SIDES[k] * (x - value) >= 0 for k, x in accepted.items()))
+            checks["p_conform"] = _between(problem, value, limits)
+            checks["accepted"] = int(all(_SIDES[k] * (x - value) >= 0 for k, x in accepted.items()))
         if "process" in problem:
-            found["consumer_risk"], right = _over_process(
+            checks["consumer_risk"], right = _over_process(
                 problem, limits, accepted, lambda x: _between(problem, x, accepted)
             )
-            found["producer_risk"] = (
+            checks["producer_risk"] = (
                 _over_process(problem, limits, accepted, lambda _: 1)[1] - right
             )
-    return found
+    return checks
 
 
 def _normal(value: float, u: float) -> Data:

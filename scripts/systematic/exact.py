@@ -41,7 +41,7 @@ class UndefinedError(Exception):
 
 
 def number(value: Any) -> Any:
-    """The decimal that is written in the file."""
+    """Return the decimal that is written in the file."""
     return mp.mpf(repr(value)) if isinstance(value, int | float) else value
 
 
@@ -51,25 +51,25 @@ def _tree(text: str) -> ast.expr:
 
 
 def names_in(text: str) -> list[str]:
-    found = (node for node in ast.walk(_tree(text)) if isinstance(node, ast.Name))
-    return [node.id for node in sorted(found, key=lambda node: node.col_offset)]
+    names = (node for node in ast.walk(_tree(text)) if isinstance(node, ast.Name))
+    return [node.id for node in sorted(names, key=lambda node: node.col_offset)]
 
 
 def _evaluated(node: Any, formulas: Mapping[str, str], point: Mapping[str, Any]) -> Any:
-    def each(*nodes: Any) -> list[Any]:
-        return [_evaluated(one, formulas, point) for one in nodes]
+    def evaluated(*nodes: Any) -> list[Any]:
+        return [_evaluated(child, formulas, point) for child in nodes]
 
     match node:
         case ast.Constant(value):
             return number(value)
         case ast.Name(name):
-            return point[name] if name in point else each(_tree(formulas[name]))[0]
+            return point[name] if name in point else evaluated(_tree(formulas[name]))[0]
         case ast.UnaryOp(ast.USub(), operand):
-            return -each(operand)[0]
+            return -evaluated(operand)[0]
         case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
-            function, arguments = _OPERATORS[type(sign)], each(left, right)
+            function, arguments = _OPERATORS[type(sign)], evaluated(left, right)
         case ast.Call(ast.Name(name), nodes):
-            function, arguments = _FUNCTIONS.get(name) or getattr(mp, name), each(*nodes)
+            function, arguments = _FUNCTIONS.get(name) or getattr(mp, name), evaluated(*nodes)
     if function in (operator.pow, mp.atan2) and not any(arguments):
         raise UndefinedError
     try:
@@ -94,7 +94,7 @@ def sample_covariance(a: list[Any], b: list[Any]) -> Any:
 
 
 def moments(stated: Data) -> tuple[Any, Any]:
-    """An input's estimate and variance, by JCGM 100 4.2 and 4.3 and JCGM 101 6.4."""
+    """Return an input's estimate and variance, by JCGM 100 4.2 and 4.3 and JCGM 101 6.4."""
     if "components" in stated:
         parts = [moments({"value": 0} | part) for part in stated["components"]]
         return number(stated["value"]) + sum(x for x, _ in parts), sum(v for _, v in parts)
@@ -138,7 +138,7 @@ def freedom(stated: Data) -> Any:
 
 @cache
 def student(dof: Any, coverage: Any) -> Any:
-    """The coverage factor, as the root of the incomplete beta function."""
+    """Solve for the coverage factor, as the root of the incomplete beta function."""
     with mp.workdps(40):
         normal = mp.sqrt(2) * mp.erfinv(number(coverage))
         if dof == mp.inf:
@@ -153,14 +153,14 @@ def student(dof: Any, coverage: Any) -> Any:
 
 
 class Exact:
-    """``exact["y.u"]`` is a result by its name."""
+    """A model's exact results by name, as ``exact["y.u"]``."""
 
     def __init__(self, problem: Data) -> None:
         self.problem, self.inputs = problem, problem["inputs"]
         self.formulas = problem["outputs"] | problem.get("intermediates", {})
-        found = {name: moments(stated) for name, stated in self.inputs.items()}
-        self.point = {name: x for name, (x, _) in found.items()}
-        self.v = {(name, name): variance for name, (_, variance) in found.items()}
+        by_input = {name: moments(stated) for name, stated in self.inputs.items()}
+        self.point = {name: x for name, (x, _) in by_input.items()}
+        self.v = {(name, name): variance for name, (_, variance) in by_input.items()}
         for key in ("covariance", "correlation_matrix"):
             names, matrix = (problem.get(key, {}).get(part, []) for part in ("inputs", "matrix"))
             for a, row in zip(names, matrix, strict=True):
@@ -183,13 +183,13 @@ class Exact:
 
     def sources(self, y: str) -> list[str]:
         below = names_in(self.formulas[y]) if y in self.formulas else []
-        found = [y] * (y in self.inputs) + [x for name in below for x in self.sources(name)]
-        return list(dict.fromkeys(found))
+        reached = [y] * (y in self.inputs) + [x for name in below for x in self.sources(name)]
+        return list(dict.fromkeys(reached))
 
     def slopes(self, y: str) -> dict[str, Any]:
-        """By each uncertain input. Both sides must agree, and all must be free to move at once."""
+        """Differentiate by each uncertain input. Both sides must agree, and all be free to move."""
         if y not in self._slopes:
-            centre, found = self.value(y), {}
+            centre, derivatives = self.value(y), {}
             for x in (x for x in self.sources(y) if self.v[x, x]):
                 step = _STEP * (u := mp.sqrt(self.v[x, x]))
                 up, down = (
@@ -198,9 +198,9 @@ class Exact:
                 noise = _NOISE * (abs(up) + (abs(centre) or u) / u)
                 if abs(up - down) > noise:
                     raise UndefinedError
-                found[x] = (up + down) / 2 if abs(up) > noise else mp.zero
-            self.value(y, **{x: self.point[x] - _STEP * mp.sqrt(self.v[x, x]) for x in found})
-            self._slopes[y] = found
+                derivatives[x] = (up + down) / 2 if abs(up) > noise else mp.zero
+            self.value(y, **{x: self.point[x] - _STEP * mp.sqrt(self.v[x, x]) for x in derivatives})
+            self._slopes[y] = derivatives
         return self._slopes[y]
 
     def covariance(self, y: str, z: str, among: Iterable[str] | None = None) -> Any:
@@ -214,7 +214,7 @@ class Exact:
         return total if abs(total) > _NOISE * mp.fsum(terms, absolute=True) else mp.zero
 
     def dof(self, y: str) -> Any:
-        """Welch-Satterthwaite. Inputs that were observed together make one term."""
+        """Apply Welch-Satterthwaite. Inputs that were observed together make one term."""
         joint = self.problem.get("joint", [])
         terms = [(self.covariance(y, y, names), freedom(self.inputs[names[0]])) for names in joint]
         for x, c in self.slopes(y).items():
@@ -249,6 +249,6 @@ class Exact:
         raise KeyError(name)
 
     def of(self, *patterns: str) -> dict[str, Any]:
-        """The results with these names, in which {y} is each output in turn."""
+        """Return the results with these names, in which {y} is each output in turn."""
         names = (pattern.format(y=y) for y in self.problem["outputs"] for pattern in patterns)
         return {name: self[name] for name in names}

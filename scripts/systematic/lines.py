@@ -22,7 +22,7 @@ def _each(problem: Data, key: str) -> list[Any]:
 
 
 def _covariance(problem: Data) -> Any:
-    """Of all the x and then all the y. An exact x has a variance that is as good as none."""
+    """Return the covariance of all x and then all y. An exact x gets a negligible variance."""
     u_x, u_y, r = (_each(problem, key) for key in ("u_x", "u_y", "r_xy"))
     n, least = len(u_x), (max(problem["x"]) - min(problem["x"])) * mp.mpf("1e-15")
     whole = mp.diag([*((u or least) ** 2 for u in u_x), *(u**2 for u in u_y)])
@@ -36,7 +36,7 @@ def _covariance(problem: Data) -> Any:
 
 
 def _fitted(problem: Data) -> tuple[Any, Any, Any, Any]:
-    """The coefficients, their inverse normal matrix, and χ²."""
+    """Return the coefficients, their inverse normal matrix, and χ²."""
     x, y, n = _each(problem, "x"), _each(problem, "y"), len(problem["x"])
     whiten = mp.cholesky(_covariance(problem), tol=0) ** -1
     true, a, b = mp.matrix(x), mean(y), (y[-1] - y[0]) / (x[-1] - x[0])
@@ -63,25 +63,25 @@ def results(problem: Data) -> Data:
     def of_line(x: Any) -> Any:
         return scale * (v[0, 0] + 2 * x * v[0, 1] + x * x * v[1, 1])
 
-    found = {"b0.estimate": a, "b0.u": mp.sqrt(of_line(0)), "b1.estimate": b}
-    found |= {"b1.u": mp.sqrt(scale * v[1, 1]), "cov.b0.b1": scale * v[0, 1]}
-    found |= {"chi2": chi2} if len(problem["x"]) > 2 else {}
+    checks = {"b0.estimate": a, "b0.u": mp.sqrt(of_line(0)), "b1.estimate": b}
+    checks |= {"b1.u": mp.sqrt(scale * v[1, 1]), "cov.b0.b1": scale * v[0, 1]}
+    checks |= {"chi2": chi2} if len(problem["x"]) > 2 else {}
     for i, reading in enumerate(problem.get("inverse", [])):
         values = reading["y"] if isinstance(reading["y"], list) else [reading["y"]]
         x, own = (
             (mean(values) - a) / b,
             number(reading["u"]) ** 2 / reading.get("count", len(values)),
         )
-        found |= {f"x{i}.estimate": x, f"x{i}.u": mp.sqrt(of_line(x) + own) / abs(b)}
+        checks |= {f"x{i}.estimate": x, f"x{i}.u": mp.sqrt(of_line(x) + own) / abs(b)}
     for i, at in enumerate(problem.get("forward", [])):
         x, u, u_y = (number(at.get(key, 0)) for key in ("x", "u", "u_y"))
-        found |= {
+        checks |= {
             f"y{i}.estimate": a + b * x,
             f"y{i}.u": mp.sqrt(of_line(x) + (b * u) ** 2 + u_y**2),
         }
     if problem.get("standard_addition"):
-        found |= {"addition.estimate": a / b, "addition.u": mp.sqrt(of_line(-a / b)) / abs(b)}
-    return found
+        checks |= {"addition.estimate": a / b, "addition.u": mp.sqrt(of_line(-a / b)) / abs(b)}
+    return checks
 
 
 def _times(power: int, **series: list[float]) -> Data:

@@ -76,9 +76,12 @@ Row = tuple[str, str]  # an output's name, and its operation
 
 
 def _row(pattern: str, *arguments: str, prefix: str = "y") -> Row:
-    """The name spells the arguments: y_a_m0p5 is of a and -0.5."""
-    words = (one.replace("-", "m").replace(".", "p") for one in arguments)
-    texts = (f"({one})" if one[0] == "-" and pattern[0] in "{-" else one for one in arguments)
+    """Name and write an output. The name spells the arguments: y_a_m0p5 is of a and -0.5."""
+    words = (argument.replace("-", "m").replace(".", "p") for argument in arguments)
+    texts = (
+        f"({argument})" if argument[0] == "-" and pattern[0] in "{-" else argument
+        for argument in arguments
+    )
     return "_".join([prefix, *words]), pattern.format(*texts)
 
 
@@ -87,7 +90,7 @@ def _unary(name: str, argument: str) -> Row:
 
 
 def _problem(outputs: dict[str, str], inputs: Data = _INPUTS) -> Data:
-    """With only the inputs that it uses."""
+    """Make a problem with only the inputs that it uses."""
     exact = Exact({"outputs": outputs, "intermediates": _INTERMEDIATES, "inputs": inputs})
     used = {x for y in outputs for x in exact.sources(y)}
     problem = {"outputs": outputs, "inputs": {x: inputs[x] for x in inputs if x in used}}
@@ -98,8 +101,8 @@ def _problem(outputs: dict[str, str], inputs: Data = _INPUTS) -> Data:
     return problem | ({"intermediates": shared} if shared else {})
 
 
-def _tilted(rows: Iterable[Row], inputs: Data = _INPUTS) -> dict[str, str]:
-    """Those that have a value and derivatives, each with its own inputs added."""
+def _plus_own_inputs(rows: Iterable[Row], inputs: Data = _INPUTS) -> dict[str, str]:
+    """Keep the rows that have a value and derivatives, and add to each its own inputs."""
     outputs = {}
     for name, text in rows:
         alone = {"outputs": {name: text}, "intermediates": _INTERMEDIATES, "inputs": inputs}
@@ -112,7 +115,7 @@ def _tilted(rows: Iterable[Row], inputs: Data = _INPUTS) -> dict[str, str]:
 
 
 def _weighted(name: str, slope: float) -> str:
-    """Of about the slope's own size, and far from cancelling or repeating it."""
+    """Write an input's term, of about the slope's size and far from cancelling or repeating it."""
     power = int(mp.nint(mp.log10(abs(slope)))) if slope else 0
     power = power if abs(power) > 1 else 0
     digit = 3 if abs(abs(slope) / mp.mpf(10) ** power - 1) < 0.3 else 1
@@ -120,7 +123,7 @@ def _weighted(name: str, slope: float) -> str:
 
 
 def _case(name: str, title: str, rows: Iterable[Row], sensitivities: bool = False) -> Case:
-    exact = Exact(problem := _problem(_tilted(rows)))
+    exact = Exact(problem := _problem(_plus_own_inputs(rows)))
     checks = exact.of("{y}.estimate", "{y}.u")
     for y in problem["outputs"] if sensitivities else ():
         checks |= {f"{y}.c.{x}": c for x, c in exact.slopes(y).items()}
@@ -174,7 +177,7 @@ def _of_binary(name: str, pattern: str, title: str) -> Iterator[Case]:
 
 
 def _of_switches() -> Iterator[Case]:
-    """Ties are left out, and only one side may be exact: the rest has no derivative."""
+    """Yield the switches' cases. Ties, or two exact sides, would leave no derivative."""
     pairs = _both_ways(
         [("a", "b"), ("aneg", "bneg"), ("a", "bneg"), ("a0", "b1"), ("a", "k"), ("b", "kneg")]
     )
@@ -194,7 +197,7 @@ def _of_switches() -> Iterator[Case]:
 
 
 def _of_simulation() -> Iterator[Case]:
-    """Few inputs, so that the true moments come from quadrature. None nears a pole or a kink."""
+    """Yield cases with few inputs, for quadrature to give the moments; none nears a singularity."""
     inputs = {"a": normal(0.7, 0.01), "b": normal(-0.4, 0.015), "k": constant(2.5)}
     pairs = [*_both_ways([("a", "b"), ("a", "k"), ("a", "2"), ("b", "-1.5")]), ("a", "a")]
     binary = {
@@ -207,7 +210,9 @@ def _of_simulation() -> Iterator[Case]:
         "functions": ("Each function", [[_unary(name, x) for name in _FUNCTIONS for x in "ab"]]),
     }
     for name, (title, groups) in packs.items():
-        problem = _problem(_tilted((row for rows in groups for row in rows), inputs), inputs)
+        problem = _problem(
+            _plus_own_inputs((row for rows in groups for row in rows), inputs), inputs
+        )
         names = (f"{y}.{part}" for y in problem["outputs"] for part in ("estimate", "u"))
         simulated = dict.fromkeys(names)
         yield Case(

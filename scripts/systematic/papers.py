@@ -19,7 +19,7 @@ _COEFFICIENTS = {"positive": [0.9, 0.4, 0.3, -0.2, 0.1], "negative": [-0.7, -0.5
 
 
 def _swing(a: list[Any], problem: Data) -> tuple[Any, Any, int]:
-    """The output's centre and largest departure, and the latter's square over its variance."""
+    """Return the output's centre and largest departure, and its square over the variance."""
     if "samples" in problem:
         return mp.fdot(a, map(number, problem["samples"])), 0, 1
     signal = {key: number(value) for key, value in problem["signal"].items()}
@@ -31,7 +31,7 @@ def _swing(a: list[Any], problem: Data) -> tuple[Any, Any, int]:
 
 
 def _window(signal: str, sign: str, zero: float, gain: float) -> Case:
-    """The drift error is (gain·output − zero·Σa) times a rectangular temperature."""
+    """Make a window whose drift error is (gain·output − zero·Σa) times a uniform temperature."""
     converter = {"quantum": 2e-4, "noise": 3e-4, "zero_drift": zero, "gain_drift": gain}
     problem = {"coefficients": _COEFFICIENTS[sign], "levels": [-2.0, 3.0], **_SIGNALS[signal]}
     problem["converter"] = converter | {"temperature_half_range": 15}
@@ -77,7 +77,7 @@ _FORMULAS = {
 
 
 def _errors() -> Iterator[Data]:
-    """What each independent error adds to the readings, at its limit."""
+    """Yield what each independent error adds to the readings, at its limit."""
     for device, stated in _DEVICES.items():
         limit = {
             key: number(stated.get(key, 0)) for key in ("offset", "gain", "linearity", "a", "b")

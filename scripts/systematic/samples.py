@@ -29,7 +29,7 @@ def _series(name: str, title: str, data: list[float]) -> Case:
 
 
 def _anova(name: str, title: str, groups: list[list[float]]) -> Case:
-    """Of groups of one size (JCGM 100 H.5.2)."""
+    """Make an analysis of groups of one size (JCGM 100 H.5.2)."""
     count, size, means = len(groups), len(groups[0]), [mean(group) for group in groups]
     between, within = sample_covariance(means, means), mean(sample_covariance(g, g) for g in groups)
     checks = {"mean": mean(means), "sd_means": mp.sqrt(between), "sd_within": mp.sqrt(within)}
@@ -40,7 +40,7 @@ def _anova(name: str, title: str, groups: list[list[float]]) -> Case:
 
 
 def _fitted(design: Any, y: Sequence[Any]) -> tuple[Any, Any]:
-    """The coefficients by the normal equations, and the inverse of their matrix."""
+    """Return the coefficients by the normal equations, and the inverse of their matrix."""
     inverse = (design.T * design) ** -1
     return inverse * design.T * mp.matrix([number(value) for value in y]), inverse
 
@@ -114,7 +114,7 @@ _STEP = mp.mpf("1e-50")
 
 
 def _misread(problem: Data, x: list[Any], y: list[Any]) -> Iterator[tuple[list[Any], list[Any]]]:
-    """The points with a small step of each error: rectangular, at zero and at the range's end."""
+    """Yield the points with a small step of each error: rectangular, at zero and at full scale."""
     for axis, values in (("x", x), ("y", y)):
         if stated := problem.get(f"{axis}_instrument"):
             c, d, end = (number(stated.get(key, 0)) for key in ("of_reading", "of_range", "range"))

@@ -50,9 +50,9 @@ def _of_sums() -> Iterator[Case]:
     yield _of_freedom(
         "independent", "of independent inputs", {"outputs": outputs, "inputs": others}
     )
-    small = {x: one | {"u": float(f"{one['u']}e-30")} for x, one in others.items()}
+    small = {x: stated | {"u": float(f"{stated['u']}e-30")} for x, stated in others.items()}
     scaled = {y: outputs[y] for y in ("finite", "first", "last")}
-    small = {x: one | {"value": float(f"{one['value']}e-30")} for x, one in small.items()}
+    small = {x: stated | {"value": float(f"{stated['value']}e-30")} for x, stated in small.items()}
     yield _of_freedom("tiny", "of very small terms", {"outputs": scaled, "inputs": small})
     outputs = {"pair": "p - 2 * q", "after": "p + q + f", "before": "g + p * q", "one": "q + f"}
     problem = {"correlations": [{"between": ["p", "q"], "r": -0.4}], "outputs": outputs}
@@ -106,7 +106,7 @@ def _of_sums() -> Iterator[Case]:
 
 
 def _boundaries(digits: int) -> Iterator[tuple[str, str, str]]:
-    """A name, an estimate and u. No tie is exact, since JCGM 100 does not say where one goes."""
+    """Yield a name, an estimate and u. No tie is exact: JCGM 100 does not say where one goes."""
     inner, nines, step = Decimal("0.3471"[: digits + 2]), "9" * digits, Decimal(10) ** -digits
     for side, rest in (("below", "0.499"), ("above", "0.501")):
         past = Decimal(rest) * step

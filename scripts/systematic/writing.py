@@ -13,7 +13,7 @@ _TRIALS = 100_000
 
 @dataclass(frozen=True)
 class Case:
-    """``checks`` and ``simulated`` have each result's exact value; None leaves it to refimpl."""
+    """A case with exact values in ``checks`` and ``simulated``; None leaves one to refimpl."""
 
     name: str
     title: str

@@ -1,4 +1,4 @@
-"""Adapters for four Python libraries, each a ``Tool`` in the module of the library's name.
+"""Adapters for five Python libraries, each a ``Tool`` in the module of the library's name.
 
 Each uses its library as the library's documentation says to, does no uncertainty arithmetic of its
 own, and never works around a fault. What the library lacks is unsupported.

@@ -16,15 +16,15 @@ Answer = float | Exception
 
 
 def answers(request: Table, find: Callable[[str], Answer | None]) -> dict[str, Answer]:
-    """Every quantity asked for. ``find`` gives None where the library has no such result."""
-    found = {name: find(name) for name in request["quantities"]}
+    """Answer every quantity asked for. ``find`` gives None where the library has no such result."""
+    values = {name: find(name) for name in request["quantities"]}
     lacking = Unsupported("the library has no such result")
-    return {name: lacking if value is None else value for name, value in found.items()}
+    return {name: lacking if value is None else value for name, value in values.items()}
 
 
 @contextmanager
 def refusals(*modules: str) -> Iterator[None]:
-    """A refusal is a ``raise`` in one of these modules. An accident there stays an error."""
+    """Turn a ``raise`` in one of these modules into a refusal. An accident there stays an error."""
     try:
         yield
     except (ValueError, RecursionError, ZeroDivisionError) as error:
@@ -34,7 +34,7 @@ def refusals(*modules: str) -> Iterator[None]:
 
 
 def _raiser(error: Exception) -> str:
-    """The module whose ``raise`` statement this came from, or nothing."""
+    """Name the module whose ``raise`` statement this came from, or give ""."""
     place = error.__traceback__
     while place and place.tb_next:
         place = place.tb_next
@@ -44,7 +44,7 @@ def _raiser(error: Exception) -> str:
 
 
 def lacking(owner: object, name: str) -> Unsupported | None:
-    """An old release may not have a function yet. That is no fault of its numbers."""
+    """Say so if an old release lacks this function, which is no fault of its numbers."""
     return None if hasattr(owner, name) else Unsupported(f"this release has no '{name}'")
 
 
@@ -61,7 +61,7 @@ def coverage(problem: Table) -> float:
 
 
 def why_no_coverage_factor(problem: Table, dof: float) -> Unsupported | None:
-    """Both libraries take k from Student's t at fractional degrees of freedom, or as given."""
+    """Say why k is unsupported, if it is neither given nor Student's t at fractional dof."""
     if "k" in problem:
         return None
     if problem.get("dominant"):
@@ -72,7 +72,7 @@ def why_no_coverage_factor(problem: Table, dof: float) -> Unsupported | None:
 
 
 def components(stated: Table) -> tuple[float, list[Table]]:
-    """An input as a number and the independent distributions that are added to it."""
+    """Split an input into a number and the independent distributions that are added to it."""
     if "components" not in stated:
         return 0.0, [stated]
     return stated.get("value", 0.0), [{"value": 0.0, **part} for part in stated["components"]]
@@ -85,7 +85,7 @@ def centre_and_half_width(stated: Table) -> tuple[float, float]:
 
 
 def mu_and_sigma(stated: Table) -> tuple[float, float]:
-    """A lognormal distribution by the parameters of its logarithm."""
+    """Return a lognormal distribution's mean and standard deviation of the logarithm."""
     if "mu" in stated:
         return stated["mu"], stated["sigma"]
     if stated["value"] <= 0 or stated["u"] < 0:
@@ -99,27 +99,29 @@ def joint_inputs(problem: Table) -> list[str]:
 
 
 def correlations(problem: Table) -> list[tuple[str, str, float]]:
-    """Those of ``correlations`` and of ``correlation_matrix``."""
-    found = [(c["between"][0], c["between"][1], c["r"]) for c in problem.get("correlations", [])]
+    """List the pairs of ``correlations`` and of ``correlation_matrix``, each with its r."""
+    coefficients = [
+        (c["between"][0], c["between"][1], c["r"]) for c in problem.get("correlations", [])
+    ]
     if table := problem.get("correlation_matrix"):
         pairs = combinations(enumerate(table["inputs"]), 2)
-        found += [(a, b, r) for (i, a), (j, b) in pairs if (r := table["matrix"][i][j])]
-    named = [*(name for a, b, _ in found for name in (a, b)), *joint_inputs(problem)]
+        coefficients += [(a, b, r) for (i, a), (j, b) in pairs if (r := table["matrix"][i][j])]
+    named = [*(name for a, b, _ in coefficients for name in (a, b)), *joint_inputs(problem)]
     if not problem["inputs"].keys() >= set(named):
         raise Unsupported("a correlation with an undeclared input cannot be put to the library")
-    if len({frozenset((a, b)) for a, b, _ in found if a != b}) < len(found):
+    if len({frozenset((a, b)) for a, b, _ in coefficients if a != b}) < len(coefficients):
         raise Unsupported("a matrix has one place for each pair of different inputs")
-    return found
+    return coefficients
 
 
 def powers(problem: Table) -> range:
-    """The numbers of a fit's coefficients, for a calibration or a regression."""
+    """Return the numbers of a fit's coefficients, for a calibration or a regression."""
     last = problem["degree"] if "degree" in problem else len(problem["x"])
     return range(0 if problem.get("intercept", True) else 1, last + 1)
 
 
 def readings(problem: Table) -> list[float]:
-    """A calibration's y: as measured, or else on the true curve."""
+    """Return a calibration's y: as measured, or else on the true curve."""
     if "y" in problem:
         return list(problem["y"])
     if len(problem["coefficients"]) != len(powers(problem)):
@@ -129,23 +131,23 @@ def readings(problem: Table) -> list[float]:
 
 
 def each(problem: Table, key: str, count: int) -> list[float]:
-    """A series, for which one number may stand. It is zeros if it is absent."""
+    """Return a series, for which one number may stand. It is zeros if it is absent."""
     given = problem.get(key, 0.0)
     return list(given) if isinstance(given, list) else [given] * count
 
 
 def replicates(reading: Table) -> list[float]:
-    """A new reading as the list of its values."""
+    """Return a new reading as the list of its values."""
     return each(reading, "y", reading.get("count", 1))
 
 
-def fit_answer(found: Mapping[str, Answer], name: str) -> Answer | None:
-    """A fit's result, or why neither library has it."""
+def fit_answer(results: Mapping[str, Answer], name: str) -> Answer | None:
+    """Return a fit's result, or why the library cannot have it."""
     part = name.rpartition(".")[2]
     if part in ("u_b", "u"):
         return Unsupported("a fit has no model of an instrument's offset and gain errors")
     if part in ("u_a", "underestimation"):
         return Unsupported("a fit has no posterior uncertainty")
-    if name == "residual_sd" and name not in found:
+    if name == "residual_sd" and name not in results:
         return Unsupported("there are no measured points to leave residuals")
-    return found.get(name)
+    return results.get(name)

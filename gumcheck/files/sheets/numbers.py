@@ -40,16 +40,16 @@ class AmbiguousError(ValueError):
 
 
 def readings(text: str) -> dict[Mark, Decimal]:
-    """What the text means with each decimal mark with which it means anything."""
-    plain, found = text.translate(_PLAIN).strip(), {}
+    """Read the text as a number with each decimal mark with which it means anything."""
+    plain, by_mark = text.translate(_PLAIN).strip(), {}
     for mark, pattern in _PATTERNS.items():
         if len(plain) <= _LONGEST and (match := pattern.fullmatch(plain)):
             sign, whole, fraction, power = match.groups("")
             digits = re.sub(r"\D", "", whole), fraction.replace(" ", "")
-            found[mark] = Decimal(
+            by_mark[mark] = Decimal(
                 f"{sign}{digits[0]}.{digits[1]}e{power.translate(_LEVELLED) or 0}"
             )
-    return found
+    return by_mark
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Convention:
 
     @classmethod
     def shown_by(cls, *scopes: Iterable[str], semicolons: bool = False) -> Self:
-        """By the first of ``scopes`` that has a number such as 0,5, with only one meaning.
+        """Take the marks from the first of ``scopes`` with an unambiguous number, such as 0,5.
 
         Failing that, a file has semicolons between its cells because commas are its decimal marks.
         """
@@ -69,9 +69,9 @@ class Convention:
         for texts in scopes:
             marks: set[Mark] = set()
             for text in texts:
-                found = readings(text)
-                marks.update(found if len(found) == 1 else ())
-                has_comma |= bool(found) and "," in text
+                by_mark = readings(text)
+                marks.update(by_mark if len(by_mark) == 1 else ())
+                has_comma |= bool(by_mark) and "," in text
             if marks:
                 return cls(frozenset(marks))
             if semicolons and has_comma:
@@ -79,14 +79,14 @@ class Convention:
         return cls()
 
     def read(self, text: str) -> Decimal:
-        """With every digit that was typed, trailing zeros too."""
-        found = {m: v for m, v in readings(text).items() if m in self.marks or not self.stated}
-        if not found:
+        """Read a number with every digit that was typed, trailing zeros too."""
+        by_mark = {m: v for m, v in readings(text).items() if m in self.marks or not self.stated}
+        if not by_mark:
             raise NotANumberError(f"'{text.strip()[:40]}' is not a number")
-        if len(set(found.values())) == 1:
-            return next(iter(found.values()))
+        if len(set(by_mark.values())) == 1:
+            return next(iter(by_mark.values()))
         own: Mark = "," if "," in text else "."
         if self.marks == {own} or (own == "." and not self.marks):
-            return found[own]
-        small, large = sorted(found.values(), key=abs)
+            return by_mark[own]
+        small, large = sorted(by_mark.values(), key=abs)
         raise AmbiguousError(f"'{text.strip()}' could be {small} or {large}")

@@ -68,7 +68,7 @@ def column_letters(index: int) -> str:
 
 
 def folded(text: Cell) -> str:
-    """A heading, whatever its letter case and spaces."""
+    """Reduce a heading to a form without letter case and spaces."""
     shown = f"{text:g}" if isinstance(text, float) else text if isinstance(text, str) else ""
     return "".join(shown.split()).casefold()
 
@@ -78,7 +78,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_grids(path: Path, content: bytes, fits: Callable[[Grid], bool]) -> list[Grid]:
-    """A workbook's sheets; or a text file in the first code page and delimiter that ``fits``.
+    """Read a workbook's sheets, or text in the first code page and delimiter that ``fits``.
 
     Nothing is guessed: the caller knows which headings to expect. If no reading has them, the
     likeliest is returned, so that the caller can say what it lacks.
@@ -96,7 +96,7 @@ def read_grids(path: Path, content: bytes, fits: Callable[[Grid], bool]) -> list
 
 
 def delimiters(text: str) -> list[str]:
-    """Those that the text could have, the likeliest first; "" stands for a single column."""
+    """List the delimiters that the text could have, likeliest first; "" is a single column."""
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
     return [declared[1]] if declared else [d for d in _DELIMITERS if d in text] + [""]
 
@@ -116,7 +116,7 @@ def split(path: Path, text: str, delimiter: str) -> Grid:
 
 @contextmanager
 def opening(path: Path, content: bytes) -> Iterator[None]:
-    """Around openpyxl's reading of ``content``: any failure becomes a complaint about the file."""
+    """Turn any failure while openpyxl reads ``content`` into a complaint about the file."""
     if content.startswith(_OLD_EXCEL):
         raise bad_input(path, "", "it is an .xls file, or has a password", _SAVE_AS)
     try:
@@ -181,5 +181,5 @@ def _cell(cell: Any, written: Any) -> Cell:
 
 
 def is_percentage(number_format: str) -> bool:
-    """Whether a cell of this format shows a hundred times what it holds."""
+    """Return whether a cell of this format shows a hundred times what it holds."""
     return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)

@@ -29,14 +29,16 @@ def words(line: str, delimiter: str = EVERY) -> list[str]:
 
 
 def is_figure(cell: Cell) -> bool:
-    """A number, a date or a time: what a row of data has, and a heading has not."""
+    """Tell whether a cell is a number, a date or a time, which data have and headings lack."""
     return is_number(cell) or not isinstance(cell, str) or bool(_STAMP.match(cell))
 
 
 def usual_row(rows: Sequence[Sequence[Cell]]) -> tuple[bool, ...]:
-    """Which cells are numbers in most rows of data; its length is the table's width."""
-    found = Counter(tuple(map(is_number, row)) for row in rows[:2000] if any(map(is_number, row)))
-    return max(found, key=lambda row: (found[row], sum(row)), default=())
+    """Tell which cells are numbers in most rows of data; the length is the table's width."""
+    patterns = Counter(
+        tuple(map(is_number, row)) for row in rows[:2000] if any(map(is_number, row))
+    )
+    return max(patterns, key=lambda row: (patterns[row], sum(row)), default=())
 
 
 def split(path: Path, text: str, delimiter: str) -> Grid:
@@ -44,23 +46,23 @@ def split(path: Path, text: str, delimiter: str) -> Grid:
 
 
 def headed(path: Path, text: str, delimiters: Sequence[str]) -> Iterator[Grid]:
-    """Each way to split headings and data, for the caller to find one in which the two agree."""
+    """Yield each way to split headings and data, for the caller to find one where they agree."""
     lines = lines_of(text)
     of_data = [any(map(is_number, words(line))) for line in lines]
     for delimiter in delimiters:
         for heading in dict.fromkeys([WIDE, delimiter]):
             for stamps, units in ((False, False), (False, True), (True, False), (True, True)):
                 rows = [
-                    _joined(words(line, delimiter), stamps, units)
+                    _join_times_and_units(words(line, delimiter), stamps, units)
                     if is_data and is_figure(words(line)[-1]) + is_figure(words(line)[0])
-                    else _names(line, heading)
+                    else _headings(line, heading)
                     for line, is_data in zip(lines, of_data, strict=True)
                 ]
                 yield _grid(path, rows, delimiter)
 
 
-def _names(line: str, delimiter: str) -> list[str]:
-    """``t / °C`` and ``t (°C)`` are one heading each."""
+def _headings(line: str, delimiter: str) -> list[str]:
+    """Split a line into headings; ``t / °C`` and ``t (°C)`` are one each."""
     names: list[str] = []
     for word in words(line, delimiter):
         if names and delimiter == EVERY and (word[:1] in "([/" or names[-1].endswith(" /")):
@@ -70,8 +72,8 @@ def _names(line: str, delimiter: str) -> list[str]:
     return names
 
 
-def _joined(cells: list[str], stamps: bool, units: bool) -> list[str]:
-    """A time with its date, and a unit with its number."""
+def _join_times_and_units(cells: list[str], stamps: bool, units: bool) -> list[str]:
+    """Join a time to its date, and a unit to its number."""
     joined = cells[:1]
     for cell in cells[1:]:
         is_time = stamps and _TIME.fullmatch(cell) and _STAMP.match(joined[-1])
@@ -83,8 +85,8 @@ def _joined(cells: list[str], stamps: bool, units: bool) -> list[str]:
     return joined
 
 
-def _signed(cells: list[str], has_signs: bool) -> list[str]:
-    """A balance prints the sign apart. Within a line, and with no + about, - may be a dash."""
+def _join_signs(cells: list[str], has_signs: bool) -> list[str]:
+    """Join a sign that a balance prints apart. Mid-line, with no + about, - may be a dash."""
     joined = cells[:1]
     for cell in cells[1:]:
         is_sign = joined[-1] in SIGNS and (has_signs or len(joined) == 1)
@@ -96,9 +98,9 @@ def _signed(cells: list[str], has_signs: bool) -> list[str]:
 
 
 def _grid(path: Path, rows: list[list[str]], delimiter: str) -> Grid:
-    """A label of several words is one cell, and the # of a comment is none, if that fits."""
+    """Make a grid, joining a label's words and dropping a comment's # where the row then fits."""
     has_signs = any("+" in row[:-1] for row in rows)
-    rows = [_signed(row, has_signs) for row in rows]
+    rows = [_join_signs(row, has_signs) for row in rows]
     width, mended = len(usual_row(rows)), list[list[Cell]]()
     for row in rows:
         extra = len(row) - width

@@ -32,22 +32,22 @@ _SPELLINGS = (
 
 @lru_cache(maxsize=4096)
 def number_and_unit(text: str) -> tuple[str, str] | None:
-    """``10.01 V`` as its two parts; None if the text is no number, with a unit or without."""
+    """Split ``10.01 V`` into its two parts; None if it is no number, with a unit or without."""
     if readings(text):
         return text, ""
-    found = _SUFFIXED.fullmatch(text) if len(text) <= 60 else None
-    return (found[1], found[2]) if found and readings(found[1]) else None
+    match = _SUFFIXED.fullmatch(text) if len(text) <= 60 else None
+    return (match[1], match[2]) if match and readings(match[1]) else None
 
 
 def is_number(cell: Cell) -> bool:
-    """With a unit or without."""
+    """Tell whether a cell holds a number, with a unit or without."""
     if isinstance(cell, str):
         return bool(cell and number_and_unit(cell))
     return isinstance(cell, float | Percent)
 
 
 def stated_unit(cell: Cell) -> str | None:
-    """The unit in a cell of a row of units, "" for none; None if it is some other text."""
+    """Read a cell in a row of units: "" for no unit, and None if it is some other text."""
     if not isinstance(cell, str):
         return None
     bare = cell.strip("()[]/ ").removeprefix("in ")
@@ -58,15 +58,15 @@ def stated_unit(cell: Cell) -> str | None:
 
 
 def unit_in_heading(heading: Cell) -> str:
-    """Of ``t / °C``, ``t (°C)`` or ``t [°C]``; only a unit that is known counts."""
-    found = _IN_HEADING.fullmatch(heading[:200]) if isinstance(heading, str) else None
-    unit = found[found.lastindex or 0].strip() if found else ""
+    """Read the unit of ``t / °C``, ``t (°C)`` or ``t [°C]``; only a known unit counts."""
+    match = _IN_HEADING.fullmatch(heading[:200]) if isinstance(heading, str) else None
+    unit = match[match.lastindex or 0].strip() if match else ""
     return unit if is_known(unit) and not str(heading).endswith("_in") else ""
 
 
 @lru_cache(maxsize=256)
 def symbol(unit: str) -> str:
-    """The usual spelling: ``mVDC`` is mV, and ``KOHM`` is kΩ."""
+    """Spell a unit in the usual way: ``mVDC`` is mV, and ``KOHM`` is kΩ."""
     unit = unicodedata.normalize("NFKC", unit.replace("º", "°"))
     for spelling, usual in _SPELLINGS:
         unit = re.sub(spelling, usual, unit)
@@ -74,9 +74,9 @@ def symbol(unit: str) -> str:
 
 
 def base(unit: str) -> str:
-    """A common unit without its prefix; "" for any other text."""
-    found = _KNOWN.fullmatch(symbol(unit))
-    return (found[2] or found[4]) if found else ""
+    """Strip a common unit of its prefix; "" for any other text."""
+    match = _KNOWN.fullmatch(symbol(unit))
+    return (match[2] or match[4]) if match else ""
 
 
 def is_known(unit: str) -> bool:

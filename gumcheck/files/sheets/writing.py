@@ -27,7 +27,7 @@ _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def csv_bytes(rows: Iterable[Row]) -> bytes:
-    """With the byte-order mark by which Excel knows UTF-8, and a ' before any would-be formula."""
+    """Encode rows with the byte-order mark that Excel needs, and a ' before would-be formulas."""
     text = io.StringIO()
     csv.writer(text).writerows(
         [_FORMULA_START.sub(r"\1'", cell) if isinstance(cell, str) else cell for cell in row]
@@ -53,7 +53,7 @@ def fill(sheet: "Worksheet", rows: Iterable[Row]) -> None:
 
 
 def xlsx_bytes(book: "Workbook", replaceable: bool = False) -> bytes:
-    """A later run may write over one that is ``replaceable``, until another program saves it."""
+    """Save a workbook. Runs may overwrite a ``replaceable`` one until another program saves it."""
     book.properties.lastModifiedBy = XLSX_SAVED_BY if replaceable else None
     book.properties.creator = "gumcheck"
     content = io.BytesIO()

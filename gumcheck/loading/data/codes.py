@@ -25,7 +25,7 @@ def is_code_word(cell: Cell) -> bool:
 
 
 def coded_rows(values: Mapping[int, float]) -> list[int]:
-    """The rows whose value has the look of a code, and lies far outside the other values."""
+    """Find the rows whose value has the look of a code, and lies far outside the others."""
     suspects = {value for value in set(values.values()) if _looks_like_a_code(value)}
     rest = [value for value in values.values() if value not in suspects]
     codes = set()
@@ -38,7 +38,7 @@ def coded_rows(values: Mapping[int, float]) -> list[int]:
 
 
 def stray_rows(values: Mapping[int, Decimal]) -> list[int]:
-    """The rows of one value, such as a code that is not listed here, far from all the others."""
+    """Find the rows of one value, such as a code that is not listed here, far from all others."""
     ends = (min(values.values()), max(values.values()))
     for value in ends if max(map(abs, ends)) < 1e150 else ():
         rest = [other for other in values.values() if other != value]

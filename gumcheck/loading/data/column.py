@@ -49,7 +49,7 @@ class Series:
 
 
 def listed(rows: Iterable[int]) -> str:
-    """``rows 3, 7–9``"""
+    """Name rows for a message, as in ``rows 3, 7–9``."""
     runs: list[list[int]] = []
     for row in sorted(rows):
         if runs and runs[-1][-1] == row:
@@ -62,7 +62,7 @@ def listed(rows: Iterable[int]) -> str:
 
 
 class ColumnReader:
-    """Unless ``paired``, the column may end above its neighbours."""
+    """The reader of one column, which may end above its neighbours unless it is ``paired``."""
 
     def __init__(self, grid: Grid, source: FileSeries, column: str | int, paired: bool) -> None:
         self.grid, self.source, self.paired = grid, source, paired
@@ -78,8 +78,10 @@ class ColumnReader:
         rows = [row for row in rows if row not in series.left_out]
         finding = self._summary(rows, values)
         if finding and finding.verdict == Verdict.LEAVE_OUT:
-            self._leave_out(finding.rows, f"a summary of the readings ({_named(finding)})")
-            series.notes[-1] += f"; if that is wrong, add keep = {_numbered(finding.rows)}"
+            self._leave_out(
+                finding.rows, f"a summary of the readings ({_statistic_names(finding)})"
+            )
+            series.notes[-1] += f"; if that is wrong, add keep = {_row_numbers(finding.rows)}"
         rows = [row for row in rows if row not in series.left_out]
         while rows and grid.cell(rows[-1], column) == "":
             rows.pop()
@@ -88,7 +90,7 @@ class ColumnReader:
             raise grid.error(max(self.header, 0), column, cause, "check the column")
         self._check(rows, values)
         if finding and finding.verdict != Verdict.LEAVE_OUT:
-            self._doubt(finding, rows)
+            self._refuse_or_note(finding, rows)
         self._find_unit(rows)
         self._note_strays({row: values[row] for row in rows}, finding)
         empty = [str(r + 1) for r in range(rows[0], rows[-1]) if not is_filled(grid.rows[r])]
@@ -99,7 +101,7 @@ class ColumnReader:
         return series
 
     def _rows(self) -> list[int]:
-        """Those below the heading and its units, and not skipped by number."""
+        """List the rows that are below the heading and its units, and not skipped by number."""
         grid, source, series = self.grid, self.source, self.series
         start = max(self.header + 1, (source.first_row or 1) - 1)
         if self.header >= 0:
@@ -158,7 +160,7 @@ class ColumnReader:
         return [row for row in rows if row not in self.series.left_out]
 
     def _without_codes(self, rows: list[int]) -> dict[int, Decimal]:
-        """The numbers, by row."""
+        """Read the numbers by row, and leave out or refuse overload and missing-value codes."""
         grid, column = self.grid, self.column
         values = self._numbers(rows, column)
         codes = coded_rows({row: float(v) for row, v in values.items() if row not in self.kept})
@@ -166,10 +168,10 @@ class ColumnReader:
             codes += [r for r in rows if r not in values and is_code_word(grid.cell(r, column))]
             self._leave_out(codes, "overload or missing-value codes")
         elif codes:
-            cause = f"{_shown(grid, codes[0], column)} looks like an overload or missing-value code"
+            cause = f"{_quoted_cell(grid, codes[0], column)} looks like an overload or missing-value code"
             remedy = (
                 f'leave such rows out with skip = ["codes"] in the case; '
-                f"or, if it is a reading, add keep = {_numbered(codes)}"
+                f"or, if it is a reading, add keep = {_row_numbers(codes)}"
             )
             raise grid.error(codes[0], column, cause, remedy)
         return {row: value for row, value in values.items() if row not in self.series.left_out}
@@ -177,20 +179,24 @@ class ColumnReader:
     def _convention(self, rows: list[int], column: int) -> Convention:
         if self.source.decimal:
             return Convention(frozenset([self.source.decimal]), stated=True)
-        own = (_bare(cell) for row in rows if isinstance(cell := self.grid.cell(row, column), str))
-        others = map(_bare, self.grid.texts())
+        own = (
+            _without_unit(cell)
+            for row in rows
+            if isinstance(cell := self.grid.cell(row, column), str)
+        )
+        others = map(_without_unit, self.grid.texts())
         return Convention.shown_by(own, others, semicolons=self.grid.delimiter == ";")
 
     def _numbers(self, rows: list[int], column: int) -> dict[int, Decimal]:
-        """Of the cells that hold one beyond doubt."""
-        convention, found = self._convention(rows, column), {}
+        """Read the numbers of the cells that hold one beyond doubt."""
+        convention, numbers = self._convention(rows, column), {}
         for row in rows:
             if isinstance(cell := self.grid.cell(row, column), float):
-                found[row] = Decimal(repr(cell).removesuffix(".0"))
+                numbers[row] = Decimal(repr(cell).removesuffix(".0"))
             elif isinstance(cell, str):
                 with suppress(AmbiguousError, NotANumberError):
-                    found[row] = convention.read(_bare(cell))
-        return found
+                    numbers[row] = convention.read(_without_unit(cell))
+        return numbers
 
     def _summary(self, rows: list[int], values: dict[int, Decimal]) -> Finding | None:
         grid = self.grid
@@ -199,18 +205,18 @@ class ColumnReader:
         def others() -> dict[int, summaries.Column]:
             width = max(len(grid.rows[row]) for row in rows) * (len(rows) <= _MOST_COMPARED)
             columns = (at for at in range(min(width, MOST_COLUMNS)) if at != self.column)
-            found = {at: self._numbers(rows, at) for at in columns}
-            for numbers in found.values():
+            by_column = {at: self._numbers(rows, at) for at in columns}
+            for numbers in by_column.values():
                 for row in coded_rows({row: float(v) for row, v in numbers.items()}):
                     del numbers[row]
             return {
                 at: v
-                for at, v in found.items()
+                for at, v in by_column.items()
                 if v and v != values and max(map(abs, v.values())) < 1e150
             }
 
         marks = marks_of(grid, list(values), self.column, self.kept)
-        found = summaries.find(values, marks, lambda: list(others().values()))
+        finding = summaries.find(values, marks, lambda: list(others().values()))
         doubtful = {
             row
             for row in rows[1:]
@@ -218,30 +224,34 @@ class ColumnReader:
             and is_named(grid, row, self.column)
             and grid.cell(row, self.column) != ""
         }
-        if doubtful - set(found.rows if found and found.verdict > Verdict.NOTE else ()):
+        if doubtful - set(finding.rows if finding and finding.verdict > Verdict.NOTE else ()):
             raise self._refusal(Finding(Verdict.REFUSE, dict.fromkeys(sorted(doubtful), "")), rows)
         words = {row for row in rows if row not in values and grid.cell(row, self.column) != ""}
-        for at, other in others().items() if words and not found else ():
+        for at, other in others().items() if words and not finding else ():
             # This column may hold the labels of another's summary.
-            theirs = summaries.find(other, marks_of(grid, list(other), at, self.kept), list)
-            if theirs and theirs.verdict == Verdict.LEAVE_OUT and theirs.rows.keys() == words:
-                return theirs
-        return found
+            beside = summaries.find(other, marks_of(grid, list(other), at, self.kept), list)
+            if beside and beside.verdict == Verdict.LEAVE_OUT and beside.rows.keys() == words:
+                return beside
+        return finding
 
     def _refusal(self, finding: Finding, rows: list[int]) -> InputError:
-        first, numbers = min(finding.rows), _numbered(finding.rows)
+        first, numbers = min(finding.rows), _row_numbers(finding.rows)
         is_last = all(row in finding.rows for row in rows if row > first)
         how = f"end the series with last_row = {first}" if is_last else f"add skip = {numbers}"
-        names = f" ({_named(finding)})" * any(finding.rows.values())
+        names = f" ({_statistic_names(finding)})" * any(finding.rows.values())
         cause = f"this row looks like a summary of the others{names}"
         remedy = f"{how} in the case; or, if it is a reading, add keep = {numbers}"
         return self.grid.error(first, self.column, cause, remedy)
 
-    def _doubt(self, finding: Finding, rows: list[int]) -> None:
+    def _refuse_or_note(self, finding: Finding, rows: list[int]) -> None:
         if finding.verdict == Verdict.REFUSE:
             raise self._refusal(finding, rows)
-        why = _named(finding) if any(finding.rows.values()) else "labelled unlike the other rows"
-        numbers = _numbered(finding.rows)
+        why = (
+            _statistic_names(finding)
+            if any(finding.rows.values())
+            else "labelled unlike the other rows"
+        )
+        numbers = _row_numbers(finding.rows)
         self.series.notes.append(
             f"{listed(finding.rows)} of {self.series.name} may be a summary ({why}), but counted "
             f"among the readings; add skip = {numbers} if so, or keep = {numbers} if not"
@@ -249,7 +259,7 @@ class ColumnReader:
 
     def _note_strays(self, values: dict[int, Decimal], finding: Finding | None) -> None:
         if rows := set(stray_rows(values)) - self.kept - set(finding.rows if finding else ()):
-            shown, numbers = _shown(self.grid, min(rows), self.column), _numbered(rows)
+            shown, numbers = _quoted_cell(self.grid, min(rows), self.column), _row_numbers(rows)
             self.series.notes.append(
                 f"{shown} in {listed(rows)} of {self.series.name} is far from all other readings "
                 f"and may be a code, but was counted; add skip = {numbers} if so, "
@@ -283,7 +293,7 @@ class ColumnReader:
                 raise grid.error(row, column, cause, remedy)
 
     def _why_no_number(self, row: int, rows: list[int]) -> tuple[str, str]:
-        """The cause and the remedy."""
+        """Say why a cell is no number: the cause and the remedy."""
         cell = self.grid.cell(row, self.column)
         if isinstance(cell, Unusable):
             return cell.cause, cell.remedy + ', or add skip = ["codes"]' * cell.is_error
@@ -293,7 +303,7 @@ class ColumnReader:
         skip = '"codes"' if is_code_word(cell) else '"events"' if is_words(cell) else row + 1
         remedy = f"leave it out with skip = [{skip}], 'first_row' or 'last_row' in the case"
         try:
-            self._convention(rows, self.column).read(_bare(str(cell)))
+            self._convention(rows, self.column).read(_without_unit(str(cell)))
         except AmbiguousError as error:
             return str(error), 'state the decimal mark in the case: decimal = "," or decimal = "."'
         except NotANumberError:
@@ -301,7 +311,7 @@ class ColumnReader:
                 return "there is a gap in the series", f"fill the cell in, or {remedy}"
         code = " but an overload or missing-value code" * is_code_word(cell)
         return (
-            f"{_shown(self.grid, row, self.column)} is not a number{code}",
+            f"{_quoted_cell(self.grid, row, self.column)} is not a number{code}",
             f"correct it, or {remedy}",
         )
 
@@ -313,18 +323,18 @@ class ColumnReader:
             series.unit, series.unit_is_stated = unit, is_suffix or bool(stated)
 
 
-def _bare(text: str) -> str:
+def _without_unit(text: str) -> str:
     return (number_and_unit(text) or [text])[0]
 
 
-def _shown(grid: Grid, row: int, column: int) -> str:
+def _quoted_cell(grid: Grid, row: int, column: int) -> str:
     cell = grid.cell(row, column)
     return f"'{cell:g}'" if isinstance(cell, float) else f"'{str(cell)[:40]}'"
 
 
-def _numbered(rows: Iterable[int]) -> list[int]:
+def _row_numbers(rows: Iterable[int]) -> list[int]:
     return [row + 1 for row in sorted(rows)][:30]
 
 
-def _named(finding: Finding) -> str:
+def _statistic_names(finding: Finding) -> str:
     return ", ".join(dict.fromkeys(name for name in finding.rows.values() if name))

@@ -40,7 +40,7 @@ def marks_of(grid: Grid, rows: list[int], column: int, kept: set[int]) -> Marks:
     width = max((len(grid.rows[row]) for row in rows), default=0)
     for other in set(range(min(width, MOST_COLUMNS))) - {column}:
         cells = {row: grid.cell(row, other) for row in rows}
-        shapes = {row: _shape(cell) for row, cell in cells.items()}
+        shapes = {row: _pattern(cell) for row, cell in cells.items()}
         letters = [row for row in rows[:50] if re.fullmatch(r"[A-Z]", shapes[row])]
         for row, letter in zip(letters, ascii_uppercase, strict=False):
             if shapes[row] != letter or len({cells[r] for r in letters}) < len(letters):
@@ -71,8 +71,8 @@ def marks_of(grid: Grid, rows: list[int], column: int, kept: set[int]) -> Marks:
     return marks
 
 
-def _shape(cell: Cell) -> str:
-    """A number or a time is "#", and Run 7 is "run#"; any other text is itself."""
+def _pattern(cell: Cell) -> str:
+    """Classify a cell: a number or a time is "#", Run 7 is "run#", and other text is itself."""
     if is_figure(cell):
         return "#"
     if len(re.findall(r"\d", text := str(cell))) > 3:
@@ -82,7 +82,7 @@ def _shape(cell: Cell) -> str:
 
 
 def _is_index(cells: list[Cell]) -> bool:
-    """Times, names with a number, or numbers that rise in equal steps."""
+    """Tell whether cells index the rows: times, numbered names, or numbers in equal steps."""
     if not all(map(is_number, cells[:50])):
         return True
     values = [

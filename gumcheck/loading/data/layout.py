@@ -28,7 +28,7 @@ def sheet_of(path: Path, grids: list[Grid], source: FileSeries, column: str | in
 
 
 def headings(grid: Grid, heading: str) -> list[tuple[int, int]]:
-    """Where it stands: exactly if anywhere, since u is not U; or else in other case and spacing."""
+    """Find a heading: exactly if anywhere, since u is not U; or else in other case and spacing."""
     wanted = folded(heading)
     near = [
         (row, column)
@@ -42,37 +42,37 @@ def headings(grid: Grid, heading: str) -> list[tuple[int, int]]:
 
 
 def located(grid: Grid, source: FileSeries, column: str | int) -> tuple[int, int]:
-    """The heading's row, or -1 for a column by number that has none; and the column."""
+    """Find the heading's row, or -1 for a column by number that has none; and the column."""
     if isinstance(column, int):
         return _last_title(grid, source, column - 1), column - 1
-    found = headings(grid, column)
+    places = headings(grid, column)
     if source.first_row:
-        above = [row for row, _ in found if row + 1 < source.first_row]
-        found = [place for place in found if above and place[0] == above[-1]] or found
+        above = [row for row, _ in places if row + 1 < source.first_row]
+        places = [place for place in places if above and place[0] == above[-1]] or places
     elif source.last_row:
-        found = [place for place in found if place[0] < source.last_row] or found
-    if not found:
+        places = [place for place in places if place[0] < source.last_row] or places
+    if not places:
         texts = [text for text in list(dict.fromkeys(grid.texts()))[:200] if not readings(text)]
         listed = f"the file has: {', '.join(text[:40] for text in texts[:12])}" if texts else ""
         remedy = nearest(column, texts, listed or "give the column's number, from 1")
         raise bad_input(grid.path, grid.sheet, f"there is no column '{column}'", remedy)
-    if len(found) > 1 and sum(cell != "" for cell in grid.rows[found[0][0]]) == 1:
-        between = range(found[0][0] + 1, found[1][0])
+    if len(places) > 1 and sum(cell != "" for cell in grid.rows[places[0][0]]) == 1:
+        between = range(places[0][0] + 1, places[1][0])
         if not any(is_number(cell) for row in between for cell in grid.rows[row]):
-            found = found[1:]  # a title that repeats the heading
+            places = places[1:]  # a title that repeats the heading
     if is_known(column):  # V heads the column, and is the unit further down
-        found[1:] = [at for at in found[1:] if not _is_unit(grid, found[0], at[0])]
+        places[1:] = [at for at in places[1:] if not _is_unit(grid, places[0], at[0])]
     if "events" in source.skipped:  # a logger repeats its headings when it is started again
-        found[1:] = [
+        places[1:] = [
             at
-            for at in found[1:]
-            if at[1] != found[0][1] or grid.rows[at[0]] != grid.rows[found[0][0]]
+            for at in places[1:]
+            if at[1] != places[0][1] or grid.rows[at[0]] != grid.rows[places[0][0]]
         ]
-    if len(found) > 1:
-        cause = f"the heading '{column}' is also at {grid.place(*found[0])}"
+    if len(places) > 1:
+        cause = f"the heading '{column}' is also at {grid.place(*places[0])}"
         remedy = "rename one, or give the column's number with 'first_row' and 'last_row'"
-        raise grid.error(*found[1], cause, remedy)
-    return found[0]
+        raise grid.error(*places[1], cause, remedy)
+    return places[0]
 
 
 def _is_unit(grid: Grid, heading: tuple[int, int], row: int) -> bool:
@@ -81,7 +81,7 @@ def _is_unit(grid: Grid, heading: tuple[int, int], row: int) -> bool:
 
 
 def is_words(cell: Cell) -> bool:
-    """Text that is neither a number nor a mistyped one, such as 1O.5."""
+    """Tell whether a cell is text that is neither a number nor a mistyped one, such as 1O.5."""
     if not isinstance(cell, str) or is_number(cell):
         return False
     is_mistyped = re.match(r"\W*\d|\w\W?\d[\d.,]+$", cell)
@@ -89,7 +89,7 @@ def is_words(cell: Cell) -> bool:
 
 
 def _last_title(grid: Grid, source: FileSeries, column: int) -> int:
-    """The last row of titles, settings and headings: no row down to it is like a row of data."""
+    """Find the last row of titles, settings and headings: none down to it is like a data row."""
 
     def form(row: int) -> tuple[int, bool, bool]:
         first = next((cell for cell in grid.rows[row] if cell != ""), "")
@@ -125,11 +125,11 @@ def is_filled(cells: list[Cell]) -> bool:
 
 
 def unit_rows(grid: Grid, header: int, column: int) -> list[int]:
-    """The row of units under the heading, and a further row of words that some loggers add."""
+    """Find the row of units under the heading, and a further row of words that loggers may add."""
     rows = [
         r for r in range(header + 1, min(header + 5, len(grid.rows))) if is_filled(grid.rows[r])
     ]
-    found: list[int] = []
+    of_units: list[int] = []
     for row in rows[:2]:
         cell = grid.cell(row, column)
         units = [unit for other in grid.rows[row] if (unit := stated_unit(other))]
@@ -137,8 +137,8 @@ def unit_rows(grid: Grid, header: int, column: int) -> list[int]:
             break
         has_unit = any(map(is_known, units)) or str(cell)[:1] in ("(", "[")
         is_full = len(units) > 1 or bool(re.search(r"[/%°²³]", str(cell)))
-        is_full |= bool(found) and len(grid.rows[row]) == len(grid.rows[header]) > 1
+        is_full |= bool(of_units) and len(grid.rows[row]) == len(grid.rows[header]) > 1
         if not (has_unit or is_full) or (is_code_word(cell) and stated_unit(cell)):
             break
-        found.append(row)
-    return found
+        of_units.append(row)
+    return of_units

@@ -14,7 +14,7 @@ from gumcheck.files.sheets.suffixes import (
 
 
 def unit_of_rows(grid: Grid, rows: list[int], column: int, stated: str) -> tuple[str, bool]:
-    """The unit or "", and whether it follows the readings. ``stated`` is that under the heading."""
+    """Return the unit or "", and whether it follows the readings. ``stated`` heads the column."""
     units = {row: _suffix(grid.cell(row, column)) for row in rows}
     is_suffix = any(units.values())
     if not is_suffix:
@@ -32,7 +32,7 @@ def unit_of_rows(grid: Grid, rows: list[int], column: int, stated: str) -> tuple
 
 
 def check_event(grid: Grid, row: int, column: int, unit: str) -> None:
-    """A row that is skipped as an event must not announce another unit."""
+    """Refuse a row that is skipped as an event if it announces another unit."""
     cell = grid.cell(row, column)
     new = unit_in_heading(cell) or stated_unit(cell) or ""
     if is_known(new) and is_known(unit) and symbol(new) != symbol(unit):
@@ -41,7 +41,7 @@ def check_event(grid: Grid, row: int, column: int, unit: str) -> None:
 
 
 def _column_of_units(grid: Grid, rows: list[int], column: int) -> dict[int, str]:
-    """One after the readings and before the next number; or one before all but the row's index."""
+    """Find a column of units: between the readings and the next number, or just before them."""
     cells, places = grid.rows[rows[0]], []
     for at in range(column + 1, len(cells)):
         if is_number(cells[at]):
@@ -64,7 +64,7 @@ def _column_of_units(grid: Grid, rows: list[int], column: int) -> dict[int, str]
 
 
 def _is_ac(unit: str) -> bool:
-    """VDC and V are alike; VAC is another quantity."""
+    """Tell whether a unit is of an alternating quantity: VDC and V are alike, but VAC is not."""
     return unit.upper().endswith("AC")
 
 

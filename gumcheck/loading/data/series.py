@@ -43,7 +43,7 @@ class DataFiles:
     def read(
         self, source: FileSeries, column: str | int, at: Location = (), ragged: bool = False
     ) -> list[float]:
-        """The list is the series' own, so ``keep_in_step`` may yet shorten it."""
+        """Read a column. The list is the series' own, so ``keep_in_step`` may yet shorten it."""
         grid = self._grid(source, column)
         series = ColumnReader(grid, source, column, paired=not ragged).read()
         for other in self.taken:
@@ -73,15 +73,17 @@ class DataFiles:
     ) -> None:
         """Leave a row out of every series whose values go together, if it is left out of one."""
         gaps = [set(taken.series.left_out) for taken in self.taken]
-        for (i, one), (j, other) in combinations(enumerate(self.taken), 2):
-            if not are_paired(one.at, other.at):
+        for (i, first), (j, second) in combinations(enumerate(self.taken), 2):
+            if not are_paired(first.at, second.at):
                 continue
-            if _start(one) == _start(other):
-                gaps[i] |= other.series.left_out
-                gaps[j] |= one.series.left_out
-            elif _would_part(one.series, other.series):
-                cause = f"other rows are left out here than of '{one.at[-1]}', so pairs would part"
-                raise text.error(other.at, cause, "list the matching rows in the 'skip' of each")
+            if _start(first) == _start(second):
+                gaps[i] |= second.series.left_out
+                gaps[j] |= first.series.left_out
+            elif _would_misalign(first.series, second.series):
+                cause = (
+                    f"other rows are left out here than of '{first.at[-1]}', so pairs would part"
+                )
+                raise text.error(second.at, cause, "list the matching rows in the 'skip' of each")
         for taken, gap in zip(self.taken, gaps, strict=True):
             series = taken.series
             if more := gap.intersection(series.rows):
@@ -120,11 +122,11 @@ def _start(taken: Taken) -> tuple[str, str, int]:
     return taken.source.file, series.grid.sheet, min([series.rows[0], *series.left_out])
 
 
-def _would_part(one: Series, other: Series) -> bool:
-    """Whether both lost rows, at different places, and yet are equally long."""
+def _would_misalign(first: Series, second: Series) -> bool:
+    """Tell whether both lost rows, at different places, and yet are equally long."""
     places = [
         [bisect(series.rows, row) for row in sorted(series.left_out) if row < series.rows[-1]]
-        for series in (one, other)
+        for series in (first, second)
     ]
-    both = bool(one.left_out and other.left_out)
-    return both and len(one.rows) == len(other.rows) and places[0] != places[1]
+    both = bool(first.left_out and second.left_out)
+    return both and len(first.rows) == len(second.rows) and places[0] != places[1]

@@ -51,10 +51,10 @@ class FileSeries(Table):
     @classmethod
     def _is_known(cls, skip: Any) -> Any:
         listed = skip if isinstance(skip, list) else [skip]
-        for one in listed:
-            if type(one) is not int and one not in get_args(Skipped):
+        for entry in listed:
+            if type(entry) is not int and entry not in get_args(Skipped):
                 remedy = 'list "events", "codes" or numbers of rows: skip = ["events", 17]'
-                raise invalid("", f"'{one}' is nothing that can be skipped", remedy)
+                raise invalid("", f"'{entry}' is nothing that can be skipped", remedy)
         return listed
 
     @property

@@ -23,14 +23,14 @@ _ONE_OR_TWO = 'add separator = "spaces" for several columns, or separator = "non
 def text_grid(
     path: Path, content: bytes, source: FileSeries, column: str | int
 ) -> tuple[Grid, str]:
-    """The file in the first code page and separator that has the column; and a note, or ""."""
+    """Split the file by the first code page and separator that has the column; add any note."""
     tried: list[Grid] = []
     for encoding in code_pages(content):
         text = decode(content, path, encoding)
         stated = _NAMED.get(source.separator or "", source.separator)
         marks = delimiters(text) if stated is None else [stated]
         if isinstance(column, int):
-            return _by_number(path, text, source, column, marks)
+            return _split_for_number(path, text, source, column, marks)
         for grid in _candidates(path, text, marks, source, column):
             if _has_heading(grid, column):
                 if not grid.delimiter and not source.separator:
@@ -39,10 +39,10 @@ def text_grid(
             is_nearer = len(usual_row(grid.rows)) > 1 and headings(grid, column)
             if not tried or (is_nearer and not headings(tried[0], column)):
                 tried = [grid]
-    if tried[0].delimiter in (EVERY, WIDE) and (found := headings(tried[0], str(column))):
+    if tried[0].delimiter in (EVERY, WIDE) and (places := headings(tried[0], str(column))):
         cause = "split at spaces, the headings and the rows below have unlike numbers of cells"
         remedy = "put two spaces between headings, or give the column's number, from 1"
-        raise tried[0].error(*found[0], cause, remedy)
+        raise tried[0].error(*places[0], cause, remedy)
     return tried[0], ""
 
 
@@ -72,7 +72,7 @@ def _has_heading(grid: Grid, heading: str) -> bool:
 
 
 def _is_regular(rows: list[list[Cell]]) -> bool:
-    """Whether no row has two columns run together, as where a minus sign takes a space."""
+    """Tell whether no row has two columns run together, as where a minus takes a space."""
     return not any(
         len(parts := words(cell)) > 1 and all(map(readings, parts)) and not readings(cell)
         for row in rows
@@ -80,18 +80,18 @@ def _is_regular(rows: list[list[Cell]]) -> bool:
     )
 
 
-def _data(grid: Grid, source: FileSeries, column: int) -> list[int]:
-    """A sample of the rows below the titles that have a digit."""
+def _data_rows(grid: Grid, source: FileSeries, column: int) -> list[int]:
+    """Sample the rows below the titles that have a digit."""
     start = max(located(grid, source, column)[0] + 1, (source.first_row or 1) - 1)
     rows = range(len(grid.rows))[start : source.last_row][:_SAMPLE]
     return [row for row in rows if re.search(r"\d", "".join(map(str, grid.rows[row])))]
 
 
-def _numbers(grid: Grid, source: FileSeries, column: int) -> list[int]:
-    return [r for r in _data(grid, source, column) if is_number(grid.cell(r, column - 1))]
+def _number_rows(grid: Grid, source: FileSeries, column: int) -> list[int]:
+    return [r for r in _data_rows(grid, source, column) if is_number(grid.cell(r, column - 1))]
 
 
-def _by_number(
+def _split_for_number(
     path: Path, text: str, source: FileSeries, column: int, marks: list[str]
 ) -> tuple[Grid, str]:
     if marks[0] in (EVERY, WIDE):
@@ -100,25 +100,25 @@ def _by_number(
         return split(path, text, marks[0]), ""
     for mark in marks[:-1]:
         grid = split(path, text, mark)
-        rows = [grid.rows[row] for row in _data(grid, source, column)]
+        rows = [grid.rows[row] for row in _data_rows(grid, source, column)]
         fitting = sum(len(row) > 1 or is_number(row[0]) for row in rows)
         first = next((row for row in rows if any(map(is_number, row))), [])
         if len(first) < 2 or 2 * fitting <= len(rows) or (mark == source.decimal == ","):
             continue
         if mark != "," or source.decimal:
             return grid, ""
-        if (note := _commas(grid, text, source, column)) is not None:
+        if (note := _note_on_commas(grid, text, source, column)) is not None:
             return grid, note
-    grid, note = _spaced(path, text, source, column)
-    if not _numbers(grid, source, column) and source.decimal != ",":
+    grid, note = _split_at_spaces(path, text, source, column)
+    if not _number_rows(grid, source, column) and source.decimal != ",":
         return split(path, text, marks[0]), ""
     return grid, note
 
 
-def _commas(grid: Grid, text: str, source: FileSeries, column: int) -> str | None:
-    """A note or "" if the commas separate cells; None if they are decimal marks among spaces."""
+def _note_on_commas(grid: Grid, text: str, source: FileSeries, column: int) -> str | None:
+    """Return a note or "" if the commas separate cells; None if they are decimal marks."""
     lines = spaces.lines_of(text)
-    rows = [row for row in _data(grid, source, column) if any(map(is_figure, grid.rows[row]))]
+    rows = [row for row in _data_rows(grid, source, column) if any(map(is_figure, grid.rows[row]))]
     shown = [",".join(map(str, grid.rows[row])) for row in rows]
     if all(re.fullmatch(r"\W?\d+,?\d*", line) for line in shown) or all(
         '"' not in lines[row] and "." not in lines[row] and is_number(lines[row].strip())
@@ -144,11 +144,11 @@ def _commas(grid: Grid, text: str, source: FileSeries, column: int) -> str | Non
     )
 
 
-def _spaced(path: Path, text: str, source: FileSeries, column: int) -> tuple[Grid, str]:
-    """One column, or several with spaces between them."""
+def _split_at_spaces(path: Path, text: str, source: FileSeries, column: int) -> tuple[Grid, str]:
+    """Split text as one column, or as several with spaces between them."""
     whole = split(path, text, "")
     every, wide = (spaces.split(path, text, mark) for mark in (EVERY, WIDE))
-    rows, alone = _numbers(every, source, column), _numbers(whole, source, 1)
+    rows, alone = _number_rows(every, source, column), _number_rows(whole, source, 1)
     if max(c for c in source.wanted if isinstance(c, int)) == 1 and 2 * len(alone) > len(rows):
         numbers = [(number_and_unit(str(whole.cell(row, 0))) or [""])[0] for row in alone]
         several = any(
@@ -158,17 +158,19 @@ def _spaced(path: Path, text: str, source: FileSeries, column: int) -> tuple[Gri
         if not any(" " in number.lstrip("+-− ") for number in numbers):
             return whole, ""
         if not several:
-            return _one_or_two(whole, every, alone[0], numbers)
-    in_wide = _numbers(wide, source, column)
+            return _one_column_or_two(whole, every, alone[0], numbers)
+    in_wide = _number_rows(wide, source, column)
     widths = [{len(g.rows[row]) for row in in_wide} for g in (wide, every)]
     if len(widths[0]) != 1 or widths[0] == {1} or len(in_wide) < len(rows):
         return every, ""
     if not rows or (len(widths[1]) > 1 and _is_regular([wide.rows[row] for row in in_wide])):
         return wide, ""
     for row in in_wide:
-        one, other = (str(grid.cell(row, column - 1)) for grid in (wide, every))
-        if (number_and_unit(one) or [one])[0] != (number_and_unit(other) or [other])[0]:
-            cause = f"column {column} could be '{one}' or '{other}'"
+        by_wide, by_every = (str(grid.cell(row, column - 1)) for grid in (wide, every))
+        if (number_and_unit(by_wide) or [by_wide])[0] != (number_and_unit(by_every) or [by_every])[
+            0
+        ]:
+            cause = f"column {column} could be '{by_wide}' or '{by_every}'"
             remedy = (
                 'add separator = "spaces" if every space ends a cell, '
                 'or separator = "wide spaces" if it takes two'
@@ -178,9 +180,9 @@ def _spaced(path: Path, text: str, source: FileSeries, column: int) -> tuple[Gri
 
 
 def _counts_the_rows(lines: list[str]) -> bool:
-    """Whether each line is 1, 2, 3… and a number."""
-    found = [re.fullmatch(r"([0-9]{1,3}) [1-9].*", line) for line in lines]
-    counts = [int(match[1]) for match in found if match]
+    """Return whether each line is 1, 2, 3… and a number."""
+    matches = [re.fullmatch(r"([0-9]{1,3}) [1-9].*", line) for line in lines]
+    counts = [int(match[1]) for match in matches if match]
     return len(counts) == len(lines) > 2 and all(b == a + 1 for a, b in pairwise(counts))
 
 
@@ -192,8 +194,8 @@ def _require_one_column(grid: Grid, heading: str) -> None:
         raise grid.error(start, 0, f"'{lines[0]}' could be one number or two", remedy)
 
 
-def _one_or_two(whole: Grid, every: Grid, row: int, numbers: list[str]) -> tuple[Grid, str]:
-    """Lines such as ``1 100.012``, each of which is a number with its digits in groups."""
+def _one_column_or_two(whole: Grid, every: Grid, row: int, numbers: list[str]) -> tuple[Grid, str]:
+    """Decide whether lines such as ``1 100.012`` are two columns, or digits in groups."""
     parts = [number.split(" ") for number in numbers]
     if any(len(part) == 1 or re.match(r"0\d", part[1]) for part in parts):
         return whole, ""

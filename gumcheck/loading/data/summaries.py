@@ -47,7 +47,7 @@ class _Match:
     is_outside: bool
 
 
-class _Body:
+class _Readings:
     """The readings that are left when some rows are set aside."""
 
     def __init__(self, values: Sequence[Decimal]) -> None:
@@ -87,7 +87,7 @@ class _Body:
         return abs(float(value) - self.mean) > _FAR * max(self.s, self.lattice)
 
     def match(self, value: Decimal, taken: Collection[str], loosely: bool) -> _Match | None:
-        """The first statistic that rounds to ``value``; failing that, ``loosely``, a near one."""
+        """Find the first statistic that rounds to ``value``; or else, ``loosely``, a near one."""
         v, digit, is_far = float(value), _last_digit(value), self.is_far(value)
         for slack in (0, 1)[: 1 + loosely]:
             for name, (statistic, play) in self.statistics.items():
@@ -119,22 +119,22 @@ def _last_digit(value: Decimal) -> float:
 
 
 def find(column: Column, marks: Marks, beside: Callable[[], list[Column]]) -> Finding | None:
-    """The likeliest summary in ``column``. ``beside`` gives the table's other columns."""
+    """Find the likeliest summary in ``column``. ``beside`` gives the table's other columns."""
     if not all(abs(value) < 1e150 for value in column.values()):
         return None
-    found = [
+    findings = [
         finding
         for block in _blocks(list(column), marks)
-        if (finding := _judged(column, block, marks, beside))
+        if (finding := _judge_block(column, block, marks, beside))
     ]
-    best = min(found, key=lambda f: (f.verdict == Verdict.NOTE, f.chance), default=None)
+    best = min(findings, key=lambda f: (f.verdict == Verdict.NOTE, f.chance), default=None)
     others = {row: value for row, value in column.items() if not best or row not in best.rows}
-    odd = _labelled(others, marks)
+    odd = _judge_labelled(others, marks)
     return odd if odd and (not best or odd.verdict > Verdict.NOTE) else best
 
 
 def _blocks(rows: list[int], marks: Marks) -> Iterator[list[int]]:
-    """Rows at the end, at the start, and those that are labelled at both."""
+    """Yield blocks of rows at the end, at the start, and those that are labelled at both."""
     for count in range(1, min(_MOST_ROWS, len(rows) - 2) + 1):
         yield rows[-count:]
         yield rows[:count]
@@ -145,7 +145,7 @@ def _blocks(rows: list[int], marks: Marks) -> Iterator[list[int]]:
 
 @dataclass
 class _Evidence:
-    """That a block of rows is a summary of the rest."""
+    """The evidence that a block of rows is a summary of the rest."""
 
     block: list[int]
     rest: list[int]
@@ -154,7 +154,7 @@ class _Evidence:
     is_alien: bool  # a value that matches has the size or the digits of no reading
 
 
-def _judged(
+def _judge_block(
     column: Column, block: list[int], marks: Marks, beside: Callable[[], list[Column]]
 ) -> Finding | None:
     if not marks.kept.isdisjoint(block):
@@ -179,12 +179,12 @@ def _judged(
         is_sure = _is_sure(evidence, marks)
         verdict, weight = (Verdict.LEAVE_OUT, 1e-3) if is_sure else (Verdict.REFUSE, 1e-2)
         return Finding(verdict, names, chance * weight)
-    found = _by_values(evidence, marks)
-    return Finding(found, names, chance) if found else None
+    decision = _judge_unlabelled(evidence, marks)
+    return Finding(decision, names, chance) if decision else None
 
 
 def _is_sure(evidence: _Evidence, marks: Marks) -> bool:
-    """Of labelled rows. Max may be a person, and have taken the highest reading."""
+    """Tell whether labelled rows are surely a summary. Max may be a person, with the maximum."""
     block, names = evidence.block, [match.name for match in evidence.matches.values()]
     if len(names) < len(block):
         return False
@@ -195,8 +195,8 @@ def _is_sure(evidence: _Evidence, marks: Marks) -> bool:
     )
 
 
-def _by_values(evidence: _Evidence, marks: Marks) -> Verdict | None:
-    """Rows that no label sets apart are never left out: where they begin may be in doubt."""
+def _judge_unlabelled(evidence: _Evidence, marks: Marks) -> Verdict | None:
+    """Judge unlabelled rows. They are never left out: where they begin may be in doubt."""
     block, rest, chance, alien = evidence.block, evidence.rest, evidence.chance, evidence.is_alien
     matches = evidence.matches.values()
     whole, several = len(matches) == len(block), len(matches) > 1
@@ -220,23 +220,23 @@ def _by_values(evidence: _Evidence, marks: Marks) -> Verdict | None:
 
 
 def _matches(column: Column, block: list[int], rest: list[int], loosely: bool) -> dict[int, _Match]:
-    body, found = _Body([column[row] for row in rest]), dict[int, _Match]()
+    body, matches = _Readings([column[row] for row in rest]), dict[int, _Match]()
     for row in block:
-        taken = [match.name for match in found.values()]
+        taken = [match.name for match in matches.values()]
         if match := body.match(column[row], taken, loosely):
-            found[row] = match
-    return found
+            matches[row] = match
+    return matches
 
 
-def _labelled(column: Column, marks: Marks) -> Finding | None:
-    """Labelled rows that are left: subtotals between runs of readings, or figures of some kind."""
+def _judge_labelled(column: Column, marks: Marks) -> Finding | None:
+    """Judge the labelled rows that are left: subtotals between runs, or figures of some kind."""
     run: list[Decimal] = []
     body, odd, verdict = None, {}, Verdict.NOTE
     for row, value in column.items():
         if row not in marks.labelled or row in marks.kept:
             run.append(value)
             continue
-        body, run = _Body(run) if len(run) > 1 else body, []
+        body, run = _Readings(run) if len(run) > 1 else body, []
         match = body.match(value, (), loosely=False) if body else None
         odd[row] = match.name if match else ""
         if body and ((match and match.name not in _ORDER) or body.is_far(value)):

@@ -33,11 +33,11 @@ def calibration(request: Table) -> dict[str, Answer]:
     problem = request["problem"]
     _require_line(problem)
     x, y = problem["x"], readings(problem)
-    found = _of_measured(x, y, problem) if "y" in problem else _of_known_noise(x, y, problem)
-    found |= _of_instruments(x, y, problem)
+    results = _of_measured(x, y, problem) if "y" in problem else _of_known_noise(x, y, problem)
+    results |= _of_instruments(x, y, problem)
     posterior = Unsupported("a fit has no posterior uncertainty")
     return answers(
-        request, lambda name: posterior if name.split(".")[-1] in _POSTERIOR else found.get(name)
+        request, lambda name: posterior if name.split(".")[-1] in _POSTERIOR else results.get(name)
     )
 
 
@@ -49,20 +49,20 @@ def _require_line(problem: Table) -> None:
 def _of_measured(x: Sequence[float], y: Sequence[float], problem: Table) -> dict[str, Answer]:
     with checked():
         fit = type_a.line_fit(x, y)
-    dof, found = fit.slope.df, _classical(fit, problem)
+    dof, results = fit.slope.df, _classical(fit, problem)
     for i, reading in enumerate(problem.get("inverse", [])):
         if "u" not in reading:
             read = fit.x_from_y(replicates(reading))
-            found |= {f"x{i}.estimate": read.x, f"x{i}.u_classical": read.u}
-    return found | {
+            results |= {f"x{i}.estimate": read.x, f"x{i}.u_classical": read.u}
+    return results | {
         "dof": dof,
         "t_factor": reporting.k_factor(dof, 100 * coverage(problem)),
-        "residual_sd": _scatter(fit),
+        "residual_sd": _residual_sd(fit),
     }
 
 
-def _scatter(fit: Any) -> float:
-    """A fit shows its residual standard deviation only in the budget of a predicted reading."""
+def _residual_sd(fit: Any) -> float:
+    """Read the residual standard deviation from the budget of a predicted reading."""
     budget = reporting.budget(fit.y_from_x(0.0, s_label="scatter"), trim=0)
     return float(next(line.u for line in budget if line.label == "scatter"))
 
@@ -77,25 +77,26 @@ def _of_known_noise(x: Sequence[float], y: Sequence[float], problem: Table) -> d
 
 
 def _classical(fit: Any, problem: Table) -> dict[str, Answer]:
-    found: dict[str, Answer] = {"r_a.b0.b1": GTC.get_correlation(*fit.a_b)}
+    results: dict[str, Answer] = {"r_a.b0.b1": GTC.get_correlation(*fit.a_b)}
     for name, number in _line(fit, problem).items():
-        found |= {f"{name}.estimate": number.x, f"{name}.u_classical": number.u}
-    return found
+        results |= {f"{name}.estimate": number.x, f"{name}.u_classical": number.u}
+    return results
 
 
 def _of_instruments(x: Sequence[float], y: Sequence[float], problem: Table) -> dict[str, Answer]:
     fit = type_b.line_fit(
-        _read_by(problem.get("x_instrument", {}), x), _read_by(problem.get("y_instrument", {}), y)
+        _with_instrument_errors(problem.get("x_instrument", {}), x),
+        _with_instrument_errors(problem.get("y_instrument", {}), y),
     )
     line = _line(fit, problem)
-    found: dict[str, Answer] = {f"{name}.u_b": number.u for name, number in line.items()}
+    results: dict[str, Answer] = {f"{name}.u_b": number.u for name, number in line.items()}
     for a, b in (("b0", "b0"), ("b0", "b1"), ("b1", "b1")):
-        found[f"cov_b.{a}.{b}"] = GTC.get_covariance(line[a], line[b])
-    return found
+        results[f"cov_b.{a}.{b}"] = GTC.get_covariance(line[a], line[b])
+    return results
 
 
-def _read_by(instrument: Table, values: Sequence[float]) -> list[Any]:
-    """The error is a straight line between rectangular errors at zero and at the range's end."""
+def _with_instrument_errors(instrument: Table, values: Sequence[float]) -> list[Any]:
+    """Add to the values a straight line between rectangular errors at zero and at full scale."""
     c, d = instrument.get("of_reading", 0.0), instrument.get("of_range", 0.0)
     end = instrument.get("range", 1.0)
     at_zero, at_end = (GTC.ureal(0, type_b.uniform(limit * end)) for limit in (d, c + d))

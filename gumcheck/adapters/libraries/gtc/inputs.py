@@ -31,7 +31,7 @@ _SAME_U = 1e-6
 
 @dataclass(frozen=True)
 class Inputs:
-    """``dof_lost`` names those that had to be declared without their degrees of freedom."""
+    """The uncertain numbers. ``dof_lost`` names those declared without degrees of freedom."""
 
     numbers: dict[str, Any]
     dof_lost: list[str]
@@ -111,7 +111,7 @@ def _require_settable(problem: Table, numbers: Table, a: str, b: str) -> None:
 
 
 def _with_covariance(problem: Table) -> tuple[dict[str, Table], list[Correlation]]:
-    """A covariance matrix is restated as the u and r that the library takes."""
+    """Restate a covariance matrix as the u and r that the library takes."""
     stated, pairs = dict(problem["inputs"]), [p for p in correlations(problem) if p[2]]
     if not (table := problem.get("covariance")):
         return stated, pairs
@@ -137,7 +137,7 @@ def _with_u(stated: Table, u: float) -> Table:
 
 
 def _coefficient(covariance: float, product: float) -> float:
-    """Rounding in this division must not take a perfect correlation past 1."""
+    """Divide a covariance by the product of u, without rounding a perfect correlation past 1."""
     if not product:
         raise Unsupported("the library takes r, and a covariance with no variance gives none")
     r = covariance / product

@@ -23,8 +23,8 @@ def solve(request: Table) -> dict[str, Answer]:
     makers: dict[str, Callable[[], Any]] = {"b0": lambda: a, "b1": lambda: b}
     for key, letter, read in (("inverse", "x", _inverse), ("forward", "y", _forward)):
         makers |= {
-            f"{letter}{i}": partial(read, fit, problem, one)
-            for i, one in enumerate(problem.get(key, []))
+            f"{letter}{i}": partial(read, fit, problem, reading)
+            for i, reading in enumerate(problem.get(key, []))
         }
     if problem.get("standard_addition"):
         makers["addition"] = lambda: a / b
@@ -34,8 +34,8 @@ def solve(request: Table) -> dict[str, Answer]:
             numbers[name] = make()
         except Exception as error:  # one prediction's failure costs that prediction alone
             failed[name] = error
-    found: dict[str, Answer] = {f"{name}.estimate": one.x for name, one in numbers.items()}
-    spreads: dict[str, Answer] = {f"{name}.u": one.u for name, one in numbers.items()}
+    results: dict[str, Answer] = {f"{name}.estimate": number.x for name, number in numbers.items()}
+    spreads: dict[str, Answer] = {f"{name}.u": number.u for name, number in numbers.items()}
     for first, second in combinations(numbers, 2):
         spreads[f"cov.{first}.{second}"] = GTC.get_covariance(numbers[first], numbers[second])
     spreads["r.b0.b1"] = GTC.get_correlation(a, b)
@@ -43,8 +43,8 @@ def solve(request: Table) -> dict[str, Answer]:
         spreads = dict.fromkeys(
             spreads, Unsupported("the covariance is propagated through the fit")
         )
-    found |= spreads | {"chi2": fit.ssr, "dof": fit.N - 2}
-    return answers(request, lambda name: failed.get(name.partition(".")[0]) or found.get(name))
+    results |= spreads | {"chi2": fit.ssr, "dof": fit.N - 2}
+    return answers(request, lambda name: failed.get(name.partition(".")[0]) or results.get(name))
 
 
 def _fit(problem: Table) -> Any:
@@ -64,7 +64,7 @@ def _fit(problem: Table) -> Any:
 
 
 def _inverse(fit: Any, problem: Table, reading: Table) -> Any:
-    """By the fit's own method where it has one for such a reading."""
+    """Read x from the line, by the fit's own method where it has one for such a reading."""
     values, own = replicates(reading), reading.get("u")
     if own is None and "u_y" not in problem:
         return fit.x_from_y(values)

@@ -48,8 +48,8 @@ class _Propagation:
         values = self._values
         match name.split("."):
             case [y, "c", x] if y in values and x in self._inputs.numbers:
-                found = values if values[x].u else self._with_unit_uncertainties
-                return float(reporting.sensitivity(found[y], found[x]))
+                numbers = values if values[x].u else self._with_unit_uncertainties
+                return float(reporting.sensitivity(numbers[y], numbers[x]))
             case [y, "contribution", x] if y in values and x in values:
                 return float(GTC.component(values[y], values[x]))
             case ["r", a, b] if a in values and b in values:
@@ -66,7 +66,7 @@ class _Propagation:
 
     @cached_property
     def _with_unit_uncertainties(self) -> dict[str, Any]:
-        """The library's documented way to a sensitivity to an input with u = 0."""
+        """The results with every u set to 1: the documented way to a sensitivity where u = 0."""
         numbers = self._inputs.numbers
         return _evaluate(self._request, {name: GTC.ureal(x.x, 1) for name, x in numbers.items()})
 
@@ -105,7 +105,7 @@ class _Propagation:
         return declined or float(reporting.k_factor(dof, 100 * coverage(self._problem)))
 
     def _expanded(self, y: Any, part: str) -> Answer:
-        """The library leaves the product k·u to its user."""
+        """Form U or an end of the interval: the library leaves the product k·u to its user."""
         if isinstance(k := self._coverage_factor(y), Unsupported):
             return k
         U = k * y.u
@@ -129,7 +129,7 @@ class _Propagation:
         return math.sqrt(reporting.k2_factor_sq(math.inf, 100 * coverage(self._problem)))
 
     def _by_rows(self, y: str, part: str) -> Answer:
-        """The scatter of the rows' results, merged with what the other inputs give their mean."""
+        """Merge the scatter of the rows' results with what the other inputs give their mean."""
         names, stated = self._problem["joint"][0], self._problem["inputs"]
         numbers = self._inputs.numbers
         rows = zip(*(stated[name]["data"] for name in names), strict=True)
@@ -152,15 +152,15 @@ def _evaluate(request: Table, inputs: Table) -> dict[str, Any]:
 
 
 def _real(tree: Table, values: Table) -> Any:
-    """Where the library declines a point with no derivative, the problem itself is not invalid."""
+    """Evaluate a tree. A point that GTC declines for want of a derivative is only unsupported."""
     try:
         with refusals("GTC"):
-            found = evaluate_tree(tree, values, _FUNCTIONS)
+            number = evaluate_tree(tree, values, _FUNCTIONS)
     except Refused as reason:
         raise Unsupported(str(reason)) from None
-    if isinstance(GTC.value(found), complex):
+    if isinstance(GTC.value(number), complex):
         raise Unsupported("the library continues this formula into the complex numbers")
-    return found if reporting.is_ureal(found) else GTC.constant(found)
+    return number if reporting.is_ureal(number) else GTC.constant(number)
 
 
 def _require_known(tree: Table, values: Table) -> None:

@@ -11,7 +11,7 @@ from gumcheck.adapters.libraries._stated import refusals
 
 @contextmanager
 def checked() -> Iterator[None]:
-    """GTC rejects a bad number with a ValueError, and a bad sequence with a RuntimeError."""
+    """Refuse what GTC rejects: a bad number by ValueError, or a bad sequence by RuntimeError."""
     try:
         with refusals("GTC"):
             yield

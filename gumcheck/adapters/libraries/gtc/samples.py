@@ -13,18 +13,18 @@ def series(request: Table) -> dict[str, Answer]:
     data = request["problem"]["data"]
     with checked():
         mean = type_a.estimate(data)
-    found = {"mean": mean.x, "sd": type_a.standard_deviation(data), "u": mean.u}
-    return answers(request, (found | {"dof": mean.df}).get)
+    results = {"mean": mean.x, "sd": type_a.standard_deviation(data), "u": mean.u}
+    return answers(request, (results | {"dof": mean.df}).get)
 
 
 def anova(request: Table) -> dict[str, Answer]:
-    """Only what follows from taking the groups' means as a sample (JCGM 100 H.5.2.6)."""
+    """Answer only what follows from taking the groups' means as a sample (JCGM 100 H.5.2.6)."""
     means = _means(request["problem"])
     with checked():
         mean = type_a.estimate(means)
-    found: dict[str, Answer] = {"mean": mean.x, "u": mean.u, "dof_between": mean.df}
-    found["sd_means"] = type_a.standard_deviation(means)
-    return answers(request, lambda name: found.get(name, Unsupported("no analysis of variance")))
+    results: dict[str, Answer] = {"mean": mean.x, "u": mean.u, "dof_between": mean.df}
+    results["sd_means"] = type_a.standard_deviation(means)
+    return answers(request, lambda name: results.get(name, Unsupported("no analysis of variance")))
 
 
 def _means(problem: Table) -> list[float]:

@@ -17,7 +17,7 @@ _DOF = getattr(uc, "DoF", float)  # before 1.1, a plain number
 
 @dataclass(frozen=True)
 class Inputs:
-    """``dof_lost`` names inputs whose degrees of freedom ``gummy.create`` has no place for."""
+    """The gummys. ``dof_lost`` names those whose dof ``gummy.create`` has no place for."""
 
     gummys: dict[str, Any]
     correlated: set[str]
@@ -27,7 +27,7 @@ class Inputs:
 def inputs_of(request: Table) -> Inputs:
     problem, sampled = request["problem"], sampling(request)
     alone = {name: gummy_of(_stated(problem, name), sampled) for name in problem["inputs"]}
-    found = Inputs(dict(alone), set(), set())
+    inputs = Inputs(dict(alone), set(), set())
     for names in _correlated_sets(problem):
         members = [alone[name] for name in names]
         dof = _shared_dof(problem, names, members)
@@ -36,14 +36,14 @@ def inputs_of(request: Table) -> Inputs:
             _require_samplable(problem, names, bool(lost), dof)
         options = _matrix(problem, names, members) | ({"dof": _DOF(dof)} if dof else {})
         created = uc.gummy.create([g.x for g in members], **options)
-        found.gummys.update(zip(names, created, strict=True))
-        found.correlated.update(names)
-        found.dof_lost.update(lost)
-    return found
+        inputs.gummys.update(zip(names, created, strict=True))
+        inputs.correlated.update(names)
+        inputs.dof_lost.update(lost)
+    return inputs
 
 
 def _stated(problem: Table, name: str) -> Table:
-    """Where the covariance matrix alone gives u, only the value is taken from the input."""
+    """Return an input as stated; only its value, where the covariance matrix alone gives u."""
     stated: Table = problem["inputs"][name]
     return {**stated, "distribution": "normal", "u": 1.0} if _is_bare(problem, name) else stated
 
@@ -66,7 +66,7 @@ def _correlated_sets(problem: Table) -> list[list[str]]:
 
 
 def _shared_dof(problem: Table, names: list[str], members: list[Any]) -> float | None:
-    """Those of one set of inputs that were observed together."""
+    """Return the degrees of freedom of one set of inputs that were observed together."""
     joint = [set(together) for together in problem.get("joint", []) if set(together) & set(names)]
     if any("data" in problem["inputs"][name] for together in joint for name in together):
         raise Unsupported("correlations are not estimated from observations")

@@ -42,7 +42,7 @@ def _component(part: Table, sampled: str | None) -> Any:
 
 
 def _normal(part: Table, sampled: str | None) -> Any:
-    """A gummy with degrees of freedom is sampled as a scaled t."""
+    """Make a normal gummy. One with degrees of freedom is sampled as a scaled t."""
     given = {"u": part["U"], "k": part["k"]} if "U" in part else {"u": part["u"]}
     if "dof" in part and sampled in (None, "student-t"):
         given["dof"] = part["dof"]
@@ -50,7 +50,7 @@ def _normal(part: Table, sampled: str | None) -> Any:
 
 
 def _with_dof(part: Table) -> Any:
-    """A gummy takes a distribution or degrees of freedom. First order needs only x and u."""
+    """Make a gummy of x, u and dof alone, since it cannot have both dof and a distribution."""
     if part["distribution"] == "curvilinear_trapezoid":
         part = {**part, "distribution": "rectangular"}
     shape = _distribution(part)

@@ -56,8 +56,8 @@ def _evaluate(request: Table, gummys: Table) -> dict[str, Any]:
     for name, tree in request["trees"].items():
         if name in values or not names_in(tree) <= values.keys():
             raise Unsupported(unparsed)
-        found = evaluate_tree(tree, values, _FUNCTIONS)
-        values[name] = found if isinstance(found, uc.gummy | uc.jummy) else uc.gummy(found)
+        number = evaluate_tree(tree, values, _FUNCTIONS)
+        values[name] = number if isinstance(number, uc.gummy | uc.jummy) else uc.gummy(number)
     if not values.keys() >= request["problem"]["outputs"].keys():
         raise Unsupported(unparsed)
     return values
@@ -124,8 +124,8 @@ class _FirstOrder:
             return declined
         else:
             y.p = coverage(self._problem)
-        found = getattr(y, part)
-        return Unsupported("a result with u = 0 has no k") if found is None else float(found)
+        value = getattr(y, part)
+        return Unsupported("a result with u = 0 has no k") if value is None else float(value)
 
     def _sensitivity(self, y: str, x: str) -> Answer:
         if not self._values[x].u or not self._values[y].u:
@@ -137,7 +137,7 @@ class _FirstOrder:
 
 
 def _budget(y: Any, gummys: Table) -> dict[str, Answer]:
-    """The budget's column of partial derivatives, unless it says that they are not determined."""
+    """Read the partial derivatives from the budget, unless it says that they are not determined."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         table = y.budget(list(gummys.values()), columns=["d"], sort=False, show_subtotals=False).df

@@ -27,25 +27,25 @@ def series(request: Table) -> dict[str, Answer]:
     _require_analytic(request)
     data = np.array(request["problem"]["data"])
     mean = uc.mean(data)
-    found: dict[str, Answer] = {"mean": mean.x, "u": mean.u, "dof": mean.dof}
-    found["sd"] = Unsupported("a mean does not give the observations' standard deviation")
+    results: dict[str, Answer] = {"mean": mean.x, "u": mean.u, "dof": mean.dof}
+    results["sd"] = Unsupported("a mean does not give the observations' standard deviation")
     if "autocorrelation" in request["quantities"]:
-        found["autocorrelation"] = uc.autocorrelation(data)[1]
-    return answers(request, found.get)
+        results["autocorrelation"] = uc.autocorrelation(data)[1]
+    return answers(request, results.get)
 
 
 def calibration(request: Table) -> dict[str, Answer]:
     _require_analytic(request)
     problem = request["problem"]
     fit = _polynomial(problem)
-    found = _coefficients(fit, powers(problem))
+    results = _coefficients(fit, powers(problem))
     if "y" in problem:
-        found["residual_sd"] = fit.s
-        found["t_factor"] = _coverage_factor(fit.p[0], coverage(problem))
+        results["residual_sd"] = fit.s
+        results["t_factor"] = _coverage_factor(fit.p[0], coverage(problem))
     for i, x in enumerate(problem.get("at", [])):
         point = fit.ypred(x)
-        found[f"curve{i}.estimate"], found[f"curve{i}.u_classical"] = point.x, point.u
-    return answers(request, partial(fit_answer, found))
+        results[f"curve{i}.estimate"], results[f"curve{i}.u_classical"] = point.x, point.u
+    return answers(request, partial(fit_answer, results))
 
 
 def regression(request: Table) -> dict[str, Answer]:
@@ -75,7 +75,7 @@ def _polynomial(problem: Table) -> Any:
 
 
 def _linear(x: Any, y: list[float], terms: Any, count: int, **known: float) -> Any:
-    """Ordinary least squares. ``terms`` gives what each of ``count`` parameters multiplies."""
+    """Fit by least squares. ``terms`` gives what each of ``count`` parameters multiplies."""
     if "f" not in inspect.signature(uc.Fit.__init__).parameters:
         raise Unsupported("this release fits no function that is passed to it")
 
@@ -87,13 +87,13 @@ def _linear(x: Any, y: list[float], terms: Any, count: int, **known: float) -> A
 
 
 def _coefficients(fit: Any, order: range) -> dict[str, Answer]:
-    found: dict[str, Answer] = {"dof": fit.dof}
+    results: dict[str, Answer] = {"dof": fit.dof}
     parameters = list(zip(order, fit.p, strict=True))
     for m, b in parameters:
-        found[f"b{m}.estimate"], found[f"b{m}.u_classical"] = b.x, b.u
+        results[f"b{m}.estimate"], results[f"b{m}.u_classical"] = b.x, b.u
     for (m, a), (k, b) in combinations(parameters, 2):
-        found[f"r_a.b{m}.b{k}"] = a.correlation(b)
-    return found
+        results[f"r_a.b{m}.b{k}"] = a.correlation(b)
+    return results
 
 
 def _coverage_factor(parameter: Any, p: float) -> Answer:

@@ -24,31 +24,35 @@ def solve(request: Table) -> dict[str, Answer]:
     if min(each(problem, "u", count) + each(problem, "U", count)) < 0:
         raise Unsupported("the library takes variances, and would not see a negative uncertainty")
     x = np.array(problem["values"], float)[kept]
-    found = _robust(x, problem) if "made" in request["quantities"] else {}
+    results = _robust(x, problem) if "made" in request["quantities"] else {}
     if "u" in problem:
-        found |= _weighted(x, np.array(each(problem, "u", count), float)[kept])
+        results |= _weighted(x, np.array(each(problem, "u", count), float)[kept])
     elif "U" in problem:
         U, k = (each({"k": 2, **problem}, key, count) for key in ("U", "k"))
-        found |= _weighted(x, np.divide(U, k)[kept])
-    return answers(request, found.get)
+        results |= _weighted(x, np.divide(U, k)[kept])
+    return answers(request, results.get)
 
 
 def _weighted(x: Any, u: Any) -> dict[str, Answer]:
-    """A negative τ² is given as a negative τ."""
-    found: dict[str, Answer] = {}
+    """Compute the weighted means. A negative τ² is given as a negative τ."""
+    results: dict[str, Answer] = {}
     for name in ("dl", "pm"):
-        one = combine_effects(x, u * u, method_re=name)
-        found |= {f"{name}.estimate": one.mean_effect_re, f"{name}.u": one.sd_eff_w_re}
-        found[f"{name}.tau"] = math.copysign(abs(one.tau2) ** 0.5, one.tau2)
-    found |= {"weighted.estimate": one.mean_effect_fe, "weighted.u": one.sd_eff_w_fe}
-    return found | {"chi2": one.q, "dof": one.df, "p_value": one.test_homogeneity().pvalue}
+        effects = combine_effects(x, u * u, method_re=name)
+        results |= {f"{name}.estimate": effects.mean_effect_re, f"{name}.u": effects.sd_eff_w_re}
+        results[f"{name}.tau"] = math.copysign(abs(effects.tau2) ** 0.5, effects.tau2)
+    results |= {"weighted.estimate": effects.mean_effect_fe, "weighted.u": effects.sd_eff_w_fe}
+    return results | {
+        "chi2": effects.q,
+        "dof": effects.df,
+        "p_value": effects.test_homogeneity().pvalue,
+    }
 
 
 def _robust(x: Any, problem: Table) -> dict[str, Answer]:
-    """Huber's proposal 2 with c = 1.5 is Algorithm A."""
+    """Compute the robust statistics. Huber's proposal 2 with c = 1.5 is Algorithm A."""
     centre, spread = scale.Huber(tol=_TOLERANCE, maxiter=_MOST_STEPS)(x)
-    found: dict[str, Answer] = {"made": scale.mad(x), "niqr": float(scale.iqr(x))}
-    found |= {"algorithm_a.estimate": float(centre), "algorithm_a.sd": float(spread)}
+    results: dict[str, Answer] = {"made": scale.mad(x), "niqr": float(scale.iqr(x))}
+    results |= {"algorithm_a.estimate": float(centre), "algorithm_a.sd": float(spread)}
     if problem.get("robust_factors") == "iso":
-        return dict.fromkeys(found, Unsupported("its factors are not rounded as in ISO 13528"))
-    return found
+        return dict.fromkeys(results, Unsupported("its factors are not rounded as in ISO 13528"))
+    return results

@@ -24,13 +24,13 @@ def solve(request: Table) -> dict[str, Answer]:
         model = OLS(y, design)
     is_known = problem.get("rescale") == "never" and not isinstance(model, OLS)
     fit = model.fit(cov_type="fixed scale" if is_known else "nonrobust")
-    found = {"cov.b0.b1": fit.cov_params()[0, 1], "chi2": fit.ssr, "dof": fit.df_resid}
-    found["residual_sd" if isinstance(model, OLS) else "birge"] = np.sqrt(fit.scale)
+    results = {"cov.b0.b1": fit.cov_params()[0, 1], "chi2": fit.ssr, "dof": fit.df_resid}
+    results["residual_sd" if isinstance(model, OLS) else "birge"] = np.sqrt(fit.scale)
     for index in (0, 1):
-        found |= {f"b{index}.estimate": fit.params[index], f"b{index}.u": fit.bse[index]}
+        results |= {f"b{index}.estimate": fit.params[index], f"b{index}.u": fit.bse[index]}
     for index, at in enumerate(problem.get("forward", [])):
         prediction = fit.t_test([1, at["x"]])
-        found[f"y{index}.estimate"] = prediction.effect.item()
+        results[f"y{index}.estimate"] = prediction.effect.item()
         if not (at.get("u") or at.get("u_y")):
-            found[f"y{index}.u"] = prediction.sd.item()
-    return answers(request, found.get)
+            results[f"y{index}.u"] = prediction.sd.item()
+    return answers(request, results.get)

@@ -16,26 +16,26 @@ def series(request: Table) -> dict[str, Answer]:
     _require_analytic(request)
     data = np.array(request["problem"]["data"])
     group = dataset.group_stats([data])
-    found = {
+    results = {
         "mean": group.means[0],
         "sd": group.std_devs[0],
         "u": group.std_errs[0],
         "dof": group.degfs[0],
     }
     if "autocorrelation" in request["quantities"]:
-        found["autocorrelation"] = dataset.autocorrelation(data)[1]
-    return answers(request, found.get)
+        results["autocorrelation"] = dataset.autocorrelation(data)[1]
+    return answers(request, results.get)
 
 
 def anova(request: Table) -> dict[str, Answer]:
     _require_analytic(request)
     problem = request["problem"]
-    found = _of_groups(problem) if "groups" in problem else _of_summaries(problem)
-    return answers(request, found.get)
+    results = _of_groups(problem) if "groups" in problem else _of_summaries(problem)
+    return answers(request, results.get)
 
 
 def _of_groups(problem: Table) -> dict[str, Answer]:
-    """suncal takes groups of unequal size padded with NaN."""
+    """Analyse the groups, padded with NaN as suncal takes those of unequal size."""
     longest = max(map(len, problem["groups"]))
     data = np.array([[*g, *[np.nan] * (longest - len(g))] for g in problem["groups"]])
     test = dataset.anova(data, conf=coverage(problem))
@@ -45,13 +45,13 @@ def _of_groups(problem: Table) -> dict[str, Answer]:
 def _of_summaries(problem: Table) -> dict[str, Answer]:
     counts = [problem["count"]] * len(problem["means"])
     result = DataSetSummary(problem["means"], problem["sds"], counts).calculate()
-    found = _analysis(result.groups, result.pooled, result.anova)
+    results = _analysis(result.groups, result.pooled, result.anova)
     if coverage(problem) != 0.95:
-        found["F_critical"] = Unsupported("summarised groups are tested at 95 % only")
+        results["F_critical"] = Unsupported("summarised groups are tested at 95 % only")
     if not result.uncertainty.reprod_significant:
-        found["u_pooled"] = result.uncertainty.stderr
-        found["dof_pooled"] = result.uncertainty.stderr_degf
-    return found
+        results["u_pooled"] = result.uncertainty.stderr
+        results["dof_pooled"] = result.uncertainty.stderr_degf
+    return results
 
 
 def _analysis(groups: Any, pooled: Any, test: Any) -> dict[str, Answer]:

@@ -35,22 +35,22 @@ def calibration(request: Table) -> dict[str, Answer]:
     points = Array(problem["x"], readings(problem), uy=float(problem.get("noise", 0)))
     fit, order = _polynomial(points, powers(problem))
     result = _refit(fit, request) if is_simulated(request) else fit.calculate()
-    found = _coefficients(result, order)
+    results = _coefficients(result, order)
     if "y" in problem:
-        found["residual_sd"] = result.residuals.Syx
-    found["t_factor"] = ttable.k_factor(coverage(problem), result.degf)
+        results["residual_sd"] = result.residuals.Syx
+    results["t_factor"] = ttable.k_factor(coverage(problem), result.degf)
     for i, x in enumerate(problem.get("at", [])):
-        found[f"curve{i}.estimate"] = result.y(x)
-        found[f"curve{i}.u_classical"] = result.confidence_band(x)
-    return answers(request, partial(fit_answer, found))
+        results[f"curve{i}.estimate"] = result.y(x)
+        results[f"curve{i}.u_classical"] = result.confidence_band(x)
+    return answers(request, partial(fit_answer, results))
 
 
 def regression(request: Table) -> dict[str, Answer]:
     if is_simulated(request):
         raise Unsupported("a fit on several predictors is not simulated")
     result, order = _linear(request["problem"])
-    found = _coefficients(result, order) | {"residual_sd": result.residuals.Syx}
-    return answers(request, found.get)
+    results = _coefficients(result, order) | {"residual_sd": result.residuals.Syx}
+    return answers(request, results.get)
 
 
 def line(request: Table) -> dict[str, Answer]:
@@ -65,16 +65,16 @@ def line(request: Table) -> dict[str, Answer]:
     if is_simulated(request) and not (fit.absolute_sigma and u_y.any()):
         raise Unsupported("a simulation draws from the stated uncertainties")
     result = _refit(fit, request) if is_simulated(request) else fit.calculate()
-    found: dict[str, Answer] = {"b1.estimate": result.coeffs[0], "b0.estimate": result.coeffs[1]}
+    results: dict[str, Answer] = {"b1.estimate": result.coeffs[0], "b0.estimate": result.coeffs[1]}
     spreads = {"b1.u": result.uncerts[0], "b0.u": result.uncerts[1]}
     spreads["cov.b0.b1"] = result.covariance[0, 1]
     for i, at in enumerate(problem.get("forward", [])):
-        found[f"y{i}.estimate"] = result.y(at["x"])
+        results[f"y{i}.estimate"] = result.y(at["x"])
         if not (at.get("u") or at.get("u_y")):
             spreads[f"y{i}.u"] = result.confidence_band(at["x"])
     if problem.get("fit_covariance") == "propagated":
         spreads = dict.fromkeys(spreads, Unsupported("the covariance is the inverse normal matrix"))
-    return answers(request, (found | spreads | {"dof": result.degf}).get)
+    return answers(request, (results | spreads | {"dof": result.degf}).get)
 
 
 def _refit(fit: Any, request: Table) -> Any:
@@ -89,7 +89,7 @@ def _refit(fit: Any, request: Table) -> Any:
 
 
 def _polynomial(points: Any, wanted: range) -> tuple[Any, Sequence[int]]:
-    """The fit, and the power of each of its parameters."""
+    """Return the fit, and the power of each of its parameters."""
     if wanted == range(2):
         return CurveFit(points, "line"), (1, 0)
     if wanted == range(1):
@@ -109,9 +109,12 @@ def _linear(problem: Table) -> tuple[Any, Sequence[int]]:
 
 
 def _coefficients(result: Any, order: Sequence[int]) -> dict[str, Answer]:
-    found: dict[str, Answer] = {"dof": result.degf}
+    results: dict[str, Answer] = {"dof": result.degf}
     for i, m in enumerate(order):
-        found[f"b{m}.estimate"], found[f"b{m}.u_classical"] = result.coeffs[i], result.uncerts[i]
+        results[f"b{m}.estimate"], results[f"b{m}.u_classical"] = (
+            result.coeffs[i],
+            result.uncerts[i],
+        )
     for (i, m), (j, k) in combinations(enumerate(order), 2):
-        found[f"r_a.b{min(m, k)}.b{max(m, k)}"] = result.correlation[i, j]
-    return found
+        results[f"r_a.b{min(m, k)}.b{max(m, k)}"] = result.correlation[i, j]
+    return results

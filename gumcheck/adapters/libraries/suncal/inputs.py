@@ -31,7 +31,7 @@ def sampling(request: Table) -> str | None:
 
 
 def measure(variable: Any, stated: Table, sampled: str | None) -> Any:
-    """A variable has one value or series of readings, and any number of Type B components."""
+    """Give a variable its one value or series of readings, and its Type B components."""
     value, parts = components(stated)
     data, type_b = None, []
     for part in parts:
@@ -61,7 +61,7 @@ def correlate(variables: Any, request: Table) -> None:
 
 
 def _observed_correlations(problem: Table) -> list[tuple[str, str, float]]:
-    found = []
+    pairs = []
     for names in problem.get("joint", []):
         columns = [problem["inputs"][name].get("data") for name in names]
         if not any(columns):
@@ -69,8 +69,8 @@ def _observed_correlations(problem: Table) -> list[tuple[str, str, float]]:
         if len({len(column or []) for column in columns}) > 1:
             raise Unsupported("a data set's correlations need columns of equal length")
         matrix = DataSet(columns).result.correlation
-        found += [(a, b, matrix[i, j]) for (i, a), (j, b) in combinations(enumerate(names), 2)]
-    return found
+        pairs += [(a, b, matrix[i, j]) for (i, a), (j, b) in combinations(enumerate(names), 2)]
+    return pairs
 
 
 def _require_samplable(request: Table, correlated: set[str]) -> None:
@@ -92,14 +92,14 @@ def _is_normal(stated: Table, sampled: str | None) -> bool:
 
 def _type_b(part: Table, sampled: str | None) -> TypeB:
     if part["distribution"] in ("normal", "student_t", "observations"):
-        return _bell(part, sampled)
+        return _normal_or_t(part, sampled)
     if part["distribution"] in ("exponential", "gamma", "lognormal"):
         return _one_sided(part, sampled)
     return _bounded(part, sampled)
 
 
-def _bell(part: Table, sampled: str | None) -> TypeB:
-    """suncal's u of a t is its standard deviation. A scale that is to be u is stated as normal."""
+def _normal_or_t(part: Table, sampled: str | None) -> TypeB:
+    """State a normal or a t. suncal's u of a t is its sd, so a scale that is to be u is normal."""
     if "data" in part:
         series = RandomVariable().measure(part["data"], autocor=False)
         value, scale, dof = series.expected, series.uncertainty, series.degrees_freedom
@@ -115,7 +115,7 @@ def _bell(part: Table, sampled: str | None) -> TypeB:
 
 
 def _one_sided(part: Table, sampled: str | None) -> TypeB:
-    """suncal adds draws to the value without centring them, and first order uses the value."""
+    """State a positive distribution. suncal does not centre draws; first order uses the value."""
     if part["distribution"] == "lognormal":
         mu, sigma = mu_and_sigma(part)
         name, parameters = "lognorm", {"mu": mu, "std": sigma}

@@ -22,7 +22,7 @@ from gumcheck.adapters.libraries._stated import (
 )
 from gumcheck.adapters.libraries.suncal import formulas, inputs
 
-Found = Iterator[tuple[str, Answer]]
+NamedAnswers = Iterator[tuple[str, Answer]]
 
 
 def solve(request: Table) -> dict[str, Answer]:
@@ -31,17 +31,17 @@ def solve(request: Table) -> dict[str, Answer]:
     if request["trees"].keys() & request["problem"]["inputs"].keys():
         raise Unsupported("inputs are not declared, so a name cannot be declared twice")
     outputs, asked = request["problem"]["outputs"], request["quantities"]
-    of_one = all(name.split(".")[0] in outputs for name in asked)
-    if is_simulated(request) or len(outputs) == 1 or not of_one:
-        return _together(request)
+    each_of_one_output = all(name.split(".")[0] in outputs for name in asked)
+    if is_simulated(request) or len(outputs) == 1 or not each_of_one_output:
+        return _solve_jointly(request)
     # suncal's symbolic covariance grows with the square of the outputs, and none is asked for.
-    found: dict[str, Answer] = {}
+    results: dict[str, Answer] = {}
     for y in outputs:
-        found |= _together(_alone(request, y))
-    return found
+        results |= _solve_jointly(_request_for_output(request, y))
+    return results
 
 
-def _alone(request: Table, y: str) -> Table:
+def _request_for_output(request: Table, y: str) -> Table:
     needed, trees = {y}, {}
     for name, tree in reversed(request["trees"].items()):
         if name in needed:
@@ -58,7 +58,7 @@ def _alone(request: Table, y: str) -> Table:
     return {**request, "problem": problem, "trees": trees, "quantities": quantities}
 
 
-def _together(request: Table) -> dict[str, Answer]:
+def _solve_jointly(request: Table) -> dict[str, Answer]:
     model = suncal.Model(*(formulas.equation(*item) for item in request["trees"].items()))
     variables = {
         name: inputs.measure(model.var(name) or RandomVariable(), stated, inputs.sampling(request))
@@ -67,11 +67,11 @@ def _together(request: Table) -> dict[str, Answer]:
     inputs.correlate(model.variables, request)
     if is_simulated(request):
         return answers(request, dict(_monte_carlo(model, request)).get)
-    found = dict([*_of_inputs(model, variables), *_first_order(model, request["problem"])])
-    return answers(request, found.get)
+    results = dict([*_of_inputs(model, variables), *_first_order(model, request["problem"])])
+    return answers(request, results.get)
 
 
-def _of_inputs(model: Any, variables: Table) -> Found:
+def _of_inputs(model: Any, variables: Table) -> NamedAnswers:
     for x, variable in variables.items():
         yield f"{x}.estimate", variable.expected
         yield f"{x}.u", variable.uncertainty
@@ -81,7 +81,7 @@ def _of_inputs(model: Any, variables: Table) -> Found:
             yield f"r.{a}.{b}", model.variables.get_correlation_coeff(a, b)
 
 
-def _first_order(model: Any, problem: Table) -> Found:
+def _first_order(model: Any, problem: Table) -> NamedAnswers:
     result = model.calculate_gum()
     absent = Unsupported("the input is not a variable of the formulas as suncal reads them")
     sensitivities = result.sensitivity()
@@ -98,7 +98,7 @@ def _first_order(model: Any, problem: Table) -> Found:
         yield from _pairs("cov", result.covariance())
 
 
-def _monte_carlo(model: Any, request: Table) -> Found:
+def _monte_carlo(model: Any, request: Table) -> NamedAnswers:
     result, p = model.monte_carlo(samples=request["trials"]), coverage(request["problem"])
     asked = request["quantities"]
     for y in request["problem"]["outputs"]:
@@ -119,5 +119,5 @@ def _fixed_k(problem: Table) -> Table:
     return {"k": problem["k"]} if "k" in problem else {}
 
 
-def _pairs(prefix: str, table: Table) -> Found:
+def _pairs(prefix: str, table: Table) -> NamedAnswers:
     return ((f"{prefix}.{a}.{b}", value) for a, row in table.items() for b, value in row.items())

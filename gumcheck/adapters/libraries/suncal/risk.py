@@ -28,10 +28,10 @@ def solve(request: Table) -> dict[str, Answer]:
     limits = problem.get("lower", -math.inf), problem.get("upper", math.inf)
     test, process = _measurement(problem, problem.get("value", 0.0)), _process(problem)
     guards = _guard_bands(problem, limits, process)
-    found: dict[str, Answer] = {}
+    results: dict[str, Answer] = {}
     if guards and problem.get("rule", "multiple") not in ("simple", "multiple"):
-        found |= {"guard_band.lower": guards[0], "acceptance.lower": limits[0] + guards[0]}
-        found |= {"guard_band.upper": guards[1], "acceptance.upper": limits[1] - guards[1]}
+        results |= {"guard_band.lower": guards[0], "acceptance.lower": limits[0] + guards[0]}
+        results |= {"guard_band.upper": guards[1], "acceptance.upper": limits[1] - guards[1]}
     if is_simulated(request):
         if not (process and guards):
             raise Unsupported("only global risks are simulated")
@@ -43,13 +43,13 @@ def solve(request: Table) -> dict[str, Answer]:
     ):
         if distribution:
             outside = risk.specific_risk(distribution, *limits).total
-            found |= {f"{prefix}p_conform": 1 - outside, f"{prefix}p_nonconform": outside}
+            results |= {f"{prefix}p_conform": 1 - outside, f"{prefix}p_nonconform": outside}
     if process and guards:
-        found["consumer_risk"] = risk.PFA(process, test, *limits, *guards)
-        found["producer_risk"] = risk.PFR(process, test, *limits, *guards)
+        results["consumer_risk"] = risk.PFA(process, test, *limits, *guards)
+        results["producer_risk"] = risk.PFR(process, test, *limits, *guards)
         if "conditional_risk" in request["quantities"]:
-            found["conditional_risk"] = risk.PFA_conditional(process, test, *limits, *guards)
-    return answers(request, found.get)
+            results["conditional_risk"] = risk.PFA_conditional(process, test, *limits, *guards)
+    return answers(request, results.get)
 
 
 def _k(problem: Table) -> float:
@@ -92,7 +92,7 @@ def _process(problem: Table) -> Any:
 def _guard_bands(
     problem: Table, limits: tuple[float, float], process: Any
 ) -> tuple[float, float] | None:
-    """Those that a user would type in are worked out here, and are not given as results."""
+    """Find the guard bands. Those that a user would type in are worked out here, not graded."""
     rule, test = problem.get("rule"), _measurement(problem, 0.0)
     if rule == "specific-risk":
         lower, upper = risk.guardband.specific(test, *limits, problem["risk"])

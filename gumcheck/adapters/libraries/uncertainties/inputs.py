@@ -24,24 +24,24 @@ _SAME_U = 1e-6
 
 
 def independent(problem: Table) -> dict[str, Any]:
-    """One variable for each input, as though none were correlated."""
+    """Make one variable for each input, as though none were correlated."""
     table = problem.get("covariance", {"inputs": [], "matrix": []})
     variances = {name: table["matrix"][i][i] for i, name in enumerate(table["inputs"])}
     return {name: _variable(x, variances.get(name)) for name, x in problem["inputs"].items()}
 
 
 def correlated(problem: Table, variables: Table) -> dict[str, Any]:
-    """Those inputs that are correlated, to stand in place of their variables."""
+    """Make the correlated inputs, to stand in place of their variables."""
     pairs, table = correlations(problem), problem.get("covariance")
     names = list(dict.fromkeys(name for a, b, _ in pairs for name in (a, b)))
-    found = _by_coefficients(names, pairs, variables) if pairs else {}
+    by_name = _by_coefficients(names, pairs, variables) if pairs else {}
     if table:
-        if not found.keys().isdisjoint(table["inputs"]):
+        if not by_name.keys().isdisjoint(table["inputs"]):
             raise Unsupported("an input belongs to one matrix only")
         values = [variables[name].nominal_value for name in table["inputs"]]
         numbers = uncertainties.correlated_values(values, table["matrix"])
-        found |= zip(table["inputs"], numbers, strict=True)
-    return found
+        by_name |= zip(table["inputs"], numbers, strict=True)
+    return by_name
 
 
 def _by_coefficients(
@@ -60,14 +60,14 @@ def _variable(stated: Table, variance: float | None) -> Any:
         return _stated(stated)
     if variance < 0:
         raise Unsupported("a variable takes u, and a negative variance gives none")
-    found = _stated({"u": math.sqrt(variance), **stated})
-    if not math.isclose(found.std_dev, math.sqrt(variance), rel_tol=_SAME_U):
+    variable = _stated({"u": math.sqrt(variance), **stated})
+    if not math.isclose(variable.std_dev, math.sqrt(variance), rel_tol=_SAME_U):
         raise Unsupported("the library cannot hold this input's own u against the covariance")
-    return found
+    return variable
 
 
 def _stated(stated: Table) -> Any:
-    """A derivative is only by a variable, so a sum of components is declared again as one."""
+    """Make an input's variable. A sum of components is declared again as one, to derive by it."""
     value, parts = components(stated)
     numbers = [uncertainties.ufloat(*_value_and_u(part)) for part in parts]
     if "components" not in stated:
@@ -95,7 +95,7 @@ def _value_and_u(stated: Table) -> tuple[float, float]:
 
 
 def _require_nothing_hidden(stated: Table) -> None:
-    """The library is not to be blamed for a bad parameter that never reaches it."""
+    """Decline a bad parameter that never reaches the library, which is not to blame for it."""
     width = centre_and_half_width(stated)[1] if {"half_width", "low"} & stated.keys() else 0.0
     if not (
         min(stated.get("dof", 1), stated.get("k", 1)) > 0

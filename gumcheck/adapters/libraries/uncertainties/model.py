@@ -61,7 +61,7 @@ class Propagation:
 
     @cached_property
     def _uncorrelated(self) -> dict[str, Any]:
-        """Derivatives are by independent variables only, and no correlation changes them."""
+        """The results without correlation, since derivatives are by independent variables only."""
         return _evaluate(self._request, self._variables) if self._correlated else self._values
 
 
@@ -70,7 +70,7 @@ def _between(matrix_of: Callable[[list[Any]], Any], a: Any, b: Any) -> Answer:
 
 
 def _printed_u(y: Any, digits: int) -> float:
-    """The library rounds only as it prints, in the form (1.234+/-0.056)e+03."""
+    """Read the rounded u from its printed form, (1.234+/-0.056)e+03: only that is rounded."""
     return float(f"{y:.{digits}ue}".partition("+/-")[2].replace(")", ""))
 
 
@@ -85,9 +85,9 @@ def _evaluate(request: Table, inputs: Table) -> dict[str, Any]:
         if name in values:
             raise Unsupported(_UNPARSED)
         _require_known(tree, values)
-        found = evaluate_tree(tree, values, _FUNCTIONS)
-        is_number = isinstance(found, uncertainties.UFloat)
-        values[name] = found if is_number else uncertainties.ufloat(found, 0)
+        number = evaluate_tree(tree, values, _FUNCTIONS)
+        is_number = isinstance(number, uncertainties.UFloat)
+        values[name] = number if is_number else uncertainties.ufloat(number, 0)
     if not values.keys() >= request["problem"]["outputs"].keys():
         raise Unsupported(_UNPARSED)
     return values
