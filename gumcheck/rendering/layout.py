@@ -8,9 +8,11 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from gumcheck.files.errors import Complaint, InputError
+from gumcheck.rendering import fonts
 
 _LOST_IMAGE = re.compile("Failed to (load|render) .*(image|SVG)")  # in WeasyPrint's log
 
@@ -49,11 +51,23 @@ def laid_out(
 
     attachments = [_attachment(weasyprint, attached)] if attached else []
     options = {"pdf_variant": "pdf/a-3b", "attachments": attachments}
-    with _without_collector(), _refusing_lost_images():
-        document = weasyprint.HTML(string=html, url_fetcher=DataOnly()).render(**options)
+    with _without_collector(), _refusing_lost_images(), _own_fonts(weasyprint) as typography:
+        source = weasyprint.HTML(string=html, url_fetcher=DataOnly())
+        document = source.render(**typography, **options)
         for page in document.pages:
             visit(page)
         return bytes(document.write_pdf(finisher=_made_conformant, **options))
+
+
+@contextlib.contextmanager
+def _own_fonts(weasyprint: Any) -> Iterator[dict[str, Any]]:
+    """Give the options that make WeasyPrint use our fonts, and delete its copies of them after."""
+    configuration = weasyprint.text.fonts.FontConfiguration()
+    try:
+        sheet = weasyprint.CSS(string=fonts.stylesheet(Path.as_uri), font_config=configuration)
+        yield {"font_config": configuration, "stylesheets": [sheet]}
+    finally:
+        configuration.__del__()  # a second process is ended before it would collect this
 
 
 @contextlib.contextmanager

@@ -1,5 +1,6 @@
 """The HTML report as a PDF: through WeasyPrint or, without Pango, through an installed browser."""
 
+import base64
 import contextlib
 import io
 import re
@@ -8,10 +9,11 @@ import zlib
 from collections.abc import Callable
 from datetime import UTC, datetime
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from gumcheck.files import resources
-from gumcheck.rendering import pieces
+from gumcheck.rendering import fonts, pieces
 from gumcheck.rendering.layout import Attached as Attached
 from gumcheck.rendering.layout import LostImageError as LostImageError
 
@@ -36,11 +38,12 @@ def render_pdf(
 ) -> bytes:
     """PDF/A-3b; or a plain PDF from a browser, of which ``remark`` is told.
 
-    Only data: URIs are resolved, so no file is read and no connection opened.
+    Only data: URIs are resolved, so the page can have no file read and no connection opened.
     """
     try:
         # Without Pango, WeasyPrint prints a banner of its own before it raises.
-        with contextlib.redirect_stdout(io.StringIO()):
+        with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*Expect ugly output")  # of no system fonts
             import_module("weasyprint")
     except (OSError, ImportError):
         return _by_browser(html, attached, remark)
@@ -50,7 +53,8 @@ def render_pdf(
 def _by_browser(html: str, attached: Attached | None, remark: Callable[[str], object]) -> bytes:
     from gumcheck.rendering import browser
 
-    page = (resources.TEMPLATES / "browser.html").read_text("utf-8") + html
+    preamble = (resources.TEMPLATES / "browser.html").read_text("utf-8")
+    page = f"{preamble}<style>{fonts.stylesheet(_font_data)}</style>{html}"
     failures = []
     for program in browser.installed():
         try:
@@ -68,6 +72,10 @@ def _by_browser(html: str, attached: Attached | None, remark: Callable[[str], ob
     none = f"No Edge, Chrome or Chromium was found to print it instead; {browser.CHOICE} names one."
     first = "The PDF needs the Pango library, which could not be loaded."
     raise PdfUnavailableError("\n".join([first, *(failures or [none]), PANGO_HELP]))
+
+
+def _font_data(file: Path) -> str:
+    return f"data:font/ttf;base64,{base64.b64encode(file.read_bytes()).decode()}"
 
 
 def _checked(printed: bytes, renderer: str, attached: Attached | None) -> bytes:

@@ -13,6 +13,7 @@ import openpyxl
 import pypdf
 import pytest
 from scipy import stats
+from typesetting import typeset_pdf
 
 from gumcheck.grading.records import build_record
 from gumcheck.kinds import KINDS
@@ -236,15 +237,10 @@ def test_a_disagreement_or_a_few_trials_are_no_pass(case_file):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_pdf(kind, pango):
-    import weasyprint
-
-    html = render_html(evaluated(STARTERS[kind], 20_000))
-    document = weasyprint.HTML(string=html).render()
-    for sheet in (page._page_box for page in document.pages):
-        edge = sheet.content_box_x() + sheet.width + 1
-        texts = [box for box in sheet.descendants() if hasattr(box, "text")]
-        assert [box.text for box in texts if box.position_x + box.width > edge] == []
-    first = pypdf.PdfReader(io.BytesIO(document.write_pdf())).pages[0].extract_text()
+    html = render_html(evaluated(STARTERS[kind], 20_000), paged=True)
+    pdf, flaws = typeset_pdf(html)
+    assert flaws == []
+    first = pypdf.PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
     stated = "Risk of this decision" if kind == "conformity" else "coverage probability"
     assert all(words in first for words in ("±", stated, "Monte Carlo check"))
     assert "<figure>" in html

@@ -5,15 +5,18 @@ import http.server
 import io
 import logging
 import os
+import shutil
 import sys
 import tempfile
 import threading
 from pathlib import Path
 
+import matplotlib
 import psutil
 import pypdf
 import pytest
 from click.testing import CliRunner
+from typesetting import embedded_fonts, typeset_pdf
 
 from gumcheck.cli import commands
 from gumcheck.rendering import browser, pdf
@@ -70,6 +73,47 @@ def test_an_image_is_drawn(render):
     page = read(render(image(RED))).pages[0]
     assert b"1 0 0 rg" in page.get_contents().get_data()
     assert "lost" not in page.extract_text()
+
+
+SYMBOLS = "u ± 2 µΩ °C ‰ νθχΣΔ − × ≤ ≥ ≈ ∓ √ ∞ ∫ ∂ → † ′ ᵀ Łódź Москва"
+EVERY_FACE = "<style>html { font-family: serif } @page { @top-left { content: 'head' } }</style>"
+EVERY_FACE += "".join(
+    f"<p>{family}{face}{SYMBOLS}</i></b></code></p>"
+    for family in ("", "<code>")
+    for face in ("", "<b>", "<i>", "<b><i>")
+)
+
+
+def test_only_our_fonts_are_embedded_and_they_have_every_symbol(render):
+    printed = read(render(EVERY_FACE))
+    names = embedded_fonts(printed)
+    assert len(names) == 8 and all(name.startswith(("gumcheck-", "DejaVuSans")) for name in names)
+    text = printed.pages[0].extract_text()
+    assert all(text.count(symbol) == 8 for symbol in SYMBOLS if not symbol.isascii())
+
+
+def test_a_machine_with_other_fonts_prints_the_same_page(render, tmp_path, monkeypatch):
+    usual = read(render(EVERY_FACE))
+    shutil.copy(Path(matplotlib.get_data_path(), "fonts/ttf/STIXGeneral.ttf"), tmp_path)
+    hinted = "<match target='font'><edit name='hintstyle'><const>hintfull</const></edit></match>"
+    folders = f"<dir>{tmp_path}</dir><cachedir>{tmp_path}</cachedir>"
+    (tmp_path / "fonts.conf").write_text(f"<fontconfig>{folders}{hinted}</fontconfig>")
+    monkeypatch.setenv("FONTCONFIG_FILE", str(tmp_path / "fonts.conf"))
+    other = read(render(EVERY_FACE))
+    assert embedded_fonts(other) == embedded_fonts(usual)
+    assert other.pages[0].get_contents().get_data() == usual.pages[0].get_contents().get_data()
+
+
+def test_no_copy_of_a_font_is_left_behind(pango, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    render_pdf("<p>text")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_check_of_the_layout_sees_a_broken_word_and_a_full_cell(pango):
+    table = "<table style='table-layout: fixed; width: 3em; overflow-wrap: break-word'>"
+    flaws = typeset_pdf(f"{table}<tr><th>Quantity<tr><td style='white-space: pre'>1234567")[1]
+    assert "".join(flaws) == "Quantity1234567"
 
 
 def test_a_lost_image_is_an_error(render, tmp_path):

@@ -5,12 +5,12 @@ from html.parser import HTMLParser
 import pypdf
 import pytest
 from pikepdf.pdfa import validate_written
+from typesetting import embedded_fonts, typeset_pdf
 
 from gumcheck.kinds.common.latex import equation
 from gumcheck.rendering import numbers, overview
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.images import typeset
-from gumcheck.rendering.layout import _without_collector
 from gumcheck.rendering.pdf import Attached, render_pdf
 from refimpl.formula import parse
 
@@ -94,6 +94,7 @@ def test_the_pieces_join_into_one_pdf_a(printed, pdf, pages):
     report = validate_written(io.BytesIO(printed[1]), "3b")
     assert report.passed, report.findings
     assert pdf.attachments["record.json"] == [b"{}"]
+    assert all(name.startswith("gumcheck-") for name in embedded_fonts(pdf))
     assert all(text.count("DRAFT") == text.count("Draft · run") == 1 for text in pages)
     assert min(map(len, pages)) > 120  # no page is blank
     links = [one.get_object() for page in pdf.pages for one in page.get("/Annots", ())]
@@ -168,17 +169,8 @@ def test_the_overview_has_right_of_its_line_only_what_differs(bundled_record):
                 assert (ratio <= 1) == (overview.mark(check) == "agrees"), (case.id, check.quantity)
 
 
-def test_no_text_leaves_the_page(bundled_record, pango):
-    import weasyprint
-
-    html = render_html(bundled_record, paged=True)
-    with _without_collector():
-        pages = weasyprint.HTML(string=html).render().pages
-    for page in pages:
-        sheet = page._page_box
-        edge = sheet.content_box_x() + sheet.width + 1
-        texts = [box for box in sheet.descendants() if hasattr(box, "text")]
-        assert [box.text for box in texts if box.position_x + box.width > edge] == []
+def test_no_text_leaves_its_page_or_cell_and_no_heading_breaks_a_word(bundled_record, pango):
+    assert typeset_pdf(render_html(bundled_record, paged=True))[1] == []
 
 
 def test_text_from_a_case_stays_text(case_file, validate, pango):
