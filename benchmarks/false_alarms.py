@@ -16,10 +16,10 @@ from gumcheck.grading.answers.marking import grade
 from gumcheck.grading.answers.questions import question_of
 from gumcheck.grading.records import build_record
 from gumcheck.kinds.model import monte_carlo
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.record.protocol import Answer
+from gumcheck.solving.case import solve_case
 
 
 def remember_references():
@@ -54,9 +54,9 @@ def describe(name, scores):
 def main(seeds=300, trials=50_000, first=1):
     remember_references()
     cases, scores, alarms = load_cases(select([])), defaultdict(list), defaultdict(set)
-    earlier = [solving.evaluate(case, first - 1, trials, workers=1) for case in cases]
+    earlier = [solve_case(case, first - 1, trials, workers=1) for case in cases]
     for seed in range(first, first + seeds):
-        runs = [solving.evaluate(case, seed, trials, workers=1) for case in cases]
+        runs = [solve_case(case, seed, trials, workers=1) for case in cases]
         validated = [(c.id, check) for c in build_record(runs, seed).cases for check in c.checks]
         qualified = list(as_a_tool(runs, earlier, seed))
         for command, checks in (("validate", validated), ("qualify", qualified)):

@@ -18,10 +18,10 @@ from openpyxl.formula import Tokenizer
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.cell import coordinate_to_tuple
 
-from gumcheck.grading.plan import Plan
 from gumcheck.loading.cases import load_cases
 from gumcheck.record.protocol import Mishap
 from gumcheck.runs.new import new
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.workbook import engines
 from gumcheck.tools.workbook.cells import Values, is_number
 from gumcheck.tools.workbook.engines import InProcess

@@ -9,12 +9,12 @@ import sys
 
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.answers.questions import pose
-from gumcheck.grading.plan import Plan
-from gumcheck.loading import solving
+from gumcheck.grading.answers.questions import build_question
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.record.protocol import Answer
+from gumcheck.solving.case import solve_case
+from gumcheck.solving.plan import Plan
 
 BIASES = (0, 0.0005, 0.001, 0.0015, 0.002, 0.0025, 0.003, 0.005, 0.01)
 
@@ -33,14 +33,14 @@ def sharpness(question, z):
 def main(seeds=100, trials=None):
     plan = Plan(trials=trials)
     cases = load_cases(select([]))
-    questions = [pose(c, c.text.data["problem"], "monte-carlo", {}, plan) for c in cases]
+    questions = [build_question(c, c.text.data["problem"], "monte-carlo", {}, plan) for c in cases]
     z = tolerances.multiple(sum(len(question.asked) for question in questions))
     sharpest = sorted((q for q in questions if q.asked), key=lambda q: sharpness(q, z))[:5]
     print(f"z = {z:.2f}")
     for question in sharpest:
         print(f"{question.run.case.file.id}: ±{sharpness(question, z):.3%}")
     runs = [
-        [solving.evaluate(q.run.case, seed, trials).results.monte_carlo for q in sharpest]
+        [solve_case(q.run.case, seed, trials).results.monte_carlo for q in sharpest]
         for seed in range(2, 2 + seeds)
     ]
     for bias in BIASES:

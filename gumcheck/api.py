@@ -15,8 +15,7 @@ from gumcheck.evidence.laboratory import read_lab
 from gumcheck.files.errors import InputError as InputError
 from gumcheck.files.errors import bad_input, nearest
 from gumcheck.files.resources import FORMATS
-from gumcheck.files.watcher import Watcher
-from gumcheck.grading.plan import Plan
+from gumcheck.progress import Watcher
 from gumcheck.record.schema import Command
 from gumcheck.record.schema import Record as Record
 from gumcheck.runs import evaluate as evaluating
@@ -25,8 +24,9 @@ from gumcheck.runs import validate as validating
 from gumcheck.runs.cases import load, load_one
 from gumcheck.runs.output import Output, Unwritten
 from gumcheck.runs.report import of_a_tool
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import DEFAULT_TIMEOUT
-from gumcheck.tools.ways import Way
+from gumcheck.tools.selection import ToolSelection
 from refimpl.montecarlo.engine import MIN_TRIALS
 
 if TYPE_CHECKING:
@@ -134,14 +134,14 @@ def qualify(
     elif cases is None:
         cases = leading
     paths = _path(answers), _path(workbook), _path(map)
-    way = Way(
+    selection = ToolSelection(
         adapter, command, *paths, fspath(python) if python else None, timeout=timeout, engine=engine
     )
     _whole("fresh", fresh, 0, 10_000)
     used = qualifying.seed_for(seed, fresh, _path(baseline))
     plan, output = _plan(used, trials, workers, digits, fresh), _output("qualify", **written)
     named = [] if cases is None else load(_given(cases), output.watcher)
-    with way.opened(named, seed=seed, fresh=fresh or None, trials=trials) as tool:
+    with selection.opened(named, seed=seed, fresh=fresh or None, trials=trials) as tool:
         return qualifying.qualify(tool, named, plan, output, _path(baseline)).record
 
 

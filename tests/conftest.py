@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from gumcheck.files.watcher import Watcher
-from gumcheck.grading.plan import Plan
 from gumcheck.grading.records import build_record
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
+from gumcheck.progress import Watcher
 from gumcheck.runs import qualify
+from gumcheck.solving.case import solve_case
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import ProcessTool
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -80,7 +80,7 @@ def _missing(reason):
 @pytest.fixture(scope="session")
 def bundled_runs():
     """Every bundled case, evaluated as `gumcheck validate` does by default."""
-    return {case.file.id: solving.evaluate(case, seed=1) for case in load_cases(select([]))}
+    return {case.file.id: solve_case(case, seed=1) for case in load_cases(select([]))}
 
 
 @pytest.fixture(scope="session")
@@ -106,7 +106,7 @@ def validate():
     """The record of one case file."""
 
     def run(path, trials=100_000, seed=1):
-        return build_record([solving.evaluate(load_cases([path])[0], seed, trials)], seed)
+        return build_record([solve_case(load_cases([path])[0], seed, trials)], seed)
 
     return run
 

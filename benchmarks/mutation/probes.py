@@ -9,12 +9,12 @@ from typing import Any
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.grader import Exchange
 from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.answers.questions import Question, pose
-from gumcheck.grading.answers.withholding import as_declared
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import Question, build_question
+from gumcheck.grading.answers.undeclared_keys import as_declared
 from gumcheck.loading.cases import Case
 from gumcheck.record.protocol import Answer, Greeting
 from gumcheck.record.schema import Method
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.packs import unpacked
 from mutation.library import Library, Lines
 
@@ -83,7 +83,7 @@ def _questions(
         if case.file.kind in greeting.kinds and method in greeting.methods:
             names = _Everything() if every_result and method == "analytic" else None
             data, conventions = case.text.data["problem"], greeting.conventions
-            question = pose(case, data, method, conventions, plan, names, greeting.takes)
+            question = build_question(case, data, method, conventions, plan, names, greeting.takes)
             question = as_declared(question, greeting)
             if question.request.quantities and not question.lacking:
                 yield question

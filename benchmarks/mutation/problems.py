@@ -10,8 +10,8 @@ from gumcheck.kinds import module_of
 from gumcheck.kinds.common.dice import Dice
 from gumcheck.kinds.model import drawing
 from gumcheck.loading.cases import Case
-from gumcheck.loading.fresh import drawn
 from gumcheck.record.schema import Method
+from gumcheck.solving.fresh import drawn
 
 SEED = 1
 

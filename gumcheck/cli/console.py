@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-from gumcheck.files.watcher import Advance, Watcher
+from gumcheck.progress import Advance, Watcher
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 

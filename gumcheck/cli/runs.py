@@ -26,11 +26,11 @@ def validate(
 
     CASES are ids, globs of ids, files or folders; none means every bundled case.
     """
-    from gumcheck.grading.plan import Plan
     from gumcheck.rendering.terminal import run_summary
     from gumcheck.runs.cases import load
     from gumcheck.runs.output import Output
     from gumcheck.runs.validate import validate
+    from gumcheck.solving.plan import Plan
 
     output = Output.checked(CONSOLE, "validate", **written)
     done = validate(load(cases, CONSOLE), Plan(seed, None, trials, workers), output)
@@ -57,10 +57,10 @@ def evaluate(
 
     CASE is an id or a file.
     """
-    from gumcheck.grading.plan import Plan
     from gumcheck.rendering import terminal
     from gumcheck.runs.cases import load_one
     from gumcheck.runs.evaluate import evaluate
+    from gumcheck.solving.plan import Plan
     from refimpl.montecarlo.engine import MIN_TRIALS
 
     if trials and trials < MIN_TRIALS:
@@ -142,26 +142,26 @@ def qualify(
 
     CASES are ids, globs of ids, files or folders; none means every bundled case.
     """
-    from gumcheck.grading.plan import Plan
     from gumcheck.rendering import terminal
     from gumcheck.runs.cases import load
     from gumcheck.runs.handshake import check_handshake
     from gumcheck.runs.output import Output
     from gumcheck.runs.qualify import qualify, seed_for
-    from gumcheck.tools.ways import Way
+    from gumcheck.solving.plan import Plan
+    from gumcheck.tools.selection import ToolSelection
 
     written = {key: options.pop(key) for key in ("out", "formats", "brief", "lab")}
-    way, output = Way(**options), Output.checked(CONSOLE, "qualify", **written)
+    selection, output = ToolSelection(**options), Output.checked(CONSOLE, "qualify", **written)
     # A CI runner stops a job with SIGTERM; as an interrupt, it takes the tool's processes along.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    if way.handshake:
-        with way.process() as process:
+    if selection.handshake:
+        with selection.process() as process:
             works, lines = check_handshake(process, digits)
         say_all(lines)
         return not works
     named = load(cases, CONSOLE) if cases else []
     plan = Plan(seed_for(seed, fresh, baseline), digits, trials, workers, fresh)
-    with way.opened(named, seed=seed, fresh=fresh or None, trials=trials) as tool:
+    with selection.opened(named, seed=seed, fresh=fresh or None, trials=trials) as tool:
         done = qualify(tool, named, plan, output, baseline, strict)
     say_all(terminal.run_summary(done.record))
     if done.difference:
@@ -203,9 +203,9 @@ def selftest(
     cases: tuple[str, ...], as_json: bool, digits: int | None, seed: int, trials: int
 ) -> int:
     """Plant each catalogued mistake, and say whether the cases catch it."""
-    from gumcheck.grading.plan import Plan
     from gumcheck.runs import selftest
     from gumcheck.runs.cases import load
+    from gumcheck.solving.plan import Plan
 
     outcomes = selftest.selftest(load(cases, CONSOLE), Plan(seed, digits, trials), CONSOLE)
     if as_json:

@@ -20,7 +20,7 @@ from gumcheck.files.text import TomlText, read_toml
 from gumcheck.grading.requirements import requirements
 from gumcheck.kinds.base import Expanded
 from gumcheck.loading.cases import Case
-from gumcheck.loading.tidying import Tidier
+from gumcheck.loading.normalising import Normaliser
 from gumcheck.record.evidence import Laboratory, Paper, Software
 from refimpl.rounding import Rule
 
@@ -85,7 +85,7 @@ class Lab:
 def read_lab(path: Path) -> Lab:
     text = read_toml(path)
     text.require_format()
-    data = Tidier(text).tidy(_LabFile, text.data)
+    data = Normaliser(text).normalise(_LabFile, text.data)
     stated, files = validated(_LabFile, data, text), {path.name: text.content}
     logo = ""
     if name := stated.laboratory.logo.strip():

@@ -8,19 +8,19 @@ from pathlib import Path
 
 from gumcheck.evidence.laboratory import as_issued_by
 from gumcheck.files.errors import bad_input
-from gumcheck.files.watcher import Advance
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.accuracy import TIGHT
 from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.answers.questions import pose
+from gumcheck.grading.answers.questions import build_question
 from gumcheck.grading.checks import planned_checks
-from gumcheck.grading.plan import Plan
 from gumcheck.grading.records import judge_all
-from gumcheck.loading import solving
 from gumcheck.loading.cases import Case, case_of_data, load_case
 from gumcheck.loading.selection import bundled_files
+from gumcheck.progress import Advance
 from gumcheck.record import schema
 from gumcheck.record.protocol import Answer
+from gumcheck.solving.case import solve_case
+from gumcheck.solving.plan import Plan
 
 Pairs = list[tuple[schema.Check, schema.Check | None]]  # as recorded, and as found now
 
@@ -75,7 +75,7 @@ def _judged(
 ) -> tuple[Pairs, list[str]]:
     if not own:
         case = replace(case, file=case.file.model_copy(update={"refusal": None, "packed": False}))
-    run = solving.evaluate(case, plan.seed, plan.trials, plan.workers)
+    run = solve_case(case, plan.seed, plan.trials, plan.workers)
     if not own:
         run.results.complete_document()
     checks = judge_all(run, planned_checks(run, own), z)
@@ -106,7 +106,7 @@ def _regraded(
         if given and not case.file.refusal:
             values = {check.quantity: check.reported for check in given}
             data = case.text.data["problem"]
-            question = pose(case, data, method, tool.conventions, plan, values.keys())
+            question = build_question(case, data, method, tool.conventions, plan, values.keys())
             yield from _paired(
                 given, grade(question, Answer(id="", results=values), plan.digits, z)
             )

@@ -10,7 +10,7 @@ from typing import Any
 
 from gumcheck.files.encoding import code_pages, decode, read_bytes, unicode_encoding
 from gumcheck.files.errors import Complaint, InputError, bad_input
-from gumcheck.files.mending import doubtful_list, mended
+from gumcheck.files.typography import doubtful_list, plain_toml
 
 Location = Sequence[str | int]
 
@@ -63,7 +63,7 @@ def read_toml(path: Path) -> TomlText:
     try:
         data = _parsed(text, path)
     except InputError:
-        data = _parsed(text := mended(text), path)
+        data = _parsed(text := plain_toml(text), path)
     return TomlText(path, text, data, hashlib.sha256(content).hexdigest(), content, notes=notes)
 
 

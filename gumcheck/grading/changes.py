@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import NonNegativeInt
 
 from gumcheck.files.errors import bad_input
-from gumcheck.record.evidence import Baseline, Changed, Standing, Traced
+from gumcheck.record.evidence import Baseline, Changed, ReferenceSelfCheck, Traced
 from gumcheck.record.schema import WRONG, Comparison, Method, Part, Record, Status
 
 Key = tuple[str, str, str, int]  # case, method, quantity, and which of its checks
@@ -108,7 +108,7 @@ class Outcomes(Part):
     seed: NonNegativeInt | None = None
     qualification: _Qualification | None = None
     traceability: list[Traced] = []
-    standing: Standing | None = None
+    standing: ReferenceSelfCheck | None = None
     cases: list[_Case]
 
     def statuses(self) -> dict[Key, Status]:

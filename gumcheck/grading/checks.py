@@ -8,13 +8,13 @@ from gumcheck.grading import tolerances
 from gumcheck.grading.comparison import compare, correct_digits
 from gumcheck.grading.formulas import formula_value
 from gumcheck.grading.published import Published
-from gumcheck.grading.weakness import is_weak
+from gumcheck.grading.weak_checks import is_weak
 from gumcheck.grading.yardstick import yardstick
 from gumcheck.kinds.common.results import Expectation, Result
 from gumcheck.loading import schema
 from gumcheck.loading.printed import conversion, parse_printed
-from gumcheck.loading.solving import Evaluated
 from gumcheck.record.schema import Check, Comparison, Scale, Status
+from gumcheck.solving.case import Solution
 from refimpl.errors import ProblemError, require
 
 
@@ -34,7 +34,7 @@ class Planned:
         return self.result.expected if simulated_only else None
 
 
-def planned_checks(run: Evaluated, own: bool = True) -> list[Planned]:
+def planned_checks(run: Solution, own: bool = True) -> list[Planned]:
     """The case's own checks or, failing those, every analytic result against its simulation."""
     if run.case.file.refusal:
         return []
@@ -55,7 +55,7 @@ def simulated_comparisons(plan: Sequence[Planned]) -> int:
     )
 
 
-def judge(run: Evaluated, planned: Planned, multiple: float) -> Check:
+def judge(run: Solution, planned: Planned, multiple: float) -> Check:
     """A check has the status that its case claims only if every comparison comes out as due."""
     check, result = planned.check, planned.result
     status: Status = "pass"
@@ -99,7 +99,7 @@ def judge(run: Evaluated, planned: Planned, multiple: float) -> Check:
     )
 
 
-def _plan(run: Evaluated, index: int, check: schema.Check) -> Planned:
+def _plan(run: Solution, index: int, check: schema.Check) -> Planned:
     known, name = run.results.by_name, check.quantity
     if check.formula is None:
         if name not in known:
@@ -108,15 +108,15 @@ def _plan(run: Evaluated, index: int, check: schema.Check) -> Planned:
             raise run.case.text.error(["checks", index, "quantity"], cause, remedy)
         result = known[name]
     else:
-        with run.case.blaming("checks", index, "formula"):
+        with run.case.errors_at("checks", index, "formula"):
             cause = f"'{name}' is already the name of a result"
             require(name not in known, "", cause, "give the formula's quantity another name")
             result = Result(name, name, check.unit or "", formula_value(run, check.formula))
-    with run.case.blaming("checks", index):
+    with run.case.errors_at("checks", index):
         return Planned(index, check, result, _checkable(run, check, result))
 
 
-def _checkable(run: Evaluated, check: schema.Check, result: Result) -> float:
+def _checkable(run: Solution, check: schema.Check, result: Result) -> float:
     """The analytic value, if the check has something to hold it against."""
     if result.reference is None:
         cause = " ".join(
@@ -152,10 +152,10 @@ def _with_simulation(planned: Planned, multiple: float) -> list[Comparison]:
     return [comparison]
 
 
-def _with_closed_form(run: Evaluated, planned: Planned, multiple: float) -> list[Comparison]:
+def _with_closed_form(run: Solution, planned: Planned, multiple: float) -> list[Comparison]:
     if (text := planned.check.closed_form) is None:
         return []
-    with run.case.blaming("checks", planned.index, "closed_form"):
+    with run.case.errors_at("checks", planned.index, "closed_form"):
         value = formula_value(run, text)
     terms: tolerances.Terms = {"arithmetic": planned.result.rounding}
     if planned.expected and planned.result.simulated:

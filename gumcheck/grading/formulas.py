@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gumcheck.loading.solving import Evaluated
+from gumcheck.solving.case import Solution
 from refimpl.formula import parse
 from refimpl.formula.precise import evaluate
 
 _NUMBER = re.compile(r"-?[0-9.]+(e[-+]?[0-9]+)?")
 
 
-def formula_value(run: Evaluated, text: str, replaced: Mapping[str, float] | None = None) -> float:
+def formula_value(run: Solution, text: str, replaced: Mapping[str, float] | None = None) -> float:
     """The formula's value, with ``replaced`` standing in for the results that it names."""
     values = {} if _NUMBER.fullmatch(text) else known_values(run) | dict(replaced or {})
     value = float(evaluate(parse(text, values, place=""), values))
@@ -20,7 +20,7 @@ def formula_value(run: Evaluated, text: str, replaced: Mapping[str, float] | Non
     return value
 
 
-def known_values(run: Evaluated) -> dict[str, float]:
+def known_values(run: Solution) -> dict[str, float]:
     """Every name that a check's formula may use."""
     results = run.results.by_name.values()
     values = {result.name: result.analytic for result in results if result.analytic is not None}

@@ -10,8 +10,8 @@ from gumcheck.grading.formulas import formula_value, known_values
 from gumcheck.kinds.common.results import Result
 from gumcheck.loading import schema
 from gumcheck.loading.printed import parse_printed
-from gumcheck.loading.solving import Evaluated
 from gumcheck.record.schema import Comparison, Status
+from gumcheck.solving.case import Solution
 from refimpl.errors import require
 from refimpl.formula import parse
 
@@ -20,7 +20,7 @@ from refimpl.formula import parse
 class Published:
     """The comparisons behind a printed value. The check has ``status`` if each comes out as due."""
 
-    run: Evaluated
+    run: Solution
     index: int
     check: schema.Check
     result: Result
@@ -118,4 +118,4 @@ class Published:
         return value, 0.0 if self.result.exact else last_digit
 
     def _at(self, *keys: str) -> AbstractContextManager[None]:
-        return self.run.case.blaming("checks", self.index, *keys)
+        return self.run.case.errors_at("checks", self.index, *keys)

@@ -19,14 +19,14 @@ from gumcheck.kinds.common.results import Results
 from gumcheck.loading.bibliography import bibliography, cite
 from gumcheck.loading.cases import Case
 from gumcheck.loading.selection import bundled_files
-from gumcheck.loading.solving import Evaluated
 from gumcheck.record import schema
+from gumcheck.solving.case import Solution
 
 _LIBRARIES = ("numpy", "scipy", "mpmath", "pint", "pydantic")
 
 
 def build_record(
-    runs: Sequence[Evaluated],
+    runs: Sequence[Solution],
     seed: int,
     command: Literal["validate", "evaluate"] = "validate",
     trials: int | None = None,
@@ -42,7 +42,7 @@ def build_record(
     return assemble([run.case for run in runs], cases, seed, trials, command, comparisons)
 
 
-def judge_all(run: Evaluated, plan: Sequence[Planned], multiple: float) -> list[schema.Check]:
+def judge_all(run: Solution, plan: Sequence[Planned], multiple: float) -> list[schema.Check]:
     """An invalid problem has the one check of its refusal."""
     if run.case.file.refusal:
         return [judge_refusal(run)]
@@ -97,7 +97,7 @@ def assemble(
     )
 
 
-def describe_case(run: Evaluated, checks: list[schema.Check], in_full: bool = True) -> schema.Case:
+def describe_case(run: Solution, checks: list[schema.Check], in_full: bool = True) -> schema.Case:
     """Without ``in_full``, our own results, budgets, figures and warnings are left out.
 
     So they are of a packed case, whose checks say all.

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from gumcheck.loading.solving import Evaluated
 from gumcheck.record.schema import Check, Scale, Status
+from gumcheck.solving.case import Solution
 
 REFUSAL = "refusal of invalid problems"
 
 
-def judge_refusal(run: Evaluated) -> Check:
+def judge_refusal(run: Solution) -> Check:
     """refimpl must refuse the problem, and for the cause that the case names."""
     wanted = str(run.case.file.refusal)
     if run.refused is None:

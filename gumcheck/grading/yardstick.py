@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from gumcheck.kinds.common.results import Result
-from gumcheck.loading.solving import Evaluated
+from gumcheck.solving.case import Solution
 
 _LOCATION = re.compile(r"(^|\.)(\w*(estimate\w*|low|high)|mean)$")
 _CORRELATION = re.compile(r"^(r|r_a)\.|^autocorrelation$")
@@ -19,7 +19,7 @@ class Yardstick:
     scale: float
 
 
-def yardstick(run: Evaluated, result: Result) -> Yardstick:
+def yardstick(run: Solution, result: Result) -> Yardstick:
     name = result.name
     if _CORRELATION.search(name):
         return Yardstick(None, 1.0)
@@ -33,7 +33,7 @@ def yardstick(run: Evaluated, result: Result) -> Yardstick:
     return Yardstick(None, (u or 0.0) if _PART_OF_U.search(name) else 0.0)
 
 
-def _uncertainty(run: Evaluated, prefix: str) -> float | None:
+def _uncertainty(run: Solution, prefix: str) -> float | None:
     """Of the quantity with this prefix: first order's or, where that is zero, the simulated."""
     for key in ("u", "u_classical", "limit"):
         found = run.results.by_name.get(prefix + key)

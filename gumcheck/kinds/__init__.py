@@ -9,7 +9,7 @@ from importlib import import_module
 from types import ModuleType
 
 from gumcheck.kinds.base import Problem
-from gumcheck.kinds.model.equivalents import WAYS
+from gumcheck.kinds.model.equivalents import INPUT_FORMS
 from refimpl.formula.operations import SWITCHES
 
 _NAMES = (
@@ -52,7 +52,7 @@ class _Kinds(Mapping[str, type[Problem]]):
 KINDS = _Kinds()
 
 # What a tool is sent only if it declares that it takes it. The last is a kind's ``DECLARED``.
-TAKES = (*WAYS, *SWITCHES, "cmc", "bound")
+TAKES = (*INPUT_FORMS, *SWITCHES, "cmc", "bound")
 
 
 def all_conventions() -> dict[str, tuple[str, ...]]:

@@ -16,9 +16,9 @@ from gumcheck.kinds.base import Problem
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.units import Units
 from gumcheck.loading.data.series import DataFiles
+from gumcheck.loading.normalising import Normaliser, known_as
 from gumcheck.loading.schema import CaseFile
 from gumcheck.loading.selection import is_bundled, read_case_file
-from gumcheck.loading.tidying import Tidier, known_as
 from refimpl import ProblemError
 
 
@@ -37,12 +37,12 @@ class Case:
         """The case in one coherent set of units."""
         return self.coherent or self
 
-    def blaming(self, *location: str | int) -> AbstractContextManager[None]:
-        return blaming(self.text, *location)
+    def errors_at(self, *location: str | int) -> AbstractContextManager[None]:
+        return errors_at(self.text, *location)
 
 
 @contextmanager
-def blaming(text: TomlText, *location: str | int) -> Iterator[None]:
+def errors_at(text: TomlText, *location: str | int) -> Iterator[None]:
     """Report a refusal from the mathematics at its place in the file, below ``location``."""
     try:
         yield
@@ -55,7 +55,7 @@ def blaming(text: TomlText, *location: str | int) -> Iterator[None]:
 
 
 def load_case(path: Path) -> Case:
-    return case_from(tidied(read_case_file(path)), is_bundled(path))
+    return case_from(normalised(read_case_file(path)), is_bundled(path))
 
 
 def case_of_data(data: dict[str, Any]) -> Case:
@@ -68,16 +68,16 @@ def text_of(data: dict[str, Any]) -> TomlText:
     return TomlText(Path(f"{data.get('id')}.json"), "", data, sha256(content).hexdigest(), content)
 
 
-def tidied(text: TomlText) -> TomlText:
+def normalised(text: TomlText) -> TomlText:
     """The file's data as a clean file would have it, with every series read in."""
     files = DataFiles(text.path.parent)
-    tidier = Tidier(text, files)
-    data = tidier.tidy(CaseFile, text.data)
+    normaliser = Normaliser(text, files)
+    data = normaliser.normalise(CaseFile, text.data)
     if isinstance(data.get("kind"), str) and (kind := known_as(data["kind"], KINDS)) in KINDS:
         data["kind"] = kind
         if "problem" in data:
-            data["problem"] = tidier.tidy(KINDS[kind], data["problem"], ["problem"])
-            tidier.settle(data["problem"])
+            data["problem"] = normaliser.normalise(KINDS[kind], data["problem"], ["problem"])
+            normaliser.settle(data["problem"])
     if isinstance(data.get("id"), str):
         data["id"] = data["id"].strip()
     return replace(text, data=data, data_files=files.contents, notes=text.notes + files.notes)
@@ -94,7 +94,7 @@ def case_from(text: TomlText, bundled: bool) -> Case:
 
 def _converted(text: TomlText, bundled: bool, coherent: bool) -> Case:
     file = validated(CaseFile, text.data, text)
-    with blaming(text, "problem"):
+    with errors_at(text, "problem"):
         found = KINDS[file.kind].converted(text.data["problem"], file.units, coherent)
     data = text.data | {"problem": found.problem} | ({"units": found.units} if found.units else {})
     text = replace(text, data=data, notes=text.notes + found.notes)

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from gumcheck.files.errors import bad_input
-from gumcheck.loading.cases import Case, case_from, case_of_data, text_of, tidied
+from gumcheck.loading.cases import Case, case_from, case_of_data, normalised, text_of
 
 
 def case_of_python(case: Mapping[str, Any], default_id: str) -> Case:
     """It is tidied as a file is. What it comes to, with any data file read in, is the case."""
-    text = tidied(text_of({"format": 1, "id": default_id} | _plain(case, "")))
+    text = normalised(text_of({"format": 1, "id": default_id} | _plain(case, "")))
     read = case_from(text, bundled=False)
     if not text.data_files:
         return read

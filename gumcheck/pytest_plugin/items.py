@@ -13,13 +13,13 @@ from gumcheck.files.errors import InputError
 from gumcheck.grading import changes, tolerances
 from gumcheck.grading.answers.detection import MISTAKES
 from gumcheck.grading.answers.grader import Grader
-from gumcheck.grading.plan import Plan
 from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.selection import select
 from gumcheck.pytest_plugin import SUMMARY
 from gumcheck.rendering.evidence import departures
 from gumcheck.rendering.terminal import changed, qualification_failures
 from gumcheck.runs.stepwise import Run
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.choice import choose_tool
 from gumcheck.tools.process.tool import DEFAULT_TIMEOUT
 

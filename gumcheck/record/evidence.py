@@ -58,7 +58,7 @@ class Traced(Part):
         return "contradicted" if self.contradicted_by and self.status == "untested" else self.status
 
 
-class Standing(Part):
+class ReferenceSelfCheck(Part):
     """This installation's references, held against the expected values in the bundled cases."""
 
     cases: int

@@ -10,7 +10,7 @@ from pydantic import AfterValidator
 from gumcheck.record.base import Method as Method
 from gumcheck.record.base import Part as Part
 from gumcheck.record.base import Status as Status
-from gumcheck.record.evidence import Baseline, Laboratory, Standing, Traced
+from gumcheck.record.evidence import Baseline, Laboratory, ReferenceSelfCheck, Traced
 from gumcheck.record.workbook import Workbook
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ class Check(Part):
     explanation: str = ""
     note: str = ""
     corners: bool = False  # as in Value
-    weak: bool = False  # it agrees, but could hardly have failed: see gumcheck.grading.weakness
+    weak: bool = False  # it agrees, but could hardly have failed: see gumcheck.grading.weak_checks
     shown: Scale
     comparisons: list[Comparison]
 
@@ -381,7 +381,7 @@ class Record(Part):
     detection: Detection | None = None
     laboratory: Laboratory | None = None  # without one, the report is a draft
     traceability: list[Traced] = []
-    standing: Standing | None = None
+    standing: ReferenceSelfCheck | None = None
     baseline: Baseline | None = None
     files: dict[str, str] = {}  # the SHA-256 of each copy in as-run/
     environment: Environment

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gumcheck.files.helper import shared
+from gumcheck.parallel import in_two_processes
 from gumcheck.record.schema import Case, Figure
 from gumcheck.rendering import figures, images
 from gumcheck.rendering.images import Image
@@ -29,7 +29,9 @@ class Pictures:
             every: list[Figure | str] = [*plots, *formulas]
             wanted = {_key(one): one for one in every if _key(one) not in self._made}
             if wanted:
-                self._made |= zip(wanted, list(shared(_made, list(wanted.values()))), strict=True)
+                self._made |= zip(
+                    wanted, list(in_two_processes(_made, list(wanted.values()))), strict=True
+                )
 
 
 def _key(source: Figure | str) -> str:

@@ -14,7 +14,7 @@ from typing import Any
 
 from markupsafe import escape
 
-from gumcheck.files.helper import shared
+from gumcheck.parallel import in_two_processes
 from gumcheck.rendering.layout import Attached, laid_out
 from refimpl.montecarlo.threads import cores
 
@@ -47,7 +47,7 @@ def pdf_of(html: str, attached: Attached | None) -> bytes:
     later = f"{head}<body>{_UNNUMBERED}{_NOT_FIRST}{running[0]}"
     texts = [f"{head}<body>{_UNNUMBERED}{body[: contents.start()]}"]
     texts += [later + text for text in _cut(body[contents.end() :])]
-    summary, *rest = pieces = list((shared if cores() > 1 else map)(_piece, texts))
+    summary, *rest = pieces = list((in_two_processes if cores() > 1 else map)(_piece, texts))
     blanks = "".join(blank for piece in rest for blank in piece.blanks)
     frame = f"{head}<body>{''.join(summary.blanks)}{running[0]}{contents[0]}{blanks}"
     return _joined(laid_out(frame, attached), pieces)

@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gumcheck.files.watcher import Watcher
 from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.python import case_of_python
 from gumcheck.loading.selection import select, select_one
+from gumcheck.progress import Watcher
 
 
 def load(given: Sequence[str | Mapping[str, Any]], watcher: Watcher) -> list[Case]:

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gumcheck.evidence.laboratory import Lab, as_issued_by
-from gumcheck.files.watcher import Watcher
-from gumcheck.grading.plan import Plan
 from gumcheck.grading.records import build_record
 from gumcheck.kinds.common.results import Results
 from gumcheck.loading.cases import Case
+from gumcheck.progress import Watcher
 from gumcheck.record.schema import Record
 from gumcheck.rendering.evaluation import is_sound
 from gumcheck.rendering.terminal import failure_lines
-from gumcheck.runs.solving import solve_all
+from gumcheck.solving.batch import solve_all
+from gumcheck.solving.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def evaluate(case: Case, plan: Plan, watcher: Watcher, lab: Lab | None = None) -
     case = as_issued_by(lab.described if lab else None, case)
     as_valid = replace(case, file=case.file.model_copy(update={"refusal": None, "packed": False}))
     [run] = solve_all([as_valid], plan, watcher)
-    with as_valid.blaming("problem"):
+    with as_valid.errors_at("problem"):
         run.results.complete_document()
     record = build_record([run], plan.seed, "evaluate", plan.trials)
     judged = [one.model_copy(update={"sound": is_sound(one)}) for one in record.cases]

@@ -5,13 +5,13 @@ from pathlib import Path
 from gumcheck.evidence.store import check_writable
 from gumcheck.files.encoding import create
 from gumcheck.files.errors import bad_input
-from gumcheck.files.watcher import Watcher
 from gumcheck.grading.answers.questions import Question
-from gumcheck.grading.plan import Plan
 from gumcheck.kinds import TAKES
-from gumcheck.loading.fresh import default_seed, with_fresh
+from gumcheck.progress import Watcher
 from gumcheck.record.schema import METHODS
 from gumcheck.runs.cases import load
+from gumcheck.solving.fresh import default_seed, with_fresh
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.sheet.export import FORMATS, questions_of, sheet
 
 

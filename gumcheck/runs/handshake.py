@@ -4,7 +4,6 @@ from gumcheck.files.errors import nearest
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.detection import MISTAKES
 from gumcheck.grading.answers.grader import Grader
-from gumcheck.grading.plan import Plan
 from gumcheck.grading.requirements import trace
 from gumcheck.kinds import KINDS, TAKES
 from gumcheck.loading.cases import Case, load_case
@@ -13,6 +12,7 @@ from gumcheck.record.protocol import Greeting, Mishap
 from gumcheck.rendering.evidence import departures
 from gumcheck.rendering.graded import digits_advice
 from gumcheck.rendering.terminal import qualification_failures
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import ProcessTool
 
 _FIRST_CHOICE = "jcgm101-9.2.2-additive-normal"

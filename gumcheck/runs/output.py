@@ -12,8 +12,8 @@ from gumcheck.evidence.laboratory import Lab, read_lab
 from gumcheck.evidence.manifest import MANIFEST, read_manifest
 from gumcheck.files.errors import bad_input
 from gumcheck.files.paths import is_litter
-from gumcheck.files.watcher import Watcher
 from gumcheck.grading.changes import Difference
+from gumcheck.progress import Watcher
 from gumcheck.record.schema import Command, Record
 from gumcheck.rendering import spreadsheets
 from gumcheck.rendering.junit import render_junit

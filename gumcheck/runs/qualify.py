@@ -5,18 +5,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from gumcheck.evidence import store
-from gumcheck.files.watcher import Watcher
 from gumcheck.grading import changes, tolerances
 from gumcheck.grading.answers.accuracy import TIGHT
 from gumcheck.grading.answers.detection import MISTAKES, detection
-from gumcheck.grading.answers.grader import Grader, not_simulated, simulated_values, standing_of
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.grader import Grader, not_simulated, self_check_of, simulated_values
 from gumcheck.grading.records import assemble
 from gumcheck.kinds import KINDS
 from gumcheck.loading.cases import Case
-from gumcheck.loading.fresh import default_seed
+from gumcheck.progress import Watcher
 from gumcheck.record.schema import Qualification, Record
 from gumcheck.runs.output import Finished, Output
+from gumcheck.solving.fresh import default_seed
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.base import Tool
 
 
@@ -77,6 +77,6 @@ def graded(tool: Tool, cases: Sequence[Case], plan: Plan, watcher: Watcher) -> R
         )
         update = {
             "detection": detection(grader.answered, plan.digits, record.method.multiple),
-            "standing": standing_of(cases, answers.exchanges, marked, plan),
+            "standing": self_check_of(cases, answers.exchanges, marked, plan),
         }
     return record.model_copy(update=update).with_verdict()

@@ -6,9 +6,9 @@ from gumcheck.evidence import store
 from gumcheck.evidence.filing import filed_with
 from gumcheck.files.errors import bad_input
 from gumcheck.files.paths import expanded
-from gumcheck.files.watcher import Watcher
 from gumcheck.grading import changes
 from gumcheck.grading.requirements import wrongly_met
+from gumcheck.progress import Watcher
 from gumcheck.record.schema import Record
 from gumcheck.record.seal import is_unedited
 from gumcheck.rendering import terminal

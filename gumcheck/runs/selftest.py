@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from gumcheck.files.watcher import Advance, Watcher
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.detection import mistaken_answer
 from gumcheck.grading.answers.diagnosis import Graded, diagnose
 from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.answers.questions import Question, pose
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.kinds.catalogue import CATALOGUE
 from gumcheck.kinds.common.fault import Fault
 from gumcheck.loading.cases import Case
+from gumcheck.progress import Advance, Watcher
 from gumcheck.record.protocol import Answer
 from gumcheck.record.schema import METHODS
+from gumcheck.solving.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,9 @@ def _planted(cases: Sequence[Case], plan: Plan, progress: Advance) -> list[Outco
     for index, case in enumerate(cases):
         progress(index, case.file.id, 0.0)
         methods = METHODS if case.file.kind in simulated else METHODS[:1]
-        questions += [pose(case, case.text.data["problem"], method, {}, plan) for method in methods]
+        questions += [
+            build_question(case, case.text.data["problem"], method, {}, plan) for method in methods
+        ]
     z = tolerances.multiple(sum(len(q.asked) for q in questions if q.request.trials))
     predictions, outcomes = _Predictions(), []
     for index, fault in enumerate(CATALOGUE.values(), len(cases)):

@@ -16,7 +16,7 @@ def show(case: str, as_toml: bool) -> list[str]:
     loaded = load_case(select_one(case))
     if as_toml and not loaded.text.text:
         raise bad_input(case, "", "it is not a TOML case", "leave out --toml")
-    with loaded.blaming("problem"):
+    with loaded.errors_at("problem"):
         return [loaded.text.text.rstrip("\n")] if as_toml else list(_lines(loaded))
 
 

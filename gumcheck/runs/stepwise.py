@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from gumcheck.grading import changes
-from gumcheck.grading.answers.grader import Exchange, Grader, not_simulated, standing_of
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.grader import Exchange, Grader, not_simulated, self_check_of
 from gumcheck.grading.requirements import trace
 from gumcheck.loading.cases import Case
 from gumcheck.record import schema
@@ -13,6 +12,7 @@ from gumcheck.record.evidence import Traced
 from gumcheck.rendering import evidence, summary
 from gumcheck.rendering.graded import digits_advice
 from gumcheck.rendering.terminal import changed
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import ProcessTool
 
 
@@ -56,7 +56,7 @@ class Run:
             lost = changes.differences(self.baseline, self.outcomes([], self.traced(self.graded)))
             lines += (f"worse  {changed(change)}" for change in lost.worse)
         if self.strict:
-            missed = standing_of(self.cases, self.asked, self.graded, self.plan).failed
+            missed = self_check_of(self.cases, self.asked, self.graded, self.plan).failed
             lines += (f"not reproduced by this installation  {name}" for name in missed)
         return lines
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 from gumcheck.grading.answers.detection import detection
 from gumcheck.grading.answers.questions import question_of
-from gumcheck.grading.plan import Plan
 from gumcheck.grading.records import build_record
 from gumcheck.loading.cases import Case
 from gumcheck.record.schema import METHODS
 from gumcheck.runs.output import Finished, Output
-from gumcheck.runs.solving import solve_all
+from gumcheck.solving.batch import solve_all
+from gumcheck.solving.plan import Plan
 
 
 def validate(cases: Sequence[Case], plan: Plan, output: Output) -> Finished:

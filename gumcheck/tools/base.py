@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from gumcheck.files.watcher import Advance
 from gumcheck.grading.answers.grader import Exchange
 from gumcheck.grading.answers.shrinking import Askable
-from gumcheck.grading.plan import Plan
 from gumcheck.loading.cases import Case
+from gumcheck.progress import Advance
 from gumcheck.record import schema
 from gumcheck.record.workbook import Workbook
+from gumcheck.solving.plan import Plan
 
 
 @dataclass(frozen=True)

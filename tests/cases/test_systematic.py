@@ -11,19 +11,19 @@ from dual_tool import Dual
 import gumcheck
 from gumcheck.adapters.serve import respond
 from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.answers.questions import pose
-from gumcheck.grading.plan import Plan
-from gumcheck.loading import fresh
+from gumcheck.grading.answers.questions import build_question
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.record.protocol import Answer
+from gumcheck.solving import fresh
+from gumcheck.solving.plan import Plan
 from refimpl.formula.operations import OPERATIONS
 
 pytestmark = pytest.mark.slow
 
 
 def questions_of(cases):
-    return [pose(c, c.text.data["problem"], "analytic", {}, Plan()) for c in cases]
+    return [build_question(c, c.text.data["problem"], "analytic", {}, Plan()) for c in cases]
 
 
 @pytest.fixture(scope="module")

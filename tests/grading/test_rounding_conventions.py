@@ -6,11 +6,11 @@ import pytest
 
 import gumcheck
 from gumcheck.adapters.reference import Reference
-from gumcheck.files.watcher import Watcher
-from gumcheck.grading.plan import Plan
 from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files
+from gumcheck.progress import Watcher
 from gumcheck.runs.verify import verify
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.sheet.export import questions_of, sheet
 from gumcheck.tools.workbook.cell_map import CellMap
 

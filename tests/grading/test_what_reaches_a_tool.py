@@ -7,19 +7,19 @@ import pytest
 
 import gumcheck
 from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.answers.questions import pose, question_of
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import build_question, question_of
 from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.record.protocol import Answer
 from gumcheck.record.schema import METHODS
+from gumcheck.solving.plan import Plan
 
 ONLY_OURS = "No tool is asked"
 
 
 def sent(path):
     case = load_case(path).for_tools
-    request = pose(case, case.text.data["problem"], "analytic", {}, Plan()).request
+    request = build_question(case, case.text.data["problem"], "analytic", {}, Plan()).request
     return json.loads(json.dumps(request.model_dump()))
 
 
@@ -93,6 +93,6 @@ def test_zero_to_an_uncertain_power_has_no_slope(case_file):
 def test_an_uncertainty_of_zero_may_be_given_as_rounding_noise(u, status, case_file):
     problem = 'outputs.y = "a / a"\ninputs.a = { distribution = "normal", value = 3, u = 0.1 }'
     case = load_case(case_file("model", problem))
-    question = pose(case, case.text.data["problem"], "analytic", {}, Plan()).only("y.u")
+    question = build_question(case, case.text.data["problem"], "analytic", {}, Plan()).only("y.u")
     [check] = grade(question, Answer(id="", results={"y.u": u}), None, 5.0)
     assert check.status == status

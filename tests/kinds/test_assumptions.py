@@ -9,15 +9,15 @@ import pytest
 from scipy import stats
 
 from gumcheck.grading.records import build_record
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_case
 from gumcheck.rendering.evaluation import is_sound
+from gumcheck.solving.case import solve_case
 
 
 @pytest.fixture
 def evaluated(case_file):
     def evaluate(kind, problem, trials=100_000):
-        run = solving.evaluate(load_case(case_file(kind, problem)), 1, trials)
+        run = solve_case(load_case(case_file(kind, problem)), 1, trials)
         run.results.complete_document()
         return build_record([run], 1, "evaluate").cases[0]
 

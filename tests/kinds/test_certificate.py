@@ -6,8 +6,8 @@ import pytest
 
 import gumcheck
 from gumcheck.files.errors import InputError
-from gumcheck.files.watcher import Watcher
 from gumcheck.kinds import KINDS, module_of
+from gumcheck.progress import Watcher
 from gumcheck.runs.verify import verify
 
 LIMITS = ("worst-case", "accuracy-class", "conformity")

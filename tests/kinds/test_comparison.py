@@ -5,7 +5,7 @@ import pytest
 
 import gumcheck
 from gumcheck.files.errors import InputError
-from gumcheck.kinds.common.fault import rightly
+from gumcheck.kinds.common.fault import correct_results
 
 FOUR = {"values": [10.0, 10.2, 9.9, 11.5], "u": [0.1, 0.2, 0.1, 0.15]}
 
@@ -26,7 +26,7 @@ def test_results_that_disagree_are_green_only_once_that_is_allowed_for():
 
 def test_a_result_that_dominates_the_mean_keeps_its_degree_of_equivalence():
     """Of two results, each has the ζ of their difference."""
-    found = rightly("comparison", {"values": [1, 4], "u": [1e-12, 1]})
+    found = correct_results("comparison", {"values": [1, 4], "u": [1e-12, 1]})
     assert (found["lab0.zeta"], found["lab1.zeta"]) == pytest.approx((-3, 3), rel=1e-14)
 
 
@@ -35,7 +35,7 @@ def test_the_likeliest_of_two_maxima():
     taus = np.r_[0, np.geomspace(1e-4, 30, 20_000)]
     w = 1 / (u**2 + taus[:, None] ** 2)
     deviance = (w * (x - (w @ x / w.sum(1))[:, None]) ** 2 - np.log(w)).sum(1)
-    found = rightly("comparison", {"values": x.tolist(), "u": u.tolist()})
+    found = correct_results("comparison", {"values": x.tolist(), "u": u.tolist()})
     assert found["ml.tau"] == pytest.approx(taus[deviance.argmin()], rel=1e-3)
 
 
@@ -72,7 +72,7 @@ def test_numbers_with_units():
     }
     bare = {"values": [10, 10.2], "u": [0.1, 0.2], "assigned": {"value": 10, "u": 0.05}}
     found = {value.name: value.analytic for value in evaluated(written).results}
-    assert found == rightly("comparison", bare)
+    assert found == correct_results("comparison", bare)
 
 
 @pytest.mark.parametrize(

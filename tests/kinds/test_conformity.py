@@ -7,7 +7,7 @@ from mpmath import mp
 
 import gumcheck
 from gumcheck.files.errors import InputError
-from gumcheck.kinds.common.fault import rightly
+from gumcheck.kinds.common.fault import correct_results
 
 NORMAL = {"distribution": "normal", "value": 0, "u": 1}
 ITEM = {"lower": -1, "upper": 1, "value": 0.5, "u": 0.2}
@@ -15,7 +15,7 @@ SUM = {"outputs": {"y": "a + b"}, "inputs": dict.fromkeys("ab", NORMAL)}
 
 
 def found(**problem):
-    return rightly("conformity", problem)
+    return correct_results("conformity", problem)
 
 
 def evaluated(problem, trials=0, **more):

@@ -17,10 +17,10 @@ from gumcheck.grading.checks import planned_checks
 from gumcheck.grading.records import build_record
 from gumcheck.kinds import KINDS, TAKES
 from gumcheck.kinds.base import CERTIFICATE_KEYS
-from gumcheck.loading import solving
 from gumcheck.loading.cases import case_from
 from gumcheck.record.protocol import Answer
 from gumcheck.record.schema import METHODS
+from gumcheck.solving.case import solve_case
 
 INTERVAL_END = re.compile(r"(^|\.)(shortest_)?(low|high)$")
 
@@ -100,7 +100,7 @@ def noticed(original, data):
     """Whether a tool that solved ``data`` instead would fail, or the case's own checks would."""
     case = original.case
     try:
-        run = solving.evaluate(case_from(TomlText(case.text.path, "", data, ""), False), 1, 10**5)
+        run = solve_case(case_from(TomlText(case.text.path, "", data, ""), False), 1, 10**5)
     except InputError:
         return False  # being required is not enough: a valid problem must make a difference
     for method, values in zip(

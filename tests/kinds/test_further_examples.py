@@ -4,7 +4,7 @@ import tomllib
 
 import pytest
 
-from gumcheck.kinds.common.fault import rightly
+from gumcheck.kinds.common.fault import correct_results
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def example(shared):
 
 
 def decided(**problem):
-    return rightly("conformity", problem)
+    return correct_results("conformity", problem)
 
 
 def test_dobberts_table(example):
@@ -78,7 +78,7 @@ def test_deavers_risks(example):
 def test_every_score_of_iso_13528(example):
     data, expected = example("iso13528-e4-scores")
     problem = {"values": data["x"], "U": data["U"], "k": data["k"], "sigma_pt": data["sigma_pt"]}
-    found = rightly(
+    found = correct_results(
         "comparison", problem | {"assigned": {"value": data["x_pt"], "U": data["U_pt"]}}
     )
     ours = {

@@ -10,8 +10,8 @@ from gumcheck.files.errors import InputError
 from gumcheck.grading.records import build_record
 from gumcheck.kinds.common.dice import Dice
 from gumcheck.kinds.model.fresh import VARIED
-from gumcheck.loading import solving
 from gumcheck.loading.cases import case_of_data
+from gumcheck.solving.case import solve_case
 from refimpl.model import SkewTriangular
 
 UNEQUAL = {"distribution": "rectangular", "value": 2.0, "low": 1.95, "high": 2.1}
@@ -22,7 +22,7 @@ NORMAL = {"distribution": "normal", "value": 1.0}
 def run(x, y="x", trials=0, **options):
     problem = {"outputs": {"y": y}, "inputs": {"x": x}, **options}
     case = case_of_data({"format": 1, "id": "own", "kind": "model", "problem": problem})
-    return solving.evaluate(case, 1, trials)
+    return solve_case(case, 1, trials)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 
 import gumcheck
 from gumcheck.files.errors import InputError
-from gumcheck.kinds.common.fault import rightly
+from gumcheck.kinds.common.fault import correct_results
 
 X, Y = [1, 2, 3, 4, 5], [2.1, 3.9, 6.2, 7.9, 10.1]
 PLAIN = {"x": X, "y": Y, "u_y": 0.15}
@@ -32,7 +32,7 @@ def test_the_propagated_covariance_is_that_of_the_differentiated_fit():
 
     def fitted(data):
         points = {"x": data[:5].tolist(), "y": data[5:].tolist(), "fit_covariance": "propagated"}
-        return rightly("line", points | stated)
+        return correct_results("line", points | stated)
 
     data, names = np.array(X + Y), ("b0.estimate", "b1.estimate")
     pairs = [(fitted(data + step), fitted(data - step)) for step in 1e-5 * np.eye(10)]
@@ -43,14 +43,14 @@ def test_the_propagated_covariance_is_that_of_the_differentiated_fit():
 
 
 def test_exchanging_the_axes_gives_the_same_line():
-    ours = rightly("line", BOTH)
-    other = rightly("line", {"x": Y, "y": X, "u_x": BOTH["u_y"], "u_y": BOTH["u_x"]})
+    ours = correct_results("line", BOTH)
+    other = correct_results("line", {"x": Y, "y": X, "u_x": BOTH["u_y"], "u_y": BOTH["u_x"]})
     assert other["b1.estimate"] == pytest.approx(1 / ours["b1.estimate"], rel=1e-14)
     assert other["chi2"] == pytest.approx(ours["chi2"], rel=1e-13)
 
 
 def test_with_exact_y_it_is_the_regression_of_x_on_y():
-    found = rightly("line", {"x": X, "y": Y, "u_x": 0.1, "u_y": 0})
+    found = correct_results("line", {"x": X, "y": Y, "u_x": 0.1, "u_y": 0})
     assert found["b1.estimate"] == pytest.approx(1 / np.polyfit(Y, X, 1)[0], rel=1e-13)
 
 
@@ -62,13 +62,13 @@ def test_the_lowest_of_several_minima_is_found(seed):
     w, d = 1 / (u_y**2 + b**2 * u_x**2), y - b * x
     least = ((w * d**2).sum(1) - (w * d).sum(1) ** 2 / w.sum(1)).min()
     problem = {"x": x.tolist(), "y": y.tolist(), "u_x": u_x.tolist(), "u_y": u_y.tolist()}
-    assert least * (1 - 1e-4) < rightly("line", problem)["chi2"] <= least * (1 + 1e-12)
+    assert least * (1 - 1e-4) < correct_results("line", problem)["chi2"] <= least * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("problem", [PLAIN, BOTH])
 def test_points_far_from_zero_cost_no_digit(problem):
-    near = rightly("line", problem)
-    far = rightly(
+    near = correct_results("line", problem)
+    far = correct_results(
         "line", problem | {"x": [1e12 + x for x in X], "y": [float(f"{1e11 + y:.1f}") for y in Y]}
     )
     for name in ("b1.estimate", "b1.u", "chi2"):
@@ -147,7 +147,7 @@ def test_what_keeps_page_one_from_green(kind, problem, words):
 )
 def test_numbers_with_units(written, bare):
     found = results(evaluated({"x": X, "y": Y} | written, units={"x": "°C", "y": "V"}))
-    assert found == pytest.approx(rightly("line", {"x": X, "y": Y} | bare), rel=1e-11)
+    assert found == pytest.approx(correct_results("line", {"x": X, "y": Y} | bare), rel=1e-11)
 
 
 @pytest.mark.parametrize(

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from gumcheck.files.errors import InputError
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_case
 from gumcheck.rendering.html import render_html
+from gumcheck.solving.case import solve_case
 
 UNIT = '{ distribution = "normal", value = 0, u = 1 }'
 STATED = [
@@ -29,7 +29,7 @@ STATED = [
 
 
 def analytic(path):
-    return solving.evaluate(load_case(path), seed=1, trials=0).results
+    return solve_case(load_case(path), seed=1, trials=0).results
 
 
 @pytest.mark.parametrize("r", [0, -0.6])

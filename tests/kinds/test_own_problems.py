@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gumcheck.grading.records import build_record
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_case
+from gumcheck.solving.case import solve_case
 
 DRIFT = "zero_drift = -2e-5, gain_drift = 3e-5, temperature_half_range = 15"
 LIMITS = """x_instrument = { of_reading = 1e-4, of_range = 2e-4, range = 10 }
@@ -89,7 +89,7 @@ def test_stated_standard_errors_match_the_scatter_over_seeds(name, case_file):
     """Over 100 seeds a z-score's mean is known to 0.1 and its spread to 0.07; allow 4.5 of each."""
     case, scores = load_case(case_file(*PROBLEMS[name])), {}
     for seed in range(100):
-        for check in build_record([solving.evaluate(case, seed, 10_000)], seed).cases[0].checks:
+        for check in build_record([solve_case(case, seed, 10_000)], seed).cases[0].checks:
             comparison = check.comparisons[0]
             if comparison.basis.get("sampling", 0) > 0.9 * comparison.tolerance:
                 z = (comparison.value - comparison.reference) / check.standard_error

@@ -1,8 +1,8 @@
 import pytest
 
 from gumcheck.files.errors import InputError
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_case, load_cases
+from gumcheck.solving.case import solve_case
 
 GOOD = """format = 1
 id = "own"
@@ -28,7 +28,7 @@ quantity = "k_a"
 def solve(tmp_path, content):
     path = tmp_path / "own.toml"
     path.write_bytes(content)
-    return solving.evaluate(load_case(path), seed=1, trials=0)
+    return solve_case(load_case(path), seed=1, trials=0)
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,10 @@ import gumcheck
 from gumcheck.adapters.reference import Reference
 from gumcheck.grading.records import build_record
 from gumcheck.kinds import KINDS
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_cases
-from gumcheck.loading.fresh import further, generated, restated, varied
 from gumcheck.loading.selection import is_systematic, select
+from gumcheck.solving.case import solve_case
+from gumcheck.solving.fresh import further, generated, restated, varied
 from refimpl.formula.operations import OPERATIONS
 
 CASES = load_cases([path for path in select([]) if not is_systematic(path)])
@@ -60,7 +60,7 @@ def test_the_seed_decides_the_problems():
 
 @pytest.mark.slow
 def test_simulation_confirms_the_references_of_generated_problems():
-    record = build_record([solving.evaluate(c, 1, 50_000) for c in generated(4, seed=1)], seed=1)
+    record = build_record([solve_case(c, 1, 50_000) for c in generated(4, seed=1)], seed=1)
     assert [(c.id, k.quantity) for c in record.cases for k in c.checks if k.status != "pass"] == []
     assert record.verdict == "pass"
 
@@ -73,7 +73,7 @@ def test_every_bundled_case_can_be_varied(case):
 
 
 def results_of(case):
-    return solving.evaluate(case, seed=1, trials=0).results.analytic
+    return solve_case(case, seed=1, trials=0).results.analytic
 
 
 @pytest.mark.slow
@@ -110,7 +110,7 @@ def test_random_formulas_use_the_whole_grammar():
 
 @pytest.mark.slow
 def test_simulation_confirms_the_references_of_random_formulas():
-    record = build_record([solving.evaluate(c, 1, 50_000) for c in further(8, seed=1)], seed=1)
+    record = build_record([solve_case(c, 1, 50_000) for c in further(8, seed=1)], seed=1)
     assert record.verdict == "pass"
 
 

@@ -4,10 +4,10 @@ import pytest
 
 from gumcheck.files.errors import InputError
 from gumcheck.grading.records import build_record
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_case, load_cases
 from gumcheck.loading.selection import select
 from gumcheck.rendering.html import render_html
+from gumcheck.solving.case import solve_case
 
 # The layout of a univariate file, with data of our own.
 OWN = """Dataset Name:  Own
@@ -25,7 +25,7 @@ Data: Y
 
 def test_every_certified_value_to_13_digits(shared):
     cases = load_cases(select([str(shared("nist-strd"))]))
-    record = build_record([solving.evaluate(case, 1, 10_000) for case in cases], 1)
+    record = build_record([solve_case(case, 1, 10_000) for case in cases], 1)
     assert len(record.cases) == 20
     assert record.verdict == "pass"
     assert {case.id: len(case.checks) for case in record.cases}["nist-filip"] == 2 * 11 + 1
@@ -35,7 +35,7 @@ def test_every_certified_value_to_13_digits(shared):
 
 def test_every_analysis_of_variance_to_13_digits(shared):
     cases = load_cases(select([str(shared("nist-strd-anova"))]))
-    record = build_record([solving.evaluate(case, 1, 0) for case in cases], 1)
+    record = build_record([solve_case(case, 1, 0) for case in cases], 1)
     assert (len(record.cases), record.counts["reproduced"], record.verdict) == (11, 99, "pass")
     assert min(check.correct_digits for case in record.cases for check in case.checks) >= 13
 

@@ -8,14 +8,14 @@ import pytest
 from gumcheck.evidence.laboratory import read_lab
 from gumcheck.evidence.store import read_record
 from gumcheck.evidence.verification import inspect
-from gumcheck.files.watcher import Watcher
-from gumcheck.grading.plan import Plan
 from gumcheck.kinds import KINDS
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
+from gumcheck.progress import Watcher
 from gumcheck.rendering.html import render_html
 from gumcheck.runs.qualify import graded
+from gumcheck.solving.case import solve_case
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.sheet.tool import SheetTool
 
 
@@ -36,7 +36,7 @@ def contains(whole, part):
 def test_cases(stored, validate):
     cases = load_cases(select([str(stored / "kinds"), str(stored / "shunt.toml")]))
     assert {case.file.kind for case in cases} <= set(KINDS)
-    assert all(solving.evaluate(case, 1, 0).results.analytic for case in cases)
+    assert all(solve_case(case, 1, 0).results.analytic for case in cases)
     assert len(cases) == 10
     assert validate(stored / "checks.toml").counts["erratum"] == 1
 

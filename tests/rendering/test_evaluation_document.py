@@ -17,7 +17,6 @@ from typesetting import typeset_pdf
 
 from gumcheck.grading.records import build_record
 from gumcheck.kinds import KINDS
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import select_one
 from gumcheck.rendering.evaluation import outcome
@@ -26,6 +25,7 @@ from gumcheck.rendering.pdf import render_pdf
 from gumcheck.rendering.spreadsheets import render_csv, render_xlsx
 from gumcheck.rendering.tables import results_table
 from gumcheck.runs.new import starters
+from gumcheck.solving.case import solve_case
 
 STARTERS = starters()
 RECTANGULAR = (
@@ -38,7 +38,7 @@ CORRELATED = """outputs.y = "a + b"
 
 
 def evaluated(case, trials=0):
-    run = solving.evaluate(load_case(select_one(str(case))), 1, trials)
+    run = solve_case(load_case(select_one(str(case))), 1, trials)
     run.results.complete_document()
     return build_record([run], 1, "evaluate")
 

@@ -9,7 +9,7 @@ import psutil
 import pytest
 
 import gumcheck
-from gumcheck.files.helper import shared
+from gumcheck.parallel import in_two_processes
 
 
 def job(item):
@@ -29,7 +29,7 @@ def job(item):
 
 
 def jobs(folder, mishap=""):
-    return shared(job, [(number, folder, os.getpid(), mishap) for number in range(5)])
+    return in_two_processes(job, [(number, folder, os.getpid(), mishap) for number in range(5)])
 
 
 @pytest.mark.parametrize("mishap", ["", "dies"])
@@ -48,7 +48,7 @@ def test_the_first_error_is_the_one_that_is_raised(tmp_path):
 
 def test_it_does_without_an_interpreter(monkeypatch):
     monkeypatch.setattr(sys, "executable", "no-such-program")
-    assert list(shared(abs, [-1, -2])) == [1, 2]
+    assert list(in_two_processes(abs, [-1, -2])) == [1, 2]
 
 
 def test_a_shared_run_has_the_same_numbers():

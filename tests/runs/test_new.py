@@ -8,9 +8,9 @@ import pytest
 
 from gumcheck.grading.records import build_record
 from gumcheck.kinds import KINDS
-from gumcheck.loading import solving
 from gumcheck.loading.cases import load_case
 from gumcheck.runs.new import new, starters
+from gumcheck.solving.case import solve_case
 
 STARTERS = starters()
 
@@ -18,10 +18,10 @@ STARTERS = starters()
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_starter_passes_without_a_warning(kind):
     case = load_case(STARTERS[kind])
-    run = solving.evaluate(case, seed=1)
+    run = solve_case(case, seed=1)
     assert case.file.kind == kind
     assert case.file.units or not case.problem.unit_roles()
-    assert run.results.warnings == solving.evaluate(case, 1, trials=0).results.warnings == []
+    assert run.results.warnings == solve_case(case, 1, trials=0).results.warnings == []
     assert build_record([run], seed=1).verdict == "pass"
 
 

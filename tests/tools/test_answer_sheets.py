@@ -8,12 +8,12 @@ import openpyxl
 import pytest
 
 from gumcheck.files.errors import InputError
-from gumcheck.files.watcher import Watcher
-from gumcheck.grading.plan import Plan
 from gumcheck.loading.cases import load_cases
-from gumcheck.loading.fresh import generated, varied
 from gumcheck.loading.selection import select
+from gumcheck.progress import Watcher
 from gumcheck.runs import qualify
+from gumcheck.solving.fresh import generated, varied
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.sheet.export import questions_of, sheet
 from gumcheck.tools.sheet.tool import SheetTool
 

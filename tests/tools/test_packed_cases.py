@@ -7,11 +7,11 @@ from gumcheck.adapters import Refused, Unsupported
 from gumcheck.adapters.reference import Reference
 from gumcheck.files.errors import InputError
 from gumcheck.grading.answers.grader import Exchange
-from gumcheck.grading.answers.questions import pose
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import build_question
 from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.record.protocol import Mishap
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.packs import unpacked
 
 HEAD = """packed = true
@@ -72,7 +72,7 @@ def test_a_tool_that_never_answers_is_not_asked_every_problem(status, most):
         asked.append(question)
         return Exchange(question, Mishap(status, "gone"))
 
-    whole = pose(case, case.text.data["problem"], "analytic", {}, Plan())
+    whole = build_question(case, case.text.data["problem"], "analytic", {}, Plan())
     found = unpacked(ask(whole), ask)
     assert len(asked) == 1 + most
     assert [r for one in found for r in one.question.asked] == whole.asked
@@ -91,6 +91,6 @@ def test_evaluate_gives_every_result_of_a_packed_case(case_file):
 @pytest.mark.parametrize("name", ["outputs", "freedom-joint", "correlation-covariance-exact"])
 def test_each_problem_alone_has_the_same_results(name):
     case = load_case(bundled_files()[f"systematic-{name}"])
-    for part in pose(case, case.text.data["problem"], "analytic", {}, Plan()).parts():
+    for part in build_question(case, case.text.data["problem"], "analytic", {}, Plan()).parts():
         found = Reference().solve(part.request.model_dump())
         assert [found[r.name] for r in part.asked] == [r.analytic for r in part.asked]

@@ -7,18 +7,18 @@ import pytest
 from gumcheck.adapters import evaluate_tree
 from gumcheck.adapters.reference import Reference
 from gumcheck.faults.planted import Planted
-from gumcheck.files.watcher import Watcher
 from gumcheck.grading.answers.detection import mistaken_values
 from gumcheck.grading.answers.trees import tree_of
-from gumcheck.grading.plan import Plan
 from gumcheck.kinds.catalogue import CATALOGUE
 from gumcheck.loading.cases import case_of_data
+from gumcheck.progress import Watcher
 from gumcheck.runs import qualify
-from gumcheck.tools.givens import givens
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.served import Served
 from gumcheck.tools.process.tool import ProcessTool
 from gumcheck.tools.sheet.export import questions_of, sheet
 from gumcheck.tools.sheet.tool import SheetTool
+from gumcheck.tools.stated_inputs import stated_inputs
 from refimpl.formula import parse
 
 PLAN = Plan(trials=20_000)
@@ -118,7 +118,7 @@ def test_an_answer_sheet_shows_the_equivalent_and_counts_the_rest_as_unsupported
 
 def test_the_new_keys_have_their_inputs_unit():
     one = case(head={"units": dict.fromkeys("abcd", "V")})
-    units = {given.path[-1]: given.unit for given in givens(one)}
+    units = {given.path[-1]: given.unit for given in stated_inputs(one)}
     assert [units[k] for k in ("resolution", "sd", "mode", "doubt", "coverage")] == [*"VVV", "", ""]
 
 

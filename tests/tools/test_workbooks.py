@@ -15,10 +15,10 @@ import pytest
 from openpyxl.worksheet.formula import ArrayFormula
 
 from gumcheck.files.errors import InputError
-from gumcheck.files.watcher import Watcher
-from gumcheck.grading.plan import Plan
 from gumcheck.loading.cases import load_cases
+from gumcheck.progress import Watcher
 from gumcheck.runs.qualify import graded
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.workbook import libreoffice
 from gumcheck.tools.workbook.tool import WorkbookTool
 

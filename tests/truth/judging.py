@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gumcheck.grading.records import build_record
-from gumcheck.loading import solving
 from gumcheck.loading.cases import case_of_data
 from gumcheck.rendering.evaluation import is_sound
+from gumcheck.solving.case import solve_case
 
 TRIALS = 10_000  # the fewest with which page one can be green
 
@@ -19,7 +19,7 @@ TRIALS = 10_000  # the fewest with which page one can be green
 def page_one(kind, problem, trials=TRIALS):
     """The evaluated case, as the record has it."""
     data = {"format": 1, "id": "own", "kind": kind, "problem": json.loads(json.dumps(problem))}
-    run = solving.evaluate(case_of_data(data), 1, trials, workers=1)
+    run = solve_case(case_of_data(data), 1, trials, workers=1)
     run.results.complete_document()
     return build_record([run], 1, "evaluate").cases[0]
 

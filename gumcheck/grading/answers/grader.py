@@ -9,15 +9,15 @@ from gumcheck.grading.answers.digits import fewer_digits
 from gumcheck.grading.answers.entries import Entry, as_entered
 from gumcheck.grading.answers.marking import grade
 from gumcheck.grading.answers.questions import Question
+from gumcheck.grading.answers.reference_self_check import check_references
 from gumcheck.grading.answers.shrinking import Askable, reproducer, shown
-from gumcheck.grading.answers.standing import standing
-from gumcheck.grading.plan import Plan
 from gumcheck.grading.records import describe_case
 from gumcheck.loading.cases import Case
-from gumcheck.loading.solving import Evaluated
 from gumcheck.record import schema
-from gumcheck.record.evidence import Standing
+from gumcheck.record.evidence import ReferenceSelfCheck
 from gumcheck.record.protocol import Answer, Mishap
+from gumcheck.solving.case import Solution
+from gumcheck.solving.plan import Plan
 
 _MOST_REPRODUCERS = 4  # of one case, which may have been asked problem by problem
 _MOST_SIMULATIONS_SHRUNK = 8  # each attempt is a whole simulation, by the tool and by us
@@ -53,21 +53,21 @@ def not_simulated(cases: Sequence[Case], tool: schema.Tool) -> int:
     return sum(file.is_simulated and not file.refusal for file in files)
 
 
-def standing_of(
+def self_check_of(
     cases: Sequence[Case],
     asked: Sequence[Sequence[Exchange]],
     graded: Sequence[schema.Case],
     plan: Plan,
-) -> Standing:
+) -> ReferenceSelfCheck:
     used = [
         (case, _graded_run(exchanges, result))
         for case, exchanges, result in zip(cases, asked, graded, strict=True)
         if result.counts["pass"] or result.counts["fail"]
     ]
-    return standing(used, plan)
+    return check_references(used, plan)
 
 
-def _graded_run(exchanges: Sequence[Exchange], case: schema.Case) -> Evaluated:
+def _graded_run(exchanges: Sequence[Exchange], case: schema.Case) -> Solution:
     """Our simulated run if a simulated value was graded; it has the analytic results too."""
     methods = {check.method for check in case.checks if check.status in ("pass", "fail")}
     return [one.question.run for one in exchanges if one.question.request.method in methods][-1]

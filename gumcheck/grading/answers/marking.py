@@ -8,7 +8,7 @@ from gumcheck.grading.answers import accuracy
 from gumcheck.grading.answers.questions import Question
 from gumcheck.grading.comparison import compare, correct_digits
 from gumcheck.grading.refusals import REFUSAL, refusal_check
-from gumcheck.grading.weakness import is_weak
+from gumcheck.grading.weak_checks import is_weak
 from gumcheck.grading.yardstick import yardstick
 from gumcheck.kinds.common.results import Result
 from gumcheck.record.protocol import Answer, Mishap

@@ -10,14 +10,13 @@ from gumcheck.files.messages import validated
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.trees import tree_of
 from gumcheck.grading.comparison import compare
-from gumcheck.grading.plan import Plan
 from gumcheck.kinds import TAKES
 from gumcheck.kinds.common.results import Result
-from gumcheck.loading import solving
 from gumcheck.loading.cases import Case
-from gumcheck.loading.solving import Evaluated
 from gumcheck.record.protocol import Answer, Request
 from gumcheck.record.schema import Method
+from gumcheck.solving.case import Solution, solve_case
+from gumcheck.solving.plan import Plan
 
 _CLEARLY_APART = 6.0  # standard errors
 
@@ -26,7 +25,7 @@ _CLEARLY_APART = 6.0  # standard errors
 class Question:
     """``asked`` is empty for an invalid problem, and for a method that has nothing to grade."""
 
-    run: Evaluated
+    run: Solution
     request: Request
     asked: list[Result]
     followed: dict[str, Any]  # the problem with the tool's conventions put in
@@ -71,7 +70,7 @@ class Question:
         )
 
 
-def pose(
+def build_question(
     case: Case,
     data: dict[str, Any],
     method: Method,
@@ -92,8 +91,8 @@ def pose(
         key: value for key, value in conventions.items() if key in kind.conventions()
     } | data
     ours = replace(case, problem=validated(kind, followed, case.text, at=["problem"]))
-    run = solving.evaluate(ours, plan.seed, plan.trials if simulated else 0, plan.workers)
-    with case.blaming("problem"):
+    run = solve_case(ours, plan.seed, plan.trials if simulated else 0, plan.workers)
+    with case.errors_at("problem"):
         sent, needs = ours.problem.restated(data, takes, method)
     question = question_of(run, sent, method, plan.seed, names)
     for word, pattern in kind.DECLARED.items() if case.file.packed else ():
@@ -103,7 +102,7 @@ def pose(
 
 
 def question_of(
-    run: Evaluated,
+    run: Solution,
     data: dict[str, Any],
     method: Method,
     seed: int,
@@ -111,7 +110,7 @@ def question_of(
 ) -> Question:
     """The question about a problem that has been evaluated already."""
     case, simulated, asked = run.case, method == "monte-carlo", _asked(run, method, names)
-    with case.blaming("problem"):
+    with case.errors_at("problem"):
         trees = {name: tree_of(formula) for name, formula in case.problem.formulas().items()}
     digest = hashlib.sha256(f"{seed} {case.file.id}".encode()).digest()
     request = Request(
@@ -127,7 +126,7 @@ def question_of(
     return Question(run, request, asked, data)
 
 
-def _asked(run: Evaluated, method: Method, names: Collection[str] | None) -> list[Result]:
+def _asked(run: Solution, method: Method, names: Collection[str] | None) -> list[Result]:
     """The kind's own list of results, and any other that the case has a check on."""
     problem, checks = run.case.problem, run.case.file.checks
     checked = {c.quantity for c in checks if c.is_of_simulation == (method == "monte-carlo")}

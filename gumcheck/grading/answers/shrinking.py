@@ -6,10 +6,10 @@ from typing import Any, Protocol
 
 from gumcheck.files.errors import InputError
 from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.answers.questions import Question, pose
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.record.protocol import Answer, Greeting, Mishap, Request
 from gumcheck.record.schema import Check, Reproducer
+from gumcheck.solving.plan import Plan
 
 _ATTEMPTS = {"analytic": 60, "monte-carlo": 12}
 
@@ -78,7 +78,7 @@ def _shrunk(
             continue
         tried.append(data)
         try:
-            smaller = pose(case, data, method, conventions, plan).only(quantity)
+            smaller = build_question(case, data, method, conventions, plan).only(quantity)
         except InputError:  # the reduction took away something that the problem needs
             continue
         attempts -= 1

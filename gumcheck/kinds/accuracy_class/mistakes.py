@@ -7,7 +7,7 @@ import numpy as np
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.accuracy_class import AccuracyClassProblem
-from gumcheck.kinds.common.fault import Faults, Values, rightly
+from gumcheck.kinds.common.fault import Faults, Values, correct_results
 from refimpl.accuracy_class import Passes, characteristic
 
 FAULTS = Faults()
@@ -26,11 +26,11 @@ def _class_from(data: Data, u_a: float) -> Values:
         "largest_correction",
     )
     summary = {key: value for key, value in data.items() if key not in raw}
-    return rightly("accuracy-class", summary | {"u_a_corrections": u_a})
+    return correct_results("accuracy-class", summary | {"u_a_corrections": u_a})
 
 
 def _rounded_by(data: Data, rounding: Callable[[float], int]) -> Values:
-    right = rightly("accuracy-class", data)
+    right = correct_results("accuracy-class", data)
     index = math.hypot(right["U_corrections"], right["U_repeats"]) / data["span"] * 100
     place = -1 if data.get("rounding") == "one-decimal" else math.floor(math.log10(index or 1))
     step = 1 if index >= 1 else 10.0**place
@@ -42,7 +42,7 @@ def _rounded_by(data: Data, rounding: Callable[[float], int]) -> Values:
 def sd_of_corrections(data: Data) -> Values | None:
     """The corrections' Type A uncertainty is their standard deviation, as the paper's text says.
     Its figures use the standard deviation of their mean."""
-    right = rightly("accuracy-class", data)
+    right = correct_results("accuracy-class", data)
     return (
         _class_from(data, right["u_a_corrections"] * right["corrections"] ** 0.5)
         if "up" in data

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.fault import Faults, Values, rightly
+from gumcheck.kinds.common.fault import Faults, Values, correct_results
 
 FAULTS = Faults()
 
@@ -14,7 +14,10 @@ def pooled_without_weights(data: Data) -> Values | None:
     Weight each by its degrees of freedom."""
     if "groups" not in data:
         return None
-    right, within = rightly("anova", data), np.mean([np.var(g, ddof=1) for g in data["groups"]])
+    right, within = (
+        correct_results("anova", data),
+        np.mean([np.var(g, ddof=1) for g in data["groups"]]),
+    )
     return {"sd_within": within**0.5, "F": right["F"] * right["sd_within"] ** 2 / within}
 
 
@@ -22,4 +25,4 @@ def pooled_without_weights(data: Data) -> Values | None:
 def group_effect_ignored(data: Data) -> Values:
     """All readings are pooled as if independent, although they come in groups.
     With an effect between groups, u is the standard deviation of the mean of their means."""
-    return {"u": rightly("anova", data)["u_pooled"]}
+    return {"u": correct_results("anova", data)["u_pooled"]}

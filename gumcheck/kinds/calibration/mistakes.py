@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.fault import Faults, Values, rightly
+from gumcheck.kinds.common.fault import Faults, Values, correct_results
 from gumcheck.kinds.regression.mistakes import by_normal_equations
 from refimpl.arrays import Array
 
@@ -47,7 +47,7 @@ def residuals_over_n_minus_1(data: Data) -> Values | None:
     Divide by the number of points less the number of coefficients."""
     if "y" not in data:
         return None
-    right = rightly("calibration", data)
+    right = correct_results("calibration", data)
     factor = math.sqrt(right["dof"] / (len(data["x"]) - 1))
     return {k: v * factor for k, v in right.items() if k.endswith(("u_classical", "residual_sd"))}
 
@@ -56,7 +56,7 @@ def residuals_over_n_minus_1(data: Data) -> Values | None:
 def coefficient_covariance_ignored(data: Data) -> Values:
     """The curve's uncertainty is formed as if the coefficients were independent.
     Include their covariances."""
-    right, (powers, rows) = rightly("calibration", data), _design(data, data.get("at", []))
+    right, (powers, rows) = correct_results("calibration", data), _design(data, data.get("at", []))
     u = np.array([right[f"b{m}.u_classical"] for m in powers])
     return {f"curve{i}.u_classical": float(np.linalg.norm(row * u)) for i, row in enumerate(rows)}
 
@@ -65,7 +65,7 @@ def coefficient_covariance_ignored(data: Data) -> Values:
 def classical_for_posterior(data: Data) -> Values:
     """The classical Type A uncertainty is reported as the posterior one.
     Multiply it by √(d/(d − 2))."""
-    right = rightly("calibration", data)
+    right = correct_results("calibration", data)
     found: dict[str, float] = {}
     for name in (m[1] for key in right if (m := re.fullmatch(r"(\w+)\.u_a", key))):
         classical = right[f"{name}.u_classical"]

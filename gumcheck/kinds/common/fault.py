@@ -97,9 +97,9 @@ def misreading(change: Callable[[Data], None], solve: Compute) -> Compute:
 
 
 def solver(kind: str) -> Compute:
-    return lambda data, _: rightly(kind, data)
+    return lambda data, _: correct_results(kind, data)
 
 
-def rightly(kind: str, data: Data) -> dict[str, Any]:
+def correct_results(kind: str, data: Data) -> dict[str, Any]:
     """The correct analytic results, for the steps that a mistake leaves alone."""
     return KINDS[kind].model_validate(data).solve(Units({}), None).analytic

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.fault import Faults, Values, rightly
+from gumcheck.kinds.common.fault import Faults, Values, correct_results
 from gumcheck.kinds.comparison import PROBLEM
 from refimpl.arrays import Array
 from refimpl.comparison.robust import step
@@ -37,7 +37,7 @@ def weights_not_squared(data: Data) -> Values:
 def mean_rescaled_by_birge(data: Data) -> Values | None:
     """The weighted mean's uncertainty is multiplied by the Birge ratio, even where that is below 1.
     It is (Σ1/u²)^−½, whatever the scatter."""
-    right = rightly("comparison", data)
+    right = correct_results("comparison", data)
     return {"weighted.u": right["weighted.u"] * right["birge"]} if "birge" in right else None
 
 
@@ -55,7 +55,7 @@ def negative_tau_squared(data: Data) -> Values:
 def paule_mandel_one_step(data: Data) -> Values | None:
     """The DerSimonian–Laird estimate is given as Paule–Mandel's.
     Iterate until χ² equals n − 1, with a relative criterion for stopping."""
-    right = rightly("comparison", data)
+    right = correct_results("comparison", data)
     return {f"pm.{key}": right.get(f"dl.{key}") for key in ("estimate", "u", "tau")}
 
 
@@ -72,7 +72,7 @@ def one_pass_chi_squared(data: Data) -> Values:
 def own_part_ignored(data: Data) -> Values:
     """A result is taken as independent of a mean that it is part of, so En comes out too small.
     Subtract the mean's variance from the result's."""
-    problem, right = PROBLEM.model_validate(data), rightly("comparison", data)
+    problem, right = PROBLEM.model_validate(data), correct_results("comparison", data)
     found: dict[str, float] = {}
     for i in range(len(problem.values)) if problem.estimator in ("weighted", "dl", "pm") else ():
         if problem.included[i]:
@@ -93,7 +93,7 @@ def exclusion_ignored(data: Data) -> None:
 def en_from_zeta(data: Data) -> Values:
     """En is taken as half of ζ, whatever coverage factor the participant used.
     Use each expanded uncertainty as it was reported."""
-    right = rightly("comparison", data)
+    right = correct_results("comparison", data)
     return {f"{name[:-4]}en": v / 2 for name, v in right.items() if name.endswith(".zeta")}
 
 
@@ -109,7 +109,7 @@ def mad_unscaled(data: Data) -> Values:
 def algorithm_a_one_step(data: Data) -> Values | None:
     """Algorithm A stops after its first step.
     Repeat it, each time on the original results, until nothing changes."""
-    right = rightly("comparison", data)
+    right = correct_results("comparison", data)
     if "algorithm_a.sd" not in right or "excluded" in data:
         return None
     x, factors = np.array(data["values"], dtype=float), data.get("robust_factors", "iso")

@@ -1,7 +1,7 @@
 """Mistakes in conformance probabilities, guard bands and risks."""
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.fault import Faults, Values, rightly
+from gumcheck.kinds.common.fault import Faults, Values, correct_results
 from gumcheck.kinds.conformity import PROBLEM
 
 FAULTS = Faults()
@@ -17,7 +17,7 @@ def _one_sided(data: Data) -> dict[str, Values]:
         side: {k: v for k, v in data.items() if k != other}
         for side, other in zip(_SIDES, _SIDES[::-1], strict=True)
     }
-    return {side: rightly("conformity", table) for side, table in alone.items()}
+    return {side: correct_results("conformity", table) for side, table in alone.items()}
 
 
 @FAULTS.miscomputed("conformity", "JCGM 106 7.4", "jcgm106-7.4-oil")
@@ -86,7 +86,7 @@ def conditional_as_global(data: Data) -> Values | None:
     The global risk is a share of all the items."""
     if not PROBLEM.model_validate(data).has_process:
         return None
-    return {"consumer_risk": rightly("conformity", data).get("conditional_risk")}
+    return {"consumer_risk": correct_results("conformity", data).get("conditional_risk")}
 
 
 @FAULTS.misread("conformity", "JCGM 106 9.5.4", "jcgm106-9.5.4-bearings")
@@ -105,7 +105,7 @@ def risk_by_subtraction(data: Data) -> Values | None:
     Compute each tail for itself."""
     if "value" not in data:
         return None
-    return {"p_nonconform": 1 - rightly("conformity", data)["p_conform"]}
+    return {"p_nonconform": 1 - correct_results("conformity", data)["p_conform"]}
 
 
 @FAULTS.miscomputed("conformity", "JCGM 106 8.1.1", "trap-conformity-on-the-limit")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.fault import Faults, Values, rightly
+from gumcheck.kinds.common.fault import Faults, Values, correct_results
 from gumcheck.kinds.impedance import ImpedanceProblem
 from refimpl.impedance import Channel, Sampling, phasors
 from refimpl.impedance.analytic import dft_weights, timing_sensitivity
@@ -60,5 +60,5 @@ def odd_sample_dropped(data: Data) -> None:
 def phasor_conjugated(data: Data) -> Values:
     """The DFT has the opposite sign of j, so that an inductor reads as a capacitor.
     The phasor is (2/N)·Σ x·(sin ωt + j·cos ωt)."""
-    right = rightly("impedance", data)
+    right = correct_results("impedance", data)
     return {name: -(right[name] or 0.0) for name in ("X.estimate", "r.R.X")}

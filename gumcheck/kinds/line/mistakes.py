@@ -6,7 +6,7 @@ import numpy as np
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.base import each
-from gumcheck.kinds.common.fault import Faults, Values, rightly
+from gumcheck.kinds.common.fault import Faults, Values, correct_results
 
 FAULTS = Faults()
 _OF_LINE = ("b0.estimate", "b1.estimate", "b0.u", "b1.u", "cov.b0.b1")
@@ -18,7 +18,7 @@ def line_weights_not_squared(data: Data) -> Values | None:
     Weight them by 1/u². Some routines square the weights that they are given, and some do not."""
     if "u_y" not in data or "u_x" in data:
         return None
-    wrong = rightly("line", data | {"u_y": np.sqrt(data["u_y"]).tolist()})
+    wrong = correct_results("line", data | {"u_y": np.sqrt(data["u_y"]).tolist()})
     return {name: wrong[name] for name in _OF_LINE}
 
 
@@ -72,7 +72,7 @@ def points_taken_as_independent(data: Data) -> None:
 def coefficients_taken_as_independent(data: Data) -> Values:
     """A value read from the line leaves out the covariance of intercept and slope.
     Add the term 2·x·cov(b0, b1)."""
-    right, found = rightly("line", data), {}
+    right, found = correct_results("line", data), {}
     places = {f"y{i}": (at["x"], 1.0) for i, at in enumerate(data.get("forward", []))}
     for name in (name[:-2] for name in right if name[0] in "xa" and name.endswith(".u")):
         x = right[f"{name}.estimate"] * (-1 if name == "addition" else 1)

@@ -13,7 +13,7 @@ from gumcheck.kinds.model.inputs import Component
 from refimpl import ProblemError
 from refimpl.model.distributions import centre_and_half_width, certificate_factor
 
-WAYS = ("coverage", "resolution", "doubt", "sd", "mode", "off_centre")
+INPUT_FORMS = ("coverage", "resolution", "doubt", "sd", "mode", "off_centre")
 
 
 def restated(data: Data, takes: Collection[str], simulated: bool) -> tuple[Data, set[str]]:
@@ -28,7 +28,7 @@ def restated(data: Data, takes: Collection[str], simulated: bool) -> tuple[Data,
 
 def _ways(stated: Data) -> set[str]:
     both = stated["distribution"] == "rectangular" and {"value", "low", "high"} <= stated.keys()
-    return {way for way in WAYS if way in stated or (way == "off_centre" and both)}
+    return {way for way in INPUT_FORMS if way in stated or (way == "off_centre" and both)}
 
 
 def _part(stated: Data, takes: Collection[str], simulated: bool) -> Data:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.fault import Faults, Values, rightly
+from gumcheck.kinds.common.fault import Faults, Values, correct_results
 from refimpl.montecarlo import Settings
 
 FAULTS = Faults()
@@ -30,7 +30,7 @@ def _with_temperature(right: dict[str, float], u: float) -> Values:
 def constant_error_averaged(data: Data) -> Values:
     """An error that is the same in every sample is averaged down like noise.
     It is multiplied by the sum of the coefficients, k_B."""
-    right = rightly("window", data)
+    right = correct_results("window", data)
     if not right["k_b"]:
         return _with_temperature(right, right["k_a"] * abs(_drifts(data, right)[1]))
     return _with_temperature(right, right["u_temperature"] * right["k_a"] / abs(right["k_b"]))
@@ -40,7 +40,7 @@ def constant_error_averaged(data: Data) -> Values:
 def drifts_independent(data: Data) -> Values:
     """Zero and slope drift are combined in quadrature.
     One temperature drives both: add them with their signs."""
-    right = rightly("window", data)
+    right = correct_results("window", data)
     slope, zero = _drifts(data, right)
     return (
         _with_temperature(right, math.hypot(slope, right["k_b"] * zero)) if slope and zero else {}
@@ -51,7 +51,7 @@ def drifts_independent(data: Data) -> Values:
 def noise_added_linearly(data: Data) -> Values:
     """Random errors are propagated by the sum of the coefficients' magnitudes.
     They are independent: k_A is the root of the sum of squares."""
-    right, k = rightly("window", data), sum(map(abs, data["coefficients"]))
+    right, k = correct_results("window", data), sum(map(abs, data["coefficients"]))
     parts = {name: right[name] * k / right["k_a"] for name in ("u_quantisation", "u_noise")}
     return parts | {"k_a": k, "u": math.hypot(*parts.values(), right["u_temperature"])}
 
@@ -60,7 +60,7 @@ def noise_added_linearly(data: Data) -> Values:
 def drift_taken_as_normal(data: Data) -> Values:
     """U is a normal coverage factor times u.
     Convolve with the rectangular temperature error."""
-    return {"U": rightly("window", data)["u"] * ndtri((1 + data.get("coverage", 0.95)) / 2)}
+    return {"U": correct_results("window", data)["u"] * ndtri((1 + data.get("coverage", 0.95)) / 2)}
 
 
 @FAULTS.misread("window", f"{_PAPER} eq. 15", "jakubiec-example-1")

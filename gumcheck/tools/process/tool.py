@@ -6,16 +6,14 @@ from dataclasses import replace
 from typing import Self
 
 from gumcheck.files.errors import nearest
-from gumcheck.files.watcher import Advance
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.grader import Exchange
 from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.answers.questions import Question, pose
-from gumcheck.grading.answers.withholding import as_declared
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import Question, build_question
+from gumcheck.grading.answers.undeclared_keys import as_declared
 from gumcheck.kinds import all_conventions
-from gumcheck.loading import fresh
 from gumcheck.loading.cases import Case
+from gumcheck.progress import Advance
 from gumcheck.record import schema
 from gumcheck.record.protocol import (
     Answer,
@@ -26,6 +24,8 @@ from gumcheck.record.protocol import (
     Request,
     read_message,
 )
+from gumcheck.solving import fresh
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.base import Answers
 from gumcheck.tools.process.packs import unpacked
 from gumcheck.tools.process.pipes import Command, Process, ToolError, ToolTimeoutError
@@ -95,16 +95,20 @@ class ProcessTool:
         for method in schema.METHODS if case.file.is_simulated else schema.METHODS[:1]:
             if isinstance(started, Mishap):
                 if method == "analytic":
-                    yield Exchange(pose(case, data, method, conventions, plan), started, stderr)
+                    yield Exchange(
+                        build_question(case, data, method, conventions, plan), started, stderr
+                    )
             elif kind in started.kinds and method in started.methods:
-                question = pose(case, data, method, conventions, plan, takes=started.takes)
+                question = build_question(
+                    case, data, method, conventions, plan, takes=started.takes
+                )
                 question = as_declared(question, started)
                 if question.request.quantities and question.withheld:
                     yield Exchange(question, question.withheld)
                 elif question.request.quantities:
                     yield from unpacked(self._exchange(question), self._exchange)
             elif method == "analytic":
-                question = pose(case, data, method, conventions, plan)
+                question = build_question(case, data, method, conventions, plan)
                 lacking = (
                     f"the kind '{kind}'" if kind not in started.kinds else "the analytic method"
                 )

@@ -4,10 +4,10 @@ import json
 from collections.abc import Sequence
 
 from gumcheck.files.sheets.writing import Row, csv_bytes, fill, xlsx_bytes
-from gumcheck.grading.answers.questions import Question, pose
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.loading.cases import Case
 from gumcheck.record.schema import METHODS, Method
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.sheet import layout
 from gumcheck.tools.sheet.key import key_of
 
@@ -21,7 +21,8 @@ def questions_of(
     case: Case, methods: Sequence[Method], plan: Plan, takes: Sequence[str] = ()
 ) -> list[Question]:
     posed = (
-        pose(case, case.text.data["problem"], method, {}, plan, takes=takes) for method in methods
+        build_question(case, case.text.data["problem"], method, {}, plan, takes=takes)
+        for method in methods
     )
     return [question for question in posed if question.request.quantities]
 

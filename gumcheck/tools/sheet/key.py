@@ -16,8 +16,8 @@ from pydantic import Field, ValidationError
 
 from gumcheck.files.errors import bad_input
 from gumcheck.grading.answers.questions import Question
-from gumcheck.grading.plan import Plan
 from gumcheck.record.schema import Method, Part
+from gumcheck.solving.plan import Plan
 from refimpl.montecarlo.engine import MAX_TRIALS, MIN_TRIALS
 
 _STATED = ("format", "id", "title", "kind", "units", "trials", "refusal", "problem")

@@ -6,8 +6,8 @@ from typing import Any
 from gumcheck.files.sheets.writing import Row
 from gumcheck.grading.answers.questions import Question
 from gumcheck.kinds import KINDS, all_conventions
-from gumcheck.tools.givens import Given, givens
 from gumcheck.tools.sheet.key import Key
+from gumcheck.tools.stated_inputs import StatedInput, stated_inputs
 from refimpl import ProblemError
 
 COLUMNS = ("case", "method", "quantity", "meaning", "unit", "answer", "given")
@@ -81,9 +81,9 @@ def _case_rows(some: Sequence[Question]) -> Iterator[Row]:
     except ProblemError:  # an invalid problem, which the software should refuse
         equations = []
     yield from ([name, "", "", "Method", "", "", equation.text] for equation in equations)
-    stated = givens(case, some[0].request.problem)
+    stated = stated_inputs(case, some[0].request.problem)
     if not {"coverage", "k"} & problem.model_fields_set:
-        stated.append(Given(("coverage",), "Coverage probability", "", problem.coverage))
+        stated.append(StatedInput(("coverage",), "Coverage probability", "", problem.coverage))
     for given in stated:
         for label, values in _lines(given.name, given.value):
             yield [name, "", label, given.meaning, given.unit, "", *values]

@@ -11,7 +11,7 @@ from gumcheck.files.encoding import decode, read_bytes
 from gumcheck.files.errors import bad_input, nearest
 from gumcheck.files.sheets.numbers import Convention, readings
 from gumcheck.files.sheets.reading import Cell, Grid, folded, is_workbook, read_grids
-from gumcheck.loading.tidying import known_as
+from gumcheck.loading.normalising import known_as
 from gumcheck.record.schema import METHODS
 from gumcheck.tools.sheet.key import Key, unpacked
 from gumcheck.tools.sheet.layout import COLUMNS, KEY, SOFTWARE

@@ -11,17 +11,17 @@ from gumcheck.files.errors import bad_input, nearest
 from gumcheck.files.hashes import sha256
 from gumcheck.files.sheets.numbers import AmbiguousError, NotANumberError
 from gumcheck.files.sheets.reading import Percent, Unusable
-from gumcheck.files.watcher import Advance
 from gumcheck.grading.answers.entries import Entry, step_of
 from gumcheck.grading.answers.grader import Exchange
-from gumcheck.grading.answers.questions import Question, pose
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.kinds import all_conventions
 from gumcheck.loading.cases import Case, case_of_data, load_case
+from gumcheck.loading.normalising import known_as
 from gumcheck.loading.selection import bundled_files
-from gumcheck.loading.tidying import known_as
+from gumcheck.progress import Advance
 from gumcheck.record import schema
 from gumcheck.record.protocol import Answer
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.base import Answers
 from gumcheck.tools.sheet.key import Posed
 from gumcheck.tools.sheet.reading import Filled, Typed, read_sheet
@@ -59,7 +59,7 @@ class SheetTool:
             advance(index, name := case.file.id, 0.0)
             data = case.text.data["problem"]
             questions = (
-                pose(case, data, method, tool.conventions, plan, names, tool.takes)
+                build_question(case, data, method, tool.conventions, plan, names, tool.takes)
                 for method, names in posed[name].items()
             )
             asked.append([_exchange(self._sheet, question) for question in questions])

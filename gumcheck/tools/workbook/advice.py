@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from gumcheck.files.errors import InputError
 from gumcheck.files.tables import Data
-from gumcheck.grading.answers.questions import pose
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import build_question
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.workbook.bound import BoundResult
 from gumcheck.tools.workbook.readback import Calculation
 
@@ -77,7 +77,7 @@ def _result(problem: Calculation, name: str, change: Data) -> float:
     if change:
         try:
             data = problem.question.followed | change
-            results = pose(case, data, "analytic", {}, Plan()).run.results.by_name
+            results = build_question(case, data, "analytic", {}, Plan()).run.results.by_name
         except InputError:
             return 0.0
     return (results[name].analytic if name in results else None) or 0.0

@@ -12,9 +12,9 @@ from gumcheck.files.errors import nearest
 from gumcheck.files.text import TomlText
 from gumcheck.kinds.common.results import Result
 from gumcheck.loading.cases import Case
+from gumcheck.loading.normalising import known_as
 from gumcheck.loading.printed import conversion
-from gumcheck.loading.tidying import known_as
-from gumcheck.tools.givens import Given, givens
+from gumcheck.tools.stated_inputs import StatedInput, stated_inputs
 from gumcheck.tools.workbook.bound import Block, BoundInput, BoundResult, at
 from gumcheck.tools.workbook.cell_map import CellMap, InputCell, ResultCell
 from gumcheck.tools.workbook.cells import Address, Area, cells_of, is_number
@@ -81,7 +81,7 @@ class _Binder:
         return [[Address(title, a.row + rows, a.column + columns) for a in row] for row in area]
 
     def _input(
-        self, name: str, stated: InputCell, known: Mapping[str, Given], case: Case
+        self, name: str, stated: InputCell, known: Mapping[str, StatedInput], case: Case
     ) -> BoundInput:
         given, area = _lookup(name, known, "number"), self._area(stated.cell, stated.shared)
         less = self._area(stated.less, stated.shared) if stated.less else []
@@ -116,7 +116,7 @@ class _Binder:
         return replace(found, options=self._options(found, stated, given, case))
 
     def _options(
-        self, one: BoundInput, stated: InputCell, given: Given, case: Case
+        self, one: BoundInput, stated: InputCell, given: StatedInput, case: Case
     ) -> list[Option]:
         """A number that is given a range keeps to that, and not to its cell's list."""
         listed, table = (
@@ -199,25 +199,27 @@ def _undivided(option: Option) -> Option:
     return Option(option.entry, meaning.model_copy(update={"k": 1}))
 
 
-def _givens_by_name(case: Case) -> dict[str, Given]:
+def _givens_by_name(case: Case) -> dict[str, StatedInput]:
     """By their path. 'inputs.V.value' is also 'V.value' and 'V', and 'V.0' is one of a series."""
-    found: dict[str, Given] = {}
-    stated = [one for one in givens(case) if is_numeric(one) or one.path[-1] == "distribution"]
+    found: dict[str, StatedInput] = {}
+    stated = [
+        one for one in stated_inputs(case) if is_numeric(one) or one.path[-1] == "distribution"
+    ]
     series = (one for one in stated if isinstance(one.value, list) and one.path[-1] == "data")
-    counts = [Given((*one.path[:-1], "count"), _COUNT, "", len(one.value)) for one in series]
-    for given in (*stated, *counts, Given(("coverage",), "", "", case.problem.coverage)):
+    counts = [StatedInput((*one.path[:-1], "count"), _COUNT, "", len(one.value)) for one in series]
+    for given in (*stated, *counts, StatedInput(("coverage",), "", "", case.problem.coverage)):
         names = [given.name]
         if given.path[0] in ("inputs", "readings"):
             names.insert(0, short := given.name.partition(".")[2])
             names += [short.partition(".")[0]] * (given.path[2:] in (("value",), ("data",)))
         found |= {name: given for name in names if name not in found}
         for index, value in enumerate(given.value[:100] if isinstance(given.value, list) else []):
-            one = Given((*given.path, index), given.meaning, given.unit, value)
+            one = StatedInput((*given.path, index), given.meaning, given.unit, value)
             found |= {f"{name}.{index}": one for name in names[:2]}
     return found
 
 
-def is_numeric(given: Given) -> bool:
+def is_numeric(given: StatedInput) -> bool:
     value = given.value
     while isinstance(value, list) and value:
         value = value[0]
@@ -231,7 +233,7 @@ def _lookup(name: str, known: Mapping[str, Any], what: str) -> Any:
     return found
 
 
-def _require_room(given: Given, area: Area) -> None:
+def _require_room(given: StatedInput, area: Area) -> None:
     value, shape = given.value, (len(area), len(area[0]))
     if not isinstance(value, list):
         fits, needs = shape == (1, 1), "one cell"

@@ -11,7 +11,7 @@ import numpy as np
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.dice import Dice
-from gumcheck.tools.givens import Path
+from gumcheck.tools.stated_inputs import Path
 from gumcheck.tools.workbook.cells import Address, Area, Value, cells_of
 from gumcheck.tools.workbook.choices import WIDTHS, Option
 

@@ -12,7 +12,7 @@ from gumcheck.files.tables import Table, invalid
 from gumcheck.files.text import TomlText, read_toml
 from gumcheck.kinds import all_conventions
 from gumcheck.kinds.base import Number
-from gumcheck.loading.tidying import Tidier, known_as
+from gumcheck.loading.normalising import Normaliser, known_as
 
 SUFFIX = ".map.toml"
 _OF_CELLS = ("inputs", "results")
@@ -118,7 +118,7 @@ def read_map(workbook: Path, path: Path | None) -> tuple[CellMap, TomlText]:
             if len(entries := dict(pairs)) < len(pairs):
                 raise text.error([key], "a name is mapped twice", "remove one")
             data[key] = entries
-    return validated(CellMap, Tidier(text).tidy(CellMap, data), text), text
+    return validated(CellMap, Normaliser(text).normalise(CellMap, data), text), text
 
 
 def _entries(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:

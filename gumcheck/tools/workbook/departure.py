@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterator, Sequence
 
 from gumcheck.files.tables import is_number as is_given
 from gumcheck.record.workbook import Departure
-from gumcheck.tools.givens import givens
+from gumcheck.tools.stated_inputs import stated_inputs
 from gumcheck.tools.workbook.cells import Address, is_number, shown
 from gumcheck.tools.workbook.readback import Calculation
 
@@ -104,7 +104,7 @@ def _quantities(one: Calculation) -> Iterator[tuple[str, float]]:
     """The results and inputs, and the steps between them that a budget usually shows."""
     run = one.question.run
     found = {name: r.analytic for name, r in one.results.items() if r.analytic is not None}
-    found |= {given.name: given.value for given in givens(run.case) if is_given(given.value)}
+    found |= {given.name: given.value for given in stated_inputs(run.case) if is_given(given.value)}
     found |= {
         f"cell {a}": value
         for a, value in one.written.items()

@@ -12,16 +12,16 @@ from gumcheck.files.errors import InputError, bad_input
 from gumcheck.files.hashes import sha256
 from gumcheck.files.notation import listed
 from gumcheck.files.tables import Data
-from gumcheck.files.watcher import Advance
-from gumcheck.grading.answers.questions import Question, pose, question_of
-from gumcheck.grading.plan import Plan
+from gumcheck.grading.answers.questions import Question, build_question, question_of
 from gumcheck.kinds import module_of
 from gumcheck.loading.cases import Case
-from gumcheck.loading.fresh import again, varied
+from gumcheck.progress import Advance
 from gumcheck.record import schema
 from gumcheck.record.protocol import Answer
+from gumcheck.solving.fresh import again, varied
+from gumcheck.solving.plan import Plan
 from gumcheck.tools.base import Answers
-from gumcheck.tools.givens import givens
+from gumcheck.tools.stated_inputs import stated_inputs
 from gumcheck.tools.workbook.binding import blocks_of, is_numeric
 from gumcheck.tools.workbook.bound import Block, at
 from gumcheck.tools.workbook.cell_map import read_map
@@ -120,7 +120,7 @@ class WorkbookTool:
 
     def _pose(self, case: Case, data: Data, plan: Plan) -> Question:
         whole = replace(case, file=case.file.model_copy(update={"packed": False}))
-        return pose(whole, data, "analytic", self._map.followed(), plan)
+        return build_question(whole, data, "analytic", self._map.followed(), plan)
 
     def _variations(self, block: Block) -> Variations:
         def spread(data: Data) -> list[float]:
@@ -178,7 +178,7 @@ class WorkbookTool:
         mapped = {one.path for one in block.inputs}
         if left := [
             given.name.removeprefix("inputs.")
-            for given in filter(is_numeric, givens(self._first))
+            for given in filter(is_numeric, stated_inputs(self._first))
             if not any(path[: len(given.path)] == given.path for path in mapped)
             and not (given.path[-1] == "value" and given.value == 0)
         ]:

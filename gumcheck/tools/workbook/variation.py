@@ -18,7 +18,7 @@ import numpy as np
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.dice import Dice, written
 from gumcheck.kinds.common.variation import Varied
-from gumcheck.tools.givens import Path
+from gumcheck.tools.stated_inputs import Path
 from gumcheck.tools.workbook.bound import BoundInput, at
 from gumcheck.tools.workbook.cells import cells_of
 

@@ -8,7 +8,14 @@ from typing import Any
 import numpy as np
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.fault import Compute, Faults, Values, Written, misreading, rightly
+from gumcheck.kinds.common.fault import (
+    Compute,
+    Faults,
+    Values,
+    Written,
+    correct_results,
+    misreading,
+)
 from gumcheck.kinds.model import ModelProblem
 from gumcheck.kinds.model.equivalents import restated
 from gumcheck.record.schema import METHODS
@@ -142,7 +149,7 @@ class MonteCarlo:
 
 
 def by_either_method(data: Data, settings: Settings | None) -> Values:
-    return MonteCarlo(data, settings).results() if settings else rightly("model", data)
+    return MonteCarlo(data, settings).results() if settings else correct_results("model", data)
 
 
 class ModelFaults(Faults):

@@ -14,7 +14,7 @@ _IN_THE_READINGS_UNIT = ("offset", "linearity", "a", "full_scale")
 
 
 @dataclass(frozen=True)
-class Given:
+class StatedInput:
     """``value`` is a number, a word, or a list or matrix of them."""
 
     path: Path
@@ -27,14 +27,14 @@ class Given:
         return ".".join(map(str, self.path))
 
 
-def givens(case: Case, restated: Data | None = None) -> list[Given]:
+def stated_inputs(case: Case, restated: Data | None = None) -> list[StatedInput]:
     """In the order of the case file, or of its problem as it has been ``restated`` for a tool."""
     return list(_below(case, case.problem, restated or case.text.data["problem"], (), ("", "")))
 
 
 def _below(
     case: Case, parsed: Any, data: Any, path: Path, described: tuple[str, str]
-) -> Iterator[Given]:
+) -> Iterator[StatedInput]:
     if isinstance(parsed, Table):
         for key, value in data.items():
             field = type(parsed).model_fields[key]
@@ -47,7 +47,7 @@ def _below(
             yield from _below(case, parsed[key], value, (*path, key), described)
     else:
         meaning, unit = described
-        yield Given(path, meaning, unit or _named_unit(case, path), data)
+        yield StatedInput(path, meaning, unit or _named_unit(case, path), data)
 
 
 def _named_unit(case: Case, path: Path) -> str:

@@ -30,13 +30,13 @@ def known_as(word: str, choices: Collection[Any]) -> str:
 
 
 @dataclass(frozen=True)
-class Tidier:
+class Normaliser:
     """Without ``files``, no series comes from a file."""
 
     text: TomlText
     files: DataFiles | None = None
 
-    def tidy(self, wanted: Any, value: Any, at: Location = ()) -> Any:
+    def normalise(self, wanted: Any, value: Any, at: Location = ()) -> Any:
         """``value``, which stands at ``at`` and should have the type ``wanted``."""
         wanted = _bare(wanted, value)
         origin, arguments = get_origin(wanted), get_args(wanted)
@@ -50,12 +50,13 @@ class Tidier:
             return self._list(arguments[0], value, at)
         if origin is dict and isinstance(value, dict):
             names = _renamed(value, {key: key.strip() for key in value})
-            return {names[k]: self.tidy(arguments[1], v, [*at, k]) for k, v in value.items()}
+            return {names[k]: self.normalise(arguments[1], v, [*at, k]) for k, v in value.items()}
         if _is_table(wanted) and isinstance(value, dict):
             fields = {f.alias or name: f.annotation for name, f in wanted.model_fields.items()}
             names = _renamed(value, {key: known_as(key, fields) for key in value})
             return {
-                names[k]: self.tidy(fields.get(names[k]), v, [*at, k]) for k, v in value.items()
+                names[k]: self.normalise(fields.get(names[k]), v, [*at, k])
+                for k, v in value.items()
             }
         return value
 
@@ -71,7 +72,7 @@ class Tidier:
         if not isinstance(value, list):
             return value
         if item is not float:
-            return [self.tidy(item, one, [*at, index]) for index, one in enumerate(value)]
+            return [self.normalise(item, one, [*at, index]) for index, one in enumerate(value)]
         convention = Convention.shown_by(one for one in value if isinstance(one, str))
         return [
             self._number(one, float, convention, [*at, index]) if isinstance(one, str) else one
@@ -79,7 +80,7 @@ class Tidier:
         ]
 
     def _from_file(self, files: DataFiles, table: Any, at: Location, nested: bool) -> Any:
-        source = validated(FileSeries, self.tidy(FileSeries, table, at), self.text, at)
+        source = validated(FileSeries, self.normalise(FileSeries, table, at), self.text, at)
         if nested != (source.columns is not None):
             cause = f"this is {'a list of series' if nested else 'one series'}"
             remedy = 'name them: columns = ["a", "b"]' if nested else 'name it: column = "a"'

@@ -8,9 +8,9 @@ from typing import Any
 from gumcheck.files.errors import InputError
 from gumcheck.kinds import KINDS, module_of
 from gumcheck.kinds.common.dice import Dice
-from gumcheck.loading import solving
 from gumcheck.loading.cases import Case, case_of_data, load_cases
 from gumcheck.loading.selection import select
+from gumcheck.solving.case import solve_case
 
 _TRIES = 12
 
@@ -119,7 +119,7 @@ def _first_valid(head: dict[str, Any], make: Make) -> Case:
         data = {"format": 1, **head, "problem": make(dice, 0.5**attempt)}
         try:
             case = case_of_data(data)
-            if bool(solving.evaluate(case, seed=0, trials=0).refused) == ("refusal" in head):
+            if bool(solve_case(case, seed=0, trials=0).refused) == ("refusal" in head):
                 return case
         except InputError:
             if attempt == _TRIES - 1:

@@ -25,7 +25,7 @@ _START = (
 )
 
 
-def shared(
+def in_two_processes(
     work: Callable[[Item], Outcome],
     items: Sequence[Item],
     here: Callable[[Item], Outcome] | None = None,

@@ -19,7 +19,7 @@ _LIST = re.compile(r"\[[^\[\]{}=]*\]")
 _ITEM = re.compile(r"[^\[\];\s\0](?:[^\[\];\n\0]*[^\[\];\s\0])?")
 
 
-def mended(text: str) -> str:
+def plain_toml(text: str) -> str:
     """Typographic minus signs, spaces and quotes; True; 0,5 and [0,5; 1,5], which become text."""
     if _HELD in text:
         return text

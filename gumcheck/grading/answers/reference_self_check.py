@@ -8,21 +8,20 @@ from pathlib import Path
 from gumcheck.files.errors import InputError
 from gumcheck.grading import tolerances
 from gumcheck.grading.checks import judge, planned_checks
-from gumcheck.grading.plan import Plan
 from gumcheck.grading.refusals import judge_refusal
-from gumcheck.loading import solving
 from gumcheck.loading.cases import Case, load_case
 from gumcheck.loading.selection import bundled_files, is_systematic
-from gumcheck.loading.solving import Evaluated
-from gumcheck.record.evidence import Standing
+from gumcheck.record.evidence import ReferenceSelfCheck
 from gumcheck.record.schema import Check
+from gumcheck.solving.case import Solution, solve_case
+from gumcheck.solving.plan import Plan
 
 # Our own simulation must add nothing to speak of to a correct tool's chance of a false alarm:
 # this multiple gives a hundredth of it, for up to a thousand comparisons.
 _MULTIPLE = tolerances.multiple(100 * 1000)
 
 
-def standing(used: Sequence[tuple[Case, Evaluated]], plan: Plan) -> Standing:
+def check_references(used: Sequence[tuple[Case, Solution]], plan: Plan) -> ReferenceSelfCheck:
     """``used`` has each case with the run that gave its references.
 
     A case with no expected value of its own, such as a fresh one, rests on the bundled cases of
@@ -37,7 +36,7 @@ def standing(used: Sequence[tuple[Case, Evaluated]], plan: Plan) -> Standing:
     checks = [(name, check) for name, found in judged.items() for check in found]
     simulated = sum({c.of for c in check.comparisons} == {"monte-carlo"} for _, check in checks)
     unexplained = sum(check.status == "open" for _, check in checks)
-    return Standing(
+    return ReferenceSelfCheck(
         cases=sum(map(bool, judged.values())),
         stated=len(checks) - simulated - unexplained,
         simulated=simulated,
@@ -53,13 +52,13 @@ _loaded = cache(load_case)
 @cache
 def _judged_analytically(path: Path) -> list[Check]:
     """Once in a process: nothing is simulated, and the installation stays as it is."""
-    return list(_judged(_loaded(path), solving.evaluate(_loaded(path), 1, 0), Plan()))
+    return list(_judged(_loaded(path), solve_case(_loaded(path), 1, 0), Plan()))
 
 
-def _judged(case: Case, run: Evaluated, plan: Plan) -> Iterator[Check]:
+def _judged(case: Case, run: Solution, plan: Plan) -> Iterator[Check]:
     """The case's own checks, as far as this run has their results."""
     if run.case.problem.model_dump() != case.problem.model_dump():  # it followed a convention
-        run = solving.evaluate(case, plan.seed, plan.trials if run.trials else 0, plan.workers)
+        run = solve_case(case, plan.seed, plan.trials if run.trials else 0, plan.workers)
     if case.file.refusal:
         yield judge_refusal(run)
     for check in case.file.checks:

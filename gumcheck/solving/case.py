@@ -11,20 +11,20 @@ from refimpl.montecarlo import Settings
 
 
 @dataclass(frozen=True)
-class Evaluated:
+class Solution:
     case: Case
     results: Results
     trials: int
     refused: str | None = None  # why, for a case whose problem is meant to be refused
 
 
-def evaluate(
+def solve_case(
     case: Case,
     seed: int,
     trials: int | None = None,
     workers: int | None = None,
     progress: Callable[[float], None] | None = None,
-) -> Evaluated:
+) -> Solution:
     """With zero trials nothing is simulated.
 
     The random numbers depend on the seed and the case's id or stream alone, so a case gives the
@@ -36,16 +36,16 @@ def evaluate(
         trials = case.file.trials or case.problem.default_trials()
     name = case.file.stream or case.file.id
     stream = int.from_bytes(hashlib.sha256(name.encode()).digest()[:4])
-    with case.blaming("problem"):
+    with case.errors_at("problem"):
         settings = Settings(trials, seed, workers, (stream,), progress) if trials else None
         try:
             results = _solved(case, settings)
         except ProblemError as error:
             if not case.file.refusal:
                 raise
-            return Evaluated(case, Results(), trials, error.cause)
+            return Solution(case, Results(), trials, error.cause)
         _test_units(case, results)
-    return Evaluated(case, results, results.trials or trials)
+    return Solution(case, results, results.trials or trials)
 
 
 def _solved(case: Case, settings: Settings | None) -> Results:

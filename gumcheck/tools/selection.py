@@ -11,7 +11,7 @@ from gumcheck.tools.base import Tool
 from gumcheck.tools.process.choice import choose_tool
 from gumcheck.tools.process.tool import DEFAULT_TIMEOUT, ProcessTool
 
-_WAYS = ("adapter", "command", "answers", "workbook")
+_MEDIA = ("adapter", "command", "answers", "workbook")
 _ONLY_WITH = {
     "python": ["adapter"],
     "handshake": ["adapter", "command"],
@@ -21,7 +21,7 @@ _ONLY_WITH = {
 
 
 @dataclass(frozen=True)
-class Way:
+class ToolSelection:
     adapter: object = None  # its name, or the adapter itself
     command: str | None = None
     answers: Path | None = None
@@ -33,13 +33,13 @@ class Way:
     engine: str | None = None
 
     def __post_init__(self) -> None:
-        chosen = [name for name in _WAYS if getattr(self, name) is not None]
+        chosen = [name for name in _MEDIA if getattr(self, name) is not None]
         if len(chosen) != 1:
             remedy = "give one of --adapter NAME, --command CMD, --answers FILE and --workbook FILE"
             raise bad_input("", "", "name one tool", remedy)
-        for option, ways in _ONLY_WITH.items():
-            if getattr(self, option) and chosen[0] not in ways:
-                cause = f"it is for --{' or --'.join(ways)}"
+        for option, media in _ONLY_WITH.items():
+            if getattr(self, option) and chosen[0] not in media:
+                cause = f"it is for --{' or --'.join(media)}"
                 raise bad_input(f"--{option}", "", cause, "leave it out")
 
     def process(self) -> ProcessTool:
