@@ -16,6 +16,7 @@ from gumcheck.evidence.manifest import (
     read_manifest,
 )
 from gumcheck.files.hashes import sha256
+from gumcheck.grading import verdicts
 from gumcheck.loading.cases import Case
 from gumcheck.record.protocol import Hello
 from gumcheck.record.schema import Record
@@ -67,7 +68,7 @@ def issued(record: Record, lab: Lab | None, files: Files) -> Record:
             "files": {name: sha256(content) for name, content in files.items()},
         }
     )
-    return sealed(record.with_verdict())
+    return sealed(verdicts.decided(record))
 
 
 def filed_with(record: Record, folder: Path) -> Files:

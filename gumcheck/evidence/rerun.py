@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from gumcheck.evidence.laboratory import as_issued_by
@@ -19,7 +18,8 @@ from gumcheck.loading.selection import bundled_files
 from gumcheck.progress import Advance
 from gumcheck.record import schema
 from gumcheck.record.protocol import Answer
-from gumcheck.solving.case import solve_case
+from gumcheck.record.statements import Stated
+from gumcheck.solving.case import as_evaluated, solve_case
 from gumcheck.solving.plan import Plan
 
 Pairs = list[tuple[schema.Check, schema.Check | None]]  # as recorded, and as found now
@@ -73,18 +73,17 @@ def _filed(stored: schema.Case, record: schema.Record, folder: Path) -> Case:
 def _judged(
     stored: schema.Case, case: Case, plan: Plan, z: float, own: bool
 ) -> tuple[Pairs, list[str]]:
-    if not own:
-        case = replace(case, file=case.file.model_copy(update={"refusal": None, "packed": False}))
-    run = solve_case(case, plan.seed, plan.trials, plan.workers)
-    if not own:
-        run.results.complete_document()
+    case = case if own else as_evaluated(case)
+    run = solve_case(case, plan.seed, plan.trials, plan.workers, document=not own)
     checks = judge_all(run, planned_checks(run, own), z)
     if not stored.assumptions:  # its version had no true bounds of a worst case
-        checks = [
-            check for check in checks if not (check.corners and check.quantity.endswith("bound"))
-        ]
+        checks = [check for check in checks if check.role != "bound"]
     others = [f"{_named(c)} is not in the record" for c in checks[len(stored.checks) :]]
-    if not own and stored.statements and stored.statements != run.results.statements:
+    if (
+        not own
+        and stored.statements
+        and _numbers(stored.statements) != _numbers(run.results.statements)
+    ):
         others.append("its statement is not the one that is made now")
     results = run.results.by_name
     for value in stored.results:
@@ -94,6 +93,10 @@ def _judged(
         ):
             others.append(f"{value.name} was {value.analytic}, and is {now and now.analytic}")
     return _paired(stored.checks, checks), others
+
+
+def _numbers(statements: Sequence[Stated]) -> list[tuple[object, ...]]:
+    return [(row.name, row.estimate, row.low, row.high) for row in statements]
 
 
 def _regraded(

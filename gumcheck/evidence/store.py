@@ -17,6 +17,8 @@ from gumcheck.files.encoding import decode, read_bytes
 from gumcheck.files.errors import InputError, bad_input
 from gumcheck.files.sheets.writing import CSV_STARTS, XLSX_SAVED_BY
 from gumcheck.grading.changes import Outcomes
+from gumcheck.grading.verdicts import decided
+from gumcheck.record.migration import upgraded
 from gumcheck.record.schema import Part, Record
 
 RECORD, HTML, PDF, JUNIT = "record.json", "report.html", "report.pdf", "junit.xml"
@@ -57,10 +59,11 @@ def read_as(model: type[Stored], path: Path) -> Stored:
 
 
 def read_record(path: Path) -> Record:
-    """A stored record. One whose verdict does not follow from its checks is refused."""
-    record = read_as(Record, path)
-    if record.verdict != (verdict := record.with_verdict().verdict):
-        cause = f"it says '{record.verdict}', but its checks give '{verdict}'"
+    """Read a stored record. One whose verdict does not follow from its checks is refused."""
+    stored = read_as(Record, path)
+    record = decided(upgraded(stored))
+    if stored.verdict != record.verdict:
+        cause = f"it says '{stored.verdict}', but its checks give '{record.verdict}'"
         raise bad_input(path, "verdict", cause, _UNEDITED)
     if record.command == "evaluate" and len(record.cases) != 1:
         raise bad_input(path, "cases", "an evaluation has exactly one case", _UNEDITED)

@@ -30,3 +30,18 @@ def as_written(text: str, number: float | None = None) -> float:
     number = float(text) if number is None else number
     is_whole = re.fullmatch(r"\s*[-+−±]?\d+(\s*[^\s\d.,eE].*)?\s*", text) and number % 1 == 0
     return int(number) if is_whole and abs(number) < 2**53 else number
+
+
+def heading(name: str, unit: str) -> str:
+    """Write a column's heading: the quantity over its unit."""
+    if not unit:
+        return name
+    return f"{name} / ({unit})" if "/" in unit else f"{name} / {unit}"
+
+
+def percent(probability: float) -> str:
+    return f"{100 * probability:.12g} %"
+
+
+def plural(count: int, noun: str, several: str = "") -> str:
+    return f"{count} {noun if count == 1 else several or noun + 's'}"

@@ -7,6 +7,7 @@ _ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.pa
 
 CASES = _ROOT / "cases"
 TEMPLATES = _ROOT / "templates"
+WORDING = TEMPLATES / "wording"
 BIBLIOGRAPHY = CASES / "bibliography.toml"
 REQUIREMENTS = CASES / "requirements.toml"
 KINDS = _PACKAGE / "kinds"

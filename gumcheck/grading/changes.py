@@ -197,16 +197,6 @@ def differences(old: Outcomes, new: Outcomes) -> Difference:
     return found
 
 
-def objections(new: Outcomes, found: Difference) -> list[str]:
-    """What ``--strict`` does not accept, although nothing of it is worse than before."""
-    lines = [f"the new check {c.key[2]} of {c.key[0]} is '{c.new}'" for c in found.new_and_wrong]
-    unmet = (one for one in new.traceability if one.needed and one.status != "pass")
-    lines += (f"the needed requirement {one.id} is not met" for one in unmet)
-    if new.standing and new.standing.failed:
-        lines.append("this installation did not reproduce its own references")
-    return lines
-
-
 def _errors(
     old: Outcomes, new: Outcomes, edited: set[str]
 ) -> tuple[list[Change], list[Change], int]:

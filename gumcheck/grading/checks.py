@@ -9,7 +9,6 @@ from gumcheck.grading.comparison import compare, correct_digits
 from gumcheck.grading.formulas import formula_value
 from gumcheck.grading.published import Published
 from gumcheck.grading.weak_checks import is_weak
-from gumcheck.grading.yardstick import yardstick
 from gumcheck.kinds.common.results import Expectation, Result
 from gumcheck.loading import schema
 from gumcheck.loading.printed import conversion, parse_printed
@@ -73,6 +72,8 @@ def judge(run: Solution, planned: Planned, multiple: float) -> Check:
     explained = check.erratum or check.open
     return Check(
         quantity=result.name,
+        role=result.role,
+        subject=list(result.subject),
         label=check.label or result.label,
         unit=result.unit,
         status=status,
@@ -93,7 +94,7 @@ def judge(run: Solution, planned: Planned, multiple: float) -> Check:
         where=check.where,
         explanation=explained.reason if explained else check.disagreement or "",
         note=check.note,
-        weak=is_weak(status, comparisons, yardstick(run, result).scale),
+        weak=is_weak(status, comparisons, result.scale),
         shown=scale,
         comparisons=comparisons,
     )
@@ -111,7 +112,9 @@ def _plan(run: Solution, index: int, check: schema.Check) -> Planned:
         with run.case.errors_at("checks", index, "formula"):
             cause = f"'{name}' is already the name of a result"
             require(name not in known, "", cause, "give the formula's quantity another name")
-            result = Result(name, name, check.unit or "", formula_value(run, check.formula))
+            result = Result(
+                name, "formula", name, check.unit or "", formula_value(run, check.formula)
+            )
     with run.case.errors_at("checks", index):
         return Planned(index, check, result, _checkable(run, check, result))
 
@@ -119,14 +122,8 @@ def _plan(run: Solution, index: int, check: schema.Check) -> Planned:
 def _checkable(run: Solution, check: schema.Check, result: Result) -> float:
     """The analytic value, if the check has something to hold it against."""
     if result.reference is None:
-        cause = " ".join(
-            [
-                f"'{result.name}' has no analytic value here.",
-                *run.results.notes,
-                *run.results.warnings,
-            ]
-        )
-        raise ProblemError("quantity", cause, "check another result")
+        remedy = "check another result; 'gumcheck evaluate' says why this one has none"
+        raise ProblemError("quantity", f"'{result.name}' has no analytic value here", remedy)
     cause = f"'{result.name}' cannot be compared with the simulation here"
     remedy = "give a 'published' value or a 'closed_form', or use more trials"
     require(result.comparable or check.published or check.closed_form, "quantity", cause, remedy)

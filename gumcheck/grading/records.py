@@ -10,7 +10,7 @@ from typing import Literal
 from gumcheck import __version__
 from gumcheck.files.errors import bad_input
 from gumcheck.files.hashes import sha256
-from gumcheck.grading import tolerances
+from gumcheck.grading import tolerances, verdicts
 from gumcheck.grading.checks import Planned, judge, planned_checks, simulated_comparisons
 from gumcheck.grading.refusals import judge_refusal
 from gumcheck.grading.requirements import trace
@@ -63,10 +63,10 @@ def assemble(
     citations = [cited[key] for key in {**bibliography(), **cited} if key in cited]
     bundled = bundled_files()
     conventions = qualification.tool.conventions if qualification else {}
-    return schema.Record(
+    record = schema.Record(
         format=1,
         command=command,
-        verdict=schema.overall_verdict(cases),
+        verdict="incomplete",
         created=_now().strftime("%Y-%m-%dT%H:%M:%SZ"),
         seed=seed,
         trials=trials,
@@ -95,6 +95,7 @@ def assemble(
         bibliography={citation.key: citation.text for citation in citations},
         cases=cases,
     )
+    return verdicts.decided(record)
 
 
 def describe_case(run: Solution, checks: list[schema.Check], in_full: bool = True) -> schema.Case:
@@ -128,16 +129,17 @@ def describe_case(run: Solution, checks: list[schema.Check], in_full: bool = Tru
         bundled=case.bundled,
         trials=run.trials,
         problem=case.text.data["problem"],
-        method=list(case.problem.METHOD) if in_full else [],
-        unsimulated=case.problem.UNSIMULATED if in_full else "",
         equations=case.problem.equations() if in_full else [],
         inputs=[*case.problem.input_tables(case.units), *_as_written(case)] if in_full else [],
+        budgets=results.budgets,
         tables=results.tables,
         figures=results.figures if file.figures else [],
-        notes=case.text.notes + results.notes,
-        warnings=results.warnings,
+        note_codes=case.notes + results.notes,
+        warning_codes=results.warnings,
         statements=results.statements,
         assumptions=results.assumptions,
+        first_order=results.first_order,
+        verdict=verdicts.of_case(checks),
         remarks=[schema.Remark(where=r.where, text=r.text) for r in file.remarks],
         results=[result.as_value() for result in results.by_name.values()],
         checks=checks,

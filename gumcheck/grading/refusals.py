@@ -21,6 +21,7 @@ def judge_refusal(run: Solution) -> Check:
 def refusal_check(status: Status, explanation: str, **more: Any) -> Check:
     return Check(
         quantity="refusal",
+        role="refusal",
         label="The problem is refused",
         unit="",
         status=status,

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from functools import cache
 
@@ -10,12 +10,12 @@ from gumcheck.files import resources
 from gumcheck.files.messages import validated
 from gumcheck.files.tables import Table
 from gumcheck.files.text import read_toml
+from gumcheck.grading import verdicts
 from gumcheck.loading.bibliography import bibliography
 from gumcheck.loading.selection import bundled_files
-from gumcheck.record.evidence import Coverage, Traced
+from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import WRONG, Case, Check, Method, Record, Status
 
-_EVIDENCE: frozenset[Status] = frozenset(("pass", "reproduced", "rounding", "erratum"))
 Conventions = Mapping[str, str]
 ByConvention = dict[str, dict[str, str]]  # by its key, then its value
 
@@ -104,7 +104,6 @@ def _traced(
             if check.status in WRONG:
                 by_case.setdefault(case.id, Counter())[check.status] += 1
                 by_result[pattern].add(check.status)
-    status = _coverage(list(by_result.values()))
     contradicted_by = _declared(one.contradicted_by, conventions)
     return Traced(
         id=key,
@@ -113,7 +112,7 @@ def _traced(
         title=one.title,
         method=one.method,
         results=one.results,
-        status="untested" if contradicted_by and status in ("pass", "partial") else status,
+        status=verdicts.of_requirement(list(by_result.values()), bool(contradicted_by)),
         cases={name: dict(counts) for name, counts in by_case.items()},
         left_out=list(filter(one.names, left_out)),
         contradicted_by=contradicted_by,
@@ -121,12 +120,29 @@ def _traced(
 
 
 def _bearing(one: Requirement, case: Case) -> Iterator[tuple[str, Check]]:
-    outputs = "|".join(map(re.escape, case.problem.get("outputs", ())))
+    outputs = case.problem.get("outputs", ())
     for pattern in one.results:
-        expression = re.escape(pattern).replace(r"\*", r"\w+").replace(r"\{y\}", f"(?:{outputs})")
         for check in case.checks:
-            if re.fullmatch(expression, check.quantity) and _is_by(check, one.method):
+            if _selects(pattern, check, outputs) and _is_by(check, one.method):
                 yield pattern, check
+
+
+def _selects(pattern: str, check: Check, outputs: Collection[str]) -> bool:
+    """Tell whether one of a requirement's ``results`` stands for this check.
+
+    Where the case chose the names, the pattern is filled in with the check's own subject, so
+    that no name can pass for another result. Other names are the kind's, and never change.
+    """
+    if check.role == "formula":
+        return False
+    if "{y}" not in pattern:
+        return bool(re.fullmatch(re.escape(pattern).replace(r"\*", r"\w+"), check.quantity))
+    template, chosen = pattern.replace("{y}", "{}").replace("*", "{}"), pattern.count("{y}")
+    return (
+        len(check.subject) == template.count("{}")
+        and all(name in outputs for name in check.subject[:chosen])
+        and template.format(*check.subject) == check.quantity
+    )
 
 
 def _is_by(check: Check, method: Method) -> bool:
@@ -136,16 +152,3 @@ def _is_by(check: Check, method: Method) -> bool:
     if method == "analytic":
         return not check.reference_origin
     return any(comparison.of == "monte-carlo" for comparison in check.comparisons)
-
-
-def _coverage(by_result: Sequence[set[Status]]) -> Coverage:
-    """A pass needs evidence for every result, and none of the checks declined."""
-    statuses = set().union(*by_result)
-    if "fail" in statuses:
-        return "fail"
-    if statuses.intersection(WRONG):
-        return "incomplete"
-    if not statuses & _EVIDENCE:
-        return "untested"
-    whole = "unsupported" not in statuses and all(found & _EVIDENCE for found in by_result)
-    return "pass" if whole else "partial"

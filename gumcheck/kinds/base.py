@@ -1,6 +1,5 @@
 """What a kind of problem must provide."""
 
-import re
 from abc import abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
@@ -19,8 +18,9 @@ from gumcheck.files.tables import Data, Table, entry, invalid
 from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.quantities.fields import by_fields
 from gumcheck.kinds.common.quantities.written import Converted
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.results import Results, Subject
 from gumcheck.kinds.common.units import Units
+from gumcheck.record.messages import Message
 from gumcheck.record.schema import DataTable, Equation, Method
 from refimpl.errors import ProblemError, require_probability
 from refimpl.formula import Formula
@@ -64,17 +64,14 @@ class Problem(Table):
     """The [problem] table of one kind."""
 
     SUBJECT: ClassVar[str] = ""  # the kind in words, as a report names it
-    # What a tool is asked by each method: patterns of result names, by the feature that they test.
-    ANALYTIC: ClassVar[dict[str, str]] = {}
-    SIMULATED: ClassVar[dict[str, str]] = {}
-    # Results that a packed case asks only of a tool that takes the word: patterns by that word.
-    DECLARED: ClassVar[dict[str, str]] = {}
+    ASKS_FOR_SIMULATION: ClassVar[bool] = False  # whether a result can have a simulated feature
+    ANALYTIC: ClassVar[Any]  # TEMPORARY
+    SIMULATED: ClassVar[Any]  # TEMPORARY
+    DECLARED: ClassVar[Any]  # TEMPORARY
+    METHOD: ClassVar[Any]  # TEMPORARY
+    UNSIMULATED: ClassVar[Any]  # TEMPORARY
     # The keys that a tool may declare as its conventions.
     CONVENTIONS: ClassVar[tuple[str, ...]] = ()
-
-    # For the document: its method, and what agreement with the simulation leaves open.
-    METHOD: ClassVar[tuple[str, ...]] = ()
-    UNSIMULATED: ClassVar[str] = ""
 
     # The keys whose values lie on a scale: from °C to K they move by 273.15, and the rest do not.
     POINTS: ClassVar[tuple[str, ...]] = ()
@@ -100,15 +97,18 @@ class Problem(Table):
         return data
 
     @abstractmethod
-    def solve(self, units: Units, settings: Settings | None) -> Results:
-        """The analytic results and, given settings, the simulated ones."""
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
+        """Compute the analytic results and, given settings, the simulated ones.
+
+        With ``document``, also what only an evaluation shows; other runs skip its cost.
+        """
 
     def solve_for(self, names: Collection[str], units: Units, settings: Settings | None) -> Results:
         """At least those of the results that have these names; a kind may spare itself the rest."""
         return self.solve(units, settings)
 
-    def part(self, data: Data, quantity: str) -> Data:
-        """The least of its table that gives this result."""
+    def part(self, data: Data, subject: Subject) -> Data:
+        """Return the least of its table that gives the results of this subject."""
         return data
 
     @abstractmethod
@@ -128,11 +128,6 @@ class Problem(Table):
     def conventions(cls) -> dict[str, tuple[str, ...]]:
         """Each convention's choices, the default first."""
         return {key: get_args(cls.model_fields[key].annotation) for key in cls.CONVENTIONS}
-
-    def feature_of(self, name: str, method: Method) -> str | None:
-        """The feature that a result tests, if every tool is asked for it."""
-        patterns = self.ANALYTIC if method == "analytic" else self.SIMULATED
-        return next((key for key, pattern in patterns.items() if re.fullmatch(pattern, name)), None)
 
     def results_following(self, keys: Collection[str]) -> list[str]:
         """The results that depend on what this problem has for those of ``CERTIFICATE_KEYS``."""
@@ -159,8 +154,8 @@ class Problem(Table):
         """What a tool is asked about an invalid problem, which has no results to choose from."""
         return ["u"]
 
-    def reductions(self, data: dict[str, Any], quantity: str) -> Iterator[dict[str, Any]]:
-        """Smaller problems on which ``quantity`` might still fail: each without one key."""
+    def reductions(self, data: dict[str, Any], subject: Subject) -> Iterator[dict[str, Any]]:
+        """Yield smaller problems on which a result of ``subject`` might still fail."""
         return ({other: value for other, value in data.items() if other != key} for key in data)
 
     @classmethod
@@ -173,7 +168,7 @@ class Problem(Table):
         """Where a field's own pattern is not the whole truth; None if its members differ."""
         return pattern
 
-    def audit(self, units: Units) -> list[str] | None:
+    def audit(self, units: Units) -> list[Message] | None:
         """How the labels of bare numbers do not fit the problem; None if nothing can show it."""
         return None
 
@@ -187,7 +182,11 @@ class Problem(Table):
 
     def tables_without(self, keys: Collection[str], units: Units) -> list[DataTable]:
         rows = list(_rows(self, units, without=keys))
-        return [DataTable(title="Inputs", columns=["Input", "Value", "Unit"], rows=rows)]
+        return [
+            DataTable(
+                title="Inputs", section="inputs", columns=["Input", "Value", "Unit"], rows=rows
+            )
+        ]
 
 
 class Expanded(Problem):

@@ -19,6 +19,7 @@ from gumcheck.loading.data.series import DataFiles
 from gumcheck.loading.normalising import Normaliser, known_as
 from gumcheck.loading.schema import CaseFile
 from gumcheck.loading.selection import is_bundled, read_case_file
+from gumcheck.record.messages import Message, message
 from refimpl import ProblemError
 
 
@@ -31,6 +32,12 @@ class Case:
     bundled: bool
     converted: Converted | None = None  # how ``text.data`` came to be in bare numbers
     coherent: "Case | None" = None
+
+    @property
+    def notes(self) -> list[Message]:
+        """What the reading of its files and the conversion of its units took to be meant."""
+        read = [message("common.as-read", text=text) for text in self.text.notes]
+        return read + (self.converted.notes if self.converted else [])
 
     @property
     def for_tools(self) -> "Case":
@@ -97,7 +104,7 @@ def _converted(text: TomlText, bundled: bool, coherent: bool) -> Case:
     with errors_at(text, "problem"):
         found = KINDS[file.kind].converted(text.data["problem"], file.units, coherent)
     data = text.data | {"problem": found.problem} | ({"units": found.units} if found.units else {})
-    text = replace(text, data=data, notes=text.notes + found.notes)
+    text = replace(text, data=data)
     file = file.model_copy(update={"problem": found.problem, "units": found.units})
     problem = validated(KINDS[file.kind], file.problem, text, at=["problem"])
     roles = problem.unit_roles()

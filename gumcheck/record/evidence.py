@@ -54,6 +54,10 @@ class Traced(Part):
     contradicted_by: dict[str, str] = {}  # each such convention, as "key = value", and why
 
     @property
+    def is_unmet(self) -> bool:
+        return self.needed and self.status != "pass"
+
+    @property
     def outcome(self) -> Coverage | Literal["contradicted"]:
         return "contradicted" if self.contradicted_by and self.status == "untested" else self.status
 

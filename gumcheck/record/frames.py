@@ -14,19 +14,10 @@ _NUMBERS = (
     *("reference", "reported", "tolerance", "correct_digits"),
 )
 _REMARKS = ("weak", "printed", "diagnosis", "where", "explanation")
-_BUDGET = {
-    "Input": "input",
-    "Estimate": "estimate",
-    "Distribution": "distribution",
-    "Limit of error": "limit",
-    "Unit": "unit",
-    "Sensitivity": "sensitivity",
-    "Contribution": "contribution",
-}
 
 
 def checks(cases: Sequence["Case"]) -> pd.DataFrame:
-    """A row for each check. The columns are the same for every command."""
+    """Return a row for each check. The columns are the same for every command."""
     rows = [
         dict(check)
         | {"case": case.id, "kind": case.kind, "diagnosis": " ".join(check.diagnosis)}
@@ -40,10 +31,10 @@ def checks(cases: Sequence["Case"]) -> pd.DataFrame:
 
 
 def budgets(cases: Sequence["Case"]) -> pd.DataFrame:
-    """A row for each row of each budget, its totals included."""
+    """Return a row for each row of each budget, its totals included."""
     rows = [
         {"case": case.id, "budget": table.name}
-        | dict(zip(map(_key, table.columns), row, strict=True))
+        | dict(zip(table.keys, row, strict=True))
         | {"contribution_unit": table.unit}
         for case in cases
         for table in case.tables
@@ -53,18 +44,13 @@ def budgets(cases: Sequence["Case"]) -> pd.DataFrame:
     return _numeric(pd.DataFrame(rows), ("case", "budget", "input", "unit", "contribution_unit"))
 
 
-def table(found: "DataTable") -> pd.DataFrame:
-    """With the headings that the document shows."""
-    return _numeric(pd.DataFrame(found.rows, columns=found.columns), ())
-
-
-def _key(heading: str) -> str:
-    name = heading.partition(" / ")[0]
-    return "share" if name.startswith("Share") else _BUDGET.get(name, name)
+def table(printed: "DataTable") -> pd.DataFrame:
+    """Return a table with the headings that the document shows."""
+    return _numeric(pd.DataFrame(printed.rows, columns=printed.columns), ())
 
 
 def _numeric(frame: pd.DataFrame, texts: Sequence[str]) -> pd.DataFrame:
-    """A column of numbers has NaN for its blanks, and infinity for ∞."""
+    """Give each column of numbers NaN for its blanks, and infinity for ∞."""
     for name in frame.columns.difference(list(texts)):
         cells = [{"": None, "∞": float("inf")}.get(cell, cell) for cell in frame[name]]
         if not any(isinstance(cell, str) for cell in cells) and set(frame[name]) != {""}:

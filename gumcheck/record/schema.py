@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator
 
@@ -11,6 +11,9 @@ from gumcheck.record.base import Method as Method
 from gumcheck.record.base import Part as Part
 from gumcheck.record.base import Status as Status
 from gumcheck.record.evidence import Baseline, Laboratory, ReferenceSelfCheck, Traced
+from gumcheck.record.messages import Message
+from gumcheck.record.roles import Role
+from gumcheck.record.statements import Assumption, Budget, Stated
 from gumcheck.record.workbook import Workbook
 
 if TYPE_CHECKING:
@@ -18,6 +21,18 @@ if TYPE_CHECKING:
 
 Command = Literal["validate", "evaluate", "qualify"]
 Verdict = Literal["pass", "fail", "incomplete"]
+CaseVerdict = Verdict | Literal["unsupported"]
+FirstOrder = Literal["validated", "refuted", "declined", "undecided"]  # by JCGM 101 section 8
+MonteCarloCheck = Literal[
+    "not-made",
+    "disagrees",
+    "first-order-doubted",
+    "inconclusive",
+    "assumption-fails",
+    "few-trials",
+    "warned",
+    "agrees",
+]
 Basis = Literal[
     "accuracy",
     "last-digit",
@@ -74,6 +89,8 @@ class Check(Part):
     """One quantity, three ways. Every number is in ``unit``."""
 
     quantity: str
+    role: Role | None = None
+    subject: list[str] = []
     label: str
     unit: str
     status: Status
@@ -102,9 +119,12 @@ class Check(Part):
 
 
 class Value(Part):
-    """One result of the problem, checked or not."""
+    """One result of the problem, checked or not. ``scale`` is its natural one, or else zero."""
 
     name: str
+    role: Role | None = None
+    subject: list[str] = []  # the quantities that it is of
+    scale: float = 0.0
     label: str
     unit: str
     analytic: float | None
@@ -137,7 +157,8 @@ class Axis(Part):
 class Figure(Part):
     """A plot as data. With no ``y`` axis, the values are probability densities."""
 
-    caption: str
+    caption: str = ""
+    caption_code: Message | None = None
     x: Axis
     y: Axis | None = None
     layers: list[Layer]
@@ -156,39 +177,17 @@ class DataTable(Part):
     columns: list[str]
     rows: Sequence[Sequence[str | float | None]]
     role: Literal["", "result", "budget"] = ""  # the rounded statement; or its contributions
-
-    @property
-    def name(self) -> str:
-        """What a budget is of."""
-        return self.title.removeprefix("Budget of ").removeprefix("Budget: ")
-
-    @property
-    def unit(self) -> str:
-        """Of a budget's contributions."""
-        unit = self.columns[-2].partition(" / ")[2]
-        return unit[1:-1] if "/" in unit else unit
+    section: Literal["", "inputs", "validation", "characteristics", "class"] = (
+        ""  # of another table
+    )
+    name: str = ""  # what a budget is of
+    unit: str = ""  # of a budget's contributions
+    keys: list[str] = []  # what each of a budget's columns holds
 
     def to_frame(self) -> "DataFrame":
         from gumcheck.record import frames
 
         return frames.table(self)
-
-
-class Stated(Part):
-    """The numbers of one row of the statement, as rounded. Without an interval it has no ends."""
-
-    name: str
-    estimate: float
-    low: float | None = None
-    high: float | None = None
-
-
-class Assumption(Part):
-    """Something that the statement rests on, and how the problem stands to it."""
-
-    claim: str
-    outcome: Literal["holds", "allowed for", "fails", "not tested"]
-    finding: str = ""
 
 
 class Source(Part):
@@ -233,16 +232,22 @@ class Case(Part):
     bundled: bool
     trials: int
     problem: dict[str, Any]
-    method: list[str] = []  # paragraphs; without them, the template has those of the kind
+    method: list[str] = []  # paragraphs
     unsimulated: str = ""  # what agreement with the simulation leaves open
     equations: list[Equation]
     inputs: list[DataTable]
-    tables: list[DataTable]
+    budgets: list[Budget] = []
+    tables: list[DataTable]  # with the budgets and the statement as they are printed
     figures: list[Figure]
-    notes: list[str]
-    warnings: list[str]
+    notes: list[str] = []
+    warnings: list[str] = []
+    note_codes: list[Message] = []
+    warning_codes: list[Message] = []
     statements: list[Stated] = []
     assumptions: list[Assumption] = []
+    first_order: dict[str, FirstOrder] = {}  # of each output that was simulated
+    verdict: CaseVerdict = "incomplete"  # this and the next two are from gumcheck.grading.verdicts
+    monte_carlo_check: MonteCarloCheck | None = None  # of an evaluation
     sound: bool | None = None  # of an evaluation: whether its page one is green
     remarks: list[Remark]
     results: list[Value]
@@ -256,15 +261,6 @@ class Case(Part):
     @property
     def counts(self) -> dict[Status, int]:
         return count_statuses(self.checks)
-
-    @property
-    def verdict(self) -> Verdict | Literal["unsupported"]:
-        statuses = {check.status for check in self.checks}
-        if "fail" in statuses:
-            return "fail"
-        if not statuses or statuses.intersection(WRONG):
-            return "incomplete"
-        return "unsupported" if statuses == {"unsupported"} else "pass"
 
 
 class Multiples(Part):
@@ -370,6 +366,7 @@ class Record(Part):
     id: str = ""  # see gumcheck.record.seal
     command: Command
     verdict: Verdict
+    partial: bool = False  # the tool passed, but declined or redefined a part of the run
     created: Annotated[str, AfterValidator(_time)]
     seed: int
     trials: int | None = None  # as on the command line
@@ -414,14 +411,7 @@ class Record(Part):
     @property
     def unmet(self) -> list[Traced]:
         """The requirements that the laboratory needs, and that did not pass."""
-        return [one for one in self.traceability if one.needed and one.status != "pass"]
-
-    def with_verdict(self) -> Self:
-        """A suite that misses its own references can neither pass a tool nor fail it."""
-        verdict = overall_verdict(self.cases)
-        if (self.standing and self.standing.failed) or (verdict == "pass" and self.unmet):
-            verdict = "incomplete"
-        return self.model_copy(update={"verdict": verdict})
+        return [traced for traced in self.traceability if traced.is_unmet]
 
 
 def short_id(record_id: str) -> str:
@@ -433,16 +423,3 @@ def count_statuses(checks: Iterable[Check]) -> dict[Status, int]:
     """How many checks have each status, in the order of ``STATUSES``."""
     counts = Counter(check.status for check in checks)
     return {status: counts[status] for status in STATUSES}
-
-
-def overall_verdict(cases: Sequence[Case]) -> Verdict:
-    """One failed check fails the run, and one missing result leaves it incomplete.
-
-    A pass needs evidence. Refusals are none by themselves, unless they are all that was asked for.
-    """
-    verdicts = {case.verdict for case in cases}
-    if "fail" in verdicts:
-        return "fail"
-    valid = [case for case in cases if not case.invalid] or cases
-    evidence = any(case.verdict == "pass" for case in valid)
-    return "pass" if evidence and "incomplete" not in verdicts else "incomplete"

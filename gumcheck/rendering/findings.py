@@ -1,63 +1,17 @@
 """What a qualification found, in words: what holds, what is wrong, and what was not tested."""
 
-import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from gumcheck.grading.refusals import REFUSAL
-from gumcheck.record.schema import WRONG, Case, Check, Method, Mistake, Qualification, Record
-from gumcheck.rendering import numbers
-from gumcheck.rendering.graded import Tally, shown_number
-from gumcheck.rendering.summary import plural
+from gumcheck.files.notation import plural
+from gumcheck.grading import verdicts
+from gumcheck.grading.causes import Cause, causes
+from gumcheck.record.schema import Case, Check, Method, Qualification, Record
+from gumcheck.rendering.graded import Tally
 
 _BY: dict[Method, str] = {"analytic": "analytically", "monte-carlo": "by Monte Carlo"}
-_UNDIAGNOSED = {
-    "wrong": "Wrong numbers that no catalogued mistake explains.",
-    "refused": "It refuses a valid problem, or gives no number where there is one.",
-    "answered": "It answers an impossible problem.",
-    "error": "It crashes, or reports an error.",
-    "timeout": "It gives no answer in time.",
-    "not-run": "Results are missing, or have too few digits to be judged.",
-}
-_UNCERTAINTY = re.compile(r"(.*\.)?(u|U|sd|u_\w+)")
-_AS_FACTOR, _AS_PERCENTAGE, _MOST_SPELT_OUT = 10, 1e-4, 3
-Found = list[tuple[Case, Check]]
-
-
-@dataclass(frozen=True)
-class Cause:
-    """The checks that went wrong for one reason. Without a ``mistake``, it is a symptom."""
-
-    text: str
-    mistake: Mistake | None
-    found: Found
-
-    @property
-    def cases(self) -> list[str]:
-        return list(dict.fromkeys(case.id for case, _ in self.found))
-
-    @property
-    def size(self) -> str:
-        """The largest error: in an uncertainty if there is one, since its ratio means the most."""
-        check = max((check for _, check in self.found), key=_weight)
-        if check.reported is None or check.reference is None:
-            return ""
-        given, right = (shown_number(v, check, 3) for v in (check.reported, check.reference))
-        values = f"{given} for {right} {check.unit}".rstrip()
-        if not (error := _relative(check)):
-            return f"It gives {values}."
-        what = "An uncertainty" if _UNCERTAINTY.fullmatch(check.quantity) else "A result"
-        way = "too large" if check.reported > check.reference else "too small"
-        way = way if check.reference > 0 else "off"
-        if error >= _AS_FACTOR:
-            by = f"{numbers.significant(error, 2)} times its value"
-        elif error >= _AS_PERCENTAGE:
-            by = f"{numbers.significant(100 * error, 2)} %"
-        else:
-            by = f"{numbers.significant(error, 2)} of its value"
-        return f"{what} is {way} by {'up to ' * bool(self.found[1:])}{by} ({values})."
+_MOST_SPELT_OUT = 3
 
 
 @dataclass(frozen=True)
@@ -70,6 +24,7 @@ class Area:
     tally: Tally
     passed: list[str]  # the features for which there is evidence
     cases: int  # in which there is
+    is_reliable: bool
 
 
 @dataclass(frozen=True)
@@ -94,15 +49,15 @@ def findings(record: Record, qualification: Qualification) -> Findings:
     return Findings(
         list(_reliable(record, areas)),
         _where_wrong(areas),
-        _causes(record.cases, qualification.mistakes),
+        causes(record.cases, qualification.mistakes),
         list(_untested(record, qualification, areas, tested)),
         grid,
-        _outcome(refusals) if refusals else "",
+        verdicts.of_feature(refusals) if refusals else "",
     )
 
 
 def _areas(cases: Sequence[Case], subjects: dict[str, str]) -> Iterator[Area]:
-    found: dict[tuple[str, Method], Found] = defaultdict(list)
+    found: dict[tuple[str, Method], list[tuple[Case, Check]]] = defaultdict(list)
     for case in (case for case in cases if not case.invalid):
         for check in case.checks:
             found[case.kind, check.method or "analytic"].append((case, check))
@@ -115,25 +70,20 @@ def _areas(cases: Sequence[Case], subjects: dict[str, str]) -> Iterator[Area]:
         yield Area(
             subjects.get(kind, kind),
             method,
-            {name: _outcome(checks) for name, checks in by_feature.items()},
+            {name: verdicts.of_feature(checks) for name, checks in by_feature.items()},
             Tally.of(check for _, check in some),
             list(dict.fromkeys(check.feature for _, check in evidence)),
             len({case.id for case, _ in evidence}),
+            verdicts.is_reliable([check for _, check in some]),
         )
 
 
-def _outcome(checks: Sequence[Check]) -> str:
-    """A pass that could hardly have failed is no evidence."""
-    tally = Tally.of(check for check in checks if not (check.weak and check.status == "pass"))
-    return "partial" if tally.outcome == "pass" and tally.counts["unsupported"] else tally.outcome
-
-
 def _reliable(record: Record, areas: Sequence[Area]) -> Iterator[str]:
-    """One result feeds the next, so one wrong number costs its whole area the sentence."""
+    """Say what the run vouches for."""
     if record.standing and record.standing.failed:
         yield "Nothing: this installation of gumcheck did not reproduce its own references."
         return
-    clean = [area for area in areas if area.cases and not area.tally.counts["fail"]]
+    clean = [area for area in areas if area.is_reliable]
     if not clean:
         yield "This run vouches for no kind of problem."
         return
@@ -173,31 +123,6 @@ def _where_wrong(areas: Sequence[Area]) -> str:
     return f"Checks failed in {_listed(found)}." if found else ""
 
 
-def _causes(cases: Sequence[Case], mistakes: dict[str, Mistake]) -> list[Cause]:
-    """Each check counts once, for the mistake that explains it best. The commonest come first."""
-    found: dict[str, Found] = defaultdict(list)
-    for case in cases:
-        for check in (check for check in case.checks if check.status in WRONG):
-            named = (name for name in check.diagnosis if name in mistakes)
-            found[next(named, _symptom(check))].append((case, check))
-    order = sorted(
-        found,
-        key=lambda n: (list(_UNDIAGNOSED).index(n) if n in _UNDIAGNOSED else -1, -len(found[n])),
-    )
-    return [
-        Cause(mistakes[n].title if n in mistakes else _UNDIAGNOSED[n], mistakes.get(n), found[n])
-        for n in order
-    ]
-
-
-def _symptom(check: Check) -> str:
-    if check.status != "fail":
-        return check.status
-    if check.feature == REFUSAL:
-        return "answered"
-    return "refused" if check.reported is None else "wrong"
-
-
 def _untested(
     record: Record, qualification: Qualification, areas: Sequence[Area], tested: set[str]
 ) -> Iterator[str]:
@@ -219,19 +144,6 @@ def _untested(
         yield f"No problem of {others} was put to it."
     if not any(case.invalid and case.verdict != "unsupported" for case in record.cases):
         yield "Whether it refuses impossible problems was not tested."
-
-
-def _weight(check: Check) -> tuple[bool, float]:
-    error = _relative(check)
-    return error > 0 and bool(_UNCERTAINTY.fullmatch(check.quantity)), error
-
-
-def _relative(check: Check) -> float:
-    """-1 without a value, and 0 against a reference of zero."""
-    if check.reported is None or check.reference is None:
-        return -1.0
-    error = abs(check.reported / check.reference - 1) if check.reference else 0.0
-    return error if math.isfinite(error) else 0.0
 
 
 def _listed(names: Sequence[str]) -> str:

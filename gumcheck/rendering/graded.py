@@ -2,15 +2,15 @@
 
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from gumcheck.grading import verdicts
 from gumcheck.record.schema import (
     WRONG,
     Case,
     Check,
     FewerDigits,
-    Mistake,
     Qualification,
     Record,
     Status,
@@ -43,12 +43,7 @@ class Tally:
 
     @property
     def outcome(self) -> str:
-        """The worst that happened; ``untested`` where nothing was graded at all."""
-        if self.counts["fail"]:
-            return "fail"
-        if self.unanswered:
-            return "incomplete"
-        return "pass" if self.counts["pass"] else "untested"
+        return verdicts.of_statuses([status for status, count in self.counts.items() if count])
 
     @property
     def text(self) -> str:
@@ -78,26 +73,6 @@ class GradedRow:
     reported: Aligned
     tolerance: str
     digits: str
-
-
-@dataclass(frozen=True)
-class Diagnosis:
-    """The failed checks that one mistake explains best; with None, those that none matches."""
-
-    mistake: Mistake | None
-    checks: int
-    cases: list[str]
-
-
-def diagnoses(cases: Sequence[Case], mistakes: Mapping[str, Mistake]) -> list[Diagnosis]:
-    """The commonest first, and what is left unexplained last."""
-    found: dict[str, list[str]] = defaultdict(list)
-    for case in cases:
-        for check in case.checks:
-            if check.status == "fail":
-                found[next(iter(check.diagnosis), "")].append(case.id)
-    order = sorted(found, key=lambda name: (not name, -len(found[name])))
-    return [Diagnosis(mistakes.get(n), len(found[n]), list(dict.fromkeys(found[n]))) for n in order]
 
 
 def features(records: Sequence[Record]) -> list[Feature]:

@@ -8,9 +8,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from gumcheck.files import resources
-from gumcheck.files.notation import SUBSCRIPTS, SUPERSCRIPTS
+from gumcheck.files.notation import SUBSCRIPTS, SUPERSCRIPTS, plural
 from gumcheck.record.schema import Check, Record, short_id
 from gumcheck.rendering import (
+    causes,
     evaluation,
     evidence,
     findings,
@@ -25,6 +26,8 @@ from gumcheck.rendering import (
 )
 from gumcheck.rendering.pictures import Pictures
 from gumcheck.rendering.scales import CheckScale
+from gumcheck.rendering.worded import method_of
+from gumcheck.rendering.wording import of_kind
 
 _TITLES = {
     "validate": "Validation report",
@@ -85,7 +88,9 @@ def _report(record: Record, paged: bool, pictures: Pictures, **options: bool) ->
             meanings={},
             outcome=evaluation.outcome(case),
             assumptions=evaluation.assumptions_table(case),
-            departs=evaluation.departs_from_first_order(case),
+            method=case.method or method_of(case),
+            budget_note=of_kind(case.kind, "budget-note"),
+            departs=set(case.first_order.values()) - {"validated"},
             compared=evaluation.comparison_table(case),
             **shared,
         )
@@ -138,7 +143,9 @@ def _render(template: str, paged: bool, pictures: Pictures, **context: object) -
         significant=numbers.significant,
         thousands=lambda number: f"{number:,}".replace(",", "\N{NO-BREAK SPACE}"),
         one_in=lambda probability: round(1 / probability),
-        plural=summary.plural,
+        plural=plural,
+        cause_title=causes.title,
+        largest_error=causes.largest_error,
         graded=graded.graded_rows,
         unsupported=graded.unsupported,
         went_wrong=graded.what_went_wrong,

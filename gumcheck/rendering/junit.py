@@ -2,9 +2,12 @@
 
 import re
 import xml.etree.ElementTree as ET
+from collections.abc import Mapping
 
+from gumcheck.grading.causes import Cause, causes
 from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import Case, Check, Record
+from gumcheck.rendering.causes import title
 from gumcheck.rendering.evidence import departures
 from gumcheck.rendering.summary import WEAK_MEANING, verdict_line
 from gumcheck.rendering.terminal import why
@@ -23,8 +26,10 @@ _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 def render_junit(record: Record) -> bytes:
     """The verdict is a test of its own, so that a run with nothing but skips is not green."""
     root = ET.Element("testsuites", name=f"gumcheck {record.command}")
-    root.extend(_suite(case) for case in record.cases)
-    if unmet := [one for one in record.traceability if one.contradicted_by or one in record.unmet]:
+    grouped = causes(record.cases, record.qualification.mistakes) if record.qualification else []
+    cause_of = {id(check): cause for cause in grouped for _, check in cause.checks}
+    root.extend(_suite(case, cause_of) for case in record.cases)
+    if unmet := [one for one in record.traceability if one.contradicted_by or one.is_unmet]:
         ET.SubElement(root, "testsuite", name="requirements").extend(map(_requirement, unmet))
     verdict = ET.SubElement(root, "testsuite", name="verdict")
     test = ET.SubElement(verdict, "testcase", classname="gumcheck", name="verdict")
@@ -45,19 +50,20 @@ def render_junit(record: Record) -> bytes:
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
 
 
-def _suite(case: Case) -> ET.Element:
+def _suite(case: Case, cause_of: Mapping[int, Cause]) -> ET.Element:
     suite = ET.Element("testsuite", name=case.id)
-    suite.extend(_test(case, check) for check in case.checks)
+    suite.extend(_test(case, check, cause_of.get(id(check))) for check in case.checks)
     if errors := "\n".join(found.stderr for found in case.reproducers if found.stderr):
         ET.SubElement(suite, "system-err").text = errors
     return suite
 
 
-def _test(case: Case, check: Check) -> ET.Element:
+def _test(case: Case, check: Check, cause: Cause | None) -> ET.Element:
     name = f"{check.quantity} ({check.method})" if check.method else check.quantity
     test = ET.Element("testcase", classname=case.id, name=name)
     if tag := _TAGS.get(check.status):
-        ET.SubElement(test, tag, message=why(check), type=check.status)
+        outcome = ET.SubElement(test, tag, message=why(check), type=check.status)
+        outcome.text = f"{cause.id}: {title(cause)}" if cause else None
     elif check.weak:
         ET.SubElement(test, "system-out").text = WEAK_MEANING
     return test

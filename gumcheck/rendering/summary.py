@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from gumcheck.files.notation import plural
+from gumcheck.grading.verdicts import lacks_evidence
 from gumcheck.record.schema import (
     WRONG,
     Case,
     Check,
     Record,
     Status,
-    overall_verdict,
 )
 
 MEANINGS: dict[Status, str] = {
@@ -44,19 +45,8 @@ def with_status(record: Record, *statuses: Status) -> list[tuple[Case, list[list
     return found
 
 
-def plural(count: int, noun: str, several: str = "") -> str:
-    return f"{count} {noun if count == 1 else several or noun + 's'}"
-
-
 def verdict_words(record: Record) -> str:
-    """The verdict; but a tool's pass is partial if it declined, or redefined, part of the run."""
-    if record.verdict != "pass" or not (found := record.qualification):
-        return record.verdict
-    undeclared = found.not_simulated and found.tool.medium == "process"
-    contradicted = any(one.contradicted_by and one.cases for one in record.traceability)
-    untried = found.workbook and found.workbook.has_untried_ways
-    is_partial = record.counts["unsupported"] or undeclared or contradicted or untried
-    return "partial pass" if is_partial else "pass"
+    return "partial pass" if record.partial else record.verdict
 
 
 def extent(record: Record) -> str:
@@ -97,7 +87,7 @@ def _of_checks(record: Record) -> str:
     counts, unchecked = record.counts, sum(not case.checks for case in record.cases)
     checks = f"{plural(sum(counts.values()), 'check')} in {plural(len(record.cases), 'case')}"
     if record.command == "qualify":
-        return _of_tool(counts, len(record.cases), overall_verdict(record.cases))
+        return _of_tool(counts, len(record.cases), lacks_evidence(record.cases))
     if counts["fail"]:
         return f"{counts['fail']} of {checks} failed."
     if unchecked:
@@ -105,7 +95,7 @@ def _of_checks(record: Record) -> str:
     return f"{checks}; none failed."
 
 
-def _of_tool(counts: dict[Status, int], cases: int, verdict: str) -> str:
+def _of_tool(counts: dict[Status, int], cases: int, is_empty: bool) -> str:
     unanswered = sum(counts[status] for status in WRONG[1:])
     lacking = "were unsupported" if counts["unsupported"] > 1 else "was unsupported"
     parts = {
@@ -114,7 +104,7 @@ def _of_tool(counts: dict[Status, int], cases: int, verdict: str) -> str:
         lacking: counts["unsupported"],
     }
     others = "".join(f", {count} {what}" for what, count in parts.items() if count)
-    empty = " No valid problem passed." * (verdict == "incomplete" and not unanswered)
+    empty = " No valid problem passed." * is_empty
     return f"In {plural(cases, 'case')}, {plural(counts['pass'], 'check')} passed{others}.{empty}"
 
 

@@ -24,7 +24,7 @@ class ShownTable:
 def shown_table(table: DataTable) -> ShownTable:
     """A column with nothing in it, such as the units of a case that has none, is left out."""
     rows = (
-        [_budget_row(table.columns, row) for row in table.rows]
+        [_budget_row(table.keys, row) for row in table.rows]
         if table.role == "budget"
         else table.rows
     )
@@ -56,20 +56,20 @@ def by_rows(title: str, columns: dict[str, list[Aligned]]) -> ShownTable:
     return ShownTable(title, list(columns), [list(row) for row in rows])
 
 
-def _budget_row(columns: list[str], row: Sequence[Cell]) -> list[Cell]:
+def _budget_row(keys: list[str], row: Sequence[Cell]) -> list[Cell]:
     """An estimate runs as far as the uncertainty after it is shown; a share has one decimal."""
     shown = list(row)
-    for i, (name, cell) in enumerate(zip(columns, row, strict=True)):
+    for i, (name, cell) in enumerate(zip(keys, row, strict=True)):
         if cell is None or isinstance(cell, str):
             continue
-        if name == "Estimate":
-            later = (c for n, c in zip(columns[i + 1 :], row[i + 1 :], strict=True) if n != "dof")
+        if name == "estimate":
+            later = (c for n, c in zip(keys[i + 1 :], row[i + 1 :], strict=True) if n != "dof")
             shown[i] = _estimate(cell, next((c for c in later if isinstance(c, float)), 0.0))
         elif name == "dof":
             shown[i] = numbers.significant(
                 cell, len(str(int(cell))) if 1e4 <= cell < 1e6 else _BUDGET_DIGITS
             )
-        elif name.startswith("Share"):
+        elif name == "share":
             shown[i] = (
                 numbers.to_place(cell, -1) if abs(cell) < 1e6 else numbers.significant(cell, 3)
             )

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from gumcheck.files.notation import plural
+from gumcheck.grading.causes import Cause, causes
 from gumcheck.grading.changes import Change, Difference
 from gumcheck.record.schema import Case, Check, Mistake, Record, Reproducer
 from gumcheck.rendering import evidence, graded, summary, workbook
+from gumcheck.rendering.causes import title
 from gumcheck.rendering.evaluation import assumptions_table, outcome
 from gumcheck.rendering.explanations import failures
 from gumcheck.rendering.numbers import Aligned
@@ -93,14 +96,20 @@ def qualification_failures(cases: Sequence[Case], mistakes: Mapping[str, Mistake
         )
     if len(wrong) > _MOST_FAILURES:
         yield f"and {len(wrong) - _MOST_FAILURES} more in the report"
-    for found_in in graded.diagnoses(cases, mistakes):
-        checks = summary.plural(found_in.checks, "failed check")
-        if mistake := found_in.mistake:
-            yield f"diagnosis  {mistake.id} matches {checks}: {mistake.title}"
-            yield f"  {mistake.clause}. {mistake.fix}"
-        else:
-            where = ", ".join(found_in.cases[:3] + ["…"] * (len(found_in.cases) > 3))
-            yield f"diagnosis  no catalogued mistake matches {checks}, in {where}"
+    for cause in causes(cases, mistakes):
+        yield from _cause_lines(cause)
+
+
+def _cause_lines(cause: Cause) -> Iterator[str]:
+    failed = plural(len(cause.checks), "failed check")
+    where = ", ".join(cause.cases[:3] + ["…"] * (len(cause.cases) > 3))
+    if mistake := cause.mistake:
+        yield f"diagnosis  {mistake.id} matches {failed}: {mistake.title}"
+        yield f"  {mistake.clause}. {mistake.fix}"
+    elif cause.id == "wrong":
+        yield f"diagnosis  no catalogued mistake matches {failed}, in {where}"
+    else:
+        yield f"diagnosis  {plural(len(cause.checks), 'check')}, in {where}: {title(cause)}"
 
 
 def _distinct(reproducers: Sequence[Reproducer]) -> Iterable[Reproducer]:
@@ -149,8 +158,7 @@ def comparison(records: Sequence[Record]) -> Iterator[str]:
         rows.append(["Departs from a guide", "", "", *(text or "–" for text in departing)])
     if any(tool.other_conventions for tool in tools):
         rows.append(["Also declares", "", "", *map(graded.also_declared, tools)])
-    partial = (summary.verdict_words(record) != record.verdict for record in records)
-    covers = ("in part: " * p + summary.extent(r) for p, r in zip(partial, records, strict=True))
+    covers = ("in part: " * record.partial + summary.extent(record) for record in records)
     rows.append(["Covers", "", "", *covers])
     rows.append(["Verdict", "", "", *(record.verdict for record in records)])
     columns = ["Kind", "Method", "Feature", *(f"{tool.name} {tool.version}" for tool in tools)]

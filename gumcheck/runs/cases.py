@@ -7,6 +7,7 @@ from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.python import case_of_python
 from gumcheck.loading.selection import select, select_one
 from gumcheck.progress import Watcher
+from gumcheck.rendering.wording import sentence
 
 
 def load(given: Sequence[str | Mapping[str, Any]], watcher: Watcher) -> list[Case]:
@@ -18,7 +19,7 @@ def load(given: Sequence[str | Mapping[str, Any]], watcher: Watcher) -> list[Cas
         if any(other.file.id == case.file.id for other in cases):
             raise case.text.error(["id"], "another case has it too", "give each an id of its own")
         cases.append(case)
-    watcher.note(f"Note: {note}" for case in cases for note in case.text.notes)
+    watcher.note(f"Note: {sentence(note)}" for case in cases for note in case.notes)
     return cases
 
 

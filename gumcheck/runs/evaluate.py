@@ -1,6 +1,7 @@
 """One problem's statement, budget and results."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from gumcheck.evidence.laboratory import Lab, as_issued_by
@@ -9,10 +10,12 @@ from gumcheck.kinds.common.results import Results
 from gumcheck.loading.cases import Case
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Record
-from gumcheck.rendering.evaluation import is_sound
 from gumcheck.rendering.terminal import failure_lines
-from gumcheck.solving.batch import solve_all
+from gumcheck.rendering.worded import worded
+from gumcheck.solving.case import as_evaluated, solve_case
 from gumcheck.solving.plan import Plan
+
+_WORDS = {"quoted", "meaning", "basis"}
 
 
 @dataclass(frozen=True)
@@ -22,28 +25,29 @@ class Evaluation:
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.results.warnings, *failure_lines(self.record, "disagreement")]
+        return [*self.record.cases[0].warnings, *failure_lines(self.record, "disagreement")]
 
     def as_json(self) -> dict[str, Any]:
         [case] = self.record.cases
         return {
-            "statements": [one.model_dump() for one in case.statements],
+            "statements": [row.model_dump(exclude=_WORDS) for row in case.statements],
             "sound": case.sound,
-            "assumptions": [one.model_dump() for one in case.assumptions],
+            "assumptions": [assumption.model_dump() for assumption in case.assumptions],
             "analytic": self.results.analytic,
             "monte_carlo": self.results.monte_carlo,
             "notes": case.notes,
             "warnings": self.warnings,
+            "note_codes": [note.model_dump() for note in case.note_codes],
+            "warning_codes": [warning.model_dump() for warning in case.warning_codes],
         }
 
 
 def evaluate(case: Case, plan: Plan, watcher: Watcher, lab: Lab | None = None) -> Evaluation:
-    """A case that is meant to be refused is refused here too."""
-    case = as_issued_by(lab.described if lab else None, case)
-    as_valid = replace(case, file=case.file.model_copy(update={"refusal": None, "packed": False}))
-    [run] = solve_all([as_valid], plan, watcher)
-    with as_valid.errors_at("problem"):
-        run.results.complete_document()
-    record = build_record([run], plan.seed, "evaluate", plan.trials)
-    judged = [one.model_copy(update={"sound": is_sound(one)}) for one in record.cases]
-    return Evaluation(record.model_copy(update={"cases": judged}), run.results)
+    """Evaluate one problem. A case that is meant to be refused is refused here too."""
+    case = as_evaluated(as_issued_by(lab.described if lab else None, case))
+    with watcher.progress(1) as advance:
+        report = partial(advance, 0, case.file.id)
+        report(0.0)
+        solution = solve_case(case, plan.seed, plan.trials, plan.workers, report, document=True)
+    record = build_record([solution], plan.seed, "evaluate", plan.trials)
+    return Evaluation(worded(record), solution.results)

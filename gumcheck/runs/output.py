@@ -12,6 +12,7 @@ from gumcheck.evidence.laboratory import Lab, read_lab
 from gumcheck.evidence.manifest import MANIFEST, read_manifest
 from gumcheck.files.errors import bad_input
 from gumcheck.files.paths import is_litter
+from gumcheck.grading import verdicts
 from gumcheck.grading.changes import Difference
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Command, Record
@@ -38,12 +39,9 @@ class Finished:
 
     @property
     def passed(self) -> bool:
-        """An evaluation has no verdict to fail: a disagreement there is a warning."""
         if self.difference:
-            return self.complete and not (self.difference.worse or self.objections)
-        return self.complete and (
-            self.record.verdict == "pass" or self.record.command == "evaluate"
-        )
+            return self.complete and verdicts.is_no_worse(self.difference, self.objections)
+        return self.complete and verdicts.is_accepted(self.record)
 
 
 @dataclass(frozen=True)

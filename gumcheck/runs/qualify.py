@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gumcheck.evidence import store
-from gumcheck.grading import changes, tolerances
+from gumcheck.grading import changes, tolerances, verdicts
 from gumcheck.grading.answers.accuracy import TIGHT
 from gumcheck.grading.answers.detection import MISTAKES, detection
 from gumcheck.grading.answers.grader import Grader, not_simulated, self_check_of, simulated_values
@@ -14,6 +14,7 @@ from gumcheck.kinds import KINDS
 from gumcheck.loading.cases import Case
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Qualification, Record
+from gumcheck.rendering.worded import worded
 from gumcheck.runs.output import Finished, Output
 from gumcheck.solving.fresh import default_seed
 from gumcheck.solving.plan import Plan
@@ -39,7 +40,7 @@ def qualify(
     difference = changes.between(earlier, changes.outcomes_of(record))
     record = record.model_copy(update={"baseline": changes.as_baseline(earlier, difference)})
     done = output.file(record, cases, tool=tool.files, baseline=filed)
-    objections = changes.objections(changes.outcomes_of(done.record), difference) if strict else []
+    objections = verdicts.objections(changes.outcomes_of(done.record), difference) if strict else []
     return replace(done, difference=difference, objections=objections)
 
 
@@ -79,4 +80,4 @@ def graded(tool: Tool, cases: Sequence[Case], plan: Plan, watcher: Watcher) -> R
             "detection": detection(grader.answered, plan.digits, record.method.multiple),
             "standing": self_check_of(cases, answers.exchanges, marked, plan),
         }
-    return record.model_copy(update=update).with_verdict()
+    return worded(verdicts.decided(record.model_copy(update=update)))

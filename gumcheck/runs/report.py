@@ -6,7 +6,7 @@ from gumcheck.evidence import store
 from gumcheck.evidence.filing import filed_with
 from gumcheck.files.errors import bad_input
 from gumcheck.files.paths import expanded
-from gumcheck.grading import changes
+from gumcheck.grading import changes, verdicts
 from gumcheck.grading.requirements import wrongly_met
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Record
@@ -18,10 +18,10 @@ from gumcheck.runs.output import DOCUMENTS, RECORD_ALONE, TABLES, Finished, Outp
 def diff(watcher: Watcher, old: Path, new: Path, strict: bool = False) -> bool:
     earlier, later = store.read_outcomes(old), store.read_outcomes(new)
     found = changes.between(earlier, later)
-    objections = changes.objections(later, found) if strict else []
+    objections = verdicts.objections(later, found) if strict else []
     watcher.tell(terminal.difference(found, most=None))
     watcher.tell(terminal.objections(objections, most=None))
-    return not (found.worse or objections)
+    return verdicts.is_no_worse(found, objections)
 
 
 def report(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from gumcheck.grading import changes
+from gumcheck.grading import changes, verdicts
 from gumcheck.grading.answers.grader import Exchange, Grader, not_simulated, self_check_of
 from gumcheck.grading.requirements import trace
 from gumcheck.loading.cases import Case
@@ -45,12 +45,8 @@ class Run:
 
     def objections(self) -> list[str]:
         """What is wrong with the run that no single case shows."""
-        lines, verdicts = [], {case.verdict for case in self.graded}
-        if (
-            verdicts
-            and verdicts <= {"pass", "unsupported"}
-            and schema.overall_verdict(self.graded) != "pass"
-        ):
+        lines = []
+        if verdicts.lacks_evidence(self.graded):
             lines.append("No valid problem passed: the run is no evidence.")
         if self.baseline and self.graded:
             lost = changes.differences(self.baseline, self.outcomes([], self.traced(self.graded)))

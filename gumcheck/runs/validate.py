@@ -7,6 +7,7 @@ from gumcheck.grading.answers.questions import question_of
 from gumcheck.grading.records import build_record
 from gumcheck.loading.cases import Case
 from gumcheck.record.schema import METHODS
+from gumcheck.rendering.worded import worded
 from gumcheck.runs.output import Finished, Output
 from gumcheck.solving.batch import solve_all
 from gumcheck.solving.plan import Plan
@@ -14,7 +15,7 @@ from gumcheck.solving.plan import Plan
 
 def validate(cases: Sequence[Case], plan: Plan, output: Output) -> Finished:
     runs = solve_all(cases, plan, output.watcher)
-    record = build_record(runs, plan.seed, trials=plan.trials)
+    record = worded(build_record(runs, plan.seed, trials=plan.trials))
     questions = [
         question_of(run, run.case.text.data["problem"], method, plan.seed)
         for run in runs

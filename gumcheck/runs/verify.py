@@ -8,10 +8,11 @@ from gumcheck.evidence import signing, store
 from gumcheck.evidence.manifest import MANIFEST, hash_of
 from gumcheck.evidence.verification import Finding, inspect
 from gumcheck.files.errors import bad_input
+from gumcheck.files.notation import plural
 from gumcheck.grading.requirements import wrongly_met
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Record, short_id
-from gumcheck.rendering.summary import extent, plural, verdict_words
+from gumcheck.rendering.summary import extent, verdict_words
 
 PASSWORD = "GUMCHECK_CERTIFICATE_PASSWORD"
 

@@ -15,7 +15,7 @@ _WORTH_SHARING = 20  # cases
 
 
 def solve_all(cases: Sequence[Case], plan: Plan, watcher: Watcher) -> list[Solution]:
-    """Many cases are shared with a second process: a reference keeps only one thread busy."""
+    """Solve cases in order. Many are shared with a second process: a reference uses one thread."""
     workers = plan.workers or cores()
     if is_shared := workers > 1 and len(cases) >= _WORTH_SHARING:
         workers = (workers + 1) // 2
@@ -38,7 +38,4 @@ def solve_all(cases: Sequence[Case], plan: Plan, watcher: Watcher) -> list[Solut
 
 
 def _elsewhere(seed: int, trials: int | None, workers: int, numbered: tuple[int, Case]) -> Solution:
-    """What is put off for an evaluation's document cannot be pickled, and is not needed."""
-    run = solve_case(numbered[1], seed, trials, workers)
-    run.results.deferred.clear()
-    return run
+    return solve_case(numbered[1], seed, trials, workers)

@@ -1,17 +1,20 @@
-"""Evaluate a case: analytically, and by simulation."""
+"""Solve a case: analytically, and by simulation."""
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gumcheck.kinds.common.results import Results
 from gumcheck.loading.cases import Case
+from gumcheck.record.messages import message
 from refimpl import ProblemError
 from refimpl.montecarlo import Settings
 
 
 @dataclass(frozen=True)
 class Solution:
+    """A case with its reference results."""
+
     case: Case
     results: Results
     trials: int
@@ -24,8 +27,9 @@ def solve_case(
     trials: int | None = None,
     workers: int | None = None,
     progress: Callable[[float], None] | None = None,
+    document: bool = False,
 ) -> Solution:
-    """With zero trials nothing is simulated.
+    """Solve a case; with zero trials, nothing is simulated. ``document`` is for an evaluation.
 
     The random numbers depend on the seed and the case's id or stream alone, so a case gives the
     same figures by itself as in a whole run.
@@ -39,31 +43,37 @@ def solve_case(
     with case.errors_at("problem"):
         settings = Settings(trials, seed, workers, (stream,), progress) if trials else None
         try:
-            results = _solved(case, settings)
+            results = _solved(case, settings, document)
         except ProblemError as error:
             if not case.file.refusal:
                 raise
             return Solution(case, Results(), trials, error.cause)
         _test_units(case, results)
+    results.derive_scales()
     return Solution(case, results, results.trials or trials)
 
 
-def _solved(case: Case, settings: Settings | None) -> Results:
-    """A check's formula may use any result, so a case that has one is solved whole."""
+def _solved(case: Case, settings: Settings | None, document: bool) -> Results:
+    """Solve a packed case only for its checks, unless one has a formula over other results."""
     checks = case.file.checks
     if case.file.packed and not any(check.formula or check.rounding for check in checks):
         return case.problem.solve_for({check.quantity for check in checks}, case.units, settings)
-    return case.problem.solve(case.units, settings)
+    return case.problem.solve(case.units, settings, document)
 
 
 def _test_units(case: Case, results: Results) -> None:
-    """A document that prints a unit vouches for it."""
-    claim, converted = "The units fit the problem", case.converted
+    """Record whether the units fit, since a document that prints a unit vouches for it."""
+    claim, converted = message("common.units-fit"), case.converted
     doubts, has_units = (converted.doubts, converted.has_units) if converted else ([], False)
     findings = [] if has_units and case.problem.formulas() else case.problem.audit(case.units)
     for finding in findings or ():
-        results.assume(claim, f"The labels in [units] do not fit. {finding}")
+        results.assume(claim, message("common.labels-do-not-fit", finding=finding))
     for doubt in doubts:
         results.assume(claim, doubt)
     if findings == [] and not doubts:
         results.assume(claim)
+
+
+def as_evaluated(case: Case) -> Case:
+    """Return the case as an evaluation takes it: solved whole, and refused if it is invalid."""
+    return replace(case, file=case.file.model_copy(update={"refusal": None, "packed": False}))

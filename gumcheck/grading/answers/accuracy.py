@@ -4,7 +4,6 @@ import math
 import sys
 
 from gumcheck.grading.tolerances import Terms
-from gumcheck.grading.yardstick import Yardstick
 from gumcheck.kinds.common.results import Result
 from refimpl.rounding import numerical_tolerance
 
@@ -13,19 +12,19 @@ from refimpl.rounding import numerical_tolerance
 TIGHT = math.sqrt(sys.float_info.epsilon)
 
 
-def required(result: Result, reference: float, stick: Yardstick, digits: int | None) -> Terms:
+def required(result: Result, reference: float, digits: int | None) -> Terms:
     """The accuracy asked for: tight, or ``digits`` significant digits (JCGM 101 7.9.2).
 
     A location must be right on two scales: that of its size, and that of its uncertainty. Against
     its size alone, 10^7 ± 10^-4 would pass with an error of a thousand u.
     """
-    size = abs(reference) if abs(reference) > TIGHT * stick.scale else stick.scale
+    size = abs(reference) if abs(reference) > TIGHT * result.scale else result.scale
     if result.exact:
         return {}
     if digits is not None:
-        tolerance = numerical_tolerance(stick.u or size, digits)
-    elif stick.u:
-        tolerance = min(TIGHT * max(size, stick.u), math.sqrt(TIGHT) * stick.u)
+        tolerance = numerical_tolerance(result.u or size, digits)
+    elif result.u:
+        tolerance = min(TIGHT * max(size, result.u), math.sqrt(TIGHT) * result.u)
     else:
-        tolerance = TIGHT * max(size, stick.scale)
+        tolerance = TIGHT * max(size, result.scale)
     return {"accuracy": tolerance, "arithmetic": result.rounding}

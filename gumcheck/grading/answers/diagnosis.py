@@ -62,7 +62,7 @@ class _Pair:
     @property
     def repeats(self) -> bool:
         """A shortest interval need not: a flat distribution has many."""
-        return "shortest" not in self.check.quantity
+        return self.check.role != "shortest-end"
 
     @property
     def is_sharp(self) -> bool:

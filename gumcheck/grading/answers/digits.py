@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from gumcheck.grading.answers.diagnosis import Graded
 from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.yardstick import yardstick
 from gumcheck.record.protocol import Answer, Mishap
 from gumcheck.record.schema import Check, FewerDigits
 
@@ -69,5 +68,5 @@ def _missed(answered: Answered, digits: int | None, z: float, far: Collection[Pl
         for check in filter(_misses, grade(graded.question, answer, digits, z)):
             result = run.results.by_name[check.quantity]
             if (index, check.quantity) not in far:
-                missed[index, check.quantity] = result.exact or bool(yardstick(run, result).u)
+                missed[index, check.quantity] = result.exact or bool(result.u)
     return missed

@@ -49,7 +49,7 @@ def not_simulated(cases: Sequence[Case], tool: schema.Tool) -> int:
     """How many cases lack their simulated checks, which are not even posed to such a tool."""
     if "monte-carlo" in tool.methods:
         return 0
-    files = (case.file for case in cases if case.problem.SIMULATED)
+    files = (case.file for case in cases if case.problem.ASKS_FOR_SIMULATION)
     return sum(file.is_simulated and not file.refusal for file in files)
 
 

@@ -9,7 +9,6 @@ from gumcheck.grading.answers.questions import Question
 from gumcheck.grading.comparison import compare, correct_digits
 from gumcheck.grading.refusals import REFUSAL, refusal_check
 from gumcheck.grading.weak_checks import is_weak
-from gumcheck.grading.yardstick import yardstick
 from gumcheck.kinds.common.results import Result
 from gumcheck.record.protocol import Answer, Mishap
 from gumcheck.record.schema import Check, Scale, Status
@@ -51,8 +50,7 @@ def _check(
         answer = Answer(id="", unsupported=why)
     method, value = question.request.method, result.as_value()
     reference = (result.analytic if method == "analytic" else result.reference) or 0.0
-    stick = yardstick(question.run, result)
-    terms = accuracy.required(result, reference, stick, digits)
+    terms = accuracy.required(result, reference, digits)
     if result.negligible and all(c.quantity != result.name for c in question.run.case.file.checks):
         terms["accuracy"] += result.negligible
     if method == "monte-carlo" and result.simulated:
@@ -65,14 +63,16 @@ def _check(
     graded: dict[str, Any] = {"comparisons": []}
     if reported is not None:
         status, message = "pass" if comparison.agrees else "fail", ""
-        scale = stick.scale if abs(reference) <= accuracy.TIGHT * stick.scale else 0.0
+        scale = result.scale if abs(reference) <= accuracy.TIGHT * result.scale else 0.0
         graded = {
             "comparisons": [comparison],
             "correct_digits": correct_digits(reported, reference, scale),
-            "weak": is_weak(status, [comparison], stick.scale),
+            "weak": is_weak(status, [comparison], result.scale),
         }
     return Check(
         quantity=result.name,
+        role=result.role,
+        subject=list(result.subject),
         label=_label(question, result),
         unit=result.unit,
         status=status,
@@ -81,7 +81,7 @@ def _check(
         monte_carlo=value.monte_carlo,
         published=None,
         method=method,
-        feature=question.run.case.problem.feature_of(result.name, method) or "other results",
+        feature=result.feature_by(method) or "other results",
         reference=reference,
         reference_origin=result.expected.origin if result.expected else "",
         reported=reported,
@@ -93,10 +93,12 @@ def _check(
 
 
 def _label(question: Question, result: Result) -> str:
-    """In a packed case an output's formula says more than its name."""
-    name, colon, meaning = result.label.partition(":")
-    is_packed, outputs = question.run.case.file.packed, question.request.problem.get("outputs", {})
-    return f"{outputs[name]}{colon}{meaning}" if is_packed and name in outputs else result.label
+    """Label a result. In a packed case an output's formula says more than its name."""
+    outputs = question.request.problem.get("outputs", {}) if question.run.case.file.packed else {}
+    name = result.subject[0] if result.subject else ""
+    if name not in outputs or result.role in ("correlation", "covariance"):
+        return result.label
+    return result.label.replace(name, outputs[name], 1)
 
 
 def _without_value(name: str, answer: Answer | Mishap) -> tuple[Status, str]:

@@ -1,7 +1,6 @@
 """What a tool is asked about a case, with the reference's answers kept back."""
 
 import hashlib
-import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -50,13 +49,15 @@ class Question:
         case, whole = self.run.case, self.request
         found: dict[str, list[Result]] = {}
         for result in self.asked if case.file.packed else ():
-            found.setdefault(repr(case.problem.part(whole.problem, result.name)), []).append(result)
+            found.setdefault(repr(case.problem.part(whole.problem, result.subject)), []).append(
+                result
+            )
         return [self.part(asked) for asked in found.values()] if len(found) > 1 else []
 
     def part(self, asked: list[Result]) -> "Question":
         """The least problem that gives the first of these results, with them all asked."""
         problem, whole, names = self.run.case.problem, self.request, [r.name for r in asked]
-        data = problem.part(whole.problem, names[0])
+        data = problem.part(whole.problem, asked[0].subject)
         kept = type(problem).model_validate(data).formulas()
         update = {
             "id": f"{whole.id}:{names[0]}",
@@ -64,7 +65,7 @@ class Question:
             "trees": {name: tree for name, tree in whole.trees.items() if name in kept},
             "quantities": [name for name in whole.quantities if name in names],
         }
-        followed = problem.part(self.followed, names[0])
+        followed = problem.part(self.followed, asked[0].subject)
         return replace(
             self, request=whole.model_copy(update=update), asked=asked, followed=followed
         )
@@ -95,9 +96,8 @@ def build_question(
     with case.errors_at("problem"):
         sent, needs = ours.problem.restated(data, takes, method)
     question = question_of(run, sent, method, plan.seed, names)
-    for word, pattern in kind.DECLARED.items() if case.file.packed else ():
-        if any(re.fullmatch(pattern, result.name) for result in question.asked):
-            needs = needs | {word}
+    if case.file.packed:
+        needs = needs | {result.needs for result in question.asked if result.needs}
     return replace(question, followed=followed | sent, lacking=tuple(sorted(needs - set(takes))))
 
 
@@ -133,15 +133,13 @@ def _asked(run: Solution, method: Method, names: Collection[str] | None) -> list
     checked.update(problem.results_following(run.case.text.data["problem"]))
     results = run.results.by_name.values()
     usual = not run.case.file.packed
-    wanted = (
-        r for r in results if r.name in checked or (usual and problem.feature_of(r.name, method))
-    )
+    wanted = (r for r in results if r.name in checked or (usual and r.feature_by(method)))
     if names is not None:
         wanted = (r for r in results if r.name in names)
     if method == "analytic":
         return [result for result in wanted if result.analytic is not None]
     if any(
-        value for name, value in run.results.monte_carlo.items() if name.endswith(".invalid_trials")
+        r.role == "invalid-trials" and r.simulated and r.simulated.statistic.value for r in results
     ):
         return []  # tools may fairly differ in what they do with such trials
     fair = (r for r in wanted if _is_fair(r, even_if_constant=not usual))

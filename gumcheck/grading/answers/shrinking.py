@@ -37,7 +37,7 @@ def shown(question: Question, check: Check, request: str) -> Reproducer:
     """With the problem as the tool got it. Of a packed case, only the part that went wrong."""
     case, data = question.run.case, question.request.problem
     if case.file.packed:
-        data = case.problem.part(data, check.quantity)
+        data = case.problem.part(data, tuple(check.subject))
     problem = type(case.problem).model_validate(data)
     return Reproducer(
         request=request,
@@ -68,9 +68,10 @@ def _shrunk(
     z: float,
 ) -> tuple[Question, Check]:
     case, method, quantity = question.run.case, question.request.method, check.quantity
+    subject = tuple(check.subject)
     tried, candidates = (
         [question.request.problem],
-        case.problem.reductions(question.request.problem, quantity),
+        case.problem.reductions(question.request.problem, subject),
     )
     attempts = _ATTEMPTS[method]
     while attempts and (data := next(candidates, None)) is not None:
@@ -89,5 +90,5 @@ def _shrunk(
         [again] = grade(smaller, answer, plan.digits, z)
         if again.status == "fail" and (again.reported is None) == (check.reported is None):
             question, check = smaller, again
-            candidates = smaller.run.case.problem.reductions(data, quantity)
+            candidates = smaller.run.case.problem.reductions(data, subject)
     return question, check

@@ -7,12 +7,16 @@ from pydantic import model_validator
 
 from gumcheck.files.tables import entry, invalid
 from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
-from gumcheck.kinds.common import budgets, plots, scatter, statements
-from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common import plots, scatter
+from gumcheck.kinds.common.budgets import budget
 from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common.statements import expanded
+from gumcheck.kinds.common.units import Units, power
+from gumcheck.record.messages import message
+from gumcheck.record.roles import Role
 from gumcheck.record.schema import DataTable, Equation
+from gumcheck.record.statements import Term, Total
 from refimpl.exact import exact
 from refimpl.model.budget import coverage_factor
 from refimpl.montecarlo import Settings
@@ -26,36 +30,31 @@ _EQUATION = Equation(
     text="F = K·s²(means)/s²(within);  u = s(means)/√J, for J groups of K",
     reference="JCGM 100 H.5",
 )
-_IN_UNIT = {
-    "mean": "Mean of the groups' means",
-    "sd_means": "Standard deviation of the means",
-    "sd_within": "Pooled standard deviation within groups",
-    "sd_between": "Component between groups",
-    "u": "Uncertainty of the mean, with a group effect",
-    "u_pooled": "Uncertainty of the mean, with none",
+# By name: role, label, the power of the data's unit, and the feature that it tests in a tool.
+_RESULTS: dict[str, tuple[Role, str, int, str]] = {
+    "mean": ("estimate", "Mean of the groups' means", 1, "variances"),
+    "sd_means": ("sd", "Standard deviation of the means", 1, "variances"),
+    "sd_within": ("sd", "Pooled standard deviation within groups", 1, "variances"),
+    "sd_between": ("sd", "Component between groups", 1, ""),
+    "u": ("u", "Uncertainty of the mean, with a group effect", 1, "variances"),
+    "u_pooled": ("u", "Uncertainty of the mean, with none", 1, ""),
+    "F": ("test-statistic", "Variance ratio F", 0, "F test"),
+    "F_critical": ("test-statistic", "Critical F", 0, "F test"),
+    "p_value": ("probability", "Probability of a larger F", 0, ""),
+    "r_squared": ("ratio", "Share of the sum of squares between groups, R²", 0, ""),
+    "ss_between": ("variance", "Sum of squares between groups", 2, ""),
+    "ss_within": ("variance", "Sum of squares within groups", 2, ""),
+    "ms_between": ("variance", "Mean square between groups", 2, ""),
+    "ms_within": ("variance", "Mean square within groups", 2, ""),
+    "dof_between": ("dof", "Degrees of freedom, between groups", 0, "F test"),
+    "dof_within": ("dof", "Degrees of freedom, within groups", 0, "F test"),
+    "dof_pooled": ("dof", "Degrees of freedom, pooled", 0, ""),
 }
-_RATIOS = {
-    "F": "Variance ratio F",
-    "F_critical": "Critical F",
-    "p_value": "Probability of a larger F",
-    "r_squared": "Share of the sum of squares between groups, R²",
-}
-_SQUARES = {
-    "ss_between": "Sum of squares between groups",
-    "ss_within": "Sum of squares within groups",
-    "ms_between": "Mean square between groups",
-    "ms_within": "Mean square within groups",
-}
-_DOF = {"dof_between": "between groups", "dof_within": "within groups", "dof_pooled": "pooled"}
 
 
 class AnovaProblem(Expanded):
     POINTS = ("groups", "means")
     SUBJECT = "analysis of variance"
-    ANALYTIC = {
-        "variances": r"mean|sd_means|sd_within|u",
-        "F test": r"F|F_critical|dof_between|dof_within",
-    }
 
     groups: list[list[Number]] | None = entry(
         "Groups", "{data}", default=None, max_length=_MAX_GROUPS
@@ -75,15 +74,12 @@ class AnovaProblem(Expanded):
             raise invalid("sds", "there are not as many as 'means'", "give one for each group")
         return self
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
-        results, groups = Results(), self._groups()
-        found = anova(groups, self.coverage)
-        for name, label in (_IN_UNIT | _RATIOS).items():
-            results.add(name, label, units["data"] * (name in _IN_UNIT), getattr(found, name))
-        for name, label in _SQUARES.items():
-            results.add(name, label, units.fill("{data*data}"), getattr(found, name))
-        for name, label in _DOF.items():
-            results.add_dof(name, f"Degrees of freedom, {label}", getattr(found, name))
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
+        results, groups, unit = Results(), self._groups(), units["data"]
+        analysis = anova(groups, self.coverage)
+        for name, (role, label, exponent, feature) in _RESULTS.items():
+            value = getattr(analysis, name)
+            results.add(name, role, label, power(unit, exponent), value, feature=feature)
         if settings:
             means = resample([group.mean for group in groups], settings)
             for name, statistic in (("mean", means.mean), ("sd_means", means.sd), ("u", means.u)):
@@ -92,19 +88,22 @@ class AnovaProblem(Expanded):
             results.simulate(
                 "F_critical", critical_ratio(counts, self.coverage, settings.substream(0))
             )
-        results.for_document(lambda: self._state(results, groups, found, units["data"]))
+        if document:
+            U = _state(results, groups, analysis, unit, self.coverage, self.certificate(self.cmc))
+            self._test_assumptions(results, groups, analysis, U)
         return results
 
-    def _state(self, results: Results, groups: list[Group], found: Anova, unit: str) -> None:
-        U = _state(results, groups, found, unit, self.coverage, self.certificate(self.cmc))
+    def _test_assumptions(
+        self, results: Results, groups: list[Group], analysis: Anova, U: float
+    ) -> None:
         readings = [exact(value) for group in self.groups or [] for value in group]
-        sd = found.u_pooled * math.sqrt(found.dof_pooled + 1)
-        coarse = (
-            scatter.unresolved(readings, sd, U, "The observations") if readings or not sd else ""
-        )
-        results.assume("The scatter of the observations shows their resolution", coarse)
-        scatter.of_series(results, [g.mean for g in groups], "the groups' means", "Group")
-        results.take_on_trust("The groups share no error")
+        sd, coarse = analysis.u_pooled * math.sqrt(analysis.dof_pooled + 1), None
+        if readings or not sd:
+            coarse = scatter.unresolved(readings, sd, U, scatter.OBSERVATIONS)
+        results.assume(scatter.SHOWS_RESOLUTION, coarse)
+        means = [group.mean for group in groups]
+        scatter.test_series(results, means, message("anova.means"), message("anova.group"))
+        results.leave_untested(message("anova.no-shared-error"))
 
     def equations(self) -> list[Equation]:
         return [_EQUATION]
@@ -127,71 +126,79 @@ class AnovaProblem(Expanded):
 def _state(
     results: Results,
     groups: list[Group],
-    found: Anova,
+    analysis: Anova,
     unit: str,
     coverage: float,
     certificate: Certificate,
 ) -> float:
-    """The wider of the intervals with and without an effect between groups. Returns its U.
+    """State the wider of the intervals with and without an effect between groups; return its U.
 
     Means that agree by chance would otherwise hide the scatter within the groups.
     """
-    mean, u, dof = found.mean, found.u, found.dof_between
-    terms, basis, allowed_for = _terms(groups, found, unit), _test(found, coverage), ""
-    sd_all = found.u_pooled * math.sqrt(found.dof_pooled + 1)
+    mean, u, dof = analysis.mean, analysis.u, analysis.dof_between
+    significant = None if analysis.F is None else bool(analysis.F_critical < analysis.F)
+    basis = message("anova.group-effect", significant=significant, level=coverage)
+    terms, allowed_for = _terms(groups, analysis, unit), None
+    sd_all = analysis.u_pooled * math.sqrt(analysis.dof_pooled + 1)
     pooled = sd_all * _sensitivity(groups)
-    if coverage_factor(found.dof_pooled, coverage) * pooled > coverage_factor(dof, coverage) * u:
-        u, dof = pooled, found.dof_pooled
+    if coverage_factor(analysis.dof_pooled, coverage) * pooled > coverage_factor(dof, coverage) * u:
+        u, dof = pooled, analysis.dof_pooled
         source = "Scatter of all the observations"
         terms = [Term(source, "normal", sd_all, unit, _sensitivity(groups), u, dof)]
-        basis = allowed_for = (
-            "The groups' means agree better than the scatter within groups would have them, so u "
-            "is from all the observations, pooled (JCGM 100 H.5.2.5)."
-        )
-    results.assume("The groups' means show the scatter within groups", allowed_for=allowed_for)
+        basis = allowed_for = message("anova.pooled")
+    results.assume(message("anova.means-show-scatter"), allowed_for=allowed_for)
     k = coverage_factor(dof, coverage)
-    words = statements.covers(k, coverage), f"{statements.by_student(u, unit, dof)} {basis}"
-    results.tables += [
-        _analysis(found, unit),
-        budgets.table("Budget of the mean", terms, Total(mean, u, unit, k, k * u, dof)),
-    ]
-    results.state([certificate.statement("Mean", mean, k * u, unit, *words)])
+    results.tables.append(_table(results))
+    results.budgets.append(budget("the mean", terms, Total(mean, u, unit, k, k * u, dof)))
+    type_a = message("common.type-a-only", u=u, unit=unit, dof=dof)
+    stated = certificate.statement("Mean", mean, k * u, unit, expanded(k, coverage), type_a, basis)
+    results.statements.append(stated)
     deviations = [float(group.mean) - mean for group in groups]
     results.figures.append(plots.about_mean("Group mean", "Group", deviations, k * u, unit))
     return k * u
 
 
 def _sensitivity(groups: list[Group]) -> float:
-    """Of the mean of the groups' means, to independent errors in the observations."""
+    """Return the grand mean's sensitivity to independent errors in the observations."""
     return math.sqrt(math.fsum(1 / group.count for group in groups)) / len(groups)
 
 
-def _terms(groups: list[Group], found: Anova, unit: str) -> list[Term]:
-    """What the scatter within groups explains of u, and the rest; one term if there is no rest."""
+def _terms(groups: list[Group], analysis: Anova, unit: str) -> list[Term]:
+    """Split u into what the scatter within groups explains, and the rest if there is any."""
     c_between, c_within = 1 / math.sqrt(len(groups)), _sensitivity(groups)
-    within = c_within * found.sd_within
-    if within >= found.u:
+    within = c_within * analysis.sd_within
+    if within >= analysis.u:
         source = "Scatter of the groups' means"
-        return [Term(source, "normal", found.sd_means, unit, c_between, found.u, found.dof_between)]
-    rest = math.sqrt((found.u - within) * (found.u + within))
+        return [
+            Term(
+                source,
+                "normal",
+                analysis.sd_means,
+                unit,
+                c_between,
+                analysis.u,
+                analysis.dof_between,
+            )
+        ]
+    rest = math.sqrt((analysis.u - within) * (analysis.u + within))
     return [
-        Term("Within groups", "normal", found.sd_within, unit, c_within, within, found.dof_within),
+        Term(
+            "Within groups",
+            "normal",
+            analysis.sd_within,
+            unit,
+            c_within,
+            within,
+            analysis.dof_within,
+        ),
         Term("Between groups", "normal", rest / c_between, unit, c_between, rest, ""),
     ]
 
 
-def _test(found: Anova, level: float) -> str:
-    allowed = "u allows for an effect between groups"
-    if found.F is None:
-        return f"{allowed}; nothing varies within them."
-    outcome = "significant" if found.F_critical < found.F else "not significant"
-    return f"{allowed}, which is {outcome} at the {statements.percent(level)} level."
-
-
-def _analysis(found: Anova, unit: str) -> DataTable:
+def _table(results: Results) -> DataTable:
+    shown = (r for r in results.by_name.values() if r.role not in ("estimate", "variance", "dof"))
     rows: list[list[str | float | None]] = [
-        *([_IN_UNIT[name], getattr(found, name), unit] for name in _IN_UNIT if name != "mean"),
-        *([label, getattr(found, name), ""] for name, label in _RATIOS.items()),
+        [result.label, result.analytic, result.unit] for result in shown
     ]
     return DataTable(title="Analysis of variance", columns=["Quantity", "Value", "Unit"], rows=rows)
 

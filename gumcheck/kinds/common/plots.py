@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any, SupportsFloat
 
+from gumcheck.record.messages import Message, message
 from gumcheck.record.schema import Axis, Figure, Layer
 from refimpl.montecarlo import Intervals
 
@@ -45,7 +46,7 @@ def about_mean(what: str, number: str, deviations: Sequence[float], U: float, un
     """Values in the order observed, against the expanded uncertainty of their mean."""
     label, chosen = thinned(f"{what}s", len(deviations))
     return Figure(
-        caption=f"{what}s in the order given, and the expanded uncertainty of their mean.",
+        caption_code=message("common.about-mean", what=what),
         x=Axis(label=number),
         y=Axis(label="Deviation from mean", unit=unit),
         layers=[
@@ -58,7 +59,7 @@ def about_mean(what: str, number: str, deviations: Sequence[float], U: float, un
 
 
 def distribution(
-    caption: str,
+    caption: Message,
     axis: Axis,
     simulated: Intervals,
     analytic_ends: tuple[float, float] | None,
@@ -79,4 +80,4 @@ def distribution(
         layers.append(layer("vertical", "analytic", f"{label} interval", analytic_ends))
     ends = (simulated.low.value, simulated.high.value)
     layers.append(layer("vertical", "simulated", "Monte Carlo interval", ends))
-    return [Figure(caption=caption, x=axis, layers=layers)]
+    return [Figure(caption_code=caption, x=axis, layers=layers)]

@@ -17,6 +17,7 @@ from gumcheck.kinds.common.quantities.unit import (
     UnknownUnitError,
     unit_of,
 )
+from gumcheck.record.messages import Message
 from refimpl.errors import ProblemError, require
 from refimpl.exact import exact
 
@@ -78,8 +79,8 @@ class Converted:
     has_units: bool = False
     coherent: bool = True
     steps: list[tuple[str, str, float, str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    doubts: list[Message] = field(default_factory=list)
 
     def record(self, place: str, text: Any, number: Fraction, unit: Unit) -> float:
         if isinstance(text, str):

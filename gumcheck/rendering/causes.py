@@ -1,0 +1,57 @@
+"""The causes of a tool's failures, in words."""
+
+import math
+
+from gumcheck.grading.causes import Cause
+from gumcheck.record.roles import UNCERTAINTIES
+from gumcheck.record.schema import Check
+from gumcheck.rendering import numbers
+from gumcheck.rendering.graded import shown_number
+
+_SYMPTOMS = {
+    "wrong": "Wrong numbers that no catalogued mistake explains.",
+    "refused": "It refuses a valid problem, or gives no number where there is one.",
+    "answered": "It answers an impossible problem.",
+    "error": "It crashes, or reports an error.",
+    "timeout": "It gives no answer in time.",
+    "not-run": "Results are missing, or have too few digits to be judged.",
+}
+_AS_FACTOR, _AS_PERCENTAGE = 10, 1e-4
+
+
+def title(cause: Cause) -> str:
+    return cause.mistake.title if cause.mistake else _SYMPTOMS[cause.id]
+
+
+def largest_error(cause: Cause) -> str:
+    """Describe the largest error: in an uncertainty if there is one, whose ratio means the most."""
+    check = max((check for _, check in cause.checks), key=_weight)
+    if check.reported is None or check.reference is None:
+        return ""
+    given, right = (shown_number(v, check, 3) for v in (check.reported, check.reference))
+    values = f"{given} for {right} {check.unit}".rstrip()
+    if not (error := _relative(check)):
+        return f"It gives {values}."
+    what = "An uncertainty" if check.role in UNCERTAINTIES else "A result"
+    direction = "too large" if check.reported > check.reference else "too small"
+    direction = direction if check.reference > 0 else "off"
+    if error >= _AS_FACTOR:
+        by = f"{numbers.significant(error, 2)} times its value"
+    elif error >= _AS_PERCENTAGE:
+        by = f"{numbers.significant(100 * error, 2)} %"
+    else:
+        by = f"{numbers.significant(error, 2)} of its value"
+    return f"{what} is {direction} by {'up to ' * bool(cause.checks[1:])}{by} ({values})."
+
+
+def _weight(check: Check) -> tuple[bool, float]:
+    error = _relative(check)
+    return error > 0 and check.role in UNCERTAINTIES, error
+
+
+def _relative(check: Check) -> float:
+    """Return the relative error: -1 without a value, and 0 against a reference of zero."""
+    if check.reported is None or check.reference is None:
+        return -1.0
+    error = abs(check.reported / check.reference - 1) if check.reference else 0.0
+    return error if math.isfinite(error) else 0.0

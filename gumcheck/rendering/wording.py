@@ -1,0 +1,76 @@
+"""Make the sentence of a message, from the catalogue in templates/wording."""
+
+import re
+import tomllib
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from gumcheck.files import resources
+from gumcheck.files.notation import listed, measure, percent, plural
+from gumcheck.kinds.base import written
+from gumcheck.kinds.common.statements import amount, factor_text
+from gumcheck.record.messages import Message
+
+if TYPE_CHECKING:
+    from jinja2 import Environment, Template
+
+_FILTERS = {
+    "amount": amount,  # an uncertainty and its unit, to its meaningful digits
+    "capital": lambda text: text[:1].upper() + text[1:],
+    "factor": factor_text,  # a coverage factor
+    "g": lambda number, digits=6: f"{float(number):.{digits}g}",
+    "listed": listed,
+    "measure": lambda number, *unit_and_digits: measure(float(number), *unit_and_digits),
+    "percent": percent,
+    "plural": plural,
+    "written": written,  # with every digit that was given
+}
+
+
+@cache
+def catalogue(topic: str) -> dict[str, str]:
+    """Return the entries of one file of the catalogue; none if there is no such file."""
+    path = {path.stem: path for path in resources.WORDING.glob("*.toml")}.get(topic)
+    return tomllib.loads(path.read_text("utf-8")) if path else {}
+
+
+def sentence(message: Message | str | None) -> str:
+    """Put a message into words. A text stays as it is, and None gives no text."""
+    return (
+        say(message.code, **message.parameters) if isinstance(message, Message) else message or ""
+    )
+
+
+def say(code: str, /, **parameters: object) -> str:
+    """Fill in a code's entry. Parameters are only ever data: none is read as a template."""
+    values = {key: _in_words(value) for key, value in parameters.items()}
+    return _template(code).render(values).strip()
+
+
+def of_kind(kind: str, key: str, **parameters: object) -> str:
+    """Return a kind's own entry, such as its ``method``, if it has one."""
+    return say(f"{kind}.{key}", **parameters) if key in catalogue(kind) else ""
+
+
+def _in_words(value: Any) -> Any:
+    if isinstance(value, dict):
+        return say(value["code"], **value["parameters"])
+    return list(map(_in_words, value)) if isinstance(value, list) else value
+
+
+@cache
+def _template(code: str) -> "Template":
+    topic, _, key = code.partition(".")
+    paragraphs = re.split(r"\n\s*\n", catalogue(topic)[key])
+    source = "\n".join(re.sub(r"[ \t\n]+", " ", text).strip(" ") for text in paragraphs)
+    return _environment().from_string(source)
+
+
+@cache
+def _environment() -> "Environment":
+    from jinja2 import Environment, StrictUndefined
+
+    environment = Environment(undefined=StrictUndefined)  # plain text: the pages escape it
+    environment.filters.update(_FILTERS)
+    environment.globals["say"] = say
+    return environment
