@@ -31,83 +31,76 @@ _FRACTIONS = ("coverage", "doubt", "beta")
 
 
 def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converted:
-    found = Converted(problem := deepcopy(data), dict(labels))
-    _fractions(problem, found, "")
-    inputs = problem.get("inputs")
-    inputs = (
-        {n: t for n, t in inputs.items() if isinstance(t, dict)} if isinstance(inputs, dict) else {}
-    )
+    conversion = Converted(problem := deepcopy(data), dict(labels))
+    _convert_fractions(problem, conversion, "")
+    inputs = named.subtables(problem.get("inputs"))
     written = {name: _written_unit(name, table, labels.get(name)) for name, table in inputs.items()}
-    found.has_units = any(written.values())
+    conversion.has_units = any(written.values())
     terms, bare, factors = {}, {}, {}
     for name, table in inputs.items():
-        unit = written[name] or _unit_of_column(table, labels.get(name), found)
-        if not unit and _has_bare(table, POINTS) and found.has_units:
+        unit = written[name] or _unit_of_column(table, labels.get(name), conversion)
+        if not unit and _has_bare(table, POINTS) and conversion.has_units:
             bare[f"inputs.{name}"] = of_label(labels.get(name, ""))
-        if not (unit or found.has_units or _has_text(table)):
+        if not (unit or conversion.has_units or _has_text(table)):
             continue
         unit = unit or of_label(labels.get(name, ""))
         if unit.label:
-            found.units[name] = unit.label
-        estimate = _convert(table, unit, found, f"inputs.{name}")
+            conversion.units[name] = unit.label
+        estimate = _convert_input(table, unit, conversion, f"inputs.{name}")
         factors[name] = unit.scale / (final := unit.coherent() if coherent else unit).scale
         _rescale(table, factors[name])
         is_exact = str(table.get("distribution")).lower() == "constant"
         terms[name] = temperatures.leaf(name, float(estimate * factors[name]), final, is_exact)
-    if found.has_units:
-        _formulas(found, terms, coherent, bare)
+    if conversion.has_units:
+        _convert_formulas(conversion, terms, coherent, bare)
         _rescale_covariance(problem.get("covariance"), factors)
-    _least_uncertainties(found, labels)
-    return found
+    _convert_cmc(conversion, labels)
+    return conversion
 
 
 def _parts(table: Data) -> Iterator[tuple[str, Data]]:
-    """The input itself and its components, each with its place below the input."""
+    """Yield the input itself and its components, each with its place below the input."""
     yield "", table
     components = table.get("components")
-    for index, one in enumerate(components) if isinstance(components, list) else ():
-        if isinstance(one, dict):
-            yield f".components.{index}", one
+    for index, component in enumerate(components) if isinstance(components, list) else ():
+        if isinstance(component, dict):
+            yield f".components.{index}", component
 
 
 def _has_text(table: Data) -> bool:
-    values = (
-        value for _, part in _parts(table) for key, value in part.items() if key != "distribution"
+    return any(
+        key in ("unit", *REFERRED_TO) or (key != "distribution" and isinstance(value, str | Column))
+        for _, part in _parts(table)
+        for key, value in part.items()
     )
-    keys = (key for _, part in _parts(table) for key in part)
-    return any(isinstance(v, str | Column) for v in values) or not {
-        "unit",
-        *REFERRED_TO,
-    }.isdisjoint(keys)
 
 
 def _has_bare(table: Data, keys: tuple[str, ...]) -> bool:
-    """Zero needs no unit."""
+    """Say whether one of these keys has a number without a unit. Zero needs none."""
     values = (part.get(key) for _, part in _parts(table) for key in keys)
-    listed = (
-        one if isinstance(one, list) else [one] for one in values if not getattr(one, "unit", "")
-    )
-    return any(is_number(number) and number for some in listed for number in some)
+    bare = (value for value in values if not getattr(value, "unit", ""))
+    lists = (value if isinstance(value, list) else [value] for value in bare)
+    return any(is_number(number) and number for members in lists for number in members)
 
 
 def _written_unit(name: str, table: Data, label: str | None) -> Unit | None:
-    """That of its value; with none, of an uncertainty. A bare value stays in its label's."""
-    place, found, own = f"inputs.{name}", [], None if label is None else of_label(label)
+    """Return the unit of its value, or else of an uncertainty. A bare value keeps its label's."""
+    place, units, own = f"inputs.{name}", [], None if label is None else of_label(label)
     if isinstance(table.get("unit"), str):
         with located(f"{place}.unit"):
-            found.append(known(table["unit"]))
+            units.append(known(table["unit"]))
     for key in POINTS:
         for below, part in _parts(table):
             with located(f"{place}{below}.{key}"):
-                found += [*units_in(part.get(key))][:1]
-    has_value = bool(found)
+                units += [*units_in(part.get(key))][:1]
+    has_value = bool(units)
     for key in (*REFERRED_TO, *WIDTHS):
         for below, part in _parts(table):
             with located(f"{place}{below}.{key}"):
-                found += filter(None, [width_unit(part.get(key))])
-    if not found:
+                units += filter(None, [width_unit(part.get(key))])
+    if not units:
         return None
-    unit, remedy = found[0], "write every number of this input with its unit"
+    unit, remedy = units[0], "write every number of this input with its unit"
     columns = [
         part["data"].unit for _, part in _parts(table) if getattr(part.get("data"), "unit", "")
     ]
@@ -116,48 +109,45 @@ def _written_unit(name: str, table: Data, label: str | None) -> Unit | None:
     cause = f"it is written in {unit}, and labelled {own} in [units]"
     require(not own or own.dimension == unit.dimension, place, cause, "correct one of the two")
     if "unit" not in table:
-        is_other = own and (own.scale, own.zero) != (unit.scale, unit.zero)
-        unclear = (
-            _has_bare(table, (*POINTS, *WIDTHS))
-            if is_other
-            else not has_value and _has_bare(table, POINTS)
-        )
+        if own and (own.scale, own.zero) != (unit.scale, unit.zero):
+            unclear = _has_bare(table, (*POINTS, *WIDTHS))
+        else:
+            unclear = not has_value and _has_bare(table, POINTS)
         require(not unclear, place, "it is not clear which unit its bare numbers are in", remedy)
     return unit
 
 
-def _unit_of_column(table: Data, label: str | None, found: Converted) -> Unit | None:
-    """A heading's unit counts only in a model that has units."""
+def _unit_of_column(table: Data, label: str | None, conversion: Converted) -> Unit | None:
+    """Return the unit of its data file. A heading's counts only in a model that has units."""
     for _, part in _parts(table):
         column = part.get("data")
         is_named = isinstance(column, Column) and column.unit
-        if column and is_named and (found.has_units or column.source == "file"):
+        if column and is_named and (conversion.has_units or column.source == "file"):
             return of_label(column.unit if label is None else label)
     return None
 
 
-def _convert(table: Data, unit: Unit, found: Converted, place: str) -> Fraction:
-    """In place. Returns the estimate, to which a relative width refers."""
+def _convert_input(table: Data, unit: Unit, conversion: Converted, place: str) -> Fraction:
+    """Convert an input in place, and return its estimate, to which a relative width refers."""
     table.pop("unit", None)
     for below, part in _parts(table):
-        _fractions(part, found, f"{place}{below}.")
+        _convert_fractions(part, conversion, f"{place}{below}.")
         for key in (key for key in POINTS if key in part):
             with located(at := f"{place}{below}.{key}"):
                 is_point = not below or key == "data"
-                part[key] = numbers(part[key], unit, is_point, found, at)
+                part[key] = numbers(part[key], unit, is_point, conversion, at)
     estimate = sum((_centre(part) for _, part in _parts(table)), Fraction(0))
     referred: dict[str, Fraction] = {}
     for below, part in _parts(table):
         for key in (key for key in REFERRED_TO if key in part):
             with located(f"{place}{below}.{key}"):
-                size = numbers(part.pop(key), unit, False, found, "")
-                require(
-                    is_number(size) and size > 0, "", "it is no positive number", "give its size"
-                )
+                size = numbers(part.pop(key), unit, False, conversion, "")
+                is_positive = is_number(size) and size > 0
+                require(is_positive, "", "it is no positive number", "give its size")
                 referred[key] = exact(size)
         for key in (key for key in WIDTHS if key in part):
             with located(at := f"{place}{below}.{key}"):
-                part[key] = named.width(part[key], Widths(unit, estimate, **referred), found, at)
+                part[key] = Widths(unit, estimate, **referred).convert(part[key], conversion, at)
     return estimate
 
 
@@ -169,10 +159,10 @@ def _centre(part: Data) -> Fraction:
     return Fraction(0)
 
 
-def _fractions(table: Data, found: Converted, prefix: str) -> None:
+def _convert_fractions(table: Data, conversion: Converted, prefix: str) -> None:
     for key in (key for key in _FRACTIONS if key in table):
         with located(prefix + key):
-            table[key] = numbers(table[key], ONE, False, found, "")
+            table[key] = numbers(table[key], ONE, False, conversion, "")
 
 
 def _rescale(table: Data, factor: Fraction) -> None:
@@ -183,7 +173,7 @@ def _rescale(table: Data, factor: Fraction) -> None:
 
 
 def _rescale_covariance(table: Any, factors: Mapping[str, Fraction]) -> None:
-    """Its entries are in the inputs' own units. The case has been validated before this matters."""
+    """Rescale entries that are in the inputs' own units. The case is valid by this point."""
     if table and any(factor != 1 for factor in factors.values()):
         own = [factors[name] for name in table["inputs"]]
         table["matrix"] = [
@@ -192,49 +182,40 @@ def _rescale_covariance(table: Any, factors: Mapping[str, Fraction]) -> None:
         ]
 
 
-def _formulas(
-    found: Converted, terms: dict[str, Any], coherent: bool, bare: dict[str, Unit]
+def _convert_formulas(
+    conversion: Converted, terms: dict[str, Any], coherent: bool, bare: dict[str, Unit]
 ) -> None:
-    tables = [found.problem.get(key, {}) for key in ("outputs", "intermediates")]
+    tables = [conversion.problem.get(key, {}) for key in ("outputs", "intermediates")]
     is_valid = all(
         isinstance(t, dict) and all(isinstance(f, str) for f in t.values()) for t in tables
     )
-    if is_valid and tables[0] and len(terms) == len(found.problem["inputs"]):
+    if is_valid and tables[0] and len(terms) == len(conversion.problem["inputs"]):
         model = Model(tables[0], dict.fromkeys(terms, Constant(0.0)), intermediates=tables[1])
         unknown = {
-            role: label for role, label in found.units.items() if role not in model.depends_on
+            role: label for role, label in conversion.units.items() if role not in model.depends_on
         }
-        texts = named.convert_formulas(found, terms, model.formulas, coherent, bare)
-        found.units |= unknown  # to be refused by name
+        texts = named.convert_formulas(conversion, terms, model.formulas, coherent, bare)
+        conversion.units |= unknown  # to be refused by name
         for table in tables:
             table |= {name: texts[name] for name in table}
 
 
-def _least_uncertainties(found: Converted, labels: Mapping[str, str]) -> None:
-    """A CMC is in its output's unit, which may have been made coherent."""
-    least, outputs = found.problem.get("cmc"), found.problem.get("outputs")
-    may_convert = isinstance(least, str | dict) or (found.has_units and is_number(least))
+def _convert_cmc(conversion: Converted, labels: Mapping[str, str]) -> None:
+    """Convert each CMC to its output's unit, which may have been made coherent."""
+    least, outputs = conversion.problem.get("cmc"), conversion.problem.get("outputs")
+    may_convert = isinstance(least, str | dict) or (conversion.has_units and is_number(least))
     if not (may_convert and isinstance(outputs, dict)):
         return
     if is_number(least) and len({labels.get(name) for name in outputs}) > 1:
         return  # validation refuses one number for several units
-    found.problem["cmc"] = table = (
-        dict(least) if isinstance(least, dict) else dict.fromkeys(outputs, least)
-    )
+    table = dict(least) if isinstance(least, dict) else dict.fromkeys(outputs, least)
+    conversion.problem["cmc"] = table
     for name, given in table.items():
-        unit = of_label(found.units.get(name, ""))
+        unit = of_label(conversion.units.get(name, ""))
         with located(f"cmc.{name}" if isinstance(least, dict) else "cmc"):
             own = of_label(labels.get(name, unit.label))
-            cause, remedy = (
-                "it has no unit, and nor has its output in [units]",
-                "write it with its unit",
-            )
-            require(
-                not (found.has_units and is_number(given)) or name in labels or not unit.label,
-                "",
-                cause,
-                remedy,
-            )
-            table[name] = rescaled(
-                numbers(given, own, False, found, f"cmc.{name}"), own.scale / unit.scale
-            )
+            if conversion.has_units and is_number(given) and unit.label:
+                cause = "it has no unit, and nor has its output in [units]"
+                require(name in labels, "", cause, "write it with its unit")
+            number = numbers(given, own, False, conversion, f"cmc.{name}")
+            table[name] = rescaled(number, own.scale / unit.scale)

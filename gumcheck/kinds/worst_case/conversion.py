@@ -5,11 +5,10 @@ The readings that may share a device take the unit of the first, and so do that 
 
 from collections.abc import Mapping
 from copy import deepcopy
-from typing import Any
 
 from gumcheck.files.tables import Data, is_number
 from gumcheck.kinds.common.quantities import named, temperatures
-from gumcheck.kinds.common.quantities.named import rescaled
+from gumcheck.kinds.common.quantities.named import rescaled, subtables
 from gumcheck.kinds.common.quantities.unit import ONE, Unit
 from gumcheck.kinds.common.quantities.written import (
     Converted,
@@ -28,64 +27,57 @@ _FRACTIONS = ("gain", "b", "linearity_of_range", "linearity_of_reading")
 
 
 def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converted:
-    found = Converted(problem := deepcopy(data), dict(labels))
-    readings, devices = (_tables(problem.get(key)) for key in ("readings", "devices"))
+    conversion = Converted(problem := deepcopy(data), dict(labels))
+    readings, devices = (subtables(problem.get(key)) for key in ("readings", "devices"))
     if "coverage" in problem:
         with located("coverage"):
-            problem["coverage"] = numbers(problem["coverage"], ONE, False, found, "")
+            problem["coverage"] = numbers(problem["coverage"], ONE, False, conversion, "")
     written = {}
     for name, reading in readings.items():
         with located(f"readings.{name}.value"):
             written[name] = next(units_in(reading.get("value")), None)
-    found.has_units = any(written.values())
-    own = {
-        name: unit or of_label(labels.get(name, labels.get("reading", "")))
-        if found.has_units or _has_text(devices)
-        else ONE
-        for name, unit in written.items()
-    }
-    groups, terms = _sharing(readings, _tables(problem.get("arrangements"))), {}
+    conversion.has_units = any(written.values())
+    own = dict.fromkeys(readings, ONE)
+    if conversion.has_units or _has_text(devices):
+        common = labels.get("reading", "")
+        own = {name: unit or of_label(labels.get(name, common)) for name, unit in written.items()}
+    groups, terms = _linked_readings(readings, subtables(problem.get("arrangements"))), {}
     for name, device in devices.items():
         on_it = [own[reading] for reading in groups.get(f"device {name}", [])]
-        _convert(device, on_it[0] if on_it else None, found, f"devices.{name}", coherent)
-    if not found.has_units:
-        return found
+        _convert_device(
+            device, on_it[0] if on_it else None, conversion, f"devices.{name}", coherent
+        )
+    if not conversion.has_units:
+        return conversion
     for name, reading in readings.items():
         unit = own[groups[name][0]]
         with located(place := f"readings.{name}.value"):
             cause = f"it is a bare number, and shares a device with a reading in {unit}"
             require(written[name] or own[name] == unit, "", cause, "write it with its unit")
             final = unit.coherent() if coherent else unit
-            value = rescaled(
-                numbers(reading.get("value"), unit, True, found, place), unit.scale / final.scale
-            )
+            value = numbers(reading.get("value"), unit, True, conversion, place)
+            value = rescaled(value, unit.scale / final.scale)
         if is_number(value):
             reading["value"], terms[name] = value, temperatures.leaf(name, value, final)
     if len(terms) == len(readings) and isinstance(problem.get("formula"), str):
         bare = {f"readings.{name}.value": own[name] for name in readings if not written[name]}
-        unknown = {
-            r: label for r, label in labels.items() if r not in ("result", "reading", *readings)
-        }
+        roles = ("result", "reading", *readings)
+        unknown = {role: label for role, label in labels.items() if role not in roles}
         formulas = {"result": parse(problem["formula"], readings)}
-        problem["formula"] = named.convert_formulas(found, terms, formulas, coherent, bare)[
-            "result"
-        ]
-        found.units |= unknown  # to be refused by name
-    return found
-
-
-def _tables(value: Any) -> dict[str, Data]:
-    return (
-        {k: v for k, v in value.items() if isinstance(v, dict)} if isinstance(value, dict) else {}
-    )
+        texts = named.convert_formulas(conversion, terms, formulas, coherent, bare)
+        problem["formula"] = texts["result"]
+        conversion.units |= unknown  # to be refused by name
+    return conversion
 
 
 def _has_text(devices: dict[str, Data]) -> bool:
     return any(isinstance(device.get(key), str) for device in devices.values() for key in _AMOUNTS)
 
 
-def _sharing(readings: dict[str, Data], arrangements: dict[str, Data]) -> dict[str, list[str]]:
-    """For each reading and device, the readings that are linked to it through devices."""
+def _linked_readings(
+    readings: dict[str, Data], arrangements: dict[str, Data]
+) -> dict[str, list[str]]:
+    """Return for each reading and device the readings that are linked to it through devices."""
     links = [(name, reading.get("device")) for name, reading in readings.items()]
     links += [
         pair for moved in arrangements.values() for pair in moved.items() if pair[0] in readings
@@ -93,22 +85,23 @@ def _sharing(readings: dict[str, Data], arrangements: dict[str, Data]) -> dict[s
     linked: dict[str, set[str]] = {}
     for name, device in links:
         both = (name, f"device {device}")
-        whole = set(both).union(*(linked.get(one, ()) for one in both))
+        whole = set(both).union(*(linked.get(member, ()) for member in both))
         linked |= dict.fromkeys(whole, whole)
     return {key: [name for name in readings if name in whole] for key, whole in linked.items()}
 
 
-def _convert(device: Data, unit: Unit | None, found: Converted, place: str, coherent: bool) -> None:
+def _convert_device(
+    device: Data, unit: Unit | None, conversion: Converted, place: str, coherent: bool
+) -> None:
     for key in (key for key in _FRACTIONS if isinstance(device.get(key), str)):
         with located(at := f"{place}.{key}"):
-            device[key] = named.width(device[key], Widths(ONE, exact(1), exact(1)), found, at)
+            device[key] = Widths(ONE, exact(1), exact(1)).convert(device[key], conversion, at)
     amounts = [key for key in _AMOUNTS if key in device]
     for key in amounts:
         with located(at := f"{place}.{key}"):
             unit = unit or width_unit(device[key])  # a device on which nothing is read
             end = exact(device["full_scale"]) if is_number(device.get("full_scale")) else None
-            device[key] = named.width(device[key], Widths(unit or ONE, range=end), found, at)
+            device[key] = Widths(unit or ONE, range=end).convert(device[key], conversion, at)
     if unit and coherent:
-        device |= {
-            key: rescaled(device[key], unit.scale / unit.coherent().scale) for key in amounts
-        }
+        factor = unit.scale / unit.coherent().scale
+        device |= {key: rescaled(device[key], factor) for key in amounts}

@@ -12,6 +12,7 @@ from fractions import Fraction
 from gumcheck.kinds.common.quantities.formulas import ALIKE, COMPARING, LOGARITHMS
 from gumcheck.kinds.common.quantities.terms import quoted, texts
 from gumcheck.kinds.common.quantities.unit import ONE, Unit, UnknownUnitError, unit_of
+from gumcheck.record.messages import Message, message
 from refimpl.errors import ProblemError
 from refimpl.formula import Formula
 from refimpl.formula.precise import evaluate
@@ -23,7 +24,7 @@ _PLAIN = (1, 2, 3, 4, 0.5, math.pi)  # such a number is no constant with a unit
 
 @dataclass(frozen=True)
 class _Sized:
-    """``shifts`` are the logarithms by which the formula's numbers may have changed the unit."""
+    """A term's unit. ``shifts`` are the logarithms by which numbers may have changed it."""
 
     unit: Unit = ONE
     shifts: frozenset[float] = frozenset([0.0])
@@ -35,29 +36,38 @@ class _Sized:
         return [math.log(self.unit.scale) + shift for shift in self.shifts]
 
 
+_Operand = tuple[_Sized | None, str | Message]  # with what a finding calls it
+
+
 @dataclass
 class Audit:
-    """``labels`` are by name. A name with none, or with one that is no unit, fits anything."""
+    """A check of ``labels``. A name with none, or with one that is no unit, fits anything."""
 
     labels: Mapping[str, str]
-    findings: list[str] = field(default_factory=list)
+    findings: list[Message] = field(default_factory=list)
     tested: bool = False
     _derived: dict[str, _Sized | None] = field(default_factory=dict)
 
     def check(self, name: str, formula: Formula) -> None:
-        """A formula comes after those that it uses."""
-        shown, found = [quoted(text) for text in texts(formula)], list[_Sized | None]()
-        for index, step in enumerate(formula.steps):
-            parts = [(found[i], shown[i]) for i in step.arguments]
+        """Check a formula against the label of ``name``. It comes after those that it uses."""
+        whole, text = self.check_terms(name, formula)
+        if whole and whole.number is None:
+            self._meet([(whole, text), (self._named(name), name)], "")
+        self._derived[name] = whole
+
+    def check_terms(self, within: str | Message, formula: Formula) -> _Operand:
+        """Check the terms of a formula against each other, and return its whole."""
+        operands: list[_Operand] = []
+        for index, (step, text) in enumerate(zip(formula.steps, texts(formula), strict=True)):
+            parts = [operands[i] for i in step.arguments]
             if step.operation == "name":
-                found.append(self._named(step.text))
+                sized = self._named(step.text)
             elif all(part and part.number is not None for part, _ in parts):
-                found.append(_constant(formula, index, [part for part, _ in parts if part]))
+                sized = _constant(formula, index, [part for part, _ in parts if part])
             else:
-                found.append(self._apply(step.operation, parts, f"In {name}, "))
-        if found[-1] and found[-1].number is None:
-            self._meet([(found[-1], shown[-1]), (self._named(name), name)], "")
-        self._derived[name] = found[-1]
+                sized = self._apply(step.operation, parts, within)
+            operands.append((sized, quoted(text)))
+        return operands[-1]
 
     def _named(self, name: str) -> _Sized | None:
         if not self.labels.get(name):
@@ -67,12 +77,10 @@ class Audit:
         except UnknownUnitError:
             return None
 
-    def _apply(
-        self, operation: str, parts: list[tuple[_Sized | None, str]], where: str
-    ) -> _Sized | None:
+    def _apply(self, operation: str, parts: list[_Operand], within: str | Message) -> _Sized | None:
         first, last = parts[0][0], parts[-1][0]
         if operation in (*ALIKE, *COMPARING, "if"):
-            common = self._meet(parts[operation == "if" :], where, operation in ("+", "-"))
+            common = self._meet(parts[operation == "if" :], within, operation in ("+", "-"))
             return _Sized() if operation in COMPARING else common
         if operation in ("negate", "abs"):
             return first
@@ -83,14 +91,18 @@ class Audit:
             return first and _product(_Sized(), first, power) if abs(power) <= 100 else None
         # The logarithm of a resistance in ohms is common, and is no mistake.
         if last and not (operation in LOGARITHMS and last.unit.dimension):
-            self._meet([parts[-1], (_Sized(), f"the argument of {operation}")], where)
+            argument = message("units.argument-of", function=operation)
+            self._meet([parts[-1], (_Sized(), argument)], within)
         is_any = operation in (*LOGARITHMS, "^") and not (first and not first.unit.dimension)
         return None if is_any else _Sized()
 
     def _meet(
-        self, parts: Sequence[tuple[_Sized | None, str]], where: str, adds: bool = False
+        self, parts: Sequence[_Operand], within: str | Message, adds: bool = False
     ) -> _Sized | None:
-        """A number takes the unit of what it meets; only 1, added to a fraction, is a plain one."""
+        """Check parts that must share a unit, and return what they share.
+
+        A number takes the unit of what it meets; only 1, added to a fraction, is a plain one.
+        """
         named = [(part, text) for part, text in parts if part and part.number is None]
         if adds and len(named) == 1 and not named[0][0].unit.dimension:
             named += [(_Sized(), text) for part, text in parts if part and part.number == 1]
@@ -99,11 +111,12 @@ class Audit:
         (first, text), *others = named
         for other, its_text in others:
             self.tested = True
-            units = [one.unit if one.unit.label else one.unit.coherent() for one in (first, other)]
+            place = {"within": within, "term": text, "other": its_text}
             if first.unit.dimension != other.unit.dimension:
                 if not (first.loose or other.loose):
+                    own, its = _label(first.unit), _label(other.unit)
                     self.findings.append(
-                        f"{where}{text} is in {units[0]}, and {its_text} in {units[1]}."
+                        message("units.other-dimension", unit=own, other_unit=its, **place)
                     )
                     return None
                 first = other if first.loose and not other.loose else first
@@ -113,15 +126,18 @@ class Audit:
                 shifts = frozenset(size - math.log(first.unit.scale) for size in shared)
                 first = replace(first, shifts=shifts, loose=first.loose and other.loose)
             else:
-                factor = float(first.unit.scale / other.unit.scale)
-                size = f"{factor:.6g} (1/{1 / factor:.6g})" if factor < 1 else f"{factor:.6g}"
-                self.findings.append(f"{where}{text} needs a factor of {size} to match {its_text}.")
+                factor = first.unit.scale / other.unit.scale
+                self.findings.append(message("units.needs-factor", factor=factor, **place))
                 return None
         return first
 
 
+def _label(unit: Unit) -> str:
+    return unit.label or unit.coherent().label
+
+
 def _constant(formula: Formula, index: int, parts: list[_Sized]) -> _Sized | None:
-    """A part that has numbers alone. Each factor of a product may be a conversion by itself."""
+    """Size a part that has numbers alone. Each factor of a product may be a conversion."""
     step = formula.steps[index]
     values = [part.number or 0.0 for part in parts]
     if not parts:
@@ -136,13 +152,13 @@ def _constant(formula: Formula, index: int, parts: list[_Sized]) -> _Sized | Non
     if not math.isfinite(value):
         return None
     if step.operation in ("*", "/"):
-        found = _product(parts[0], parts[1], -1 if step.operation == "/" else 1)
-        return found and replace(found, number=value)
+        product = _product(parts[0], parts[1], -1 if step.operation == "/" else 1)
+        return product and replace(product, number=value)
     size = abs(value) or 1.0
     hidden = [size, size / 2, size * 2] if size in (90, 360) else [size]
     if abs(decades := math.log10(size)) > 2 and abs(decades - round(decades)) > 1e-9:
         hidden += [10.0 ** math.floor(decades), 10.0 ** math.ceil(decades)]  # 0.002 may be 2/1000
-    shifts = frozenset([0.0, *(-math.log(one) for one in hidden)])
+    shifts = frozenset([0.0, *(-math.log(factor) for factor in hidden)])
     return _Sized(ONE, shifts, size not in _PLAIN, value)
 
 

@@ -9,7 +9,6 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from gumcheck.files.tables import Data, is_number
-from gumcheck.kinds.common.quantities.named import width
 from gumcheck.kinds.common.quantities.unit import Unit
 from gumcheck.kinds.common.quantities.written import (
     Column,
@@ -45,7 +44,7 @@ class _Field:
     def texts(self) -> list[str]:
         """The members of an uncertainty that are written as text."""
         members = self.value if isinstance(self.value, list) else [self.value]
-        return [one for one in members if isinstance(one, str)] if self.of else []
+        return [member for member in members if isinstance(member, str)] if self.of else []
 
     @property
     def first_unit(self) -> Unit | None:
@@ -54,7 +53,7 @@ class _Field:
 
     @property
     def role(self) -> str:
-        """Where the pattern is that role alone."""
+        """The role that is its whole pattern, if there is one."""
         return self.pattern[1:-1] if re.fullmatch(r"\{\w+\}", self.pattern) else ""
 
 
@@ -65,68 +64,67 @@ def by_fields(
     points: Collection[str],
     patterns: Patterns,
 ) -> Converted:
-    """A role with no label takes the unit that its first value is written in.
+    """Convert each field to its unit. A role with no label takes that of its first value.
 
     ``points`` are the keys whose values lie on a scale, and are no differences.
     """
-    found = Converted(deepcopy(data), dict(labels))
+    converted = Converted(deepcopy(data), dict(labels))
     fields = sorted(
-        _fields(schema, found.problem, "", patterns), key=lambda f: not _is_point(f, points)
+        _fields(schema, converted.problem, "", patterns), key=lambda f: not _is_point(f, points)
     )
     for field in fields:
         with located(field.place):
             label = labels.get(field.role, "")
             given = None if _is_all_in(field.value, label) else field.first_unit
-        found.has_units |= bool(field.role and (given or _is_all_in(field.value, label)))
-        if given and field.role and field.role not in found.units:
-            found.units[field.role] = given.label
+        converted.has_units |= bool(field.role and (given or _is_all_in(field.value, label)))
+        if given and field.role and field.role not in converted.units:
+            converted.units[field.role] = given.label
             _refuse_bare(field, fields)
     for field in fields:
-        if (
-            (column := _column(field.value))
-            and field.role
-            and (found.has_units or column.source == "file")
-        ):
-            found.units.setdefault(field.role, column.unit)
+        column = _column(field.value)
+        if column and field.role and (converted.has_units or column.source == "file"):
+            converted.units.setdefault(field.role, column.unit)
     for field in fields:
-        unit = of_label(Units(found.units).fill(field.pattern))
+        unit = of_label(Units(converted.units).fill(field.pattern))
         with located(field.place):
-            field.table[field.key] = (
-                _widths(field, unit, found)
-                if field.texts
-                else numbers(field.value, unit, _is_point(field, points), found, field.place)
-            )
-    return found
+            if field.texts:
+                value = _widths(field, unit, converted)
+            else:
+                value = numbers(field.value, unit, _is_point(field, points), converted, field.place)
+        field.table[field.key] = value
+    return converted
 
 
-def _widths(field: _Field, unit: Unit, found: Converted) -> Any:
-    """One text for a whole series becomes a list if it depends on the reading."""
+def _widths(field: _Field, unit: Unit, converted: Converted) -> Any:
+    """Convert an uncertainty. A text for a series becomes a list if it depends on the reading."""
 
-    def one(text: Any, reading: Any, place: str) -> Any:
+    def width_at(text: Any, reading: Any, place: str) -> Any:
         widths = Widths(unit, exact(reading) if is_number(reading) else None)
-        return width(text, widths, found if place else Converted({}, {}), place)
+        return widths.convert(text, converted if place else Converted({}, {}), place)
 
     readings, given = field.table.get(field.of), field.value
     if isinstance(given, list):
         paired = readings if isinstance(readings, list) else []
-        return [one(text, (paired[i : i + 1] or [None])[0], "") for i, text in enumerate(given)]
+        return [
+            width_at(text, (paired[i : i + 1] or [None])[0], "") for i, text in enumerate(given)
+        ]
     if not (isinstance(readings, list) and readings):
-        return one(given, readings, field.place)
-    each = [one(given, reading, "") for reading in readings]
+        return width_at(given, readings, field.place)
+    each = [width_at(given, reading, "") for reading in readings]
     if len(set(each)) == 1:
-        return one(given, readings[0], field.place)
-    found.notes.append(f"{field.place} = {given} was worked out for each value of {field.of}.")
+        return width_at(given, readings[0], field.place)
+    converted.note("units.width-for-each", place=field.place, given=given, of=field.of)
     return each
 
 
 def _is_all_in(value: Any, label: str) -> bool:
-    """So a label that is no unit may follow its numbers too."""
+    """Say whether a value is written in this label, which need not be a known unit."""
     first = value[0] if isinstance(value, list) and value else value
     return bool(label and (parts := split(first)) and parts[1] == label)
 
 
 def _is_point(field: _Field, points: Collection[str]) -> bool:
-    """An uncertainty is a difference wherever it stands."""
+    """Say whether it lies on a scale. An uncertainty is a difference wherever it stands."""
     return not (field.of or set(points).isdisjoint(field.place.split(".")))
 
 
@@ -136,23 +134,19 @@ def _column(value: Any) -> Column | None:
 
 
 def _refuse_bare(first: _Field, fields: list[_Field]) -> None:
-    for field in (one for one in fields if re.search(rf"[{{*]{first.role}[*}}]", one.pattern)):
-        if _has_bare(field.value):
+    remedy = f'write its unit too, or give that of the bare numbers: units.{first.role} = "…"'
+    for field in fields:
+        if re.search(rf"[{{*]{first.role}[*}}]", field.pattern) and _has_bare(field.value):
             cause = f"a number here has no unit, although {first.place} is written with one"
-            remedy = (
-                f'write its unit too, or give that of the bare numbers: units.{first.role} = "…"'
-            )
             raise ProblemError(field.place, cause, remedy)
 
 
 def _has_bare(value: Any) -> bool:
     if isinstance(value, Column):
         return not value.unit
-    return (
-        any(map(_has_bare, value))
-        if isinstance(value, list)
-        else isinstance(value, int | float) and bool(value)
-    )
+    if isinstance(value, list):
+        return any(map(_has_bare, value))
+    return isinstance(value, int | float) and bool(value)
 
 
 def _fields(
@@ -164,7 +158,7 @@ def _fields(
         types, extra = list(_types(field.annotation)), field.json_schema_extra
         if key not in data:
             continue
-        if tables := [one for one in types if isinstance(one, type) and issubclass(one, BaseModel)]:
+        if tables := [cls for cls in types if isinstance(cls, type) and issubclass(cls, BaseModel)]:
             yield from _fields(tables[0], data[key], f"{prefix}{key}.", patterns)
         elif float in types:
             own, of = (str(extra.get(k, "")) if isinstance(extra, dict) else "" for k in _EXTRAS)

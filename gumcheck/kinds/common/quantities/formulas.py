@@ -8,9 +8,10 @@ from itertools import permutations
 
 import numpy as np
 
-from gumcheck.kinds.common.quantities.temperatures import Readings
+from gumcheck.kinds.common.quantities.temperatures import Temperatures
 from gumcheck.kinds.common.quantities.terms import Term, Text, joined, quoted, texts
 from gumcheck.kinds.common.quantities.unit import LEVEL, ONE, TEMPERATURE, Unit
+from gumcheck.record.messages import Message, message
 from refimpl.errors import ProblemError
 from refimpl.formula import Formula
 from refimpl.formula.operations import OPERATIONS
@@ -25,35 +26,36 @@ _LARGEST_POWER = 100
 
 @dataclass
 class Converter:
-    """``terms`` are the names that formulas may use. Each formula adds its own."""
+    """A rewriter of formulas. ``terms`` are the names that they may use; each adds its own."""
 
     terms: dict[str, Term]
-    readings: Readings = field(default_factory=Readings)
+    temperatures: Temperatures = field(default_factory=Temperatures)
 
     def convert(self, name: str, formula: Formula, unit: Unit | None) -> str:
-        """The formula that gives ``name`` in that unit, or else in a fitting one."""
-        dimensions = _Walk(formula, self.terms, Readings(), []).run()
-        walk = _Walk(formula, self.terms, self.readings, dimensions)
-        found = walk.run()[-1]
-        unit = unit or self._fitting(found)
-        found = walk.like(found, unit, f"{quoted(walk.shown[-1])} is in {{}}, and {name} in {unit}")
-        self.readings.doubts += self._own_conversions(name, formula, unit)
-        self.terms[name] = replace(found, text=Text(name), unit=unit, literal=False)
-        return formula.text if found.text == walk.shown[-1] else found.text.text
+        """Return the formula that gives ``name`` in that unit, or else in a fitting one."""
+        dimensions = _Walk(formula, self.terms, Temperatures(), []).run()
+        walk = _Walk(formula, self.terms, self.temperatures, dimensions)
+        term = walk.run()[-1]
+        unit = unit or self._fitting(term)
+        term = walk.like(term, unit, f"{quoted(walk.shown[-1])} is in {{}}, and {name} in {unit}")
+        self.temperatures.doubts += self._own_conversions(name, formula, unit)
+        self.terms[name] = replace(term, text=Text(name), unit=unit, literal=False)
+        return formula.text if term.text == walk.shown[-1] else term.text.text
 
-    def _fitting(self, found: Term) -> Unit:
-        """A unit of that dimension that the case uses, or else the coherent one."""
-        unit = found.unit
+    def _fitting(self, term: Term) -> Unit:
+        """Choose a unit of its dimension that the case uses, or else the coherent one."""
+        unit = term.unit
         if unit.label or not unit.dimension:
             return unit if unit.label else ONE
         if unit.dimension == TEMPERATURE:
             return unit.coherent()
         alike = [t.unit for t in self.terms.values() if t.unit.dimension == unit.dimension]
-        return next((one for one in alike if one.scale == unit.scale), unit.coherent())
+        return next((other for other in alike if other.scale == unit.scale), unit.coherent())
 
-    def _own_conversions(self, name: str, formula: Formula, unit: Unit) -> list[str]:
+    def _own_conversions(self, name: str, formula: Formula, unit: Unit) -> list[Message]:
+        """Doubt each number in the formula that looks like a conversion between its units."""
         units = {unit, *(self.terms[used].unit for used in formula.names)}
-        sizes = {float(one.scale) ** power for one in units for power in (1, 2, 3)}
+        sizes = {float(used_unit.scale) ** power for used_unit in units for power in (1, 2, 3)}
         sizes |= {
             float(a.scale / b.scale)
             for a, b in permutations(units, 2)
@@ -63,8 +65,7 @@ class Converter:
         sizes = {s for s in sizes if s and abs(math.log(s)) > math.log(_PLAINEST_FACTOR)}
         numbers = (step.text for step in formula.steps if step.operation == "number")
         return [
-            f"The number {text} in {name} looks like a conversion of units. They are converted "
-            "already: remove it or, if it is a real factor, declare it as a constant input."
+            message("units.own-conversion", number=text, name=name)
             for text in dict.fromkeys(numbers)
             if 0 < float(text) < math.inf
             and any(
@@ -76,11 +77,11 @@ class Converter:
 
 @dataclass
 class _Walk:
-    """``earlier`` are the terms of a first walk, which show what else a product holds."""
+    """A pass over a formula. ``earlier``, a first pass's terms, show what else a product holds."""
 
     formula: Formula
     names: Mapping[str, Term]
-    readings: Readings
+    temperatures: Temperatures
     earlier: Sequence[Term]
 
     def __post_init__(self) -> None:
@@ -88,13 +89,12 @@ class _Walk:
         self.shown = texts(self.formula)
         self._root, self._below = list(range(len(steps))), [False] * len(steps)
         for index, step in reversed(list(enumerate(steps))):
-            for position, argument in enumerate(
-                step.arguments if step.operation in _CHAINED else ()
-            ):
+            if step.operation not in _CHAINED:
+                continue
+            for position, argument in enumerate(step.arguments):
+                is_divisor = step.operation == "/" and position == 1
                 self._root[argument] = self._root[index]
-                self._below[argument] = self._below[index] != (
-                    step.operation == "/" and position == 1
-                )
+                self._below[argument] = self._below[index] != is_divisor
         self._coefficients = {
             self._root[i]
             for i, t in enumerate(self.earlier)
@@ -112,28 +112,28 @@ class _Walk:
         }
 
     def run(self) -> list[Term]:
-        found: list[Term] = []
+        terms: list[Term] = []
         for index, step in enumerate(self.formula.steps):
             if step.operation == "name":
-                found.append(self.names[step.text])
+                terms.append(self.names[step.text])
             elif step.arguments:
-                found.append(self._apply(index, [found[i] for i in step.arguments]))
+                terms.append(self._apply(index, [terms[i] for i in step.arguments]))
             else:
                 value = math.pi if step.operation == "pi" else float(step.text)
-                found.append(Term(self.shown[index], value, literal=True))
-        return found
+                terms.append(Term(self.shown[index], value, literal=True))
+        return terms
 
     def like(self, term: Term, unit: Unit, clash: str) -> Term:
-        """The term in that unit. ``clash`` has a place for the unit that it has instead."""
+        """Convert a term to that unit. ``clash`` has a place for the unit that it has instead."""
         own = term.unit
         if term.literal and not term.value:
             return replace(term, unit=unit)
         if unit.dimension == LEVEL and not own.dimension and (term.logarithm or term.literal):
             return replace(term.rescaled(ONE), unit=unit)
-        references = {one.label for one in (own, unit) if one.dimension == LEVEL}
+        references = {side.label for side in (own, unit) if side.dimension == LEVEL}
         differ = len(references - {"", "dB"}) > 1 or {"dB", "Np"} <= references
         if own.dimension == unit.dimension and not differ:
-            return self.readings.on_scale(term, unit)
+            return self.temperatures.on_scale(term, unit)
         remedy = "correct the formula, or the units"
         if term.literal:
             remedy = (
@@ -150,18 +150,18 @@ class _Walk:
         operation = self.formula.steps[index].operation
         if operation in (*ALIKE, *COMPARING):
             parts = self._alike(index, parts, 0)
-            found = _summed(operation, parts) if operation in ALIKE else Term(Text(""), 0.0)
+            term = _summed(operation, parts) if operation in ALIKE else Term(Text(""), 0.0)
         elif operation == "if":
             parts[1:] = self._alike(index, parts[1:], 1)
-            found = parts[1]
+            term = parts[1]
         elif operation in ("negate", "abs"):
-            found = _scaled(parts[0], -1 if operation == "negate" else 1)
+            term = _scaled(parts[0], -1 if operation == "negate" else 1)
         elif operation in ("*", "/"):
-            parts, found = self._product(index, parts)
+            parts, term = self._product(index, parts)
         else:
-            parts, found = self._function(index, parts)
+            parts, term = self._function(index, parts)
         return replace(
-            found,
+            term,
             text=joined(operation, [part.text for part in parts]),
             value=_value(operation, [part.value for part in parts]),
             literal=all(part.literal for part in parts),
@@ -169,7 +169,7 @@ class _Walk:
         )
 
     def _alike(self, index: int, parts: list[Term], start: int) -> list[Term]:
-        """In the unit of the first that has one, or of the first on a scale such as °C."""
+        """Convert to the unit of the first part that has one, or that is on a scale such as °C."""
         shown = [self.shown[i] for i in self.formula.steps[index].arguments[start:]]
         first = max(
             range(len(parts)),
@@ -193,14 +193,10 @@ class _Walk:
     def _product(self, index: int, parts: list[Term]) -> tuple[list[Term], Term]:
         step, root = self.formula.steps[index], self._root[index]
         (a, b), divides = parts, step.operation == "/"
-        if (
-            b.literal
-            and b.value
-            and not a.literal
-            and not (a.unit.zero and root in self._coefficients)
-        ):
+        by_coefficient = root in self._coefficients
+        if b.literal and b.value and not a.literal and not (a.unit.zero and by_coefficient):
             return parts, _scaled(a, 1 / b.value if divides else b.value)
-        if a.literal and not divides and not (b.unit.zero and root in self._coefficients):
+        if a.literal and not divides and not (b.unit.zero and by_coefficient):
             return parts, _scaled(b, a.value)
         a, b = (self._factor(i, part) for i, part in zip(step.arguments, parts, strict=True))
         unit = a.unit.times(b.unit, Fraction(-1 if divides else 1))
@@ -208,15 +204,13 @@ class _Walk:
             if not plain.unit.dimension and plain.unit.scale == 1:
                 unit = kept.unit
         logarithm = a.logarithm or b.logarithm
-        return [a, b], Term(
-            a.text, 0.0, unit, logarithm=logarithm, by_coefficient=root in self._coefficients
-        )
+        return [a, b], Term(a.text, 0.0, unit, logarithm=logarithm, by_coefficient=by_coefficient)
 
     def _factor(self, index: int, term: Term, is_raised: bool = False) -> Term:
         root = self._root[index]
         is_likely = is_raised or self._below[index] or root in self._ratios
         by_gas = root in self._absolute
-        return self.readings.as_factor(term, root in self._coefficients, by_gas, is_likely)
+        return self.temperatures.as_factor(term, root in self._coefficients, by_gas, is_likely)
 
     def _function(self, index: int, parts: list[Term]) -> tuple[list[Term], Term]:
         step = self.formula.steps[index]

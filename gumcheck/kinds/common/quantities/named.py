@@ -4,69 +4,86 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from gumcheck.files.tables import is_number
+from gumcheck.files.tables import Data, is_number
 from gumcheck.kinds.common.quantities.audit import Audit
 from gumcheck.kinds.common.quantities.formulas import Converter
 from gumcheck.kinds.common.quantities.terms import Term
 from gumcheck.kinds.common.quantities.unit import Unit
-from gumcheck.kinds.common.quantities.written import Converted, Widths, of_label
+from gumcheck.kinds.common.quantities.written import Converted, of_label
+from gumcheck.record.messages import Message, message
 from refimpl.errors import ProblemError
 from refimpl.exact import exact
 from refimpl.formula import Formula
 
 
-def width(value: Any, widths: Widths, found: Converted, place: str) -> Any:
-    if not isinstance(value, str) or (number := widths.of(value)) is None:
-        return value
-    return found.record(place, value, number, widths.unit)
+def subtables(table: Any) -> dict[str, Data]:
+    """Return the members of a table that are tables. Validation refuses the rest."""
+    members = table.items() if isinstance(table, dict) else ()
+    return {name: member for name, member in members if isinstance(member, dict)}
 
 
 def rescaled(value: Any, factor: Fraction) -> Any:
+    """Multiply a number, or those in its lists, by an exact factor."""
     if isinstance(value, list):
-        return [rescaled(one, factor) for one in value]
+        return [rescaled(member, factor) for member in value]
     return float(exact(value) * factor) if is_number(value) and factor != 1 else value
 
 
 def convert_formulas(
-    found: Converted,
+    converted: Converted,
     terms: dict[str, Term],
     formulas: Mapping[str, Formula],
     coherent: bool,
     bare: Mapping[str, Unit],
 ) -> dict[str, str]:
-    """Each formula for the bare numbers. ``bare`` are the places that have only a label."""
+    """Rewrite each formula for bare numbers. ``bare`` are the places that have only a label."""
     converter, texts = Converter(terms), {}
     for name, formula in formulas.items():
-        unit = of_label(found.units[name]) if name in found.units else None
+        unit = of_label(converted.units[name]) if name in converted.units else None
         texts[name] = converter.convert(
             name, formula, unit.coherent() if unit and coherent else unit
         )
         if texts[name] != formula.text:
-            found.coherent = False
-            found.notes.append(
-                f"For the numbers in their units, {name} = {formula.text} becomes {texts[name]}."
+            converted.coherent = False
+            converted.note(
+                "units.formula-rewritten", name=name, given=formula.text, rewritten=texts[name]
             )
-    for place, unit in bare.items() if not (coherent or found.coherent) else ():
+    for place, unit in bare.items() if not (coherent or converted.coherent) else ():
         if unit.scale != 1:
             cause = f"it is a bare number in {unit}, which would have to be converted"
             raise ProblemError(place, cause, f"write it in quotes, with {unit} after the number")
-    found.units = {name: term.unit.label for name, term in terms.items() if term.unit.label}
-    found.notes += converter.readings.notes
-    found.doubts += converter.readings.doubts
+    converted.units = {name: term.unit.label for name, term in terms.items() if term.unit.label}
+    converted.notes += converter.temperatures.notes
+    converted.doubts += converter.temperatures.doubts
     return texts
 
 
 def audited(
-    labels: Mapping[str, str], formulas: Mapping[str, Formula], values: Iterable[tuple[str, float]]
-) -> list[str] | None:
-    """Each finding with the spelling that converts, shown on some of the ``values``."""
+    labels: Mapping[str, str],
+    formulas: Mapping[str, Formula],
+    values: Iterable[tuple[str, float]],
+    unnamed: Iterable[tuple[Message, Formula]] = (),
+) -> list[Message] | None:
+    """Audit the labels, and show on some ``values`` the spelling that would be converted.
+
+    ``unnamed`` formulas define no quantity. None means that nothing could show a misfit.
+    """
     if not any(label not in ("", "1") for label in labels.values()):
         return None
     audit = Audit(labels)
     for name, formula in formulas.items():
         audit.check(name, formula)
-    spelt = [(n, f'"{value:.9g} {labels[n]}"') for n, value in values if labels.get(n, "1") != "1"]
-    spelt.sort(key=lambda pair: of_label(labels[pair[0]]).scale == 1 if audit.findings else 0)
-    shown = ", ".join(f"{text} for {name}" for name, text in spelt[:2])
-    remedy = f" Write each input with its unit, as {shown}, and it is converted." * bool(spelt)
-    return [finding + remedy for finding in audit.findings] if audit.tested else None
+    for title, formula in unnamed:
+        audit.check_terms(title, formula)
+    labelled = [(name, value) for name, value in values if labels.get(name, "1") != "1"]
+    if not (audit.findings and labelled):
+        return audit.findings if audit.tested else None
+    labelled.sort(key=lambda pair: of_label(labels[pair[0]]).scale == 1)
+    examples = [
+        message("units.input-with-unit", name=name, value=value, unit=labels[name])
+        for name, value in labelled[:2]
+    ]
+    return [
+        message("units.write-with-units", finding=finding, examples=examples)
+        for finding in audit.findings
+    ]

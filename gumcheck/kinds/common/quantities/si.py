@@ -40,7 +40,7 @@ _ALSO = {"g": ("kg", -3), "kelvin": ("K", 0)}
 
 
 def sized(word: str) -> tuple[Dimension, Fraction] | None:
-    """Its dimension, and its size in coherent units."""
+    """Return a symbol's dimension, and its size in coherent units."""
     for prefix, decade in PREFIXES.items():
         rest = word.removeprefix(prefix)
         name, own = _ALSO.get(rest, (rest, 0))

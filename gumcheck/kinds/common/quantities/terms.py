@@ -14,7 +14,7 @@ _ATOM = 5
 
 @dataclass(frozen=True)
 class Text:
-    """``rank`` is how tightly its last operation binds."""
+    """A part of a formula. ``rank`` is how tightly its last operation binds."""
 
     text: str
     rank: int = _ATOM
@@ -34,12 +34,12 @@ def joined(operation: str, parts: Sequence[Text]) -> Text:
 
 
 def texts(formula: Formula) -> list[Text]:
-    """Of each step."""
-    found: list[Text] = []
+    """Return the text of each step."""
+    pieces: list[Text] = []
     for step in formula.steps:
-        parts = [found[i] for i in step.arguments]
-        found.append(joined(step.operation, parts) if parts else Text(step.text or "pi"))
-    return found
+        parts = [pieces[i] for i in step.arguments]
+        pieces.append(joined(step.operation, parts) if parts else Text(step.text or "pi"))
+    return pieces
 
 
 def quoted(text: Text) -> str:
@@ -48,10 +48,11 @@ def quoted(text: Text) -> str:
 
 @dataclass(frozen=True)
 class Term:
-    """On a temperature scale, ``weight`` is the sum of the coefficients of its readings.
+    """A part of a formula, with its unit and its value at the estimates.
 
-    It is 1 for a temperature and 0 for a difference. ``large`` is the same without the readings
-    that are so near zero that they may be differences; None if there are no others.
+    On a temperature scale, ``weight`` is the sum of the coefficients of its readings: 1 for a
+    temperature and 0 for a difference. ``large`` is the same without the readings that are so near
+    zero that they may be differences; None if there are no others.
     """
 
     text: Text
@@ -65,7 +66,7 @@ class Term:
     large: float | None = None
 
     def rescaled(self, unit: Unit, shift: Fraction = Fraction(0)) -> "Term":
-        """In another unit of its dimension, with ``shift`` added."""
+        """Convert it to another unit of its dimension, and add ``shift``."""
         text, factor = self.text, float(self.unit.scale / unit.scale)
         if math.isclose(factor, math.pi / 180, rel_tol=1e-14):
             text = joined("/", [joined("*", [text, Text("pi")]), Text("180")])

@@ -23,17 +23,10 @@ _KNOWN = re.compile(
     "|second|ampere|kelvin|mole|radian|hertz|newton|pascal|joule|watt|volt|ohm|farad)s?"
 )
 _SPELT = {
-    **{
-        "°": "degree",
-        "′": "arcmin",
-        "'": "arcmin",
-        "′′": "arcsec",
-        "in": "inch",
-        "μin": "microinch",
-    },
-    **{"°C": "kelvin", "°F": "degree_Rankine", "Nm": "N*m", "kNm": "kN*m", "rpm": "1/min"},
-    **{"Δ°C": "kelvin", "Δ°F": "degree_Rankine", "minutes": "min"},
-    **{"var": "W", "kvar": "kW", "gon": "gradian", "day": "d", "days": "d", "year": "julian_year"},
+    **{"°": "degree", "′": "arcmin", "'": "arcmin", "′′": "arcsec", "gon": "gradian"},
+    **{"°C": "kelvin", "°F": "degree_Rankine", "Δ°C": "kelvin", "Δ°F": "degree_Rankine"},
+    **{"minutes": "min", "day": "d", "days": "d", "year": "julian_year", "rpm": "1/min"},
+    **{"in": "inch", "μin": "microinch", "Nm": "N*m", "kNm": "kN*m", "var": "W", "kvar": "kW"},
 }
 _ZEROS = {"°C": Fraction("273.15"), "°F": Fraction("459.67") * 5 / 9}
 FRACTIONS = {"%": 2, "percent": 2, "‰": 3, "ppm": 6, "ppb": 9}
@@ -48,7 +41,7 @@ _TOKEN = re.compile(
 
 @dataclass(frozen=True)
 class Unit:
-    """A number x in it is ``scale``·x + ``zero`` in coherent SI units.
+    """A unit, in which a number x is ``scale``·x + ``zero`` in coherent SI units.
 
     ``per_degree`` marks a coefficient of temperature. A level, such as dB, is never rescaled.
     """
@@ -63,7 +56,7 @@ class Unit:
         return self.label or "no unit"
 
     def times(self, other: "Unit", power: Fraction = Fraction(1)) -> "Unit":
-        """With ``other`` to that power. The product has a coherent label only if its scale is 1."""
+        """Multiply it by ``other`` to that power. The product has no label."""
         exponents = dict(self.dimension)
         for name, exponent in other.dimension:
             exponents[name] = exponents.get(name, Fraction(0)) + exponent * power
@@ -73,14 +66,14 @@ class Unit:
         return Unit("", dimension, scale, per_degree=inverse)
 
     def coherent(self) -> "Unit":
-        """The SI unit of its dimension. A temperature scale and a level stay as they are."""
+        """Return the SI unit of its dimension. A temperature scale and a level stay as they are."""
         if self.zero or (self.label and self.scale == 1):
             return self
         named = (name for name in si.COHERENT if _word(name).dimension == self.dimension)
         parts = (
             si.BASES.get(name, "dB" if name == "level" else name)
             + ("" if e == 1 else superscript(int(e)) if e.denominator == 1 else f"^({e})")
-            for name, e in sorted(self.dimension, key=lambda one: one[1] < 0)
+            for name, e in sorted(self.dimension, key=lambda pair: pair[1] < 0)
         )
         return replace(self, label=next(named, "·".join(parts)), scale=Fraction(1))
 
@@ -94,7 +87,7 @@ class UnknownUnitError(ValueError):
 
 @cache
 def unit_of(text: str, physical: bool = False) -> Unit:
-    """With ``physical``, a word that is only a name for a number, such as counts, is not known."""
+    """Parse a unit. With ``physical``, a mere name for a number, such as counts, is not known."""
     label, tokens, position = text.strip(), [], 0
     if label in ("", "1"):
         return ONE
@@ -105,39 +98,39 @@ def unit_of(text: str, physical: bool = False) -> Unit:
         position = match.end()
     if position < len(plain) or label == "C" or (physical and label == "F"):
         raise UnknownUnitError(label)
-    found = _product(tokens, physical)
+    unit = _product(tokens, physical)
     if tokens:
         raise UnknownUnitError(label)
-    per_degree = found.per_degree or bool(re.search(r"/\(?(°|º|deg) ?[CF]|/℃|°[CF](⁻|\^-)", plain))
-    return replace(found, label=label, per_degree=per_degree)
+    per_degree = unit.per_degree or bool(re.search(r"/\(?(°|º|deg) ?[CF]|/℃|°[CF](⁻|\^-)", plain))
+    return replace(unit, label=label, per_degree=per_degree)
 
 
 def _product(tokens: list[tuple[str, str]], physical: bool) -> Unit:
-    """A product after a stroke, as in J/kg·K, has two readings, and needs brackets."""
-    found, divides = _factor(tokens, physical), False
+    """Parse a product. One after a stroke, as in J/kg·K, has two readings and needs brackets."""
+    product, divides = _factor(tokens, physical), False
     while tokens and tokens[0][1] != ")":
         kind, mark = tokens.pop(0)
         if kind != "mark" or mark == "(" or (divides and mark != "/"):
             raise UnknownUnitError(mark)
         divides = mark == "/"
-        found = found.times(_factor(tokens, physical), Fraction(-1 if divides else 1))
-    return found
+        product = product.times(_factor(tokens, physical), Fraction(-1 if divides else 1))
+    return product
 
 
 def _factor(tokens: list[tuple[str, str]], physical: bool) -> Unit:
     kind, text = tokens.pop(0) if tokens else ("", "")
     if text == "(":
-        found = _product(tokens, physical)
+        base = _product(tokens, physical)
         if not tokens or tokens.pop(0)[1] != ")":
             raise UnknownUnitError(text)
     elif kind == "word":
-        found = _word(text, physical)
+        base = _word(text, physical)
     else:
         raise UnknownUnitError(text)
     if tokens and tokens[0][0] == "power":
         power = unicodedata.normalize("NFKC", tokens.pop(0)[1]).lstrip("^*").replace("−", "-")
-        return ONE.times(found, Fraction(power))
-    return found
+        return ONE.times(base, Fraction(power))
+    return base
 
 
 @cache
@@ -169,7 +162,7 @@ def by_pint(word: str) -> tuple[Dimension, Fraction]:
 
 
 def _exact(size: float) -> Fraction:
-    """A thousandth, or five ninths, without the rounding of pint's arithmetic."""
+    """Return a size such as a thousandth, or five ninths, without pint's rounding."""
     for near in (Fraction(f"{size:.12g}"), Fraction(size).limit_denominator(100)):
         if abs(near - Fraction(size)) < 1e-15 * size:
             return near

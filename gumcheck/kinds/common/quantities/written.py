@@ -17,7 +17,7 @@ from gumcheck.kinds.common.quantities.unit import (
     UnknownUnitError,
     unit_of,
 )
-from gumcheck.record.messages import Message
+from gumcheck.record.messages import Message, message
 from refimpl.errors import ProblemError, require
 from refimpl.exact import exact
 
@@ -48,21 +48,17 @@ class Quantity:
     unit: Unit
 
     def to(self, target: Unit, point: bool = False) -> Fraction:
-        """A ``point`` on a temperature scale moves with the scale's zero; a difference does not."""
+        """Convert it. A ``point`` on a temperature scale moves with the zero; a difference not."""
         source = self.unit
-        remedy = (
-            f"give it in {target.label}"
-            if target.label
-            else "give a plain number, or a fraction in %"
-        )
+        plain = "give a plain number, or a fraction in %"
+        remedy = f"give it in {target.label}" if target.label else plain
         if LEVEL in (source.dimension, target.dimension):
             remedy += "; a level in dB is never converted"
         same = source.dimension == target.dimension
         if same and source.dimension == LEVEL and source.label != target.label:
             same = not point and source.label == "dB" and target.label.startswith("dB")
-        require(
-            same, "", f"{source} cannot be converted to {target.label or 'a plain number'}", remedy
-        )
+        cause = f"{source} cannot be converted to {target.label or 'a plain number'}"
+        require(same, "", cause, remedy)
         return (self.number * source.scale + (source.zero - target.zero) * point) / target.scale
 
 
@@ -82,7 +78,11 @@ class Converted:
     notes: list[Message] = field(default_factory=list)
     doubts: list[Message] = field(default_factory=list)
 
+    def note(self, code: str, /, **parameters: object) -> None:
+        self.notes.append(message(code, **parameters))
+
     def record(self, place: str, text: Any, number: Fraction, unit: Unit) -> float:
+        """Return the number as a float, and list the step if it came from a text."""
         if isinstance(text, str):
             self.steps.append((place, text, float(number), unit.label))
             return as_written(text, float(number))
@@ -90,6 +90,7 @@ class Converted:
 
 
 def known(label: str) -> Unit:
+    """Return the unit of a label, or refuse it."""
     try:
         return unit_of(label)
     except UnknownUnitError:
@@ -98,7 +99,7 @@ def known(label: str) -> Unit:
 
 
 def of_label(label: str) -> Unit:
-    """A label that is no unit is a dimension of its own."""
+    """Return the unit of a label. A label that is no unit is a dimension of its own."""
     try:
         return unit_of(label)
     except UnknownUnitError:
@@ -106,12 +107,11 @@ def of_label(label: str) -> Unit:
 
 
 def split(text: Any) -> tuple[Fraction, str] | None:
-    """The longest number at the start of a text, and the rest."""
+    """Split a text into the longest number at its start, and the rest."""
     if not isinstance(text, str) or len(text := text.strip().removeprefix("±").strip()) > _LONGEST:
         return None
-    text = (
-        re.sub(r"(?<=\d)(?: 1| ?)/(?=\D)", " 1/", text, count=1) if _INVERSE.match(text) else text
-    )
+    if _INVERSE.match(text):
+        text = re.sub(r"(?<=\d)(?: 1| ?)/(?=\D)", " 1/", text, count=1)
     if angle := _SEXAGESIMAL.fullmatch(text):
         parts = (Fraction(part or 0) / 60**place for place, part in enumerate(angle.groups()[1:]))
         return (-1 if angle[1] else 1) * sum(parts, Fraction(0)), "°"
@@ -126,63 +126,58 @@ def split(text: Any) -> tuple[Fraction, str] | None:
 
 
 def quantity(text: Any, own: Unit = ONE) -> Quantity | None:
-    """None for anything but a number in a text. It may always be in its ``own`` unit."""
+    """Read a number in a text, or give None. It may always be in its ``own`` unit."""
     if (parts := split(text)) is None:
         return None
     return Quantity(parts[0], own if parts[1] in ("", own.label) else known(parts[1]))
 
 
 def units_in(value: Any) -> Iterator[Unit]:
-    """Of each number in a value, or in its lists, that is written with one."""
+    """Yield the unit of each number in a value, or in its lists, that is written with one."""
     if isinstance(value, Column):
         yield from [known(value.unit)] if value.source == "case" else ()
     elif isinstance(value, list):
-        yield from (unit for one in value if not isinstance(one, float) for unit in units_in(one))
+        yield from (
+            unit for member in value if not isinstance(member, float) for unit in units_in(member)
+        )
     elif (parts := split(value)) and parts[1]:
         yield known(parts[1])
 
 
-def numbers(value: Any, unit: Unit, point: bool, found: Converted, place: str) -> Any:
-    """A value, or its lists, in that unit. What is no quantity is left for validation."""
+def numbers(value: Any, unit: Unit, point: bool, converted: Converted, place: str) -> Any:
+    """Convert a value, or its lists, to that unit. What is no quantity is left for validation."""
     if isinstance(value, Column):
-        return _of_column(value, unit, point, found, place)
+        return _of_column(value, unit, point, converted, place)
     if isinstance(value, list):
-        return [v if isinstance(v, float) else numbers(v, unit, point, found, "") for v in value]
+        return [
+            v if isinstance(v, float) else numbers(v, unit, point, converted, "") for v in value
+        ]
     if (given := quantity(value, unit)) is None:
         return value
     text = value if place and given.unit != unit else None
-    return as_written(value, found.record(place, text, given.to(unit, point), unit))
+    return as_written(value, converted.record(place, text, given.to(unit, point), unit))
 
 
 def _of_column(
-    column: Column, unit: Unit, point: bool, found: Converted, place: str
+    column: Column, unit: Unit, point: bool, converted: Converted, place: str
 ) -> list[float]:
+    is_from_case = column.source == "case"
     try:
-        source = (
-            known(column.unit) if column.source == "case" else unit_of(column.unit, physical=True)
-        )
-        unit_of(unit.label, physical=column.source != "case")
+        source = known(column.unit) if is_from_case else unit_of(column.unit, physical=True)
+        unit_of(unit.label, physical=not is_from_case)
     except UnknownUnitError:
         return list(column)
-    if not (column.unit and (unit.label or column.source == "case")) or _size(source) == _size(
-        unit
-    ):
+    if not (column.unit and (unit.label or is_from_case)) or _size(source) == _size(unit):
         return list(column)
-    if column.source == "heading" and not found.has_units:
-        by = f"a factor of {float(source.scale / unit.scale):.6g}"
-        differ = (
-            by
-            if source.dimension == unit.dimension and source.zero == unit.zero
-            else "another scale"
-        )
-        found.doubts.append(
-            f"The column of {place} is headed {source}, and [units] say {unit}: {differ}. Its "
-            f'numbers were taken as they stand. To convert them, add unit = "{source}" to it.'
-        )
+    parameters = {"place": place, "source": source.label, "unit": unit.label}
+    if column.source == "heading" and not converted.has_units:
+        is_multiple = source.dimension == unit.dimension and source.zero == unit.zero
+        factor = source.scale / unit.scale if is_multiple else None
+        converted.doubts.append(message("units.column-not-converted", factor=factor, **parameters))
         return list(column)
-    zero, one = (Quantity(Fraction(number), source).to(unit, point) for number in (0, 1))
-    found.notes.append(f"The column of {place} was converted from {source} to {unit}.")
-    return [float(zero + (one - zero) * exact(number)) for number in column]
+    zero, unity = (Quantity(Fraction(number), source).to(unit, point) for number in (0, 1))
+    converted.note("units.column-converted", **parameters)
+    return [float(zero + (unity - zero) * exact(number)) for number in column]
 
 
 def _size(unit: Unit) -> tuple[object, ...]:
@@ -198,10 +193,17 @@ class Widths:
     range: Fraction | None = None
     digit: Fraction | None = None
 
-    def of(self, text: str) -> Fraction | None:
-        """A sum such as "0.02 % of reading + 0.005 % of range + 2 digits"."""
-        terms = [self._term(part) for part in _parts(text)]
-        return None if None in terms else sum(filter(None, terms), Fraction(0))
+    def convert(self, value: Any, converted: Converted, place: str) -> Any:
+        """Work out a sum such as "0.02 % of reading + 0.005 % of range + 2 digits".
+
+        What is no such text is left for validation.
+        """
+        if not isinstance(value, str):
+            return value
+        terms = [self._term(part) for part in _parts(value)]
+        if None in terms:
+            return value
+        return converted.record(place, value, sum(filter(None, terms), Fraction(0)), self.unit)
 
     def _term(self, text: str) -> Fraction | None:
         if (parts := split(text)) is None:
@@ -211,21 +213,21 @@ class Widths:
             require(self.digit, "", f"'{text}' needs the size of one", 'add digit = "…"')
             return number * (self.digit or 0)
         of = _OF.search(rest)
-        label, way = (rest[: of.start()], of.lastgroup) if of else (rest, None)
+        label, basis = (rest[: of.start()], of.lastgroup) if of else (rest, None)
         given = Quantity(number, self.unit if label in ("", self.unit.label) else known(label))
-        if not label or (way := way or self._meant(given.unit, text)) == "absolute":
+        if not label or (basis := basis or self._implied_basis(given.unit, text)) == "absolute":
             require(not of or label, "", f"'{text}' has no unit", "write it in % or ppm")
             return given.to(self.unit)
-        if of and way == "amount" and (whole := quantity(of["amount"], self.unit)):
+        if of and basis == "amount" and (whole := quantity(of["amount"], self.unit)):
             return given.to(ONE) * whole.to(self.unit)
-        base = self.range if way == "range" else self.reading
-        remedy = 'add range = "…"' if way == "range" else "give it in the quantity's own unit"
-        whole_is = "a range that is not given" if way == "range" else "no value, or of zero"
+        base = self.range if basis == "range" else self.reading
+        remedy = 'add range = "…"' if basis == "range" else "give it in the quantity's own unit"
+        whole_is = "a range that is not given" if basis == "range" else "no value, or of zero"
         require(base, "", f"'{text}' is a fraction of {whole_is}", remedy)
         return given.to(ONE) * abs(base or Fraction(0))
 
-    def _meant(self, given: Unit, text: str) -> str:
-        """Whether a width with no word after it is ``absolute``, or of the ``reading``."""
+    def _implied_basis(self, given: Unit, text: str) -> str:
+        """Say whether a width with no word after it is ``absolute``, or of the ``reading``."""
         own = self.unit
         if not is_relative(given):
             return "absolute"
@@ -246,12 +248,12 @@ class Widths:
 
 
 def is_relative(unit: Unit) -> bool:
-    """A fraction such as %, or a ratio such as µV/V; not an angle."""
+    """Say whether it is a fraction such as %, or a ratio such as µV/V. An angle is neither."""
     return unit.label in FRACTIONS or (not unit.dimension and "/" in unit.label)
 
 
 def width_unit(text: Any) -> Unit | None:
-    """The first unit in a width that is an amount, and no fraction of something."""
+    """Return the first unit in a width that is an amount, and no fraction of something."""
     for part in _parts(text) if isinstance(text, str) else ():
         if (parts := split(part)) and parts[1] and not re.fullmatch("digits?|dgts?", parts[1]):
             of = _OF.search(parts[1])
