@@ -2,7 +2,8 @@
 
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.kinds.line import assumptions, fitted, stated
+from gumcheck.kinds.line import assumptions, statement
+from gumcheck.kinds.line.results import add_fit
 from gumcheck.kinds.line.schema import LineTable
 from gumcheck.record.schema import Equation
 from refimpl.montecarlo import Settings
@@ -18,30 +19,16 @@ _EQUATION = Equation(
 class LineProblem(LineTable):
     POINTS = ("x", "y")
     SUBJECT = "weighted lines"
-    ANALYTIC = {
-        "coefficients": r"b[01]\.estimate",
-        "their covariance": r"b[01]\.u|cov\.b0\.b1",
-        "χ²": r"chi2",
-        "inverse prediction": r"(x\d+|addition)\.(estimate|u)",
-        "forward prediction": r"y\d+\.(estimate|u)",
-    }
-    SIMULATED = {"refit": r"b[01]\.(estimate|u)"}
+    ASKS_FOR_SIMULATION = True
     CONVENTIONS = ("rescale", "fit_covariance")
-    METHOD = (
-        "The line minimises χ², the sum of the squared distances of the points from it, each "
-        "weighted by its uncertainty (ISO/TS 28037). An x that is read back and a y that is "
-        "predicted combine the uncertainty of the line with that of the new value, to first order. "
-        "Each interval is for one quantity by itself. To calculate with the line, use the "
-        "unrounded coefficients and their covariance.",
-    )
-    UNSIMULATED = "It takes the points' uncertainties as right, and their errors as normal."
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
         results = Results()
-        found = fitted.add(results, self, units, settings)
-        assumptions.test(results, self, found)
-        results.for_document(lambda: assumptions.test_scatter(results, self, found))
-        results.for_document(lambda: stated.add(results, self, found, units))
+        fitted = add_fit(results, self, units, settings)
+        assumptions.test(results, self, fitted)
+        if document:
+            assumptions.test_scatter(results, self, fitted.line)
+            statement.add(results, self, fitted, units)
         return results
 
     def equations(self) -> list[Equation]:
@@ -59,13 +46,13 @@ class LineProblem(LineTable):
         return ["b1.estimate", "b1.u"]
 
     def features(self) -> list[str]:
-        found = {
+        features = {
             "uncertain x" if self.u_x or self.covariance_x else "exact x": True,
             "correlated points": self.covariance_x or self.covariance_y or self.r_xy,
             "an unknown scale": self.has_unknown_scale,
             "standard addition": self.standard_addition,
         }
-        return [feature for feature, present in found.items() if present]
+        return [feature for feature, present in features.items() if present]
 
 
 PROBLEM = LineProblem

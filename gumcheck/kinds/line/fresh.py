@@ -13,7 +13,7 @@ _POWERS_OF_Y = {"covariance_y": 2, "covariance_xy": 1}
 
 
 def RESTATED(table: Data, dice: Dice, strength: float) -> Data:
-    """With y in another unit and, unless a matrix ties them, the points in another order."""
+    """Put y in another unit and, unless a matrix ties them, the points in another order."""
     power = decades(dice, strength)
     table = scaled_keys(table, ("y", "u_y", "inverse.u", "cmc"), power)
     table |= {key: scaled(table[key], n * power) for key, n in _POWERS_OF_Y.items() if key in table}
@@ -42,7 +42,7 @@ def generate(dice: Dice) -> Data:
 
 
 def correlated(dice: Dice) -> Data:
-    """Every y shares an offset."""
+    """Draw points whose y all share an offset."""
     problem = plain(dice)
     u_y = problem.pop("u_y")
     shared = dice.size(min(u_y), max(u_y)) ** 2

@@ -72,15 +72,16 @@ def points_taken_as_independent(data: Data) -> None:
 def coefficients_taken_as_independent(data: Data) -> Values:
     """A value read from the line leaves out the covariance of intercept and slope.
     Add the term 2·x·cov(b0, b1)."""
-    right, found = correct_results("line", data), {}
+    right, wrong = correct_results("line", data), {}
     places = {f"y{i}": (at["x"], 1.0) for i, at in enumerate(data.get("forward", []))}
-    for name in (name[:-2] for name in right if name[0] in "xa" and name.endswith(".u")):
-        x = right[f"{name}.estimate"] * (-1 if name == "addition" else 1)
-        places[name] = x, right["b1.estimate"]
+    for i in range(len(data.get("inverse", []))):
+        places[f"x{i}"] = right[f"x{i}.estimate"], right["b1.estimate"]
+    if data.get("standard_addition"):
+        places["addition"] = -right["addition.estimate"], right["b1.estimate"]
     for name, (x, slope) in places.items():
         variance = right[f"{name}.u"] ** 2 - 2 * x * right["cov.b0.b1"] / slope**2
-        found[f"{name}.u"] = math.sqrt(variance)
-    return found
+        wrong[f"{name}.u"] = math.sqrt(variance)
+    return wrong
 
 
 @FAULTS.misread("line", "ISO/TS 28037 clause 11", "iso28037-6-equal-weights")

@@ -76,7 +76,7 @@ class LineTable(Expanded):
 
     @property
     def common_u(self) -> float | None:
-        """Of y, if every point has the same. It is 1 where none is stated."""
+        """Return the u of y, if every point has the same. It is 1 where none is stated."""
         sizes = {1.0} if self.is_unweighted else set(each(self.u_y or [], 1))
         return sizes.pop() if len(sizes) == 1 else None
 

@@ -4,59 +4,57 @@ import math
 
 import numpy as np
 
-from gumcheck.kinds.common import budgets, plots, statements
-from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common import plots
+from gumcheck.kinds.common.budgets import budget
 from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.statements import expanded
 from gumcheck.kinds.common.units import Units, per
-from gumcheck.kinds.line.fitted import Fitted, Quantity
+from gumcheck.kinds.line.results import Fitted, Quantity
 from gumcheck.kinds.line.schema import LineTable
+from gumcheck.record.messages import Message, message
 from gumcheck.record.schema import Axis, Figure
+from gumcheck.record.statements import Dof, Term, Total
 from refimpl.line import Line
 
 _BAND_POINTS = 41
-_FORMS = {
-    "normal-matrix": " The covariance is the inverse normal matrix (ISO/TS 28037).",
-    "propagated": " The covariance is propagated through the fit (ISO 6143).",
-}
+_FORMS = {"normal-matrix": message("line.normal-matrix"), "propagated": message("line.propagated")}
 
 
 def add(results: Results, problem: LineTable, fitted: Fitted, units: Units) -> None:
-    """The predictions come first. The CMC holds for the values of y."""
-    line, stated = fitted.line, []
-    for name, one in fitted.quantities.items():
-        U = one.k * one.u
-        total = Total(one.estimate.value, one.u, one.unit, one.k, U, one.dof)
-        terms = _terms(line, one, units, line.dof if problem.has_unknown_scale else math.inf)
-        results.tables.append(budgets.table(f"Budget: {one.label}", terms, total))
-        u, shape = statements.amount(one.u, one.unit), statements.distribution(one.dof)
-        basis = f"u = {u}. k is that of {shape}."
-        basis += _of_fit(problem, line) * (name == "b1")
-        certificate = problem.certificate(None if one.is_x or name == "b1" else problem.cmc)
-        covers = statements.covers(one.k, problem.coverage)
-        stated.append(
-            certificate.statement(one.label, one.estimate.value, U, one.unit, covers, basis)
-        )
-    results.state(stated)
+    """State the predictions, and then the coefficients. The CMC holds for the values of y."""
+    line = fitted.line
+    for quantity in fitted.quantities.values():
+        label, value, unit = quantity.label, quantity.estimate.value, quantity.unit
+        u, k, is_slope = quantity.u, quantity.k, quantity is fitted.quantities["b1"]
+        terms = _terms(line, quantity, units, line.dof if problem.has_unknown_scale else math.inf)
+        total = Total(value, u, unit, k, k * u, quantity.dof)
+        results.budgets.append(budget(label, terms, total, title="common.budget-for"))
+        basis = [message("line.basis", u=u, unit=unit, dof=quantity.dof)]
+        basis += _basis_of_fit(problem, line) if is_slope else []
+        certificate = problem.certificate(None if quantity.is_x or is_slope else problem.cmc)
+        meaning = expanded(k, problem.coverage)
+        results.statements.append(certificate.statement(label, value, k * u, unit, meaning, *basis))
     results.figures += _figures(problem, fitted, units)
 
 
-def _of_fit(problem: LineTable, line: Line) -> str:
-    form = _FORMS[problem.fit_covariance] * bool(line.best.frame.errors.x.any())
+def _basis_of_fit(problem: LineTable, line: Line) -> list[Message]:
     if problem.is_unweighted:
-        return " The uncertainties come from the scatter of the points."
+        return [message("line.from-scatter")]
+    form = [_FORMS[problem.fit_covariance]] if line.best.frame.errors.x.any() else []
     if line.scale == 1:
-        return f" The points' uncertainties are taken as stated.{form}"
-    return f" The points' uncertainties are multiplied by √(χ²/dof) = {line.scale:.3g}.{form}"
+        return [message("line.as-stated"), *form]
+    return [message("line.rescaled", scale=line.scale), *form]
 
 
-def _terms(line: Line, one: Quantity, units: Units, dof: float) -> list[Term]:
-    """The line is taken by its slope, and by its height where the two are uncorrelated."""
-    (by_height, by_slope), ((of_height, shared), (_, of_slope)) = one.estimate.by_line, line.matrix
+def _terms(line: Line, quantity: Quantity, units: Units, dof: float) -> list[Term]:
+    """Split the line into its slope, and its height where the two are uncorrelated."""
+    by_height, by_slope = quantity.estimate.by_line
+    (of_height, shared), (_, of_slope) = line.matrix
     centre = -shared / of_slope if of_slope else 0.0
     u_height, u_slope = math.sqrt(max(of_height + centre * shared, 0.0)), math.sqrt(of_slope)
-    b, (of_x, of_y) = line.slope.value, one.estimate.own
-    by_y = 1 / b if one.is_x else 1.0
-    rows: list[tuple[str, float, str, float, budgets.Cell]] = [
+    b, (of_x, of_y) = line.slope.value, quantity.estimate.own
+    by_y = 1 / b if quantity.is_x else 1.0
+    rows: list[tuple[str, float, str, float, Dof]] = [
         ("Line at the points' centre", u_height, units["y"], by_height, dof),
         ("Slope", u_slope, per(units["y"], units["x"]), by_slope - by_height * centre, dof),
         ("New x", of_x / abs(b or 1), units["x"], b * bool(of_x), ""),
@@ -74,10 +72,9 @@ def _figures(problem: LineTable, fitted: Fitted, units: Units) -> list[Figure]:
     errors, (label, chosen) = line.best.frame.errors, plots.thinned("Points", len(problem.x))
     x, y = (np.array(values, dtype=float)[chosen] for values in (problem.x, problem.y))
     bars = line.scale * np.sqrt(errors.diagonal(errors.of_residuals(line.best.slope)))[chosen]
-    reach = [
-        *problem.x,
-        *([-fitted.quantities["addition"].estimate.value] if problem.standard_addition else []),
-    ]
+    reach = list(problem.x)
+    if problem.standard_addition:
+        reach.append(-fitted.quantities["addition"].estimate.value)
     grid = np.linspace(min(reach), max(reach), _BAND_POINTS).tolist()
     heights, band = zip(*((p.value, k * line.u(p)) for p in map(line.forward, grid)), strict=True)
     x_axis, residuals = Axis(label="x", unit=units["x"]), line.best.residuals[chosen]
@@ -85,7 +82,7 @@ def _figures(problem: LineTable, fitted: Fitted, units: Units) -> list[Figure]:
     own = f"{label} ± u"
     return [
         Figure(
-            caption="The points, and the line with its expanded uncertainty.",
+            caption_code=message("line.fit-figure"),
             x=x_axis,
             y=Axis(label="y", unit=units["y"]),
             layers=[
@@ -94,7 +91,7 @@ def _figures(problem: LineTable, fitted: Fitted, units: Units) -> list[Figure]:
             ],
         ),
         Figure(
-            caption="The same about the line. A bar includes the u of x, times the slope.",
+            caption_code=message("line.residuals-figure"),
             x=x_axis,
             y=Axis(label="y − line", unit=units["y"]),
             layers=[
@@ -103,7 +100,7 @@ def _figures(problem: LineTable, fitted: Fitted, units: Units) -> list[Figure]:
             ],
         ),
         Figure(
-            caption="The weighted residuals. About one in twenty should lie beyond ±2.",
+            caption_code=message("line.weighted-residuals-figure"),
             x=x_axis,
             y=Axis(label="Weighted residual"),
             layers=[
