@@ -2,9 +2,9 @@
 
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.kinds.comparison import consensus, scored, stated
+from gumcheck.kinds.comparison import assumptions, consensus, participants, statement
 from gumcheck.kinds.comparison.schema import ROBUST, ComparisonTable
-from gumcheck.record.schema import Equation, Method
+from gumcheck.record.schema import Equation
 from refimpl.montecarlo import Settings
 
 _WEIGHTED = Equation(
@@ -21,45 +21,23 @@ _SCORES = Equation(
     text="d = x − x_ref;  En = d/U(d);  ζ = d/u(d);  z = d/σ;  z′ = d/√(σ² + u_ref²)",
     reference="ISO 13528 clause 9",
 )
-_ROBUST = "median and Algorithm A"
 
 
 class ComparisonProblem(ComparisonTable):
     POINTS = ("values", "value")
     SUBJECT = "interlaboratory comparisons"
-    ANALYTIC = {
-        "weighted mean and χ²": r"weighted\.(estimate|u)|chi2",
-        "DerSimonian–Laird": r"dl\.(estimate|u|tau)",
-        "Paule–Mandel": r"pm\.(estimate|u|tau)",
-        _ROBUST: r"median\.estimate|made|algorithm_a\.(estimate|sd|u)",
-        "degrees of equivalence": r"lab\d+\.(d|u_d)",
-        "scores": r"lab\d+\.(en|zeta|z)",
-    }
-    SIMULATED = {"weighted mean": r"weighted\.(estimate|u)"}
+    ASKS_FOR_SIMULATION = True
     CONVENTIONS = ("robust_factors",)
-    METHOD = (
-        "The reference value is assigned from outside, or is a consensus of the results. A "
-        "weighted mean is tested by χ². The means of DerSimonian–Laird and Paule–Mandel add a "
-        "standard deviation τ between laboratories. The median and Algorithm A (ISO 13528 annex C) "
-        "use no stated uncertainty, and have u = 1.25·s/√n.",
-        "A result that is part of a weighted mean is correlated with it, and the uncertainty of "
-        "its difference d allows for that. Against any other reference the two variances add.",
-    )
-    UNSIMULATED = "It tests the standard uncertainties, and not the coverage probability."
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
         self.require_possible()
         results = Results()
         estimators = consensus.add(results, self, units["values"], settings)
-        against = scored.add(results, self, estimators, settings)
-        stated.test_assumptions(results, self, against)
-        results.for_document(lambda: stated.add(results, self, estimators, against))
+        scoring = participants.add(results, self, estimators, settings)
+        assumptions.test(results, self, scoring)
+        if document:
+            statement.add(results, self, estimators, scoring)
         return results
-
-    def feature_of(self, name: str, method: Method) -> str | None:
-        """No tool is asked for robust statistics that the case does not use."""
-        feature = super().feature_of(name, method)
-        return None if feature == _ROBUST and self.estimator not in ROBUST else feature
 
     def equations(self) -> list[Equation]:
         return [_SCORES] if self.estimator in (None, *ROBUST) else [_WEIGHTED, _SCORES]
@@ -75,13 +53,13 @@ class ComparisonProblem(ComparisonTable):
         return list(names) if self.has_uncertainties else ["algorithm_a.estimate"]
 
     def features(self) -> list[str]:
-        found = {
+        features = {
             "an assigned value": self.assigned,
             "a weighted reference": self.estimator not in (None, *ROBUST),
             "excluded results": self.excluded,
             "no stated uncertainties": not self.has_uncertainties,
         }
-        return [feature for feature, present in found.items() if present]
+        return [feature for feature, present in features.items() if present]
 
 
 PROBLEM = ComparisonProblem

@@ -12,10 +12,10 @@ RESTATED = Restated(scaled=("values", "u", "U", "value", "sigma_pt", "cmc"))
 
 
 def plain(dice: Dice, excess: float = 4.0) -> Data:
-    """The results scatter ``excess`` times as much as their uncertainties would have them."""
+    """Draw results that scatter ``excess`` times as much as their uncertainties would have them."""
     centre = dice.size(1, 1e3)
     u = [dice.size(centre / 2000, centre / 400) for _ in range(dice.whole(4, 12))]
-    return {"values": [dice.around(centre, excess * one) for one in u], "u": u}
+    return {"values": [dice.around(centre, excess * own) for own in u], "u": u}
 
 
 def generate(dice: Dice) -> Data:
@@ -27,12 +27,12 @@ def generate(dice: Dice) -> Data:
     return problem | {"reference": dice.one_of(("weighted", "dl", "pm"))}
 
 
-def round_of_testing(dice: Dice) -> Data:
-    """Many results with no uncertainties, some of them far out."""
+def proficiency_test(dice: Dice) -> Data:
+    """Draw many results with no uncertainties, some of them far out."""
     centre, count = dice.size(0.1, 100), dice.whole(12, 30)
     spreads = (centre * (0.4 if dice.chance(0.15) else 0.05) for _ in range(count))
     values = [dice.around(centre, spread) for spread in spreads]
     return {"values": values, "reference": dice.one_of(("median", "algorithm_a"))}
 
 
-FURTHER = {"proficiency-test": round_of_testing}
+FURTHER = {"proficiency-test": proficiency_test}

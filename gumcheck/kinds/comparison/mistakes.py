@@ -14,7 +14,7 @@ FAULTS = Faults()
 
 
 def _results(data: Data) -> tuple[Array, Array]:
-    """The values and uncertainties of those in the mean. A ValueError if there are none."""
+    """Return the values and uncertainties of those in the mean; a ValueError if there are none."""
     problem = PROBLEM.model_validate(data)
     problem.require_possible()
     x, u = np.array([problem.values, problem.standard], dtype=float)[:, problem.included]
@@ -73,13 +73,13 @@ def own_part_ignored(data: Data) -> Values:
     """A result is taken as independent of a mean that it is part of, so En comes out too small.
     Subtract the mean's variance from the result's."""
     problem, right = PROBLEM.model_validate(data), correct_results("comparison", data)
-    found: dict[str, float] = {}
+    wrong: dict[str, float] = {}
     for i in range(len(problem.values)) if problem.estimator in ("weighted", "dl", "pm") else ():
         if problem.included[i]:
             ratio = math.sqrt(1 + 2 * (right["reference.u"] / right[f"lab{i}.u_d"]) ** 2)
             powers = {"u_d": 1, "U_d": 1, "en": -1, "zeta": -1}
-            found |= {f"lab{i}.{k}": right[f"lab{i}.{k}"] * ratio**p for k, p in powers.items()}
-    return found
+            wrong |= {f"lab{i}.{k}": right[f"lab{i}.{k}"] * ratio**p for k, p in powers.items()}
+    return wrong
 
 
 @FAULTS.misread("comparison", "Cox (2002), procedure A", "trap-comparison-excluded")
@@ -94,7 +94,8 @@ def en_from_zeta(data: Data) -> Values:
     """En is taken as half of ζ, whatever coverage factor the participant used.
     Use each expanded uncertainty as it was reported."""
     right = correct_results("comparison", data)
-    return {f"{name[:-4]}en": v / 2 for name, v in right.items() if name.endswith(".zeta")}
+    labs = (f"lab{index}" for index in range(len(data["values"])))
+    return {f"{lab}.en": right[f"{lab}.zeta"] / 2 for lab in labs if f"{lab}.zeta" in right}
 
 
 @FAULTS.miscomputed("comparison", "ISO 13528 C.2.2", "iso13528-e3-algorithm-a")

@@ -75,7 +75,7 @@ class ComparisonTable(Expanded):
 
     @property
     def estimator(self) -> Estimator | None:
-        """None for an assigned value."""
+        """Return the estimator of the reference value; None if that is assigned."""
         usual: Estimator = "weighted" if self.has_uncertainties else "algorithm_a"
         return None if self.assigned else self.reference or usual
 
@@ -109,7 +109,7 @@ class ComparisonTable(Expanded):
 
     @cached_property
     def standard(self) -> list[Real]:
-        """Each participant's standard uncertainty; none if they state none."""
+        """Return each participant's standard uncertainty; none if they state none."""
         if self.U is None:
             return [] if self.u is None else [*map(precise, each(self.u, len(self.values)))]
         pairs = zip(each(self.U, len(self.values)), self.factors, strict=True)
