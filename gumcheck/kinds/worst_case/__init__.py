@@ -12,6 +12,7 @@ from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.worst_case import conversion
 from gumcheck.kinds.worst_case.limits import add_limits
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
+from gumcheck.record.messages import Message, message
 from gumcheck.record.schema import DataTable, Equation
 from refimpl.formula import Formula, parse
 from refimpl.montecarlo import Settings
@@ -27,15 +28,10 @@ _LIMIT = Equation(
 
 class WorstCaseProblem(WorstCaseTable):
     SUBJECT = "worst-case limits"
-    ANALYTIC = {
-        "estimate": r"estimate",
-        "limits": r"(\w+\.)?limit|limit_independent|relative_limit",
-    }
-    DECLARED = {"bound": r"(\w+\.)?(bound|error_min|error_max)"}
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
         results = Results()
-        add_limits(results, self, units, settings)
+        add_limits(results, self, units, settings, document)
         return results
 
     def equations(self) -> list[Equation]:
@@ -48,15 +44,17 @@ class WorstCaseProblem(WorstCaseTable):
     def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
         return conversion.converted(data, labels, coherent)
 
-    def audit(self, units: Units) -> list[str] | None:
-        """A device's limits are in one unit, so its readings must be too."""
+    def audit(self, units: Units) -> list[Message] | None:
+        """Audit the formula, and each device's readings, which must share its limits' unit."""
         labels = {name: self.unit_of(name, units) for name in self.readings}
-        formulas = {"result": parse(self.formula, self.readings)}
-        for device in self.devices:
-            if on_it := [name for name, one in self.readings.items() if one.device == device]:
-                formulas[f"the readings of {device}"] = parse(" + ".join(on_it), on_it)
+        labels["result"] = units.by_role.get("result", "")
+        sums = [
+            (message("worst-case.readings-of", device=device), parse(" + ".join(names), names))
+            for device in self.devices
+            if (names := self.readings_on(device))
+        ]
         values = ((name, reading.value) for name, reading in self.readings.items())
-        return audited(labels | {"result": units.by_role.get("result", "")}, formulas, values)
+        return audited(labels, {"result": parse(self.formula, self.readings)}, values, sums)
 
     def unit_roles(self) -> list[str]:
         return ["result", "reading", *self.readings]
@@ -72,12 +70,10 @@ class WorstCaseProblem(WorstCaseTable):
             ],
         )
         stated = {name: d.model_dump(exclude_unset=True) for name, d in self.devices.items()}
+        legend = "Limits (gains as fractions, the rest in the reading's unit)"
         devices = DataTable(
             title="Devices",
-            columns=[
-                "Device and range",
-                "Limits (gains as fractions, the rest in the reading's unit)",
-            ],
+            columns=["Device and range", legend],
             rows=[
                 [name, ", ".join(f"{key} = {written(value)}" for key, value in limits.items())]
                 for name, limits in stated.items()

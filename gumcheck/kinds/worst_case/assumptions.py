@@ -2,50 +2,47 @@
 
 import math
 
-from gumcheck.kinds.base import OVERRANGE, written
+from gumcheck.kinds.base import OVERRANGE
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
+from gumcheck.record.messages import message
 from refimpl.worst_case import Bounds, Limits
 
 # Didenko, section 1: the method holds while the true worst case is within 5 % of first order.
 ADEQUATE = 0.05
 
 
-def of_formula(results: Results, found: Limits, true: Bounds, suffix: str) -> None:
-    unbounded = (
-        f"The formula has a pole, or is undefined, within the devices' limits{suffix}: the error "
-        "has no bound."
-    )
-    claim = f"The formula is finite within the devices' limits{suffix}"
-    results.assume(claim, unbounded * (true.size == math.inf))
+def of_formula(results: Results, first_order: Limits, true: Bounds, arrangement: str) -> None:
+    """Test that the formula is finite and linear within the devices' limits."""
+    within = message("worst-case.within-limits", arrangement=arrangement)
+    finite = message("worst-case.finite", within=within)
     if true.size == math.inf:
+        results.assume(finite, message("worst-case.pole", within=within))
         return
-    bends = ""
-    if abs(true.size - found.limit) > ADEQUATE * found.limit:
-        bends = (
-            f"The formula bends within the devices' limits{suffix}: first order gives a limit of "
-            f"{found.limit:.3g}, and the true bound is {true.size:.3g}. The statement is the bound."
-        )
+    results.assume(finite)
+    limit, bends = first_order.limit, None
+    if abs(true.size - limit) > ADEQUATE * limit:
+        bends = message("worst-case.bends", within=within, limit=limit, bound=true.size)
         results.notes.append(bends)
-    results.assume(f"The formula is linear within the devices' limits{suffix}", allowed_for=bends)
+    results.assume(message("worst-case.linear", within=within), allowed_for=bends)
 
 
-def test(results: Results, problem: WorstCaseTable, units: Units) -> None:
+def of_devices(results: Results, problem: WorstCaseTable, units: Units) -> None:
+    """Test that every reading is within its device's range, in every arrangement."""
     placed = {(name, reading.device) for name, reading in problem.readings.items()}
     placed |= {pair for moved in problem.arrangements.values() for pair in moved.items()}
-    ranged = [
-        (name, on, end) for name, on in sorted(placed) if (end := problem.devices[on].full_scale)
-    ]
-    beyond = [
-        f"{name} = {f'{written(value)} {problem.unit_of(name, units)}'.strip()} is beyond the full "
-        f"scale of {on}, {written(end)}, where its limits do not hold."
-        for name, on, end in ranged
-        if abs(value := problem.readings[name].value) > OVERRANGE * end
-    ]
-    claim = "Every reading lies within its device's range"
-    if beyond or len(ranged) == len(placed):
-        results.assume(claim, " ".join(beyond))
+    beyond = []
+    for name, device in sorted(placed):
+        value, end = problem.readings[name].value, problem.devices[device].full_scale
+        if end and abs(value) > OVERRANGE * end:
+            reading = {"name": name, "value": value, "unit": problem.unit_of(name, units)}
+            beyond.append(message("worst-case.overrange", device=device, full_scale=end, **reading))
+    claim = message("worst-case.in-range")
+    if beyond:
+        results.assume(claim, message("worst-case.out-of-range", readings=beyond))
+    elif all(problem.devices[device].full_scale for _, device in placed):
+        results.assume(claim)
     else:
-        results.take_on_trust(claim, "Not every device has a 'full_scale'.")
-    results.take_on_trust("Every device keeps its stated limits")
+        results.leave_untested(claim, message("worst-case.no-full-scale"))
+    results.leave_untested(message("worst-case.limits-kept"))

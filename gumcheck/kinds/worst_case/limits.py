@@ -2,46 +2,30 @@
 
 import math
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property, partial
 
 from gumcheck.kinds.common import plots
 from gumcheck.kinds.common.results import Result, Results
 from gumcheck.kinds.common.units import Units, per
-from gumcheck.kinds.worst_case import assumptions, stated
+from gumcheck.kinds.worst_case import assumptions, statement
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
+from gumcheck.record.messages import message
 from gumcheck.record.schema import Axis
 from refimpl.montecarlo import Settings, Statistic
-from refimpl.worst_case import (
-    Bounds,
-    IndirectMeasurement,
-    Limits,
-    SeparateErrors,
-    bounds,
-    limits,
-    simulate,
-)
+from refimpl.worst_case import Bounds, IndirectMeasurement, SeparateErrors, bounds, limits, simulate
 from refimpl.worst_case.analytic import curvature_bound, half_width_if_random
 from refimpl.worst_case.simulation import largest_corner
 
-_TRUE = {
-    "bound": "True bound on the error",
-    "error_min": "True bound on the error, below",
-    "error_max": "True bound on the error, above",
-}
 
-
-@dataclass(frozen=True)
 class _Arrangement:
     """One way to take the readings, and how far its simulation may lie from first order."""
 
-    measurement: IndirectMeasurement
-    found: Limits
-    curvature: float
-
-    @classmethod
-    def of(cls, measurement: IndirectMeasurement) -> "_Arrangement":
-        return cls(measurement, limits(measurement), curvature_bound(measurement))
+    def __init__(self, measurement: IndirectMeasurement) -> None:
+        self.measurement = measurement
+        self.first_order, self.curvature = limits(measurement), curvature_bound(measurement)
+        self.limit = self.first_order.limit
+        self.second_order = min(self.curvature, assumptions.ADEQUATE * self.limit)
 
     @cached_property
     def true(self) -> Bounds:
@@ -49,16 +33,13 @@ class _Arrangement:
 
     @property
     def bends(self) -> bool:
-        return abs(self.true.size - self.found.limit) > self.second_order + self.rounding
-
-    @property
-    def second_order(self) -> float:
-        return min(self.curvature, assumptions.ADEQUATE * self.found.limit)
+        excess = abs(self.true.size - self.limit)
+        return self.curvature > self.second_order or excess > self.second_order + self.rounding
 
     @property
     def rounding(self) -> float:
-        values, k = self.measurement.values, self.found.sensitivities
-        size = abs(self.found.estimate) + sum(abs(k[name] * values[name]) for name in values)
+        values, k = self.measurement.values, self.first_order.sensitivities
+        size = abs(self.first_order.estimate) + sum(abs(k[name] * values[name]) for name in values)
         return 2 * len(self.measurement.function.steps) * sys.float_info.epsilon * size
 
     def simulate(
@@ -73,59 +54,55 @@ class _Arrangement:
 
 
 def add_limits(
-    results: Results, problem: WorstCaseTable, units: Units, settings: Settings | None
+    results: Results,
+    problem: WorstCaseTable,
+    units: Units,
+    settings: Settings | None,
+    document: bool,
 ) -> None:
-    unit, base = units["result"], _Arrangement.of(problem.measurement())
-    results.add("estimate", "Result", unit, base.found.estimate)
+    unit, unit_of = units["result"], partial(problem.unit_of, units=units)
+    base = _Arrangement(problem.measurement())
+    results.add(
+        "estimate", "estimate", "Result", unit, base.first_order.estimate, feature="estimate"
+    )
     random = half_width_if_random(base.measurement, problem.coverage)
-    results.add("U_random", "Expanded uncertainty, were the errors uniform", unit, random)
+    results.add("U_random", "U", "Expanded uncertainty, were the errors uniform", unit, random)
     corner = _add_arrangement(results, "", base, unit, settings, problem.coverage)
     _add_relative(results, base, corner)
-    alone = _Arrangement.of(base.measurement.on_separate_devices())
-    label = "Limit if no reading shared a device"
-    results.add("limit_independent", label, unit, base.found.limit_independent)
-    if settings:
-        alone.search(results, "limit_independent", largest_corner(alone.measurement))
-    for name, k in base.found.sensitivities.items():
-        results.add(
-            f"c.{name}", f"Sensitivity to {name}", per(unit, problem.unit_of(name, units)), k
-        )
+    _add_independent(results, base, unit, bool(settings))
+    for name, k in base.first_order.sensitivities.items():
+        label, its_unit = f"Sensitivity to {name}", per(unit, unit_of(name))
+        results.add(f"c.{name}", "sensitivity", label, its_unit, k, subject=("result", name))
     _add_conversions(results, problem, base, units, bool(settings))
     arranged = {"": base}
     for number, (name, moved) in enumerate(problem.arrangements.items()):
-        arranged[name] = other = _Arrangement.of(base.measurement.rearranged(moved))
+        arranged[name] = other = _Arrangement(base.measurement.rearranged(moved))
         stream = settings.substream(number) if settings else None
         its_corner = _add_arrangement(results, name, other, unit, stream, problem.coverage)
         _add_ratio(results, name, (other, its_corner), (base, corner))
-    _add_tables(results, problem, arranged, units)
-    assumptions.test(results, problem, units)
-
-
-def _add_tables(
-    results: Results, problem: WorstCaseTable, arranged: dict[str, _Arrangement], units: Units
-) -> None:
-    unit, unit_of = units["result"], partial(problem.unit_of, units=units)
-    for name, one in arranged.items():
-        suffix = f" ({name})" if name else ""
-        results.tables.append(
-            stated.budget_table(one.measurement, one.found, unit, unit_of, suffix)
-        )
-    results.for_document(lambda: _state(results, arranged, unit))
+    results.budgets = [
+        statement.budget(name, a.measurement, a.first_order, unit, unit_of)
+        for name, a in arranged.items()
+    ]
+    assumptions.of_devices(results, problem, units)
+    if document:
+        _state(results, arranged, unit)
 
 
 def _state(results: Results, arranged: dict[str, _Arrangement], unit: str) -> None:
-    """The statement rests on the true bound, so first order need not agree with the corners."""
-    results.state([stated.statement(name, a.found, a.true, unit) for name, a in arranged.items()])
-    if any(
-        a.curvature > assumptions.ADEQUATE * a.found.limit or a.bends for a in arranged.values()
-    ):
+    """State each true bound. It does not need first order to agree with the corners."""
+    for name, arrangement in arranged.items():
+        results.statements += [
+            statement.state(name, arrangement.first_order, arrangement.true, unit)
+        ]
+    if any(arrangement.bends for arrangement in arranged.values()):
         results.leave_uncompared(*(name for name, r in results.by_name.items() if _is_bent(r)))
 
 
 def _is_bent(result: Result) -> bool:
-    """Whether the corners or the draws show more than first order is allowed to neglect."""
+    """Say whether the corners or the draws show more than first order is allowed to neglect."""
     simulated, reference = result.simulated, result.reference
-    if simulated is None or reference is None or result.name.rpartition(".")[2] == "bound":
+    if simulated is None or reference is None or result.role == "bound":
         return False
     difference = simulated.statistic.value - reference
     excess = abs(difference) if simulated.at_most is None else difference
@@ -140,16 +117,19 @@ def _add_arrangement(
     settings: Settings | None,
     coverage: float,
 ) -> float | None:
-    """Its limit. Returns the largest error found, if it was simulated."""
+    """Add its limit and bounds, and return the largest error found if it was simulated."""
     prefix, suffix = (f"{name}.", f" ({name})") if name else ("", "")
-    found = arrangement.found
-    results.add(f"{prefix}limit", f"Worst-case error{suffix}", unit, found.limit)
-    true = arrangement.true
-    ends = {"bound": true.size, "error_min": true.low, "error_max": true.high}
-    for key, value in ends.items():
-        finite = value if math.isfinite(value) else None
-        results.add(prefix + key, _TRUE[key] + suffix, unit, finite)
-    assumptions.of_formula(results, found, true, suffix)
+    subject, limit, true = (name,) if name else (), arrangement.limit, arrangement.true
+    label = f"Worst-case error{suffix}"
+    results.add(f"{prefix}limit", "limit", label, unit, limit, subject=subject, feature="limits")
+    for key, side, end in (
+        ("bound", "", true.size),
+        ("error_min", ", below", true.low),
+        ("error_max", ", above", true.high),
+    ):
+        label, value = f"True bound on the error{side}{suffix}", end if math.isfinite(end) else None
+        results.add(prefix + key, "bound", label, unit, value, subject=subject, needs="bound")
+    assumptions.of_formula(results, arrangement.first_order, true, name)
     if settings is None:
         return None
     simulation = simulate(arrangement.measurement, settings, coverage)
@@ -159,15 +139,16 @@ def _add_arrangement(
         rounding = arrangement.rounding
         results.search(f"{prefix}bound", largest, at_most=true.size, rounding=rounding)
     label = f"Largest random error, against the limit{suffix}"
-    results.add_simulated(f"{prefix}largest_draw", label, unit)
+    results.add_simulated(f"{prefix}largest_draw", "error", label, unit, subject=subject)
     draw = Statistic(simulation.largest_draw, 0.0)
-    arrangement.simulate(results, f"{prefix}largest_draw", draw, at_most=found.limit)
+    arrangement.simulate(results, f"{prefix}largest_draw", draw, at_most=limit)
     if not name:
         arrangement.simulate(results, "estimate", simulation.estimate)
         arrangement.simulate(results, "U_random", simulation.error.half_width)
-        results.simulate_intervals("", "Result", unit, simulation.error.shifted(found.estimate))
+        intervals = simulation.error.shifted(arrangement.first_order.estimate)
+        results.simulate_intervals("", "Result", unit, intervals)
         results.figures += plots.distribution(
-            "Errors of the result when every device error is drawn uniformly within its limit.",
+            message("worst-case.errors-drawn"),
             Axis(label="Error", unit=unit),
             simulation.error,
             (true.low, true.high) if true.size < math.inf else None,
@@ -177,14 +158,25 @@ def _add_arrangement(
 
 
 def _add_relative(results: Results, base: _Arrangement, corner: float | None) -> None:
-    results.add("relative_limit", "Relative worst-case error", "", base.found.relative_limit)
-    if (size := abs(base.found.estimate)) == 0:
-        results.notes.append("The result is zero, so it has no relative error.")
+    label, relative = "Relative worst-case error", base.first_order.relative_limit
+    results.add("relative_limit", "ratio", label, "", relative, feature="limits")
+    if (size := abs(base.first_order.estimate)) == 0:
+        results.note("worst-case.zero-result")
     elif corner is not None:
         second_order, rounding = base.second_order / size, base.rounding / size
         results.search(
             "relative_limit", corner / size, second_order=second_order, rounding=rounding
         )
+
+
+def _add_independent(results: Results, base: _Arrangement, unit: str, simulated: bool) -> None:
+    """Add the limit on separate devices. Its subject differs, so it sets no scale of the result."""
+    name, limit = "limit_independent", base.first_order.limit_independent
+    label = "Limit if no reading shared a device"
+    results.add(name, "limit", label, unit, limit, subject=("separate devices",), feature="limits")
+    if simulated:
+        alone = _Arrangement(base.measurement.on_separate_devices())
+        alone.search(results, name, largest_corner(alone.measurement))
 
 
 def _add_ratio(
@@ -194,8 +186,9 @@ def _add_ratio(
     base: tuple[_Arrangement, float | None],
 ) -> None:
     (top, top_corner), (bottom, bottom_corner) = other, base
-    ratio = top.found.limit / bottom.found.limit if bottom.found.limit else None
-    results.add(f"{name}.ratio", f"Ratio of the limits ({name} to base)", "", ratio)
+    ratio = top.limit / bottom.limit if bottom.limit else None
+    label = f"Ratio of the limits ({name} to base)"
+    results.add(f"{name}.ratio", "ratio", label, "", ratio, subject=(name,))
     if ratio is not None and top_corner is not None and bottom_corner:
         results.search(
             f"{name}.ratio",
@@ -208,25 +201,25 @@ def _add_ratio(
 def _add_conversions(
     results: Results, problem: WorstCaseTable, base: _Arrangement, units: Units, simulated: bool
 ) -> None:
-    """Eq. 6 to 10 for every device, and the limit with the total errors converted."""
+    """Add eq. 6 to 10 for every device, and the limit with the total errors converted."""
     converted = {}
     for name, device in problem.devices.items():
-        on_it = (reading for reading, r in problem.readings.items() if r.device == name)
-        unit, given = problem.unit_of(next(on_it, ""), units), device.specification()
-        if isinstance(given, SeparateErrors):
-            total = given.as_total()
-            results.add(f"{name}.a", f"{name} as a total error: a", unit, total.a)
-            results.add(f"{name}.b", f"{name} as a total error: b", "", total.b)
+        unit = problem.unit_of(next(iter(problem.readings_on(name)), ""), units)
+        if isinstance(given := device.specification(), SeparateErrors):
+            about, total = results.about(name, f"{name} as a total error"), given.as_total()
+            about.add("a", "limit", "a", unit, total.a)
+            about.add("b", "ratio", "b", "", total.b)
         elif (separate := device.converted()) and device.full_scale:
             converted[name], linearity = separate, separate.linearity_at(device.full_scale)
-            results.add(f"{name}.offset", f"{name} converted: offset", unit, separate.offset)
-            results.add(f"{name}.gain", f"{name} converted: gain", "", separate.gain)
-            label = f"{name} converted: linearity at full scale"
-            results.add(f"{name}.linearity", label, unit, linearity)
+            about = results.about(name, f"{name} converted")
+            about.add("offset", "limit", "offset", unit, separate.offset)
+            about.add("gain", "ratio", "gain", "", separate.gain)
+            about.add("linearity", "limit", "linearity at full scale", unit, linearity)
     if converted:
         devices = {**base.measurement.devices, **converted}
-        recast = _Arrangement.of(replace(base.measurement, devices=devices))
-        label = "Limit with the total errors converted"
-        results.add("limit_converted", label, units["result"], recast.found.limit)
+        recast = _Arrangement(replace(base.measurement, devices=devices))
+        label, subject = "Limit with the total errors converted", ("converted devices",)
+        unit = units["result"]
+        results.add("limit_converted", "limit", label, unit, recast.limit, subject=subject)
         if simulated:
             recast.search(results, "limit_converted", largest_corner(recast.measurement))

@@ -8,21 +8,23 @@ from gumcheck.kinds.worst_case import WorstCaseProblem
 from refimpl.worst_case import SeparateErrors, limits
 
 FAULTS = Faults()
-DeviceLimit = Callable[[SeparateErrors, list[tuple[float, float]]], float]  # from its (k, X)
+Terms = list[tuple[float, float]]  # the sensitivity k and the value X of each reading on a device
 
 
-def _limit_by(data: Data, of_device: DeviceLimit) -> Values:
+def _limit_by(data: Data, of_device: Callable[[SeparateErrors, Terms], float]) -> Values:
     measurement = WorstCaseProblem.model_validate(data).measurement()
-    found, limit = limits(measurement), 0.0
+    correct, limit = limits(measurement), 0.0
     for device in measurement.devices:
         on_it = ((n, r.value) for n, r in measurement.readings.items() if r.device == device)
-        limit += of_device(
-            measurement.errors_of(device), [(found.sensitivities[n], x) for n, x in on_it]
-        )
-    return {
-        "limit": limit,
-        "relative_limit": limit / abs(found.estimate) if found.estimate else None,
-    }
+        terms = [(correct.sensitivities[name], x) for name, x in on_it]
+        limit += of_device(measurement.errors_of(device), terms)
+    relative = limit / abs(correct.estimate) if correct.estimate else None
+    return {"limit": limit, "relative_limit": relative}
+
+
+def _shared(offset: float, gain: float, terms: Terms) -> float:
+    """Return the limit of the errors that a device's readings have in common."""
+    return offset * abs(sum(k for k, _ in terms)) + gain * abs(sum(k * x for k, x in terms))
 
 
 @FAULTS.miscomputed("worst-case", "Didenko eq. 11", "didenko-pci-6250-converters")
@@ -36,12 +38,7 @@ def shared_offset_independent(data: Data) -> Values:
 def linearity_shared(data: Data) -> Values:
     """The linearity error is taken to be the same in every reading, so that it cancels.
     It may differ from reading to reading: sum the sensitivities' magnitudes."""
-
-    def of_device(e: SeparateErrors, terms: list[tuple[float, float]]) -> float:
-        total = e.as_total()
-        return total.a * abs(sum(k for k, _ in terms)) + total.b * abs(sum(k * x for k, x in terms))
-
-    return _limit_by(data, of_device)
+    return _limit_by(data, lambda e, terms: _shared(e.as_total().a, e.as_total().b, terms))
 
 
 @FAULTS.miscomputed("worst-case", "Didenko eq. 3", "trap-worst-case-opposite-signs")
@@ -49,10 +46,8 @@ def gain_on_magnitudes(data: Data) -> Values:
     """The gain term is formed from the readings' magnitudes.
     A gain error follows the reading's sign: use |Σ k·X|."""
 
-    def of_device(e: SeparateErrors, terms: list[tuple[float, float]]) -> float:
-        shared = e.offset * abs(sum(k for k, _ in terms)) + e.gain * abs(
-            sum(k * abs(x) for k, x in terms)
-        )
+    def of_device(e: SeparateErrors, terms: Terms) -> float:
+        shared = _shared(e.offset, e.gain, [(k, abs(x)) for k, x in terms])
         return shared + sum(abs(k) * e.linearity_at(x) for k, x in terms)
 
     return _limit_by(data, of_device)
@@ -63,10 +58,8 @@ def reading_sign_kept(data: Data) -> Values:
     """A total error is a + b·X, which shrinks for a negative reading.
     It is a + b·|X|."""
 
-    def of_device(e: SeparateErrors, terms: list[tuple[float, float]]) -> float:
-        shared = e.offset * abs(sum(k for k, _ in terms)) + e.gain * abs(
-            sum(k * x for k, x in terms)
-        )
+    def of_device(e: SeparateErrors, terms: Terms) -> float:
+        shared = _shared(e.offset, e.gain, terms)
         return shared + sum(abs(k) * (e.linearity + e.linearity_of_reading * x) for k, x in terms)
 
     return _limit_by(data, of_device)

@@ -49,7 +49,7 @@ class Device(Table):
         return worst_case.SeparateErrors(self.offset, self.gain, self.linearity)
 
     def converted(self) -> worst_case.SeparateErrors | None:
-        """A total error as separate errors, if the full scale is given."""
+        """Return a total error as separate errors, if the full scale is given."""
         if self.full_scale is None:
             return None
         stated = self.model_fields_set & set(_STATED_LINEARITY)
@@ -78,14 +78,12 @@ class WorstCaseTable(Problem):
                 place = f"arrangements.{arrangement}.{name}"
                 used[place] = device
                 if name not in self.readings:
-                    raise invalid(
-                        place, f"there is no reading '{name}'", nearest(name, [*self.readings])
-                    )
+                    remedy = nearest(name, [*self.readings])
+                    raise invalid(place, f"there is no reading '{name}'", remedy)
         for place, device in used.items():
             if device not in self.devices:
-                raise invalid(
-                    place, f"there is no device '{device}'", nearest(device, [*self.devices])
-                )
+                remedy = nearest(device, [*self.devices])
+                raise invalid(place, f"there is no device '{device}'", remedy)
         return self
 
     def measurement(self) -> worst_case.IndirectMeasurement:
@@ -94,6 +92,9 @@ class WorstCaseTable(Problem):
             devices = {name: device.specification() for name, device in self.devices.items()}
         return worst_case.IndirectMeasurement(self.formula, readings, devices)
 
+    def readings_on(self, device: str) -> list[str]:
+        return [name for name, reading in self.readings.items() if reading.device == device]
+
     def unit_of(self, reading: str, units: Units) -> str:
-        """A reading's own unit, or else that of all readings."""
+        """Return a reading's own unit, or else that of all readings."""
         return units[reading if reading in units.by_role else "reading"]
