@@ -29,6 +29,7 @@ Role = Literal[
     "score",
     "ratio",  # such as an index, a class or a propagation coefficient
     "volume",  # of a coverage region
+    "matrix-element",  # of a fit's design
     "count",
     "invalid-trials",  # how many left the domain of a function
     "formula",  # of a check, over other results

@@ -1,12 +1,16 @@
 """The ``accuracy-class`` kind."""
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.accuracy_class import assessment, assumptions, corrections, listing, stated
+from gumcheck.kinds.accuracy_class import corrections
+from gumcheck.kinds.accuracy_class.assessment import add_assessment
+from gumcheck.kinds.accuracy_class.listing import list_corrections
 from gumcheck.kinds.accuracy_class.schema import AccuracyClassTable
+from gumcheck.kinds.accuracy_class.statement import state
 from gumcheck.kinds.common import latex
 from gumcheck.kinds.common.quantities.audit import Audit
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
+from gumcheck.record.messages import Message
 from gumcheck.record.schema import DataTable, Equation
 from refimpl.accuracy_class import Passes, assess, characteristic
 from refimpl.exact import exact
@@ -32,27 +36,22 @@ _EQUATIONS = [
 class AccuracyClassProblem(AccuracyClassTable):
     POINTS = ("standards", "up", "down", "repeats")
     SUBJECT = "accuracy classes"
-    ANALYTIC = {
-        "components": r"largest_correction|(u_a|U)_(corrections|repeats)",
-        "class": r"index|class|u_b|exceeding",
-    }
-    SIMULATED = {
-        "components": r"(u_a|U)_(corrections|repeats)|index",
-    }
+    ASKS_FOR_SIMULATION = True
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
-        results, instrument = Results(), self.instrument()
-        found = assess(instrument)
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
+        results, instrument, unit = Results(), self.instrument(), units["indication"]
+        assessment = assess(instrument)
         if isinstance(passes := instrument.corrections, Passes):
             curve = characteristic(passes, self.span)
-            corrections.add(results, curve, found, units)
-            limit = exact(found.accuracy_class) * exact(self.span) / 100
-            results.for_document(lambda: listing.add(results, curve, limit, units))
+            corrections.add_passes(results, curve, assessment, units)
+            if document:
+                limit = exact(assessment.accuracy_class) * exact(self.span) / 100
+                list_corrections(results, curve, limit, units)
         else:
-            corrections.add_summary(results, self.largest_correction, found, units["indication"])
-        assumptions.test(results, instrument, found, units["indication"])
-        assessment.add(results, instrument, found, units["indication"], settings, self.coverage)
-        results.for_document(lambda: stated.add(results, instrument, found, units["indication"]))
+            corrections.add_summary(results, self.largest_correction, assessment.limit, unit)
+        add_assessment(results, instrument, assessment, unit, settings, self.coverage)
+        if document:
+            state(results, instrument, assessment, unit)
         return results
 
     def equations(self) -> list[Equation]:
@@ -68,11 +67,11 @@ class AccuracyClassProblem(AccuracyClassTable):
 
     @classmethod
     def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:
-        """Indications are held against the standards themselves, unless a line lies between."""
+        """Give the standards the indications' unit, unless a line lies between the two."""
         is_identity = data.get("ideal", "identity") == "identity" and "ideal_formula" not in data
         return "{indication}" if place == "standards" and is_identity else pattern
 
-    def audit(self, units: Units) -> list[str] | None:
+    def audit(self, units: Units) -> list[Message] | None:
         if self.ideal != "identity" or self.ideal_formula or not self.standards:
             return None
         audit = Audit(units.by_role)

@@ -2,9 +2,11 @@
 
 import math
 
-from gumcheck.kinds.accuracy_class import stated
-from gumcheck.kinds.common.results import Results
-from refimpl.accuracy_class import Assessment, Instrument, Simulation, Summary, simulate
+from gumcheck.kinds.accuracy_class.statement import series_budgets
+from gumcheck.kinds.base import OVERRANGE
+from gumcheck.kinds.common.results import Results, Traits
+from gumcheck.record.messages import message
+from refimpl.accuracy_class import Assessment, Instrument, Passes, Simulation, Summary, simulate
 from refimpl.accuracy_class.analytic import round_up
 from refimpl.convolution import NormalError, RectangularError, convolve
 from refimpl.exact import exact
@@ -13,22 +15,24 @@ from refimpl.montecarlo import Settings, Statistic
 _SIMULATED = ("u_a_corrections", "u_a_repeats", "U_corrections", "U_repeats", "index", "u_b")
 
 
-def add(
+def add_assessment(
     results: Results,
     instrument: Instrument,
-    found: Assessment,
+    assessment: Assessment,
     unit: str,
     settings: Settings | None,
     coverage: float,
 ) -> None:
-    _add_analytic(results, found, unit)
-    type_a = NormalError(math.hypot(found.corrections.u_a, found.repeats.u_a))
+    _test_assumptions(results, instrument, assessment, unit)
+    _add_analytic(results, assessment, unit)
+    type_a = NormalError(math.hypot(assessment.corrections.u_a, assessment.repeats.u_a))
     type_b = [RectangularError(half_width) for half_width in instrument.type_b_half_widths]
     expanded = convolve([type_a, *type_b, *type_b]).half_width(coverage)
-    results.add("U_components", "Sum of the components, expanded by convolution", unit, expanded)
-    results.tables += stated.budget_tables(found, unit)
+    label = "Sum of the components, expanded by convolution"
+    results.add("U_components", "U", label, unit, expanded)
+    results.budgets += series_budgets(assessment, unit)
     if settings:
-        simulation = simulate(instrument, found.limit, settings, coverage)
+        simulation = simulate(instrument, assessment.limit, settings, coverage)
         _add_simulated(results, instrument, simulation)
         # Raw readings are resampled, which is not the normal distribution of the convolution.
         normal = all(isinstance(series, Summary) for series in instrument.series())
@@ -37,23 +41,48 @@ def add(
         results.simulate_intervals("error.", "Sum of the components", unit, simulation.error)
 
 
-def _add_analytic(results: Results, found: Assessment, unit: str) -> None:
-    for name, series in (("corrections", found.corrections), ("repeats", found.repeats)):
-        results.add(f"u_a_{name}", f"Type A uncertainty of the {name}", unit, series.u_a)
+def _test_assumptions(
+    results: Results, instrument: Instrument, assessment: Assessment, unit: str
+) -> None:
+    """Test what the class assumes, beyond that the corrections lie within its limit."""
+    fails = message("accuracy-class.no-resolution") if assessment.index == 0 else None
+    results.assume(message("accuracy-class.has-resolution"), fails)
+    if not isinstance(repeats := instrument.repeats, Summary):
+        spread, limit = max(repeats) - min(repeats), assessment.limit
+        fails = message("accuracy-class.repeats-exceed", spread=spread, limit=limit, unit=unit)
+        exceeded = spread > 2 * limit * (1 + 1e-9)
+        results.assume(message("accuracy-class.repeats-within"), fails if exceeded else None)
+    if isinstance(passes := instrument.corrections, Passes):
+        readings = [y for row in (*passes.up, *passes.down) for y in row]
+        spread, span = max(readings) - min(readings), instrument.span
+        fails = message("accuracy-class.span-exceeded", spread=spread, span=span, unit=unit)
+        exceeded = spread > OVERRANGE * span
+        results.assume(message("accuracy-class.within-span"), fails if exceeded else None)
+    results.leave_untested(message("accuracy-class.exact-standards"))
+
+
+def _add_analytic(results: Results, assessment: Assessment, unit: str) -> None:
+    asked = Traits(feature="components", simulated_feature="components")
+    for name, series in (("corrections", assessment.corrections), ("repeats", assessment.repeats)):
+        label = f"Type A uncertainty of the {name}"
+        results.add(f"u_a_{name}", "u-component", label, unit, series.u_a, **asked)
         if series.dof is not None:
-            results.add(
-                f"dof_{name}", f"Degrees of freedom of the {name}", "", series.dof, exact=True
-            )
-        results.add(f"U_{name}", f"Expanded uncertainty of the {name} (k = 2)", unit, series.U)
-    for i, u in enumerate(found.type_b):
-        results.add(f"type_b{i}.u", f"Type B component {i + 1}", unit, u)
-    results.add("index", "Index κ′", "%", found.index)
-    results.add("class", "Accuracy class κ", "%", found.accuracy_class, exact=True)
-    for rule, value in found.classes.items():
+            results.add(f"dof_{name}", "dof", f"Degrees of freedom of the {name}", "", series.dof)
+        label = f"Expanded uncertainty of the {name} (k = 2)"
+        results.add(f"U_{name}", "U", label, unit, series.U, **asked)
+    for i, u in enumerate(assessment.type_b):
+        name = f"type_b{i}"
+        results.add(f"{name}.u", "u", f"Type B component {i + 1}", unit, u, subject=(name,))
+    asked = Traits(feature="class", simulated_feature="components")
+    results.add("index", "ratio", "Index κ′", "%", assessment.index, **asked)
+    asked = Traits(feature="class", exact=True)
+    results.add("class", "ratio", "Accuracy class κ", "%", assessment.accuracy_class, **asked)
+    for rule, value in assessment.classes.items():
         label = f"Class, rounded up to {rule.replace('-', ' ')}"
-        results.add(f"class_{rule.replace('-', '_')}", label, "%", value, exact=True)
-    results.add("limit", "Class limit", unit, found.limit)
-    results.add("u_b", "Type B uncertainty of the instrument", unit, found.u_b)
+        results.add(f"class_{rule.replace('-', '_')}", "ratio", label, "%", value, exact=True)
+    results.add("limit", "limit", "Class limit", unit, assessment.limit)
+    label = "Type B uncertainty of the instrument"
+    results.add("u_b", "u", label, unit, assessment.u_b, feature="class")
 
 
 def _add_simulated(results: Results, instrument: Instrument, simulation: Simulation) -> None:

@@ -14,7 +14,7 @@ _SCALED = ("span", "standards", "up", "down", "repeats", "largest_correction", *
 
 
 def _restate(table: Data, dice: Dice, strength: float) -> Data:
-    """A characteristic that is given as a formula holds in one unit only."""
+    """Restate a problem; not its scale if it has a formula, which holds in one unit only."""
     scaled = () if "ideal_formula" in table else _SCALED
     return Restated(scaled, rows=("repeats",))(table, dice, strength)
 

@@ -12,51 +12,40 @@ from refimpl.accuracy_class import Passes, characteristic
 
 FAULTS = Faults()
 _PAPER = "Tokarska and Gniotek"
+_OF_PASSES = ("standards", "up", "down", "ideal", "ideal_formula")
 
 
 def _class_from(data: Data, u_a: float) -> Values:
-    """All that follows from another Type A uncertainty of the corrections."""
-    raw = (
-        "standards",
-        "up",
-        "down",
-        "ideal",
-        "ideal_formula",
-        "corrections_count",
-        "largest_correction",
-    )
-    summary = {key: value for key, value in data.items() if key not in raw}
+    """Return all that follows from another Type A uncertainty of the passes' corrections."""
+    summary = {key: value for key, value in data.items() if key not in _OF_PASSES}
     return correct_results("accuracy-class", summary | {"u_a_corrections": u_a})
 
 
 def _rounded_by(data: Data, rounding: Callable[[float], int]) -> Values:
-    right = correct_results("accuracy-class", data)
-    index = math.hypot(right["U_corrections"], right["U_repeats"]) / data["span"] * 100
+    correct = correct_results("accuracy-class", data)
+    index = math.hypot(correct["U_corrections"], correct["U_repeats"]) / data["span"] * 100
     place = -1 if data.get("rounding") == "one-decimal" else math.floor(math.log10(index or 1))
     step = 1 if index >= 1 else 10.0**place
-    found = round(rounding(index / step) * step, 12)
-    return {"class": found, "u_b": found * data["span"] / 100 / math.sqrt(3)}
+    kappa = round(rounding(index / step) * step, 12)
+    return {"class": kappa, "u_b": kappa * data["span"] / 100 / math.sqrt(3)}
 
 
 @FAULTS.miscomputed("accuracy-class", f"{_PAPER} 2.4", "tokarska-omron-displacement-sensor")
 def sd_of_corrections(data: Data) -> Values | None:
     """The corrections' Type A uncertainty is their standard deviation, as the paper's text says.
     Its figures use the standard deviation of their mean."""
-    right = correct_results("accuracy-class", data)
-    return (
-        _class_from(data, right["u_a_corrections"] * right["corrections"] ** 0.5)
-        if "up" in data
-        else None
-    )
+    if "up" not in data:
+        return None
+    correct = correct_results("accuracy-class", data)
+    return _class_from(data, correct["u_a_corrections"] * correct["corrections"] ** 0.5)
 
 
 @FAULTS.miscomputed("accuracy-class", f"{_PAPER} eq. 2, 3", "trap-accuracy-class-theoretical")
 def corrections_signed(data: Data) -> Values | None:
     """The corrections keep their signs.
     They are magnitudes."""
-    if not isinstance(
-        passes := AccuracyClassProblem.model_validate(data).instrument().corrections, Passes
-    ):
+    passes = AccuracyClassProblem.model_validate(data).instrument().corrections
+    if not isinstance(passes, Passes):
         return None
     curve = characteristic(passes, data["span"])
     rows = (row for b in (curve.up, curve.down) for row in zip(b.ideal, b.indications, strict=True))

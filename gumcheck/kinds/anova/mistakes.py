@@ -14,11 +14,9 @@ def pooled_without_weights(data: Data) -> Values | None:
     Weight each by its degrees of freedom."""
     if "groups" not in data:
         return None
-    right, within = (
-        correct_results("anova", data),
-        np.mean([np.var(g, ddof=1) for g in data["groups"]]),
-    )
-    return {"sd_within": within**0.5, "F": right["F"] * right["sd_within"] ** 2 / within}
+    correct = correct_results("anova", data)
+    within = np.mean([np.var(group, ddof=1) for group in data["groups"]])
+    return {"sd_within": within**0.5, "F": correct["F"] * correct["sd_within"] ** 2 / within}
 
 
 @FAULTS.miscomputed("anova", "JCGM 100 H.5.2.6", "gum-h5-anova")

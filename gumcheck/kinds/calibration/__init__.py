@@ -1,13 +1,15 @@
 """The ``calibration`` kind."""
 
-from functools import cached_property
-
 from gumcheck.files.tables import Data
-from gumcheck.kinds.calibration import assumptions, fitted, read_back, stated, studied
+from gumcheck.kinds.calibration import assumptions
+from gumcheck.kinds.calibration.curve import add_curve
+from gumcheck.kinds.calibration.read_back import add_readings
 from gumcheck.kinds.calibration.schema import CalibrationTable
+from gumcheck.kinds.calibration.statement import state
+from gumcheck.kinds.calibration.study import add_study
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.record.schema import Equation, Method
+from gumcheck.record.schema import Equation
 from refimpl.calibration import fit
 from refimpl.montecarlo import Settings
 
@@ -30,43 +32,20 @@ _EQUATIONS = [
 class CalibrationProblem(CalibrationTable):
     POINTS = ("x", "y", "at")
     SUBJECT = "calibration curves"
-    ANALYTIC = {
-        "coefficients": r"b\d+\.estimate",
-        "residuals": r"residual_sd|dof",
-        "classical Type A": r"b\d+\.u_classical|r_a\..*",
-        "the curve": r"curve\d+\.(estimate|u_classical)",
-        "inverse prediction": r"x\d+\.(estimate|u_classical)",
-        "posterior Type A": r"\w+\.u_a",
-        "Type B and combined": r"\w+\.(u_b|u)",
-    }
-    SIMULATED = {
-        "refit": r"b\d+\.(estimate|u_classical|u_b)",
-    }
+    ASKS_FOR_SIMULATION = True
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
         results, solution = Results(), fit(self.calibration())
-        fitted.add(results, solution, self.at, units, settings)
-        read = read_back.add(results, solution, self.inverse, units, settings)
+        add_curve(results, solution, self.at, units, settings)
+        read = add_readings(results, solution, self.inverse, units, settings)
         if self.study:
-            studied.add(results, solution, units, settings.substream(0) if settings else None)
+            add_study(results, solution, units, settings.substream(0) if settings else None)
         assumptions.test_instruments(results, self, solution.calibration, units)
-        certificate = self.certificate(self.cmc)
-        results.for_document(
-            lambda: stated.add(results, solution, self.at, read, units, certificate)
-        )
-        places = [*self.at, *(one.found.estimate for one in read.values())]
-        results.for_document(lambda: assumptions.test_fit(results, solution, places, units))
+        if document:
+            state(results, solution, self.at, read, units, self.certificate(self.cmc))
+            places = [*self.at, *(x.found.estimate for x in read.values())]
+            assumptions.test_fit(results, solution, places, units)
         return results
-
-    def feature_of(self, name: str, method: Method) -> str | None:
-        """No source says how a bipolar instrument errs, so no tool is held to our model of it."""
-        if name.endswith((".u_b", ".u")) and self._is_bipolar:
-            return None
-        return super().feature_of(name, method)
-
-    @cached_property
-    def _is_bipolar(self) -> bool:
-        return self.calibration().is_bipolar
 
     def equations(self) -> list[Equation]:
         return _EQUATIONS
@@ -88,13 +67,13 @@ class CalibrationProblem(CalibrationTable):
         return [f"b{self.degree}.estimate", f"b{self.degree}.u_classical"]
 
     def features(self) -> list[str]:
-        found = {
+        features = {
             "measured y": self.y is not None,
             "a known curve": self.y is None,
             "no intercept": not self.intercept,
             "instruments' limits": bool(self.x_instrument or self.y_instrument),
         }
-        return [feature for feature, present in found.items() if present]
+        return [feature for feature, present in features.items() if present]
 
 
 PROBLEM = CalibrationProblem

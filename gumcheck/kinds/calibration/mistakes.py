@@ -1,7 +1,6 @@
 """Mistakes in a calibration curve."""
 
 import math
-import re
 
 import numpy as np
 
@@ -14,8 +13,19 @@ FAULTS = Faults()
 _INSTRUMENTS = ("x_instrument", "y_instrument")
 
 
+def _powers(data: Data) -> range:
+    return range(not data.get("intercept", True), data["degree"] + 1)
+
+
+def _quantities(data: Data) -> list[str]:
+    """Return the names of the coefficients, the curve's points and the x that are read back."""
+    points, readings = (range(len(data.get(key, []))) for key in ("at", "inverse"))
+    names = [f"b{m}" for m in _powers(data)]
+    return names + [f"curve{i}" for i in points] + [f"x{i}" for i in readings]
+
+
 def _design(data: Data, x: list[float]) -> tuple[range, Array]:
-    powers = range(not data.get("intercept", True), data["degree"] + 1)
+    powers = _powers(data)
     return powers, np.array(x, dtype=float)[:, None] ** np.array(powers)
 
 
@@ -47,17 +57,21 @@ def residuals_over_n_minus_1(data: Data) -> Values | None:
     Divide by the number of points less the number of coefficients."""
     if "y" not in data:
         return None
-    right = correct_results("calibration", data)
-    factor = math.sqrt(right["dof"] / (len(data["x"]) - 1))
-    return {k: v * factor for k, v in right.items() if k.endswith(("u_classical", "residual_sd"))}
+    correct = correct_results("calibration", data)
+    factor = math.sqrt(correct["dof"] / (len(data["x"]) - 1))
+    scaled = ["residual_sd", *(f"{name}.u_classical" for name in _quantities(data))]
+    return {name: correct[name] * factor for name in scaled}
 
 
 @FAULTS.miscomputed("calibration", "JCGM 100 H.3.4", "trap-calibration-far-from-zero")
 def coefficient_covariance_ignored(data: Data) -> Values:
     """The curve's uncertainty is formed as if the coefficients were independent.
     Include their covariances."""
-    right, (powers, rows) = correct_results("calibration", data), _design(data, data.get("at", []))
-    u = np.array([right[f"b{m}.u_classical"] for m in powers])
+    correct, (powers, rows) = (
+        correct_results("calibration", data),
+        _design(data, data.get("at", [])),
+    )
+    u = np.array([correct[f"b{m}.u_classical"] for m in powers])
     return {f"curve{i}.u_classical": float(np.linalg.norm(row * u)) for i, row in enumerate(rows)}
 
 
@@ -65,15 +79,12 @@ def coefficient_covariance_ignored(data: Data) -> Values:
 def classical_for_posterior(data: Data) -> Values:
     """The classical Type A uncertainty is reported as the posterior one.
     Multiply it by √(d/(d − 2))."""
-    right = correct_results("calibration", data)
-    found: dict[str, float] = {}
-    for name in (m[1] for key in right if (m := re.fullmatch(r"(\w+)\.u_a", key))):
-        classical = right[f"{name}.u_classical"]
-        found |= {
-            f"{name}.u_a": classical,
-            f"{name}.u": math.hypot(classical, right[f"{name}.u_b"]),
-        }
-    return found
+    correct = correct_results("calibration", data)
+    values = {}
+    for name in _quantities(data):
+        values[f"{name}.u_a"] = classical = correct[f"{name}.u_classical"]
+        values[f"{name}.u"] = math.hypot(classical, correct[f"{name}.u_b"])
+    return values
 
 
 @FAULTS.misread("calibration", "Dorozhovets eq. 57", "trap-calibration-instruments")

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from gumcheck.files.notation import listed
-from gumcheck.kinds.calibration.fitted import PARTS
+from gumcheck.kinds.calibration.curve import REFITTED_PARTS, Quantity, add_quantity
 from gumcheck.kinds.common.readings import LOOSE_SLOPE, Reading
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
+from gumcheck.record.messages import message
 from refimpl.calibration import Fit, inverse
 from refimpl.calibration.inverse import ReadBack
 from refimpl.errors import located
@@ -16,52 +16,33 @@ from refimpl.montecarlo import Settings
 _BENDS = 0.1  # by how much of itself the slope may change over the interval of an x
 
 
-def add(
+def add_readings(
     results: Results, fit: Fit, readings: Sequence[Reading], units: Units, settings: Settings | None
 ) -> dict[str, ReadBack]:
-    """Returns each by its label."""
-    found = {}
+    """Add the x of each reading, and return them by label."""
+    read = {}
     for index, reading in enumerate(readings):
-        with located(f"inverse.{index}"):
-            one = inverse.read_back(fit, reading.mean, reading.replicates, reading.u)
         label = reading.label(units["y"], index if len(readings) > 1 else None)
-        found[label], rounding = (
-            one,
-            data_rounding(fit.calibration.readings) * one.found.sensitivity,
-        )
-        for part, meaning in PARTS.items():
-            value = getattr(one.found, part)
-            results.add(
-                f"x{index}.{part}", f"{label}: {meaning}", units["x"], value, rounding=rounding
-            )
+        with located(f"inverse.{index}"):
+            read[label] = x = inverse.read_back(fit, reading.mean, reading.replicates, reading.u)
+        quantity = Quantity(f"x{index}", label, units["x"], x.found)
+        rounding = data_rounding(fit.calibration.readings)
+        add_quantity(results, fit, quantity, rounding, "inverse prediction")
         if settings:
-            simulated = inverse.simulate(fit, one, settings.substream(index + 1))
-            for part in ("estimate", "u_classical", "u_b"):
-                twin, floor = getattr(simulated, part), simulated.rounding
-                results.simulate(
-                    f"x{index}.{part}", twin.statistic, second_order=twin.curvature, rounding=floor
-                )
-    if found:
-        _test_assumptions(results, fit, found)
-    return found
+            simulated = inverse.simulate(fit, x, settings.substream(index + 1))
+            for key in REFITTED_PARTS:
+                name, twin, floor = f"x{index}.{key}", getattr(simulated, key), simulated.rounding
+                results.simulate(name, twin.statistic, second_order=twin.curvature, rounding=floor)
+    if read:
+        loose = [label for label, x in read.items() if _has_loose_slope(fit, x)]
+        fails = message("calibration.loose-slope", at=loose) if loose else None
+        results.assume(message("calibration.slope-known"), fails)
+    if any(x.u is None for x in read.values()):
+        results.leave_untested(message("calibration.reading-like-points"))
+    return read
 
 
-def _test_assumptions(results: Results, fit: Fit, found: dict[str, ReadBack]) -> None:
-    def is_loose(one: ReadBack) -> bool:
-        reach = fit.t_factor * one.found.u_classical + 2 * one.found.u_b
-        slope = abs(one.slope)
-        return (
-            fit.t_factor * one.u_slope > LOOSE_SLOPE * slope
-            or abs(one.bend) * reach > _BENDS * slope
-        )
-
-    loose = [label for label, one in found.items() if is_loose(one)]
-    results.assume(
-        "The curve's slope is known well enough to divide by",
-        f"The curve's slope is too uncertain, or changes too fast, at {listed(loose)}. That x has "
-        "a skewed distribution, and x ± U may not have its probability." * bool(loose),
-    )
-    if any(one.u is None for one in found.values()):
-        results.take_on_trust(
-            "A new reading with no u has the points' scatter, and their instrument's errors for y"
-        )
+def _has_loose_slope(fit: Fit, x: ReadBack) -> bool:
+    """Tell whether the slope at x is too uncertain, or changes too fast, to divide by."""
+    reach, slope = fit.t_factor * x.found.u_classical + 2 * x.found.u_b, abs(x.slope)
+    return fit.t_factor * x.u_slope > LOOSE_SLOPE * slope or abs(x.bend) * reach > _BENDS * slope

@@ -6,8 +6,8 @@ from gumcheck.files.tables import Table, entry
 from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.kinds.impedance import stated
 from gumcheck.kinds.impedance.components import add_components
+from gumcheck.kinds.impedance.statement import state
 from gumcheck.record.schema import Equation
 from refimpl import impedance
 from refimpl.errors import located
@@ -45,14 +45,7 @@ class CurrentChannel(Channel):
 
 class ImpedanceProblem(Expanded):
     SUBJECT = "impedance from samples"
-    ANALYTIC = {
-        "R and X": r"[RX]\.estimate",
-        "their uncertainty": r"[RX]\.u|r\.R\.X",
-    }
-    SIMULATED = {
-        "R and X": r"[RX]\.estimate",
-        "their uncertainty": r"[RX]\.u|r\.R\.X",
-    }
+    ASKS_FOR_SIMULATION = True
 
     frequency: Number = entry("Frequency", "Hz")
     samples: int = entry("Samples N", ge=2, le=1_000_000)
@@ -62,7 +55,7 @@ class ImpedanceProblem(Expanded):
     voltage: Channel = entry("Voltage")
     cmc: Cmc | None = entry(CMC, "Ω", default=None)
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
         sampling = impedance.Sampling(self.frequency, self.samples, self.interval, self.basis)
         with located("current"):
             current = impedance.Channel(**self.current.model_dump())
@@ -70,10 +63,8 @@ class ImpedanceProblem(Expanded):
             voltage = impedance.Channel(**self.voltage.model_dump())
         results = Results()
         add_components(results, sampling, current, voltage, settings, self.coverage)
-        certificate = self.certificate(self.cmc)
-        results.for_document(
-            lambda: stated.add(results, sampling, current, voltage, self.coverage, certificate)
-        )
+        if document:
+            state(results, sampling, current, voltage, self.coverage, self.certificate(self.cmc))
         return results
 
     def equations(self) -> list[Equation]:

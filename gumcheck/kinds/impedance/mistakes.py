@@ -23,8 +23,8 @@ def jitter_not_accumulating(data: Data) -> Values:
     for channel, slope in zip(channels, (-u / i / i, 1 / i), strict=True):
         noise, timing = dft_weights(sampling) * channel.noise, timing_sensitivity(sampling, channel)
         errors += [slope * (rows[0] + 1j * rows[1]) for rows in (noise, timing * channel.jitter)]
-    each = np.concatenate(errors)
-    return {"R.u": float(np.linalg.norm(each.real)), "X.u": float(np.linalg.norm(each.imag))}
+    joined = np.concatenate(errors)
+    return {"R.u": float(np.linalg.norm(joined.real)), "X.u": float(np.linalg.norm(joined.imag))}
 
 
 @FAULTS.misread("impedance", f"{_SAMPLING} eq. 31", "sampling-eq-20-accumulating-jitter")
@@ -60,5 +60,5 @@ def odd_sample_dropped(data: Data) -> None:
 def phasor_conjugated(data: Data) -> Values:
     """The DFT has the opposite sign of j, so that an inductor reads as a capacitor.
     The phasor is (2/N)·Σ x·(sin ωt + j·cos ωt)."""
-    right = correct_results("impedance", data)
-    return {name: -(right[name] or 0.0) for name in ("X.estimate", "r.R.X")}
+    correct = correct_results("impedance", data)
+    return {name: -(correct[name] or 0.0) for name in ("X.estimate", "r.R.X")}

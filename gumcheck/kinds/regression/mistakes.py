@@ -12,13 +12,14 @@ FAULTS = Faults()
 
 
 def by_normal_equations(indices: range, matrix: Array, y: Array) -> Values:
+    """Fit by inverting XᵀX. ``indices`` number the coefficients of the matrix's columns."""
     inverse = np.linalg.inv(matrix.T @ matrix)
     b = inverse @ (matrix.T @ y)
     sd = np.linalg.norm(y - matrix @ b) / math.sqrt(len(y) - len(b))
-    found = {"residual_sd": float(sd)}
+    values = {"residual_sd": float(sd)}
     for index, estimate, factor in zip(indices, b, inverse.diagonal(), strict=True):
-        found |= {f"b{index}.estimate": estimate, f"b{index}.u_classical": sd * abs(factor) ** 0.5}
-    return found
+        values |= {f"b{index}.estimate": estimate, f"b{index}.u_classical": sd * abs(factor) ** 0.5}
+    return values
 
 
 @FAULTS.miscomputed(

@@ -2,10 +2,13 @@
 
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.kinds.window import levels, output
+from gumcheck.kinds.window.levels import add_levels
+from gumcheck.kinds.window.output import add_output
 from gumcheck.kinds.window.schema import WindowTable
+from gumcheck.kinds.window.statement import state
 from gumcheck.record.schema import Equation
 from refimpl.montecarlo import Settings
+from refimpl.window import budget
 
 _EQUATIONS = [
     Equation(
@@ -29,23 +32,18 @@ _EQUATIONS = [
 class WindowProblem(WindowTable):
     POINTS = ("samples", "value", "mean", "low", "high", "indication", "levels", "at")
     SUBJECT = "sampled windows"
-    ANALYTIC = {
-        "estimate": r"estimate",
-        "propagation coefficients": r"k_[ab]",
-        "budget": r"u|u_(quantisation|noise|temperature)",
-        "expanded uncertainty": r"U|(level|interpolated)\d+\.U",
-    }
-    SIMULATED = {
-        "mean and standard deviation": r"estimate|u",
-        "symmetric interval": r"U|error\.(low|high)",
-    }
+    ASKS_FOR_SIMULATION = True
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
-        results, window = Results(), self.window()
-        certificate = self.certificate(self.cmc)
-        output.add(results, window, self.indication, units["signal"], settings, certificate)
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
+        results, window, unit = Results(), self.window(), units["signal"]
+        analytic = budget(window)
+        centre = analytic.estimate if self.indication is None else self.indication
+        add_output(results, window, analytic, centre, unit, settings)
         if self.levels:
-            levels.add(results, window, self.levels, self.at, units["signal"], settings)
+            add_levels(results, window, self.levels, self.at, unit, settings, document)
+        if document:
+            is_mean = window.signal_varies and self.indication is None
+            state(results, window, analytic, centre, is_mean, unit, self.certificate(self.cmc))
         return results
 
     def equations(self) -> list[Equation]:

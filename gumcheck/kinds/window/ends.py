@@ -17,7 +17,7 @@ _STANDARD_ERRORS = 5.5  # of a probability: the values of the lattice that a qua
 
 
 class End(NamedTuple):
-    """Without ``expected``, the budget's own figure is what the simulation should give."""
+    """A simulated end. Without ``expected``, it should come out as the budget's own figure."""
 
     simulated: Statistic
     expected: Expectation | None
@@ -27,23 +27,23 @@ class End(NamedTuple):
         return End(self.simulated.shifted(by), expected)
 
 
-def is_randomised(window: Window, found: Budget) -> bool:
-    """Whether noise, or the signal of a single sample, spreads the quantisation error evenly."""
+def is_randomised(window: Window, budget: Budget) -> bool:
+    """Tell whether noise, or a single sample's signal, spreads the quantisation error evenly."""
     varies = len(window.coefficients) == 1 and window.signal_varies
-    return varies or quantisation_bias(window) <= numerical_tolerance(found.u)
+    return varies or quantisation_bias(window) <= numerical_tolerance(budget.u)
 
 
-def lattice_of(window: Window, found: Budget) -> Lattice | None:
-    """Not where the budget itself fails, which the simulation is to show."""
-    return enumerated(window, found) if is_randomised(window, found) else None
+def lattice_of(window: Window, budget: Budget) -> Lattice | None:
+    """Enumerate the errors, except where the budget fails, which the simulation is to show."""
+    return enumerated(window, budget) if is_randomised(window, budget) else None
 
 
-def ends(window: Window, found: Budget, error: Intervals, trials: int) -> tuple[End, End, End]:
-    """The lower end, the upper end and the half-width."""
-    if (lattice := lattice_of(window, found)) is None:
+def ends(window: Window, budget: Budget, error: Intervals, trials: int) -> tuple[End, End, End]:
+    """Return the lower end, the upper end and the half-width."""
+    if (lattice := lattice_of(window, budget)) is None:
         step = lattice_step(window)
         low, high, half = (
-            End(_stepping(end, step), None) for end in (error.low, error.high, error.half_width)
+            End(_with_step(end, step), None) for end in (error.low, error.high, error.half_width)
         )
         return low, high, half
     tail = (1 - window.coverage) / 2
@@ -53,15 +53,13 @@ def ends(window: Window, found: Budget, error: Intervals, trials: int) -> tuple[
         2 * (lattice.blur + max(abs(lattice.quantile(p + d) - place) for d in (-doubt, doubt)))
         for p, place in zip((tail, 1 - tail), places, strict=True)
     ]
+    half = Expectation((places[1] - places[0]) / 2, _ENUMERATED)
     return (
-        End(_stepping(error.low, steps[0]), Expectation(places[0], _ENUMERATED)),
-        End(_stepping(error.high, steps[1]), Expectation(places[1], _ENUMERATED)),
-        End(
-            _stepping(error.half_width, sum(steps) / 2),
-            Expectation((places[1] - places[0]) / 2, _ENUMERATED),
-        ),
+        End(_with_step(error.low, steps[0]), Expectation(places[0], _ENUMERATED)),
+        End(_with_step(error.high, steps[1]), Expectation(places[1], _ENUMERATED)),
+        End(_with_step(error.half_width, sum(steps) / 2), half),
     )
 
 
-def _stepping(statistic: Statistic, step: float) -> Statistic:
+def _with_step(statistic: Statistic, step: float) -> Statistic:
     return replace(statistic, step=max(statistic.step, step))

@@ -10,23 +10,8 @@ VARIED = Varied(
     locations=("value", "mean"),
     repeats=("samples",),
 )
-RESTATED = Restated(
-    scaled=(
-        "samples",
-        "value",
-        "mean",
-        "amplitude",
-        "low",
-        "high",
-        "quantum",
-        "noise",
-        "zero_drift",
-        "indication",
-        "levels",
-        "at",
-        "cmc",
-    )
-)
+_SIGNAL = ("samples", "value", "mean", "amplitude", "low", "high", "indication", "levels", "at")
+RESTATED = Restated(scaled=(*_SIGNAL, "quantum", "noise", "zero_drift", "cmc"))
 
 
 def generate(dice: Dice) -> Data:

@@ -7,9 +7,10 @@ import numpy as np
 
 from gumcheck.kinds.base import written
 from gumcheck.kinds.common.plots import layer
-from gumcheck.kinds.common.results import Expectation, Results
+from gumcheck.kinds.common.results import Expectation, Results, Traits
 from gumcheck.kinds.window.ends import EXACT_CONVOLUTION, ends
-from gumcheck.kinds.window.output import quantised, rounding
+from gumcheck.kinds.window.output import EXPANDED, rounding, uneven_quantisation
+from gumcheck.record.messages import message
 from gumcheck.record.schema import Axis, DataTable, Figure
 from refimpl.montecarlo import Settings, Statistic
 from refimpl.window import Budget, Window, budget, interpolate, simulate
@@ -18,38 +19,45 @@ from refimpl.window.analytic import at_level, interpolation_weights
 _CURVE_POINTS = 41
 
 
-def add(
+def add_levels(
     results: Results,
     window: Window,
     levels: Sequence[float],
     at: Sequence[float],
     unit: str,
     settings: Settings | None,
+    document: bool,
 ) -> None:
     nodes = [at_level(window, level) for level in levels]
     budgets = [budget(node) for node in nodes]
     normal, exact = [b.U for b in budgets], [b.U_exact for b in budgets]
-    for i, (level, found) in enumerate(zip(levels, budgets, strict=True)):
-        where = f"at {written(level)} {unit}".strip()
-        results.add(f"level{i}.u", f"Standard deviation {where}", unit, found.u)
-        results.add(f"level{i}.U", f"Expanded uncertainty {where}", unit, found.U)
+    for i, (level, analytic) in enumerate(zip(levels, budgets, strict=True)):
+        where, subject = f"at {written(level)} {unit}".strip(), (f"level{i}",)
+        label = f"Standard deviation {where}"
+        results.add(f"level{i}.u", "u", label, unit, analytic.u, subject=subject)
+        asked = Traits(subject=subject, feature=EXPANDED)
+        results.add(f"level{i}.U", "U", f"Expanded uncertainty {where}", unit, analytic.U, **asked)
     for i, level in enumerate(at):
         label = f"Expanded uncertainty interpolated at {written(level)} {unit}".strip()
-        results.add(f"interpolated{i}.U", label, unit, interpolate(levels, normal, level))
-    results.for_document(lambda: results.tables.append(_table(levels, budgets, unit)))
+        asked = Traits(subject=(f"interpolated{i}",), feature=EXPANDED)
+        results.add(
+            f"interpolated{i}.U", "U", label, unit, interpolate(levels, normal, level), **asked
+        )
+    if document:
+        results.tables.append(_table(levels, budgets, unit))
     if settings is None:
         return
     simulations = [simulate(node, settings.substream(i)) for i, node in enumerate(nodes)]
     halves = [
-        ends(node, found, simulation.error, settings.trials)[2]
-        for node, found, simulation in zip(nodes, budgets, simulations, strict=True)
+        ends(node, analytic, simulation.error, settings.trials)[2]
+        for node, analytic, simulation in zip(nodes, budgets, simulations, strict=True)
     ]
     simulated = [half.simulated for half in halves]
     exact = [h.expected.value if h.expected else U for h, U in zip(halves, exact, strict=True)]
     noise = max(map(rounding, nodes))
     for i, simulation in enumerate(simulations):
         expected = halves[i].expected or Expectation(exact[i], EXACT_CONVOLUTION)
-        uneven = quantised(nodes[i], budgets[i])
+        uneven = uneven_quantisation(nodes[i], budgets[i])
         results.simulate(f"level{i}.u", simulation.u, second_order=uneven, rounding=noise)
         results.simulate(f"level{i}.U", simulated[i], expected=expected, rounding=noise)
     for i, level in enumerate(at):
@@ -78,15 +86,13 @@ def _figure(
     unit: str,
 ) -> Figure:
     grid = np.linspace(min(levels), max(levels), _CURVE_POINTS).tolist()
+    curve = [budget(at_level(window, level)).U for level in grid]
     return Figure(
-        caption="Expanded uncertainty against the output level, with straight segments between "
-        "the analytic nodes.",
+        caption_code=message("window.levels"),
         x=Axis(label="Output level", unit=unit),
         y=Axis(label="Expanded uncertainty", unit=unit),
         layers=[
-            layer(
-                "line", "analytic", "Analytic", grid, [budget(at_level(window, z)).U for z in grid]
-            ),
+            layer("line", "analytic", "Analytic", grid, curve),
             layer("dashed", "second", "Interpolated", levels, analytic),
             layer("points", "simulated", "Monte Carlo", levels, [s.value for s in simulated]),
         ],

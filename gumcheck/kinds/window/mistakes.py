@@ -13,47 +13,47 @@ FAULTS = Faults()
 _PAPER = "Jakubiec and Topór-Kamiński"
 
 
-def _drifts(data: Data, right: Values) -> tuple[float, float]:
-    """Standard deviations of the slope and the zero drift, with their signs."""
+def _drifts(data: Data, correct: Values) -> tuple[float, float]:
+    """Return the standard deviations of the slope and the zero drift, with their signs."""
     converter = data["converter"]
     u = converter.get("temperature_half_range", 0) / math.sqrt(3)
-    return u * converter.get("gain_drift", 0) * right["estimate"], u * converter.get(
-        "zero_drift", 0
-    )
+    slope = u * converter.get("gain_drift", 0) * correct["estimate"]
+    return slope, u * converter.get("zero_drift", 0)
 
 
-def _with_temperature(right: dict[str, float], u: float) -> Values:
-    return {"u_temperature": u, "u": math.hypot(right["u_quantisation"], right["u_noise"], u)}
+def _with_temperature(correct: dict[str, float], u: float) -> Values:
+    return {"u_temperature": u, "u": math.hypot(correct["u_quantisation"], correct["u_noise"], u)}
 
 
 @FAULTS.miscomputed("window", f"{_PAPER} eq. 19", "trap-window-drift-dominates")
 def constant_error_averaged(data: Data) -> Values:
     """An error that is the same in every sample is averaged down like noise.
     It is multiplied by the sum of the coefficients, k_B."""
-    right = correct_results("window", data)
-    if not right["k_b"]:
-        return _with_temperature(right, right["k_a"] * abs(_drifts(data, right)[1]))
-    return _with_temperature(right, right["u_temperature"] * right["k_a"] / abs(right["k_b"]))
+    correct = correct_results("window", data)
+    if not correct["k_b"]:
+        return _with_temperature(correct, correct["k_a"] * abs(_drifts(data, correct)[1]))
+    return _with_temperature(
+        correct, correct["u_temperature"] * correct["k_a"] / abs(correct["k_b"])
+    )
 
 
 @FAULTS.miscomputed("window", f"{_PAPER} eq. 31", "jakubiec-example-3")
 def drifts_independent(data: Data) -> Values:
     """Zero and slope drift are combined in quadrature.
     One temperature drives both: add them with their signs."""
-    right = correct_results("window", data)
-    slope, zero = _drifts(data, right)
-    return (
-        _with_temperature(right, math.hypot(slope, right["k_b"] * zero)) if slope and zero else {}
-    )
+    correct = correct_results("window", data)
+    slope, zero = _drifts(data, correct)
+    independent = math.hypot(slope, correct["k_b"] * zero)
+    return _with_temperature(correct, independent) if slope and zero else {}
 
 
 @FAULTS.miscomputed("window", f"{_PAPER} eq. 9", "trap-window-negative-coefficients")
 def noise_added_linearly(data: Data) -> Values:
     """Random errors are propagated by the sum of the coefficients' magnitudes.
     They are independent: k_A is the root of the sum of squares."""
-    right, k = correct_results("window", data), sum(map(abs, data["coefficients"]))
-    parts = {name: right[name] * k / right["k_a"] for name in ("u_quantisation", "u_noise")}
-    return parts | {"k_a": k, "u": math.hypot(*parts.values(), right["u_temperature"])}
+    correct, k = correct_results("window", data), sum(map(abs, data["coefficients"]))
+    parts = {name: correct[name] * k / correct["k_a"] for name in ("u_quantisation", "u_noise")}
+    return parts | {"k_a": k, "u": math.hypot(*parts.values(), correct["u_temperature"])}
 
 
 @FAULTS.miscomputed("window", f"{_PAPER} eq. 35", "trap-window-drift-dominates")
@@ -88,10 +88,8 @@ def temperature_drawn_per_sample(data: Data, settings: Settings) -> Values | Non
     signal, converter, a = data.get("signal", {}), data["converter"], np.array(data["coefficients"])
     if (true := data.get("samples", signal.get("value"))) is None:
         return None
-    rng, shape = (
-        np.random.default_rng(settings.seed),
-        (min(settings.trials, 10**7 // a.size), a.size),
-    )
+    rng = np.random.default_rng(settings.seed)
+    shape = (min(settings.trials, 10**7 // a.size), a.size)
     temperature = converter.get("temperature_half_range", 0) * rng.uniform(-1, 1, shape)
     seen = true + rng.normal(0, converter.get("noise", 0), shape)
     seen += converter.get("zero_drift", 0) * temperature

@@ -35,7 +35,7 @@ class SignalTable(Table):
     @field_validator("shape", mode="before")
     @classmethod
     def _is_not_guessed(cls, shape: object) -> object:
-        """The name most like 'normal' is 'uniform'."""
+        """Refuse an unknown shape with no guess, since the name most like 'normal' is 'uniform'."""
         if isinstance(shape, str) and shape not in _KEYS_OF_SHAPE:
             remedy = f"use one of: {', '.join(_KEYS_OF_SHAPE)}"
             raise invalid("", f"{shape[:50]!r} is not known here", remedy)

@@ -4,16 +4,18 @@ import math
 from dataclasses import replace
 from statistics import NormalDist
 
-from gumcheck.kinds.common import budgets, statements
-from gumcheck.kinds.common.budgets import Term, Total
+from gumcheck.kinds.common.budgets import budget
 from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.statements import expanded
 from gumcheck.kinds.impedance.assumptions import leakage
+from gumcheck.record.messages import message
+from gumcheck.record.statements import Term, Total
 from refimpl.impedance import Channel, Sampling, impedance
 from refimpl.impedance.propagation import Parts
 
 
-def add(
+def state(
     results: Results,
     sampling: Sampling,
     current: Channel,
@@ -21,28 +23,23 @@ def add(
     coverage: float,
     certificate: Certificate,
 ) -> None:
-    """The channels are independent, so each one's part is what is left when the other is ideal."""
+    """State R and X. The channels are independent: each has what is left if the other is ideal."""
     of_current = impedance(sampling, current, _ideal(voltage)).covariance
     of_voltage = impedance(sampling, _ideal(current), voltage).covariance
-    found, k, stated = results.analytic, NormalDist().inv_cdf((1 + coverage) / 2), []
-    r = "" if found["r.R.X"] is None else f" r(R, X) = {round(found['r.R.X'], 3) + 0.0:.3f}."
+    values, k = results.analytic, NormalDist().inv_cdf((1 + coverage) / 2)
+    correlated, meaning = bool(current.correlation or voltage.correlation), expanded(k, coverage)
     error = leakage(results, sampling, current, voltage)
     for row, (name, word) in enumerate((("R", "Resistance"), ("X", "Reactance"))):
-        estimate, u, expanded = (found[f"{name}.{key}"] or 0.0 for key in ("estimate", "u", "U"))
+        estimate, u, U = (values[f"{name}.{key}"] or 0.0 for key in ("estimate", "u", "U"))
         terms = _terms("Current", "A", current, of_current, row)
         terms += _terms("Voltage", "V", voltage, of_voltage, row)
-        total = Total(estimate, u, "Ω", k, expanded, math.inf)
-        correlated = bool(current.correlation or voltage.correlation)
-        results.tables.append(budgets.table(f"Budget of {name}", terms, total, correlated))
-        value, covers = estimate - (error.real, error.imag)[row], statements.covers(k, coverage)
-        basis = (
-            f"From noise and jitter only: u = {statements.amount(u, 'Ω')}. "
-            f"k is that of a normal distribution.{r}"
-        )
-        if error:
-            basis += f" This is the signals' own value; the DFT reads {estimate:.7g} Ω."
-        stated.append(certificate.statement(f"{word} {name}", value, expanded, "Ω", covers, basis))
-    results.state(stated)
+        total = Total(estimate, u, "Ω", k, U, math.inf)
+        results.budgets.append(budget(name, terms, total, correlated))
+        basis = message("impedance.basis", u=u, r=values["r.R.X"])
+        corrected = message("impedance.corrected", reading=estimate) if error else None
+        value = estimate - (error.real, error.imag)[row]
+        stated = certificate.statement(f"{word} {name}", value, U, "Ω", meaning, basis, corrected)
+        results.statements.append(stated)
 
 
 def _ideal(channel: Channel) -> Channel:
@@ -50,14 +47,13 @@ def _ideal(channel: Channel) -> Channel:
 
 
 def _terms(word: str, unit: str, channel: Channel, parts: Parts, row: int) -> list[Term]:
-    """A sensitivity is the root sum of squares over the samples."""
+    """Return a channel's terms. A sensitivity is the root sum of squares over the samples."""
     terms = []
     for source, u, its_unit, covariance in (
         ("noise", channel.noise, unit, parts.noise),
         ("jitter", channel.jitter, "s", parts.timing),
     ):
         part = math.sqrt(max(covariance[row, row], 0))
-        terms.append(
-            Term(f"{word}: {source}", "normal", u, its_unit, part / u if u else None, part)
-        )
+        sensitivity = part / u if u else None
+        terms.append(Term(f"{word}: {source}", "normal", u, its_unit, sensitivity, part))
     return terms
