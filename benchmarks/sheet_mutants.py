@@ -22,12 +22,12 @@ from gumcheck.loading.cases import load_cases
 from gumcheck.record.protocol import Mishap
 from gumcheck.runs.new import new
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.workbook import engines
-from gumcheck.tools.workbook.cells import Values, is_number
-from gumcheck.tools.workbook.engines import InProcess
-from gumcheck.tools.workbook.readback import Calculation
-from gumcheck.tools.workbook.recalculation import outcome_of
+from gumcheck.tools.workbook.calculation import Calculation
+from gumcheck.tools.workbook.confirmation import outcome_of
 from gumcheck.tools.workbook.tool import WorkbookTool
+from gumcheck.workbook import engines
+from gumcheck.workbook.cells import Values, is_number
+from gumcheck.workbook.engines import Formualizer
 
 _PAIRS = (
     "+ -, * /, SUM( SUMSQ(, STDEV( STDEVP(, AVERAGE( MEDIAN(, MIN( "
@@ -81,7 +81,7 @@ def measure(case: Path, workbook: Path) -> tuple[int, int]:
     tool = WorkbookTool(workbook, None, cases := load_cases([case]), 60)
     problems, plan = tool.problems(cases, Plan(seed=1, fresh=50))
     posed = [tool.calculation(problem, plan) for problem in problems]
-    flow, results, engine = posed[0].flow, posed[0].block.result_cells, InProcess(60)
+    flow, results, engine = posed[0].flow, posed[0].block.result_cells, Formualizer(60)
     book, others = flow.book, wide(posed)
 
     content = book.copy_with({})

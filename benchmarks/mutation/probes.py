@@ -15,7 +15,7 @@ from gumcheck.loading.cases import Case
 from gumcheck.record.protocol import Answer, Greeting
 from gumcheck.record.schema import Method
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.process.packs import unpacked
+from gumcheck.tools.process.packed_cases import unpacked
 from mutation.library import Library, Lines
 
 _MULTIPLE = tolerances.multiple(2000)  # about that of a whole run

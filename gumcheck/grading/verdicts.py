@@ -77,7 +77,7 @@ def _is_partial(record: Record) -> bool:
         return False
     undeclared = qualification.not_simulated and qualification.tool.medium == "process"
     contradicted = any(traced.contradicted_by and traced.cases for traced in record.traceability)
-    untried = qualification.workbook and qualification.workbook.has_untried_ways
+    untried = qualification.workbook and qualification.workbook.has_untested_branches
     return bool(record.counts["unsupported"] or undeclared or contradicted or untried)
 
 

@@ -20,7 +20,7 @@ from gumcheck.rendering.evidence import departures
 from gumcheck.rendering.terminal import changed, qualification_failures
 from gumcheck.runs.stepwise import Run
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.process.choice import choose_tool
+from gumcheck.tools.process.command import choose_tool
 from gumcheck.tools.process.tool import DEFAULT_TIMEOUT
 
 # Each test is graded as it runs, before the number of simulated values is known. This bounds it.

@@ -4,10 +4,10 @@ from typing import Literal
 
 from gumcheck.record.base import Part
 
-Role = Literal["input", "result", "departure", "typed", ""]
+CellRole = Literal["input", "result", "departure", "typed", ""]
 
 
-class Unexercised(Part):
+class Untested(Part):
     """Something behind a result that the run did not try."""
 
     what: Literal["branch", "row", "choice", "typed", "empty", "unused", "overwritten", "indirect"]
@@ -15,7 +15,7 @@ class Unexercised(Part):
     text: str = ""
 
 
-class Departure(Part):
+class FirstWrongCell(Part):
     """The first cell that matches nothing in the reference, with what it uses in one problem."""
 
     cell: str
@@ -28,7 +28,7 @@ class Departure(Part):
 
 class DrawnCell(Part):
     text: str
-    role: Role = ""
+    role: CellRole = ""
 
 
 class Drawing(Part):
@@ -41,17 +41,17 @@ class Drawing(Part):
 
 
 class Workbook(Part):
-    """Of the ``stored`` numbers of formulas, the untouched workbook gave ``agreeing`` again."""
+    """A workbook's run. Of the ``stored`` numbers of formulas, it gave ``agreeing`` again."""
 
     stored: int
     agreeing: int
     confirmed_by: str = ""  # the second engine, if it confirmed a failure
-    unexercised: list[Unexercised] = []
-    departure: Departure | None = None
+    unexercised: list[Untested] = []
+    departure: FirstWrongCell | None = None
     advice: list[str] = []
     drawn_case: str = ""
     drawings: list[Drawing] = []
 
     @property
-    def has_untried_ways(self) -> bool:
-        return any(one.what in ("branch", "row", "choice") for one in self.unexercised)
+    def has_untested_branches(self) -> bool:
+        return any(part.what in ("branch", "row", "choice") for part in self.unexercised)

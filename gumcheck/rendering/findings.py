@@ -98,7 +98,7 @@ def _reliable(record: Record, areas: Sequence[Area]) -> Iterator[str]:
     else:
         yield "No result there was wrong."
     book = tool and tool.workbook
-    if book and book.has_untried_ways:
+    if book and book.has_untested_branches:
         yield "That holds only for the branches and choices that were tried."
     if any(one.contradicted_by for one in record.traceability):
         yield "It was graded by its own conventions, which depart from a guide."

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from gumcheck.record.schema import Qualification
-from gumcheck.record.workbook import Departure, Workbook
+from gumcheck.record.workbook import FirstWrongCell, Workbook
 
-_HEADS = {
+_HEADINGS = {
     "branch": "Branches that were never reached",
     "row": "Rows of a lookup that were never reached",
     "choice": "Choices of a drop-down list that were never tried",
@@ -17,43 +17,40 @@ _HEADS = {
 }
 
 
-def recalculated(found: Qualification) -> str:
-    """Who calculated, and how that was checked."""
-    book, text = found.workbook, f"{found.tool.calculated_by or 'No program gave a result'}."
-    if not (book and found.tool.calculated_by):
-        return text
-    if book.stored:
-        text += (
-            f" Of the {book.stored} results that the file stores, it gives {book.agreeing} again."
-        )
-    else:
-        text += " The file stores no results to check it against."
-    return text + f" {book.confirmed_by} confirms the failure." * bool(book.confirmed_by)
+def recalculated(qualification: Qualification) -> str:
+    """Say which engine calculated, and how that was checked."""
+    book, engine = qualification.workbook, qualification.tool.calculated_by
+    if not (book and engine):
+        return f"{engine or 'No program gave a result'}."
+    checked = f"Of the {book.stored} results that the file stores, it gives {book.agreeing} again."
+    if not book.stored:
+        checked = "The file stores no results to check it against."
+    confirmed = f" {book.confirmed_by} confirms the failure." * bool(book.confirmed_by)
+    return f"{engine}. {checked}{confirmed}"
 
 
-def departure(found: Departure) -> str:
-    uses = f", with {', '.join(found.uses)}" * bool(found.uses)
-    others = f" Or else it is in: {', '.join(found.others[:6])}." * bool(found.others)
+def first_wrong_cell(wrong: FirstWrongCell) -> str:
+    uses = f", with {', '.join(wrong.uses)}" * bool(wrong.uses)
+    others = f" Or else it is in: {', '.join(wrong.others[:6])}." * bool(wrong.others)
     return (
-        f"The sheet first departs from the reference at {found.cell}: {found.formula[:300]}. "
-        f"In {found.case} that is {found.value}{uses}.{others}"
+        f"The sheet first departs from the reference at {wrong.cell}: {wrong.formula[:300]}. "
+        f"In {wrong.case} that is {wrong.value}{uses}.{others}"
     )
 
 
-def unexercised(book: Workbook, most: int | None = None) -> Iterator[tuple[str, str]]:
-    """A heading and a list for each sort of thing."""
-    for what, head in _HEADS.items():
-        items = [one for one in book.unexercised if one.what == what]
-        texts = [one.where + f" ({one.text})" * bool(one.text) for one in items[:most]]
-        more = [f"and {len(items) - len(texts)} more, listed with the cells"] * (
-            len(items) > len(texts)
-        )
-        if items:
-            yield head, "; ".join(texts + more)
+def untested(book: Workbook, most: int | None = None) -> Iterator[tuple[str, str]]:
+    """Yield a heading and a list for each sort of thing that the run did not try."""
+    for what, heading in _HEADINGS.items():
+        parts = [part for part in book.unexercised if part.what == what]
+        texts = [part.where + f" ({part.text})" * bool(part.text) for part in parts[:most]]
+        if more := len(parts) - len(texts):
+            texts.append(f"and {more} more, listed with the cells")
+        if parts:
+            yield heading, "; ".join(texts)
 
 
 def terminal_lines(book: Workbook) -> Iterator[str]:
     if book.departure:
-        yield f"cell  {departure(book.departure)}"
+        yield f"cell  {first_wrong_cell(book.departure)}"
     yield from (f"advice  {text}" for text in book.advice)
-    yield from (f"untested  {head}: {text}." for head, text in unexercised(book))
+    yield from (f"untested  {heading}: {text}." for heading, text in untested(book))

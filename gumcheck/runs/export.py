@@ -12,7 +12,7 @@ from gumcheck.record.schema import METHODS
 from gumcheck.runs.cases import load
 from gumcheck.solving.fresh import default_seed, with_fresh
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.sheet.export import FORMATS, questions_of, sheet
+from gumcheck.tools.answer_sheet.export import FORMATS, questions_of, sheet
 
 
 def export(

@@ -8,7 +8,7 @@ from pathlib import Path
 from gumcheck.files.errors import bad_input
 from gumcheck.loading.cases import Case
 from gumcheck.tools.base import Tool
-from gumcheck.tools.process.choice import choose_tool
+from gumcheck.tools.process.command import choose_tool
 from gumcheck.tools.process.tool import DEFAULT_TIMEOUT, ProcessTool
 
 _MEDIA = ("adapter", "command", "answers", "workbook")
@@ -49,7 +49,7 @@ class ToolSelection:
     def opened(self, named: Sequence[Case], **stated: int | None) -> Iterator[Tool]:
         """``stated`` are the seed, fresh and trials, as far as the user gave them."""
         if self.answers:
-            from gumcheck.tools.sheet.tool import SheetTool
+            from gumcheck.tools.answer_sheet.tool import SheetTool
 
             yield SheetTool(self.answers, stated)
         elif self.workbook:

@@ -11,7 +11,7 @@ import pytest
 import gumcheck
 from gumcheck.cli import main
 from gumcheck.loading.selection import select
-from gumcheck.tools.process.choice import for_windows
+from gumcheck.tools.process.command import for_windows
 
 
 def test_a_glob_of_ids_is_not_expanded_to_files(tmp_path, monkeypatch, capsys):

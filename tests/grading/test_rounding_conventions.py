@@ -11,7 +11,7 @@ from gumcheck.loading.selection import bundled_files
 from gumcheck.progress import Watcher
 from gumcheck.runs.verify import verify
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.sheet.export import questions_of, sheet
+from gumcheck.tools.answer_sheet.export import questions_of, sheet
 from gumcheck.tools.workbook.cell_map import CellMap
 
 ONE_DIGIT = "trap-model-rounding-one-digit"  # U = 0.34

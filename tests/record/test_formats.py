@@ -16,7 +16,7 @@ from gumcheck.rendering.html import render_html
 from gumcheck.runs.qualify import graded
 from gumcheck.solving.case import solve_case
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.sheet.tool import SheetTool
+from gumcheck.tools.answer_sheet.tool import SheetTool
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import gumcheck
 @pytest.fixture
 def brisk(monkeypatch):
     """Without the suite's check of itself, which is slow and has its own tests."""
-    for step in ("standing_of", "detection"):
+    for step in ("self_check_of", "detection"):
         monkeypatch.setattr(f"gumcheck.runs.qualify.{step}", lambda *_: None)
 
 

@@ -14,8 +14,8 @@ from gumcheck.progress import Watcher
 from gumcheck.runs import qualify
 from gumcheck.solving.fresh import generated, varied
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.sheet.export import questions_of, sheet
-from gumcheck.tools.sheet.tool import SheetTool
+from gumcheck.tools.answer_sheet.export import questions_of, sheet
+from gumcheck.tools.answer_sheet.tool import SheetTool
 
 PROBLEM = """outputs = { y = "a - 2*b" }
 k = 2

@@ -45,7 +45,7 @@ def test_a_right_table_passes_with_no_line_written(style, language, drafted):
     assert (record.verdict, passed.keys()) == ("pass", {"y.u", "y.dof", "y.k", "y.U"})
     by_hand = math.hypot(0.015, 0.03 / math.sqrt(3), 0.0004 / math.sqrt(6), 0.02 / math.sqrt(3))
     assert passed["y.u"] == pytest.approx(by_hand, rel=1e-14)
-    assert not record.qualification.workbook.has_untried_ways
+    assert not record.qualification.workbook.has_untested_branches
     assert "by the formulas" not in said
 
 

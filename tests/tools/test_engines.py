@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import gumcheck
-from gumcheck.tools.workbook import engines
+from gumcheck.workbook import engines
 
 FLAT = 'outputs.y = "x"\ninputs.x = { distribution = "rectangular", value = 0, half_width = 0.5 }'
 WIDTH = 'inputs."x.half_width" = "A1"\nresults."y.u" = "B1"'

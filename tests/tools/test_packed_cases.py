@@ -12,7 +12,7 @@ from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.record.protocol import Mishap
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.process.packs import unpacked
+from gumcheck.tools.process.packed_cases import unpacked
 
 HEAD = """packed = true
 checks = [{ quantity = "p.u" }, { quantity = "q.u" }, { quantity = "s.u" }]

@@ -14,10 +14,10 @@ from gumcheck.loading.cases import case_of_data
 from gumcheck.progress import Watcher
 from gumcheck.runs import qualify
 from gumcheck.solving.plan import Plan
+from gumcheck.tools.answer_sheet.export import questions_of, sheet
+from gumcheck.tools.answer_sheet.tool import SheetTool
 from gumcheck.tools.process.served import Served
 from gumcheck.tools.process.tool import ProcessTool
-from gumcheck.tools.sheet.export import questions_of, sheet
-from gumcheck.tools.sheet.tool import SheetTool
 from gumcheck.tools.stated_inputs import stated_inputs
 from refimpl.formula import parse
 

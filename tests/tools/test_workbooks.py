@@ -19,8 +19,8 @@ from gumcheck.loading.cases import load_cases
 from gumcheck.progress import Watcher
 from gumcheck.runs.qualify import graded
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.workbook import libreoffice
 from gumcheck.tools.workbook.tool import WorkbookTool
+from gumcheck.workbook import libreoffice
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="it uses a shell script")
 

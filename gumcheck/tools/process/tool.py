@@ -27,7 +27,7 @@ from gumcheck.record.protocol import (
 from gumcheck.solving import fresh
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.base import Answers
-from gumcheck.tools.process.packs import unpacked
+from gumcheck.tools.process.packed_cases import unpacked
 from gumcheck.tools.process.pipes import Command, Process, ToolError, ToolTimeoutError
 from gumcheck.tools.process.served import Served
 

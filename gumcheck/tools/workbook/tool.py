@@ -22,18 +22,18 @@ from gumcheck.solving.fresh import again, varied
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.base import Answers
 from gumcheck.tools.stated_inputs import stated_inputs
-from gumcheck.tools.workbook.binding import blocks_of, is_numeric
-from gumcheck.tools.workbook.bound import Block, at
+from gumcheck.tools.workbook.calculation import NO_NUMBER, Calculation
 from gumcheck.tools.workbook.cell_map import read_map
-from gumcheck.tools.workbook.cells import Address, Value
-from gumcheck.tools.workbook.engines import choose_engines, open_book
-from gumcheck.tools.workbook.exercise import mapped_cells
+from gumcheck.tools.workbook.confirmation import Confirmation, Outcome
 from gumcheck.tools.workbook.findings import findings
-from gumcheck.tools.workbook.flow import Flow
-from gumcheck.tools.workbook.forks import Forks
-from gumcheck.tools.workbook.readback import NO_NUMBER, Calculation
-from gumcheck.tools.workbook.recalculation import Outcome, Recalculation
+from gumcheck.tools.workbook.map_resolution import blocks_of, is_numeric
+from gumcheck.tools.workbook.mapped_cells import Block, at
+from gumcheck.tools.workbook.untested import mapped_cells
 from gumcheck.tools.workbook.variation import Variations
+from gumcheck.workbook.branch_coverage import BranchCoverage
+from gumcheck.workbook.cells import Address, Value
+from gumcheck.workbook.dependency_graph import DependencyGraph
+from gumcheck.workbook.engines import choose_engines, open_book
 
 _UNCERTAINTY = re.compile(r"(\w+\.)?(u|limit|index)")
 
@@ -52,7 +52,10 @@ class WorkbookTool:
         self._book, content = open_book(path, timeout)
         self._map, self._map_text = read_map(path, map_path)
         self.files = {path.name: content, self._map_text.path.name: self._map_text.content}
-        self._engines, self._flow = choose_engines(engine, path, timeout), Flow(self._book)
+        self._engines, self._graph = (
+            choose_engines(engine, path, timeout),
+            DependencyGraph(self._book),
+        )
         self._first = cases[0]
         self._blocks = self._bound(self._first)
         for case in cases[1:]:
@@ -62,11 +65,11 @@ class WorkbookTool:
                 raise case.text.error(
                     ["problem"], cause, "map that too, or qualify each case alone"
                 )
-        self._flow.overwrite(
+        self._graph.overwrite(
             a for block in self._blocks for one in block.inputs for a in one.addresses
         )
         results = (cell for block in self._blocks for cell in block.result_cells)
-        self._forks = Forks(self._flow, self._flow.feeding(results))
+        self._branches = BranchCoverage(self._graph, self._graph.feeding(results))
         self._places: dict[str, tuple[Block, int]] = {}  # of each problem: its block, and its turn
 
     def problems(self, named: Sequence[Case], plan: Plan) -> tuple[list[Case], Plan]:
@@ -85,7 +88,7 @@ class WorkbookTool:
             advance(done := max(0, count - 2), cases[done].file.id, 1.0)
 
         problems = [self.calculation(case, plan) for case in cases]
-        run = Recalculation(self._flow, self._engines, problems, progress)
+        run = Confirmation(self._graph, self._engines, problems, progress)
         outcomes = run.outcomes(plan.digits)
         tool = schema.Tool(
             name=self._map.name or self._book.path.name,
@@ -93,7 +96,7 @@ class WorkbookTool:
             invoked=f"--workbook {self._book.path.name}",
             medium="workbook",
             files={name: sha256(content) for name, content in self.files.items()},
-            calculated_by=run.trust.engine if run.trust.untouched else "",
+            calculated_by=run.run.engine if run.run.untouched else "",
             kinds=[self._first.file.kind],
             methods=["analytic"],
             conventions=self._map.followed(),
@@ -103,14 +106,14 @@ class WorkbookTool:
             tool,
             cells=list(mapped_cells(self._blocks, problems)),
             notes=[*run.notes, *self._notes(problems, outcomes, plan)],
-            workbook=findings(run, outcomes, self._blocks, self._forks, plan.digits),
+            workbook=findings(run, outcomes, self._blocks, self._branches, plan.digits),
         )
 
     def _bound(self, case: Case) -> list[Block]:
         if case.file.refusal:
             raise case.text.error(["refusal"], "a workbook cannot refuse", "leave this case out")
         results = self._pose(case, case.text.data["problem"], Plan()).run.results.by_name
-        return blocks_of(self._map, self._map_text, self._flow, case, results)
+        return blocks_of(self._map, self._map_text, self._graph, case, results)
 
     def _unmapped(self, case: Case) -> tuple[object, ...]:
         data = copy.deepcopy(case.text.data["problem"])
@@ -133,7 +136,7 @@ class WorkbookTool:
             return [results[name] or 0.0 for name in main if name.split(".")[0] not in inputs]
 
         keys = module_of(self._first.file.kind, "fresh").VARIED
-        return Variations(keys, block.inputs, self._forks.thresholds(), spread)
+        return Variations(keys, block.inputs, self._branches.thresholds(), spread)
 
     def calculation(self, case: Case, plan: Plan) -> Calculation:
         """The results that every tool is asked for, and whatever else the map has a cell for."""
@@ -151,7 +154,7 @@ class WorkbookTool:
         sizes = (one.value(data) for one in self._variations(block).terms if turn > 0)
         at_edge = any(not (np.ptp(size) if isinstance(size, list) else size) for size in sizes)
         question = replace(wider, followed=usual.followed)
-        return Calculation(self._flow, block, question, written, {}, turn > 0, at_edge)
+        return Calculation(self._graph, block, question, written, {}, turn > 0, at_edge)
 
     def _notes(
         self, problems: Sequence[Calculation], outcomes: Sequence[Outcome], plan: Plan

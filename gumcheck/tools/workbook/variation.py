@@ -19,8 +19,8 @@ from gumcheck.files.tables import Data
 from gumcheck.kinds.common.dice import Dice, written
 from gumcheck.kinds.common.variation import Varied
 from gumcheck.tools.stated_inputs import Path
-from gumcheck.tools.workbook.bound import BoundInput, at
-from gumcheck.tools.workbook.cells import cells_of
+from gumcheck.tools.workbook.mapped_cells import MappedInput, at
+from gumcheck.workbook.cells import cells_of
 
 _WIDE = 100  # a range of more than two decades is covered evenly in the logarithm
 _DOMINANT = 3.0  # how many times a dominant term raises an uncertainty
@@ -35,21 +35,21 @@ class Variations:
     """``thresholds`` are numbers at which the sheet's formulas may change their way."""
 
     keys: Varied
-    mapped: Sequence[BoundInput]
+    mapped: Sequence[MappedInput]
     thresholds: Collection[float]
     spread: Spread
 
     @cached_property
-    def inputs(self) -> list[BoundInput]:
+    def inputs(self) -> list[MappedInput]:
         """Each once, though it may be typed in several places; relative ones last."""
-        first: dict[Path, BoundInput] = {}
+        first: dict[Path, MappedInput] = {}
         for one in (one for one in self.mapped if not one.is_count):
             first.setdefault(one.path, one)
         return sorted(first.values(), key=lambda one: one.of is not None)
 
     @cached_property
-    def terms(self) -> list[BoundInput]:
-        def is_term(one: BoundInput) -> bool:
+    def terms(self) -> list[MappedInput]:
+        def is_term(one: MappedInput) -> bool:
             is_width = self._key(one) in self.keys.sizes and len(cells_of(one.area)) == 1
             return (is_width or one.path[-1] in self.keys.repeats) and not one.options
 
@@ -64,7 +64,7 @@ class Variations:
     def _ends(self) -> int:
         return 2 * any(one.range for one in self.inputs)
 
-    def _key(self, one: BoundInput) -> str | int:
+    def _key(self, one: MappedInput) -> str | int:
         """A member of a list of widths is a width."""
         is_width = isinstance(one.path[-1], int) and one.path[-2] in self.keys.sizes
         return one.path[-2 if is_width else -1]
@@ -106,7 +106,7 @@ class Variations:
                     if "dof" in (table := at(data, path[:-1])) and "sd" not in table:
                         table["dof"] = count - 1
 
-    def _within(self, one: BoundInput, number: int, dice: Dice) -> float:
+    def _within(self, one: MappedInput, number: int, dice: Dice) -> float:
         low, high = one.range or (0.0, 0.0)
         if number <= 2:
             return (low, high)[number - 1]
@@ -136,7 +136,7 @@ class Variations:
             for one in (one for one in terms if not _is_bounded(one, data)):
                 _put(data, one, _times(one.value(data), (0.05, 20)[turn % 2] ** strength))
 
-    def _let_dominate(self, data: Data, term: BoundInput, strength: float) -> None:
+    def _let_dominate(self, data: Data, term: MappedInput, strength: float) -> None:
         """It grows. If it has a range, it goes to the top of that, and the others shrink."""
         others = [one for one in self.terms if one is not term]
         if term.range and _is_bounded(term, data):
@@ -161,16 +161,16 @@ class Variations:
         _put(data, term, start)  # it has no effect here
 
 
-def _put(data: Data, one: BoundInput, value: Any) -> None:
+def _put(data: Data, one: MappedInput, value: Any) -> None:
     at(data, one.path[:-1])[one.path[-1]] = value
 
 
-def _is_bounded(one: BoundInput, data: Data) -> bool:
+def _is_bounded(one: MappedInput, data: Data) -> bool:
     """A series' range is that of its mean, and leaves its spread free."""
     return bool(one.range) and not isinstance(one.value(data), list)
 
 
-def _least_factor(one: BoundInput, data: Data) -> float:
+def _least_factor(one: MappedInput, data: Data) -> float:
     if not (one.range and _is_bounded(one, data) and one.value(data)):
         return 0.0
     return max(0.0, one.range[0] / one.per_unit(data) / float(one.value(data)))
@@ -185,7 +185,7 @@ def _times(value: Any, factor: float) -> Any:
     return np.vectorize(lambda one: written(centre + (one - centre) * factor, 12))(values).tolist()
 
 
-def _otherwise(one: BoundInput, value: Any, data: Data, dice: Dice, strength: float) -> Any:
+def _otherwise(one: MappedInput, value: Any, data: Data, dice: Dice, strength: float) -> Any:
     """A mapped number that a variation of the case would leave as it is."""
     key = one.path[-1]
     if key == "coverage":
@@ -199,7 +199,7 @@ def _otherwise(one: BoundInput, value: Any, data: Data, dice: Dice, strength: fl
     return dice.around(value, 0.05 * strength) if key == "value" else value
 
 
-def _is_count(one: BoundInput, data: Data) -> bool:
+def _is_count(one: MappedInput, data: Data) -> bool:
     key = str(one.path[-1])
     return isinstance(one.value(data), int) and key.endswith(("dof", "count", "size", "samples"))
 

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
+from gumcheck.tools.workbook.draft.budget_table import budget_tables
 from gumcheck.tools.workbook.draft.listing import listing
-from gumcheck.tools.workbook.draft.sheet import Sheet
-from gumcheck.tools.workbook.draft.table import budget_tables
 from gumcheck.tools.workbook.draft.writing import Draft, drafted
+from gumcheck.workbook.labels import LabelledBook
 
 
 def draft_of(path: Path) -> Draft:
     """Of its largest budget table or, with none, a list of its cells."""
-    sheet = Sheet.of(path)
+    sheet = LabelledBook(path)
     tables = sorted(budget_tables(sheet), key=lambda table: -len(table.rows))
     return drafted(sheet, tables[0], tables[1:]) if tables else Draft("", listing(sheet))

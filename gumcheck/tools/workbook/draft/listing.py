@@ -2,8 +2,8 @@
 
 import json
 
-from gumcheck.tools.workbook.cells import Address, Area, area_text, blocks_of, is_number, shown
-from gumcheck.tools.workbook.draft.sheet import Sheet
+from gumcheck.workbook.cells import Address, Area, area_text, as_text, is_number, rectangles
+from gumcheck.workbook.labels import LabelledBook
 
 _MOST = 300
 _HEAD = """\
@@ -14,14 +14,14 @@ format = 1
 """
 
 
-def listing(sheet: Sheet) -> str:
-    flow = sheet.flow
-    formulas = [cell for cell in sorted(flow.book.formulas) if flow.is_calculated(cell)]
-    used = {cell for formula in formulas for cell in flow.precedents(formula)}
+def listing(sheet: LabelledBook) -> str:
+    graph = sheet.graph
+    formulas = [cell for cell in sorted(graph.book.formulas) if graph.is_calculated(cell)]
+    used = {cell for formula in formulas for cell in graph.precedents(formula)}
     typed = [
         c
         for c in used
-        if not flow.is_calculated(c) and (is_number(sheet[c]) or flow.book.choices(c))
+        if not graph.is_calculated(c) and (is_number(sheet[c]) or graph.book.choices(c))
     ]
     numbers = [cell for cell in formulas if is_number(sheet[cell])]
     sections = {
@@ -37,20 +37,20 @@ def listing(sheet: Sheet) -> str:
     return "\n".join(lines)
 
 
-def _series_together(sheet: Sheet, typed: list[Address]) -> list[Area]:
+def _series_together(sheet: LabelledBook, typed: list[Address]) -> list[Area]:
     """Cells that one statistic takes as a range make one line."""
-    flow, left, found = sheet.flow, set(typed), list[Area]()
-    calls = (node for tree in flow.trees.values() for node in tree.walk())
+    graph, left, found = sheet.graph, set(typed), list[Area]()
+    calls = (node for tree in graph.trees.values() for node in tree.walk())
     for call in (node for node in calls if node.function.startswith(("STDEV", "AVERAGE", "VAR"))):
-        cells = [cell for node in call.arguments for cell in flow.cells(node)]
+        cells = [cell for node in call.arguments for cell in graph.referenced(node)]
         if len(left.intersection(cells)) > 2:
-            found += blocks_of(cells)
+            found += rectangles(cells)
             left.difference_update(cells)
     return sorted([*found, *([[cell]] for cell in left)])
 
 
-def _line(sheet: Sheet, area: Area) -> str:
+def _line(sheet: LabelledBook, area: Area) -> str:
     first = area[0][0]
-    holds = sheet.formula(first) or sheet.words(first) or shown(sheet[first], 6)
+    holds = sheet.formula(first) or sheet.text(first) or as_text(sheet[first], 6)
     label = sheet.label(first, above=30) or "no label"
     return f'# "name" = {json.dumps(area_text(area), ensure_ascii=False)}  # {label}: {holds}'

@@ -12,10 +12,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gumcheck.files.tables import Data
-from gumcheck.tools.workbook import words
-from gumcheck.tools.workbook.cells import Address, area_text, is_number, shown
-from gumcheck.tools.workbook.draft.sheet import Sheet
-from gumcheck.tools.workbook.draft.table import BudgetTable, student_call, totals
+from gumcheck.tools.workbook import vocabulary
+from gumcheck.tools.workbook.draft.budget_table import BudgetTable, student_call, totals
+from gumcheck.workbook.cells import Address, area_text, as_text, is_number
+from gumcheck.workbook.labels import LabelledBook
 from refimpl.quantiles import student_factor
 
 _DIVISORS = {"rectangular": math.sqrt(3), "triangular": math.sqrt(6), "arcsine": math.sqrt(2)}
@@ -38,7 +38,7 @@ class Draft:
 
 @dataclass
 class _Writer:
-    sheet: Sheet
+    sheet: LabelledBook
     table: BudgetTable
     totals: dict[str, Address]
     options: Data = field(default_factory=dict)
@@ -53,7 +53,7 @@ class _Writer:
         sheet, x = self.sheet, f"x{row}"
         cell = {role: self.table.cell(row, role) for role in ("value", "sensitivity", "dof")}
         assert cell["value"]
-        self.labels[x] = sheet.words(
+        self.labels[x] = sheet.text(
             self.table.cell(row, "source") or Address("", 0, 0)
         ) or sheet.label(cell["value"])
         width, (shape, k, factor) = abs(self._number(cell["value"])), self._shape(row)
@@ -89,15 +89,15 @@ class _Writer:
 
     def _map(self, name: str, cell: Address, **more: Any) -> None:
         entry = {"cell": str(cell), **more} | (
-            {"overwrite": True} if self.sheet.flow.is_calculated(cell) else {}
+            {"overwrite": True} if self.sheet.graph.is_calculated(cell) else {}
         )
         self.cells[name] = entry if len(entry) > 1 else str(cell)
 
     def _shape(self, row: int) -> tuple[str, float | None, float]:
         """Its distribution, a normal one's k, and the share of its value that is the width."""
         named_in, divided_by = (self.table.cell(row, role) for role in ("distribution", "divisor"))
-        text, divisor = self.sheet.words(named_in) if named_in else "", self._number(divided_by)
-        shape = words.distribution(text)
+        text, divisor = self.sheet.text(named_in) if named_in else "", self._number(divided_by)
+        shape = vocabulary.distribution(text)
         if shape is None:
             shape = next(
                 (n for n, d in _DIVISORS.items() if abs(divisor / d - 1) < _ROUNDED), "normal"
@@ -118,10 +118,10 @@ class _Writer:
             if 1e-9 < (error := abs(divisor / _DIVISORS[shape] / halves - 1)) < _ROUNDED:
                 self.errors.append(error)
             return shape, None, 1 / halves
-        if k := words.stated_k(text):
+        if k := vocabulary.stated_k(text):
             return shape, k, 1
         if divisor > 0:
-            if divided_by and self.sheet.flow.is_calculated(divided_by):
+            if divided_by and self.sheet.graph.is_calculated(divided_by):
                 self.guesses.append(
                     f"Row {row} is normal, and its divisor {divisor:.4g} "
                     "is taken as the sheet has it."
@@ -141,37 +141,37 @@ class _Writer:
         return k
 
     def _map_shape(self, x: str, row: int) -> None:
-        flow, stated = self.sheet.flow, self.inputs[x]
+        graph, stated = self.sheet.graph, self.inputs[x]
         named_in, divided_by = (self.table.cell(row, role) for role in ("distribution", "divisor"))
         is_typed = (
-            divided_by and is_number(self.sheet[divided_by]) and not flow.is_calculated(divided_by)
+            divided_by and is_number(self.sheet[divided_by]) and not graph.is_calculated(divided_by)
         )
         if (
             divided_by
             and is_typed
             and "k" in stated
-            and not words.stated_k(self.sheet[named_in or divided_by])
+            and not vocabulary.stated_k(self.sheet[named_in or divided_by])
         ):
             self._map(f"{x}.k", divided_by)
         if not (
-            named_in and named_in in flow.feeding([self.table.u]) and flow.book.choices(named_in)
+            named_in and named_in in graph.feeding([self.table.u]) and graph.book.choices(named_in)
         ):
             return
         choices: Data = {}
-        for entry in flow.book.choices(named_in):
-            if (shape := words.distribution(entry)) == "normal":
-                k = words.stated_k(entry) or self._k_with(named_in, entry, row)
-                choices |= {shown(entry): {"distribution": shape, "k": k}} if k else {}
+        for entry in graph.book.choices(named_in):
+            if (shape := vocabulary.distribution(entry)) == "normal":
+                k = vocabulary.stated_k(entry) or self._k_with(named_in, entry, row)
+                choices |= {as_text(entry): {"distribution": shape, "k": k}} if k else {}
             elif shape:
-                choices[shown(entry)] = shape
-        own = words.distribution(self.sheet[named_in])
+                choices[as_text(entry)] = shape
+        own = vocabulary.distribution(self.sheet[named_in])
         if (
             own == stated["distribution"]
-            and shown(self.sheet[named_in]) in choices
+            and as_text(self.sheet[named_in]) in choices
             and not self._is_halved(row)
         ):
             if own == "normal":
-                choices[shown(self.sheet[named_in])]["k"] = stated.get("k", 1)
+                choices[as_text(self.sheet[named_in])]["k"] = stated.get("k", 1)
             self._map(f"{x}.distribution", named_in, choices=choices)
 
     def _is_halved(self, row: int) -> bool:
@@ -181,7 +181,7 @@ class _Writer:
     def _k_with(self, named_in: Address, entry: Any, row: int) -> float | None:
         """The guides leave this k open, so the sheet is asked; but only a usual one counts."""
         values, value = (
-            self.sheet.with_entry(named_in, entry),
+            self.sheet.calculate({named_in: entry}),
             self._number(self.table.cell(row, "value")),
         )
         divisor, u = (
@@ -196,7 +196,7 @@ class _Writer:
     def _map_freedom(self, x: str, cell: Address | None) -> None:
         """A large number that no formula uses stands for infinitely many."""
         dof = self._number(cell)
-        used = self.sheet.flow.feeding(self.totals.values())
+        used = self.sheet.graph.feeding(self.totals.values())
         matters = "dof" in self.totals or "coverage" in self.options
         if cell and dof > 0 and matters and (dof < _MANY or cell in used):
             self.inputs[x]["dof"] = int(dof) if dof % 1 == 0 and dof < 1e15 else min(dof, 1e99)
@@ -204,25 +204,25 @@ class _Writer:
 
     def _readings(self, value: Address, row: int) -> list[Address]:
         """The typed readings, if the row's u is the standard deviation of their mean."""
-        flow = self.sheet.flow
+        graph = self.sheet.graph
         nodes = (
             n
-            for cell in sorted(flow.feeding([value]))
-            if cell in flow.trees
-            for n in flow.trees[cell].walk()
+            for cell in sorted(graph.feeding([value]))
+            if cell in graph.trees
+            for n in graph.trees[cell].walk()
         )
         calls = [
             node for node in nodes if node.function in ("STDEV", "STDEV.S", "STDEVP", "STDEV.P")
         ]
         cells = (
-            list(flow.cells(calls[0].arguments[0]))
+            list(graph.referenced(calls[0].arguments[0]))
             if len(calls) == 1 and len(calls[0].arguments) == 1
             else []
         )
         numbers = [number for cell in cells if is_number(number := self.sheet[cell])]
         if (
             len(numbers) < 3
-            or any(map(flow.is_calculated, cells))
+            or any(map(graph.is_calculated, cells))
             or any(str(cells[0]) in str(e) for e in self.cells.values())
         ):
             return []
@@ -233,7 +233,7 @@ class _Writer:
 
     def _map_readings(self, x: str, cells: list[Address], dof: Address | None) -> None:
         entry: Data = {"cell": area_text([[cells[0], cells[-1]]])}
-        if dof and is_number(self.sheet[dof]) and not self.sheet.flow.is_calculated(dof):
+        if dof and is_number(self.sheet[dof]) and not self.sheet.graph.is_calculated(dof):
             entry["readings"] = [len(self.inputs[x]["data"])] * 2
         self.cells[x] = entry
         self.guesses.append(
@@ -265,7 +265,7 @@ class _Writer:
         sheet, U, k = self.sheet, self.totals.get("U"), self.totals.get("k")
         if U is None:
             self.guesses.append("No unrounded expanded uncertainty was found, so none is mapped.")
-        elif k and not sheet.flow.is_calculated(k):
+        elif k and not sheet.graph.is_calculated(k):
             self.options["k"] = self._number(self.totals.pop("k"))
             self._map("k", k)
         elif call := student_call(sheet, k or U):
@@ -276,7 +276,7 @@ class _Writer:
                 f"k is taken as Student's for {100 * self.options['coverage']:g} %, "
                 "with the degrees of freedom truncated (JCGM 100 G.4.1)."
             )
-        elif k and sheet.flow.feeding([k]) & {self.table.u}:
+        elif k and sheet.graph.feeding([k]) & {self.table.u}:
             dof, its = self._number(self.totals.get("dof"), math.inf) or math.inf, self._number(k)
             nearest = min(_USUAL_COVERAGES, key=lambda p: abs(student_factor(dof, p) - its))
             self.options["coverage"] = nearest
@@ -286,18 +286,18 @@ class _Writer:
             )
         else:
             ratio = self._number(U) / (self._number(self.table.u) or 1)
-            self.options["k"] = words.stated_k(sheet.label(U)) or next(
+            self.options["k"] = vocabulary.stated_k(sheet.label(U)) or next(
                 (one for one in _USUAL_K if math.isclose(ratio, one)), 2
             )
             self.guesses.append(f"k is taken as a fixed {self.options['k']:g}.")
 
     def _number_of(self, node: Any) -> float:
-        probe = self.sheet.flow.book.probe(str(node))
-        found = self.sheet.with_entry(self.sheet.flow.book.probe("1"), 1.0).get(probe)
+        probe = self.sheet.graph.book.probe(str(node))
+        found = self.sheet.calculate({}).get(probe)
         return found if is_number(found) else 0.0
 
 
-def drafted(sheet: Sheet, table: BudgetTable, others: Sequence[BudgetTable]) -> Draft:
+def drafted(sheet: LabelledBook, table: BudgetTable, others: Sequence[BudgetTable]) -> Draft:
     writer = _Writer(sheet, table, totals(sheet, table))
     writer.add_coverage()
     for row in table.rows:
@@ -323,7 +323,7 @@ def drafted(sheet: Sheet, table: BudgetTable, others: Sequence[BudgetTable]) -> 
             "Divisors are typed as rounded roots, so the sheet can agree "
             f"to about {digits} digits only."
         )
-    name = re.sub(r"[^\w.-]+", "-", sheet.flow.book.path.stem).strip("-.")[:50] or "budget"
+    name = re.sub(r"[^\w.-]+", "-", sheet.graph.book.path.stem).strip("-.")[:50] or "budget"
     comments = [
         "# Drafted by gumcheck. Check each guess against your procedure:",
         *(f"# - {text}" for text in guesses),

@@ -22,9 +22,9 @@ from gumcheck.progress import Advance
 from gumcheck.record import schema
 from gumcheck.record.protocol import Answer
 from gumcheck.solving.plan import Plan
+from gumcheck.tools.answer_sheet.key import Posed
+from gumcheck.tools.answer_sheet.reading import Filled, Typed, read_sheet
 from gumcheck.tools.base import Answers
-from gumcheck.tools.sheet.key import Posed
-from gumcheck.tools.sheet.reading import Filled, Typed, read_sheet
 
 _WORDS = re.compile(
     r"(?:(?P<unsupported>unsupported|n/a)|(?P<refused>refused)|(?P<error>error))\b[\s:,;.-]*(?P<why>.*)"

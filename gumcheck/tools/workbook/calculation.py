@@ -11,9 +11,9 @@ from gumcheck.grading.answers.entries import Entry, step_of
 from gumcheck.grading.answers.questions import Question
 from gumcheck.kinds.common.results import Result
 from gumcheck.record.protocol import Answer
-from gumcheck.tools.workbook.bound import Block, BoundResult, scaled
-from gumcheck.tools.workbook.cells import Address, ErrorValue, Value, Values, is_number
-from gumcheck.tools.workbook.flow import Flow
+from gumcheck.tools.workbook.mapped_cells import Block, MappedResult, scaled
+from gumcheck.workbook.cells import Address, ErrorValue, Value, Values, is_number
+from gumcheck.workbook.dependency_graph import DependencyGraph
 
 _STORED_DIGITS = 15  # a spreadsheet saves no more
 _MOST_DOF = 1e6  # beyond this a spreadsheet's Student's factor loses digits, and then fails
@@ -33,7 +33,7 @@ _BY_NOISE = (
 class Calculation:
     """One problem in one block of cells. ``at_edge`` marks one in which we set a term to zero."""
 
-    flow: Flow
+    graph: DependencyGraph
     block: Block
     question: Question
     written: Values
@@ -45,7 +45,7 @@ class Calculation:
         for values in (self.written, self.calculated):
             if address in values:
                 return values[address]
-        return self.flow.book.stored.get(address)
+        return self.graph.book.stored.get(address)
 
     @property
     def results(self) -> Mapping[str, Result]:
@@ -71,12 +71,12 @@ class Calculation:
                 continue
             typed = f"{where} holds a typed value, not a formula, so it is no evidence."
             entries[one.name] = Entry(
-                where, step, typed * (not self.flow.is_calculated(one.address))
+                where, step, typed * (not self.graph.is_calculated(one.address))
             )
         found = {"results": results, "error": errors or None, "unsupported": unsupported or None}
         return Answer.model_validate({"id": self.question.request.id} | found), entries
 
-    def number(self, one: BoundResult) -> tuple[float, float]:
+    def number(self, one: MappedResult) -> tuple[float, float]:
         """The result in the case's unit, and one unit of its last digit."""
         of, cell = self.results.get(one.of or ""), self[one.address]
         factor = one.factor * (abs(of.analytic or 0.0) if of else 1)
@@ -98,7 +98,7 @@ class Calculation:
         is_signed = ".contribution." in one.name and slope and (slope.analytic or 0) < 0
         return scaled(abs(value) if is_signed else value, factor), step * factor
 
-    def _why_not_graded(self, one: BoundResult) -> str:
+    def _why_not_graded(self, one: MappedResult) -> str:
         others = {other.name for other in self.block.results if other.address == one.address}
         if f"{one.name}_rounded" in others:
             return f"its cell holds the rounded value, which is graded as {one.name}_rounded"
@@ -121,21 +121,21 @@ class Calculation:
             return _BY_NOISE
         return ""
 
-    def _is_blurred(self, one: BoundResult, dof: float) -> bool:
+    def _is_blurred(self, one: MappedResult, dof: float) -> bool:
         """Whether a quantile of t stands behind it, and may be all that is wrong with it."""
-        cells, right = self.flow.feeding([one.address]), self.results[one.name].analytic
-        called = (name for cell in cells for name in self.flow.functions(cell))
+        cells, right = self.graph.feeding([one.address]), self.results[one.name].analytic
+        called = (name for cell in cells for name in self.graph.functions(cell))
         by_t = any("TINV" in name.replace(".", "") for name in called)
         if not (by_t and right and is_number(self[one.address])):
             return False
         is_beyond = self.is_fresh and dof > _NO_QUANTILE
         return 1e-8 < abs(self.number(one)[0] / right - 1) < (math.inf if is_beyond else 1e-4)
 
-    def _falls_short(self, one: BoundResult, dof: float) -> bool:
+    def _falls_short(self, one: MappedResult, dof: float) -> bool:
         whole = round(dof)
         if not math.isclose(dof, whole, rel_tol=1e-12):
             return False
-        values = (self[cell] for cell in self.flow.feeding([one.address]))
+        values = (self[cell] for cell in self.graph.feeding([one.address]))
         return any(is_number(value) and 0 < whole - value < 1e-12 * whole for value in values)
 
     def _origin(self, address: Address) -> Address:
@@ -143,7 +143,7 @@ class Calculation:
         seen = {address}
         while earlier := [
             one
-            for one in self.flow.precedents(address)
+            for one in self.graph.precedents(address)
             if one not in seen and isinstance(self[one], ErrorValue)
         ]:
             seen.add(address := earlier[0])

@@ -3,19 +3,19 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from gumcheck.record import schema
-from gumcheck.record.workbook import Unexercised
-from gumcheck.tools.workbook.bound import Block, BoundInput
-from gumcheck.tools.workbook.cells import (
+from gumcheck.record.workbook import Untested
+from gumcheck.tools.workbook.calculation import Calculation
+from gumcheck.tools.workbook.mapped_cells import Block, MappedInput
+from gumcheck.workbook.cells import (
     Address,
     Value,
     area_text,
-    blocks_of,
+    as_text,
     cells_of,
     is_number,
-    shown,
+    rectangles,
 )
-from gumcheck.tools.workbook.flow import Flow
-from gumcheck.tools.workbook.readback import Calculation
+from gumcheck.workbook.dependency_graph import DependencyGraph
 
 
 def held(address: Address, done: Sequence[Calculation]) -> set[Value]:
@@ -23,38 +23,38 @@ def held(address: Address, done: Sequence[Calculation]) -> set[Value]:
 
 
 def never_varied(
-    flow: Flow, feeding: Collection[Address], done: Sequence[Calculation]
+    graph: DependencyGraph, feeding: Collection[Address], done: Sequence[Calculation]
 ) -> list[Address]:
-    typed = (cell for cell in feeding if not flow.is_calculated(cell))
+    typed = (cell for cell in feeding if not graph.is_calculated(cell))
     return [cell for cell in typed if len(values := held(cell, done)) == 1 and None not in values]
 
 
 def unexercised(
-    flow: Flow, blocks: Sequence[Block], done: Sequence[Calculation], is_whole: bool
-) -> Iterator[Unexercised]:
+    graph: DependencyGraph, blocks: Sequence[Block], done: Sequence[Calculation], is_whole: bool
+) -> Iterator[Untested]:
     """``is_whole`` says that every formula could be followed, so that an unused cell is known."""
     found: dict[tuple[str, Address], None] = {}
     for block in blocks:
         if not (own := [one for one in done if one.block is block]):
             continue
         written = [address for one in block.inputs for address in one.addresses]
-        overwritten = [address for address in written if address in flow.overwritten]
-        feeding = flow.feeding(block.result_cells)
-        found |= dict.fromkeys(("typed", cell) for cell in never_varied(flow, feeding, own))
+        overwritten = [address for address in written if address in graph.overwritten]
+        feeding = graph.feeding(block.result_cells)
+        found |= dict.fromkeys(("typed", cell) for cell in never_varied(graph, feeding, own))
         found |= dict.fromkeys(("empty", cell) for cell in written if held(cell, own) == {None})
         found |= dict.fromkeys(("unused", c) for c in written if c not in feeding and is_whole)
         found |= dict.fromkeys(("overwritten", cell) for cell in overwritten)
         for cell in sorted(feeding):
-            tried = {shown(value).casefold() for value in held(cell, own)}
+            tried = {as_text(value).casefold() for value in held(cell, own)}
             if left := [
-                c for c in map(shown, flow.book.choices(cell)) if c.casefold() not in tried
+                c for c in map(as_text, graph.book.choices(cell)) if c.casefold() not in tried
             ]:
-                yield Unexercised(what="choice", where=str(cell), text=", ".join(left))
+                yield Untested(what="choice", where=str(cell), text=", ".join(left))
     for what in ("unused", "overwritten", "empty", "typed"):
-        for area in blocks_of(cell for kind, cell in found if kind == what):
-            values = (shown(done[0][cell], 6)[:30] for cell in cells_of(area))
+        for area in rectangles(cell for kind, cell in found if kind == what):
+            values = (as_text(done[0][cell], 6)[:30] for cell in cells_of(area))
             text = ", ".join(values) if what == "typed" and len(cells_of(area)) <= 4 else ""
-            yield Unexercised.model_validate({"what": what, "where": area_text(area), "text": text})
+            yield Untested.model_validate({"what": what, "where": area_text(area), "text": text})
 
 
 def mapped_cells(
@@ -67,7 +67,7 @@ def mapped_cells(
             yield schema.MappedCell(name=result.name, cell=str(result.address), unit=result.unit)
 
 
-def _of_input(one: BoundInput, done: Sequence[Calculation]) -> schema.MappedCell:
+def _of_input(one: MappedInput, done: Sequence[Calculation]) -> schema.MappedCell:
     """Only the cells that held a value are named."""
     cells = [cell for cell in cells_of(one.area) if held(cell, done) != {None}] or one.addresses
     numbers = [v * one.shown_as for cell in cells for v in held(cell, done) if is_number(v)]

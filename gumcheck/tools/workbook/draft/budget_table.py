@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gumcheck.tools.workbook import words
-from gumcheck.tools.workbook.cells import Address, is_number
-from gumcheck.tools.workbook.draft.sheet import Sheet
-from gumcheck.tools.workbook.syntax import Node
+from gumcheck.tools.workbook import vocabulary
+from gumcheck.workbook.cells import Address, is_number
+from gumcheck.workbook.formula_tree import Node
+from gumcheck.workbook.labels import LabelledBook
 
 _HEADING_WITHIN = 8  # rows above the first source
 _STUDENT = ("TINV", "T.INV.2T", "T.INV")
@@ -32,10 +32,10 @@ class BudgetTable:
         return Address(self.sheet, row, self.columns[role]) if role in self.columns else None
 
 
-def budget_tables(sheet: Sheet) -> Iterator[BudgetTable]:
-    flow, seen = sheet.flow, set()
-    roots = [cell for cell in sorted(flow.trees) if any(map(_is_root, flow.trees[cell].walk()))]
-    for root in sorted(roots, key=lambda cell: len(flow.feeding([cell]))):
+def budget_tables(sheet: LabelledBook) -> Iterator[BudgetTable]:
+    graph, seen = sheet.graph, set()
+    roots = [cell for cell in sorted(graph.trees) if any(map(_is_root, graph.trees[cell].walk()))]
+    for root in sorted(roots, key=lambda cell: len(graph.feeding([cell]))):
         if (terms := _terms(sheet, root)) and terms[0] not in seen:
             seen.add(terms[0])
             if table := _table(sheet, root, terms):
@@ -49,17 +49,17 @@ def _is_root(node: Node) -> bool:
     return is_power and str(node.arguments[-1]) in ("0.5", "(1/2)")
 
 
-def _terms(sheet: Sheet, root: Address) -> list[Address]:
+def _terms(sheet: LabelledBook, root: Address) -> list[Address]:
     """The column that it combines, directly or through a sum.
 
     With a quotient on the way it is something else, such as a pooled standard deviation.
     """
-    flow, level = sheet.flow, [root]
+    graph, level = sheet.graph, [root]
     for _ in range(3):
-        nodes = (node for cell in level if cell in flow.trees for node in flow.trees[cell].walk())
+        nodes = (node for cell in level if cell in graph.trees for node in graph.trees[cell].walk())
         if any(node.text == "/" and node.arguments[-1].corners for node in nodes):
             return []
-        level = [one for cell in level for one in flow.precedents(cell)]
+        level = [one for cell in level for one in graph.precedents(cell)]
         numbers = [cell for cell in dict.fromkeys(level) if is_number(sheet[cell])]
         columns = Counter((cell.sheet, cell.column) for cell in numbers)
         if columns and (most := columns.most_common(1)[0])[1] > 1:
@@ -67,10 +67,10 @@ def _terms(sheet: Sheet, root: Address) -> list[Address]:
     return []
 
 
-def _table(sheet: Sheet, root: Address, terms: list[Address]) -> BudgetTable | None:
-    first, flow = terms[0], sheet.flow
+def _table(sheet: LabelledBook, root: Address, terms: list[Address]) -> BudgetTable | None:
+    first, graph = terms[0], sheet.graph
     top, named = _headings(sheet, first)
-    feeding = [c for c in flow.feeding(terms) if c.sheet == first.sheet and is_number(sheet[c])]
+    feeding = [c for c in graph.feeding(terms) if c.sheet == first.sheet and is_number(sheet[c])]
     rows = {term.row for term in terms}
     fed = {
         column
@@ -100,7 +100,7 @@ def _table(sheet: Sheet, root: Address, terms: list[Address]) -> BudgetTable | N
     below = (
         root.row if root.sheet == first.sheet and root.row > terms[-1].row else terms[-1].row + 1
     )
-    totals = flow.feeding([root]) - flow.feeding(terms)
+    totals = graph.feeding([root]) - graph.feeding(terms)
 
     def is_source(row: int) -> bool:
         value = Address(first.sheet, row, columns["value"])
@@ -127,22 +127,24 @@ def _best(columns: list[int], fed: set[int], role: str) -> int:
     return used[-1 if role == "value" else 0]
 
 
-def _headings(sheet: Sheet, first: Address) -> tuple[int, dict[str, list[int]]]:
+def _headings(sheet: LabelledBook, first: Address) -> tuple[int, dict[str, list[int]]]:
     """The row above the sources that has most of the usual words, and its columns by role."""
     best: tuple[int, dict[str, list[int]]] = first.row - 1, {}
     for row in range(first.row - 1, max(0, first.row - 1 - _HEADING_WITHIN), -1):
         found: dict[str, list[int]] = {}
         for column in range(max(1, first.column - 25), first.column + 12):
             at = Address(first.sheet, row, column)
-            lines = [sheet.words(at), *[sheet.words(at.moved(rows=1))] * (row + 1 < first.row)]
-            role = lines[0] and (words.heading(" ".join(lines)) or words.heading(lines[0]))
+            lines = [sheet.text(at), *[sheet.text(at.moved(rows=1))] * (row + 1 < first.row)]
+            role = lines[0] and (
+                vocabulary.heading(" ".join(lines)) or vocabulary.heading(lines[0])
+            )
             if role and not is_number(sheet[Address(first.sheet, row, first.column)]):
                 found.setdefault(role, []).append(column)
         best = (row, found) if len(found) > len(best[1]) else best
     return best if len(best[1]) > 1 else (first.row - 1, {})
 
 
-def _by_formulas(sheet: Sheet, terms: list[Address]) -> dict[str, int]:
+def _by_formulas(sheet: LabelledBook, terms: list[Address]) -> dict[str, int]:
     """In value / divisor * sensitivity, which column stands where. The rows vote."""
     votes: dict[str, Counter[int]] = {
         role: Counter() for role in ("value", "divisor", "sensitivity")
@@ -158,7 +160,7 @@ def _by_formulas(sheet: Sheet, terms: list[Address]) -> dict[str, int]:
 
 
 def _factors(
-    sheet: Sheet, cell: Address, term: Address, power: int, depth: int = 0
+    sheet: LabelledBook, cell: Address, term: Address, power: int, depth: int = 0
 ) -> Iterator[tuple[Address, int]]:
     """The cells of the row that are multiplied or divided to give this one."""
 
@@ -175,7 +177,7 @@ def _factors(
                 for found in below(one, sign)
             )
 
-    tree = sheet.flow.trees.get(cell)
+    tree = sheet.graph.trees.get(cell)
     inner = list(below(tree, power)) if tree and depth < 5 and power > 0 else []
     if not inner:
         yield cell, power
@@ -183,19 +185,19 @@ def _factors(
         yield from _factors(sheet, one, term, sign, depth + 1)
 
 
-def totals(sheet: Sheet, table: BudgetTable) -> dict[str, Address]:
+def totals(sheet: LabelledBook, table: BudgetTable) -> dict[str, Address]:
     """The effective degrees of freedom, k and U, as far as the sheet has them."""
-    flow, found = sheet.flow, dict[str, Address]()
-    near = [c for c in sorted(flow.trees) if c.sheet == table.u.sheet and is_number(sheet[c])]
+    graph, found = sheet.graph, dict[str, Address]()
+    near = [c for c in sorted(graph.trees) if c.sheet == table.u.sheet and is_number(sheet[c])]
     outside = [
         c
         for c in near
         if not (c.sheet == table.sheet and c.row in table.rows and c.column <= table.term)
     ]
-    for cell in (c for c in outside if table.u in flow.precedents(c)):
-        calls, named = flow.functions(cell), words.total(sheet.label(cell))
-        nodes = list(flow.trees[cell].walk())
-        others = [one for one in flow.precedents(cell) if one != table.u]
+    for cell in (c for c in outside if table.u in graph.precedents(c)):
+        calls, named = graph.functions(cell), vocabulary.total(sheet.label(cell))
+        nodes = list(graph.trees[cell].walk())
+        others = [one for one in graph.precedents(cell) if one != table.u]
         is_product = any(node.text == "*" for node in nodes) and not any(
             n.text in ("/", "^") for n in nodes
         )
@@ -206,16 +208,16 @@ def totals(sheet: Sheet, table: BudgetTable) -> dict[str, Address]:
             and cell.row not in table.rows
         ):
             found.setdefault("dof", cell)
-        elif (is_product or named == "U") and len(others) < 2 and not calls.keys() - set(_STUDENT):
+        elif (is_product or named == "U") and len(others) < 2 and not calls - set(_STUDENT):
             found.setdefault("U", cell)
-    others = [c for c in flow.precedents(found.get("U", table.u)) if c != table.u]
-    if "U" in found and others and not flow.functions(found["U"]):
+    others = [c for c in graph.precedents(found.get("U", table.u)) if c != table.u]
+    if "U" in found and others and not graph.functions(found["U"]):
         found["k"] = others[0]
     return found
 
 
-def student_call(sheet: Sheet, cell: Address) -> Node | None:
+def student_call(sheet: LabelledBook, cell: Address) -> Node | None:
     """The quantile of t behind a coverage factor."""
-    trees = (sheet.flow.trees.get(one) for one in [cell, *sheet.flow.precedents(cell)])
+    trees = (sheet.graph.trees.get(one) for one in [cell, *sheet.graph.precedents(cell)])
     nodes = (node for tree in trees if tree for node in tree.walk())
     return next((node for node in nodes if node.function in _STUDENT and node.arguments), None)

@@ -13,8 +13,8 @@ from gumcheck.files.sheets.numbers import Convention, readings
 from gumcheck.files.sheets.reading import Cell, Grid, folded, is_workbook, read_grids
 from gumcheck.loading.normalising import known_as
 from gumcheck.record.schema import METHODS
-from gumcheck.tools.sheet.key import Key, unpacked
-from gumcheck.tools.sheet.layout import COLUMNS, KEY, SOFTWARE
+from gumcheck.tools.answer_sheet.key import Key, unpacked
+from gumcheck.tools.answer_sheet.layout import COLUMNS, KEY, SOFTWARE
 
 _MOST_BYTES = 100_000_000
 _NEEDED = ("case", "method", "quantity", "answer", "given")

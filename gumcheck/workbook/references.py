@@ -6,9 +6,8 @@ from dataclasses import dataclass
 
 from openpyxl.formula import Tokenizer
 from openpyxl.formula.tokenizer import TokenizerError
-from openpyxl.utils import get_column_letter
 
-from gumcheck.tools.workbook.cells import Address, quoted
+from gumcheck.workbook.cells import Address, absolute_text
 
 # Another workbook, a web request, or DDE. Text in quotes is taken out first.
 _OUTSIDE = re.compile(r"\[\d+\]|\.(xl\w{1,2}|ods)'?[\]#!]|\b(WEBSERVICE|DDE|RTD)\s*\(|\|.*!", re.I)
@@ -19,7 +18,7 @@ _ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]")
 
 @dataclass(frozen=True)
 class SheetTable:
-    """``rows`` are those of its data, between any heading and any totals."""
+    """A named table. ``rows`` are those of its data, between any heading and any totals."""
 
     sheet: str
     left: int
@@ -32,26 +31,24 @@ class SheetTable:
         return at.sheet == self.sheet and inside
 
     def cells(self, selector: str, row: int) -> str | None:
-        """Of a selector such as [u] or [[#This Row],[a]:[b]]; None if it fits no column."""
+        """Resolve a selector such as [u] or [[#This Row],[a]:[b]]; None if it fits no column."""
         items = [item.strip() for item in _ITEM.findall(selector)]
         rows, top, end = list[int](), self.whole.start, self.whole.stop
         special = {"#all": self.whole, "#data": self.rows, "#this row": range(row, row + 1)}
         special |= {"#headers": range(top, self.rows.start), "#totals": range(self.rows.stop, end)}
         for item in [*(i for i in items if i[:1] == "#"), *["#this row"] * ("[@" in selector)]:
             rows += special.get(item.casefold(), ())
-        names = [
-            re.sub("'(.)", r"\1", i.removeprefix("@")).casefold() for i in items if i[:1] != "#"
-        ]
+        escaped = (item.removeprefix("@") for item in items if item[:1] != "#")
+        names = [re.sub("'(.)", r"\1", name).casefold() for name in escaped]
         known = [name.strip().casefold() for name in self.columns]
         if not set(names := [name for name in names if name] or known) <= set(known):
             return None
         columns, rows = [self.left + known.index(name) for name in names], rows or list(self.rows)
-        ends = (f"${get_column_letter(end(columns))}${end(rows)}" for end in (min, max))
-        return f"{quoted(self.sheet)}!{':'.join(dict.fromkeys(ends))}"
+        return absolute_text(*(Address(self.sheet, end(rows), end(columns)) for end in (min, max)))
 
 
 def plain(formula: str, at: Address, tables: Mapping[str, SheetTable]) -> str:
-    """With tables as their cells, and without the [0] by which a workbook names itself."""
+    """Write tables as their cells, and drop the [0] by which a workbook names itself."""
     if "[" not in formula and not tables:
         return formula
     try:

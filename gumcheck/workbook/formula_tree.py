@@ -1,17 +1,14 @@
 """A formula as a tree, with its names written out and its references made absolute."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import formualizer
-from openpyxl.utils import get_column_letter
 
-from gumcheck.tools.workbook.cells import Address, quoted
-
-if TYPE_CHECKING:
-    from gumcheck.tools.workbook.book import Book
+from gumcheck.workbook.book import Book
+from gumcheck.workbook.cells import Address, absolute_text
 
 _DEEPEST_NAME = 20
 _PREFIXES = re.compile(r"^(_xl(fn|ws|udf)\.)+", re.IGNORECASE)
@@ -23,7 +20,7 @@ class UnreadableError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """A ``call`` or an ``operator`` has its name as ``text``; the rest have their own text."""
+    """A part of a formula. A ``call`` or an ``operator`` has its name as ``text``."""
 
     kind: Literal["call", "operator", "cells", "literal"]
     text: str
@@ -43,7 +40,7 @@ class Node:
             waiting += reversed(node.arguments)
 
     def __str__(self) -> str:
-        """A formula that means the same on any sheet."""
+        """Write a formula that means the same on any sheet."""
         texts = [str(argument) for argument in self.arguments]
         if self.kind == "call":
             return f"{self.text}({','.join(texts)})"
@@ -52,17 +49,14 @@ class Node:
         return f"({self.text.join(texts)})" if texts else self.text
 
 
-def of_cells(first: Address, last: Address) -> Node:
-    ends = (f"${get_column_letter(end.column)}${end.row}" for end in (first, last))
-    return Node(
-        "cells", f"{quoted(first.sheet)}!{':'.join(dict.fromkeys(ends))}", (), (first, last)
-    )
+def reference_to(first: Address, last: Address) -> Node:
+    return Node("cells", absolute_text(first, last), (), (first, last))
 
 
-def tree_of(formula: str, sheet: str, book: "Book", depth: int = 0) -> Node:
+def tree_of(formula: str, sheet: str, book: Book, depth: int = 0) -> Node:
     try:
-        found = formualizer.parse("=" + formula.removeprefix("=")).to_dict()
-        return _Reader(sheet, book, depth).node(found, {})
+        parsed = formualizer.parse("=" + formula.removeprefix("=")).to_dict()
+        return _Reader(sheet, book, depth).node(parsed, {})
     except (formualizer.ParserError, formualizer.TokenizerError, RecursionError):
         raise UnreadableError("a formula that cannot be read") from None
 
@@ -70,46 +64,43 @@ def tree_of(formula: str, sheet: str, book: "Book", depth: int = 0) -> Node:
 @dataclass(frozen=True)
 class _Reader:
     sheet: str
-    book: "Book"
+    book: Book
     depth: int
 
-    def node(self, found: Any, local: Mapping[str, Node]) -> Node:
-        """``local`` has the variables of the LET that it stands in."""
-        match found["node_type"]:
+    def node(self, parsed: Any, local: Mapping[str, Node]) -> Node:
+        """Convert a parsed node. ``local`` has the variables of the LET that it stands in."""
+        match parsed["node_type"]:
             case "Function":
-                return self._call(Node("call", found["name"]), found["args"], dict(local))
+                return self._call(Node("call", parsed["name"]), parsed["args"], dict(local))
             case "BinaryOp" | "UnaryOp":
-                sides = (found[key] for key in ("left", "right", "operand") if key in found)
-                return Node(
-                    "operator", found["operator"], tuple(self.node(s, local) for s in sides)
-                )
+                sides = (parsed[key] for key in ("left", "right", "operand") if key in parsed)
+                return Node("operator", parsed["operator"], self._nodes(sides, local))
             case "Reference":
-                return local.get(found["reference"].casefold()) or self._cells(found["reference"])
+                return local.get(parsed["reference"].casefold()) or self._cells(parsed["reference"])
             case "Array":
-                rows = (
-                    ",".join(str(self.node(one, local)) for one in row) for row in found["rows"]
-                )
+                rows = (",".join(map(str, self._nodes(row, local))) for row in parsed["rows"])
                 return Node("literal", f"{{{';'.join(rows)}}}".replace("(-", "-").replace(")", ""))
             case "Omitted":
                 return Node("literal", "")
-        return _literal(found.get("value"))
+        return _literal(parsed.get("value"))
 
     def _call(self, call: Node, arguments: list[Any], local: dict[str, Node]) -> Node:
         if call.function == "LET" and len(arguments) % 2:
             for name, value in zip(arguments[:-1:2], arguments[1::2], strict=True):
                 local[str(name.get("reference")).casefold()] = self.node(value, local)
             # It stays a call, so that an engine which lacks LET is still found out.
-            result = self.node(arguments[-1], local)
-            return Node(
-                "call", call.text, (Node("literal", "_xlpm.x"), Node("literal", "0"), result)
-            )
-        return Node("call", call.text, tuple(self.node(one, local) for one in arguments))
+            unused = Node("literal", "_xlpm.x"), Node("literal", "0")
+            return Node("call", call.text, (*unused, self.node(arguments[-1], local)))
+        return Node("call", call.text, self._nodes(arguments, local))
+
+    def _nodes(self, parsed: Iterable[Any], local: Mapping[str, Node]) -> tuple[Node, ...]:
+        return tuple(self.node(part, local) for part in parsed)
 
     def _cells(self, text: str) -> Node:
         if (named := self.book.named(text, self.sheet)) is not None and self.depth < _DEEPEST_NAME:
             return tree_of(named, self.sheet, self.book, self.depth + 1)
         if corners := self.book.corners(text, self.sheet):
-            return of_cells(*corners)
+            return reference_to(*corners)
         if text.startswith("_xlpm.") or "#REF!" in text:
             return Node("literal", text)
         raise UnreadableError(f"the reference {text[:60]}")

@@ -17,6 +17,10 @@ class Address:
     def local(self) -> str:
         return f"{get_column_letter(self.column)}{self.row}"
 
+    @property
+    def absolute(self) -> str:
+        return f"${get_column_letter(self.column)}${self.row}"
+
     def moved(self, rows: int = 0, columns: int = 0) -> "Address":
         return Address(self.sheet, self.row + rows, self.column + columns)
 
@@ -26,7 +30,7 @@ class Address:
 
 @dataclass(frozen=True)
 class ErrorValue:
-    """Such as #DIV/0!."""
+    """An error in a cell, such as #DIV/0!."""
 
     code: str
 
@@ -43,12 +47,21 @@ def is_number(value: Value) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def shown(value: Value, digits: int = 15) -> str:
+def as_text(value: Value, digits: int = 15) -> str:
     return f"{value:.{digits}g}" if is_number(value) else "" if value is None else str(value)
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
 def quoted(sheet: str) -> str:
     return "'" + sheet.replace("'", "''") + "'"
+
+
+def area_between(first: Address, last: Address) -> Area:
+    rows, columns = range(first.row, last.row + 1), range(first.column, last.column + 1)
+    return [[Address(first.sheet, row, column) for column in columns] for row in rows]
 
 
 def cells_of(area: Area) -> list[Address]:
@@ -60,17 +73,22 @@ def area_text(area: Area) -> str:
     return str(first) if first == last else f"{first}:{last.local}"
 
 
-def blocks_of(addresses: Iterable[Address]) -> list[Area]:
-    """The same cells as a few rectangles."""
-    left, found = set(addresses), []
-    for first in sorted(left):
-        if first in left:
+def absolute_text(first: Address, last: Address) -> str:
+    """Write a reference that means the same on any sheet."""
+    return f"{quoted(first.sheet)}!{first.absolute}" + f":{last.absolute}" * (last != first)
+
+
+def rectangles(addresses: Iterable[Address]) -> list[Area]:
+    """Cover these cells, and no others, with a few rectangles."""
+    remaining, areas = set(addresses), []
+    for first in sorted(remaining):
+        if first in remaining:
             column = [first]
-            while (below := column[-1].moved(rows=1)) in left:
+            while (below := column[-1].moved(rows=1)) in remaining:
                 column.append(below)
             area = [[address] for address in column]
-            while left.issuperset(beside := [row[-1].moved(columns=1) for row in area]):
+            while remaining.issuperset(beside := [row[-1].moved(columns=1) for row in area]):
                 area = [[*row, address] for row, address in zip(area, beside, strict=True)]
-            left.difference_update(cells_of(area))
-            found.append(area)
-    return found
+            remaining.difference_update(cells_of(area))
+            areas.append(area)
+    return areas

@@ -8,8 +8,8 @@ from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.loading.cases import Case
 from gumcheck.record.schema import METHODS, Method
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.sheet import layout
-from gumcheck.tools.sheet.key import key_of
+from gumcheck.tools.answer_sheet import layout
+from gumcheck.tools.answer_sheet.key import key_of
 
 FORMATS = ("xlsx", "csv", "json")
 _WIDTHS = {"A": 26, "B": 12, "C": 34, "D": 52, "E": 9, "F": 24, "G": 16}

@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from gumcheck.files import tables
 from gumcheck.files.tables import Data
-from gumcheck.tools.workbook import words
+from gumcheck.tools.workbook import vocabulary
 from gumcheck.tools.workbook.cell_map import Choice
-from gumcheck.tools.workbook.cells import Value, is_number, shown
+from gumcheck.workbook.cells import Value, as_text, is_number
 from refimpl import ProblemError
 
 WIDTHS = ("half_width", "U", "u")  # one cell holds whichever the distribution has
@@ -47,9 +47,9 @@ def options_of(
     stated: Mapping[str, Any] | None, listed: Sequence[Value], factor: float | None, has_k: bool
 ) -> list[Option]:
     """As the map states them, or else by the list's own words. A distribution has no ``factor``."""
-    entries = {shown(entry).casefold(): entry for entry in listed}
+    entries = {as_text(entry).casefold(): entry for entry in listed}
     if stated is None:
-        stated = {shown(entry): entry for entry in listed}
+        stated = {as_text(entry): entry for entry in listed}
     elif factor is not None:
         factor = 1.0  # a stated meaning is in the case's own unit
     options = []
@@ -74,7 +74,10 @@ def _number(meaning: Any, factor: float) -> float:
 def _distribution(text: str, meaning: Any, has_k: bool) -> Choice:
     remedy = f'state it: choices = {{ "{text}" = {{ distribution = "normal", k = 2 }}, … }}'
     if not isinstance(meaning, dict):
-        meaning = {"distribution": words.distribution(meaning), "k": words.stated_k(meaning)}
+        meaning = {
+            "distribution": vocabulary.distribution(meaning),
+            "k": vocabulary.stated_k(meaning),
+        }
     try:
         choice = Choice.model_validate(meaning)
     except ValidationError:

@@ -10,10 +10,10 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
 from gumcheck.files.tables import is_number as is_given
-from gumcheck.record.workbook import Departure
+from gumcheck.record.workbook import FirstWrongCell
 from gumcheck.tools.stated_inputs import stated_inputs
-from gumcheck.tools.workbook.cells import Address, is_number, shown
-from gumcheck.tools.workbook.readback import Calculation
+from gumcheck.tools.workbook.calculation import Calculation
+from gumcheck.workbook.cells import Address, as_text, is_number
 
 _MOST_PROBLEMS, _MOST_CELLS, _MOST_USES = 12, 3000, 6
 
@@ -23,10 +23,10 @@ def first_departure(
     right: Sequence[Calculation],
     results: Collection[Address],
     digits: int | None,
-) -> tuple[Address, Departure] | None:
+) -> tuple[Address, FirstWrongCell] | None:
     """``results`` are the cells that failed in the ``wrong`` problems."""
-    flow, first = wrong[0].flow, wrong[0]
-    cells = [c for c in flow.feeding(results) if flow.is_calculated(c) and c not in first.written]
+    graph, first = wrong[0].graph, wrong[0]
+    cells = [c for c in graph.feeding(results) if graph.is_calculated(c) and c not in first.written]
     if len(cells) > _MOST_CELLS:
         return None
     problems = [*wrong[: _MOST_PROBLEMS - 2], *right[:2]]
@@ -35,24 +35,24 @@ def first_departure(
     matches = {
         cell: _matches(cell, problems, known, tolerance)
         for cell in cells
-        if flow.feeding([cell]).isdisjoint(results)
+        if graph.feeding([cell]).isdisjoint(results)
     }
     odd = set(_odd_ones_out(matches, first.question.request.problem.get("inputs", {})))
     cleared = (cell for cell, names in matches.items() if names and cell not in odd)
-    suspects = set(cells) - flow.feeding(cleared)
-    roots = sorted(cell for cell in suspects if suspects.isdisjoint(flow.precedents(cell)))
+    suspects = set(cells) - graph.feeding(cleared)
+    roots = sorted(cell for cell in suspects if suspects.isdisjoint(graph.precedents(cell)))
     if not roots:
         return None
     # One that is near to a quantity, or equals it sometimes, is likelier than a step of its own.
     roots.sort(key=lambda cell: not _matches(cell, problems[:1], known[:1], 0.02))
     uses = [
-        f"{_beside(one, roots[0])} = {shown(first[one], 6) or 'empty'}"
-        for one in flow.precedents(roots[0])
+        f"{_beside(one, roots[0])} = {as_text(first[one], 6) or 'empty'}"
+        for one in graph.precedents(roots[0])
     ]
-    return roots[0], Departure(
+    return roots[0], FirstWrongCell(
         cell=str(roots[0]),
-        formula=flow.book.formulas[roots[0]],
-        value=shown(first[roots[0]], 6),
+        formula=graph.book.formulas[roots[0]],
+        value=as_text(first[roots[0]], 6),
         uses=uses if len(uses) <= _MOST_USES else [],
         case=first.question.run.case.file.id,
         others=[str(cell) for cell in roots[1:]],

@@ -6,7 +6,7 @@ from typing import Any
 from gumcheck.files.sheets.writing import Row
 from gumcheck.grading.answers.questions import Question
 from gumcheck.kinds import KINDS, all_conventions
-from gumcheck.tools.sheet.key import Key
+from gumcheck.tools.answer_sheet.key import Key
 from gumcheck.tools.stated_inputs import StatedInput, stated_inputs
 from refimpl import ProblemError
 

@@ -8,8 +8,8 @@ from gumcheck.files.errors import InputError
 from gumcheck.files.tables import Data
 from gumcheck.grading.answers.questions import build_question
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.workbook.bound import BoundResult
-from gumcheck.tools.workbook.readback import Calculation
+from gumcheck.tools.workbook.calculation import Calculation
+from gumcheck.tools.workbook.mapped_cells import MappedResult
 
 _MOST_PROBLEMS = 6
 # The ending of the other result's name, what the problem needs for it, and the advice.
@@ -43,7 +43,7 @@ _OTHERS: list[tuple[str, Data, str]] = [
 ]
 
 
-def advice(problems: Sequence[Calculation], wrong: Sequence[BoundResult]) -> Iterator[str]:
+def advice(problems: Sequence[Calculation], wrong: Sequence[MappedResult]) -> Iterator[str]:
     """``problems`` are those in which a result is wrong."""
     for one in wrong:
         with suppress(ValueError):
@@ -52,7 +52,7 @@ def advice(problems: Sequence[Calculation], wrong: Sequence[BoundResult]) -> Ite
                 yield f"{one.address} is mapped as {one.name}, but holds {text}."
 
 
-def _other(problems: Sequence[Calculation], one: BoundResult, values: list[float]) -> str:
+def _other(problems: Sequence[Calculation], one: MappedResult, values: list[float]) -> str:
     own = [_result(problem, one.name, {}) for problem in problems]
     if all(own) and all(values):
         factor = 10.0 ** round(math.log10(abs(values[0] / own[0])))

@@ -15,11 +15,12 @@ from gumcheck.loading.cases import Case
 from gumcheck.loading.normalising import known_as
 from gumcheck.loading.printed import conversion
 from gumcheck.tools.stated_inputs import StatedInput, stated_inputs
-from gumcheck.tools.workbook.bound import Block, BoundInput, BoundResult, at
 from gumcheck.tools.workbook.cell_map import CellMap, InputCell, ResultCell
-from gumcheck.tools.workbook.cells import Address, Area, cells_of, is_number
-from gumcheck.tools.workbook.choices import WIDTHS, Option, options_of
-from gumcheck.tools.workbook.flow import Flow
+from gumcheck.tools.workbook.drop_downs import WIDTHS, Option, options_of
+from gumcheck.tools.workbook.mapped_cells import Block, MappedInput, MappedResult, at
+from gumcheck.workbook.book import AddressError
+from gumcheck.workbook.cells import Address, Area, cells_of, is_number
+from gumcheck.workbook.dependency_graph import DependencyGraph
 from refimpl import ProblemError
 
 _DIFFERENCE = re.compile(
@@ -32,21 +33,27 @@ Place = tuple[str, int]  # another sheet or none, and how many steps from the fi
 
 
 def blocks_of(
-    cell_map: CellMap, text: TomlText, flow: Flow, case: Case, results: Mapping[str, Result]
+    cell_map: CellMap,
+    text: TomlText,
+    graph: DependencyGraph,
+    case: Case,
+    results: Mapping[str, Result],
 ) -> list[Block]:
     """One for each calibration point."""
     sheets, times = (cell_map.repeat.sheets, cell_map.repeat.times) if cell_map.repeat else ([], 1)
     places = [(sheet, step) for sheet in ["", *sheets] for step in range(times)]
-    binders = (_Binder(cell_map, text, flow, place) for place in places)
+    binders = (_Binder(cell_map, text, graph, place) for place in places)
     return [Block(binder.inputs(case), binder.results(results)) for binder in binders]
 
 
 class _Binder:
-    def __init__(self, cell_map: CellMap, text: TomlText, flow: Flow, place: Place) -> None:
-        self._map, self._text, self._flow, self._place = cell_map, text, flow, place
-        self._book = flow.book
+    def __init__(
+        self, cell_map: CellMap, text: TomlText, graph: DependencyGraph, place: Place
+    ) -> None:
+        self._map, self._text, self._graph, self._place = cell_map, text, graph, place
+        self._book = graph.book
 
-    def inputs(self, case: Case) -> list[BoundInput]:
+    def inputs(self, case: Case) -> list[MappedInput]:
         known, bound = _givens_by_name(case), []
         taken: dict[object, str] = {}
         for name, stated in self._map.inputs.items():
@@ -63,7 +70,7 @@ class _Binder:
         counted = {one.path[:-1] for one in bound if one.is_count}
         return [self._with_readings(one, one.path[:-1] in counted, case) for one in bound]
 
-    def results(self, results: Mapping[str, Result]) -> list[BoundResult]:
+    def results(self, results: Mapping[str, Result]) -> list[MappedResult]:
         bound = []
         for name, stated in self._map.results.items():
             with self._blaming("results", name):
@@ -82,11 +89,11 @@ class _Binder:
 
     def _input(
         self, name: str, stated: InputCell, known: Mapping[str, StatedInput], case: Case
-    ) -> BoundInput:
+    ) -> MappedInput:
         given, area = _lookup(name, known, "number"), self._area(stated.cell, stated.shared)
         less = self._area(stated.less, stated.shared) if stated.less else []
         for address in (*cells_of(area), *cells_of(less)):
-            if self._flow.is_calculated(address) and not stated.overwrite:
+            if self._graph.is_calculated(address) and not stated.overwrite:
                 remedy = (
                     "map the cell in which the value is typed; or add overwrite = "
                     "true, and leave this formula untested"
@@ -105,7 +112,7 @@ class _Binder:
         factor = _factor(given.name, "1" if of else given.unit, stated.unit, to_cell=True)
         unit = stated.unit or ("" if of else given.unit)
         stored = (self._book.stored.get(address) for address in cells_of(less))
-        found = BoundInput(name, given.path, area, unit, factor, of and of.path, stated.range)
+        found = MappedInput(name, given.path, area, unit, factor, of and of.path, stated.range)
         found = replace(
             found, less=less, references=[value for value in stored if is_number(value)]
         )
@@ -116,7 +123,7 @@ class _Binder:
         return replace(found, options=self._options(found, stated, given, case))
 
     def _options(
-        self, one: BoundInput, stated: InputCell, given: StatedInput, case: Case
+        self, one: MappedInput, stated: InputCell, given: StatedInput, case: Case
     ) -> list[Option]:
         """A number that is given a range keeps to that, and not to its cell's list."""
         listed, table = (
@@ -147,7 +154,7 @@ class _Binder:
             )
         return options
 
-    def _with_readings(self, one: BoundInput, counted: bool, case: Case) -> BoundInput:
+    def _with_readings(self, one: MappedInput, counted: bool, case: Case) -> MappedInput:
         """A series that fills its cells may be meant to: it is cut only if the sheet counts it."""
         data, cells = case.text.data["problem"], cells_of(one.area)
         if one.options or one.is_count or np.ndim(values := one.value(data)) != 1:
@@ -162,13 +169,15 @@ class _Binder:
 
     def _is_counted(self, cells: list[Address]) -> bool:
         calls = (
-            n for tree in self._flow.trees.values() for n in tree.walk() if n.function in _COUNTING
+            n for tree in self._graph.trees.values() for n in tree.walk() if n.function in _COUNTING
         )
-        return any(cells[0] in self._flow.cells(one) for call in calls for one in call.arguments)
+        return any(
+            cells[0] in self._graph.referenced(one) for call in calls for one in call.arguments
+        )
 
     def _result(
         self, result: Result, stated: ResultCell, results: Mapping[str, Result]
-    ) -> BoundResult:
+    ) -> MappedResult:
         address, *others = cells_of(self._area(stated.cell, stated.shared))
         if not all(map(self._book.is_hidden_by_merging, others)):
             raise ProblemError("", f"'{stated.cell}' is several cells", "name one")
@@ -178,13 +187,13 @@ class _Binder:
         factor = _factor(result.name, "1" if of else result.unit, stated.unit, to_cell=False)
         unit = stated.unit or result.unit * (not of)
         shown_as = 100 if unit == "%" and self._book.is_percentage(address) else 1
-        return BoundResult(result.name, address, unit, factor, of, shown_as)
+        return MappedResult(result.name, address, unit, factor, of, shown_as)
 
     @contextmanager
     def _blaming(self, table: str, name: str) -> Iterator[None]:
         try:
             yield
-        except ProblemError as error:
+        except (ProblemError, AddressError) as error:
             keys = [name] if name in self._text.data.get(table, {}) else name.split(".")
             raise self._text.error([table, *keys], error.cause, error.remedy) from None
 

@@ -12,8 +12,8 @@ import numpy as np
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.dice import Dice
 from gumcheck.tools.stated_inputs import Path
-from gumcheck.tools.workbook.cells import Address, Area, Value, cells_of
-from gumcheck.tools.workbook.choices import WIDTHS, Option
+from gumcheck.tools.workbook.drop_downs import WIDTHS, Option
+from gumcheck.workbook.cells import Address, Area, Value, cells_of
 
 
 def at(data: Data, path: Path) -> Any:
@@ -26,7 +26,7 @@ def scaled(value: float, factor: float) -> float:
 
 
 @dataclass(frozen=True)
-class BoundInput:
+class MappedInput:
     """A value times ``factor``, over the size of ``of`` if there is one, is what the cell shows.
 
     A cell that is formatted as a percentage shows ``shown_as`` times what it holds.
@@ -98,7 +98,7 @@ class BoundInput:
 
 
 @dataclass(frozen=True)
-class BoundResult:
+class MappedResult:
     """What the cell shows, times ``factor`` and the size of the result ``of``, is the result."""
 
     name: str
@@ -113,8 +113,8 @@ class BoundResult:
 class Block:
     """The cells of one calibration point."""
 
-    inputs: list[BoundInput]
-    results: list[BoundResult]
+    inputs: list[MappedInput]
+    results: list[MappedResult]
 
     @property
     def result_cells(self) -> list[Address]:

@@ -1,0 +1,1 @@
+"""A workbook's cells, formulas and engines. Nothing here knows what its numbers mean."""

@@ -1,0 +1,134 @@
+"""What recalculates a workbook: formualizer in this process, or LibreOffice."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Protocol
+
+import formualizer
+from scipy.special import stdtrit
+
+from gumcheck.files.encoding import read_bytes
+from gumcheck.files.errors import InputError, bad_input
+from gumcheck.record.protocol import Mishap
+from gumcheck.workbook.book import Book
+from gumcheck.workbook.cells import Address, ErrorValue, Value, Values
+from gumcheck.workbook.libreoffice import LibreOffice, Progress, find_program, no_progress
+
+_ENGINES = ("formualizer", "libreoffice")
+_MOST_BYTES = 100_000_000
+_CONVERTED = (".xls", ".ods")
+_CODES = {"Div": "#DIV/0!", "Na": "#N/A", "Name": "#NAME?"}
+
+
+class Engine(Protocol):
+    name: str
+
+    def calculate(
+        self, book: Book, inputs: Sequence[Values], progress: Progress = no_progress
+    ) -> list[Values | Mishap]:
+        """Give the value of every formula and probe, for each set of inputs in turn."""
+
+
+def open_book(path: Path, timeout: float) -> tuple[Book, bytes]:
+    """Return the book, and the file's own content. LibreOffice converts what is no .xlsx."""
+    content = read_bytes(path, _MOST_BYTES)
+    if (suffix := path.suffix.lower()) not in _CONVERTED:
+        return Book(path, content), content
+    [converted] = LibreOffice(find_program(), timeout).as_xlsx([content], suffix)
+    if isinstance(converted, Mishap):
+        raise bad_input(path, "", converted.message.rstrip(". "), "save it as .xlsx")
+    return Book(path, converted), content
+
+
+def choose_engines(name: str | None, path: Path, timeout: float) -> tuple[Engine, Engine | None]:
+    """Return the engine that calculates, and the other if it is installed."""
+    if name not in (None, *_ENGINES):
+        raise bad_input("--engine", "", f"there is no '{name}'", f"use {' or '.join(_ENGINES)}")
+    if name == "libreoffice" or (name is None and path.suffix.lower() in _CONVERTED):
+        return LibreOffice(find_program(), timeout), Formualizer(timeout)
+    try:
+        return Formualizer(timeout), LibreOffice(find_program(), timeout)
+    except InputError:
+        return Formualizer(timeout), None
+
+
+@dataclass
+class Formualizer:
+    """The engine in this process. It gets no macro and no link, and could use neither."""
+
+    timeout: float
+    name: str = f"formualizer {version('formualizer')}"
+
+    def calculate(
+        self, book: Book, inputs: Sequence[Values], progress: Progress = no_progress
+    ) -> list[Values | Mishap]:
+        content, copies = book.copy_with({}), list[Values | Mishap]()
+        try:
+            sheets, filled = self.loaded(content), set[Address]()
+            for values in inputs:
+                if not filled <= values.keys():  # nothing may be left over from another problem
+                    sheets = self.loaded(content)
+                copies.append(calculated(sheets, book, values))
+                filled = set(values)
+                progress(len(copies))
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # a panic in Rust is no Exception
+            copies += [Mishap("error", f"{self.name} could not calculate: {error}")] * len(inputs)
+        return copies[: len(inputs)]
+
+    def loaded(self, content: bytes) -> formualizer.Workbook:
+        settings = formualizer.EvaluationConfig()
+        settings.enable_parallel, settings.max_eval_time_ms = False, int(1000 * self.timeout)
+        config = formualizer.WorkbookConfig(eval_config=settings)
+        sheets = formualizer.Workbook.from_bytes(content, config=config)
+        sheets.set_temporal_egress("serial")
+        for name, function in _QUANTILES.items():
+            sheets.register_function(
+                name, function, min_args=2, max_args=2, allow_override_builtin=True
+            )
+        return sheets
+
+
+def calculated(sheets: formualizer.Workbook, book: Book, values: Values) -> Values:
+    for address, value in values.items():
+        sheets.set_value(address.sheet, address.row, address.column, value)
+    sheets.evaluate_all()
+    return {c: _value(sheets.get_value(c.sheet, c.row, c.column)) for c in book.calculated_cells}
+
+
+def _value(value: Any) -> Value:
+    if isinstance(value, dict):
+        return ErrorValue(_CODES.get(value["kind"], f"#{value['kind'].upper()}!"))
+    return value if value is None or isinstance(value, bool | str) else float(value)
+
+
+def _student(two_sided: bool) -> Callable[[Any, Any], Any]:
+    """Make a quantile of t that truncates the degrees of freedom, as Excel's does.
+
+    formualizer's T.INV does not, and all its quantiles lose digits from 10^8 degrees up.
+    """
+
+    def quantile(*arguments: Any) -> Any:
+        scalars = [
+            argument[0][0] if isinstance(argument, list) else argument for argument in arguments
+        ]
+        if errors := [argument for argument in scalars if isinstance(argument, dict)]:
+            return errors[0]
+        p, dof = (float(argument or 0) for argument in scalars)
+        if not (0 < p < 1 and dof >= 1):
+            return {"type": "Error", "kind": "Num"}
+        value = float(stdtrit(math.floor(min(dof, 1e18)), p / 2 if two_sided else p))
+        return -value if two_sided else value
+
+    return quantile
+
+
+_QUANTILES = {
+    prefix + name: _student(two_sided=name != "T.INV")
+    for name in ("TINV", "T.INV.2T", "T.INV")
+    for prefix in ("", "_xlfn.")
+}
