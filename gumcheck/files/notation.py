@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 SUPERSCRIPTS, SUBSCRIPTS = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
 _RAISE = str.maketrans("-0123456789", SUPERSCRIPTS)
@@ -41,6 +42,13 @@ def heading(name: str, unit: str) -> str:
 
 def percent(probability: float) -> str:
     return f"{100 * probability:.12g} %"
+
+
+def probability(digits: str) -> str:
+    """Write a rounded probability in percent or, if it is small, with a power of ten."""
+    if (p := Decimal(digits)) >= Decimal("1e-5"):
+        return f"{p.scaleb(2):f} %"
+    return f"{p.scaleb(-p.adjusted())}×10{superscript(p.adjusted())}"
 
 
 def plural(count: int, noun: str, several: str = "") -> str:

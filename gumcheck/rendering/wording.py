@@ -6,7 +6,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from gumcheck.files import resources
-from gumcheck.files.notation import listed, measure, percent, plural
+from gumcheck.files.notation import listed, measure, percent, plural, probability
 from gumcheck.kinds.base import written
 from gumcheck.kinds.common.statements import amount, factor_text
 from gumcheck.record.messages import Message
@@ -23,6 +23,7 @@ _FILTERS = {
     "measure": lambda number, *unit_and_digits: measure(float(number), *unit_and_digits),
     "percent": percent,
     "plural": plural,
+    "probability": probability,  # from its rounded digits
     "written": written,  # with every digit that was given
 }
 

@@ -1,15 +1,15 @@
 """The ``conformity`` kind: whether an item meets a tolerance, by what rule, and at what risk."""
 
-import re
 from collections.abc import Collection, Mapping
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.kinds.conformity import conversion, plotted, risks, stated
-from gumcheck.kinds.conformity.assessment import assessed
+from gumcheck.kinds.conformity import assumptions, conversion, figures, risks, statement
+from gumcheck.kinds.conformity.assessment import assess
 from gumcheck.kinds.conformity.schema import ConformityTable
+from gumcheck.record.messages import Message
 from gumcheck.record.schema import DataTable, Equation, Method
 from refimpl.formula import Formula
 from refimpl.montecarlo import Settings
@@ -29,51 +29,25 @@ _OF_PROCESS = Equation(
     "R_P = P(inside T, and read outside A)",
     reference="JCGM 106 eq. 19, 20",
 )
-_LIMITS = "acceptance limits"
 
 
 class ConformityProblem(ConformityTable):
     POINTS = ("lower", "upper", "value", "low", "high", "mode")
     SUBJECT = "conformity decisions"
-    ANALYTIC = {
-        "conformance probability": r"(first_order\.)?p_conform",
-        "decision": r"accepted",
-        "capability index": r"capability",
-        _LIMITS: r"(acceptance|guard_band)\.\w+",
-        "global risks": r"(consumer|producer)_risk",
-    }
-    SIMULATED = {
-        "conformance probability": r"p_conform",
-        "global risks": r"(consumer|producer)_risk",
-    }
-    METHOD = (
-        "An item conforms if its true value is within the tolerance, and is accepted if its "
-        "measured value is within the acceptance limits. A value on a limit is within it. The "
-        "decision rule leads from the one to the other (JCGM 106, ILAC G8).",
-        "A specific risk is the probability that the decision on one item is wrong, given its "
-        "measured value. A global risk is the share of all the items of a process that is wrongly "
-        "accepted, or wrongly rejected. With two limits, both tails are always counted.",
-    )
-    UNSIMULATED = "It cannot test a probability that is too small to occur in so many trials."
+    ASKS_FOR_SIMULATION = True
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
-        results, case, unit = Results(), assessed(self), units["value"]
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
+        results, case, unit = Results(), assess(self), units["value"]
         risks.add(results, self, case, unit, settings)
-        stated.test_assumptions(results, self, case)
-        results.for_document(lambda: stated.add_model(results, self, units, settings))
-        results.for_document(lambda: stated.add(results, self, case, unit))
-        results.for_document(lambda: results.figures.extend(plotted.figures(case, unit, settings)))
+        assumptions.test(results, self, case)
+        if document:
+            if self.model:
+                of_model = self.model.solve(units, settings and settings.substream(1), document)
+                results.budgets += of_model.budgets
+                assumptions.add_of_model(results, self.model, of_model)
+            statement.add(results, self, case, unit)
+            results.figures += figures.distributions(case, unit, settings)
         return results
-
-    def feature_of(self, name: str, method: Method) -> str | None:
-        """Given limits are not asked for; nor, analytically, a model's own distribution."""
-        feature = super().feature_of(name, method)
-        if feature == _LIMITS and self.decision_rule == "simple":
-            return None
-        if self.model and method == "analytic":
-            unshared = r"p_conform" + r"|accepted|(acceptance|guard_band)\.\w+" * bool(self.risk)
-            return None if re.fullmatch(unshared, name) else feature
-        return feature
 
     def equations(self) -> list[Equation]:
         own = [_OF_ITEM, *[_OF_PROCESS] * self.has_process]
@@ -86,7 +60,7 @@ class ConformityProblem(ConformityTable):
     def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
         return conversion.converted(data, labels, super().converted)
 
-    def audit(self, units: Units) -> list[str] | None:
+    def audit(self, units: Units) -> list[Message] | None:
         return self.model.audit(units) if self.model else None
 
     def unit_roles(self) -> list[str]:
@@ -109,14 +83,13 @@ class ConformityProblem(ConformityTable):
         return data | {"model": model}, ways
 
     def main_quantities(self) -> list[str]:
-        rule = [f"guard_band.{'lower' if self.upper is None else 'upper'}"] * (
-            self.decision_rule != "simple"
-        )
-        return rule or ["consumer_risk" if self.has_process else "p_conform"]
+        if self.decision_rule != "simple":
+            return ["guard_band.lower" if self.upper is None else "guard_band.upper"]
+        return ["consumer_risk" if self.has_process else "p_conform"]
 
     def features(self) -> list[str]:
         process = self.process.distribution if self.process else "normal"
-        found = {
+        features = {
             f"the rule {self.decision_rule}": not self.acceptance,
             "a measured item": self.value is not None or self.model,
             "two limits": self.lower is not None and self.upper is not None,
@@ -125,7 +98,7 @@ class ConformityProblem(ConformityTable):
             "a model's output": self.model,
             f"a {process} process": self.has_process,
         }
-        return [feature for feature, present in found.items() if present]
+        return [feature for feature, present in features.items() if present]
 
 
 PROBLEM = ConformityProblem

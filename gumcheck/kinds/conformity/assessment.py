@@ -33,7 +33,7 @@ class Assessment:
         return float(self.measurement.u_at(place))
 
 
-def assessed(problem: ConformityTable) -> Assessment:
+def assess(problem: ConformityTable) -> Assessment:
     tolerance, value, first = Limits(problem.lower, problem.upper), problem.value, None
     if problem.model:
         with located("model"):
@@ -45,13 +45,13 @@ def assessed(problem: ConformityTable) -> Assessment:
         shape = Deviation(math.inf if problem.dof is None else problem.dof)
         k = _coverage_factor(problem, shape.dof, None)
         measurement = _measurement(problem, shape, k)
-    made = _production(problem, tolerance, measurement)
-    acceptance = _acceptance(problem, tolerance, measurement, k, made)
-    return Assessment(tolerance, acceptance, measurement, k, value, made, first)
+    inspected = _production(problem, tolerance, measurement)
+    acceptance = _acceptance(problem, tolerance, measurement, k, inspected)
+    return Assessment(tolerance, acceptance, measurement, k, value, inspected, first)
 
 
 def _coverage_factor(problem: ConformityTable, dof: float, first: Output | None) -> float:
-    """As given; or for the coverage probability that is given; or a model's own; or 2."""
+    """Return the k that is given, or that of a given coverage, or a model's own, or 2."""
     if "coverage" in problem.model_fields_set:
         return coverage_factor(dof, problem.coverage)
     is_stated = problem.model and problem.model.model_fields_set & {"k", "coverage"}
@@ -98,9 +98,9 @@ def _acceptance(
     tolerance: Limits,
     measurement: Measurement,
     k: float,
-    made: Production | None,
+    inspected: Production | None,
 ) -> Limits:
-    """An acceptance limit that is left out is the tolerance's."""
+    """Apply the decision rule. An acceptance limit that is left out is the tolerance's."""
     if given := problem.acceptance:
         with located("acceptance"):
             return Limits(
@@ -110,8 +110,8 @@ def _acceptance(
     rule, U = problem.decision_rule, exact(k) * exact(measurement.u)
     if problem.risk is not None:
         _require_fraction("risk", problem.risk)
-        if made and rule == "global-risk":
-            return rules.for_global_risk(made, problem.risk)
+        if inspected and rule == "global-risk":
+            return rules.for_global_risk(inspected, problem.risk)
         of_rejection = rule == "guarded-rejection"
         return rules.for_specific_risk(tolerance, measurement, problem.risk, of_rejection)
     if rule == "root-sum-square":

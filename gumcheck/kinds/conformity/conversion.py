@@ -18,7 +18,7 @@ ByFields = Callable[[Data, Mapping[str, str]], Converted]
 
 
 def converted(data: Data, labels: Mapping[str, str], by_fields: ByFields) -> Converted:
-    """The limits are in the unit of a model's output, which is never made coherent for a tool."""
+    """Convert the limits to the unit of a model's output, which is never made coherent."""
     model = data.get("model")
     if not (
         isinstance(model, dict) and isinstance(model.get("outputs"), dict) and model["outputs"]
@@ -29,28 +29,25 @@ def converted(data: Data, labels: Mapping[str, str], by_fields: ByFields) -> Con
         is_same = own.setdefault(output, own["value"]) == own["value"]
         cause = f"{output} and the value have different labels in [units]"
         require(is_same, "model", cause, "keep one of the two")
-        own = {role: label for role, label in own.items() if role != "value" or _names_it(model)}
+        is_output = "value" in model["outputs"]
+        own = {role: label for role, label in own.items() if role != "value" or is_output}
     with located("model"):
         inner = conversion.converted(model, own, coherent=False)
     rest = {key: value for key, value in data.items() if key != "model"}
-    found = by_fields(rest, {"value": inner.units[output]} if output in inner.units else {})
+    whole = by_fields(rest, {"value": inner.units[output]} if output in inner.units else {})
     cause = "the limits have a unit, and the model's output has none"
     remedy = f'write the inputs with their units, or give units.{output} = "…"'
-    require(output in inner.units or not found.has_units, "model", cause, remedy)
-    found.problem["model"], found.units = inner.problem, inner.units | found.units
-    found.has_units |= inner.has_units
-    found.steps += [(f"model.{step[0]}", *step[1:]) for step in inner.steps]
-    found.notes += inner.notes
-    found.doubts += inner.doubts
-    return found
-
-
-def _names_it(model: Data) -> bool:
-    return "value" in model["outputs"]
+    require(output in inner.units or not whole.has_units, "model", cause, remedy)
+    whole.problem["model"], whole.units = inner.problem, inner.units | whole.units
+    whole.has_units |= inner.has_units
+    whole.steps += [(f"model.{step[0]}", *step[1:]) for step in inner.steps]
+    whole.notes += inner.notes
+    whole.doubts += inner.doubts
+    return whole
 
 
 def _with_relative_u(data: Data, labels: Mapping[str, str], by_fields: ByFields) -> Converted:
-    """A u that is one fraction of the reading holds for every reading, as ``u_relative`` does."""
+    """Convert a u that is a fraction of the reading to ``u_relative``, which holds for any."""
     number, words = split(text := data.get("u")) or (0, "")
     fraction = words.removesuffix("relative").removesuffix("of reading").strip()
     if not (fraction and is_relative(of_label(fraction))) or "u_relative" in data:
@@ -65,6 +62,6 @@ def _with_relative_u(data: Data, labels: Mapping[str, str], by_fields: ByFields)
     renamed = {
         "u_relative" if key == "u" else key: share if key == "u" else v for key, v in data.items()
     }
-    found = by_fields(renamed, labels)
-    found.steps.append(("u", str(text), share, "of the reading"))
-    return found
+    whole = by_fields(renamed, labels)
+    whole.steps.append(("u", str(text), share, "of the reading"))
+    return whole

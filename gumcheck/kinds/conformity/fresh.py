@@ -14,7 +14,7 @@ _IN_UNIT = ("lower", "upper", "value", "u", "U", "half_width", "low", "high", "m
 
 @dataclass(frozen=True)
 class _AboutTheLimits(Varied):
-    """A value moves by its uncertainty, on either side of either limit, and not by its size."""
+    """Moves a value by its uncertainty, on either side of either limit, and not by its size."""
 
     def vary(self, table: Data, dice: Dice, strength: float) -> Data:
         varied = super().vary({k: v for k, v in table.items() if k != "model"}, dice, strength)
@@ -38,7 +38,7 @@ VARIED = _AboutTheLimits(sizes=("u", "U", "u_relative", "half_width", "scale", "
 
 
 def _restate(table: Data, dice: Dice, strength: float) -> Data:
-    """In another unit, unless a model or a logarithm ties it to its own."""
+    """Put it in another unit, unless a model or a logarithm ties it to its own."""
     is_tied = "model" in table or "mu" in table.get("process", {})
     return dict(
         reordered(scaled_keys(table, _IN_UNIT, 0 if is_tied else decades(dice, strength)), dice)
@@ -73,8 +73,8 @@ def generate(dice: Dice) -> Data:
     return problem | ({"dof": dice.whole(4, 30)} if dice.chance(0.25) else {})
 
 
-def inspected(dice: Dice) -> Data:
-    """A process of which a few percent do not conform."""
+def process_risk(dice: Dice) -> Data:
+    """Draw a process of which a few percent do not conform."""
     mean, sd = dice.size(1, 100), dice.between(0.1, 0.4)
     sd = written(sd * mean, 4)
     shapes: list[Data] = [
@@ -97,4 +97,4 @@ def inspected(dice: Dice) -> Data:
     return problem | {"process": dice.one_of(shapes)} | dice.one_of(rules)
 
 
-FURTHER = {"process-risk": inspected}
+FURTHER = {"process-risk": process_risk}

@@ -10,7 +10,7 @@ _FLAT = 8  # standard deviations, from which a distribution function shows no sl
 
 
 def _one_sided(data: Data) -> dict[str, Values]:
-    """The results with each limit by itself; none unless there are two."""
+    """Return the results with each limit by itself; none unless there are two."""
     if not data.keys() >= {*_SIDES} or "model" in data or "process" in data:
         return {}
     alone = {
@@ -24,7 +24,7 @@ def _one_sided(data: Data) -> dict[str, Values]:
 def far_tail_left_out(data: Data) -> Values | None:
     """The conformance probability counts the nearer limit alone.
     Subtract the tails beyond both limits."""
-    each = [found.get("p_conform") for found in _one_sided(data).values()]
+    each = [results.get("p_conform") for results in _one_sided(data).values()]
     return {"p_conform": min(filter(None, each))} if any(each) else None
 
 

@@ -29,7 +29,7 @@ class Acceptance(Table):
 
 
 class ProcessTable(Component):
-    """As a model's input, in the unit of the value."""
+    """The items' distribution, stated as a model's input is, in the unit of the value."""
 
     value: Number | None = entry("mean", "{value}", default=None)
     u: Number | None = entry("standard deviation", "{value}", "value", default=None)
@@ -118,7 +118,7 @@ class ConformityTable(Problem):
 
     @property
     def decision_rule(self) -> Rule:
-        """A ``multiple`` by itself names its rule."""
+        """Return the rule, which a ``multiple`` by itself also names."""
         return self.rule or ("simple" if self.multiple is None else "multiple")
 
     @property

@@ -1,0 +1,122 @@
+"""The statement of a decision, its rule and its risks, and the measurement's budget."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from gumcheck.kinds.common.budgets import budget
+from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.statements import Meaning, Quoted, statement, with_unit
+from gumcheck.kinds.conformity import rounding
+from gumcheck.kinds.conformity.assessment import Assessment
+from gumcheck.kinds.conformity.schema import ConformityTable, Rule
+from gumcheck.record.messages import Message, message
+from gumcheck.record.statements import Budget, Entry, Stated, Term, Total
+from refimpl.conformity import Production, conformance
+from refimpl.rounding import round_result
+
+_ROUNDED_UP = message("conformity.rounded-up")
+_RULES: dict[Rule, str] = {
+    "simple": "conformity.rule-simple",
+    "multiple": "conformity.rule-multiple",
+    "specific-risk": "conformity.rule-specific-risk",
+    "guarded-rejection": "conformity.rule-guarded-rejection",
+    "global-risk": "conformity.rule-global-risk",
+    "root-sum-square": "conformity.rule-root-sum-square",
+    "dobbert": "conformity.rule-dobbert",
+}
+
+
+def add(results: Results, problem: ConformityTable, case: Assessment, unit: str) -> None:
+    if case.value is not None:
+        results.statements += _of_item(problem, case, case.value, unit)
+    if (inside := results.analytic.get("posterior.p_conform")) is not None:
+        quoted = rounding.conformance(inside, results.analytic["posterior.p_nonconform"] or 0.0)
+        meaning, basis = Meaning(message("conformity.posterior")), message("conformity.by-bayes")
+        results.statements.append(
+            statement("The same, knowing the process", quoted, meaning, basis)
+        )
+    results.statements.append(_of_rule(results, problem, case, unit))
+    if case.production:
+        results.statements += _of_production(results, case.production, unit)
+    if not problem.model:
+        results.budgets.append(_budget(problem, case, unit))
+
+
+def _of_item(
+    problem: ConformityTable, case: Assessment, value: float, unit: str
+) -> Iterator[Stated]:
+    accepted = case.acceptance.holds(value)
+    decision = message("conformity.accepted" if accepted else "conformity.rejected")
+    measured = with_unit(round_result(value, case.k * case.u_near(value)), unit).text
+    yield statement(
+        "Decision",
+        Quoted(decision, int(accepted), role="decision"),
+        Meaning(message("conformity.decision", accepted=accepted)),
+        message("conformity.measured", value=measured, k=case.k),
+        _tolerance(case, unit),
+    )
+    chances = conformance(case.tolerance, value, case.measurement)
+    yield statement(
+        "Risk of this decision",
+        rounding.risk(chances.outside if accepted else chances.inside, chances.error),
+        Meaning(message("conformity.specific-risk", accepted=accepted)),
+        message("conformity.by-measurement", accepted=accepted),
+        _ROUNDED_UP,
+    )
+    is_logarithmic, dof = case.measurement.form == "logarithmic", case.measurement.shape.dof
+    basis = message("conformity.from-distribution", dof=dof, logarithmic=is_logarithmic)
+    yield statement(
+        "Conformance probability",
+        rounding.conformance(chances.inside, chances.outside, chances.error),
+        Meaning(message("conformity.conformance")),
+        message("conformity.from-model") if problem.model else basis,
+    )
+
+
+def _tolerance(case: Assessment, unit: str) -> Message:
+    limits = rounding.interval(rounding.as_given(case.tolerance), unit)
+    return message("conformity.tolerance", limits=limits)
+
+
+def _of_rule(results: Results, problem: ConformityTable, case: Assessment, unit: str) -> Stated:
+    limits, worst = rounding.acceptance_limits(case), results.by_name["limit_risk"]
+    error = worst.rounding if problem.model and problem.risk is None else 0.0
+    ends = (limits[-1], limits[1]) if len(limits) == 2 else None
+    centre, index = (
+        sum(limits.values(), Decimal()) / len(limits),
+        results.analytic.get("capability"),
+    )
+    code = "conformity.rule-agreed" if problem.acceptance else _RULES[problem.decision_rule]
+    rule = message(code, risk=problem.risk, multiple=problem.multiple, k=case.k)
+    return statement(
+        "Acceptance limits",
+        Quoted(rounding.interval(limits, unit), centre, ends, unit, "acceptance-limit"),
+        Meaning(rule, "limits" if ends else "none"),
+        message("conformity.limit-risk", risk=rounding.risk(worst.analytic or 0.0, error).text),
+        _tolerance(case, unit) if case.value is None else None,
+        message("conformity.capability", index=index) if index else None,
+    )
+
+
+def _of_production(results: Results, production: Production, unit: str) -> Iterator[Stated]:
+    def risk(name: str) -> Quoted:
+        return rounding.risk(results.analytic.get(name) or 0.0)
+
+    before, after = risk("process.p_nonconform").text, risk("conditional_risk").text
+    sd, meaning = production.process.sd, Meaning(message("conformity.consumer-risk"))
+    basis = message("conformity.process", sd=sd, unit=unit, before=before, after=after)
+    yield statement("Global consumer's risk", risk("consumer_risk"), meaning, basis, _ROUNDED_UP)
+    meaning = Meaning(message("conformity.producer-risk"))
+    yield statement("Global producer's risk", risk("producer_risk"), meaning, _ROUNDED_UP)
+
+
+def _budget(problem: ConformityTable, case: Assessment, unit: str) -> Budget:
+    """Make the budget at the measured value; with none, a relative u is shown at the limit."""
+    place = max(case.tolerance.sides.values(), key=abs) if case.value is None else case.value
+    u, dof = case.u_near(place), case.measurement.shape.dof
+    shape = "Student's t" if problem.dof else "normal"
+    if problem.distribution == "lognormal":
+        shape = "lognormal"
+    estimate: Entry = "" if case.value is None and problem.u_relative is None else float(place)
+    term = Term("Measurement", shape, u, unit, 1.0, u, dof, estimate)
+    return budget("the measurement", [term], Total(estimate, u, unit, case.k, case.k * u, dof))
