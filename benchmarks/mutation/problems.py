@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from gumcheck.files.tables import Data
 from gumcheck.kinds import module_of
 from gumcheck.kinds.common.dice import Dice
-from gumcheck.kinds.model import drawing
+from gumcheck.kinds.model import random_formulas
 from gumcheck.loading.cases import Case
 from gumcheck.record.schema import Method
 from gumcheck.solving.fresh import drawn
@@ -194,7 +194,7 @@ def impedance(dice: Dice) -> Data:
 
 # The kind, how its problems are drawn, how many, and how many of them are simulated too.
 _FAMILIES: dict[str, tuple[str, Callable[[Dice], Data], int, int]] = {
-    "formula": ("model", drawing.generate, 1500, 100),
+    "formula": ("model", random_formulas.generate, 1500, 100),
     "budget": ("model", lambda dice: _usual("model", dice), 100, 0),
     "distributions": ("model", distributions, 400, 80),
     "correlated": ("model", correlated, 300, 10),

@@ -10,7 +10,7 @@ from gumcheck.grading.answers.questions import question_of
 from gumcheck.kinds import KINDS
 from gumcheck.kinds.catalogue import CATALOGUE
 from gumcheck.kinds.common.fault import Fault
-from gumcheck.kinds.model.mistakes.plain import FirstOrder, MonteCarlo
+from gumcheck.kinds.model.mistakes.base import FirstOrder, MonteCarlo
 from gumcheck.record.schema import METHODS
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.terminal import run_summary

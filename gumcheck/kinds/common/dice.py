@@ -11,7 +11,7 @@ Option = TypeVar("Option")
 
 
 class Dice:
-    """Built on ``random.random`` alone, whose sequence Python keeps the same between versions."""
+    """A seeded generator. It uses ``random.random`` alone, which every Python keeps the same."""
 
     def __init__(self, seed: str) -> None:
         self._random = random.Random(seed).random
@@ -20,7 +20,7 @@ class Dice:
         return written(low + (high - low) * self._random(), digits)
 
     def size(self, low: float, high: float) -> float:
-        """Uniform in the logarithm."""
+        """Draw a number that is uniform in its logarithm."""
         return written(low * math.exp(math.log(high / low) * self._random()), 4)
 
     def whole(self, low: int, high: int) -> int:
@@ -39,7 +39,7 @@ class Dice:
         return {"coverage": self.one_of((0.9, 0.95, 0.95, 0.99))}
 
     def around(self, centre: float, spread: float) -> float:
-        """Within ±spread, written to a thousandth of the spread."""
+        """Draw within ±spread, written to a thousandth of the spread."""
         if spread == 0:
             return centre
         value = centre + spread * (2 * self._random() - 1)

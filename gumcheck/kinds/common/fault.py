@@ -23,7 +23,7 @@ class MistakenRefusalError(Exception):
 
 @dataclass(frozen=True)
 class Fault:
-    """``witness`` is a bundled case that catches it.
+    """A mistake, with a bundled case that catches it as its ``witness``.
 
     An ``erratic`` mistake gives errors of a recognisable size, but not the same digits twice.
     """
@@ -54,37 +54,30 @@ class Faults:
         methods: tuple[Method, ...] = ("analytic",),
         erratic: bool = False,
     ) -> Callable[[Written], Written]:
-        """A decorator. ``build`` turns what it decorates into the computation."""
+        """Return a decorator that registers a mistake. ``build`` makes its computation."""
 
         def register(written: Any) -> Any:
             title, _, fix = str(written.__doc__).partition("\n")
-            name = "".join(f"-{c.lower()}" if c.isupper() else c for c in written.__name__)
-            identity = name.replace("_", "-").strip("-")
-            self.entries.append(
-                Fault(
-                    identity,
-                    title,
-                    " ".join(fix.split()),
-                    clause,
-                    witness,
-                    kind,
-                    methods,
-                    build(written),
-                    erratic,
-                )
-            )
+            words = "".join(f"-{c.lower()}" if c.isupper() else c for c in written.__name__)
+            name, fix = words.replace("_", "-").strip("-"), " ".join(fix.split())
+            fault = Fault(name, title, fix, clause, witness, kind, methods, build(written), erratic)
+            self.entries.append(fault)
             return written
 
         return register
 
     def misread(self, kind: str, clause: str, witness: str) -> Callable[[Written], Written]:
-        """For a function that changes the problem in place; that problem is then solved rightly."""
-        return self.add(kind, clause, witness, lambda change: misreading(change, solver(kind)))
+        """Register a function that changes the problem in place, before it is solved correctly."""
+
+        def solve(data: Data, _: Settings | None) -> Values:
+            return correct_results(kind, data)
+
+        return self.add(kind, clause, witness, lambda change: misreading(change, solve))
 
     def miscomputed(
         self, kind: str, clause: str, witness: str, erratic: bool = False
     ) -> Callable[[Written], Written]:
-        """For a function from the problem to its wrong analytic results."""
+        """Register a function from the problem to its wrong analytic results."""
         return self.add(kind, clause, witness, lambda f: lambda data, _: f(data), erratic=erratic)
 
 
@@ -96,10 +89,6 @@ def misreading(change: Callable[[Data], None], solve: Compute) -> Compute:
     return compute
 
 
-def solver(kind: str) -> Compute:
-    return lambda data, _: correct_results(kind, data)
-
-
 def correct_results(kind: str, data: Data) -> dict[str, Any]:
-    """The correct analytic results, for the steps that a mistake leaves alone."""
+    """Return the correct analytic results, for the steps that a mistake leaves alone."""
     return KINDS[kind].model_validate(data).solve(Units({}), None).analytic

@@ -20,7 +20,7 @@ _Piece = tuple[str, int]  # LaTeX, and how tightly it binds
 
 
 def equation(name: str, formula: Formula, reference: str = "") -> Equation:
-    """``name = formula``."""
+    """Typeset ``name = formula``."""
     latex = ""
     if len(formula.steps) <= _MOST_STEPS_TYPESET:
         pieces: list[_Piece] = []
@@ -31,7 +31,7 @@ def equation(name: str, formula: Formula, reference: str = "") -> Equation:
 
 
 def symbol(name: str) -> str:
-    """``rho_a`` as ρ with the index a, and ``V2`` as V with the index 2."""
+    """Typeset a name: ``rho_a`` as ρ with the index a, and ``V2`` as V with the index 2."""
     base, _, index = name.partition("_")
     if not index and (match := re.fullmatch(r"(\D+)(\d+)", name)):
         base, index = match[1], match[2]
@@ -51,21 +51,17 @@ def _piece(step: Step, arguments: list[_Piece]) -> _Piece:
     match step.operation, arguments:
         case "number", _:
             digits, _, exponent = step.text.partition("e")
-            return (
-                (rf"{digits} \times 10^{{{int(exponent)}}}", _PRODUCT)
-                if exponent
-                else (digits, _ATOM)
-            )
+            if exponent:
+                return rf"{digits} \times 10^{{{int(exponent)}}}", _PRODUCT
+            return digits, _ATOM
         case "name", _:
             return symbol(step.text), _ATOM
         case "pi", _:
             return r"\pi", _ATOM
         case ((("+" | "-") as sign), [a, b]):
             loose = sign == "+" and not b[0].startswith("-")
-            return (
-                f"{_bracketed(a, _SUM)} {sign} {_bracketed(b, _SUM if loose else _PRODUCT)}",
-                _SUM,
-            )
+            second = _bracketed(b, _SUM if loose else _PRODUCT)
+            return f"{_bracketed(a, _SUM)} {sign} {second}", _SUM
         case "*", [a, b]:
             return rf"{_bracketed(a, _PRODUCT)} \cdot {_bracketed(b, _PRODUCT)}", _PRODUCT
         case "/", [a, b]:

@@ -39,6 +39,6 @@ class Reading(Table):
         return self.count or len(each(self.y, 1))
 
     def label(self, unit: str, index: int | None) -> str:
-        """With an index, where there are several."""
+        """Label the x that is read back, with an index where there are several."""
         number = "" if index is None else subscript(index)
         return f"x{number} for y = {measure(float(self.mean), unit, 9)}"

@@ -13,7 +13,7 @@ _MOST_DECADES = 12
 
 @dataclass(frozen=True)
 class Restated:
-    """``scaled`` are the keys, at any depth, whose numbers are in one unit.
+    """How a kind is restated. ``scaled`` are the keys, at any depth, that share a unit.
 
     ``rows`` are the lists that go together member by member, and whose order means nothing.
     """
@@ -30,21 +30,21 @@ class Restated:
 
 
 def decades(dice: Dice, strength: float) -> int:
-    """A power of ten, up or down. A weak draw gives 0."""
+    """Draw a power of ten, up or down. A weak draw gives 0."""
     return dice.one_of((1, -1)) * int(dice.whole(3, _MOST_DECADES) * strength)
 
 
 def scaled(value: Any, power: int) -> Any:
-    """A number, or its lists, times a power of ten. The digits stay as they were written."""
+    """Multiply a number, or its lists, by a power of ten. The digits stay as they were written."""
     if isinstance(value, list):
-        return [scaled(one, power) for one in value]
+        return [scaled(member, power) for member in value]
     return float(exact(value) * exact(10) ** power) if is_number(value) and power else value
 
 
 def scaled_keys(table: Any, keys: Collection[str], power: int, parent: str = "") -> Any:
-    """A key may be named with the table that it stands in, as ``meter.range``."""
+    """Scale those keys at any depth. One may be named with its table, as ``meter.range``."""
     if isinstance(table, list):
-        return [scaled_keys(one, keys, power, parent) for one in table]
+        return [scaled_keys(member, keys, power, parent) for member in table]
     if not isinstance(table, dict):
         return table
     return {
@@ -56,7 +56,7 @@ def scaled_keys(table: Any, keys: Collection[str], power: int, parent: str = "")
 
 
 def reordered(table: Any, dice: Dice) -> Any:
-    """With the keys of every table in another order."""
+    """Shuffle the keys of every table."""
     if not isinstance(table, dict):
         return table
     return {key: reordered(table[key], dice) for key in dice.shuffled(table)}

@@ -18,7 +18,7 @@ class Units:
         return "" if unit == "1" else unit
 
     def fill(self, pattern: str) -> str:
-        """A pattern such as ``{signal}/K`` with the roles' units put in. ``{x*y}`` is a product."""
+        """Put the roles' units into a pattern such as ``{signal}/K``. ``{x*y}`` is a product."""
         if pair := re.fullmatch(r"\{(\w+)\*(\w+)\}", pattern):
             return times(self[pair[1]], self[pair[2]])
         unit = pattern.format_map(self)

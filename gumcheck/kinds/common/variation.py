@@ -28,7 +28,7 @@ class Varied:
     rows: Collection[str] = ()  # series that have one length, which may change
 
     def vary(self, table: Data, dice: Dice, strength: float) -> Data:
-        """Sizes change by up to 40 %, and values by 5 % plus their width; times ``strength``."""
+        """Move sizes by up to 40 %, and values by 5 % plus their width; times ``strength``."""
         varied = {key: self._entry(key, table, dice, strength) for key in table}
         if is_number(table.get("low")) and is_number(table.get("high")):
             half = (table["high"] - table["low"]) / 2
@@ -47,7 +47,7 @@ class Varied:
         if key in (*self.repeats, *self.curves) and isinstance(value, list):
             return _series(value, _CURVE_CHANGE if key in self.curves else 1.0, dice, strength)
         if key in self.sizes and isinstance(value, list):
-            return [_size(one, dice, strength) for one in value]
+            return [_size(member, dice, strength) for member in value]
         if key in self.sizes and is_number(value):
             return _size(value, dice, strength)
         if key in self.locations and is_number(value):
@@ -57,7 +57,7 @@ class Varied:
 
 
 def _between(old: Data, point: float, new: Data) -> float:
-    """A point keeps its place between the limits: at an end, midway, or outside."""
+    """Move a point so that it keeps its place between the limits: at an end, midway or outside."""
     low, high, start, end = (exact(table[key]) for table in (old, new) for key in ("low", "high"))
     if low == high:
         return float(start + exact(point) - low)
@@ -74,7 +74,7 @@ def _location(value: float, width: float, dice: Dice, strength: float) -> float:
 
 
 def _series(values: list[Any], share: float, dice: Dice, strength: float) -> list[Any]:
-    """Repeats move by their own spread; points along a curve by 2 % of theirs."""
+    """Move repeats by their own spread, and points along a curve by 2 % of theirs."""
     if values and isinstance(values[0], list):
         return [_series(row, share, dice, strength) for row in values]
     spread = statistics.pstdev(values) or abs(values[0]) * _LOCATION_CHANGE if values else 0.0

@@ -3,36 +3,27 @@
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.dice import Dice
 from gumcheck.kinds.common.variation import Varied
-from gumcheck.kinds.model import drawing
+from gumcheck.kinds.model import random_formulas
+from gumcheck.kinds.model.conversion import WIDTHS
 from gumcheck.kinds.model.restating import restate
 
-VARIED = Varied(
-    sizes=(
-        "u",
-        "U",
-        "half_width",
-        "limit_half_width",
-        "scale",
-        "shape",
-        "sigma",
-        "resolution",
-        "sd",
-    ),
-    locations=("value", "mu"),
-    repeats=("data",),
-)
+VARIED = Varied(sizes=(*WIDTHS, "shape", "sigma"), locations=("value", "mu"), repeats=("data",))
 RESTATED = restate
-FURTHER = {"formula": drawing.generate}
+FURTHER = {"formula": random_formulas.generate}
 _TERMS = ("{0}", "{0}^2", "sqrt({0})", "ln({0})", "exp({0} / 10)", "sin({0})", "1 / {0}")
 
 
 def _formula(dice: Dice, names: list[str]) -> str:
-    """Over inputs between 2 and 9, for which every term is smooth."""
+    """Draw a formula over inputs between 2 and 9, for which every term is smooth."""
     terms = [f"{dice.between(0.5, 3, 3)} * {dice.one_of(_TERMS).format(name)}" for name in names]
     formula = terms[0]
     for term in terms[1:]:
         formula = dice.one_of(("{0} + {1}", "{0} - {1}", "({0}) * {1}")).format(formula, term)
     return formula
+
+
+def _normal(dice: Dice, least_u: float, most_u: float) -> Data:
+    return {"distribution": "normal", "value": dice.between(2, 9), "u": dice.size(least_u, most_u)}
 
 
 def _input(dice: Dice) -> Data:
@@ -57,19 +48,11 @@ def generate(dice: Dice) -> Data:
     outputs = {name: _formula(dice, list(inputs)) for name in ("y", "z")[: dice.whole(1, 2)]}
     problem = dice.coverage() | {"outputs": outputs, "inputs": inputs}
     if dice.chance(0.35):
-        for name in ("x1", "x2"):
-            inputs[name] = {
-                "distribution": "normal",
-                "value": dice.between(2, 9),
-                "u": dice.size(1e-3, 5e-2),
-            }
+        inputs |= {name: _normal(dice, 1e-3, 5e-2) for name in ("x1", "x2")}
         problem["correlations"] = [{"between": ["x1", "x2"], "r": dice.between(-0.95, 0.95, 3)}]
     return problem
 
 
 def plain(dice: Dice) -> Data:
-    inputs = {
-        name: {"distribution": "normal", "value": dice.between(2, 9), "u": dice.size(0.01, 0.1)}
-        for name in ("g", "h")
-    }
+    inputs = {name: _normal(dice, 0.01, 0.1) for name in ("g", "h")}
     return {"outputs": {"y": "g + 2 * h"}, "inputs": inputs}

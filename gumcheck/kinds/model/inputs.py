@@ -26,7 +26,7 @@ Forms = dict[tuple[str, ...], Callable[..., Distribution]]
 
 
 def _bounded(build: Callable[..., Distribution], *more: str) -> Forms:
-    """By value and half-width, or by its limits."""
+    """Return the two forms of a bounded distribution: by value and half-width, and by limits."""
 
     def between(low: float, high: float, *others: float, dof: float) -> Distribution:
         return build(*centre_and_half_width(low, high), *others, dof=dof)
@@ -100,7 +100,7 @@ class Component(Table):
     @model_validator(mode="before")
     @classmethod
     def _distribution_by_its_own_name(cls, data: Any) -> Any:
-        """An unknown one gets no guess: the name most like 'uniform' is 'normal'."""
+        """Resolve an alias. An unknown name gets no guess: the most like 'uniform' is 'normal'."""
         if not isinstance(data, dict):
             return data
         if "components" in data and "distribution" not in data:
@@ -116,7 +116,7 @@ class Component(Table):
         return data if name is None else data | {"distribution": name}
 
     def build(self, **defaults: Real) -> Distribution:
-        """``defaults`` supply keys that the table may leave out."""
+        """Build the distribution. ``defaults`` supply keys that the table may leave out."""
         given = self._parameters()
         forms: Forms = FORMS[str(self.distribution)]
         for keys, build in forms.items():
@@ -129,7 +129,7 @@ class Component(Table):
         raise self._misstated(forms, {*given, *defaults})
 
     def described(self) -> tuple[str, str]:
-        """The distribution's name, and its parameters as they were written."""
+        """Return the distribution's name, and its parameters as they were written."""
         stated = self._parameters() | self.model_dump(include={"dof", "doubt"}, exclude_none=True)
         text = ", ".join(f"{key} = {written(value)}" for key, value in stated.items())
         return str(self.distribution).replace("_", " "), text
@@ -153,8 +153,8 @@ class Component(Table):
 
     def _misstated(self, forms: Forms, available: set[str]) -> ProblemError:
         best = max(forms, key=lambda keys: len(available.intersection(keys)))
-        ways = "; or ".join(", ".join(keys) for keys in forms)
-        remedy = f"state a {self.distribution} input by {ways}"
+        choices = "; or ".join(", ".join(keys) for keys in forms)
+        remedy = f"state a {self.distribution} input by {choices}"
         if self.resolution is not None:
             remedy += "; a resolution beside another term is one of the 'components'"
         elif self.U is not None and self.distribution != "normal":
@@ -194,8 +194,7 @@ class Input(Component):
         return "components", "\n".join([f"value = {written(self.value or 0.0)}", *parts])
 
     def shape_name(self) -> str:
-        """The distribution, or those of the components, as a budget names it."""
+        """Name the distribution, or those of the components, for a budget."""
         names = (str(part.distribution) for part in self.components or [self])
-        return (
-            " + ".join(dict.fromkeys(names)).replace("student_t", "Student's t").replace("_", " ")
-        )
+        joined = " + ".join(dict.fromkeys(names))
+        return joined.replace("student_t", "Student's t").replace("_", " ")

@@ -51,7 +51,7 @@ class Matrix(Table):
         return {name: self.matrix[i][i] for i, name in enumerate(self.inputs)}
 
     def correlations(self) -> Iterator[tuple[Pair, Real]]:
-        """Each entry over the roots of its two diagonal entries, where it is not zero."""
+        """Yield each entry that is not zero, over the roots of its two diagonal entries."""
         for (i, a), (j, b) in combinations(enumerate(self.inputs), 2):
             if covariance := self.matrix[i][j]:
                 square = precise(self.matrix[i][i]) * precise(self.matrix[j][j])
@@ -87,7 +87,7 @@ class ModelTable(Expanded):
     @field_validator("cmc", mode="before")
     @classmethod
     def _is_a_number_or_a_table(cls, cmc: Any) -> Any:
-        """Checked as the one that it looks like, or a fault would be reported once for each."""
+        """Check it as the one that it looks like, or a fault would be reported once for each."""
         wanted: Any = dict[str, Cmc] if isinstance(cmc, dict) else Cmc | None
         return TypeAdapter(wanted, config=cls.model_config).validate_python(cmc)
 
@@ -138,7 +138,7 @@ class ModelTable(Expanded):
         )
 
     def _distribution(self, name: str) -> Distribution:
-        """An input in the covariance matrix may take its u from the diagonal."""
+        """Build an input. One in the covariance matrix may take its u from the diagonal."""
         place, table = f"inputs.{name}", self.covariance
         if table is None or name not in table.inputs:
             with located(place):
@@ -147,11 +147,11 @@ class ModelTable(Expanded):
         cause = f"the variance of {name} is negative"
         require(variance >= 0, "covariance.matrix", cause, "check the diagonal")
         with located(place):
-            found = self.inputs[name].build(u=mp.sqrt(precise(variance)))
-        cause = f"its variance is {float(found.variance):g} here and {variance:g} in 'covariance'"
-        agrees = abs(found.variance - variance) <= 2 * _SAME_U * variance
+            built = self.inputs[name].build(u=mp.sqrt(precise(variance)))
+        cause = f"its variance is {float(built.variance):g} here and {variance:g} in 'covariance'"
+        agrees = abs(built.variance - variance) <= 2 * _SAME_U * variance
         require(agrees, place, cause, "make them agree, or give a 'correlation_matrix'")
-        return found
+        return built
 
     def _correlations(self) -> dict[Pair, Real]:
         stated: list[tuple[Pair, Real]] = [
@@ -161,10 +161,9 @@ class ModelTable(Expanded):
             if table := getattr(self, key):
                 with located(key):
                     stated += table.correlations()
-        found: dict[Pair, Real] = {}
+        by_pair: dict[Pair, Real] = {}
         for (a, b), r in stated:
-            require(
-                (a, b) not in found, "correlations", f"r({a}, {b}) is given twice", "remove one"
-            )
-            found[a, b] = r
-        return found
+            cause = f"r({a}, {b}) is given twice"
+            require((a, b) not in by_pair, "correlations", cause, "remove one")
+            by_pair[a, b] = r
+        return by_pair

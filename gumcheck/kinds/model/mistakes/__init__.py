@@ -1,4 +1,4 @@
-"""Mistakes in evaluating a model. ``plain`` has the correct steps that they override."""
+"""Mistakes in evaluating a model. ``base`` has the correct steps that they override."""
 
 from gumcheck.kinds.common.fault import Faults
 from gumcheck.kinds.model.mistakes import first_order, inputs, monte_carlo, reading

@@ -7,7 +7,7 @@ import numpy as np
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.fault import MistakenRefusalError, Values
-from gumcheck.kinds.model.mistakes.plain import FirstOrder, ModelFaults, Terms, model_of
+from gumcheck.kinds.model.mistakes.base import FirstOrder, ModelFaults, Terms, model_of
 from refimpl.formula.operations import mp
 from refimpl.formula.precise import gradient
 from refimpl.model import Model
@@ -94,12 +94,12 @@ class _Differenced(FirstOrder):
 
     def sensitivities(self, output: str) -> Mapping[str, float]:
         point = self.model.float_estimates
-        centre, found = float(outputs_on(self.model, point)[output]), {}
+        centre, slopes = float(outputs_on(self.model, point)[output]), {}
         for name in super().sensitivities(output):
             if step := self.step(name):
                 moved = outputs_on(self.model, point | {name: point[name] + step})[output]
-                found[name] = (float(moved) - centre) / step
-        return found
+                slopes[name] = (float(moved) - centre) / step
+        return slopes
 
 
 @FAULTS.first_order("JCGM 100 5.1.3, note 2", "trap-model-offset", erratic=True)
@@ -142,10 +142,8 @@ class ThirdDerivativeOmitted(FirstOrder):
     Add those with (∂f/∂xᵢ)(∂³f/∂xᵢ∂xⱼ²), which are as large."""
 
     def results(self) -> Values:
-        return {
-            f"{y}.u_second_order": self._with_curvature(y, mp.mpf("1e-15"))
-            for y in self.model.outputs
-        }
+        step = mp.mpf("1e-15")
+        return {f"{y}.u_second_order": self._with_curvature(y, step) for y in self.model.outputs}
 
     def _with_curvature(self, y: str, step: float) -> float | None:
         model, variance = self.model, (self.budget[y].u or 0.0) ** 2
@@ -155,9 +153,8 @@ class ThirdDerivativeOmitted(FirstOrder):
             moved = gradients_at(model, point, model.uncertain)[y]
             if not (isinstance(centre, dict) and isinstance(moved, dict)):
                 return None
-            variance += sum(
-                float((moved[i] - centre[i]) / step * self.u[i]) ** 2 / 2 for i in centre
-            )
+            curvatures = (float((moved[i] - centre[i]) / step * self.u[i]) for i in centre)
+            variance += sum(curvature**2 / 2 for curvature in curvatures)
         return math.sqrt(variance)
 
 

@@ -4,7 +4,7 @@ import math
 import statistics
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.model.mistakes.plain import ModelFaults
+from gumcheck.kinds.model.mistakes.base import ModelFaults
 
 FAULTS = ModelFaults()
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.model.mistakes.plain import ModelFaults, MonteCarlo
+from gumcheck.kinds.model.mistakes.base import ModelFaults, MonteCarlo
 from refimpl.arrays import Array
 from refimpl.model import Observations
 from refimpl.model.evaluation import outputs_on
@@ -118,9 +118,8 @@ class CholeskyTransposed(MonteCarlo):
     With R = L·Lᵀ, multiply a column of independent scores by L; some libraries give Lᵀ."""
 
     def draw(self, source: Source) -> Any:
-        lower = np.linalg.cholesky(
-            source.factor @ source.factor.T + 1e-12 * np.eye(len(source.names))
-        )
+        correlation = source.factor @ source.factor.T
+        lower = np.linalg.cholesky(correlation + 1e-12 * np.eye(len(source.names)))
         return super().draw(replace(source, factor=np.array(lower.T, dtype=float)))
 
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.model.mistakes.plain import ModelFaults
+from gumcheck.kinds.model.mistakes.base import ModelFaults
 from refimpl.formula import parse
 from refimpl.formula.operations import COMPARISONS
 from refimpl.formula.parser import Step
@@ -17,7 +17,7 @@ Rewrite = Callable[[Step, list[str]], str | None]  # a step's new text, from its
 
 
 def _rewrite(data: Data, change: Rewrite) -> None:
-    """Every formula in which ``change`` has something to say."""
+    """Rewrite every formula of which ``change`` replaces a step."""
     declared = {name for table in ("inputs", *_TABLES) for name in data.get(table, {})}
     for formulas in (data.get(table, {}) for table in _TABLES):
         for name, text in formulas.items():
@@ -26,11 +26,11 @@ def _rewrite(data: Data, change: Rewrite) -> None:
                 arguments = [texts[i] for i in step.arguments]
                 if (changed := change(step, arguments)) is not None:
                     text = ""
-                texts.append(changed or _written(step, arguments))
+                texts.append(changed or _text_of(step, arguments))
             formulas[name] = text or texts[-1]
 
 
-def _written(step: Step, arguments: list[str]) -> str:
+def _text_of(step: Step, arguments: list[str]) -> str:
     if not arguments:
         return step.text or "pi"
     if step.operation == "negate":
@@ -88,14 +88,14 @@ def repeats_as_independent(data: Data) -> None:
     Add the derivatives over all appearances before squaring."""
     seen: Counter[str] = Counter()
 
-    def anew(step: Step, _: list[str]) -> str | None:
+    def as_new_input(step: Step, _: list[str]) -> str | None:
         seen[step.text] += 1
         if step.text not in data["inputs"] or seen[step.text] == 1:
             return None
         data["inputs"][copy := f"{step.text}_again_{seen[step.text]}"] = data["inputs"][step.text]
         return copy
 
-    _rewrite(data, anew)
+    _rewrite(data, as_new_input)
 
 
 @FAULTS.reading("JCGM 100 4.1.1", "refusal-undeclared-name")

@@ -58,7 +58,7 @@ class FirstOrder:
         return math.fsum(product * (a == b or self.r(a, b)) for product, a, b in products)
 
     def independent_variances(self, terms: Terms) -> Iterator[tuple[float, float]]:
-        """With their degrees of freedom: one for each joint set, and each other component."""
+        """Yield the variance and degrees of freedom of each joint set and each other component."""
         for names in self.model.joint:
             own = {name: terms.get(name, 0.0) for name in names}
             yield self.covariance(own, own), self.model.inputs[names[0]].dof
@@ -68,9 +68,8 @@ class FirstOrder:
                     yield (term * part.standard_uncertainty / self.u[name]) ** 2, part.dof
 
     def dof(self, terms: Terms, variance: float) -> float:
-        inverse = sum(
-            (part / variance) ** 2 / dof for part, dof in self.independent_variances(terms)
-        )
+        parts = self.independent_variances(terms)
+        inverse = sum((part / variance) ** 2 / dof for part, dof in parts)
         return 1 / inverse if inverse else math.inf
 
     def rounded_dof(self, dof: float) -> float:
@@ -81,7 +80,7 @@ class FirstOrder:
         return self.model.k or student_factor(self.rounded_dof(dof), self.model.coverage)
 
     def results(self) -> Values:
-        found: dict[str, float] = {}
+        results: dict[str, float] = {}
         terms = {}
         for y in self.model.outputs:
             c = self.sensitivities(y)
@@ -91,11 +90,11 @@ class FirstOrder:
             k = self.budget[y].k or 0.0 if self.model.dominant else self.k(dof)
             figures = {"estimate": self.estimate(y), "u": variance**0.5, "dof": dof, "k": k}
             figures |= {"U": k * variance**0.5} | {f"c.{name}": c[name] for name in c}
-            found |= {f"{y}.{key}": value for key, value in figures.items()}
+            results |= {f"{y}.{key}": value for key, value in figures.items()}
         for a, b in combinations(terms, 2):
-            if scale := found[f"{a}.u"] * found[f"{b}.u"]:
-                found[f"r.{a}.{b}"] = self.covariance(terms[a], terms[b]) / scale
-        return found
+            if scale := results[f"{a}.u"] * results[f"{b}.u"]:
+                results[f"r.{a}.{b}"] = self.covariance(terms[a], terms[b]) / scale
+        return results
 
 
 class MonteCarlo:
@@ -130,22 +129,16 @@ class MonteCarlo:
         sources = sources_of(self.model)
         inputs = inputs_from(self.model, sources, [self.draw(source) for source in sources])
         outputs = {y: np.broadcast_to(v, self.trials) for y, v in self.outputs(inputs).items()}
-        found: dict[str, float] = {}
+        results: dict[str, float] = {}
         for y, values in outputs.items():
             ordered = np.sort(values)
-            figures = (
-                self.mean(y, values),
-                self.sd(values),
-                *self.symmetric(ordered),
-                *self.shortest(ordered),
-            )
-            names = ("estimate", "u", "low", "high", "shortest_low", "shortest_high")
-            found |= {
-                f"{y}.{name}": float(value) for name, value in zip(names, figures, strict=True)
-            }
+            figures = {"estimate": self.mean(y, values), "u": self.sd(values)}
+            figures["low"], figures["high"] = self.symmetric(ordered)
+            figures["shortest_low"], figures["shortest_high"] = self.shortest(ordered)
+            results |= {f"{y}.{key}": float(value) for key, value in figures.items()}
         for a, b in combinations(outputs, 2):
-            found[f"r.{a}.{b}"] = float(np.corrcoef(outputs[a], outputs[b])[0, 1])
-        return found
+            results[f"r.{a}.{b}"] = float(np.corrcoef(outputs[a], outputs[b])[0, 1])
+        return results
 
 
 def by_either_method(data: Data, settings: Settings | None) -> Values:
@@ -156,13 +149,13 @@ class ModelFaults(Faults):
     """Decorators for the mistakes of the ``model`` kind."""
 
     def reading(self, clause: str, witness: str) -> Callable[[Written], Written]:
-        """For a function that changes the problem in place. It spoils both methods."""
+        """Register a function that changes the problem in place. It spoils both methods."""
         return self.add(
             "model", clause, witness, lambda f: misreading(f, by_either_method), METHODS
         )
 
     def of_each_input(self, clause: str, witness: str) -> Callable[[Written], Written]:
-        """The same, for a function that changes one input or component in place."""
+        """Register a function that changes one input or component in place, for both methods."""
 
         def build(change: Callable[[Data], None]) -> Compute:
             def change_all(data: Data) -> None:
@@ -181,7 +174,7 @@ class ModelFaults(Faults):
     def first_order(
         self, clause: str, witness: str, erratic: bool = False
     ) -> Callable[[Written], Written]:
-        """For a subclass of ``FirstOrder``."""
+        """Register a subclass of ``FirstOrder``."""
         return self.add(
             "model", clause, witness, lambda c: lambda data, _: c(data).results(), erratic=erratic
         )
@@ -189,7 +182,7 @@ class ModelFaults(Faults):
     def monte_carlo(
         self, clause: str, witness: str, erratic: bool = False
     ) -> Callable[[Written], Written]:
-        """For a subclass of ``MonteCarlo``."""
+        """Register a subclass of ``MonteCarlo``."""
 
         def build(tool: type[MonteCarlo]) -> Compute:
             return lambda data, settings: tool(data, settings or Settings()).results()

@@ -34,7 +34,7 @@ def _call(name: str, count: int) -> _Form:
     return f"{name}({', '.join(['{}'] * count)})", _ATOM, (_SUM,) * count
 
 
-_SMOOTH = [_call(name, len(one.partials)) for name, one in FUNCTIONS.items() if name != "round"]
+_SMOOTH = [_call(name, len(f.partials)) for name, f in FUNCTIONS.items() if name != "round"]
 _STEPPED: list[_Form] = [
     *(_call(name, count) for name in ("min", "max") for count in (2, 3)),
     *((f"if({{}} {sign} {{}}, {{}}, {{}})", _ATOM, (_SUM,) * 4) for sign in COMPARISONS),
@@ -48,7 +48,7 @@ _TRIES = 40
 
 @dataclass(frozen=True)
 class _Term:
-    """``parts`` are c·u by input; ``gross`` is what each would be if nothing cancelled."""
+    """A drawn part of a formula. ``parts`` are c·u by input; ``gross``, if nothing cancelled."""
 
     text: str
     value: float
@@ -60,7 +60,7 @@ class _Term:
 
 
 def generate(dice: Dice) -> Data:
-    """Normal and exact inputs alone, so that no tool is kept from the formula by a distribution."""
+    """Draw a problem of normal and exact inputs, so that no distribution keeps a tool from it."""
     inputs = {f"x{i}": _input(dice) for i in range(1, dice.whole(2, 4) + 1)}
     leaves = [_leaf(name, stated) for name, stated in inputs.items()]
     problem = dice.coverage() | _correlation(dice, inputs)
@@ -93,24 +93,24 @@ def _leaf(name: str, stated: Data) -> _Term:
 
 
 def _correlation(dice: Dice, inputs: Data) -> Data:
-    """Between the first two inputs, in one of the three ways of stating it."""
+    """Perhaps correlate the first two inputs, in one of the three ways of stating that."""
     names, r = list(inputs)[:2], dice.between(-0.9, 0.9, 2)
     if any("dof" in inputs[name] for name in names) or dice.chance():
         return {}
     a, b = (inputs[name]["u"] for name in names)
     ab, aa, bb = (float(f"{product:.12g}") for product in (r * a * b, a * a, b * b))
-    ways: list[Data] = [
+    forms: list[Data] = [
         {"correlations": [{"between": names, "r": r}]},
         {"correlation_matrix": {"inputs": names, "matrix": [[1, r], [r, 1]]}},
         {"covariance": {"inputs": names, "matrix": [[aa, ab], [ab, bb]]}},
     ]
-    return dice.one_of(ways)
+    return dice.one_of(forms)
 
 
 def _formula(dice: Dice, forms: Sequence[_Form], leaves: Sequence[_Term], depth: int) -> _Term:
-    """One that has an uncertainty."""
-    found = (_term(dice, forms, leaves, depth) for _ in range(_TRIES))
-    return next((term for term in found if any(term.parts.values())), leaves[0])
+    """Draw a term that has an uncertainty."""
+    drawn = (_term(dice, forms, leaves, depth) for _ in range(_TRIES))
+    return next((term for term in drawn if any(term.parts.values())), leaves[0])
 
 
 def _term(dice: Dice, forms: Sequence[_Form], leaves: Sequence[_Term], depth: int) -> _Term:
@@ -133,38 +133,37 @@ def _literal(dice: Dice) -> _Term:
 
 
 def _applied(form: _Form, arguments: Sequence[_Term]) -> _Term | None:
-    """None unless the step is safe."""
+    """Apply a form to its arguments; None unless that step is safe."""
     pattern, binding, needs = form
-    if all(one.is_literal for one in arguments) or not _is_clear(pattern, arguments):
+    if all(term.is_literal for term in arguments) or not _is_clear(pattern, arguments):
         return None
     named = dict(zip("abcd", arguments, strict=False))
     step, values = parse(pattern.format(*named), named), {n: a.value for n, a in named.items()}
     try:
         value = float(evaluate(step, values))
-        by = [name for name, one in named.items() if one.gross]
+        by = [name for name, term in named.items() if term.gross]
         slopes = {name: float(c) for name, c in gradient(step, values, by).items()}
     except ProblemError:
         return None
-    sources = dict.fromkeys(source for one in arguments for source in one.gross)
+    sources = dict.fromkeys(source for term in arguments for source in term.gross)
     parts = {x: sum(c * named[n].parts.get(x, 0) for n, c in slopes.items()) for x in sources}
     gross = {x: sum(abs(c) * named[n].gross.get(x, 0) for n, c in slopes.items()) for x in sources}
-    plain = all(one.is_leaf for one in arguments)
-    sizes = [value, *slopes.values()]
-    if not all(_SMALLEST <= abs(size) <= _LARGEST or (size == 0 and plain) for size in sizes) and (
-        form not in _STEPPED or not value
-    ):
+    may_be_zero = all(term.is_leaf for term in arguments)
+    sizes = [abs(size) for size in (value, *slopes.values()) if size or not may_be_zero]
+    is_moderate = all(_SMALLEST <= size <= _LARGEST for size in sizes)
+    if not (is_moderate or (form in _STEPPED and value)):
         return None
     if any(abs(parts[x]) < _SMALLEST * gross[x] for x in sources) or sum(gross.values()) > 0.2:
         return None
     texts = (
-        one.text if one.binding >= need else f"({one.text})"
-        for one, need in zip(arguments, needs, strict=True)
+        term.text if term.binding >= need else f"({term.text})"
+        for term, need in zip(arguments, needs, strict=True)
     )
     return _Term(pattern.format(*texts), value, binding, parts, gross, is_leaf=False)
 
 
 def _is_clear(pattern: str, arguments: Sequence[_Term]) -> bool:
-    """Whether the arguments keep their distance from where the step has no derivative."""
+    """Say whether the arguments keep their distance from where the step has no derivative."""
     a, b = arguments[0].value, arguments[-1].value
     name = pattern.partition("(")[0].replace("{}", "").strip()
     distance = math.inf
@@ -180,10 +179,10 @@ def _is_clear(pattern: str, arguments: Sequence[_Term]) -> bool:
         whole = arguments[1].is_leaf and not arguments[1].gross and b % 1 == 0
         distance = math.inf if whole and b > 0 else abs(a) if whole else a
     elif name == "round":
-        exact = b > 0 and not any(one.gross for one in arguments)
+        exact = b > 0 and not any(term.gross for term in arguments)
         distance = abs(abs(a / b) % 1 - 0.5) if exact else 0.0
     elif name in ("min", "max", "if"):
-        ordered = sorted(one.value for one in arguments[: 2 if name == "if" else None])
+        ordered = sorted(term.value for term in arguments[: 2 if name == "if" else None])
         distance = min(high - low for low, high in pairwise(ordered))
-    spread = sum(sum(one.gross.values()) for one in arguments)
+    spread = sum(sum(term.gross.values()) for term in arguments)
     return distance >= max(_MARGIN, _SPREADS * spread)
