@@ -19,15 +19,16 @@ def evaluated(problem, trials=0, **more):
 def test_results_that_disagree_are_green_only_once_that_is_allowed_for():
     plain = evaluated(FOUR, 20_000)
     assert not plain.sound
-    assert "χ² test fails" in plain.warnings[0]
+    assert plain.warning_codes[0].code == "comparison.inconsistent"
+    assert plain.warning_codes[0].parameters["test"]["code"] == "common.chi2-fails"
     for remedy in ({"reference": "pm"}, {"reference": "dl"}, {"excluded": ["lab3"]}):
         assert evaluated(FOUR | remedy, 20_000).sound
 
 
 def test_a_result_that_dominates_the_mean_keeps_its_degree_of_equivalence():
     """Of two results, each has the ζ of their difference."""
-    found = correct_results("comparison", {"values": [1, 4], "u": [1e-12, 1]})
-    assert (found["lab0.zeta"], found["lab1.zeta"]) == pytest.approx((-3, 3), rel=1e-14)
+    computed = correct_results("comparison", {"values": [1, 4], "u": [1e-12, 1]})
+    assert (computed["lab0.zeta"], computed["lab1.zeta"]) == pytest.approx((-3, 3), rel=1e-14)
 
 
 def test_the_likeliest_of_two_maxima():
@@ -35,8 +36,8 @@ def test_the_likeliest_of_two_maxima():
     taus = np.r_[0, np.geomspace(1e-4, 30, 20_000)]
     w = 1 / (u**2 + taus[:, None] ** 2)
     deviance = (w * (x - (w @ x / w.sum(1))[:, None]) ** 2 - np.log(w)).sum(1)
-    found = correct_results("comparison", {"values": x.tolist(), "u": u.tolist()})
-    assert found["ml.tau"] == pytest.approx(taus[deviance.argmin()], rel=1e-3)
+    computed = correct_results("comparison", {"values": x.tolist(), "u": u.tolist()})
+    assert computed["ml.tau"] == pytest.approx(taus[deviance.argmin()], rel=1e-3)
 
 
 def test_a_score_on_its_limit_is_judged_exactly():
@@ -56,12 +57,25 @@ def test_a_score_on_its_limit_is_judged_exactly():
 
 def test_an_uncertain_assigned_value_turns_z_into_z_prime():
     case = evaluated({"values": [10.5, 10], "assigned": {"value": 10, "u": 0.2}, "sigma_pt": 0.2})
-    assert case.notes[-1] == "2 of 2 results are satisfactory, with |z′| ≤ 2."
+    verdicts = case.note_codes[-1].parameters
+    assert [verdicts[key] for key in ("score", "limit", "satisfactory", "count")] == ["z′", 2, 2, 2]
+
+
+@pytest.mark.parametrize("reference", ["weighted", "dl", "median"])
+def test_the_participants_names_change_no_result(reference):
+    def solved(names):
+        problem = FOUR | {"names": names, "excluded": names[1:2], "reference": reference}
+        case = evaluated(problem, 10_000)
+        results = [value.model_dump(exclude={"label"}) for value in case.results]
+        return results, [(c.quantity, c.tolerance, c.status) for c in case.checks], case.sound
+
+    assert solved(["weighted", "dl", "reference", "lab0"]) == solved(["A", "B", "C", "D"])
 
 
 def test_robust_statistics_of_few_results_are_not_green():
     case = evaluated({"values": [1.0, 1.2, 0.9, 1.1, 3.0]}, 10_000)
     assert (case.sound, case.verdict) == (False, "pass")
+    assert [warning.code for warning in case.warning_codes] == ["comparison.too-few"]
 
 
 def test_numbers_with_units():
@@ -71,8 +85,8 @@ def test_numbers_with_units():
         "assigned": {"value": "0.01 kV", "U": "1 %"},
     }
     bare = {"values": [10, 10.2], "u": [0.1, 0.2], "assigned": {"value": 10, "u": 0.05}}
-    found = {value.name: value.analytic for value in evaluated(written).results}
-    assert found == correct_results("comparison", bare)
+    computed = {value.name: value.analytic for value in evaluated(written).results}
+    assert computed == correct_results("comparison", bare)
 
 
 @pytest.mark.parametrize(

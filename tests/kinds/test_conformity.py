@@ -14,7 +14,7 @@ ITEM = {"lower": -1, "upper": 1, "value": 0.5, "u": 0.2}
 SUM = {"outputs": {"y": "a + b"}, "inputs": dict.fromkeys("ab", NORMAL)}
 
 
-def found(**problem):
+def computed(**problem):
     return correct_results("conformity", problem)
 
 
@@ -32,15 +32,15 @@ def page_one(case):
 @pytest.mark.parametrize("z", [5, 12, 30])
 def test_both_a_small_risk_and_a_small_conformance_keep_their_digits(z):
     tail = pytest.approx(float(mp.ncdf(-z)), rel=1e-12, abs=0)
-    assert found(upper=z, value=0, u=1)["p_nonconform"] == tail
-    assert found(lower=z, value=0, u=1)["p_conform"] == tail
-    assert found(lower=-z - 9, upper=-z, value=0, u=1)["p_conform"] == tail
+    assert computed(upper=z, value=0, u=1)["p_nonconform"] == tail
+    assert computed(lower=z, value=0, u=1)["p_conform"] == tail
+    assert computed(lower=-z - 9, upper=-z, value=0, u=1)["p_conform"] == tail
 
 
 @pytest.mark.parametrize("u", [1e-9, 1e-4, 1, 1e3])
 def test_global_risks_at_any_ratio_of_the_spreads(u):
     """With the limit at the process's mean, both are the orthant probability arctan(u/σ)/2π."""
-    results = found(upper=0, u=u, process=NORMAL)
+    results = computed(upper=0, u=u, process=NORMAL)
     for name in ("consumer_risk", "producer_risk"):
         assert results[name] == pytest.approx(math.atan(u) / (2 * math.pi), rel=1e-11, abs=0)
 
@@ -53,7 +53,7 @@ def test_limits_far_from_zero_cost_no_digit(name):
         width = {"half_width": 2.5} if distribution.endswith("angular") else {"u": 1}
         process = {"distribution": distribution, "value": centre} | width
         limits = {"lower": centre - 1.5, "upper": centre + 1.7, "value": centre + 1.3, "u": 0.3}
-        return found(**limits, process=process, rule="global-risk", risk=0.004)
+        return computed(**limits, process=process, rule="global-risk", risk=0.004)
 
     far, near = about(1e12, name), about(0, name.replace("lognormal", "normal"))
     for result in ("p_conform", "posterior.p_conform", "guard_band.upper", "producer_risk"):
@@ -63,7 +63,7 @@ def test_limits_far_from_zero_cost_no_digit(name):
 def test_a_triangular_process_by_its_density():
     process = {"distribution": "triangular", "low": -2, "mode": 0.5, "high": 1.5}
     risk = mp.quad(lambda x: (1.5 - x) / 1.75 * mp.ncdf((1 - x) / 0.2), [1, 1.5])
-    assert found(upper=1, u=0.2, process=process)["consumer_risk"] == pytest.approx(
+    assert computed(upper=1, u=0.2, process=process)["consumer_risk"] == pytest.approx(
         float(risk), 1e-12
     )
 
@@ -103,7 +103,7 @@ def test_a_curved_model_has_its_own_distribution():
 
 
 def test_a_linear_model_of_normal_inputs_is_exact():
-    results = found(upper=12, model=SUM, rule="specific-risk", risk=0.05)
+    results = computed(upper=12, model=SUM, rule="specific-risk", risk=0.05)
     assert results["p_nonconform"] == pytest.approx(math.erfc(6) / 2, rel=1e-12, abs=0)
     assert results["guard_band.upper"] == pytest.approx(1.6448536269514722 * math.sqrt(2))
 
@@ -129,13 +129,13 @@ def test_page_one_never_understates_a_risk(problem, rows):
 
 
 @pytest.mark.parametrize(
-    ("problem", "words"),
+    ("problem", "code"),
     [
-        (ITEM | {"value": 9, "process": NORMAL}, "read so far out"),
-        ({"upper": 2, "value": 1, "u_relative": 0.5}, "wrong sign"),
+        (ITEM | {"value": 9, "process": NORMAL}, "conformity.foreign-item"),
+        ({"upper": 2, "value": 1, "u_relative": 0.5}, "conformity.wrong-sign"),
         (
             ITEM | {"u": 0.1, "rule": "dobbert", "process": NORMAL | {"value": 1.05, "u": 0.05}},
-            "to 2 %",
+            "conformity.dobbert-exceeded",
         ),
         (
             {
@@ -148,14 +148,34 @@ def test_page_one_never_understates_a_risk(problem, rows):
                     }
                 },
             },
-            "do not count them",
+            "conformity.dof-uncounted",
         ),
     ],
 )
-def test_what_keeps_page_one_from_green(problem, words):
+def test_what_keeps_page_one_from_green(problem, code):
     case = evaluated(problem, 10_000)
     assert not case.sound
-    assert words in " ".join(case.warnings)
+    assert code in [warning.code for warning in case.warning_codes]
+
+
+def test_a_decision_keeps_its_models_budget_but_does_not_rest_on_first_order():
+    model = SUM | {"outputs": {"y": "exp(a) + b"}}
+    case = evaluated({"upper": 6, "model": model})
+    alone = gumcheck.evaluate({"kind": "model", "problem": model}, trials=0).cases[0]
+    assert case.budgets == alone.budgets
+    dropped = [row for row in alone.assumptions if row not in case.assumptions]
+    assert [row.claim_code.code for row in dropped] == ["model.first-order-adequate"]
+
+
+def test_no_row_of_a_decision_claims_a_coverage_probability():
+    rows = evaluated(ITEM).statements
+    assert [row.role for row in rows] == [
+        "decision",
+        "probability",
+        "probability",
+        "acceptance-limit",
+    ]
+    assert {row.coverage for row in rows} == {None}
 
 
 @pytest.mark.parametrize(
@@ -203,7 +223,7 @@ def test_what_keeps_page_one_from_green(problem, words):
 )
 def test_numbers_with_units(written, bare):
     results = {value.name: value.analytic for value in evaluated(written).results}
-    assert results == pytest.approx(found(**bare), rel=1e-12)
+    assert results == pytest.approx(computed(**bare), rel=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,6 @@
 """Lines, and readings turned into x, on problems of the user's own."""
 
 import math
-import re
 
 import numpy as np
 import pytest
@@ -37,8 +36,8 @@ def test_the_propagated_covariance_is_that_of_the_differentiated_fit():
     data, names = np.array(X + Y), ("b0.estimate", "b1.estimate")
     pairs = [(fitted(data + step), fitted(data - step)) for step in 1e-5 * np.eye(10)]
     slopes = np.array([[(up[n] - down[n]) / 2e-5 for up, down in pairs] for n in names])
-    found, expected = fitted(data), slopes @ joint @ slopes.T
-    ours = [found["b0.u"] ** 2, found["cov.b0.b1"], found["b1.u"] ** 2]
+    computed, expected = fitted(data), slopes @ joint @ slopes.T
+    ours = [computed["b0.u"] ** 2, computed["cov.b0.b1"], computed["b1.u"] ** 2]
     assert ours == pytest.approx(expected[np.triu_indices(2)], rel=1e-7)
 
 
@@ -50,8 +49,8 @@ def test_exchanging_the_axes_gives_the_same_line():
 
 
 def test_with_exact_y_it_is_the_regression_of_x_on_y():
-    found = correct_results("line", {"x": X, "y": Y, "u_x": 0.1, "u_y": 0})
-    assert found["b1.estimate"] == pytest.approx(1 / np.polyfit(Y, X, 1)[0], rel=1e-13)
+    computed = correct_results("line", {"x": X, "y": Y, "u_x": 0.1, "u_y": 0})
+    assert computed["b1.estimate"] == pytest.approx(1 / np.polyfit(Y, X, 1)[0], rel=1e-13)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -79,7 +78,9 @@ def test_with_no_uncertainties_it_is_the_calibration_of_degree_one():
     reading = {"x": X, "y": Y, "inverse": [{"y": [5.0, 5.2]}]}
     line, curve = evaluated(reading), evaluated(reading | {"degree": 1}, kind="calibration")
     assert results(line)["x0.u"] == pytest.approx(results(curve)["x0.u_classical"], rel=1e-13)
-    assert line.statements[0] == curve.statements[0]
+    numbers = {"name", "estimate", "low", "high"}
+    ours, theirs = (case.statements[0].model_dump(include=numbers) for case in (line, curve))
+    assert ours == theirs
 
 
 @pytest.mark.parametrize(
@@ -95,37 +96,48 @@ def test_refitting_confirms_it(problem):
     case = evaluated(problem, 50_000)
     assert case.sound, case.warnings
     assert len(case.figures) == 3
-    for table in (table for table in case.tables if table.role == "budget"):
-        *terms, combined, _ = (row[-2] for row in table.rows)
-        assert math.hypot(*terms) == pytest.approx(combined, rel=1e-9)
+    assert len(case.budgets) == len(case.statements) >= 2
+    for budget in case.budgets:
+        combined = math.hypot(*(term.contribution for term in budget.terms))
+        assert combined == pytest.approx(budget.total.u, rel=1e-9)
 
 
 @pytest.mark.parametrize(
-    ("kind", "problem", "words"),
+    ("kind", "problem", "code"),
     [
-        ("line", PLAIN | {"u_y": 0.02}, "χ² test fails.*too small"),
-        ("line", PLAIN | {"u_y": 0.02, "rescale": "if-larger"}, "χ² test fails.*enlarged"),
-        ("line", PLAIN | {"inverse": [{"y": 30}]}, "extrapolated for x for y = 30"),
-        ("line", PLAIN | {"u_y": 2, "inverse": [{"y": 6}]}, "skewed"),
-        ("line", PLAIN | {"u_x": 1}, "too large for first order"),
+        ("line", PLAIN | {"u_y": 0.02}, "line.inconsistent"),
+        ("line", PLAIN | {"u_y": 0.02, "rescale": "if-larger"}, "line.inconsistent-enlarged"),
+        ("line", PLAIN | {"inverse": [{"y": 30}]}, "line.extrapolated"),
+        ("line", PLAIN | {"u_y": 2, "inverse": [{"y": 6}]}, "line.loose-slope"),
+        ("line", PLAIN | {"u_x": 1}, "line.nonlinear"),
         (
             "line",
             {"x": list(range(20)), "y": [x * x + 0.1 * (-1) ** x for x in range(20)]},
-            "a curve",
+            "scatter.missing-term",
         ),
-        ("line", {"x": X, "y": X}, "exactly on the fit"),
-        ("calibration", {"degree": 1, "x": X, "y": Y, "inverse": [{"y": 30}]}, "extrapolated"),
+        ("line", {"x": X, "y": X}, "scatter.exact-fit"),
+        (
+            "calibration",
+            {"degree": 1, "x": X, "y": Y, "inverse": [{"y": 30}]},
+            "calibration.extrapolated",
+        ),
         (
             "calibration",
             {"degree": 1, "x": X, "y": [1, 3, 2, 2, 4], "inverse": [{"y": 2.5}]},
-            "skewed",
+            "calibration.loose-slope",
         ),
     ],
 )
-def test_what_keeps_page_one_from_green(kind, problem, words):
+def test_what_keeps_page_one_from_green(kind, problem, code):
     case = evaluated(problem, 20_000, kind)
     assert (case.sound, case.verdict) == (False, "pass")
-    assert re.search(words, " ".join(case.warnings))
+    assert code in [warning.code for warning in case.warning_codes]
+
+
+def test_only_what_lies_beyond_the_points_is_named_as_extrapolated():
+    case = evaluated(PLAIN | {"inverse": [{"y": 30}], "forward": [{"x": 2}, {"x": 9}]})
+    [warning] = case.warning_codes
+    assert warning.parameters == {"quantities": ["y at x = 9", "x for y = 30"]}
 
 
 @pytest.mark.parametrize(
@@ -146,8 +158,8 @@ def test_what_keeps_page_one_from_green(kind, problem, words):
     ],
 )
 def test_numbers_with_units(written, bare):
-    found = results(evaluated({"x": X, "y": Y} | written, units={"x": "°C", "y": "V"}))
-    assert found == pytest.approx(correct_results("line", {"x": X, "y": Y} | bare), rel=1e-11)
+    computed = results(evaluated({"x": X, "y": Y} | written, units={"x": "°C", "y": "V"}))
+    assert computed == pytest.approx(correct_results("line", {"x": X, "y": Y} | bare), rel=1e-11)
 
 
 @pytest.mark.parametrize(

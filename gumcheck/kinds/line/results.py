@@ -87,8 +87,9 @@ def add_fit(
     label = "Correlation of intercept and slope"
     results.add("r.b0.b1", "correlation", label, "", r, subject=("b0", "b1"))
     _add_residuals(results, problem, plain, moved, units["y"])
-    simulation = settings and _simulate(results, problem, line, quantities, pairs, settings)
-    return Fitted(line, quantities, simulation)
+    if not settings:
+        return Fitted(line, quantities, None)
+    return Fitted(line, quantities, _simulate(results, problem, line, quantities, pairs, settings))
 
 
 def _add_quantity(
