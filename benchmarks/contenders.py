@@ -125,10 +125,8 @@ def long_window_gumcheck():
 def window_numpy():
     def job(trials):
         rng, a, q = np.random.default_rng(1), np.full(100, 0.01), 1e-3
-        phase, temperature = (
-            rng.uniform(0, 2 * np.pi, (trials, 1)),
-            rng.uniform(-20, 20, (trials, 1)),
-        )
+        phase = rng.uniform(0, 2 * np.pi, (trials, 1))
+        temperature = rng.uniform(-20, 20, (trials, 1))
         true = 2 + np.sin(2 * np.pi * np.arange(100) / 100 + phase)
         seen = true + 1e-5 * temperature + rng.normal(0, 1e-3, (trials, 100))
         error = (true - q * np.floor(seen / (q * (1 + 1e-5 * temperature)) + 0.5)) @ a

@@ -15,6 +15,7 @@ import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -87,9 +88,8 @@ def effect(library: Library, mutant: Mutant, bench: Bench) -> str:
 
 def catching_case(library: Library, mutant: Mutant, bench: Bench) -> str:
     """Name a bundled case in which a check that passed no longer does."""
-    return first_failure(
-        library, mutant, sorted(bench.reaching(mutant), key=lambda probe: probe.seconds)
-    )
+    quickest_first = sorted(bench.reaching(mutant), key=lambda probe: probe.seconds)
+    return first_failure(library, mutant, quickest_first)
 
 
 def first_failure(library: Library, mutant: Mutant | None, tried: Sequence[Probe]) -> str:
@@ -154,12 +154,8 @@ def measure(library: Library, folder: Path, only_missed: bool) -> None:
     posed = [(c, m) for c in cases for m in (METHODS if c.file.is_simulated else METHODS[:1])]
     suite, path = Bench(*bench_of(posed, _TRIALS, False)), folder / "caught.json"
     for bench in (random, suite):
-        if in_child(
-            lambda bench=bench: first_failure(library, None, bench.probes), _HOURS, "a crash"
-        ):
-            sys.exit(
-                "The unchanged library does not repeat its answers, so nothing can be measured."
-            )
+        if in_child(partial(first_failure, library, None, bench.probes), _HOURS, "a crash"):
+            sys.exit("The unchanged library does not repeat its answers: nothing can be measured.")
     caught = json.loads(path.read_text("utf-8")) if only_missed else {}
     left = [mutant for mutant in counting if not caught.get(str(mutant))]
     caught |= each(lambda mutant: catching_case(library, mutant, suite), left, "it hangs or dies")
@@ -169,10 +165,8 @@ def measure(library: Library, folder: Path, only_missed: bool) -> None:
         print(f"missed ({effects[str(mutant)]})  {mutant}  in  {text}")
     print(f"{greeting['name']} {greeting['version']}: {len(tried)} mutants,", end=" ")
     print(f"{len(random.probes)} random problems answered, {len(cases)} cases")
-    for what, chosen in (
-        ("change an answer", ("wrong", "broken")),
-        ("give a wrong number", ("wrong",)),
-    ):
+    groups = {"change an answer": ("wrong", "broken"), "give a wrong number": ("wrong",)}
+    for what, chosen in groups.items():
         some = [bool(caught[str(m)]) for m in counting if effects[str(m)] in chosen]
         print(f"Of {len(some)} that {what}, {sum(some)} are caught: {sum(some) / len(some):.1%}")
 

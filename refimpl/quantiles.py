@@ -50,9 +50,8 @@ class StudentLaw:
         dof, tail = self.dof, np.minimum(p, 1 - p)
         t = np.where(tail > 0, scipy.special.stdtrit(dof, tail), -np.inf)
         with np.errstate(all="ignore"):
-            log_density = -(dof + 1) / 2 * np.log1p(t * t / dof) - scipy.special.betaln(
-                dof / 2, 0.5
-            )
+            log_beta = scipy.special.betaln(dof / 2, 0.5)
+            log_density = -(dof + 1) / 2 * np.log1p(t * t / dof) - log_beta
             step = (scipy.special.stdtr(dof, t) - tail) * math.sqrt(dof) / np.exp(log_density)
         t = t - np.where(np.isfinite(step), step, 0)
         return np.asarray(self.scale * np.where(p > 0.5, -t, t))

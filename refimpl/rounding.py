@@ -30,10 +30,8 @@ class Rounded:
         exponent = max(self.estimate.copy_abs(), self.uncertainty).adjusted()
         if -5 <= exponent < 10:
             return f"{self.estimate:f} ± {self.uncertainty:f}"
-        estimate, uncertainty = (
-            _times_ten_to(v, -exponent) for v in (self.estimate, self.uncertainty)
-        )
-        return f"({estimate:f} ± {uncertainty:f})e{exponent}"
+        estimate = _times_ten_to(self.estimate, -exponent)
+        return f"({estimate:f} ± {_times_ten_to(self.uncertainty, -exponent):f})e{exponent}"
 
 
 def round_result(

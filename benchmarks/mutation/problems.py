@@ -173,11 +173,8 @@ def accuracy_class(dice: Dice) -> Data:
         del problem["repeats"]
         problem |= {"u_a_repeats": dice.size(0.01, 1)} | _some(dice, repeats_count=dice.whole(3, 9))
     if dice.chance(0.2):
-        problem = {
-            k: v
-            for k, v in problem.items()
-            if k not in ("standards", "up", "down") and "ideal" not in k
-        }
+        passes = ("standards", "up", "down", "ideal", "ideal_formula")
+        problem = {key: value for key, value in problem.items() if key not in passes}
         problem |= {"u_a_corrections": dice.size(0.01, 9)}
         problem |= _some(
             dice, corrections_count=dice.whole(9, 40), largest_correction=dice.size(0.1, 9)

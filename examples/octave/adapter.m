@@ -69,7 +69,7 @@ function r = read_correlations(p, names)
   if any(abs(r(:)) > 1) || min(eig(r)) < -1e-12, refuse("impossible correlations"); end
 end
 
-function found = solve(request)
+function results = solve(request)
   p = request.problem; names = fieldnames(p.inputs); n = numel(names);
   for key = {"joint", "covariance", "correlation_matrix"}  % never pass over what changes the answer
     if isfield(p, key{1}), lack("no %s", key{1}); end
@@ -80,18 +80,18 @@ function found = solve(request)
     if isfield(known, y), refuse("%s is defined twice", y); end
     known.(y) = evaluate(tree, known, n); c = known.(y)(2:end);
     if !isfinite(known.(y)(1)), refuse("%s has no value at the estimates", y); end
-    found.([y ".estimate"]) = known.(y)(1);
-    found.([y ".u"]) = sqrt(abs(c * V * c'));  % JCGM 100 eq. 13; rounding may take 0 below zero
-    for i = 1:n, found.([y ".c." names{i}]) = c(i); end
+    results.([y ".estimate"]) = known.(y)(1);
+    results.([y ".u"]) = sqrt(abs(c * V * c'));  % JCGM 100 eq. 13; rounding may take 0 below zero
+    for i = 1:n, results.([y ".c." names{i}]) = c(i); end
   end
 end
 
 % jsonencode loses digits, so the numbers are printed here. The text covers what is left out.
 function text = answer(request)
-  found = solve(request); pairs = {};
+  results = solve(request); pairs = {};
   for name = items(request.quantities)
-    if isfield(found, name{1}) && isfinite(found.(name{1}))
-      pairs{end + 1} = sprintf("%s: %.17g", jsonencode(name{1}), found.(name{1}));
+    if isfield(results, name{1}) && isfinite(results.(name{1}))
+      pairs{end + 1} = sprintf("%s: %.17g", jsonencode(name{1}), results.(name{1}));
     end
   end
   text = ['"results": {' strjoin(pairs, ", ") '}, "unsupported": "not computed by this example"'];

@@ -23,9 +23,9 @@ evaluate <- function(tree, known) {
   if (!is.null(tree$name)) return(given(known, tree$name, refuse(tree$name, "is undefined")))
   operation <- given(operations, tree$op, lack("no function", tree$op))
   step <- function(...) {
-    found <- suppressWarnings(do.call(operation, lapply(list(...), \(a) a$x)))
-    terms <- Map(\(slope, a) ifelse(a$c == 0, 0, slope * a$c), found[-1], list(...))
-    list(x = found[[1]], c = Reduce(`+`, terms))
+    outcome <- suppressWarnings(do.call(operation, lapply(list(...), \(a) a$x)))
+    terms <- Map(\(slope, a) ifelse(a$c == 0, 0, slope * a$c), outcome[-1], list(...))
+    list(x = outcome[[1]], c = Reduce(`+`, terms))
   }
   arguments <- lapply(tree$args, evaluate, known)
   if (length(arguments) == 1) step(arguments[[1]]) else Reduce(step, arguments)
@@ -79,7 +79,7 @@ solve_problem <- function(request) {
   known <- Map(dual, inputs, 1:n)
   if (any(names(request$trees) %in% names(known))) refuse("a name is defined twice")
   for (y in names(request$trees)) known[[y]] <- evaluate(request$trees[[y]], known)
-  found <- list()
+  results <- list()
   for (y in names(request$trees)) {
     x <- known[[y]]$x; slopes <- rep_len(known[[y]]$c, n); parts <- slopes * u
     if (!all(is.finite(x))) (if (simulated) lack else refuse)(y, "is not finite")
@@ -93,10 +93,10 @@ solve_problem <- function(request) {
       own <- c(estimate = x, u = uy, dof = nu, k = k, U = k * uy)
       own[paste0("c.", names(inputs))] <- slopes
     }
-    found[paste0(y, ".", names(own))] <- own
+    results[paste0(y, ".", names(own))] <- own
   }
-  found <- Filter(is.finite, found[names(found) %in% request$quantities])
-  list(results = found, unsupported = "not computed by this example")  # the text covers the rest
+  results <- Filter(is.finite, results[names(results) %in% request$quantities])
+  list(results = results, unsupported = "not computed by this example")  # the text covers the rest
 }
 
 # The protocol: a line in, a line out, flushed. Anything else must go to standard error.

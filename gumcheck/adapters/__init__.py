@@ -3,8 +3,6 @@
 This package uses the standard library alone, so that it runs in the tool's own environment.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 

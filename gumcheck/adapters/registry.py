@@ -1,7 +1,5 @@
 """Find an adapter: bundled, by entry point, or as module:name."""
 
-from __future__ import annotations
-
 import importlib
 import sys
 from importlib.metadata import entry_points
@@ -33,9 +31,8 @@ def load_adapter(name: str) -> Adapter:
         tool = _find(name)
     except (ImportError, AttributeError) as error:
         remedy = f'install it with: pip install "gumcheck[{name}]"' if name in LIBRARIES else ""
-        raise AdapterError(
-            f"adapter '{name}' cannot be loaded ({error}). {remedy}".strip()
-        ) from None
+        message = f"adapter '{name}' cannot be loaded ({error}). {remedy}"
+        raise AdapterError(message.strip()) from None
     return as_adapter(tool, name)
 
 

@@ -1,7 +1,5 @@
 """Speak the protocol for an adapter, on standard input and output."""
 
-from __future__ import annotations
-
 import json
 import math
 import os

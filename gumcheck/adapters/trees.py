@@ -1,7 +1,5 @@
 """Evaluate a formula's JSON tree with a library's own numbers and functions."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable, Mapping
 from functools import reduce

@@ -109,11 +109,9 @@ def characteristic(passes: Passes, span: float) -> Characteristic:
         points = [(x, y) for x, row in zip(rising + falling, up + down, strict=True) for y in row]
         line = _ideal_line(passes.ideal, points, exact(span))
         ideal = {x: line[0] + line[1] * x for x in rising}
-    return Characteristic(
-        Branch(rising, tuple(ideal[x] for x in rising), up),
-        Branch(falling, tuple(ideal[x] for x in falling), down),
-        line,
-    )
+    upwards = Branch(rising, tuple(ideal[x] for x in rising), up)
+    downwards = Branch(falling, tuple(ideal[x] for x in falling), down)
+    return Characteristic(upwards, downwards, line)
 
 
 def _by_standard(rows: Sequence[Sequence[float]]) -> Table:

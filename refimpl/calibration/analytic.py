@@ -110,7 +110,8 @@ class Fit:
         u_a = None if factor is None else root(classical * factor)
         widths = tuple(dot(effects, source) for source in type_b.sources(self.calibration))
         pairs = zip(weights, self.calibration.powers, strict=True)
-        linear = self._half_widths(tuple(w * (m <= 1) for w, m in pairs))
+        of_line = [w * (m <= 1) for w, m in pairs]
+        linear = tuple(dot(of_line, column) for column in zip(*self.half_widths, strict=True))
         u_b, u_b_linear = (root(type_b.covariance(h, h)) for h in (widths, linear))
         return Uncertainty(
             estimate=float(dot(weights, self.b)),
@@ -137,9 +138,6 @@ class Fit:
     def _powers_of(self, x: float) -> Vector:
         return tuple(exact(x) ** m for m in self.calibration.powers)
 
-    def _half_widths(self, weights: Vector) -> Vector:
-        return tuple(dot(weights, column) for column in zip(*self.half_widths, strict=True))
-
 
 def fit(calibration: Calibration) -> Fit:
     """Fit the polynomial of ``calibration`` by least squares (Dorozhovets, eq. 2).
@@ -155,6 +153,5 @@ def fit(calibration: Calibration) -> Fit:
         b, residual_sum = design.solve([exact(y) for y in calibration.y])
         variance = residual_sum / design.dof
     jacobian = type_b.jacobian(calibration, design, b)
-    return Fit(
-        calibration, design, b, variance, jacobian, type_b.half_widths(calibration, jacobian)
-    )
+    half_widths = type_b.half_widths(calibration, jacobian)
+    return Fit(calibration, design, b, variance, jacobian, half_widths)

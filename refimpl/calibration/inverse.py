@@ -52,10 +52,8 @@ def read_back(fit: Fit, y: Fraction, count: int = 1, u: float | None = None) -> 
     if u is None:
         scatter = 1 / (count * slope**2)
         effects = (*effects[:2], effects[2] + 1 / slope, effects[3] + y / slope)
-    from_curve, u_reading = (
-        fit.combination(weights, effects, scatter),
-        (u or 0) / abs(slope) / math.sqrt(count),
-    )
+    from_curve = fit.combination(weights, effects, scatter)
+    u_reading = (u or 0) / abs(slope) / math.sqrt(count)
     u_a = None if from_curve.u_a is None else math.hypot(from_curve.u_a, u_reading)
     combined = replace(
         from_curve,
@@ -70,9 +68,8 @@ def read_back(fit: Fit, y: Fraction, count: int = 1, u: float | None = None) -> 
 
 def _derivative(fit: Fit, x: Fraction, order: int) -> Fraction:
     terms = zip(fit.calibration.powers, fit.b, strict=True)
-    return sum(
-        (math.perm(m, order) * b * x ** (m - order) for m, b in terms if m >= order), Fraction()
-    )
+    derived = (math.perm(m, order) * b * x ** (m - order) for m, b in terms if m >= order)
+    return sum(derived, Fraction())
 
 
 def _root(fit: Fit, y: Fraction) -> Fraction:
@@ -80,9 +77,8 @@ def _root(fit: Fit, y: Fraction) -> Fraction:
     low, high = exact(min(fit.calibration.x)), exact(max(fit.calibration.x))
     middle, half = (low + high) / 2, (high - low) / 2 or abs(high)
     orders = range(fit.calibration.degree + 1)
-    terms = [
-        _derivative(fit, middle, n) * half**n / math.factorial(n) - y * (n == 0) for n in orders
-    ]
+    terms = [_derivative(fit, middle, n) * half**n / math.factorial(n) for n in orders]
+    terms[0] -= y
     series = polynomial.polytrim(np.array(terms, dtype=float))
     cause = "the curve is flat, so no x belongs to a y"
     require(series.size > 1, "", cause, "fit a curve of degree 1 or more")

@@ -83,13 +83,12 @@ def simulate(calibration: Calibration, settings: Settings, at: Sequence[float] =
     moments, powers = sample.moments, calibration.powers
     residual_sum = moments["residual sum"].mean
     factor = _posterior_sd(moments["pivot"].sd, experiment.dof)
+    of_pivot = intervals(sample.values["pivot"], calibration.coverage, settings.workers)
     return Simulation(
         residual_sd=residual_sum.scaled(1 / experiment.dof).root().scaled(experiment.noise),
         dof=residual_sum,  # the expected sum of squared residuals of unit noise
         underestimation=None if factor is None else factor.shifted(-1),
-        t_factor=intervals(
-            sample.values["pivot"], calibration.coverage, settings.workers
-        ).half_width,
+        t_factor=of_pivot.half_width,
         coefficients=tuple(spreads[:size]),
         curve=tuple(spreads[size:]),
         type_b_covariance={
@@ -109,10 +108,8 @@ def named(prefix: str, rows: Array) -> dict[str, Array]:
 
 def from_coordinates(sample: Sample, weights: Array, part: slice) -> Array:
     """Rebuild those trials' errors from the kept coordinates: a row for each row of weights."""
-    coordinates = np.array(
-        [sample.values[f"coordinate {i}"][part] for i in range(weights.shape[-1])]
-    )
-    return np.asarray(np.einsum("...i,ij->...j", weights, coordinates))
+    coordinates = [sample.values[f"coordinate {i}"][part] for i in range(weights.shape[-1])]
+    return np.asarray(np.einsum("...i,ij->...j", weights, np.array(coordinates)))
 
 
 def _spread(

@@ -45,9 +45,8 @@ class Deviation:
         return np.asarray(np.exp(-(self.dof + 1) / 2 * np.log1p(deviation * deviation / self.dof)))
 
     def draw(self, rng: np.random.Generator, count: int) -> Array:
-        return (
-            rng.standard_normal(count) if self.dof == math.inf else rng.standard_t(self.dof, count)
-        )
+        is_normal = self.dof == math.inf
+        return rng.standard_normal(count) if is_normal else rng.standard_t(self.dof, count)
 
     def error(self, low: float, high: float) -> float:
         """Bound the numerical error of the probability between two deviations."""

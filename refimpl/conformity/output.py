@@ -87,13 +87,11 @@ def measurement_of(model: Model, first: Output) -> Measurement:
         distribution["law"] = law = _Sampled(np.sort(values[np.isfinite(values)]))
         require(law.values.size, "", "the model is undefined for its inputs", "check the formula")
         u = u or float(law.ppf(ndtr(1)) - law.ppf(ndtr(-1))) / 2
-    elif len(terms) == 1 and isinstance(shape := terms[0][1], Gaussian | ScaledT):
-        u, distribution["dof"] = abs(terms[0][0]) * shape.scale, shape.tail_index
+    elif len(terms) == 1 and isinstance(term := terms[0][1], Gaussian | ScaledT):
+        u, distribution["dof"] = abs(terms[0][0]) * term.scale, term.tail_index
     else:
         distribution["law"] = linear.distribution(terms, _COVERAGE)
         distribution["coarse"] = linear.distribution(terms, _COVERAGE, coarse=True)
     require(u, "", cause, remedy)
-    return Measurement(
-        u or 0,
-        shape=_ModelDeviation(model=model, estimate=first.estimate, u=u or 0, **distribution),
-    )
+    shape = _ModelDeviation(model=model, estimate=first.estimate, u=u or 0, **distribution)
+    return Measurement(u or 0, shape=shape)

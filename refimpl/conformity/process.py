@@ -20,6 +20,7 @@ from refimpl.model.distributions import Distribution
 
 _FAR = 1e3  # standard deviations from zero, beyond which values are taken about the mean
 _LARGEST_SHAPE = 1e10
+_SUPPORTED = "normal, rectangular, triangular, trapezoidal, gamma or lognormal"
 
 
 class Process(ABC):
@@ -53,12 +54,8 @@ class Process(ABC):
                 mode = (shape.rise - shape.fall) / 3
                 ends = [mode - shape.rise, mode, mode, mode + shape.fall]
             case _:
-                remedy = (
-                    "use a normal, rectangular, triangular, trapezoidal, gamma or lognormal one"
-                )
-                raise ProblemError(
-                    "distribution", "a process cannot have this distribution", remedy
-                )
+                cause = "a process cannot have this distribution"
+                raise ProblemError("distribution", cause, f"use a {_SUPPORTED} one")
         a, b, c, d = (float(precise(mean - origin) + precise(exact(end))) for end in ends)
         return _Trapezoid(origin, shape.sd, (a, b, c, d))
 
@@ -164,9 +161,8 @@ class _Trapezoid(Process):
         a, b, c, d = self.corners
         part = rng.random(count) * (d + c - b - a)
         first, second = rng.random((2, count))
-        sloped = np.where(
-            part < b - a, *(x + (y - x) * np.maximum(first, second) for x, y in ((a, b), (d, c)))
-        )
+        rising, falling = (x + (y - x) * np.maximum(first, second) for x, y in ((a, b), (d, c)))
+        sloped = np.where(part < b - a, rising, falling)
         return np.asarray(np.where(part < b - a + d - c, sloped, b + (c - b) * first))
 
     @property
@@ -178,9 +174,8 @@ def _share_below(corners: tuple[float, ...], x: Any) -> Array:
     a, b, c, d = corners
     rising, falling = np.clip(x, a, b) - a, np.clip(x, c, d) - c
     area = rising**2 / (2 * (b - a) or math.inf) + (np.clip(x, b, c) - b)
-    return np.asarray(
-        (area + falling - falling**2 / (2 * (d - c) or math.inf)) * 2 / (d + c - b - a)
-    )
+    area = area + falling - falling**2 / (2 * (d - c) or math.inf)
+    return np.asarray(area * 2 / (d + c - b - a))
 
 
 def _value_at(corners: tuple[float, ...], share: Array) -> Array:

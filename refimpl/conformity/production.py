@@ -79,9 +79,8 @@ class Production:
         """Return a reading's likelihood, up to a factor. Both are offsets from the origin."""
         origin, measurement = float(self.process.origin), self.measurement
         with np.errstate(all="ignore"):
-            density = measurement.shape.relative_density(
-                measurement.deviation(true, reading, origin)
-            )
+            deviation = measurement.deviation(true, reading, origin)
+            density = measurement.shape.relative_density(deviation)
             if measurement.form == "relative":
                 density = density * np.abs((reading + origin) / (true + origin))
         return np.asarray(np.nan_to_num(density, posinf=0.0))
@@ -94,9 +93,8 @@ class Production:
 
         def chance(z: Array) -> Array:
             true, measurement = self.process.at(z), self.measurement
-            return probability(
-                *(measurement.shape.score(measurement.deviation(true, end, origin)) for end in ends)
-            )
+            deviations = (measurement.deviation(true, end, origin) for end in ends)
+            return probability(*map(measurement.shape.score, deviations))
 
         return chance, self._breakpoints(ends)
 
@@ -132,6 +130,5 @@ def worst_process(tolerance: Limits, measurement: Measurement) -> Process:
         return Production(tolerance, Normal(tolerance.middle, sd), measurement).risk_by_spread()
 
     half = float(tolerance.half_width)
-    return Normal(
-        tolerance.middle, root_between(slope, half / 2, 10 * (half + float(measurement.u)))
-    )
+    sd = root_between(slope, half / 2, 10 * (half + float(measurement.u)))
+    return Normal(tolerance.middle, sd)

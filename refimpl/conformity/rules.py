@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 
-from scipy.special import ndtri
+import scipy
 
 from refimpl.conformity.item import conformance
 from refimpl.conformity.limits import Limits, Number
@@ -48,7 +48,7 @@ def for_specific_risk(
     With ``of_rejection``, those beyond which it has at most that probability of conforming (8.3.3).
     Both tails count. The near one alone gives a limit in closed form, and the far one moves it in.
     """
-    score = float(ndtri(risk)) * (1 if of_rejection else -1)
+    score = float(scipy.special.ndtri(risk)) * (1 if of_rejection else -1)
 
     def excess(reading: Fraction) -> float:
         """Return the risk beyond that allowed: positive where a reading is rejected."""
@@ -66,36 +66,29 @@ def for_specific_risk(
         least = conformance(tolerance, best, measurement).outside
         cause = f"no reading can be accepted: even the best has a specific risk of {least:.3g}"
         raise ProblemError("risk", cause, _SMALLER_U)
-    return _limits(
-        {
-            side: None if end is None else _limit_between(excess, end, best)
-            for side, end in alone.items()
-        }
-    )
+    limits = {
+        side: None if end is None else _limit_between(excess, end, best)
+        for side, end in alone.items()
+    }
+    return _limits(limits)
 
 
 def for_global_risk(production: Production, risk: float) -> Limits:
     """Find the equal guard bands that give this global consumer's risk (9.5.4)."""
     tolerance, most = production.tolerance, production.conforming.outside
     cause = f"only {most:.3g} of the items do not conform, so no guard band gives this risk"
-    require(
-        risk < most, "risk", cause, "the risk is met with no measurement; use simple acceptance"
-    )
+    remedy = "the risk is met with no measurement; use simple acceptance"
+    require(risk < most, "risk", cause, remedy)
     widest = float(tolerance.half_width) if len(tolerance.sides) == 2 else math.inf
 
     def excess(guard: float) -> float:
-        inside = guard < widest * (1 - 1e-15)
-        return (
-            production.consumer_risk(_guarded(tolerance, Fraction(guard))) / risk - 1
-            if inside
-            else -1
-        )
+        if not guard < widest * (1 - 1e-15):
+            return -1
+        return production.consumer_risk(_guarded(tolerance, Fraction(guard))) / risk - 1
 
     sign = 1 if excess(0.0) > 0 else -1
-    near, far = (
-        0.0,
-        sign * float(production.measurement.u_at(max(tolerance.sides.values(), key=abs))),
-    )
+    largest = max(tolerance.sides.values(), key=abs)
+    near, far = 0.0, sign * float(production.measurement.u_at(largest))
     for _ in range(_MOST_DOUBLINGS):
         if sign * excess(far) <= 0:
             return _guarded(tolerance, Fraction(root_between(excess, near, far)))
@@ -105,7 +98,6 @@ def for_global_risk(production: Production, risk: float) -> Limits:
 
 def _least_risk_reading(tolerance: Limits, measurement: Measurement) -> Fraction:
     """Find the reading of least specific risk: the middle, unless the distribution is skewed."""
-    from scipy.optimize import minimize_scalar  # slow to import
 
     def reading(share: float) -> Fraction:
         return tolerance.middle + Fraction(share) * tolerance.half_width
@@ -113,7 +105,7 @@ def _least_risk_reading(tolerance: Limits, measurement: Measurement) -> Fraction
     def risk(share: float) -> float:
         return conformance(tolerance, reading(share), measurement).outside
 
-    minimum = minimize_scalar(risk, bounds=(-1, 1), method="bounded")
+    minimum = scipy.optimize.minimize_scalar(risk, bounds=(-1, 1), method="bounded")
     return reading(min(0.0, float(minimum.x), key=risk))
 
 

@@ -35,10 +35,8 @@ def bounds_in_branches(formula: Formula) -> dict[int, list[Bound]]:
         condition, then, otherwise = step.arguments
         comparison = formula.steps[condition]
         sides = comparison.arguments[:: 1 if "<" in comparison.operation else -1]
-        for start, end, (lesser, greater) in (
-            (condition, then, sides),
-            (then, otherwise, sides[::-1]),
-        ):
+        branches = (condition, then, sides), (then, otherwise, sides[::-1])
+        for start, end, (lesser, greater) in branches:
             known = list(_implied(formula, condition, lesser, greater, first, like))
             for index in range(start + 1, end + 1):
                 if bounds := [bound for term, bound in known if term == like[index]]:

@@ -150,11 +150,8 @@ def _narrowed(own: Range, bound: Bound, steps: list[Range]) -> Range:
 
 def _partial(operation: str, position: int, local: dict[str, Range]) -> Range:
     y = local["y"]
-    if (
-        y == WHOLE
-        or operation in COMPARISONS
-        or (operation == "atan2" and y.high - y.low > math.pi)
-    ):
+    wraps = operation == "atan2" and y.high - y.low > math.pi
+    if y == WHOLE or operation in COMPARISONS or wraps:
         return WHOLE
     if operation in ("abs", "hypot") and y.low == 0:
         return Range(-1.0, 1.0)  # at a kink, every slope between those on either side

@@ -88,9 +88,7 @@ def impedance_of_signals(current: Channel, voltage: Channel) -> complex:
 
 def correlation(covariance: Array, first: int = 0, second: int = 1) -> float | None:
     """Return the correlation of two components, or None if either has no uncertainty."""
-    scale = math.sqrt(max(covariance[first, first], 0)) * math.sqrt(
-        max(covariance[second, second], 0)
-    )
+    scale = math.prod(math.sqrt(max(covariance[i, i], 0)) for i in (first, second))
     return float(covariance[first, second] / scale) if scale else None
 
 

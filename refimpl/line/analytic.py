@@ -213,9 +213,9 @@ def _newton(start: Candidate) -> Candidate:
     """Take one Newton step in the slope, which is exact where x is."""
     hessian = _chi2_derivatives(start)[0]
     curvature = hessian[1, 1] - hessian[0, 1] ** 2 / hessian[0, 0]
-    return (
-        Candidate(start.frame, start.turn + start.descent / curvature) if curvature > 0 else start
-    )
+    if curvature > 0:
+        return Candidate(start.frame, start.turn + start.descent / curvature)
+    return start
 
 
 def _global_minimum(frame: Frame) -> Candidate:

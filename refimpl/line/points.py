@@ -114,12 +114,10 @@ def _require_possible(errors: Errors) -> None:
     for axis, matrix in (("x", errors.x), ("y", errors.y), ("xy", errors.joint)):
         require(_least_eigenvalue(matrix) > -_ROUNDING, f"covariance_{axis}", cause, remedy)
     sizes = [float(matrix.trace()) or 1.0 for matrix in (errors.x, errors.y)]
-    require(
-        _least_eigenvalue(errors.x / sizes[0] + errors.y / sizes[1]) > _ROUNDING,
-        "covariance_y",
-        "it is singular, so some combination of the points would be exact",
-        "give each point an error of its own, besides those that it shares",
-    )
+    least = _least_eigenvalue(errors.x / sizes[0] + errors.y / sizes[1])
+    cause = "it is singular, so some combination of the points would be exact"
+    remedy = "give each point an error of its own, besides those that it shares"
+    require(least > _ROUNDING, "covariance_y", cause, remedy)
 
 
 def _least_eigenvalue(matrix: Array) -> float:

@@ -121,9 +121,9 @@ def _error(
     """Return the error of a quantity that is read from the refitted line, or its linear part."""
     change = estimate.by_line[0] * lift + estimate.by_line[1] * turn
     steeper = 1 + turn / slope if slope and is_real else 1.0
-    return np.asarray(
-        (change + new[1]) / steeper if read_back else change + new[0] * steeper + new[1]
-    )
+    if read_back:
+        return np.asarray((change + new[1]) / steeper)
+    return np.asarray(change + new[0] * steeper + new[1])
 
 
 def _error_sampler(errors: Errors) -> Callable[[np.random.Generator, int], tuple[Array, Array]]:

@@ -120,12 +120,9 @@ def dof_used(dof: float, rounding: DofRounding) -> float:
 def _sensitivities(model: Model) -> dict[str, Gradient | ProblemError]:
     """Differentiate by every input; a constant with no derivative does not block the rest."""
     gradients = gradients_at(model, model.estimates, model.inputs)
-    if any(isinstance(c, ProblemError) for c in gradients.values()):
+    if lacking := [name for name, c in gradients.items() if isinstance(c, ProblemError)]:
         needed = gradients_at(model, model.estimates, model.uncertain)
-        return {
-            name: needed[name] if isinstance(c, ProblemError) else c
-            for name, c in gradients.items()
-        }
+        gradients |= {name: needed[name] for name in lacking}
     return gradients
 
 
@@ -139,9 +136,9 @@ def _correlate(model: Model, contributions: Gradient) -> _Contributions:
 
 def _output(model: Model, name: str, value: Real, c: Gradient, weighted: _Contributions) -> Output:
     declined = _why_no_dof(model, weighted)
-    dof = (
-        None if declined else effective_dof(weighted.variance, _independent_terms(model, weighted))
-    )
+    dof = None
+    if not declined:
+        dof = effective_dof(weighted.variance, _independent_terms(model, weighted))
     k = model.k
     if k is None and model.dominant and name in model.outputs:
         k = _dominant_factor(model, name, c)
@@ -161,15 +158,10 @@ def _output(model: Model, name: str, value: Real, c: Gradient, weighted: _Contri
 def _why_no_dof(model: Model, weighted: _Contributions) -> str:
     """Say why Welch-Satterthwaite does not apply, if an estimated variance is correlated."""
     active = {name for name, part in weighted.contributions.items() if part}
-    for block in model.correlated.blocks:
+    for block in (block for block in model.correlated.blocks if not block.joint):
         for name in block.names:
             partners = [other for other in model.correlated.of[name] if other in active]
-            if (
-                not block.joint
-                and name in active
-                and partners
-                and model.inputs[name].dof < math.inf
-            ):
+            if name in active and partners and model.inputs[name].dof < math.inf:
                 return (
                     f"the Welch-Satterthwaite formula does not apply, because {name} has finite "
                     f"degrees of freedom and is correlated with {partners[0]}"

@@ -69,10 +69,8 @@ def values_of(model: Model, sources: Sequence[Source]) -> dict[str, Array]:
 def _fill_section(
     values: dict[str, Array], model: Model, sources: Sequence[Source], number: int
 ) -> None:
-    from scipy.stats import qmc
-
     ends = np.cumsum([source.dimension for source in sources])
-    sobol = qmc.Sobol(int(ends[-1]), bits=_BITS, rng=np.random.default_rng(number))
+    sobol = scipy.stats.qmc.Sobol(int(ends[-1]), bits=_BITS, rng=np.random.default_rng(number))
     for start in range(0, next(iter(values.values())).size, _CHUNK):
         scores = scipy.special.ndtri(sobol.random(_CHUNK).T + 0.5 ** (_BITS + 1))
         shares = zip(sources, np.split(scores, ends[:-1]), strict=True)

@@ -71,11 +71,9 @@ def constant_outputs(model: Model, budget: Budget) -> set[str]:
     linear = {name for name, degree in degrees(model, model.uncertain).items() if degree <= 1}
     sources, centre = sources_of(model), values_at(model, model.estimates)
     rng = np.random.default_rng(0)
-    drawn = {
-        n: row
-        for s in sources
-        for n, row in zip(s.names, s.draw(rng, _PRECISE_TRIALS), strict=True)
-    }
+    drawn: dict[str, Array] = {}
+    for source in sources:
+        drawn |= zip(source.names, source.draw(rng, _PRECISE_TRIALS), strict=True)
     for trial in range(_PRECISE_TRIALS if flat - linear else 0):
         point = {n: centre[n] + precise(float(row[trial])) for n, row in drawn.items()}
         try:

@@ -48,9 +48,8 @@ def exact_moments(model: Model, sources: Sequence[Source]) -> ExactMoments | Non
     if coarse is None or fine is None:
         return None
     sd = np.sqrt(fine.covariance.diagonal())
-    means_agree = np.abs(coarse.mean - fine.mean) <= _AGREEMENT * sd + 8 * np.spacing(
-        abs(fine.mean)
-    )
+    rounding = 8 * np.spacing(abs(fine.mean))
+    means_agree = np.abs(coarse.mean - fine.mean) <= _AGREEMENT * sd + rounding
     spreads_agree = np.abs(coarse.covariance - fine.covariance) <= _AGREEMENT * np.outer(sd, sd)
     return fine if means_agree.all() and spreads_agree.all() else None
 

@@ -51,11 +51,10 @@ def _extremes(source: Source, probability: float) -> Sequence[Array]:
         directions = np.eye(source.dimension)
     else:
         directions = np.hstack([np.eye(source.factor.shape[1]), source.factor.T])
+    both_ways = np.hstack([directions, -directions])
     if source.dof == math.inf:
-        return source.of_scores(
-            scipy.special.ndtri(probability) * np.hstack([directions, -directions])
-        )
-    scores = scipy.special.stdtrit(source.dof, probability) * np.hstack([directions, -directions])
+        return source.of_scores(scipy.special.ndtri(probability) * both_ways)
+    scores = scipy.special.stdtrit(source.dof, probability) * both_ways
     return source.of_scores(np.vstack([scores, np.zeros(scores.shape[1])]))
 
 

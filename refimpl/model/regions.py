@@ -71,9 +71,8 @@ def simulated_factors(
         white = np.einsum("ji,jk->ik", vectors / np.sqrt(eigenvalues), scores(part))
         np.sqrt(np.einsum("ik,ik->k", white, white), out=ellipse[part])
 
-    eigenvalues, vectors = np.linalg.eigh(
-        np.sum(by_chunks(products, size, workers), 0) / (size - 1)
-    )
+    matrix = np.sum(by_chunks(products, size, workers), 0) / (size - 1)
+    eigenvalues, vectors = np.linalg.eigh(matrix)
     sizes = {"k_rectangle": rectangle}
     if eigenvalues[0] >= _SINGULAR:
         by_chunks(distances, size, workers)

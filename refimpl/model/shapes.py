@@ -54,12 +54,6 @@ class Shape(ABC):
         return math.inf
 
 
-def _stats() -> Any:
-    from scipy import stats  # slow to import, and only the references need it
-
-    return stats
-
-
 @dataclass(frozen=True)
 class Gaussian(Shape):
     scale: float
@@ -74,7 +68,7 @@ class Gaussian(Shape):
         return values
 
     def law(self) -> Law:
-        return _stats().norm(0, self.scale)
+        return scipy.stats.norm(0, self.scale)
 
     def rule(self, nodes: int) -> Rule:
         return gauss.hermite(nodes).scaled(self.scale)
@@ -95,7 +89,7 @@ class Uniform(Shape):
         return values
 
     def law(self) -> Law:
-        return _stats().uniform(-self.half_width, 2 * self.half_width)
+        return scipy.stats.uniform(-self.half_width, 2 * self.half_width)
 
     def rule(self, nodes: int) -> Rule:
         return gauss.legendre(nodes).scaled(self.half_width)
@@ -120,7 +114,7 @@ class OffsetUniform(Shape):
         return rng.uniform(self.centre - self.half_width, self.centre + self.half_width, count)
 
     def law(self) -> Law:
-        return _stats().uniform(self.centre - self.half_width, 2 * self.half_width)
+        return scipy.stats.uniform(self.centre - self.half_width, 2 * self.half_width)
 
     def rule(self, nodes: int) -> Rule:
         unit = gauss.legendre(nodes)
@@ -143,7 +137,7 @@ class CentredTriangle(Shape):
 
     def law(self) -> Law:
         width = self.rise + self.fall
-        return _stats().triang(self.rise / width, self._mode - self.rise, width)
+        return scipy.stats.triang(self.rise / width, self._mode - self.rise, width)
 
     def rule(self, nodes: int) -> Rule:
         """Reduce a rule for each side, where the density raises the degree by one."""
@@ -174,7 +168,7 @@ class Trapezoid(Shape):
 
     def law(self) -> Law:
         a, beta = self.half_width, self.beta
-        return _stats().trapezoid((1 - beta) / 2, (1 + beta) / 2, -a, 2 * a)
+        return scipy.stats.trapezoid((1 - beta) / 2, (1 + beta) / 2, -a, 2 * a)
 
     def rule(self, nodes: int) -> Rule:
         return gauss.combine(np.add, self._parts[0].rule(nodes), self._parts[1].rule(nodes))
@@ -224,7 +218,7 @@ class Sinusoid(Shape):
         return self.amplitude * np.sin(rng.uniform(-np.pi / 2, np.pi / 2, count))
 
     def law(self) -> Law:
-        return _stats().arcsine(-self.amplitude, 2 * self.amplitude)
+        return scipy.stats.arcsine(-self.amplitude, 2 * self.amplitude)
 
     def rule(self, nodes: int) -> Rule:
         return gauss.chebyshev(nodes).scaled(self.amplitude)
@@ -267,7 +261,7 @@ class CentredGamma(Shape):
         return self.scale * (rng.standard_gamma(self.alpha, count) - self.alpha)
 
     def law(self) -> Law:
-        return _stats().gamma(self.alpha, -self.alpha * self.scale, self.scale)
+        return scipy.stats.gamma(self.alpha, -self.alpha * self.scale, self.scale)
 
     def rule(self, nodes: int) -> Rule:
         return gauss.centred_laguerre(nodes, self.alpha).scaled(self.scale)
@@ -286,7 +280,8 @@ class CentredLognormal(Shape):
         return self._of_score(rng.standard_normal(count))
 
     def law(self) -> Law:
-        return _stats().lognorm(self.sigma, -self.mean, self.mean * math.exp(-(self.sigma**2) / 2))
+        median = self.mean * math.exp(-(self.sigma**2) / 2)
+        return scipy.stats.lognorm(self.sigma, -self.mean, median)
 
     def rule(self, nodes: int) -> Rule | None:
         """Reduce a rule in the logarithm, which holds the first few moments to rounding."""

@@ -101,9 +101,8 @@ def simulate_adaptively(
     sources = sources_of(model)
     trial, width = trial_of(model, sources)
     limit = settings or Settings(10**8 // len(model.outputs))
-    values, stable = run_until_stable(
-        trial, limit, list(model.outputs), model.coverage, digits, width
-    )
+    outputs = list(model.outputs)
+    values, stable = run_until_stable(trial, limit, outputs, model.coverage, digits, width)
     sample, indices = Sample.of(values, limit.workers), tail_indices(model, sources)
     return replace(summarise(model, sample, indices, regions, limit.workers), stable=stable)
 
@@ -118,9 +117,8 @@ def tail_indices(model: Model, sources: Sequence[Source]) -> dict[str, float]:
         for name in model.outputs:
             if not model.depends_on[name].isdisjoint(source.names):
                 power = powers.get(name, 1.0)
-                indices[name] = min(
-                    indices[name], source.tail_index / (power if 1 < power < math.inf else 1)
-                )
+                divisor = power if 1 < power < math.inf else 1
+                indices[name] = min(indices[name], source.tail_index / divisor)
     return indices
 
 

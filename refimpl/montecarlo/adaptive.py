@@ -50,9 +50,8 @@ class _Batches:
     def add(self, values: Array, moments: Moments, coverage: float) -> None:
         self.values.append(values)
         if moments.count > 1:
-            ends = np.quantile(
-                values[np.isfinite(values)], [(1 - coverage) / 2, (1 + coverage) / 2]
-            )
+            levels = [(1 - coverage) / 2, (1 + coverage) / 2]
+            ends = np.quantile(values[np.isfinite(values)], levels)
             self._figures = np.vstack([self._figures, [moments.centre, moments.sd.value, *ends]])
             self._pooled = [merge([*self._pooled, moments])]
 

@@ -189,6 +189,5 @@ def _counts(bins: NDArray[np.uint8]) -> NDArray[np.intp]:
     """Count each number below 128. Counting in pairs halves numpy's slowest step."""
     even = bins.size // 2 * 2
     pairs = np.bincount(bins[:even].view(np.uint16), minlength=128 * 256).reshape(128, 256)[:, :128]
-    return np.asarray(
-        pairs.sum(axis=0) + pairs.sum(axis=1) + np.bincount(bins[even:], minlength=128)
-    )
+    odd = np.bincount(bins[even:], minlength=128)
+    return np.asarray(pairs.sum(axis=0) + pairs.sum(axis=1) + odd)

@@ -21,9 +21,8 @@ class Ordered:
         self.values, self.size, self.workers = values, values.size, workers
         self._low = self._high = self._pilot = values[:0]
         if self.size >= 4 * _PILOT:
-            self._pilot = np.sort(
-                values[:: self.size // max(_PILOT, 8 * math.isqrt(self.size)) | 1]
-            )
+            stride = self.size // max(_PILOT, 8 * math.isqrt(self.size)) | 1
+            self._pilot = np.sort(values[::stride])
         self._deepen(depth, depth)
 
     def __getitem__(self, rank: int) -> float:
@@ -50,9 +49,8 @@ class Ordered:
         expected = max(low, high) / self.size * self._pilot.size
         rank = math.ceil(expected + 3 * math.sqrt(expected) + 4)
         if rank < 0.4 * self._pilot.size and self._pilot[rank] < self._pilot[-1 - rank]:
-            cuts = [(-1, self._pilot[rank])] * bool(low) + [(1, self._pilot[-1 - rank])] * bool(
-                high
-            )
+            cuts = [(-1, self._pilot[rank])] * bool(low)
+            cuts += [(1, self._pilot[-1 - rank])] * bool(high)
             workers = self.workers if self.size > LONG_CHUNK else 1
             parts = by_chunks(
                 lambda p: [self._band(p, *c) for c in cuts], self.size, workers, LONG_CHUNK
@@ -80,8 +78,6 @@ def _joined_and_sorted(parts: tuple[Array, ...]) -> Array:
 
 
 def _joined(first: Array, second: Array) -> Array:
-    return (
-        np.concatenate([first, second])
-        if first.size and second.size
-        else max(first, second, key=len)
-    )
+    if first.size and second.size:
+        return np.concatenate([first, second])
+    return max(first, second, key=len)

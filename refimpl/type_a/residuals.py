@@ -56,9 +56,8 @@ class Residuals:
         if self.dof < 6 or not centred.any():
             return None
         squares = self.values**2 * len(self.values)
-        return float(
-            scipy.special.chdtrc(1, float(squares @ (centred / _lengths(centred))) ** 2 / 2)
-        )
+        score = float(squares @ (centred / _lengths(centred))) ** 2 / 2
+        return float(scipy.special.chdtrc(1, score))
 
     def serial_correlation(self) -> tuple[float, float] | None:
         """Test the neighbours' correlation against its normal limit. Only a positive one counts."""
@@ -75,11 +74,8 @@ def residuals(columns: Array, y: Sequence[float]) -> Residuals | None:
     left = readings - basis @ (basis.T @ readings)
     left -= basis @ (basis.T @ left)
     size, rounding = float(_lengths(left)), math.ulp(float(_lengths(readings)))
-    return (
-        Residuals(basis, left / size)
-        if left.any() and size > _CLEAR_OF_ROUNDING * rounding
-        else None
-    )
+    is_clear = left.any() and size > _CLEAR_OF_ROUNDING * rounding
+    return Residuals(basis, left / size) if is_clear else None
 
 
 def step_of(values: Sequence[Fraction]) -> float:

@@ -87,11 +87,8 @@ def refit(
 
     moments = list(run(trial, settings, width=len(y)).moments.values())
     rounding = len(y) * np.spacing(np.linalg.norm(readings)) * np.linalg.cond(r) / lengths
-    return Refitted(
-        tuple(m.mean.shifted(b) for m, b in zip(moments, fitted.tolist(), strict=True)),
-        tuple(m.sd for m in moments),
-        tuple(rounding.tolist()),
-    )
+    estimates = tuple(m.mean.shifted(b) for m, b in zip(moments, fitted.tolist(), strict=True))
+    return Refitted(estimates, tuple(m.sd for m in moments), tuple(rounding.tolist()))
 
 
 def _from_first(series: Sequence[Fraction]) -> Array:

@@ -92,10 +92,8 @@ def _samples(window: Window) -> Array:
 def _codes(window: Window, sample: float, temperatures: Array) -> tuple[Array, Array]:
     """Return a sample's possible codes and their probabilities: a row for each temperature."""
     converter, warmth = window.converter, temperatures[:, None]
-    step, seen = (
-        converter.quantum * (1 + converter.gain_drift * warmth),
-        sample + converter.zero_drift * warmth,
-    )
+    step = converter.quantum * (1 + converter.gain_drift * warmth)
+    seen = sample + converter.zero_drift * warmth
     either_side = math.ceil(_REACH * converter.noise / step.min()) + 1
     codes = np.round(seen / step) + np.arange(-either_side, either_side + 1)
     upper, lower = (ndtr(((codes + half) * step - seen) / converter.noise) for half in (0.5, -0.5))

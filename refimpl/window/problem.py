@@ -22,17 +22,11 @@ class Converter:
     temperature_half_range: float = 0.0
 
     def __post_init__(self) -> None:
-        require_non_negative(
-            quantum=self.quantum,
-            noise=self.noise,
-            temperature_half_range=self.temperature_half_range,
-        )
-        require(
-            abs(self.gain_drift) * self.temperature_half_range < 1,
-            "gain_drift",
-            "the quantum would shrink to zero within the temperature range",
-            "give the drift as a fraction per kelvin: 10 ppm/K is 1e-5",
-        )
+        span = self.temperature_half_range
+        require_non_negative(quantum=self.quantum, noise=self.noise, temperature_half_range=span)
+        cause = "the quantum would shrink to zero within the temperature range"
+        remedy = "give the drift as a fraction per kelvin: 10 ppm/K is 1e-5"
+        require(abs(self.gain_drift) * span < 1, "gain_drift", cause, remedy)
 
 
 @dataclass(frozen=True)

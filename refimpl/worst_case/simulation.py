@@ -81,9 +81,8 @@ class _ErrorBox:
 
     def error_at(self, points: Array) -> Array:
         readings = dict(zip(self._names, (self._values + points @ self._edges).T, strict=True))
-        errors = np.broadcast_to(
-            evaluate_arrays(self._function, readings, self._angles), len(points)
-        )
+        values = evaluate_arrays(self._function, readings, self._angles)
+        errors = np.broadcast_to(values, len(points))
         cause = "it is undefined for some readings within their error limits"
         require(np.isfinite(errors).all(), "formula", cause, "no worst case exists; check them")
         return errors - self.centre

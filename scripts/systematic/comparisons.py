@@ -6,7 +6,7 @@ from typing import Any
 
 from mpmath import mp
 
-from systematic.exact import number
+from systematic.exact import number, scaled
 from systematic.writing import Case, Data
 
 _X, _U = [2.31, 3.94, 1.87, 2.92, 3.41], [0.2, 0.15, 0.3, 0.25, 0.4]
@@ -66,12 +66,6 @@ def robust_results(problem: Data) -> Data:
     }
 
 
-def _scaled(power: int) -> Data:
-    return {
-        key: [float(f"{v}e{power}") for v in values] for key, values in (("values", _X), ("u", _U))
-    }
-
-
 _PROBLEMS: dict[str, tuple[str, Data]] = {
     "two": ("of two results", {"values": _X[:2], "u": _U[:2]}),
     "whole": (
@@ -83,8 +77,8 @@ _PROBLEMS: dict[str, tuple[str, Data]] = {
         "that one result dominates",
         {"values": _X, "u": [0.002, *_U[1:]], "reference": "pm"},
     ),
-    "tiny": ("near 10⁻²⁰", _scaled(-20)),
-    "huge": ("near 10¹⁰", _scaled(10)),
+    "tiny": ("near 10⁻²⁰", {"values": scaled(_X, -20), "u": scaled(_U, -20)}),
+    "huge": ("near 10¹⁰", {"values": scaled(_X, 10), "u": scaled(_U, 10)}),
     "robust-odd": ("of 13 results with outliers", {"values": _MANY, "robust_factors": "iso"}),
     "robust-even": (
         "of 12 negative results",

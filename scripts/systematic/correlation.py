@@ -140,10 +140,8 @@ def _of_constants() -> Iterator[Case]:
         "constants", "Formulas and factors of numbers alone", "JCGM 100 4.1", problem, checks
     )
     problem = {"outputs": {"varying": "2 * a", "exact": "2 * k"}, "inputs": inputs}
-    title, checks = (
-        "An output with no uncertainty, simulated",
-        Exact(problem).of("{y}.estimate", "{y}.u"),
-    )
+    title = "An output with no uncertainty, simulated"
+    checks = Exact(problem).of("{y}.estimate", "{y}.u")
     yield Case("simulated-constant", title, "JCGM 101 7.6", problem, {}, checks)
 
 

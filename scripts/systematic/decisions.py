@@ -48,11 +48,8 @@ def _density(process: Data) -> tuple[Callable[[Any], Any], list[Any]]:
             return lambda _: 1 / (p["high"] - p["low"]), [p["low"], p["high"]]
         case "gamma":
             a, b = p["shape"], p["scale"]
-            return lambda x: (x / b) ** a * mp.exp(-x / b) / mp.gamma(a) / x, [
-                0,
-                a * b,
-                (a + 99) * b,
-            ]
+            span = [0, a * b, (a + 99) * b]
+            return lambda x: (x / b) ** a * mp.exp(-x / b) / mp.gamma(a) / x, span
     span = [mp.exp(p["mu"] + z * p["sigma"]) for z in (-14, -3, 0, 3, 14)]
     return lambda x: mp.npdf(mp.log(x), p["mu"], p["sigma"]) / x, span
 
@@ -62,15 +59,16 @@ def _integral(function: Callable[[Any], Any], a: Any, b: Any) -> Any:
     return mp.quad(lambda t: function(a + t * (b - a)) * (b - a), [0, 1])
 
 
-def _over_process(problem: Data, limits: Data, accepted: Data, weight: Callable[[Any], Any]) -> Any:
-    """Integrate the density times ``weight``: outside the tolerance, and inside it."""
+def _over_process(problem: Data, limits: Data, accepted: Data, every_item: bool = False) -> Any:
+    """Integrate the share of items that are accepted, or of all: out of tolerance, and in it."""
     density, span = _density(problem["process"])
     marks = [x + z * _u(problem, x) for x in accepted.values() for z in (-8, 0, 8)]
     points = sorted({*span, *(x for x in (*limits.values(), *marks) if span[0] < x < span[-1])})
+    counted = density if every_item else lambda x: density(x) * _between(problem, x, accepted)
     sums = [0, 0]
     for a, b in pairwise(points):
         inside = limits.get("lower", -mp.inf) < (a + b) / 2 < limits.get("upper", mp.inf)
-        sums[inside] += _integral(lambda x: density(x) * weight(x), a, b)
+        sums[inside] += _integral(counted, a, b)
     return sums
 
 
@@ -83,13 +81,7 @@ def _acceptance(problem: Data, limits: Data) -> Data:
     if rule == "global-risk":
 
         def excess(z: Any) -> Any:
-            accepted = inside(z * u)
-            return mp.log(
-                _over_process(problem, limits, accepted, lambda x: _between(problem, x, accepted))[
-                    0
-                ]
-                / risk
-            )
+            return mp.log(_over_process(problem, limits, inside(z * u))[0] / risk)
 
         return inside(u * mp.findroot(excess, (0.5, 0.6), tol=1e-36, verify=False, maxsteps=9))
     if risk:
@@ -99,9 +91,8 @@ def _acceptance(problem: Data, limits: Data) -> Data:
             def reading(z: Any) -> Any:
                 return limits[key] - _SIDES[key] * z * _u(problem, limits[key])
 
-            return reading(
-                mp.findroot(lambda z: _between(problem, reading(z), limits) - wanted, start)
-            )
+            z = mp.findroot(lambda z: _between(problem, reading(z), limits) - wanted, start)
+            return reading(z)
 
         return {key: solved(key) for key in limits}
     U = u * number(problem.get("k", 2))
@@ -126,12 +117,9 @@ def results(problem: Data) -> Data:
             checks["p_conform"] = _between(problem, value, limits)
             checks["accepted"] = int(all(_SIDES[k] * (x - value) >= 0 for k, x in accepted.items()))
         if "process" in problem:
-            checks["consumer_risk"], right = _over_process(
-                problem, limits, accepted, lambda x: _between(problem, x, accepted)
-            )
-            checks["producer_risk"] = (
-                _over_process(problem, limits, accepted, lambda _: 1)[1] - right
-            )
+            checks["consumer_risk"], right = _over_process(problem, limits, accepted)
+            conforming = _over_process(problem, limits, accepted, every_item=True)[1]
+            checks["producer_risk"] = conforming - right
     return checks
 
 

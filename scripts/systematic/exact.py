@@ -81,6 +81,11 @@ def _evaluated(node: Any, formulas: Mapping[str, str], point: Mapping[str, Any])
     return value
 
 
+def scaled(values: Iterable[float], power: int) -> list[float]:
+    """Multiply by a power of ten, keeping the decimal digits."""
+    return [float(f"{value}e{power}") for value in values]
+
+
 def mean(values: Iterable[Any]) -> Any:
     values = [number(value) for value in values]
     return mp.fsum(values) / len(values)
@@ -88,9 +93,8 @@ def mean(values: Iterable[Any]) -> Any:
 
 def sample_covariance(a: list[Any], b: list[Any]) -> Any:
     m, n = mean(a), mean(b)
-    return mp.fsum((number(p) - m) * (number(q) - n) for p, q in zip(a, b, strict=True)) / (
-        len(a) - 1
-    )
+    products = ((number(p) - m) * (number(q) - n) for p, q in zip(a, b, strict=True))
+    return mp.fsum(products) / (len(a) - 1)
 
 
 def moments(stated: Data) -> tuple[Any, Any]:
@@ -106,15 +110,13 @@ def moments(stated: Data) -> tuple[Any, Any]:
     if "half_width" in p:
         share = {"triangular": 1, "rectangular": 2, "curvilinear_trapezoid": 2, "arcsine": 3}
         sixths = share.get(shape) or 1 + p["beta"] ** 2
-        return p["value"], p["half_width"] ** 2 * sixths / 6 + p.get(
-            "limit_half_width", 0
-        ) ** 2 / mp.mpf(9)
+        doubt = p.get("limit_half_width", 0) ** 2 / mp.mpf(9)
+        return p["value"], p["half_width"] ** 2 * sixths / 6 + doubt
     if "sd" in p:
         return p["value"], p["sd"] ** 2 / p["count"]
     if "U" in p:
-        return p["value"], (
-            p["U"] / (p.get("k") or student(p.get("dof", mp.inf), p["coverage"]))
-        ) ** 2
+        k = p.get("k") or student(p.get("dof", mp.inf), p["coverage"])
+        return p["value"], (p["U"] / k) ** 2
     if "mu" in p:
         x = mp.exp(p["mu"] + p["sigma"] ** 2 / 2)
         return x, x**2 * mp.expm1(p["sigma"] ** 2)
@@ -129,11 +131,9 @@ def moments(stated: Data) -> tuple[Any, Any]:
 def freedom(stated: Data) -> Any:
     if "data" in stated:
         return len(stated["data"]) - 1
-    return (
-        1 / (2 * number(stated["doubt"]) ** 2)
-        if "doubt" in stated
-        else number(stated.get("dof", mp.inf))
-    )
+    if "doubt" in stated:
+        return 1 / (2 * number(stated["doubt"]) ** 2)
+    return number(stated.get("dof", mp.inf))
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import Any
 
 from mpmath import mp
 
-from systematic.exact import mean, number
+from systematic.exact import mean, number, scaled
 from systematic.writing import Case, Data
 
 _X, _Y = [0.4, 1.1, 1.9, 3.2, 3.8], [2.31, 3.94, 4.87, 7.92, 8.41]
@@ -68,24 +68,16 @@ def results(problem: Data) -> Data:
     checks |= {"chi2": chi2} if len(problem["x"]) > 2 else {}
     for i, reading in enumerate(problem.get("inverse", [])):
         values = reading["y"] if isinstance(reading["y"], list) else [reading["y"]]
-        x, own = (
-            (mean(values) - a) / b,
-            number(reading["u"]) ** 2 / reading.get("count", len(values)),
-        )
+        x = (mean(values) - a) / b
+        own = number(reading["u"]) ** 2 / reading.get("count", len(values))
         checks |= {f"x{i}.estimate": x, f"x{i}.u": mp.sqrt(of_line(x) + own) / abs(b)}
     for i, at in enumerate(problem.get("forward", [])):
         x, u, u_y = (number(at.get(key, 0)) for key in ("x", "u", "u_y"))
-        checks |= {
-            f"y{i}.estimate": a + b * x,
-            f"y{i}.u": mp.sqrt(of_line(x) + (b * u) ** 2 + u_y**2),
-        }
+        checks[f"y{i}.estimate"] = a + b * x
+        checks[f"y{i}.u"] = mp.sqrt(of_line(x) + (b * u) ** 2 + u_y**2)
     if problem.get("standard_addition"):
         checks |= {"addition.estimate": a / b, "addition.u": mp.sqrt(of_line(-a / b)) / abs(b)}
     return checks
-
-
-def _times(power: int, **series: list[float]) -> Data:
-    return {key: [float(f"{value}e{power}") for value in values] for key, values in series.items()}
 
 
 _PLAIN = {"x": _X, "y": _Y, "u_y": _U_Y}
@@ -102,11 +94,16 @@ _PROBLEMS: dict[str, tuple[str, Data]] = {
     "one-u": ("with one uncertainty for all, of 1", _PLAIN | {"u_y": 1}),
     "tiny": (
         "with y near 10⁻²⁰",
-        _PLAIN | _times(-20, y=_Y, u_y=_U_Y) | {"inverse": [{"y": 6e-20, "u": 2e-21}]},
+        _PLAIN
+        | {"y": scaled(_Y, -20), "u_y": scaled(_U_Y, -20)}
+        | {"inverse": [{"y": 6e-20, "u": 2e-21}]},
     ),
-    "huge": ("with x near 10¹⁰", _PLAIN | _times(10, x=_X) | {"inverse": [{"y": 6, "u": 0.2}]}),
+    "huge": ("with x near 10¹⁰", _PLAIN | {"x": scaled(_X, 10), "inverse": [{"y": 6, "u": 0.2}]}),
     "both-axes-falling": ("that falls, with uncertain x", _BOTH | {"y": _Y[::-1]}),
-    "both-axes-tiny": ("with uncertain x near 10⁻¹²", _BOTH | _times(-12, x=_X, u_x=_U_X)),
+    "both-axes-tiny": (
+        "with uncertain x near 10⁻¹²",
+        _BOTH | {"x": scaled(_X, -12), "u_x": scaled(_U_X, -12)},
+    ),
     "both-axes-some-exact": (
         "on which only some x are uncertain",
         _BOTH | {"u_x": [0, 0.1, 0, 0.2, 0]},

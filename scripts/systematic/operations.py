@@ -246,11 +246,8 @@ def cases() -> Iterator[Case]:
             if name != "power" or pair[1] == "2"
         ]
         rows += [_unary(name, x) for name in ("sqrt", "ln", "log10", "abs", "negate")]
-        rows += [
-            _unary(name, x)
-            for name in ("sin", "tan", "asin", "atan", "sinh", "tanh")
-            if x == "tiny"
-        ]
+        near_zero = ("sin", "tan", "asin", "atan", "sinh", "tanh")
+        rows += [_unary(name, x) for name in near_zero if x == "tiny"]
         yield _case(
             f"scale-{x}", f"Operations on values near {title}", [*rows, _unary("abs", f"{x}2")]
         )

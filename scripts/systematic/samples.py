@@ -6,16 +6,12 @@ from typing import Any
 
 from mpmath import mp
 
-from systematic.exact import mean, number, sample_covariance, student
+from systematic.exact import mean, number, sample_covariance, scaled, student
 from systematic.writing import Case, Data
 
 _X = [0.4, 1.1, 1.9, 3.2, 3.8, 5.1, 6.3, 7.7]
 _Y = [2.31, 3.94, 4.87, 7.92, 8.41, 11.63, 13.02, 16.55]
 _WHOLE_X, _WHOLE_Y = [3, -2, 0, 1, 3, -4, 5], [-4, 7, 1, 0, -6, 9, -7]
-
-
-def _times(values: Sequence[float], power: int) -> list[float]:
-    return [float(f"{value}e{power}") for value in values]
 
 
 def _series(name: str, title: str, data: list[float]) -> Case:
@@ -50,11 +46,8 @@ def _results(design: Any, y: list[Any], first: int, problem: Data) -> tuple[Data
     dof, checks = design.rows - design.cols, {}
     sd = mp.norm(design * b - mp.matrix([number(value) for value in y])) / mp.sqrt(dof)
     if "y" in problem:
-        checks |= {
-            "residual_sd": sd,
-            "dof": dof,
-            "t_factor": student(dof, problem.get("coverage", 0.95)),
-        }
+        t_factor = student(dof, problem.get("coverage", 0.95))
+        checks |= {"residual_sd": sd, "dof": dof, "t_factor": t_factor}
     v = number(problem.get("noise", sd)) ** 2 * inverse
     for i in range(design.cols):
         checks |= {f"b{first + i}.estimate": b[i], f"b{first + i}.u_classical": mp.sqrt(v[i, i])}
@@ -66,14 +59,8 @@ def _regression(name: str, title: str, problem: Data) -> Case:
     columns = [[1] * len(problem["y"]), *problem["x"]][first:]
     design = mp.matrix([[number(value) for value in column] for column in columns]).T
     checks = _results(design, problem["y"], first, problem)[0]
-    return Case(
-        f"regression-{name}",
-        f"A regression {title}",
-        "JCGM 100 H.3",
-        problem,
-        checks,
-        kind="regression",
-    )
+    title = f"A regression {title}"
+    return Case(f"regression-{name}", title, "JCGM 100 H.3", problem, checks, kind="regression")
 
 
 def _calibration(name: str, title: str, problem: Data) -> Case:
@@ -90,24 +77,16 @@ def _calibration(name: str, title: str, problem: Data) -> Case:
         checks[f"r_a.b{m}.b{n}"] = v[i, j] / mp.sqrt(v[i, i] * v[j, j])
     rows = {f"curve{i}": design([at]) for i, at in enumerate(problem.get("at", []))}
     for key, row in rows.items():
-        checks |= {
-            f"{key}.estimate": (row * b)[0],
-            f"{key}.u_classical": mp.sqrt((row * v * row.T)[0]),
-        }
+        checks[f"{key}.estimate"] = (row * b)[0]
+        checks[f"{key}.u_classical"] = mp.sqrt((row * v * row.T)[0])
     shifts = [(_fitted(design(p), q)[0] - b) / _STEP for p, q in _misread(problem, x, y)]
     rows |= {f"b{m}": mp.eye(len(powers))[i, :] for i, m in enumerate(powers)}
     for key, row in rows.items() if shifts else ():
         checks[f"{key}.u_b"] = mp.norm([(row * shift)[0] for shift in shifts])
     if shifts:
         checks["cov_b.b0.b1"] = mp.fsum(shift[0] * shift[1] for shift in shifts)
-    return Case(
-        f"calibration-{name}",
-        f"A calibration {title}",
-        "JCGM 100 H.3",
-        problem,
-        checks,
-        kind="calibration",
-    )
+    title = f"A calibration {title}"
+    return Case(f"calibration-{name}", title, "JCGM 100 H.3", problem, checks, kind="calibration")
 
 
 _STEP = mp.mpf("1e-50")
@@ -126,11 +105,11 @@ def _misread(problem: Data, x: list[Any], y: list[Any]) -> Iterator[tuple[list[A
 def cases() -> Iterator[Case]:
     yield _series("three", "of three values", [-1.3, 0.4, -0.2])
     yield _series("whole", "of whole numbers", _WHOLE_Y)
-    yield _series("tiny", "near 10⁻³⁵", _times(_Y, -35))
+    yield _series("tiny", "near 10⁻³⁵", scaled(_Y, -35))
     yield _anova("least", "of two groups of two", [[-1.3, -0.9], [0.4, 0.7]])
     yield _anova("whole", "of whole numbers", [[1, 4, 2], [-7, -5, -4], [0, 3, 3], [9, 6, 8]])
-    yield _anova("tiny", "near 10⁻³⁵", [_times(_Y[i : i + 2], -35) for i in (0, 2, 4, 6)])
-    yield _series("huge", "near 10¹⁰", _times(_Y, 10))
+    yield _anova("tiny", "near 10⁻³⁵", [scaled(_Y[i : i + 2], -35) for i in (0, 2, 4, 6)])
+    yield _series("huge", "near 10¹⁰", scaled(_Y, 10))
     line, second = {"degree": 1, "x": _X, "y": _Y, "at": [0, 2.5, -1.5, 9]}, [*_WHOLE_X, 2]
     true = {"degree": 1, "x": _X, "coefficients": [1.5, -0.7], "noise": 0.3, "at": [2.5]}
     meters = {
@@ -144,8 +123,8 @@ def cases() -> Iterator[Case]:
             "line in whole numbers, unordered and repeated",
             line | {"x": _WHOLE_X, "y": _WHOLE_Y},
         ),
-        "tiny": ("line with y near 10⁻²⁰", line | {"y": _times(_Y, -20)}),
-        "huge": ("line with y near 10¹⁰", line | {"y": _times(_Y, 10)}),
+        "tiny": ("line with y near 10⁻²⁰", line | {"y": scaled(_Y, -20)}),
+        "huge": ("line with y near 10¹⁰", line | {"y": scaled(_Y, 10)}),
         "constant": ("of degree 0", line | {"degree": 0}),
         "quadratic": ("of degree 2", line | {"degree": 2}),
         "cubic": ("of degree 3", line | {"degree": 3, "x": _WHOLE_X, "y": _WHOLE_Y}),
@@ -164,14 +143,8 @@ def cases() -> Iterator[Case]:
     }
     yield from (_calibration(name, *parts) for name, parts in fits.items())
     yield _regression("one", "on one predictor", {"x": [_WHOLE_X], "y": _WHOLE_Y})
-    yield _regression(
-        "one-origin",
-        "on one predictor, with no intercept",
-        {"x": [_X], "y": _Y, "intercept": False},
-    )
+    origin = {"x": [_X], "y": _Y, "intercept": False}
+    yield _regression("one-origin", "on one predictor, with no intercept", origin)
     yield _regression("three", "on three predictors", {"x": [_X, second, [*_WHOLE_Y, 3]], "y": _Y})
-    yield _regression(
-        "two-origin",
-        "on two predictors, with no intercept",
-        {"x": [_X, second], "y": _Y, "intercept": False},
-    )
+    origin = origin | {"x": [_X, second]}
+    yield _regression("two-origin", "on two predictors, with no intercept", origin)

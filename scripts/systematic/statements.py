@@ -56,12 +56,8 @@ def _of_sums() -> Iterator[Case]:
     yield _of_freedom("tiny", "of very small terms", {"outputs": scaled, "inputs": small})
     outputs = {"pair": "p - 2 * q", "after": "p + q + f", "before": "g + p * q", "one": "q + f"}
     problem = {"correlations": [{"between": ["p", "q"], "r": -0.4}], "outputs": outputs}
-    problem["inputs"] = {
-        "f": others["f"],
-        "p": normal(1.1, 0.05),
-        "q": normal(0.7, 0.02),
-        "g": others["g"],
-    }
+    correlated = {"p": normal(1.1, 0.05), "q": normal(0.7, 0.02)}
+    problem["inputs"] = {"f": others["f"], **correlated, "g": others["g"]}
     yield _of_freedom("correlated", "beside correlated inputs", problem)
     outputs = {
         "pair": "p - 2 * q",

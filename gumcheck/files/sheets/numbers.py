@@ -46,9 +46,8 @@ def readings(text: str) -> dict[Mark, Decimal]:
         if len(plain) <= _LONGEST and (match := pattern.fullmatch(plain)):
             sign, whole, fraction, power = match.groups("")
             digits = re.sub(r"\D", "", whole), fraction.replace(" ", "")
-            by_mark[mark] = Decimal(
-                f"{sign}{digits[0]}.{digits[1]}e{power.translate(_LEVELLED) or 0}"
-            )
+            exponent = power.translate(_LEVELLED) or 0
+            by_mark[mark] = Decimal(f"{sign}{digits[0]}.{digits[1]}e{exponent}")
     return by_mark
 
 

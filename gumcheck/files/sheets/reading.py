@@ -141,9 +141,8 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
             load_workbook(io.BytesIO(content), read_only=True, data_only=only, keep_links=False)
             for only in (True, False)
         )
-        return [
-            _sheet(path, *pair) for pair in zip(values.worksheets, written.worksheets, strict=True)
-        ]
+        pairs = zip(values.worksheets, written.worksheets, strict=True)
+        return [_sheet(path, *pair) for pair in pairs]
 
 
 def _sheet(path: Path, values: Any, written: Any) -> Grid:

@@ -78,9 +78,8 @@ class ColumnReader:
         rows = [row for row in rows if row not in series.left_out]
         finding = self._summary(rows, values)
         if finding and finding.verdict == Verdict.LEAVE_OUT:
-            self._leave_out(
-                finding.rows, f"a summary of the readings ({_statistic_names(finding)})"
-            )
+            names = _statistic_names(finding)
+            self._leave_out(finding.rows, f"a summary of the readings ({names})")
             series.notes[-1] += f"; if that is wrong, add keep = {_row_numbers(finding.rows)}"
         rows = [row for row in rows if row not in series.left_out]
         while rows and grid.cell(rows[-1], column) == "":
@@ -109,9 +108,8 @@ class ColumnReader:
             if self.is_headed and (units := unit_rows(grid, self.header, self.column)):
                 self._take_unit(units[0], is_stated=start <= units[0])
                 if start <= units[-1]:
-                    series.notes.append(
-                        f"the units under the heading were passed over: {listed(units)}"
-                    )
+                    note = f"the units under the heading were passed over: {listed(units)}"
+                    series.notes.append(note)
                 start = max(start, units[-1] + 1)
         rows = [
             r for r in range(len(grid.rows))[start : source.last_row] if is_filled(grid.rows[r])
@@ -168,7 +166,8 @@ class ColumnReader:
             codes += [r for r in rows if r not in values and is_code_word(grid.cell(r, column))]
             self._leave_out(codes, "overload or missing-value codes")
         elif codes:
-            cause = f"{_quoted_cell(grid, codes[0], column)} looks like an overload or missing-value code"
+            cell = _quoted_cell(grid, codes[0], column)
+            cause = f"{cell} looks like an overload or missing-value code"
             remedy = (
                 f'leave such rows out with skip = ["codes"] in the case; '
                 f"or, if it is a reading, add keep = {_row_numbers(codes)}"
@@ -179,11 +178,8 @@ class ColumnReader:
     def _convention(self, rows: list[int], column: int) -> Convention:
         if self.source.decimal:
             return Convention(frozenset([self.source.decimal]), stated=True)
-        own = (
-            _without_unit(cell)
-            for row in rows
-            if isinstance(cell := self.grid.cell(row, column), str)
-        )
+        cells = (self.grid.cell(row, column) for row in rows)
+        own = (_without_unit(cell) for cell in cells if isinstance(cell, str))
         others = map(_without_unit, self.grid.texts())
         return Convention.shown_by(own, others, semicolons=self.grid.delimiter == ";")
 
@@ -209,24 +205,17 @@ class ColumnReader:
             for numbers in by_column.values():
                 for row in coded_rows({row: float(v) for row, v in numbers.items()}):
                     del numbers[row]
-            return {
-                at: v
-                for at, v in by_column.items()
-                if v and v != values and max(map(abs, v.values())) < 1e150
-            }
+            unlike = ((at, v) for at, v in by_column.items() if v and v != values)
+            return {at: v for at, v in unlike if max(map(abs, v.values())) < 1e150}
 
         marks = marks_of(grid, list(values), self.column, self.kept)
         finding = summaries.find(values, marks, lambda: list(others().values()))
-        doubtful = {
-            row
-            for row in rows[1:]
-            if row not in self.kept
-            and is_named(grid, row, self.column)
-            and grid.cell(row, self.column) != ""
-        }
+        filled = {row for row in rows if grid.cell(row, self.column) != ""}
+        candidates = filled.intersection(rows[1:]) - self.kept
+        doubtful = {row for row in candidates if is_named(grid, row, self.column)}
         if doubtful - set(finding.rows if finding and finding.verdict > Verdict.NOTE else ()):
             raise self._refusal(Finding(Verdict.REFUSE, dict.fromkeys(sorted(doubtful), "")), rows)
-        words = {row for row in rows if row not in values and grid.cell(row, self.column) != ""}
+        words = filled - values.keys()
         for at, other in others().items() if words and not finding else ():
             # This column may hold the labels of another's summary.
             beside = summaries.find(other, marks_of(grid, list(other), at, self.kept), list)
@@ -246,11 +235,7 @@ class ColumnReader:
     def _refuse_or_note(self, finding: Finding, rows: list[int]) -> None:
         if finding.verdict == Verdict.REFUSE:
             raise self._refusal(finding, rows)
-        why = (
-            _statistic_names(finding)
-            if any(finding.rows.values())
-            else "labelled unlike the other rows"
-        )
+        why = _statistic_names(finding) or "labelled unlike the other rows"
         numbers = _row_numbers(finding.rows)
         self.series.notes.append(
             f"{listed(finding.rows)} of {self.series.name} may be a summary ({why}), but counted "
@@ -310,10 +295,8 @@ class ColumnReader:
             if cell == "":
                 return "there is a gap in the series", f"fill the cell in, or {remedy}"
         code = " but an overload or missing-value code" * is_code_word(cell)
-        return (
-            f"{_quoted_cell(self.grid, row, self.column)} is not a number{code}",
-            f"correct it, or {remedy}",
-        )
+        shown = _quoted_cell(self.grid, row, self.column)
+        return f"{shown} is not a number{code}", f"correct it, or {remedy}"
 
     def _find_unit(self, rows: list[int]) -> None:
         series = self.series

@@ -138,10 +138,8 @@ def _note_on_commas(grid: Grid, text: str, source: FileSeries, column: int) -> s
         return ""
     if all(sum(map(is_figure, line)) > 1 for line in parts):
         return None
-    return (
-        f"'{shown[0]}' was split at its comma; if that is a decimal mark, "
-        'add separator = "spaces"'
-    )
+    remedy = 'if that is a decimal mark, add separator = "spaces"'
+    return f"'{shown[0]}' was split at its comma; {remedy}"
 
 
 def _split_at_spaces(path: Path, text: str, source: FileSeries, column: int) -> tuple[Grid, str]:

@@ -122,11 +122,8 @@ def find(column: Column, marks: Marks, beside: Callable[[], list[Column]]) -> Fi
     """Find the likeliest summary in ``column``. ``beside`` gives the table's other columns."""
     if not all(abs(value) < 1e150 for value in column.values()):
         return None
-    findings = [
-        finding
-        for block in _blocks(list(column), marks)
-        if (finding := _judge_block(column, block, marks, beside))
-    ]
+    judged = (_judge_block(column, block, marks, beside) for block in _blocks(list(column), marks))
+    findings = filter(None, judged)
     best = min(findings, key=lambda f: (f.verdict == Verdict.NOTE, f.chance), default=None)
     others = {row: value for row, value in column.items() if not best or row not in best.rows}
     odd = _judge_labelled(others, marks)
@@ -190,9 +187,9 @@ def _is_sure(evidence: _Evidence, marks: Marks) -> bool:
         return False
     if marks.named.issuperset(block) and marks.counted.isdisjoint(block):
         return len(names) > 1 or names[0] not in _ORDER
-    return (
-        evidence.chance < 0.02 if len(names) > 1 else names == ["mean"] and evidence.chance < 1e-3
-    )
+    if len(names) > 1:
+        return evidence.chance < 0.02
+    return names == ["mean"] and evidence.chance < 1e-3
 
 
 def _judge_unlabelled(evidence: _Evidence, marks: Marks) -> Verdict | None:

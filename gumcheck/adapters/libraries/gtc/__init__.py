@@ -1,13 +1,8 @@
 """GTC, the GUM Tree Calculator, as a tool under test: see docs/libraries/gtc.md."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
-from types import MappingProxyType
-
 import GTC
 
-from gumcheck.adapters.libraries._stated import Answer, Table
+from gumcheck.adapters.libraries import Answer, Table
 from gumcheck.adapters.libraries.gtc import fits, line, model, samples
 
 _SOLVERS = {
@@ -25,7 +20,7 @@ class Tool:
     version = str(GTC.version)
     kinds = tuple(_SOLVERS)
     methods = ("analytic",)
-    conventions = MappingProxyType({"dof_rounding": "fractional", "fit_covariance": "propagated"})
+    conventions = {"dof_rounding": "fractional", "fit_covariance": "propagated"}
 
-    def solve(self, request: Table) -> Mapping[str, Answer]:
+    def solve(self, request: Table) -> dict[str, Answer]:
         return _SOLVERS[request["kind"]](request)

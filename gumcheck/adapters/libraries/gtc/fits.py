@@ -1,7 +1,5 @@
 """The calibration and regression kinds, by the straight-line fits of ``type_a`` and ``type_b``."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,16 +7,9 @@ import GTC
 from GTC import reporting, type_a, type_b
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import (
-    Answer,
-    Table,
-    answers,
-    coverage,
-    powers,
-    readings,
-    replicates,
-)
-from gumcheck.adapters.libraries.gtc.refusing import checked
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import answers
+from gumcheck.adapters.libraries.gtc.checks import checked
 
 _POSTERIOR = ("u_a", "u", "u_three_term", "underestimation")
 
@@ -32,7 +23,7 @@ def regression(request: Table) -> dict[str, Answer]:
 def calibration(request: Table) -> dict[str, Answer]:
     problem = request["problem"]
     _require_line(problem)
-    x, y = problem["x"], readings(problem)
+    x, y = problem["x"], read.readings(problem)
     results = _of_measured(x, y, problem) if "y" in problem else _of_known_noise(x, y, problem)
     results |= _of_instruments(x, y, problem)
     posterior = Unsupported("a fit has no posterior uncertainty")
@@ -42,7 +33,7 @@ def calibration(request: Table) -> dict[str, Answer]:
 
 
 def _require_line(problem: Table) -> None:
-    if list(powers(problem)) != [0, 1]:
+    if list(read.powers(problem)) != [0, 1]:
         raise Unsupported("the library fits only a straight line with an intercept")
 
 
@@ -52,13 +43,10 @@ def _of_measured(x: Sequence[float], y: Sequence[float], problem: Table) -> dict
     dof, results = fit.slope.df, _classical(fit, problem)
     for i, reading in enumerate(problem.get("inverse", [])):
         if "u" not in reading:
-            read = fit.x_from_y(replicates(reading))
-            results |= {f"x{i}.estimate": read.x, f"x{i}.u_classical": read.u}
-    return results | {
-        "dof": dof,
-        "t_factor": reporting.k_factor(dof, 100 * coverage(problem)),
-        "residual_sd": _residual_sd(fit),
-    }
+            number = fit.x_from_y(read.replicates(reading))
+            results |= {f"x{i}.estimate": number.x, f"x{i}.u_classical": number.u}
+    t_factor = reporting.k_factor(dof, 100 * read.coverage(problem))
+    return results | {"dof": dof, "t_factor": t_factor, "residual_sd": _residual_sd(fit)}
 
 
 def _residual_sd(fit: Any) -> float:

@@ -1,7 +1,5 @@
 """A model's inputs as uncertain real numbers."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,13 +10,7 @@ import GTC
 from GTC import type_a, type_b
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import (
-    Table,
-    centre_and_half_width,
-    components,
-    correlations,
-    joint_inputs,
-)
+from gumcheck.adapters.libraries import Table, read
 
 Correlation = tuple[str, str, float]
 _BOUNDED = {
@@ -39,7 +31,7 @@ class Inputs:
 
 def inputs_of(problem: Table) -> Inputs:
     stated, pairs = _with_covariance(problem)
-    joint = joint_inputs(problem)
+    joint = read.joint_inputs(problem)
     if len(set(joint)) < len(joint):
         raise Unsupported("an uncertain number belongs to one ensemble only")
     numbers = {name: _number(table) for name, table in stated.items()}
@@ -58,7 +50,7 @@ def inputs_of(problem: Table) -> Inputs:
 def _number(stated: Table) -> Any:
     if "components" not in stated:
         return _elementary(stated)
-    value, parts = components(stated)
+    value, parts = read.components(stated)
     return GTC.result(sum(map(_elementary, parts), GTC.constant(value)))
 
 
@@ -75,7 +67,7 @@ def _value_and_u(stated: Table) -> tuple[float, float]:
     if shape == "curvilinear_trapezoid" and "dof" in stated:
         shape = "rectangular"  # the degrees of freedom state the doubt about the limits
     if shape in _BOUNDED:
-        centre, half_width = centre_and_half_width(stated)
+        centre, half_width = read.centre_and_half_width(stated)
         return centre, _BOUNDED[shape](half_width)
     if shape == "constant":
         return stated["value"], 0.0
@@ -112,7 +104,7 @@ def _require_settable(problem: Table, numbers: Table, a: str, b: str) -> None:
 
 def _with_covariance(problem: Table) -> tuple[dict[str, Table], list[Correlation]]:
     """Restate a covariance matrix as the u and r that the library takes."""
-    stated, pairs = dict(problem["inputs"]), [p for p in correlations(problem) if p[2]]
+    stated, pairs = dict(problem["inputs"]), [p for p in read.correlations(problem) if p[2]]
     if not (table := problem.get("covariance")):
         return stated, pairs
     names, matrix = table["inputs"], table["matrix"]

@@ -1,7 +1,5 @@
 """The line kind, by the straight-line fits of ``type_a``."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 from itertools import combinations
@@ -11,8 +9,9 @@ import GTC
 from GTC import type_a
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import Answer, Table, answers, each, replicates
-from gumcheck.adapters.libraries.gtc.refusing import checked
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import answers
+from gumcheck.adapters.libraries.gtc.checks import checked
 
 
 def solve(request: Table) -> dict[str, Answer]:
@@ -21,11 +20,9 @@ def solve(request: Table) -> dict[str, Answer]:
         fit = _fit(problem)
     a, b = fit.a_b
     makers: dict[str, Callable[[], Any]] = {"b0": lambda: a, "b1": lambda: b}
-    for key, letter, read in (("inverse", "x", _inverse), ("forward", "y", _forward)):
-        makers |= {
-            f"{letter}{i}": partial(read, fit, problem, reading)
-            for i, reading in enumerate(problem.get(key, []))
-        }
+    for key, letter, predict in (("inverse", "x", _inverse), ("forward", "y", _forward)):
+        for i, reading in enumerate(problem.get(key, [])):
+            makers[f"{letter}{i}"] = partial(predict, fit, problem, reading)
     if problem.get("standard_addition"):
         makers["addition"] = lambda: a / b
     numbers, failed = {}, {}
@@ -40,16 +37,15 @@ def solve(request: Table) -> dict[str, Answer]:
         spreads[f"cov.{first}.{second}"] = GTC.get_covariance(numbers[first], numbers[second])
     spreads["r.b0.b1"] = GTC.get_correlation(a, b)
     if "u_x" in problem and problem.get("fit_covariance") == "normal-matrix":
-        spreads = dict.fromkeys(
-            spreads, Unsupported("the covariance is propagated through the fit")
-        )
+        why = Unsupported("the covariance is propagated through the fit")
+        spreads = dict.fromkeys(spreads, why)
     results |= spreads | {"chi2": fit.ssr, "dof": fit.N - 2}
     return answers(request, lambda name: failed.get(name.partition(".")[0]) or results.get(name))
 
 
 def _fit(problem: Table) -> Any:
     x, y, rescale = problem["x"], problem["y"], problem.get("rescale", "never")
-    u_x, u_y, r = (each(problem, key, len(x)) for key in ("u_x", "u_y", "r_xy"))
+    u_x, u_y, r = (read.each(problem, key, len(x)) for key in ("u_x", "u_y", "r_xy"))
     if any(key.startswith("covariance") for key in problem):
         raise Unsupported("a fit takes no covariance matrix")
     if rescale == "if-larger" or (rescale == "always" and "u_x" in problem):
@@ -65,10 +61,10 @@ def _fit(problem: Table) -> Any:
 
 def _inverse(fit: Any, problem: Table, reading: Table) -> Any:
     """Read x from the line, by the fit's own method where it has one for such a reading."""
-    values, own = replicates(reading), reading.get("u")
+    values, own = read.replicates(reading), reading.get("u")
     if own is None and "u_y" not in problem:
         return fit.x_from_y(values)
-    u = each(problem, "u_y", 1)[0] if own is None else own
+    u = read.each(problem, "u_y", 1)[0] if own is None else own
     if isinstance(fit, type_a.LineFitWLS) or (isinstance(fit, type_a.LineFitRWLS) and own is None):
         return fit.x_from_y(values, u)
     a, b = fit.a_b

@@ -1,7 +1,5 @@
 """The model kind, by arithmetic on uncertain real numbers."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -11,17 +9,16 @@ import GTC
 from GTC import reporting, type_a, type_b
 
 from gumcheck.adapters import Refused, Unsupported, evaluate_tree
-from gumcheck.adapters.libraries._stated import (
-    Answer,
-    Table,
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import (
     answers,
-    coverage,
+    evaluate_formulas,
     lacking,
     refusals,
     why_no_coverage_factor,
 )
+from gumcheck.adapters.libraries.gtc.checks import checked
 from gumcheck.adapters.libraries.gtc.inputs import inputs_of
-from gumcheck.adapters.libraries.gtc.refusing import checked
 
 _SAME_NAME = "sqrt exp log10 sin cos tan asin acos atan atan2 sinh cosh tanh"
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -30,7 +27,6 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": GTC.magnitude,  # Python's abs drops the uncertainty
     "hypot": lambda a, b: GTC.magnitude(a + 1j * b),
 }
-_UNPARSED = "there is no formula parser to see an unknown name or a cycle"
 
 
 def solve(request: Table) -> dict[str, Answer]:
@@ -42,25 +38,25 @@ class _Propagation:
         self._request, self._problem = request, request["problem"]
         with checked():
             self._inputs = inputs_of(self._problem)
-        self._values = _evaluate(request, self._inputs.numbers)
+        self._values = evaluate_formulas(request, self._inputs.numbers, _real)
 
     def find(self, name: str) -> Answer | None:
         values = self._values
-        match name.split("."):
-            case [y, "c", x] if y in values and x in self._inputs.numbers:
+        match read.model_result(self._problem, name):
+            case ["c", y, x]:
                 numbers = values if values[x].u else self._with_unit_uncertainties
                 return float(reporting.sensitivity(numbers[y], numbers[x]))
-            case [y, "contribution", x] if y in values and x in values:
+            case ["contribution", y, x]:
                 return float(GTC.component(values[y], values[x]))
-            case ["r", a, b] if a in values and b in values:
+            case ["r", a, b]:
                 return float(GTC.get_correlation(values[a], values[b]))
-            case ["cov", a, b] if a in values and b in values:
+            case ["cov", a, b]:
                 return float(GTC.get_covariance(values[a], values[b]))
-            case ["region", "k_ellipse"]:
+            case ["k_ellipse", "region"]:
                 return self._ellipse()
-            case [y, "estimate_by_rows" | "u_by_rows" as part] if y in values:
+            case ["estimate_by_rows" | "u_by_rows" as part, y] if y in values:
                 return self._by_rows(y, part)
-            case [y, part] if y in values:
+            case [part, y] if y in values:
                 return self._of_result(values[y], part)
         return None
 
@@ -68,7 +64,8 @@ class _Propagation:
     def _with_unit_uncertainties(self) -> dict[str, Any]:
         """The results with every u set to 1: the documented way to a sensitivity where u = 0."""
         numbers = self._inputs.numbers
-        return _evaluate(self._request, {name: GTC.ureal(x.x, 1) for name, x in numbers.items()})
+        units = {name: GTC.ureal(x.x, 1) for name, x in numbers.items()}
+        return evaluate_formulas(self._request, units, _real)
 
     def _of_result(self, y: Any, part: str) -> Answer | None:
         match part:
@@ -102,7 +99,7 @@ class _Propagation:
         if isinstance(dof := self._dof(y), Exception):
             return dof
         declined = why_no_coverage_factor(self._problem, dof)
-        return declined or float(reporting.k_factor(dof, 100 * coverage(self._problem)))
+        return declined or float(reporting.k_factor(dof, 100 * read.coverage(self._problem)))
 
     def _expanded(self, y: Any, part: str) -> Answer:
         """Form U or an end of the interval: the library leaves the product k·u to its user."""
@@ -126,7 +123,7 @@ class _Propagation:
         dofs = [self._dof(self._values[name]) for name in self._problem["outputs"]]
         if dofs != [math.inf, math.inf]:
             return Unsupported("the normal ellipse is for two outputs with infinite dof")
-        return math.sqrt(reporting.k2_factor_sq(math.inf, 100 * coverage(self._problem)))
+        return math.sqrt(reporting.k2_factor_sq(math.inf, 100 * read.coverage(self._problem)))
 
     def _by_rows(self, y: str, part: str) -> Answer:
         """Merge the scatter of the rows' results with what the other inputs give their mean."""
@@ -134,25 +131,15 @@ class _Propagation:
         numbers = self._inputs.numbers
         rows = zip(*(stated[name]["data"] for name in names), strict=True)
         points = (numbers | dict(zip(names, row, strict=True)) for row in rows)
-        sample = [_evaluate(self._request, point)[y] for point in points]
+        sample = [evaluate_formulas(self._request, point, _real)[y] for point in points]
         mean = type_a.merge(type_a.estimate(sample), type_b.mean(sample))
         return float(mean.u if part == "u_by_rows" else mean.x)
 
 
-def _evaluate(request: Table, inputs: Table) -> dict[str, Any]:
-    values = dict(inputs)
-    for name, tree in request["trees"].items():
-        if name in values:
-            raise Unsupported(_UNPARSED)
-        _require_known(tree, values)
-        values[name] = _real(tree, values)
-    if not values.keys() >= request["problem"]["outputs"].keys():
-        raise Unsupported(_UNPARSED)
-    return values
-
-
 def _real(tree: Table, values: Table) -> Any:
     """Evaluate a tree. A point that GTC declines for want of a derivative is only unsupported."""
+    if "round" in read.operations_in(tree):
+        raise Unsupported("an uncertain number cannot be rounded to a step")
     try:
         with refusals("GTC"):
             number = evaluate_tree(tree, values, _FUNCTIONS)
@@ -161,12 +148,3 @@ def _real(tree: Table, values: Table) -> Any:
     if isinstance(GTC.value(number), complex):
         raise Unsupported("the library continues this formula into the complex numbers")
     return number if reporting.is_ureal(number) else GTC.constant(number)
-
-
-def _require_known(tree: Table, values: Table) -> None:
-    if "name" in tree and tree["name"] not in values:
-        raise Unsupported(_UNPARSED)
-    if tree.get("op") == "round":
-        raise Unsupported("an uncertain number cannot be rounded to a step")
-    for argument in tree.get("args", []):
-        _require_known(argument, values)

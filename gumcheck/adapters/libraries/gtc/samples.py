@@ -1,12 +1,11 @@
 """The series and anova kinds, by ``type_a``."""
 
-from __future__ import annotations
-
 from GTC import type_a
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import Answer, Table, answers
-from gumcheck.adapters.libraries.gtc.refusing import checked
+from gumcheck.adapters.libraries import Answer, Table
+from gumcheck.adapters.libraries.answering import answers
+from gumcheck.adapters.libraries.gtc.checks import checked
 
 
 def series(request: Table) -> dict[str, Answer]:

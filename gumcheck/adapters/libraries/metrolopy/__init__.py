@@ -1,13 +1,9 @@
 """MetroloPy as a tool under test: see docs/libraries/metrolopy.md."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
-from types import MappingProxyType
-
 import metrolopy
 
-from gumcheck.adapters.libraries._stated import Answer, Table, refusals
+from gumcheck.adapters.libraries import Answer, Table
+from gumcheck.adapters.libraries.answering import refusals
 from gumcheck.adapters.libraries.metrolopy import model, type_a
 
 _SOLVERS = {
@@ -25,15 +21,13 @@ class Tool:
     version = str(metrolopy.__version__)
     kinds = tuple(_SOLVERS)
     methods = ("analytic", "monte-carlo")
-    conventions = MappingProxyType(
-        {
-            "dof_rounding": "fractional",
-            "sampling": "student-t",
-            "joint_dof": "n-1",
-            "correlated_inputs": _ROUTE,
-        }
-    )
+    conventions = {
+        "dof_rounding": "fractional",
+        "sampling": "student-t",
+        "joint_dof": "n-1",
+        "correlated_inputs": _ROUTE,
+    }
 
-    def solve(self, request: Table) -> Mapping[str, Answer]:
+    def solve(self, request: Table) -> dict[str, Answer]:
         with refusals("metrolopy"):
             return _SOLVERS[request["kind"]](request)

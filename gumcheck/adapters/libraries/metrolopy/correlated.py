@@ -1,7 +1,5 @@
 """A model's inputs together: each correlated set comes from one call of ``gummy.create``."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -9,8 +7,8 @@ from typing import Any
 import metrolopy as uc
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import Table, correlations
-from gumcheck.adapters.libraries.metrolopy.inputs import gummy_of, sampling
+from gumcheck.adapters.libraries import Table, read
+from gumcheck.adapters.libraries.metrolopy.inputs import gummy_of
 
 _DOF = getattr(uc, "DoF", float)  # before 1.1, a plain number
 
@@ -25,7 +23,7 @@ class Inputs:
 
 
 def inputs_of(request: Table) -> Inputs:
-    problem, sampled = request["problem"], sampling(request)
+    problem, sampled = request["problem"], read.sampling(request, "student-t")
     alone = {name: gummy_of(_stated(problem, name), sampled) for name in problem["inputs"]}
     inputs = Inputs(dict(alone), set(), set())
     for names in _correlated_sets(problem):
@@ -58,7 +56,7 @@ def _in_covariance(problem: Table) -> list[str]:
 
 
 def _correlated_sets(problem: Table) -> list[list[str]]:
-    links = [[a, b] for a, b, r in correlations(problem) if r]
+    links = [[a, b] for a, b, r in read.correlations(problem) if r]
     sets: list[set[str]] = []
     for link in map(set, [*links, *problem.get("joint", []), _in_covariance(problem)]):
         sets = [*(s for s in sets if not s & link), link.union(*(s for s in sets if s & link))]
@@ -87,7 +85,7 @@ def _require_samplable(problem: Table, names: list[str], lost: bool, dof: float 
 
 
 def _matrix(problem: Table, names: list[str], members: list[Any]) -> dict[str, Any]:
-    r = {frozenset((a, b)): value for a, b, value in correlations(problem)}
+    r = {frozenset((a, b)): value for a, b, value in read.correlations(problem)}
     rows = [[1.0 if a == b else r.get(frozenset((a, b)), 0.0) for b in names] for a in names]
     listed = _in_covariance(problem)
     if not set(listed) & set(names):

@@ -1,28 +1,15 @@
 """A model's inputs as gummys, each on its own."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import Any
 
 import metrolopy as uc
 
-from gumcheck.adapters.libraries._stated import (
-    Table,
-    centre_and_half_width,
-    components,
-    is_simulated,
-    mu_and_sigma,
-)
-
-
-def sampling(request: Table) -> str | None:
-    """None for first order."""
-    return str(request["problem"].get("sampling", "student-t")) if is_simulated(request) else None
+from gumcheck.adapters.libraries import Table, read
 
 
 def gummy_of(stated: Table, sampled: str | None) -> Any:
-    value, parts = components(stated)
+    value, parts = read.components(stated)
     gummys = [_component(part, sampled) for part in parts]
     return sum(gummys, uc.gummy(value)) if "components" in stated else gummys[0]
 
@@ -64,12 +51,12 @@ def _distribution(part: Table) -> Any:
         "curvilinear_trapezoid": lambda: uc.CurvlinearTrapDist(
             limit_half_range=part["limit_half_width"], **_limits(part)
         ),
-        "triangular": lambda: _triangular(*centre_and_half_width(part)),
+        "triangular": lambda: _triangular(*read.centre_and_half_width(part)),
         "trapezoidal": lambda: uc.TrapezoidalDist(*_ends(part), part["beta"]),
         "student_t": lambda: uc.TDist(part["value"], part["scale"], part["dof"]),
         "exponential": lambda: uc.ExponentialDist(scale=part["value"]),
         "gamma": lambda: uc.GammaDist(part["shape"], part["scale"]),
-        "lognormal": lambda: uc.LogNormalDist(*mu_and_sigma(part)),
+        "lognormal": lambda: uc.LogNormalDist(*read.mu_and_sigma(part)),
     }
     return build[part["distribution"]]()
 

@@ -1,7 +1,5 @@
 """The model kind, by arithmetic on gummys."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Callable
 from typing import Any
@@ -9,14 +7,11 @@ from typing import Any
 import metrolopy as uc
 
 from gumcheck.adapters import Unsupported, evaluate_tree
-from gumcheck.adapters.libraries._stated import (
-    Answer,
-    Table,
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import (
     answers,
-    coverage,
-    is_simulated,
+    evaluate_formulas,
     lacking,
-    names_in,
     why_no_coverage_factor,
 )
 from gumcheck.adapters.libraries.metrolopy.correlated import Inputs, inputs_of
@@ -43,38 +38,31 @@ _ENDS = {
 
 def solve(request: Table) -> dict[str, Answer]:
     inputs, problem = inputs_of(request), request["problem"]
-    values = _evaluate(request, inputs.gummys)
-    if not is_simulated(request):
+    values = evaluate_formulas(request, inputs.gummys, _gummy)
+    if not read.is_simulated(request):
         return answers(request, _FirstOrder(problem, inputs, values).find)
     uc.Distribution.set_seed(request["seed"])
     uc.gummy.simulate([values[name] for name in problem["outputs"]], n=request["trials"])
-    return answers(request, lambda name: _simulated(name, values, coverage(problem)))
+    return answers(request, lambda name: _simulated(name, values, problem))
 
 
-def _evaluate(request: Table, gummys: Table) -> dict[str, Any]:
-    values, unparsed = dict(gummys), "there is no formula parser to see an unknown name or a cycle"
-    for name, tree in request["trees"].items():
-        if name in values or not names_in(tree) <= values.keys():
-            raise Unsupported(unparsed)
-        number = evaluate_tree(tree, values, _FUNCTIONS)
-        values[name] = number if isinstance(number, uc.gummy | uc.jummy) else uc.gummy(number)
-    if not values.keys() >= request["problem"]["outputs"].keys():
-        raise Unsupported(unparsed)
-    return values
+def _gummy(tree: Table, values: Table) -> Any:
+    number = evaluate_tree(tree, values, _FUNCTIONS)
+    return number if isinstance(number, uc.gummy | uc.jummy) else uc.gummy(number)
 
 
-def _simulated(name: str, values: Table, p: float) -> Answer | None:
-    match name.split("."):
-        case ["r", a, b] if a in values and b in values:
+def _simulated(name: str, values: Table, problem: Table) -> Answer | None:
+    match read.model_result(problem, name):
+        case ["r", a, b]:
             return _of_pair("correlation_sim", values[a], values[b])
-        case ["cov", a, b] if a in values and b in values:
+        case ["cov", a, b]:
             return _of_pair("covariance_sim", values[a], values[b])
-        case [y, "estimate"]:
+        case ["estimate", y]:
             return float(values[y].xsim)
-        case [y, "u"]:
+        case ["u", y]:
             return float(values[y].usim)
-        case [y, end] if end in _ENDS:
-            values[y].p = p
+        case [end, y] if end in _ENDS:
+            values[y].p = read.coverage(problem)
             values[y].cimethod, side = _ENDS[end]
             return float(values[y].cisim[side])
     return None
@@ -91,24 +79,24 @@ class _FirstOrder:
 
     def find(self, name: str) -> Answer | None:
         values = self._values
-        match name.split("."):
-            case [y, "c", x] if y in values and x in self._inputs.gummys:
+        match read.model_result(self._problem, name):
+            case ["c", y, x]:
                 return self._sensitivity(y, x)
-            case [y, "contribution", x] if x in self._inputs.correlated:
+            case ["contribution", y, x] if x in self._inputs.correlated:
                 return Unsupported("a correlated input's share includes that of the others")
-            case [y, "contribution", x]:
+            case ["contribution", y, x]:
                 return float(values[y].ufrom(values[x]))
-            case ["r", a, b] if a in values and b in values:
+            case ["r", a, b]:
                 return float(values[a].correlation(values[b]))
-            case ["cov", a, b] if a in values and b in values:
+            case ["cov", a, b]:
                 return float(values[a].covariance(values[b]))
-            case [y, "estimate"]:
+            case ["estimate", y]:
                 return float(values[y].x)
-            case [y, "u"]:
+            case ["u", y]:
                 return float(values[y].u)
-            case [y, "dof"]:
+            case ["dof", y]:
                 return self._why_no_dof(values[y]) or float(values[y].dof)
-            case [y, "k" | "U" as part]:
+            case ["k" | "U" as part, y]:
                 return self._expanded(values[y], part)
         return None
 
@@ -123,7 +111,7 @@ class _FirstOrder:
         elif declined := self._why_no_dof(y) or why_no_coverage_factor(self._problem, y.dof):
             return declined
         else:
-            y.p = coverage(self._problem)
+            y.p = read.coverage(self._problem)
         value = getattr(y, part)
         return Unsupported("a result with u = 0 has no k") if value is None else float(value)
 

@@ -1,7 +1,5 @@
 """The series, calibration and regression kinds, by ``mean``, ``PolyFit`` and ``Fit``."""
 
-from __future__ import annotations
-
 import inspect
 from functools import partial
 from itertools import combinations
@@ -11,16 +9,8 @@ import metrolopy as uc
 import numpy as np
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import (
-    Answer,
-    Table,
-    answers,
-    coverage,
-    fit_answer,
-    is_simulated,
-    powers,
-    readings,
-)
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import answers, fit_answer
 
 
 def series(request: Table) -> dict[str, Answer]:
@@ -38,10 +28,10 @@ def calibration(request: Table) -> dict[str, Answer]:
     _require_analytic(request)
     problem = request["problem"]
     fit = _polynomial(problem)
-    results = _coefficients(fit, powers(problem))
+    results = _coefficients(fit, read.powers(problem))
     if "y" in problem:
         results["residual_sd"] = fit.s
-        results["t_factor"] = _coverage_factor(fit.p[0], coverage(problem))
+        results["t_factor"] = _coverage_factor(fit.p[0], read.coverage(problem))
     for i, x in enumerate(problem.get("at", [])):
         point = fit.ypred(x)
         results[f"curve{i}.estimate"], results[f"curve{i}.u_classical"] = point.x, point.u
@@ -58,20 +48,20 @@ def regression(request: Table) -> dict[str, Answer]:
         return np.array([np.ones_like(x[0]), *x] if constant else x)
 
     x = np.array(rows if len(rows) > 1 else rows[0])
-    fit = _linear(x, problem["y"], terms, len(powers(problem)))
-    return answers(request, (_coefficients(fit, powers(problem)) | {"residual_sd": fit.s}).get)
+    fit = _linear(x, problem["y"], terms, len(read.powers(problem)))
+    return answers(request, (_coefficients(fit, read.powers(problem)) | {"residual_sd": fit.s}).get)
 
 
 def _polynomial(problem: Table) -> Any:
-    x, wanted = np.array(problem["x"]), powers(problem)
+    x, wanted = np.array(problem["x"]), read.powers(problem)
     known = {"uy": problem["noise"]} if problem.get("noise") else {}
     if 0 in wanted:
-        return uc.PolyFit(x, np.array(readings(problem)), deg=wanted[-1], **known)
+        return uc.PolyFit(x, np.array(read.readings(problem)), deg=wanted[-1], **known)
 
     def terms(x: Any, *_: float) -> Any:
         return np.array([x**m for m in wanted])
 
-    return _linear(x, readings(problem), terms, len(wanted), **known)
+    return _linear(x, read.readings(problem), terms, len(wanted), **known)
 
 
 def _linear(x: Any, y: list[float], terms: Any, count: int, **known: float) -> Any:
@@ -102,5 +92,5 @@ def _coverage_factor(parameter: Any, p: float) -> Answer:
 
 
 def _require_analytic(request: Table) -> None:
-    if is_simulated(request):
+    if read.is_simulated(request):
         raise Unsupported("observations are not resampled or refitted")

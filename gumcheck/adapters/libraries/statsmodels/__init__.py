@@ -1,13 +1,9 @@
 """statsmodels as a tool under test: see docs/libraries/statsmodels.md."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
-from types import MappingProxyType
-
 import statsmodels
 
-from gumcheck.adapters.libraries._stated import Answer, Table, refusals
+from gumcheck.adapters.libraries import Answer, Table
+from gumcheck.adapters.libraries.answering import refusals
 from gumcheck.adapters.libraries.statsmodels import comparison, line
 
 _SOLVERS = {"line": line.solve, "comparison": comparison.solve}
@@ -18,8 +14,8 @@ class Tool:
     version = str(statsmodels.__version__)
     kinds = tuple(_SOLVERS)
     methods = ("analytic",)
-    conventions = MappingProxyType({"rescale": "always", "robust_factors": "exact"})
+    conventions = {"rescale": "always", "robust_factors": "exact"}
 
-    def solve(self, request: Table) -> Mapping[str, Answer]:
+    def solve(self, request: Table) -> dict[str, Answer]:
         with refusals("statsmodels"):
             return _SOLVERS[request["kind"]](request)

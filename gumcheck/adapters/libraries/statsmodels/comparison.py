@@ -1,7 +1,5 @@
 """The comparison kind, by ``stats.meta_analysis`` and ``robust.scale``."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
@@ -10,7 +8,8 @@ from statsmodels.robust import scale
 from statsmodels.stats.meta_analysis import combine_effects
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import Answer, Table, answers, each
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import answers
 
 _TOLERANCE, _MOST_STEPS = 1e-12, 1000  # the default stops at eight digits
 
@@ -21,14 +20,14 @@ def solve(request: Table) -> dict[str, Answer]:
     kept = [name not in problem.get("excluded", []) for name in names]
     if sum(kept) < 2:
         raise Unsupported("the library has no scores against an assigned value")
-    if min(each(problem, "u", count) + each(problem, "U", count)) < 0:
+    if min(read.each(problem, "u", count) + read.each(problem, "U", count)) < 0:
         raise Unsupported("the library takes variances, and would not see a negative uncertainty")
     x = np.array(problem["values"], float)[kept]
     results = _robust(x, problem) if "made" in request["quantities"] else {}
     if "u" in problem:
-        results |= _weighted(x, np.array(each(problem, "u", count), float)[kept])
+        results |= _weighted(x, np.array(read.each(problem, "u", count), float)[kept])
     elif "U" in problem:
-        U, k = (each({"k": 2, **problem}, key, count) for key in ("U", "k"))
+        U, k = (read.each({"k": 2, **problem}, key, count) for key in ("U", "k"))
         results |= _weighted(x, np.divide(U, k)[kept])
     return answers(request, results.get)
 
@@ -41,11 +40,8 @@ def _weighted(x: Any, u: Any) -> dict[str, Answer]:
         results |= {f"{name}.estimate": effects.mean_effect_re, f"{name}.u": effects.sd_eff_w_re}
         results[f"{name}.tau"] = math.copysign(abs(effects.tau2) ** 0.5, effects.tau2)
     results |= {"weighted.estimate": effects.mean_effect_fe, "weighted.u": effects.sd_eff_w_fe}
-    return results | {
-        "chi2": effects.q,
-        "dof": effects.df,
-        "p_value": effects.test_homogeneity().pvalue,
-    }
+    p_value = effects.test_homogeneity().pvalue
+    return results | {"chi2": effects.q, "dof": effects.df, "p_value": p_value}
 
 
 def _robust(x: Any, problem: Table) -> dict[str, Answer]:

@@ -1,12 +1,11 @@
 """The line kind, by generalised least squares."""
 
-from __future__ import annotations
-
 import numpy as np
 from statsmodels.regression.linear_model import GLS, OLS, WLS
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import Answer, Table, answers, each
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import answers
 
 
 def solve(request: Table) -> dict[str, Answer]:
@@ -19,7 +18,7 @@ def solve(request: Table) -> dict[str, Answer]:
     if "covariance_y" in problem:
         model = GLS(y, design, sigma=np.array(problem["covariance_y"], float))
     elif "u_y" in problem:
-        model = WLS(y, design, weights=np.array(each(problem, "u_y", y.size), float) ** -2)
+        model = WLS(y, design, weights=np.array(read.each(problem, "u_y", y.size), float) ** -2)
     else:
         model = OLS(y, design)
     is_known = problem.get("rescale") == "never" and not isinstance(model, OLS)

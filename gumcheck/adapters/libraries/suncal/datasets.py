@@ -1,7 +1,5 @@
 """The series and anova kinds, by ``suncal.datasets``."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -9,7 +7,8 @@ from suncal.datasets import dataset
 from suncal.datasets.dataset_model import DataSetSummary
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import Answer, Table, answers, coverage, is_simulated
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import answers
 
 
 def series(request: Table) -> dict[str, Answer]:
@@ -38,7 +37,7 @@ def _of_groups(problem: Table) -> dict[str, Answer]:
     """Analyse the groups, padded with NaN as suncal takes those of unequal size."""
     longest = max(map(len, problem["groups"]))
     data = np.array([[*g, *[np.nan] * (longest - len(g))] for g in problem["groups"]])
-    test = dataset.anova(data, conf=coverage(problem))
+    test = dataset.anova(data, conf=read.coverage(problem))
     return _analysis(dataset.group_stats(data), dataset.pooled_stats(data), test)
 
 
@@ -46,7 +45,7 @@ def _of_summaries(problem: Table) -> dict[str, Answer]:
     counts = [problem["count"]] * len(problem["means"])
     result = DataSetSummary(problem["means"], problem["sds"], counts).calculate()
     results = _analysis(result.groups, result.pooled, result.anova)
-    if coverage(problem) != 0.95:
+    if read.coverage(problem) != 0.95:
         results["F_critical"] = Unsupported("summarised groups are tested at 95 % only")
     if not result.uncertainty.reprod_significant:
         results["u_pooled"] = result.uncertainty.stderr
@@ -69,5 +68,5 @@ def _analysis(groups: Any, pooled: Any, test: Any) -> dict[str, Answer]:
 
 
 def _require_analytic(request: Table) -> None:
-    if is_simulated(request):
+    if read.is_simulated(request):
         raise Unsupported("data sets are not resampled")

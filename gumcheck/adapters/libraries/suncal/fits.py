@@ -1,7 +1,5 @@
 """The calibration, regression and line kinds, by ``suncal.curvefit``."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 from itertools import combinations
@@ -12,17 +10,8 @@ from suncal import ttable
 from suncal.curvefit import Array, CurveFit
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import (
-    Answer,
-    Table,
-    answers,
-    coverage,
-    each,
-    fit_answer,
-    is_simulated,
-    powers,
-    readings,
-)
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import answers, fit_answer
 
 _HIGHEST_BUILT_IN_DEGREE = 12
 # suncal refits one trial at a time. Beyond these, an answer takes minutes.
@@ -32,13 +21,13 @@ _MOST_COEFFICIENTS_REFITTED = 3
 
 def calibration(request: Table) -> dict[str, Answer]:
     problem = request["problem"]
-    points = Array(problem["x"], readings(problem), uy=float(problem.get("noise", 0)))
-    fit, order = _polynomial(points, powers(problem))
-    result = _refit(fit, request) if is_simulated(request) else fit.calculate()
+    points = Array(problem["x"], read.readings(problem), uy=float(problem.get("noise", 0)))
+    fit, order = _polynomial(points, read.powers(problem))
+    result = _refit(fit, request) if read.is_simulated(request) else fit.calculate()
     results = _coefficients(result, order)
     if "y" in problem:
         results["residual_sd"] = result.residuals.Syx
-    results["t_factor"] = ttable.k_factor(coverage(problem), result.degf)
+    results["t_factor"] = ttable.k_factor(read.coverage(problem), result.degf)
     for i, x in enumerate(problem.get("at", [])):
         results[f"curve{i}.estimate"] = result.y(x)
         results[f"curve{i}.u_classical"] = result.confidence_band(x)
@@ -46,7 +35,7 @@ def calibration(request: Table) -> dict[str, Answer]:
 
 
 def regression(request: Table) -> dict[str, Answer]:
-    if is_simulated(request):
+    if read.is_simulated(request):
         raise Unsupported("a fit on several predictors is not simulated")
     result, order = _linear(request["problem"])
     results = _coefficients(result, order) | {"residual_sd": result.residuals.Syx}
@@ -59,12 +48,12 @@ def line(request: Table) -> dict[str, Answer]:
         raise Unsupported("a fit takes no correlation between its points")
     if problem.get("rescale") == "if-larger":
         raise Unsupported("a fit's covariance is rescaled always, or never")
-    u_x, u_y = (np.array(each(problem, key, count), dtype=float) for key in ("u_x", "u_y"))
+    u_x, u_y = (np.array(read.each(problem, key, count), dtype=float) for key in ("u_x", "u_y"))
     points = Array(problem["x"], problem["y"], ux=u_x, uy=u_y)
     fit = CurveFit(points, "line", absolute_sigma=problem.get("rescale") != "always")
-    if is_simulated(request) and not (fit.absolute_sigma and u_y.any()):
+    if read.is_simulated(request) and not (fit.absolute_sigma and u_y.any()):
         raise Unsupported("a simulation draws from the stated uncertainties")
-    result = _refit(fit, request) if is_simulated(request) else fit.calculate()
+    result = _refit(fit, request) if read.is_simulated(request) else fit.calculate()
     results: dict[str, Answer] = {"b1.estimate": result.coeffs[0], "b0.estimate": result.coeffs[1]}
     spreads = {"b1.u": result.uncerts[0], "b0.u": result.uncerts[1]}
     spreads["cov.b0.b1"] = result.covariance[0, 1]
@@ -100,7 +89,7 @@ def _polynomial(points: Any, wanted: range) -> tuple[Any, Sequence[int]]:
 
 
 def _linear(problem: Table) -> tuple[Any, Sequence[int]]:
-    wanted, rows = powers(problem), problem["x"]
+    wanted, rows = read.powers(problem), problem["x"]
     if len(rows) == 1:
         fit, order = _polynomial(Array(rows[0], problem["y"]), wanted)
         return fit.calculate(), order

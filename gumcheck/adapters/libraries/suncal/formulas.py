@@ -1,9 +1,7 @@
 """Write a formula's tree as text. suncal hands text to sympy, so a case's own is never passed."""
 
-from __future__ import annotations
-
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import Table
+from gumcheck.adapters.libraries import Table
 
 _ONE_ARGUMENT = "sqrt exp ln log10 sin cos tan asin acos atan sinh cosh tanh"
 _FORMS = {

@@ -1,7 +1,5 @@
 """State a model's inputs and their correlations to suncal."""
 
-from __future__ import annotations
-
 from itertools import combinations
 from typing import Any
 
@@ -10,29 +8,16 @@ from suncal.datasets.dataset_model import DataSet
 from suncal.uncertainty.variables import RandomVariable
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import (
-    Table,
-    centre_and_half_width,
-    components,
-    correlations,
-    is_simulated,
-    joint_inputs,
-    mu_and_sigma,
-)
+from gumcheck.adapters.libraries import Table, read
 
 # The value that a distribution is added to, suncal's name for it, and its parameters.
 TypeB = tuple[float, str, dict[str, float]]
 _SYMMETRIC = {"rectangular": "uniform", "triangular": "triangular", "arcsine": "arcsine"}
 
 
-def sampling(request: Table) -> str | None:
-    """None for first order."""
-    return str(request["problem"].get("sampling", "normal")) if is_simulated(request) else None
-
-
 def measure(variable: Any, stated: Table, sampled: str | None) -> Any:
     """Give a variable its one value or series of readings, and its Type B components."""
-    value, parts = components(stated)
+    value, parts = read.components(stated)
     data, type_b = None, []
     for part in parts:
         if part["distribution"] == "constant":
@@ -52,8 +37,8 @@ def measure(variable: Any, stated: Table, sampled: str | None) -> Any:
 
 def correlate(variables: Any, request: Table) -> None:
     problem = request["problem"]
-    pairs = [*correlations(problem), *_observed_correlations(problem)]
-    if is_simulated(request):
+    pairs = [*read.correlations(problem), *_observed_correlations(problem)]
+    if read.is_simulated(request):
         _require_samplable(request, {name for a, b, _ in pairs for name in (a, b)})
     for a, b, r in pairs:
         if a in variables.names and b in variables.names:
@@ -74,8 +59,8 @@ def _observed_correlations(problem: Table) -> list[tuple[str, str, float]]:
 
 
 def _require_samplable(request: Table, correlated: set[str]) -> None:
-    problem, sampled = request["problem"], sampling(request)
-    for name in joint_inputs(problem):
+    problem, sampled = request["problem"], read.sampling(request, "normal")
+    for name in read.joint_inputs(problem):
         if not _is_normal(problem["inputs"][name], sampled):
             raise Unsupported("a model is not sampled from a multivariate t")
     shaped = any(not _is_normal(problem["inputs"][name], sampled) for name in correlated)
@@ -117,7 +102,7 @@ def _normal_or_t(part: Table, sampled: str | None) -> TypeB:
 def _one_sided(part: Table, sampled: str | None) -> TypeB:
     """State a positive distribution. suncal does not centre draws; first order uses the value."""
     if part["distribution"] == "lognormal":
-        mu, sigma = mu_and_sigma(part)
+        mu, sigma = read.mu_and_sigma(part)
         name, parameters = "lognorm", {"mu": mu, "std": sigma}
     elif part["distribution"] == "gamma":
         name, parameters = "gamma", {"alpha": part["shape"], "beta": _rate(part["scale"])}
@@ -133,7 +118,7 @@ def _rate(scale: float) -> float:
 
 
 def _bounded(part: Table, sampled: str | None) -> TypeB:
-    centre, a = centre_and_half_width(part)
+    centre, a = read.centre_and_half_width(part)
     if part["distribution"] == "trapezoidal":
         top = {"c": (1 - part["beta"]) / 2, "d": (1 + part["beta"]) / 2}
         return centre, "trapezoid", {**top, "loc": -a, "scale": 2 * a}

@@ -1,7 +1,5 @@
 """The conformity kind, by ``suncal.risk``."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
@@ -9,14 +7,8 @@ from scipy import stats
 from suncal import risk, ttable
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import (
-    Answer,
-    Table,
-    answers,
-    centre_and_half_width,
-    is_simulated,
-    mu_and_sigma,
-)
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import answers
 
 _OF_RATIO = {"root-sum-square": risk.guardband_tur.rss, "dobbert": risk.guardband_tur.dobbert}
 
@@ -32,15 +24,13 @@ def solve(request: Table) -> dict[str, Answer]:
     if guards and problem.get("rule", "multiple") not in ("simple", "multiple"):
         results |= {"guard_band.lower": guards[0], "acceptance.lower": limits[0] + guards[0]}
         results |= {"guard_band.upper": guards[1], "acceptance.upper": limits[1] - guards[1]}
-    if is_simulated(request):
+    if read.is_simulated(request):
         if not (process and guards):
             raise Unsupported("only global risks are simulated")
         run = risk.PFAR_MC(process, test, *limits, *guards, N=request["trials"])
         return answers(request, {"consumer_risk": run.pfa, "producer_risk": run.pfr}.get)
-    for prefix, distribution in (
-        ("process.", process),
-        ("", test if "value" in problem else process),
-    ):
+    item = test if "value" in problem else process
+    for prefix, distribution in (("process.", process), ("", item)):
         if distribution:
             outside = risk.specific_risk(distribution, *limits).total
             results |= {f"{prefix}p_conform": 1 - outside, f"{prefix}p_nonconform": outside}
@@ -70,7 +60,8 @@ def _measurement(problem: Table, centre: float) -> Any:
 
 def _process(problem: Table) -> Any:
     if "in_tolerance" in problem:
-        middle, half = centre_and_half_width({"low": problem["lower"], "high": problem["upper"]})
+        limits = {"low": problem["lower"], "high": problem["upper"]}
+        middle, half = read.centre_and_half_width(limits)
         sd = half * risk.risk.get_sigmaproc_from_itp(problem["in_tolerance"])
         return stats.norm(loc=middle, scale=sd)
     if not (stated := problem.get("process")):
@@ -79,12 +70,12 @@ def _process(problem: Table) -> Any:
     if name == "normal" and "u" in stated:
         return stats.norm(loc=stated["value"], scale=stated["u"])
     if name == "rectangular":
-        centre, half = centre_and_half_width(stated)
+        centre, half = read.centre_and_half_width(stated)
         return stats.uniform(loc=centre - half, scale=2 * half)
     if name == "gamma":
         return stats.gamma(a=stated["shape"], scale=stated["scale"])
     if name == "lognormal":
-        mu, sigma = mu_and_sigma(stated)
+        mu, sigma = read.mu_and_sigma(stated)
         return stats.lognorm(s=sigma, scale=math.exp(mu))
     raise Unsupported("the adapter has no such process")
 

@@ -1,14 +1,11 @@
 """The uncertainties package as a tool under test: see docs/libraries/uncertainties.md."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping
-
 import uncertainties
 from uncertainties.core import NegativeStdDev
 
 from gumcheck.adapters import Refused
-from gumcheck.adapters.libraries._stated import Answer, Table, answers, refusals
+from gumcheck.adapters.libraries import Answer, Table
+from gumcheck.adapters.libraries.answering import answers, refusals
 from gumcheck.adapters.libraries.uncertainties.model import Propagation
 
 
@@ -18,7 +15,7 @@ class Tool:
     kinds = ("model",)
     methods = ("analytic",)
 
-    def solve(self, request: Table) -> Mapping[str, Answer]:
+    def solve(self, request: Table) -> dict[str, Answer]:
         try:
             with refusals("uncertainties"):
                 return answers(request, Propagation(request).find)

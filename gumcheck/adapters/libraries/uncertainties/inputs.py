@@ -4,20 +4,13 @@ The library knows no distributions. Where a problem does not state u, the input 
 deviation of NaN, the library's mark for an unknown one: estimates and derivatives remain.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any
 
 import uncertainties
 
 from gumcheck.adapters import Unsupported
-from gumcheck.adapters.libraries._stated import (
-    Table,
-    centre_and_half_width,
-    components,
-    correlations,
-)
+from gumcheck.adapters.libraries import Table, read
 
 NO_DISTRIBUTIONS = "the library takes u as given, and derives none from a distribution"
 _SAME_U = 1e-6
@@ -32,7 +25,7 @@ def independent(problem: Table) -> dict[str, Any]:
 
 def correlated(problem: Table, variables: Table) -> dict[str, Any]:
     """Make the correlated inputs, to stand in place of their variables."""
-    pairs, table = correlations(problem), problem.get("covariance")
+    pairs, table = read.correlations(problem), problem.get("covariance")
     names = list(dict.fromkeys(name for a, b, _ in pairs for name in (a, b)))
     by_name = _by_coefficients(names, pairs, variables) if pairs else {}
     if table:
@@ -68,7 +61,7 @@ def _variable(stated: Table, variance: float | None) -> Any:
 
 def _stated(stated: Table) -> Any:
     """Make an input's variable. A sum of components is declared again as one, to derive by it."""
-    value, parts = components(stated)
+    value, parts = read.components(stated)
     numbers = [uncertainties.ufloat(*_value_and_u(part)) for part in parts]
     if "components" not in stated:
         return numbers[0]
@@ -88,7 +81,7 @@ def _value_and_u(stated: Table) -> tuple[float, float]:
     if shape == "normal":
         return stated["value"], stated["U"] / stated["k"] if "U" in stated else stated["u"]
     if "half_width" in stated or "low" in stated:
-        return centre_and_half_width(stated)[0], math.nan
+        return read.centre_and_half_width(stated)[0], math.nan
     if stated.get("value", 0) > 0:
         return stated["value"], stated["u"] if shape == "lognormal" else math.nan
     raise Unsupported(NO_DISTRIBUTIONS)
@@ -96,7 +89,7 @@ def _value_and_u(stated: Table) -> tuple[float, float]:
 
 def _require_nothing_hidden(stated: Table) -> None:
     """Decline a bad parameter that never reaches the library, which is not to blame for it."""
-    width = centre_and_half_width(stated)[1] if {"half_width", "low"} & stated.keys() else 0.0
+    width = read.centre_and_half_width(stated)[1] if {"half_width", "low"} & stated.keys() else 0.0
     if not (
         min(stated.get("dof", 1), stated.get("k", 1)) > 0
         and 0 <= stated.get("limit_half_width", 0) <= width

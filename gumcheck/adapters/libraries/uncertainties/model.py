@@ -1,7 +1,5 @@
 """The model kind, by arithmetic on numbers with uncertainty."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from functools import cached_property
@@ -11,12 +9,9 @@ import uncertainties
 from uncertainties import umath
 
 from gumcheck.adapters import Unsupported, evaluate_tree
-from gumcheck.adapters.libraries._stated import Answer, Table
-from gumcheck.adapters.libraries.uncertainties.inputs import (
-    NO_DISTRIBUTIONS,
-    correlated,
-    independent,
-)
+from gumcheck.adapters.libraries import Answer, Table, read
+from gumcheck.adapters.libraries.answering import evaluate_formulas
+from gumcheck.adapters.libraries.uncertainties import inputs
 
 _SAME_NAME = "sqrt exp log10 sin cos tan asin acos atan atan2 sinh cosh tanh hypot"
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
@@ -25,36 +20,35 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": abs,
 }
 _NEED_COVERAGE = "dof dof_used k U U_rounded estimate_rounded first_order_low first_order_high"
-_UNPARSED = "there is no formula parser to see an unknown name or a cycle"
 
 
 class Propagation:
     def __init__(self, request: Table) -> None:
         self._request = request
-        self._variables = independent(request["problem"])
-        self._correlated = correlated(request["problem"], self._variables)
-        self._values = _evaluate(request, self._variables | self._correlated)
+        self._variables = inputs.independent(request["problem"])
+        self._correlated = inputs.correlated(request["problem"], self._variables)
+        self._values = evaluate_formulas(request, self._variables | self._correlated, _ufloat)
 
     def find(self, name: str) -> Answer | None:
         values, variables = self._values, self._variables
-        match name.split("."):
-            case [y, "c", x] if y in values and x in variables:
+        match read.model_result(self._request["problem"], name):
+            case ["c", y, x]:
                 return float(self._uncorrelated[y].derivatives.get(variables[x], 0.0))
-            case [y, "contribution", x] if y in values and x in variables:
+            case ["contribution", y, x]:
                 if math.isnan(variables[x].std_dev):
-                    return Unsupported(NO_DISTRIBUTIONS)
+                    return Unsupported(inputs.NO_DISTRIBUTIONS)
                 return float(self._uncorrelated[y].error_components().get(variables[x], 0.0))
-            case ["r", a, b] if a in values and b in values:
+            case ["r", a, b]:
                 return _between(uncertainties.correlation_matrix, values[a], values[b])
-            case ["cov", a, b] if a in values and b in values:
+            case ["cov", a, b]:
                 return _between(uncertainties.covariance_matrix, values[a], values[b])
-            case [y, "estimate"] if y in values:
+            case ["estimate", y] if y in values:
                 return float(values[y].nominal_value)
-            case [y, "u"] if y in values:
+            case ["u", y] if y in values:
                 return _why_no_u(values[y]) or float(values[y].std_dev)
-            case [_, part] if part in _NEED_COVERAGE.split():
+            case [part, _] if part in _NEED_COVERAGE.split():
                 return Unsupported("there are no degrees of freedom or coverage factors")
-            case [y, "u_rounded"] if y in values:
+            case ["u_rounded", y] if y in values:
                 digits = self._request["problem"].get("digits", 2)
                 return _why_no_u(values[y]) or _printed_u(values[y], digits)
         return None
@@ -62,7 +56,9 @@ class Propagation:
     @cached_property
     def _uncorrelated(self) -> dict[str, Any]:
         """The results without correlation, since derivatives are by independent variables only."""
-        return _evaluate(self._request, self._variables) if self._correlated else self._values
+        if not self._correlated:
+            return self._values
+        return evaluate_formulas(self._request, self._variables, _ufloat)
 
 
 def _between(matrix_of: Callable[[list[Any]], Any], a: Any, b: Any) -> Answer:
@@ -76,27 +72,11 @@ def _printed_u(y: Any, digits: int) -> float:
 
 def _why_no_u(y: Any) -> Unsupported | None:
     unknown = any(math.isnan(variable.std_dev) for variable in y.derivatives)
-    return Unsupported(NO_DISTRIBUTIONS) if unknown else None
+    return Unsupported(inputs.NO_DISTRIBUTIONS) if unknown else None
 
 
-def _evaluate(request: Table, inputs: Table) -> dict[str, Any]:
-    values = dict(inputs)
-    for name, tree in request["trees"].items():
-        if name in values:
-            raise Unsupported(_UNPARSED)
-        _require_known(tree, values)
-        number = evaluate_tree(tree, values, _FUNCTIONS)
-        is_number = isinstance(number, uncertainties.UFloat)
-        values[name] = number if is_number else uncertainties.ufloat(number, 0)
-    if not values.keys() >= request["problem"]["outputs"].keys():
-        raise Unsupported(_UNPARSED)
-    return values
-
-
-def _require_known(tree: Table, values: Table) -> None:
-    if "name" in tree and tree["name"] not in values:
-        raise Unsupported(_UNPARSED)
-    if tree.get("op") == "round":
+def _ufloat(tree: Table, values: Table) -> Any:
+    if "round" in read.operations_in(tree):
         raise Unsupported("a number with uncertainty cannot be rounded to a step")
-    for argument in tree.get("args", []):
-        _require_known(argument, values)
+    number = evaluate_tree(tree, values, _FUNCTIONS)
+    return number if isinstance(number, uncertainties.UFloat) else uncertainties.ufloat(number, 0)

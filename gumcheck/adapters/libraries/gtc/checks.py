@@ -1,12 +1,10 @@
 """Tell GTC's own checks of its arguments from accidents."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from gumcheck.adapters import Refused
-from gumcheck.adapters.libraries._stated import refusals
+from gumcheck.adapters.libraries.answering import refusals
 
 
 @contextmanager

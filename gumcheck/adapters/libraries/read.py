@@ -1,74 +1,48 @@
-"""How a problem states its inputs, read once for all the adapters."""
+"""Read a request and its problem, in the same way for all the adapters."""
 
-from __future__ import annotations
-
-import dis
 import math
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from itertools import combinations
-from typing import Any
 
-from gumcheck.adapters import Refused, Unsupported
-
-Table = Mapping[str, Any]
-Answer = float | Exception
-
-
-def answers(request: Table, find: Callable[[str], Answer | None]) -> dict[str, Answer]:
-    """Answer every quantity asked for. ``find`` gives None where the library has no such result."""
-    values = {name: find(name) for name in request["quantities"]}
-    lacking = Unsupported("the library has no such result")
-    return {name: lacking if value is None else value for name, value in values.items()}
-
-
-@contextmanager
-def refusals(*modules: str) -> Iterator[None]:
-    """Turn a ``raise`` in one of these modules into a refusal. An accident there stays an error."""
-    try:
-        yield
-    except (ValueError, RecursionError, ZeroDivisionError) as error:
-        if _raiser(error).startswith(modules):
-            raise Refused(str(error)) from None
-        raise
-
-
-def _raiser(error: Exception) -> str:
-    """Name the module whose ``raise`` statement this came from, or give ""."""
-    place = error.__traceback__
-    while place and place.tb_next:
-        place = place.tb_next
-    assert place is not None
-    deliberate = place.tb_frame.f_code.co_code[place.tb_lasti] == dis.opmap["RAISE_VARARGS"]
-    return str(place.tb_frame.f_globals.get("__name__", "")) if deliberate else ""
-
-
-def lacking(owner: object, name: str) -> Unsupported | None:
-    """Say so if an old release lacks this function, which is no fault of its numbers."""
-    return None if hasattr(owner, name) else Unsupported(f"this release has no '{name}'")
+from gumcheck.adapters import Unsupported
+from gumcheck.adapters.libraries import Table
 
 
 def names_in(tree: Table) -> set[str]:
     return {tree["name"]} if "name" in tree else set().union(*map(names_in, tree.get("args", [])))
 
 
+def operations_in(tree: Table) -> set[str]:
+    return {tree["op"]}.union(*map(operations_in, tree["args"])) if "op" in tree else set()
+
+
+def model_result(problem: Table, name: str) -> tuple[str, ...]:
+    """Return what the protocol's name for a model's result asks for: its role, then its subjects.
+
+    The declared names decide, since an output may itself be called ``r`` and an input ``c``.
+    """
+    match name.split("."):
+        case [y, "c" | "contribution" as role, x] if (
+            y in problem["outputs"] and x in problem["inputs"]
+        ):
+            return role, y, x
+        case ["r" | "cov" as role, a, b]:
+            return role, a, b
+        case [y, role]:
+            return role, y
+    return "other", name.partition(".")[0]
+
+
 def is_simulated(request: Table) -> bool:
     return bool(request["method"] == "monte-carlo")
 
 
+def sampling(request: Table, default: str) -> str | None:
+    """Return how inputs with degrees of freedom are to be sampled; None for first order."""
+    return str(request["problem"].get("sampling", default)) if is_simulated(request) else None
+
+
 def coverage(problem: Table) -> float:
     return float(problem.get("coverage", 0.95))
-
-
-def why_no_coverage_factor(problem: Table, dof: float) -> Unsupported | None:
-    """Say why k is unsupported, if it is neither given nor Student's t at fractional dof."""
-    if "k" in problem:
-        return None
-    if problem.get("dominant"):
-        return Unsupported("no coverage factor from the shape of dominant inputs")
-    if problem.get("dof_rounding") == "truncated" and math.isfinite(dof) and dof % 1:
-        return Unsupported("degrees of freedom are not truncated")
-    return None
 
 
 def components(stated: Table) -> tuple[float, list[Table]]:
@@ -139,15 +113,3 @@ def each(problem: Table, key: str, count: int) -> list[float]:
 def replicates(reading: Table) -> list[float]:
     """Return a new reading as the list of its values."""
     return each(reading, "y", reading.get("count", 1))
-
-
-def fit_answer(results: Mapping[str, Answer], name: str) -> Answer | None:
-    """Return a fit's result, or why the library cannot have it."""
-    part = name.rpartition(".")[2]
-    if part in ("u_b", "u"):
-        return Unsupported("a fit has no model of an instrument's offset and gain errors")
-    if part in ("u_a", "underestimation"):
-        return Unsupported("a fit has no posterior uncertainty")
-    if name == "residual_sd" and name not in results:
-        return Unsupported("there are no measured points to leave residuals")
-    return results.get(name)
