@@ -78,7 +78,7 @@ def evaluate(
     workers: int | None = None,
     **written: Unpack[Written],
 ) -> Record:
-    """One problem's statement, budget and results. With ``trials=0`` nothing is simulated.
+    """Compute one problem's statement, budget and results. With ``trials=0`` none is simulated.
 
     >>> import numpy as np
     >>> record = evaluate({"kind": "series", "problem": {"data": np.array([1.0, 2.0, 3.0])}})
@@ -88,8 +88,8 @@ def evaluate(
     plan = _plan(seed, trials, workers, fewest=MIN_TRIALS if trials else 0)
     output = _output("evaluate", **written)
     loaded = load_one(_given([case])[0], output.watcher)
-    found = evaluating.evaluate(loaded, plan, output.watcher, output.lab)
-    return output.file(found.record, [loaded]).record
+    evaluation = evaluating.evaluate(loaded, plan, output.watcher, output.lab)
+    return output.file(evaluation.record, [loaded]).record
 
 
 def qualify(
@@ -146,7 +146,7 @@ def qualify(
 
 
 def read_record(path: File) -> Record:
-    """A stored ``record.json``, given that or its folder.
+    """Read a stored ``record.json``, given that or its folder.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -158,7 +158,7 @@ def read_record(path: File) -> Record:
 
 
 def compare(records: Iterable[Record | File]) -> "DataFrame":
-    """Several qualifications side by side: a row for each tool and feature.
+    """Put several qualifications side by side: a row for each tool and feature.
 
     >>> record = qualify("reference", "basics-series", trials=100_000)
     >>> sorted(set(compare([record])["outcome"]))
@@ -166,20 +166,20 @@ def compare(records: Iterable[Record | File]) -> "DataFrame":
     """
     from gumcheck.rendering.frames import comparison
 
-    found = (one if isinstance(one, Record) else read_record(one) for one in records)
-    return comparison([of_a_tool(one, f"records[{i}]") for i, one in enumerate(found)])
+    loaded = (run if isinstance(run, Record) else read_record(run) for run in records)
+    return comparison([of_a_tool(run, f"records[{i}]") for i, run in enumerate(loaded)])
 
 
 def _given(cases: Cases) -> list[str | Mapping[str, Any]]:
-    """An empty list is refused: taken for the whole suite, it could pass what was never run."""
+    """List the cases. An empty list is refused: it must not be taken for the whole suite."""
     if cases is None:
         return []
     several = isinstance(cases, Iterable) and not isinstance(cases, str | Mapping)
-    found: list[Any] = list(cases) if several else [cases]  # type: ignore[arg-type]
-    if not found or not all(isinstance(one, str | PathLike | Mapping) for one in found):
+    listed: list[Any] = list(cases) if several else [cases]  # type: ignore[arg-type]
+    if not listed or not all(isinstance(case, str | PathLike | Mapping) for case in listed):
         remedy = "give ids, files or mappings; None means every bundled case"
         raise bad_input("cases", "", "it holds no case, or something that is none", remedy)
-    return [one if isinstance(one, Mapping) else fspath(one) for one in found]
+    return [case if isinstance(case, Mapping) else fspath(case) for case in listed]
 
 
 def _plan(

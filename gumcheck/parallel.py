@@ -30,7 +30,7 @@ def in_two_processes(
     items: Sequence[Item],
     here: Callable[[Item], Outcome] | None = None,
 ) -> Iterator[Outcome]:
-    """``work`` on each item, in order. ``here`` is the same work, where that cannot be pickled."""
+    """Do ``work`` on each item, in order. ``here`` is the same work, and need not pickle."""
     helper = _Helper(work, items)
     try:
         for index, item in enumerate(items):
@@ -54,7 +54,7 @@ class _Helper(Generic[Item, Outcome]):
             self._thread.start()
 
     def outcome(self, index: int) -> list[Outcome]:
-        """The helper's outcome of that job; empty if the job is left to the caller."""
+        """Return the helper's outcome of that job; empty if the job is left to the caller."""
         with self._lock:
             self._front = index
             taken = self._taken.pop(index, None)
@@ -87,7 +87,7 @@ class _Helper(Generic[Item, Outcome]):
 
 
 def serve() -> None:
-    """The helper's side. It ends with its input."""
+    """Do the helper's side of the work, until its input ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's chatter is no answer

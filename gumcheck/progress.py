@@ -9,13 +9,13 @@ Advance = Callable[[int, str, float], None]  # an item's number from 0, its name
 
 class Watcher:
     def tell(self, lines: Iterable[str]) -> None:
-        """Part of the outcome."""
+        """Show part of the outcome."""
 
     def note(self, lines: Iterable[str]) -> None:
-        """An aside, such as what the reading of a file assumed."""
+        """Show an aside, such as what the reading of a file assumed."""
 
     def warn(self, lines: Iterable[str]) -> None:
-        """What falls short of what was asked for, and is not in the record."""
+        """Warn of what falls short of what was asked for, and is not in the record."""
         for line in lines:
             warnings.warn(line, stacklevel=2)
 

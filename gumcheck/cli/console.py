@@ -14,7 +14,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 def say(text: str, error: bool = False) -> None:
     """Print text. A control character from a case file is shown, not obeyed."""
-    click.echo(_harmless(text), err=error)
+    click.echo(_CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text), err=error)
 
 
 def say_all(lines: Iterable[str], error: bool = False) -> None:
@@ -33,22 +33,16 @@ class _Console(Watcher):
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Advance]:
-        """A bar on a terminal; in a log, a line for each item."""
+        """Show a bar on a terminal; in a log, a line for each item."""
         if not sys.stderr.isatty():
             yield _logging(total)
             return
-        from rich.console import Console
-        from rich.progress import (
-            BarColumn,
-            Progress,
-            TaskProgressColumn,
-            TextColumn,
-            TimeElapsedColumn,
-        )
+        from rich import console, progress
 
-        name_column = TextColumn("{task.description}", markup=False)
-        columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), name_column)
-        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        name_column = progress.TextColumn("{task.description}", markup=False)
+        columns = progress.BarColumn(), progress.TaskProgressColumn(), progress.TimeElapsedColumn()
+        stderr = console.Console(stderr=True)
+        with progress.Progress(*columns, name_column, console=stderr, transient=True) as bar:
             task = bar.add_task("", total=total)
             yield lambda i, name, done: bar.update(task, completed=i + done, description=name)
 
@@ -65,7 +59,3 @@ def _logging(total: int) -> Advance:
             say(f"[{index + 1}/{total}] {name}", error=True)
 
     return advance
-
-
-def _harmless(text: str) -> str:
-    return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)

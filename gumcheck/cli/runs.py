@@ -74,16 +74,14 @@ def evaluate(
         from gumcheck.runs.output import Output
 
         output = Output.checked(CONSOLE, "evaluate", **written)
-    loaded = load_one(case, CONSOLE)
-    found = evaluate(
-        loaded, Plan(seed, None, trials, workers), CONSOLE, output.lab if output else None
-    )
+    loaded, plan = load_one(case, CONSOLE), Plan(seed, None, trials, workers)
+    evaluation = evaluate(loaded, plan, CONSOLE, output.lab if output else None)
     if as_json:
-        say(json.dumps(found.as_json(), indent=1, allow_nan=False))
+        say(json.dumps(evaluation.as_json(), indent=1, allow_nan=False))
     else:
-        say_all(terminal.evaluation(found.record.cases[0], seed))
-    CONSOLE.note(f"Warning: {text}" for text in found.warnings)
-    return bool(output and not output.file(found.record, [loaded]).passed)
+        say_all(terminal.evaluation(evaluation.record.cases[0], seed))
+    CONSOLE.note(f"Warning: {text}" for text in evaluation.warnings)
+    return bool(output and not output.file(evaluation.record, [loaded]).passed)
 
 
 @click.command()
@@ -209,7 +207,7 @@ def selftest(
 
     outcomes = selftest.selftest(load(cases, CONSOLE), Plan(seed, digits, trials), CONSOLE)
     if as_json:
-        say(json.dumps({"faults": [selftest.as_json(one) for one in outcomes]}, indent=1))
+        say(json.dumps({"faults": [selftest.as_json(outcome) for outcome in outcomes]}, indent=1))
     else:
         say_all(selftest.lines(outcomes))
     return not all(outcome.cases for outcome in outcomes)

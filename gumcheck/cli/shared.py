@@ -68,8 +68,6 @@ workers = click.option(
     type=click.IntRange(1, 256),
     help="Threads; the results do not depend on it.  [default: all cores]",
 )
-
-
 lab = click.option(
     "--lab", type=FILE, help="The laboratory's file; without it, the report is a draft."
 )

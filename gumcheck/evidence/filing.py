@@ -4,17 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from gumcheck.evidence import store
+from gumcheck.evidence import manifest, store
 from gumcheck.evidence.laboratory import Lab
-from gumcheck.evidence.manifest import (
-    MANIFEST,
-    Hashes,
-    as_manifest,
-    composed,
-    files_in,
-    hash_of,
-    read_manifest,
-)
+from gumcheck.evidence.manifest import Hashes, composed, files_in, hash_of
 from gumcheck.files.hashes import sha256
 from gumcheck.grading import verdicts
 from gumcheck.loading.cases import Case
@@ -27,7 +19,7 @@ _UNFIT = re.compile(r'[\x00-\x1f<>:"\\|?*\ud800-\udfff]')  # for a name on Windo
 
 
 def as_run(cases: Sequence[Case], others: Mapping[str, Mapping[str, bytes]]) -> Files:
-    """Each case with its data beside it; and the user's ``others``, a folder for each role."""
+    """Name the copies of each case with its data, and of ``others``, in a folder for each role."""
     files = {}
     for number, case in enumerate(cases, 1):
         # The number keeps apart ids that differ in letter case alone.
@@ -43,24 +35,27 @@ def as_run(cases: Sequence[Case], others: Mapping[str, Mapping[str, bytes]]) -> 
 
 
 def with_requests(record: Record) -> tuple[Record, Files]:
-    """A file for each failure of a process: fed to the tool, it repeats that failure."""
+    """Add a file for each failure of a process: fed to the tool, it repeats that failure."""
     if not (record.qualification and record.qualification.tool.medium == "process"):
         return record, {}
     files, cases, greeting = {}, [], Hello().model_dump_json()
     for number, case in enumerate(record.cases, 1):
         filed = []
-        for index, one in enumerate(case.reproducers, 1):
+        for index, reproducer in enumerate(case.reproducers, 1):
             name = composed(f"{store.AS_RUN}/repeat/{number:03}-{case.id}-{index}.jsonl")
-            files[name] = f"{greeting}\n{one.request}\n".encode()
-            filed.append(one.model_copy(update={"file": name}))
+            files[name] = f"{greeting}\n{reproducer.request}\n".encode()
+            filed.append(reproducer.model_copy(update={"file": name}))
         cases.append(case.model_copy(update={"reproducers": filed}))
     return record.model_copy(update={"cases": cases}), files
 
 
 def issued(record: Record, lab: Lab | None, files: Files) -> Record:
-    """The record as it is stored: with its laboratory and scope, its files' hashes, and its id."""
+    """Seal the record, with its laboratory and scope, its files' hashes, and its id."""
     needed = lab.needed if lab else frozenset()
-    traced = [one.model_copy(update={"needed": one.id in needed}) for one in record.traceability]
+    traced = [
+        requirement.model_copy(update={"needed": requirement.id in needed})
+        for requirement in record.traceability
+    ]
     record = record.model_copy(
         update={
             "laboratory": lab.described if lab else None,
@@ -72,7 +67,7 @@ def issued(record: Record, lab: Lab | None, files: Files) -> Record:
 
 
 def filed_with(record: Record, folder: Path) -> Files:
-    """Those of a stored record's files that its folder still has, unchanged."""
+    """Read those of a stored record's files that its folder still has, unchanged."""
     present = {f"{store.AS_RUN}/{n}": path for n, path in files_in(folder / store.AS_RUN).items()}
     return {
         name: present[name].read_bytes()
@@ -82,31 +77,31 @@ def filed_with(record: Record, folder: Path) -> Files:
 
 
 def write_folder(folder: Path, files: Files, keep_signed: bool = True) -> list[Path]:
-    """The files with their manifest; a record alone has none. Returns what was set aside.
+    """Write the files with their manifest (a record alone has none); return what was set aside.
 
     What stays in the folder keeps its earlier hash, so writing never makes an alteration pass.
     """
-    earlier, is_same = read_manifest(folder), store.holds(folder, files[store.RECORD])
+    earlier, is_same = manifest.read_manifest(folder), store.holds(folder, files[store.RECORD])
     alone, copies = files.keys() == {store.RECORD}, folder / store.AS_RUN
-    aside = store.to_set_aside(folder, [*files] + [MANIFEST] * (not alone), is_same, keep_signed)
+    names = [*files] if alone else [*files, store.MANIFEST]
+    aside = store.to_set_aside(folder, names, is_same, keep_signed)
     if copies.exists() and any(name.startswith(f"{store.AS_RUN}/") for name in files):
-        aside[copies] = (
-            None if _is_as_listed(copies, earlier) else store.unused(folder, copies.name)
-        )
+        is_ours = _is_as_listed(copies, earlier)
+        aside[copies] = None if is_ours else store.unused(folder, copies.name)
     if not alone:
         kept = {n: h for n, h in earlier.items() if is_same or n.startswith(store.SUPERSEDED)}
         hashes = kept | {name: sha256(content) for name, content in files.items()}
         for old, new in aside.items():
             hashes |= _hashes(old, new.name) if new else {}
-        files = files | {MANIFEST: as_manifest(hashes)}
+        files = files | {store.MANIFEST: manifest.as_manifest(hashes)}
     store.write_run(folder, files, aside)
     return [new for new in aside.values() if new]
 
 
 def _is_as_listed(folder: Path, listed: Hashes) -> bool:
-    """Whether it holds only the copies that an earlier run made, which go with that run."""
-    found = _hashes(folder, folder.name) if folder.is_dir() else {}
-    return bool(found) and found.items() <= listed.items()
+    """Tell whether it holds only the copies that an earlier run made, which go with that run."""
+    present = _hashes(folder, folder.name) if folder.is_dir() else {}
+    return bool(present) and present.items() <= listed.items()
 
 
 def _hashes(path: Path, name: str) -> Hashes:

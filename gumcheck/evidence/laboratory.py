@@ -106,7 +106,7 @@ def read_lab(path: Path) -> Lab:
 
 
 def as_issued_by(laboratory: Laboratory | None, case: Case) -> Case:
-    """The case with the laboratory's rule of rounding, unless it has one of its own."""
+    """Return the case with the laboratory's rule of rounding, unless it has one of its own."""
     problem, rule = case.problem, laboratory and laboratory.round_u
     if not (rule and isinstance(problem, Expanded)) or "round_u" in problem.model_fields_set:
         return case
@@ -114,13 +114,13 @@ def as_issued_by(laboratory: Laboratory | None, case: Case) -> Case:
 
 
 def _needed(scope: list[str], text: TomlText) -> frozenset[str]:
-    """A pattern that matches nothing is refused: it would ask for nothing, and pass."""
+    """Return the scope's requirements. A pattern that matches none would pass, so is refused."""
     known, needed = list(requirements()), set()
     for index, pattern in enumerate(scope):
-        if not (found := [key for key in known if fnmatchcase(key, pattern.strip().lower())]):
+        if not (matching := [key for key in known if fnmatchcase(key, pattern.strip().lower())]):
             remedy = nearest(pattern, known, "see their ids with 'gumcheck list --requirements'")
             raise text.error(["scope", index], f"there is no requirement '{pattern}'", remedy)
-        needed.update(found)
+        needed.update(matching)
     return frozenset(needed)
 
 
@@ -133,7 +133,7 @@ def _unchanged(data: dict[str, Any], starter: dict[str, Any], prefix: str = "") 
 
 
 def _as_png(path: Path, content: bytes) -> str:
-    """Drawn anew in RGB, as the report's PDF/A colour profile needs, and no larger than needed."""
+    """Redraw the logo in RGB, as the report's PDF/A colour profile needs, and shrink it."""
     from PIL import Image, ImageOps
 
     try:

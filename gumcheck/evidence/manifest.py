@@ -22,7 +22,7 @@ def as_manifest(hashes: Mapping[str, str]) -> bytes:
 
 
 def read_manifest(folder: Path) -> Hashes:
-    """Its sound lines; none if it is absent."""
+    """Read the hashes from the manifest's well-formed lines; none if it is absent."""
     if not (folder / MANIFEST).is_file():
         return {}
     text = read_bytes(folder / MANIFEST).decode(errors="replace")
@@ -30,23 +30,23 @@ def read_manifest(folder: Path) -> Hashes:
 
 
 def files_in(folder: Path, litter: bool = False) -> dict[str, Path]:
-    """Every file below it. A link is listed and never followed, even one to a folder."""
-    found = {}
+    """List every file below a folder. A link is listed and never followed, even to a folder."""
+    by_name = {}
     for parent, folders, files in os.walk(folder):
         for name in (*files, *(name for name in folders if Path(parent, name).is_symlink())):
             path = Path(parent, name)
             if litter or not is_litter(path):
-                found[composed(path.relative_to(folder).as_posix())] = path
-    return found
+                by_name[composed(path.relative_to(folder).as_posix())] = path
+    return by_name
 
 
 def composed(name: str) -> str:
-    """Some file systems store an accented letter as two characters."""
+    """Compose accented letters, which some file systems store as two characters."""
     return unicodedata.normalize("NFC", name)
 
 
 def hash_of(path: Path) -> str:
-    """Empty for a link, a device, or a file that cannot be read."""
+    """Return a file's SHA-256; "" for a link, a device, or a file that cannot be read."""
     try:
         if path.is_symlink() or not path.is_file():
             return ""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gumcheck.evidence.laboratory import as_issued_by
 from gumcheck.files.errors import bad_input
+from gumcheck.files.notation import with_method
 from gumcheck.grading import tolerances
 from gumcheck.grading.answers.accuracy import TIGHT
 from gumcheck.grading.answers.marking import grade
@@ -22,16 +23,13 @@ from gumcheck.record.statements import Stated
 from gumcheck.solving.case import as_evaluated, solve_case
 from gumcheck.solving.plan import Plan
 
-Pairs = list[tuple[schema.Check, schema.Check | None]]  # as recorded, and as found now
+Pairs = list[tuple[schema.Check, schema.Check | None]]  # as recorded, and as judged again
 
 
 def rerun(
-    record: schema.Record,
-    folder: Path,
-    workers: int | None,
-    progress: Advance,
+    record: schema.Record, folder: Path, workers: int | None, progress: Advance
 ) -> tuple[int, list[str]]:
-    """How many values were computed again, and a line for each that differs."""
+    """Return how many values were computed again, and a line for each that differs."""
     digits = record.qualification.digits if record.qualification else None
     plan = Plan(record.seed, digits, record.trials, workers)
     z, count = tolerances.multiple(record.method.comparisons), 0
@@ -41,22 +39,23 @@ def rerun(
         case = _filed(stored, record, folder)
         if record.qualification and record.qualification.tool.medium != "workbook":
             case = case.for_tools
-        found = ["its problem is not the filed one"] * (case.text.data["problem"] != stored.problem)
+        is_edited = case.text.data["problem"] != stored.problem
+        differences = ["its problem is not the filed one"] if is_edited else []
         if record.command == "evaluate":
             case = as_issued_by(record.laboratory, case)
         if record.qualification:
             pairs = list(_regraded(stored, case, record.qualification.tool, plan, z))
         else:
             pairs, others = _judged(stored, case, plan, z, own=record.command == "validate")
-            found += others
-        found += filter(None, (_difference(old, new) for old, new in pairs))
+            differences += others
+        differences += filter(None, (_difference(old, new) for old, new in pairs))
         count += len(pairs) + len(stored.results)
-        lines += (f"{stored.id}: {text}" for text in found)
+        lines += (f"{stored.id}: {text}" for text in differences)
     return count, lines
 
 
 def _filed(stored: schema.Case, record: schema.Record, folder: Path) -> Case:
-    """A record that was written alone can still be rerun on cases that are bundled unchanged."""
+    """Load a case from the run's folder or, if it is bundled unchanged, from the suite."""
     for name, digest in record.files.items():
         if digest == stored.sha256:
             path = folder / name
@@ -78,12 +77,9 @@ def _judged(
     checks = judge_all(run, planned_checks(run, own), z)
     if not stored.assumptions:  # its version had no true bounds of a worst case
         checks = [check for check in checks if check.role != "bound"]
-    others = [f"{_named(c)} is not in the record" for c in checks[len(stored.checks) :]]
-    if (
-        not own
-        and stored.statements
-        and _numbers(stored.statements) != _numbers(run.results.statements)
-    ):
+    others = [f"{check.quantity} is not in the record" for check in checks[len(stored.checks) :]]
+    stated = [] if own else _numbers(stored.statements)
+    if stated and stated != _numbers(run.results.statements):
         others.append("its statement is not the one that is made now")
     results = run.results.by_name
     for value in stored.results:
@@ -102,7 +98,7 @@ def _numbers(statements: Sequence[Stated]) -> list[tuple[object, ...]]:
 def _regraded(
     stored: schema.Case, case: Case, tool: schema.Tool, plan: Plan, z: float
 ) -> Iterator[tuple[schema.Check, schema.Check | None]]:
-    """The tool is not run: the values that it reported are graded. Its refusals stand as given."""
+    """Grade the values that the tool reported, without running it. Its refusals stand."""
     for method in schema.METHODS:
         checks = [check for check in stored.checks if check.method == method]
         given = [c for c in checks if c.reported is not None or c.status == "pass"]
@@ -110,13 +106,12 @@ def _regraded(
             values = {check.quantity: check.reported for check in given}
             data = case.text.data["problem"]
             question = build_question(case, data, method, tool.conventions, plan, values.keys())
-            yield from _paired(
-                given, grade(question, Answer(id="", results=values), plan.digits, z)
-            )
+            regraded = grade(question, Answer(id="", results=values), plan.digits, z)
+            yield from _paired(given, regraded)
 
 
 def _paired(old: Sequence[schema.Check], new: Sequence[schema.Check]) -> Pairs:
-    """By quantity and, where a case checks one twice, in order."""
+    """Pair the checks by quantity and, where a case checks one twice, in order."""
     waiting: dict[str, list[schema.Check]] = {}
     for check in reversed(new):
         waiting.setdefault(check.quantity, []).append(check)
@@ -124,15 +119,16 @@ def _paired(old: Sequence[schema.Check], new: Sequence[schema.Check]) -> Pairs:
 
 
 def _difference(old: schema.Check, new: schema.Check | None) -> str:
+    name = with_method(old.quantity, old.method)
     if new is None:
-        return f"{_named(old)} is no longer checked"
+        return f"{name} is no longer checked"
     # A reference that is itself numerical may move within its error; an analytic one may not.
     slack = new.tolerance * (1 if new.reference_origin else 1e-3)
-    slack += sum(found.basis.get("arithmetic", 0.0) for found in new.comparisons[:1])
+    slack += sum(comparison.basis.get("arithmetic", 0.0) for comparison in new.comparisons[:1])
     if not _is_close(old.reference, new.reference, slack):
-        return f"the reference of {_named(old)} was {old.reference}, and is {new.reference}"
+        return f"the reference of {name} was {old.reference}, and is {new.reference}"
     if old.status != new.status or old.published != new.published:
-        return f"{_named(old)} is recorded as {old.status}, and is graded {new.status}"
+        return f"{name} is recorded as {old.status}, and is graded {new.status}"
     return ""
 
 
@@ -140,7 +136,3 @@ def _is_close(old: float | None, new: float | None, slack: float) -> bool:
     if old is None or new is None:
         return old == new
     return math.isclose(old, new, rel_tol=1e-12, abs_tol=slack)
-
-
-def _named(check: schema.Check) -> str:
-    return check.quantity + f" ({check.method})" * bool(check.method)

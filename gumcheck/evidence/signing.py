@@ -36,7 +36,7 @@ def is_available() -> bool:
 
 
 def load_signer(path: Path, password: str) -> Any:
-    """None if the password does not open it, or if it is no PKCS #12 file."""
+    """Open a PKCS #12 file. Return None if it is none, or if the password is wrong."""
     from pyhanko.sign.signers import SimpleSigner
 
     content = read_bytes(path)
@@ -52,7 +52,7 @@ def is_current(signer: Any) -> bool:
 
 
 def signed(pdf: bytes, signer: Any, statement: str) -> bytes:
-    """An invisible signature is appended, so earlier ones hold and the file remains PDF/A."""
+    """Append an invisible signature, so that earlier ones hold and the file remains PDF/A."""
     from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
     from pyhanko.sign import fields, signers
 
@@ -65,27 +65,29 @@ def signed(pdf: bytes, signer: Any, statement: str) -> bytes:
     return bytes(signers.sign_pdf(writer, about, signer).getvalue())
 
 
-def signatures(pdf: bytes, trust: Sequence[Path]) -> Iterator[Signature]:
+def signatures(pdf: bytes, trusted: Sequence[Path]) -> Iterator[Signature]:
     from pyhanko.pdf_utils.reader import PdfFileReader
 
-    roots = [certificate for path in trust for certificate in _certificates(path)]
+    roots = [certificate for path in trusted for certificate in _certificates(path)]
     try:
-        found = PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures
-        yield from (_checked(one, roots, is_last=one is found[-1]) for one in found)
+        embedded = PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures
+        yield from (
+            _checked(signature, roots, is_last=signature is embedded[-1]) for signature in embedded
+        )
     except Exception as error:  # a damaged PDF or signature fails in any way
         yield Signature("", "", "", "", f"it cannot be read ({str(error)[:100]})", None)
 
 
-def _checked(one: Any, roots: list[Any], is_last: bool) -> Signature:
-    """A certificate is judged at the signer's stated time, so its later expiry is no fault."""
+def _checked(signature: Any, roots: list[Any], is_last: bool) -> Signature:
+    """Validate a signature as of its stated time, so a certificate's later expiry is no fault."""
     from pyhanko.sign.diff_analysis import ModificationLevel
     from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
     from pyhanko.sign.validation.settings import KeyUsageConstraints
     from pyhanko_certvalidator import ValidationContext
 
-    time = one.self_reported_timestamp
+    time = signature.self_reported_timestamp
     context = ValidationContext(trust_roots=roots, allow_fetching=False, moment=time)
-    status = validate_pdf_signature(one, context, key_usage_settings=KeyUsageConstraints())
+    status = validate_pdf_signature(signature, context, key_usage_settings=KeyUsageConstraints())
     fault, level = "", status.modification_level
     if not (status.intact and status.valid):
         fault = "the signed content has been changed"
@@ -94,10 +96,10 @@ def _checked(one: Any, roots: list[Any], is_last: bool) -> Signature:
     ):
         fault = "something was added after signing"
     return Signature(
-        signer=one.signer_cert.subject.human_friendly,
-        fingerprint=one.signer_cert.sha256.hex(),
+        signer=signature.signer_cert.subject.human_friendly,
+        fingerprint=signature.signer_cert.sha256.hex(),
         time=f"{time:%Y-%m-%d %H:%M %z}" if time else "no stated time",
-        statement=str(one.sig_object.get("/Reason", "")),
+        statement=str(signature.sig_object.get("/Reason", "")),
         fault=fault,
         trusted=status.trusted if roots else None,
     )
@@ -107,9 +109,13 @@ def _certificates(path: Path) -> list[Any]:
     from pyhanko.keys import load_certs_from_pemder_data
 
     try:
-        found = [one for one in load_certs_from_pemder_data(read_bytes(path)) if one.subject.native]
+        certificates = [
+            certificate
+            for certificate in load_certs_from_pemder_data(read_bytes(path))
+            if certificate.subject.native
+        ]
     except (ValueError, TypeError):
-        found = []
-    if not found:
+        certificates = []
+    if not certificates:
         raise bad_input(path, "", "it holds no certificate", "give one in PEM or DER form")
-    return found
+    return certificates

@@ -36,18 +36,18 @@ def to_json(record: Record) -> bytes:
 
 
 def as_stored(data: object) -> bytes:
-    """Strict JSON in UTF-8, with no NaN or Infinity."""
+    """Encode as strict JSON in UTF-8, with no NaN or Infinity."""
     text = json.dumps(data, ensure_ascii=False, allow_nan=False, indent=1)
     return f"{text}\n".encode()
 
 
 def record_in(path: Path) -> Path:
-    """A record's file, given that or its folder."""
+    """Return a record's file, given that or its folder."""
     return path / RECORD if path.is_dir() else path
 
 
 def read_as(model: type[Stored], path: Path) -> Stored:
-    """A stored record, or the part of it that ``model`` has."""
+    """Read a stored record, or the part of it that ``model`` has."""
     try:
         return model.model_validate_json(decode(read_bytes(path, _MAX_RECORD_BYTES), path))
     except ValidationError as error:
@@ -71,7 +71,7 @@ def read_record(path: Path) -> Record:
 
 
 def read_outcomes(path: Path) -> Outcomes:
-    """What a baseline needs of a record, which may hold no more than that."""
+    """Read what a baseline needs of a record, which may hold no more than that."""
     return read_as(Outcomes, record_in(path))
 
 
@@ -88,7 +88,7 @@ def check_writable(folder: Path, names: Iterable[str] = ()) -> None:
 def to_set_aside(
     folder: Path, names: Collection[str], is_same_run: bool = False, keep_signed: bool = True
 ) -> Aside:
-    """New names for what must make way when ``names`` are written.
+    """Choose new names for what must make way when ``names`` are written.
 
     An earlier run's report that is not replaced would sit beside a record that it does not
     describe. A signed one cannot be made again. A user's own table is never touched.
@@ -115,12 +115,12 @@ def write_run(folder: Path, files: Mapping[str, bytes], aside: Aside) -> None:
 
 
 def holds(folder: Path, stored: bytes) -> bool:
-    """Whether the folder has this very record."""
+    """Tell whether the folder has this very record."""
     return (folder / RECORD).is_file() and read_bytes(folder / RECORD, _MAX_RECORD_BYTES) == stored
 
 
 def is_signed(pdf: Path) -> bool:
-    """A signature's dictionary is never compressed, and the rest of our PDF is."""
+    """Look for a signature's dictionary, which is never compressed as the rest of our PDF is."""
     return pdf.is_file() and b"/ByteRange" in read_bytes(pdf, _MAX_RECORD_BYTES)
 
 
@@ -132,7 +132,7 @@ def _refuse_to_replace_foreign(folder: Path, names: Iterable[str]) -> None:
 
 
 def _is_ours(path: Path) -> bool:
-    """Whether a run left this file."""
+    """Tell whether a run left this file."""
     try:
         if path.suffix == ".xlsx":
             with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as properties:
@@ -147,7 +147,10 @@ def _is_ours(path: Path) -> bool:
 
 
 def _swap(folder: Path, staging: Path, files: Mapping[str, bytes], moves: dict[Path, Path]) -> None:
-    """A subfolder goes in as a whole; ``moves`` has made way for it."""
+    """Move the files into place, or undo it all.
+
+    A subfolder goes in as a whole, after ``moves``.
+    """
     for name, content in files.items():
         (staging / name).parent.mkdir(parents=True, exist_ok=True)
         (staging / name).write_bytes(content)

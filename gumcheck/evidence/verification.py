@@ -36,8 +36,10 @@ class Inspection:
 
 
 def inspect(folder: Path) -> Inspection:
-    """The manifest vouches for every file. The record does for itself and for the cases, and the
-    PDF for the record, so a manifest that was merely written anew hides nothing of those.
+    """Find what was changed, added or removed in a run's folder.
+
+    The manifest vouches for every file. The record does for itself and for the cases, and the PDF
+    for the record, so a manifest that was merely written anew hides nothing of those.
     """
     if not any((folder / name).exists() for name in (store.RECORD, MANIFEST)):
         cause = f"it is no folder with a {store.RECORD} or a {MANIFEST}"
@@ -88,9 +90,9 @@ def _compared(
             yield Finding("removed", name)
         elif name not in listed:
             yield Finding("added", name, f"it is not in {MANIFEST}")
-        elif (found := hash_of(present[name])) != listed[name]:
+        elif (digest := hash_of(present[name])) != listed[name]:
             yield Finding("changed", name, f"it does not have its hash in {MANIFEST}")
-        elif found != recorded.get(name, found):
+        elif digest != recorded.get(name, digest):
             yield Finding("changed", name, f"it does not have its hash in {store.RECORD}")
         elif recorded and name.startswith(f"{store.AS_RUN}/") and name not in recorded:
             yield Finding("added", name, f"it is not in {store.RECORD}")

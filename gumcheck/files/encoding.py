@@ -22,7 +22,7 @@ _CODE_PAGES = (
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
-    """A file's content, if it is no larger than ``limit``."""
+    """Read a file's content, if it is no larger than ``limit``."""
     try:
         with path.open("rb") as file:
             content = file.read(limit + 1)
@@ -35,7 +35,7 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def unicode_encoding(content: bytes) -> str | None:
-    """The form of Unicode that the bytes are in, if any. Zero bytes betray unmarked UTF-16."""
+    """Name the bytes' form of Unicode, if they have one. Zero bytes betray unmarked UTF-16."""
     if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
         return marked
     even, odd = (content[start:400:2].count(0) for start in (0, 1))
@@ -45,14 +45,14 @@ def unicode_encoding(content: bytes) -> str | None:
 
 
 def code_pages(content: bytes) -> list[str]:
-    """The encodings that the bytes could be in, the likeliest first. Digits are alike in all."""
+    """List the bytes' possible encodings, the likeliest first. Digits are alike in all."""
     if encoding := unicode_encoding(content):
         return [encoding]
     return [name for name in _CODE_PAGES if _decodes(content, name)]
 
 
 def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
-    """By default as Unicode, or else in the likeliest code page."""
+    """Decode a file, by default as Unicode, or else in the likeliest code page."""
     encoding = encoding or code_pages(content)[0]
     try:
         return content.decode(encoding).lstrip("\ufeff")
@@ -72,7 +72,7 @@ def _decodes(content: bytes, encoding: str) -> bool:
 
 
 def create(path: Path, content: bytes) -> None:
-    """Exclusive creation: nothing that is there, or appears meanwhile, is overwritten."""
+    """Write a new file. Nothing that is there, or appears meanwhile, is overwritten."""
     try:
         if not path.parent.exists():
             path.parent.mkdir(parents=True)

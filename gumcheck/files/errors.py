@@ -32,12 +32,12 @@ class InputError(Exception):
 
 
 def bad_input(file: object, place: str, cause: str, remedy: str) -> InputError:
-    """An error with a single complaint."""
+    """Make an error with a single complaint."""
     return InputError(Complaint(str(file), place, cause, remedy))
 
 
 def nearest(word: str, choices: Sequence[str], otherwise: str = "") -> str:
-    """A remedy for an unknown word: the choice most like it, or else the list of choices."""
+    """Suggest the choice most like an unknown word, or else list the choices."""
     by_folded = {choice.casefold(): choice for choice in choices}
     if close := get_close_matches(word.casefold(), by_folded, n=1):
         return f"did you mean '{by_folded[close[0]]}'?"
@@ -45,7 +45,7 @@ def nearest(word: str, choices: Sequence[str], otherwise: str = "") -> str:
 
 
 def nearest_key(word: str, keys: Sequence[str]) -> str:
-    """The same for a key, which is guessed only from a slip of the fingers.
+    """Suggest a key for an unknown one, but only where that is a slip of the fingers.
 
     A word more or less may be another magnitude: a range is no half-range, nor is U a u.
     """

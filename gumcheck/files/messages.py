@@ -26,12 +26,12 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def validated(model: type[Model], data: Any, text: TomlText, at: Location = ()) -> Model:
-    """``data``, which stands at ``at`` in the file, as a ``model``."""
+    """Validate ``data``, which stands at ``at`` in the file, as a ``model``."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        found = error.errors(include_url=False)[:_MOST_COMPLAINTS]
-        raise InputError(*(_complaint(details, text, at) for details in found)) from None
+        errors = error.errors(include_url=False)[:_MOST_COMPLAINTS]
+        raise InputError(*(_complaint(details, text, at) for details in errors)) from None
 
 
 def _complaint(details: ErrorDetails, text: TomlText, at: Location) -> Complaint:

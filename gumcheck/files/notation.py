@@ -27,7 +27,7 @@ def listed(names: Sequence[str], most: int = 12) -> str:
 
 
 def as_written(text: str, number: float | None = None) -> float:
-    """The number of a text: an int if it was written as one, and a double can hold it exactly."""
+    """Return a text's number: an int if it was written as one, and a double holds it exactly."""
     number = float(text) if number is None else number
     is_whole = re.fullmatch(r"\s*[-+−±]?\d+(\s*[^\s\d.,eE].*)?\s*", text) and number % 1 == 0
     return int(number) if is_whole and abs(number) < 2**53 else number
@@ -38,6 +38,14 @@ def heading(name: str, unit: str) -> str:
     if not unit:
         return name
     return f"{name} / ({unit})" if "/" in unit else f"{name} / {unit}"
+
+
+def with_method(quantity: str, method: str | None) -> str:
+    return f"{quantity} ({method})" if method else quantity
+
+
+def thousands(count: int) -> str:
+    return f"{count:,}".replace(",", "\N{NO-BREAK SPACE}")
 
 
 def percent(probability: float) -> str:

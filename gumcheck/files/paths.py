@@ -9,16 +9,16 @@ _LITTER = (".ds_store", "desktop.ini", "thumbs.db")
 
 
 def matches(pattern: str) -> list[Path]:
-    """Windows shells leave patterns, and ~, for the program to expand."""
+    """Expand a pattern and ~, which Windows shells leave to the program."""
     return [Path(match) for match in sorted(glob.glob(os.path.expanduser(pattern)))]  # noqa: PTH111, PTH207
 
 
 def expanded(paths: Iterable[Path]) -> list[Path]:
-    """A path that exists is never a pattern. One that matches nothing is kept, to be refused."""
-    return [one for path in paths for one in (not path.exists() and matches(str(path))) or [path]]
+    """Expand each path that does not exist. One that matches nothing is kept, to be refused."""
+    return [file for path in paths for file in (not path.exists() and matches(str(path))) or [path]]
 
 
 def is_litter(path: Path) -> bool:
-    """Whether Finder or Explorer leaves such a file in a folder that was merely looked at."""
+    """Tell whether Finder or Explorer leaves such a file in a folder that was merely looked at."""
     name = path.name.casefold()
     return (name in _LITTER or name.startswith("._")) and not path.is_symlink()

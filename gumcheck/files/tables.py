@@ -40,7 +40,7 @@ class Table(BaseModel):
                 raise invalid(key, f"'{key}' would have no effect", f"remove it: {because}")
 
     def one_of(self, *keys: str) -> str:
-        """The only one of ``keys`` that is given."""
+        """Return the only one of ``keys`` that is given."""
         given = [key for key in keys if getattr(self, key) is not None]
         if len(given) != 1:
             quoted = " or ".join(f"'{key}'" for key in keys)
@@ -50,19 +50,18 @@ class Table(BaseModel):
 
 
 def is_number(value: Any) -> bool:
-    """Whether a value that was read is a finite number. Validation refuses the others."""
+    """Tell whether a value that was read is a finite number. Validation refuses the others."""
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < math.inf
 
 
 def invalid(key: str, cause: str, remedy: str) -> PydanticCustomError:
-    """A validator's complaint about ``key``, a dotted path below the table being checked."""
-    return PydanticCustomError(
-        "complaint", "{cause}", {"key": key, "cause": cause, "remedy": remedy}
-    )
+    """Make a validator's complaint about ``key``, a dotted path below the table being checked."""
+    context = {"key": key, "cause": cause, "remedy": remedy}
+    return PydanticCustomError("complaint", "{cause}", context)
 
 
 def entry(meaning: str, unit: str = "", of: str = "", **constraints: Any) -> Any:
-    """A field with its meaning, and its unit as a pattern over the case's units: ``{signal}/K``.
+    """Declare a field's meaning, and its unit as a pattern over the case's: ``{signal}/K``.
 
     An uncertainty may be written as a fraction ``of`` another key of its table.
     """

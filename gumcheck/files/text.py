@@ -1,6 +1,5 @@
 """Read a user's TOML file, and find the line on which a key stands."""
 
-import hashlib
 import re
 import tomllib
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from typing import Any
 
 from gumcheck.files.encoding import code_pages, decode, read_bytes, unicode_encoding
 from gumcheck.files.errors import Complaint, InputError, bad_input
+from gumcheck.files.hashes import sha256
 from gumcheck.files.typography import doubtful_list, plain_toml
 
 Location = Sequence[str | int]
@@ -30,7 +30,7 @@ class TomlText:
     notes: list[str] = field(default_factory=list)  # what a reader should know of the reading
 
     def complaint(self, location: Location, cause: str, remedy: str) -> Complaint:
-        """A complaint about the value at ``location``. Lists are counted from 1, as people do."""
+        """Complain of the value at ``location``. Lists are counted from 1, as people do."""
         parts = (f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in location)
         place = "".join(parts).removeprefix(".")
         line = _line_of(self.text, self.data, location)
@@ -47,7 +47,7 @@ class TomlText:
 
 
 def split_location(dotted: str) -> list[str | int]:
-    """``up.0`` as a location."""
+    """Split a dotted path, such as ``up.0``, into its keys and indices."""
     return [int(key) if key.isdecimal() else key for key in dotted.split(".") if key]
 
 
@@ -64,11 +64,11 @@ def read_toml(path: Path) -> TomlText:
         data = _parsed(text, path)
     except InputError:
         data = _parsed(text := plain_toml(text), path)
-    return TomlText(path, text, data, hashlib.sha256(content).hexdigest(), content, notes=notes)
+    return TomlText(path, text, data, sha256(content), content, notes=notes)
 
 
 def _decoded(content: bytes, path: Path) -> tuple[str, list[str]]:
-    """A code page touches text alone, never a number. Unless it is stated, a note names it."""
+    """Decode the file, with a note if its code page is guessed, which never touches a number."""
     if unicode_encoding(content):
         return decode(content, path), []
     if _is_damaged_utf8(content):
@@ -87,7 +87,7 @@ def _decoded(content: bytes, path: Path) -> tuple[str, list[str]]:
 
 
 def _is_damaged_utf8(content: bytes) -> bool:
-    """Text in a code page has next to no letters that are sound as UTF-8."""
+    """Tell damaged UTF-8 from a code page, in which next to no letter is valid UTF-8."""
     beyond = [c for c in content.decode(errors="replace") if not c.isascii()]
     return beyond.count("\ufffd") < len(beyond) / 4
 
@@ -104,7 +104,7 @@ def _parsed(text: str, path: Path) -> dict[str, Any]:
 
 
 def _line_of(text: str, data: dict[str, Any], location: Location) -> int | None:
-    """The line of the deepest part of ``location`` that the file has; None if that is unsure.
+    """Find the line of the deepest part of ``location`` in the file; None if that is unsure.
 
     Each mention of the key is renamed in turn. The one whose renaming removes the value from the
     parsed file is the right one.
@@ -125,7 +125,7 @@ def _line_of(text: str, data: dict[str, Any], location: Location) -> int | None:
 
 
 def _nearest_key(data: dict[str, Any], location: Location) -> Location:
-    """The longest start of ``location`` that ends in a key; for a table in a list, its first."""
+    """Cut ``location`` back to a key that the file has; for a table in a list, its first."""
     for length in range(len(location), 0, -1):
         path = list(location[:length])
         value = _get(data, path)

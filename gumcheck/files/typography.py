@@ -20,7 +20,7 @@ _ITEM = re.compile(r"[^\[\];\s\0](?:[^\[\];\n\0]*[^\[\];\s\0])?")
 
 
 def plain_toml(text: str) -> str:
-    """Typographic minus signs, spaces and quotes; True; 0,5 and [0,5; 1,5], which become text."""
+    """Mend typographic minus signs, spaces and quotes, and True. Quote 0,5 and [0,5; 1,5]."""
     if _HELD in text:
         return text
     kept = iter(_TEXT.findall(text))
@@ -31,7 +31,7 @@ def plain_toml(text: str) -> str:
 
 
 def doubtful_list(text: str) -> tuple[int, str] | None:
-    """The line and start of a list such as [1,5, 2,5], which TOML would take for four numbers."""
+    """Find the line and start of a list such as [1,5, 2,5], to TOML four numbers."""
     code = _TEXT.sub(lambda match: _HELD + "\n" * match[0].count("\n"), text)
     for match in _LIST.finditer(code):
         items = re.split(r",(?:\s|\0)+", match[0][1:-1].strip(f" \t\n,{_HELD}"))

@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import NonNegativeInt
 
 from gumcheck.files.errors import bad_input
-from gumcheck.record.evidence import Baseline, Changed, ReferenceSelfCheck, Traced
+from gumcheck.record.evidence import REQUIREMENT, Baseline, Changed, ReferenceSelfCheck, Traced
 from gumcheck.record.schema import WRONG, Comparison, Method, Part, Record, Status
 
 Key = tuple[str, str, str, int]  # case, method, quantity, and which of its checks
@@ -26,7 +26,6 @@ _RANKS: dict[Status | None, int] = {
     "fail": 0,
 }
 _MARKEDLY = 3.0  # times the error: about half a correct digit
-_REQUIREMENT = "(requirement)"  # in place of a case's id
 
 
 class _Check(Part):
@@ -39,7 +38,7 @@ class _Check(Part):
     comparisons: list[Comparison] = []
 
     def misses(self) -> dict[str, "_Miss"]:
-        """How far a failed check is off, by comparison. A baseline may lack the numbers."""
+        """Return how far a failed check is off, by comparison. A baseline may lack the numbers."""
         if self.status != "fail":
             return {}
         if self.reported is None or self.reference is None:
@@ -66,7 +65,10 @@ class _Miss:
         return abs(self.value - self.reference)
 
     def dwarfs(self, other: "_Miss", relative: bool) -> bool:
-        """A value that dwindles is never off by more than 100 %, so it is its own measure too."""
+        """Tell whether this error is markedly larger than the other.
+
+        A value that dwindles is never off by more than 100 %, so it is its own measure too.
+        """
         both = relative and self.reference and other.reference
         scale = abs(self.reference / other.reference) if both else 1.0
         least, most = self.error - self.noise, other.error + other.noise
@@ -76,7 +78,7 @@ class _Miss:
 
 
 def _noise(comparison: Comparison) -> float:
-    """The tolerance without the accuracy that was asked for, which is a choice."""
+    """Return the tolerance without the accuracy that was asked for, which is a choice."""
     return comparison.tolerance - comparison.basis.get("accuracy", 0.0)
 
 
@@ -115,28 +117,27 @@ class Outcomes(Part):
         return {key: check.status for key, check in self.checks().items()}
 
     def checks(self) -> dict[Key, _Check]:
-        found: dict[Key, _Check] = {}
+        by_key: dict[Key, _Check] = {}
         seen: Counter[tuple[str, str, str]] = Counter()
         for case in self.cases:
             for check in case.checks:
                 name = (case.id, check.method or "", check.quantity)
-                found[*name, seen[name]] = check
+                by_key[*name, seen[name]] = check
                 seen[name] += 1
-        return found
+        return by_key
 
     @property
     def seed_of_fresh(self) -> int | None:
         return self.seed if self.qualification and self.qualification.fresh else None
 
     def require_overlap(self, command: str, ids: Sequence[str]) -> None:
-        """With nothing in common nothing could get worse, which must not pass for success."""
+        """Refuse runs with nothing in common: nothing could get worse, which is no success."""
         if command != self.command:
             cause = f"the earlier record is of '{self.command}', and this one of '{command}'"
             raise bad_input("", "", cause, "compare two runs of the same command")
         if not {case.id for case in self.cases} & set(ids):
-            raise bad_input(
-                "", "", "the two runs have no case in common", "check the earlier record"
-            )
+            cause = "the two runs have no case in common"
+            raise bad_input("", "", cause, "check the earlier record")
 
 
 @dataclass(frozen=True)
@@ -151,7 +152,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Difference:
-    """``other`` has new checks, and changes between statuses of the same standing."""
+    """``other`` has new checks, and changes between statuses of the same rank."""
 
     worse: list[Change]
     better: list[Change]
@@ -169,13 +170,13 @@ def outcomes_of(record: Record) -> Outcomes:
 
 
 def between(old: Outcomes, new: Outcomes) -> Difference:
-    """Cases that the new run left out are not compared. A check that has gone from one is."""
+    """Compare two runs. Cases that the new one left out are ignored; a vanished check is not."""
     old.require_overlap(new.command, [case.id for case in new.cases])
     return differences(old, new)
 
 
 def differences(old: Outcomes, new: Outcomes) -> Difference:
-    """The same for a part of a run, which need have no case in common with the earlier one."""
+    """Compare a part of a run, which need have no case in common with the earlier one."""
     run = {case.id: case.sha256 for case in new.cases}
     before, after = {k: s for k, s in old.statuses().items() if k[0] in run}, new.statuses()
     every = [Change(key, before.get(key), after.get(key)) for key in before | after]
@@ -187,20 +188,22 @@ def differences(old: Outcomes, new: Outcomes) -> Difference:
     grown, shrunk, unmeasured = _errors(old, new, set(_edited(old, run)))
     unchanged = len(every) - len(changed) - len(grown) - len(shrunk)
     worse += [*grown, *_contradicted(old, new)]
-    found = Difference(worse, better + shrunk, other, unchanged, _remarks(old, new, run))
+    difference = Difference(worse, better + shrunk, other, unchanged, _remarks(old, new, run))
     if unmeasured:
-        found.remarks.append(
+        difference.remarks.append(
             f"{unmeasured} check(s) still fail; the earlier run has no value to compare them with."
         )
-    if wrong := len(found.new_and_wrong):
-        found.remarks.append(f"{wrong} check(s) that the earlier run lacks went wrong in this one.")
-    return found
+    if wrong := len(difference.new_and_wrong):
+        difference.remarks.append(
+            f"{wrong} check(s) that the earlier run lacks went wrong in this one."
+        )
+    return difference
 
 
 def _errors(
     old: Outcomes, new: Outcomes, edited: set[str]
 ) -> tuple[list[Change], list[Change], int]:
-    """The lasting failures whose error grew, and shrank; and how many cannot be compared.
+    """List the lasting failures whose error grew, and shrank; and how many cannot be compared.
 
     Where a case was edited, its values may be of another size, so relative errors are compared.
     """
@@ -224,47 +227,39 @@ def _moved(key: Key, how: str, was: _Miss, now: _Miss) -> Change:
 
 
 def _contradicted(old: Outcomes, new: Outcomes) -> Iterator[Change]:
-    """A newly declared convention moves the references, so no check would show what was lost."""
+    """Yield the requirements lost to a new convention, which no check would show."""
     earlier = old.qualification.tool.conventions if old.qualification else {}
     known = {f"{key} = {value}" for key, value in earlier.items()}
-    met = {one.id for one in old.traceability if one.status in ("pass", "partial")}
-    for one in new.traceability:
-        if one.id in met and (declared := [c for c in one.contradicted_by if c not in known]):
+    met = {traced.id for traced in old.traceability if traced.status in ("pass", "partial")}
+    for traced in new.traceability:
+        if traced.id in met and (declared := [c for c in traced.contradicted_by if c not in known]):
             detail = f"the tool now declares {', '.join(declared)}"
-            yield Change((_REQUIREMENT, one.method, one.id, 0), "pass", "unsupported", detail)
+            yield Change((REQUIREMENT, traced.method, traced.id, 0), "pass", "unsupported", detail)
 
 
 def _edited(old: Outcomes, run: dict[str, str]) -> list[str]:
     return [c.id for c in old.cases if c.sha256 and run.get(c.id, c.sha256) not in (c.sha256, "")]
 
 
-def as_baseline(old: Outcomes, found: Difference) -> Baseline:
-    """The difference, for the new run's record."""
-
-    def listed(changes: list[Change]) -> list[Changed]:
-        return [
-            Changed(
-                case=c.key[0],
-                method=c.key[1],
-                quantity=c.key[2],
-                old=c.old,
-                new=c.new,
-                detail=c.detail,
-            )
-            for c in changes
-        ]
-
+def as_baseline(old: Outcomes, difference: Difference) -> Baseline:
+    """Put the difference into the form that the new run's record holds."""
     tool = old.qualification.tool if old.qualification else _Tool()
     return Baseline(
         id=old.id,
         created=old.created,
         tool=f"{tool.name} {tool.version}".strip(),
-        worse=listed(found.worse),
-        better=listed(found.better),
-        other=listed(found.other),
-        unchanged=found.unchanged,
-        remarks=found.remarks,
+        worse=list(map(_as_stored, difference.worse)),
+        better=list(map(_as_stored, difference.better)),
+        other=list(map(_as_stored, difference.other)),
+        unchanged=difference.unchanged,
+        remarks=difference.remarks,
     )
+
+
+def _as_stored(change: Change) -> Changed:
+    case, method, quantity, _ = change.key
+    old, new, detail = change.old, change.new, change.detail
+    return Changed(case=case, method=method, quantity=quantity, old=old, new=new, detail=detail)
 
 
 def _remarks(old: Outcomes, new: Outcomes, run: dict[str, str]) -> list[str]:

@@ -34,7 +34,7 @@ class Planned:
 
 
 def planned_checks(run: Solution, own: bool = True) -> list[Planned]:
-    """The case's own checks or, failing those, every analytic result against its simulation."""
+    """List the case's own checks or, failing those, one for each simulated analytic result."""
     if run.case.file.refusal:
         return []
     checks = run.case.file.checks if own else []
@@ -45,7 +45,7 @@ def planned_checks(run: Solution, own: bool = True) -> list[Planned]:
 
 
 def simulated_comparisons(plan: Sequence[Planned]) -> int:
-    """How many different results are compared with a simulation that has sampling error."""
+    """Count the different results that are compared with a simulation that has sampling error."""
     results = {planned.result.name: planned.result for planned in plan}.values()
     return sum(
         bool(result.simulated and result.simulated.statistic.standard_error)
@@ -55,7 +55,7 @@ def simulated_comparisons(plan: Sequence[Planned]) -> int:
 
 
 def judge(run: Solution, planned: Planned, multiple: float) -> Check:
-    """A check has the status that its case claims only if every comparison comes out as due."""
+    """Judge a check. It has the status that its case claims only if all comparisons are as due."""
     check, result = planned.check, planned.result
     status: Status = "pass"
     comparisons = []
@@ -69,7 +69,7 @@ def judge(run: Solution, planned: Planned, multiple: float) -> Check:
     if any(comparison.agrees != comparison.must_agree for comparison in comparisons):
         status = "fail"
     value, (scale, digits) = result.as_value(), _scale(check, result.unit)
-    explained = check.erratum or check.open
+    first, explained = comparisons[0], check.erratum or check.open
     return Check(
         quantity=result.name,
         role=result.role,
@@ -77,15 +77,13 @@ def judge(run: Solution, planned: Planned, multiple: float) -> Check:
         label=check.label or result.label,
         unit=result.unit,
         status=status,
-        tolerance=comparisons[0].tolerance,
+        tolerance=first.tolerance,
         analytic=planned.analytic if planned.expected is None or planned.expected.exact else None,
         reference=planned.analytic,
         reference_origin=planned.expected.origin if planned.expected else "",
-        correct_digits=correct_digits(planned.analytic, comparisons[0].value)
-        if check.certified
-        else None,
+        correct_digits=correct_digits(planned.analytic, first.value) if check.certified else None,
         monte_carlo=value.monte_carlo,
-        published=comparisons[0].value if check.published else None,
+        published=first.value if check.published else None,
         standard_error=value.standard_error,
         corners=value.corners,
         printed=f"({check.published}) − ({check.minus})" if check.minus else check.published,
@@ -112,15 +110,14 @@ def _plan(run: Solution, index: int, check: schema.Check) -> Planned:
         with run.case.errors_at("checks", index, "formula"):
             cause = f"'{name}' is already the name of a result"
             require(name not in known, "", cause, "give the formula's quantity another name")
-            result = Result(
-                name, "formula", name, check.unit or "", formula_value(run, check.formula)
-            )
+            value = formula_value(run, check.formula)
+            result = Result(name, "formula", name, check.unit or "", value)
     with run.case.errors_at("checks", index):
         return Planned(index, check, result, _checkable(run, check, result))
 
 
 def _checkable(run: Solution, check: schema.Check, result: Result) -> float:
-    """The analytic value, if the check has something to hold it against."""
+    """Return the analytic value, if the check has something to hold it against."""
     if result.reference is None:
         remedy = "check another result; 'gumcheck evaluate' says why this one has none"
         raise ProblemError("quantity", f"'{result.name}' has no analytic value here", remedy)
@@ -128,9 +125,9 @@ def _checkable(run: Solution, check: schema.Check, result: Result) -> float:
     remedy = "give a 'published' value or a 'closed_form', or use more trials"
     require(result.comparable or check.published or check.closed_form, "quantity", cause, remedy)
     require(result.comparable or not check.disagreement, "disagreement", cause, "remove this key")
-    return (
-        result.reference if result.analytic is None or check.is_of_simulation else result.analytic
-    )
+    if result.analytic is None or check.is_of_simulation:
+        return result.reference
+    return result.analytic
 
 
 def _with_simulation(planned: Planned, multiple: float) -> list[Comparison]:

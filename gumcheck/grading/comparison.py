@@ -10,7 +10,7 @@ MOST_CORRECT_DIGITS = 15.0
 
 
 def correct_digits(value: float, reference: float, scale: float = 0.0) -> float:
-    """The log relative error, up to 15. ``scale`` replaces a zero reference; so does 1."""
+    """Return the log relative error, up to 15. ``scale`` replaces a zero reference; so does 1."""
     error = abs(value - reference) / (scale or abs(reference) or 1.0)
     return max(0.0, min(MOST_CORRECT_DIGITS, -math.log10(error))) if error else MOST_CORRECT_DIGITS
 
@@ -18,7 +18,7 @@ def correct_digits(value: float, reference: float, scale: float = 0.0) -> float:
 def compare(
     of: str, value: float, reference: float, terms: Terms, one_sided: bool = False, **more: Any
 ) -> Comparison:
-    """They agree if they differ by no more than the terms' sum; one-sided, if no further above."""
+    """Compare two values, within the terms' sum. If one-sided, only an excess counts."""
     rounding = terms.get("arithmetic", 0.0) + arithmetic(value, reference)
     basis = {name: term for name, term in (terms | {"arithmetic": rounding}).items() if term}
     tolerance = math.fsum(basis.values())

@@ -12,7 +12,7 @@ _NUMBER = re.compile(r"-?[0-9.]+(e[-+]?[0-9]+)?")
 
 
 def formula_value(run: Solution, text: str, replaced: Mapping[str, float] | None = None) -> float:
-    """The formula's value, with ``replaced`` standing in for the results that it names."""
+    """Evaluate a formula, with ``replaced`` standing in for the results that it names."""
     values = {} if _NUMBER.fullmatch(text) else known_values(run) | dict(replaced or {})
     value = float(evaluate(parse(text, values, place=""), values))
     if abs(value) == float("inf"):
@@ -21,7 +21,7 @@ def formula_value(run: Solution, text: str, replaced: Mapping[str, float] | None
 
 
 def known_values(run: Solution) -> dict[str, float]:
-    """Every name that a check's formula may use."""
+    """Return the value of every name that a check's formula may use."""
     results = run.results.by_name.values()
     values = {result.name: result.analytic for result in results if result.analytic is not None}
     return dict(_numbers("problem", run.case.problem.model_dump())) | values

@@ -35,7 +35,7 @@ class Published:
         return "open" if self.check.open else "reproduced"
 
     def comparisons(self) -> list[Comparison]:
-        """The first is the printed value against ours, which must differ if the case says so."""
+        """List them, first the print against ours, which must differ if the case says so."""
         direct = self._printed_against("published", self.analytic, self.status == "reproduced")
         if self.check.rounding:
             return [direct, *self._rounding(self.check.rounding)]
@@ -68,8 +68,8 @@ class Published:
         )
 
     def _rounding(self, rounding: schema.Rounding) -> list[Comparison]:
-        """Each intermediate is ours, rounded; the formula is ours; together they give the print."""
-        found, replaced, known = [], {}, known_values(self.run)
+        """Show that the intermediates are ours, rounded, and that our formula gives the print."""
+        comparisons, replaced, known = [], {}, known_values(self.run)
         with self._at("rounding", "formula"):
             used = parse(rounding.formula, known, place="").names
             unrounded = formula_value(self.run, rounding.formula)
@@ -80,28 +80,29 @@ class Published:
                 replaced[name], digit = parse_printed(text).in_unit(result.unit if result else "")
             terms: tolerances.Terms = {"last-digit": digit / 2}
             detail = f"{name} = {text}"
-            found.append(compare("intermediate", replaced[name], known[name], terms, detail=detail))
+            comparisons.append(
+                compare("intermediate", replaced[name], known[name], terms, detail=detail)
+            )
         with self._at("rounding", "formula"):
             rounded = formula_value(self.run, rounding.formula, replaced)
         return [
-            *found,
+            *comparisons,
             compare("relation", unrounded, self.analytic, {}, detail=rounding.formula),
             self._printed_against("rounded", rounded, detail=rounding.formula),
         ]
 
     def _erratum(self, erratum: schema.Erratum) -> list[Comparison]:
-        """The correction is our value, and the stated cause arrives at the misprint."""
-        found = [
-            self._stated("correction", erratum.correction, self.analytic, "erratum", "correction")
-        ]
+        """Show that the correction is our value, and the stated cause arrives at the misprint."""
+        keys = "erratum", "correction"
+        comparisons = [self._stated("correction", erratum.correction, self.analytic, *keys)]
         if erratum.cause:
             with self._at("erratum", "cause"):
                 misprint = formula_value(self.run, erratum.cause)
-            found.append(self._printed_against("cause", misprint, detail=erratum.cause))
-        return found
+            comparisons.append(self._printed_against("cause", misprint, detail=erratum.cause))
+        return comparisons
 
     def _open(self, pins: schema.Open, direct: Comparison) -> list[Comparison]:
-        """Neither our value nor the printed one may move unnoticed."""
+        """Compare with the pins, so that neither our value nor the printed one moves unnoticed."""
         return [
             self._stated("pin", pins.ours, self.analytic, "open", "ours"),
             self._stated("gap", pins.gap, direct.value - self.analytic, "open", "gap"),
@@ -112,7 +113,7 @@ class Published:
         return compare(of, value, reference, {"last-digit": last_digit / 2}, detail=text)
 
     def _read(self, text: str, *keys: str) -> tuple[float, float]:
-        """A count or a class is not a rounded number: its last digit earns no tolerance."""
+        """Return a printed value and its last digit, which is 0 for a count or a class."""
         with self._at(*keys):
             value, last_digit = parse_printed(text).in_unit(self.result.unit)
         return value, 0.0 if self.result.exact else last_digit

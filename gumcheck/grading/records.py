@@ -31,7 +31,7 @@ def build_record(
     command: Literal["validate", "evaluate"] = "validate",
     trials: int | None = None,
 ) -> schema.Record:
-    """A run's record. ``evaluate`` passes over a case's own checks and compares every result."""
+    """Make a run's record. ``evaluate`` compares every result, and not a case's own checks."""
     plans = [planned_checks(run, own=command == "validate") for run in runs]
     comparisons = sum(map(simulated_comparisons, plans))
     multiple = tolerances.multiple(comparisons)
@@ -43,7 +43,7 @@ def build_record(
 
 
 def judge_all(run: Solution, plan: Sequence[Planned], multiple: float) -> list[schema.Check]:
-    """An invalid problem has the one check of its refusal."""
+    """Judge every check. An invalid problem has the one check of its refusal."""
     if run.case.file.refusal:
         return [judge_refusal(run)]
     return [judge(run, planned, multiple) for planned in plan]
@@ -58,10 +58,10 @@ def assemble(
     comparisons: int,
     qualification: schema.Qualification | None = None,
 ) -> schema.Record:
-    """The record around judged cases. ``comparisons`` counts those with sampling error."""
-    cited = {one.key: one for one in (cite(c.file.source) for c in loaded if c.file.source)}
+    """Build the record of judged cases. ``comparisons`` counts those with sampling error."""
+    cited = {work.key: work for work in (cite(c.file.source) for c in loaded if c.file.source)}
     citations = [cited[key] for key in {**bibliography(), **cited} if key in cited]
-    bundled = bundled_files()
+    bundled = {name: sha256(path.read_bytes()) for name, path in bundled_files().items()}
     conventions = qualification.tool.conventions if qualification else {}
     record = schema.Record(
         format=1,
@@ -71,9 +71,7 @@ def assemble(
         seed=seed,
         trials=trials,
         bundled_cases=len(bundled),
-        bundled_sha256=_hash_of(
-            {name: sha256(path.read_bytes()) for name, path in bundled.items()}
-        ),
+        bundled_sha256=_hash_of(bundled),
         cases_sha256=_hash_of(
             {case.id: case.sha256 for case in cases}
             | {f"{c.id}/{name}": digest for c in cases for name, digest in c.data_files.items()}
@@ -99,13 +97,14 @@ def assemble(
 
 
 def describe_case(run: Solution, checks: list[schema.Check], in_full: bool = True) -> schema.Case:
-    """Without ``in_full``, our own results, budgets, figures and warnings are left out.
+    """Put a case into the record's form.
 
-    So they are of a packed case, whose checks say all.
+    Our own results, budgets, figures and warnings are left out without ``in_full``, and from a
+    packed case, whose checks say all.
     """
-    case, file, results = run.case, run.case.file, run.results if in_full else Results()
-    if file.packed:
-        results, in_full = Results(), False
+    case, file = run.case, run.case.file
+    in_full = in_full and not file.packed
+    results = run.results if in_full else Results()
     source = None
     if file.source:
         citation = cite(file.source)
@@ -167,7 +166,7 @@ def _hash_of(hashes: dict[str, str]) -> str:
 
 
 def _now() -> datetime:
-    """The present, or SOURCE_DATE_EPOCH where a reproducible build sets it."""
+    """Return the present, or SOURCE_DATE_EPOCH where a reproducible build sets it."""
     if not (epoch := os.environ.get("SOURCE_DATE_EPOCH")):
         return datetime.now(UTC)
     try:

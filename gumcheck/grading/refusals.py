@@ -9,7 +9,7 @@ REFUSAL = "refusal of invalid problems"
 
 
 def judge_refusal(run: Solution) -> Check:
-    """refimpl must refuse the problem, and for the cause that the case names."""
+    """Check that refimpl refuses the problem, and for the cause that the case names."""
     wanted = str(run.case.file.refusal)
     if run.refused is None:
         return refusal_check("fail", f"The problem was solved; it should be refused as '{wanted}'.")

@@ -42,7 +42,7 @@ class Requirement(Table):
         return case.bundled and any(fnmatchcase(case.id, pattern) for pattern in self.refuted_by)
 
     def applies_to(self, case: Case) -> bool:
-        """An id counts only for the bundled case itself, not for a file that has taken it."""
+        """Tell whether a case counts. An id counts only if the case is the bundled one itself."""
         if case.bundled:
             return self.names(case.id)
         if self.others is None or case.invalid:
@@ -57,23 +57,21 @@ def requirements() -> dict[str, Requirement]:
 
 
 def trace(cases: Sequence[Case], conventions: Conventions | None = None) -> list[Traced]:
-    """``conventions`` are those of the tool that was graded."""
+    """Trace every requirement to its checks. ``conventions`` are those of the graded tool."""
     run = {case.id for case in cases if case.bundled}
     left_out = [name for name in bundled_files() if name not in run]
-    return [
-        _traced(key, one, cases, left_out, conventions or {}) for key, one in requirements().items()
-    ]
+    return [_traced(key, cases, left_out, conventions or {}) for key in requirements()]
 
 
 def wrongly_met(record: Record) -> list[str]:
-    """Warnings for a stored record that credits a requirement which its conventions contradict."""
+    """Warn of each requirement that a stored record credits, and its conventions contradict."""
     conventions = record.qualification.tool.conventions if record.qualification else {}
-    against = {one.id: one.contradicted_by for one in trace([], conventions)}
+    against = {traced.id: " and ".join(traced.contradicted_by) for traced in trace([], conventions)}
+    credited = (traced.id for traced in record.traceability if traced.status in ("pass", "partial"))
     return [
-        f"Warning: the record credits {one.id}, which {' and '.join(against[one.id])} contradicts. "
-        "Repeat the run."
-        for one in record.traceability
-        if one.status in ("pass", "partial") and against.get(one.id)
+        f"Warning: the record credits {key}, which {against[key]} contradicts. Repeat the run."
+        for key in credited
+        if against.get(key)
     ]
 
 
@@ -87,43 +85,44 @@ def _declared(table: ByConvention, conventions: Conventions) -> dict[str, str]:
 
 
 def _traced(
-    key: str, one: Requirement, cases: Sequence[Case], left_out: list[str], conventions: Conventions
+    key: str, cases: Sequence[Case], left_out: list[str], conventions: Conventions
 ) -> Traced:
+    requirement = requirements()[key]
     by_case: dict[str, Counter[Status]] = {}
-    by_result: dict[str, set[Status]] = {pattern: set() for pattern in one.results}
-    for case in filter(one.applies_to, cases):
+    by_result: dict[str, set[Status]] = {pattern: set() for pattern in requirement.results}
+    for case in filter(requirement.applies_to, cases):
         followed = {**conventions, **case.problem}
-        if set(_declared(one.diverted_by, followed).values()).intersection(case.features):
+        if set(_declared(requirement.diverted_by, followed).values()).intersection(case.features):
             continue
-        for pattern, check in _bearing(one, case):
+        for pattern, check in _bearing(requirement, case):
             by_case.setdefault(case.id, Counter())[check.status] += 1
             if not check.weak:
                 by_result[pattern].add(check.status)
-    for case in (case for case in cases if one.may_be_refuted_by(case)):
-        for pattern, check in _bearing(one, case):
+    for case in (case for case in cases if requirement.may_be_refuted_by(case)):
+        for pattern, check in _bearing(requirement, case):
             if check.status in WRONG:
                 by_case.setdefault(case.id, Counter())[check.status] += 1
                 by_result[pattern].add(check.status)
-    contradicted_by = _declared(one.contradicted_by, conventions)
+    contradicted_by = _declared(requirement.contradicted_by, conventions)
     return Traced(
         id=key,
-        source=bibliography()[one.source].name,
-        clause=one.clause,
-        title=one.title,
-        method=one.method,
-        results=one.results,
+        source=bibliography()[requirement.source].name,
+        clause=requirement.clause,
+        title=requirement.title,
+        method=requirement.method,
+        results=requirement.results,
         status=verdicts.of_requirement(list(by_result.values()), bool(contradicted_by)),
         cases={name: dict(counts) for name, counts in by_case.items()},
-        left_out=list(filter(one.names, left_out)),
+        left_out=list(filter(requirement.names, left_out)),
         contradicted_by=contradicted_by,
     )
 
 
-def _bearing(one: Requirement, case: Case) -> Iterator[tuple[str, Check]]:
+def _bearing(requirement: Requirement, case: Case) -> Iterator[tuple[str, Check]]:
     outputs = case.problem.get("outputs", ())
-    for pattern in one.results:
+    for pattern in requirement.results:
         for check in case.checks:
-            if _selects(pattern, check, outputs) and _is_by(check, one.method):
+            if _selects(pattern, check, outputs) and _is_by(check, requirement.method):
                 yield pattern, check
 
 
@@ -146,7 +145,7 @@ def _selects(pattern: str, check: Check, outputs: Collection[str]) -> bool:
 
 
 def _is_by(check: Check, method: Method) -> bool:
-    """A check of ``validate`` has no method of its own, and may bear on both."""
+    """Tell whether a check bears on a method. One of ``validate`` may bear on both."""
     if check.method:
         return check.method == method
     if method == "analytic":

@@ -19,17 +19,17 @@ _ULPS = 16
 
 
 def multiple(comparisons: int) -> float:
-    """The z for which that many two-sided normal tests fail together at most FALSE_ALARM."""
+    """Return the z for which so many two-sided normal tests together fail at most FALSE_ALARM."""
     return -NormalDist().inv_cdf(FALSE_ALARM / (2 * max(comparisons, 1)))
 
 
 def arithmetic(*values: float) -> float:
-    """Double-precision rounding in numbers of this size."""
+    """Bound the double-precision rounding in numbers of this size."""
     return _ULPS * sys.float_info.epsilon * max(map(abs, values))
 
 
 def for_simulation(simulated: Simulated, z: float) -> Terms:
-    """Our own simulation against the analytic result."""
+    """Return the terms for our own simulation against the analytic result."""
     statistic = simulated.statistic
     return {
         "sampling": z * (error := statistic.standard_error or 0.0),
@@ -45,7 +45,7 @@ def for_simulation(simulated: Simulated, z: float) -> Terms:
 def for_source_simulation(
     simulated: Simulated, trials: int, source_trials: int, last_digit: float
 ) -> Terms:
-    """What a source's own simulation adds to half a unit of its last digit.
+    """Return what a source's own simulation adds to half a unit of its last digit.
 
     Its standard error is ours, rescaled to its number of trials. Where the output lies on a
     lattice of exactly the printed digits, stepping and printing are one rounding, not two.
@@ -64,5 +64,5 @@ def for_source_simulation(
 
 
 def _added_by_reference(simulated: Simulated, error: float) -> float:
-    """How much a standard error grows when the reference's own is added in quadrature."""
+    """Return how much a standard error grows when the reference's own is added in quadrature."""
     return math.hypot(error, simulated.expected.error if simulated.expected else 0.0) - error

@@ -14,7 +14,7 @@ _CLAIMED: dict[Status, tuple[str, ...]] = {
 
 
 def is_weak(status: Status, comparisons: Sequence[Comparison], scale: float) -> bool:
-    """Whether both zero and twice the value would have earned the status as well.
+    """Tell whether both zero and twice the value would have earned the status as well.
 
     A value near zero is measured by ``scale``, its natural one: a mean of 0 ± 0.01 is a sharp
     check where u is 2. A zero that has no such scale gives nothing to measure by.

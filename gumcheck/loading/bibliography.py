@@ -1,12 +1,12 @@
 """The one keyed bibliography, and how a case's source is cited."""
 
-import hashlib
 from dataclasses import dataclass
 from functools import cache
 from textwrap import shorten
 from typing import TYPE_CHECKING, Literal
 
 from gumcheck.files import resources
+from gumcheck.files.hashes import sha256
 from gumcheck.files.text import read_toml
 
 if TYPE_CHECKING:
@@ -31,9 +31,9 @@ def bibliography() -> dict[str, Citation]:
 
 
 def cite(source: "Source") -> Citation:
-    """A bibliography entry, or a user's own citation under a key made from its text."""
+    """Return a bibliography entry, or a user's own citation under a key made from its text."""
     if source.reference is not None:
         return bibliography()[source.reference]
     text = source.citation or ""
-    key = f"own-{hashlib.sha256(text.encode()).hexdigest()[:8]}"
+    key = f"own-{sha256(text.encode())[:8]}"
     return Citation(key, shorten(text, 50, placeholder=" …"), text)

@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
-from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 from gumcheck.files.errors import Complaint, InputError, nearest
+from gumcheck.files.hashes import sha256
 from gumcheck.files.messages import validated
 from gumcheck.files.text import TomlText, split_location
 from gumcheck.kinds import KINDS
@@ -70,13 +70,13 @@ def case_of_data(data: dict[str, Any]) -> Case:
 
 
 def text_of(data: dict[str, Any]) -> TomlText:
-    """For a case that no file holds. It has the hash of its data as JSON."""
+    """Wrap a case that no file holds. It has the hash of its data as JSON."""
     content = json.dumps(data).encode()
-    return TomlText(Path(f"{data.get('id')}.json"), "", data, sha256(content).hexdigest(), content)
+    return TomlText(Path(f"{data.get('id')}.json"), "", data, sha256(content), content)
 
 
 def normalised(text: TomlText) -> TomlText:
-    """The file's data as a clean file would have it, with every series read in."""
+    """Return the file's data as a clean file would have it, with every series read in."""
     files = DataFiles(text.path.parent)
     normaliser = Normaliser(text, files)
     data = normaliser.normalise(CaseFile, text.data)
@@ -91,7 +91,7 @@ def normalised(text: TomlText) -> TomlText:
 
 
 def case_from(text: TomlText, bundled: bool) -> Case:
-    """Its ``text.data`` has bare numbers, each input in the unit in which it was written."""
+    """Check a case. Its ``text.data`` gets bare numbers, each in the unit that was written."""
     text.require_format()
     case = _converted(text, bundled, coherent=False)
     if case.converted and not case.converted.coherent:
@@ -102,16 +102,16 @@ def case_from(text: TomlText, bundled: bool) -> Case:
 def _converted(text: TomlText, bundled: bool, coherent: bool) -> Case:
     file = validated(CaseFile, text.data, text)
     with errors_at(text, "problem"):
-        found = KINDS[file.kind].converted(text.data["problem"], file.units, coherent)
-    data = text.data | {"problem": found.problem} | ({"units": found.units} if found.units else {})
-    text = replace(text, data=data)
-    file = file.model_copy(update={"problem": found.problem, "units": found.units})
+        converted = KINDS[file.kind].converted(text.data["problem"], file.units, coherent)
+    units = {"units": converted.units} if converted.units else {}
+    text = replace(text, data=text.data | {"problem": converted.problem} | units)
+    file = file.model_copy(update={"problem": converted.problem, "units": converted.units})
     problem = validated(KINDS[file.kind], file.problem, text, at=["problem"])
     roles = problem.unit_roles()
     for role in file.units.keys() - roles:
         remedy = nearest(role, roles) if roles else "remove it: this kind is always in SI units"
         raise text.error(["units", role], f"this problem has no '{role}'", remedy)
-    return Case(text, file, problem, Units(file.units), bundled, found)
+    return Case(text, file, problem, Units(file.units), bundled, converted)
 
 
 def load_cases(paths: Sequence[Path]) -> list[Case]:

@@ -22,7 +22,7 @@ _UNPAIRED = frozenset(["groups", "repeats", "at", "levels", "coefficients", "typ
 
 
 def known_as(word: str, choices: Collection[Any]) -> str:
-    """The one choice that differs from ``word`` in letter case or outer spaces at most."""
+    """Return the one choice that differs from ``word`` in letter case or outer spaces at most."""
     if word.strip() in choices:
         return word.strip()
     alike = [c for c in choices if isinstance(c, str) and c.casefold() == word.strip().casefold()]
@@ -37,7 +37,7 @@ class Normaliser:
     files: DataFiles | None = None
 
     def normalise(self, wanted: Any, value: Any, at: Location = ()) -> Any:
-        """``value``, which stands at ``at`` and should have the type ``wanted``."""
+        """Normalise ``value``, which stands at ``at`` and should have the type ``wanted``."""
         wanted = _bare(wanted, value)
         origin, arguments = get_origin(wanted), get_args(wanted)
         if isinstance(value, str):
@@ -61,7 +61,7 @@ class Normaliser:
         return value
 
     def settle(self, problem: dict[str, Any]) -> None:
-        """Once the problem is tidied: its series from files go together."""
+        """Keep those series from files in step that go together in the normalised problem."""
         if self.files and self.files.taken:
             self.files.keep_in_step(self.text, partial(_are_paired, problem.get("joint")))
 
@@ -72,11 +72,13 @@ class Normaliser:
         if not isinstance(value, list):
             return value
         if item is not float:
-            return [self.normalise(item, one, [*at, index]) for index, one in enumerate(value)]
-        convention = Convention.shown_by(one for one in value if isinstance(one, str))
+            return [self.normalise(item, entry, [*at, index]) for index, entry in enumerate(value)]
+        convention = Convention.shown_by(entry for entry in value if isinstance(entry, str))
         return [
-            self._number(one, float, convention, [*at, index]) if isinstance(one, str) else one
-            for index, one in enumerate(value)
+            self._number(entry, float, convention, [*at, index])
+            if isinstance(entry, str)
+            else entry
+            for index, entry in enumerate(value)
         ]
 
     def _from_file(self, files: DataFiles, table: Any, at: Location, nested: bool) -> Any:
@@ -86,8 +88,8 @@ class Normaliser:
             remedy = 'name them: columns = ["a", "b"]' if nested else 'name it: column = "a"'
             raise self.text.error(at, cause, remedy)
         ragged = _key(at) == "groups"
-        found = [files.read(source, column, at, ragged) for column in source.wanted]
-        return found if nested else found[0]
+        series = [files.read(source, column, at, ragged) for column in source.wanted]
+        return series if nested else series[0]
 
     def _number(self, text: str, wanted: type, convention: Convention, at: Location) -> Any:
         try:
@@ -103,20 +105,20 @@ class Normaliser:
 
 
 def _key(at: Location) -> str:
-    """The problem's key below which ``at`` lies."""
+    """Return the problem's key below which ``at`` lies."""
     return "".join(map(str, at[1:2])).strip().casefold()
 
 
-def _are_paired(joint: Any, one: Location, other: Location) -> bool:
-    """Whether the values at these two keys of a problem go together, one by one."""
-    if _key(one) == _key(other) == "inputs":
+def _are_paired(joint: Any, first: Location, second: Location) -> bool:
+    """Tell whether the values at these two keys of a problem go together, one by one."""
+    if _key(first) == _key(second) == "inputs":
         sets = joint if isinstance(joint, list) else []
-        return any(isinstance(s, list) and one[2] in s and other[2] in s for s in sets)
-    return len(one) == len(other) == 2 and _UNPAIRED.isdisjoint([_key(one), _key(other)])
+        return any(isinstance(s, list) and first[2] in s and second[2] in s for s in sets)
+    return len(first) == len(second) == 2 and _UNPAIRED.isdisjoint([_key(first), _key(second)])
 
 
 def _renamed(table: dict[str, Any], names: dict[str, str]) -> dict[str, str]:
-    """Two keys never become one."""
+    """Return the new names, unless they would make two keys one."""
     return names if len(set(names.values())) == len(table) else {key: key for key in table}
 
 
@@ -129,7 +131,7 @@ def _inner(wanted: Any) -> Any:
 
 
 def _bare(wanted: Any, value: Any) -> Any:
-    """Without constraints; of a union, the member that ``value`` has, or else the first."""
+    """Strip a type's constraints. Of a union, take the member that fits ``value``, or the first."""
     members = list(_members(wanted))
     if isinstance(value, dict):
         members = [m for m in members if _is_table(m) or get_origin(m) is dict] or members

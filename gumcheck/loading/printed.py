@@ -32,7 +32,7 @@ class Printed:
         return Decimal(self.digits).scaleb(self.exponent)
 
     def in_unit(self, unit: str) -> tuple[float, float]:
-        """The value, and one unit of its last digit, in ``unit``."""
+        """Return the value, and one unit of its last digit, in ``unit``."""
         factor = Decimal(repr(conversion(self.unit, unit)))
         last_digit = Decimal(1).scaleb(self.exponent - len(self.digits.partition(".")[2]))
         return float(self.number * factor), float(last_digit * factor)
@@ -48,17 +48,17 @@ def parse_printed(text: str) -> Printed:
 
 @cache
 def conversion(source: str, target: str) -> float:
-    """What a value in ``source`` is multiplied by to be in ``target``. No unit means the same."""
+    """Return the factor from ``source`` to ``target``. No unit means the same unit."""
     if source in (target, ""):
         return 1.0
     remedy = f"print the value in '{target}'" if target else "state the case's [units]"
     try:
         if not (_UNIT.fullmatch(source) and _UNIT.fullmatch(target)):
             raise ValueError
-        zero, one = (registry().Quantity(value, source).m_as(target) for value in (0.0, 1.0))
+        zero, factor = (registry().Quantity(value, source).m_as(target) for value in (0.0, 1.0))
     except Exception:  # pint raises several unrelated types for a unit that it cannot read
         cause = f"'{source}' cannot be converted to the result's unit, '{target or 1}'"
         raise ProblemError("", cause, remedy) from None
     if zero != 0:
         raise ProblemError("", f"'{source}' and '{target}' have different zeros", remedy)
-    return float(f"{one:.15g}")
+    return float(f"{factor:.15g}")

@@ -14,41 +14,37 @@ from gumcheck.loading.cases import Case, case_from, case_of_data, normalised, te
 
 
 def case_of_python(case: Mapping[str, Any], default_id: str) -> Case:
-    """It is tidied as a file is. What it comes to, with any data file read in, is the case."""
+    """Load a case as if from a file. The data that result, with any file read in, are the case."""
     text = normalised(text_of({"format": 1, "id": default_id} | _plain(case, "")))
     read = case_from(text, bundled=False)
     if not text.data_files:
         return read
     inline = case_of_data(read.text.data)
-    return replace(
-        inline, text=replace(inline.text, notes=read.text.notes), converted=read.converted
-    )
+    noted = replace(inline.text, notes=read.text.notes)
+    return replace(inline, text=noted, converted=read.converted)
 
 
 def _plain(value: Any, place: str) -> Any:
-    """A DataFrame is a list of its columns. A missing value is refused, never dropped."""
+    """Convert to plain data, a DataFrame by columns. A missing value is refused, never dropped."""
     if isinstance(value, str | bool | int):
         return value
     if isinstance(value, PathLike):
         return fspath(value)
     if isinstance(value, Mapping):
-        given = ((str(key), one) for key, one in value.items() if one is not None)
-        return {key: _plain(one, f"{place}.{key}".lstrip(".")) for key, one in given}
+        given = ((str(key), item) for key, item in value.items() if item is not None)
+        return {key: _plain(item, f"{place}.{key}".lstrip(".")) for key, item in given}
     if hasattr(value, "to_numpy") and value.ndim:
         value = [column for _, column in value.items()] if value.ndim == 2 else value.to_numpy()
     if isinstance(value, np.ndarray) and not value.ndim and value is not np.ma.masked:
         value = value[()]
+    is_masked = value is np.ma.masked
     if isinstance(value, np.integer | np.bool_) and not isinstance(value, np.timedelta64):
         return value.item()
     if isinstance(value, float | np.floating | Decimal | Fraction):
         # By its digits, so that 0.1 in single precision is not 0.10000000149.
         if np.isfinite(number := float(str(value) if isinstance(value, np.floating) else value)):
             return number
-    elif (
-        isinstance(value, Iterable)
-        and not isinstance(value, set | bytes)
-        and value is not np.ma.masked
-    ):
-        return [_plain(one, f"{place}[{index}]") for index, one in enumerate(value)]
+    elif isinstance(value, Iterable) and not (is_masked or isinstance(value, set | bytes)):
+        return [_plain(item, f"{place}[{index}]") for index, item in enumerate(value)]
     remedy = "give a finite number; leave out missing values yourself, as with dropna()"
     raise bad_input("", place, f"{value!s:.40} is no number", remedy)

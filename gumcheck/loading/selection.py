@@ -16,7 +16,7 @@ _NOT_A_CASE = re.compile(r"(bibliography|requirements|lab|map|.*\.map)\.toml", r
 
 
 def bundled_files() -> dict[str, Path]:
-    """The bundled cases by id, in the order of the report. A file is named after its id."""
+    """List the bundled cases by id, in the order of the report. A file is named after its id."""
     return dict(_by_id(resources.CASES))
 
 
@@ -26,7 +26,7 @@ def _by_id(folder: Path) -> dict[str, Path]:
 
 
 def is_systematic(path: Path) -> bool:
-    """Whether it is one of the bundled cases that a script wrote. They are packed, and long."""
+    """Tell whether a script wrote this bundled case. Such cases are packed, and long."""
     return path.parent == resources.CASES / "systematic"
 
 
@@ -35,21 +35,21 @@ def is_bundled(path: Path) -> bool:
 
 
 def read_case_file(path: Path) -> TomlText:
-    """A TOML case, or one of NIST's .dat files as a case."""
+    """Read a TOML case, or one of NIST's .dat files as a case."""
     return strd.read_strd(path) if path.suffix.lower() == strd.SUFFIX else read_toml(path)
 
 
 def select(names: Sequence[str]) -> list[Path]:
-    """The files meant, each once. No name at all means every bundled case."""
+    """List the files meant, each once. No name at all means every bundled case."""
     bundled = bundled_files()
     if not names:
         return list(bundled.values())
-    found = (path for name in names for path in _files_for(name, bundled))
-    return list({path.resolve(): path for path in found}.values())
+    paths = (path for name in names for path in _files_for(name, bundled))
+    return list({path.resolve(): path for path in paths}.values())
 
 
 def select_one(name: str) -> Path:
-    """The file meant, for a command that takes one case."""
+    """Return the file meant, for a command that takes one case."""
     first, *others = select([name])
     if others:
         raise bad_input(name, "", f"this names {len(others) + 1} cases", "name one of them")
@@ -82,6 +82,6 @@ def _case_files(folder: Path) -> list[Path]:
 
 
 def _natural(path: Path) -> list[list[str]]:
-    """Sorts example-2 before example-10."""
+    """Return a key that sorts example-2 before example-10."""
     parts = path.with_suffix("").parts
     return [[word.zfill(9) if word.isdecimal() else word for word in p.split("-")] for p in parts]

@@ -1,6 +1,5 @@
 """A file of NIST's Statistical Reference Datasets as a case: linear, univariate or anova."""
 
-import hashlib
 import re
 from decimal import Decimal
 from pathlib import Path
@@ -8,20 +7,24 @@ from typing import Any
 
 from gumcheck.files.encoding import decode, read_bytes
 from gumcheck.files.errors import InputError, bad_input
+from gumcheck.files.hashes import sha256
 from gumcheck.files.text import TomlText
 
 SUFFIX = ".dat"
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _CERTIFIED_DIGITS = 15
+_CERTIFIED = {"where": "NIST's value", "certified": True}
 _UNIVARIATE = {"mean": r"ybar:", "sd": r"\ss:", "autocorrelation": r"r\(1\):"}
 _ANOVA_ROWS = {
     "Between": ("dof_between", "ss_between", "ms_between", "F"),
     "Within": ("dof_within", "ss_within", "ms_within"),
 }
 
+_Dataset = tuple[str, dict[str, Any], dict[str, str]]  # the kind, problem and certified values
+
 
 def read_strd(path: Path) -> TomlText:
-    """The case, with each certified value as a published one."""
+    """Read the case, with each certified value as a published one."""
     content = read_bytes(path)
     lines = decode(content, path).splitlines()
     is_anova = any(re.match(r"\s*Procedure:\s*Analysis of Variance", line) for line in lines)
@@ -43,16 +46,11 @@ def read_strd(path: Path) -> TomlText:
         "figures": False,
         "problem": problem,
         "checks": [
-            {
-                "quantity": quantity,
-                "published": _in_full(text),
-                "where": "NIST's value",
-                "certified": True,
-            }
-            for quantity, text in certified.items()
+            {"quantity": name, "published": _in_full(text), **_CERTIFIED}
+            for name, text in certified.items()
         ],
     }
-    return TomlText(path, "", data, hashlib.sha256(content).hexdigest(), content)
+    return TomlText(path, "", data, sha256(content), content)
 
 
 def _columns(path: Path, lines: list[str], start: int, header: str) -> list[list[float]]:
@@ -73,9 +71,7 @@ def _columns(path: Path, lines: list[str], start: int, header: str) -> list[list
     return [list(column) for column in zip(*rows, strict=True)]
 
 
-def _series(
-    path: Path, header: str, columns: list[list[float]]
-) -> tuple[str, dict[str, Any], dict[str, str]]:
+def _series(path: Path, header: str, columns: list[list[float]]) -> _Dataset:
     certified = {
         name: _find(path, header, rf"{mark}\s*({_NUMBER})", f"a certified {name}")
         for name, mark in _UNIVARIATE.items()
@@ -83,9 +79,7 @@ def _series(
     return "series", {"data": columns[0]}, certified
 
 
-def _anova(
-    path: Path, header: str, columns: list[list[float]]
-) -> tuple[str, dict[str, Any], dict[str, str]]:
+def _anova(path: Path, header: str, columns: list[list[float]]) -> _Dataset:
     groups: dict[float, list[float]] = {}
     for treatment, response in zip(*columns, strict=True):
         groups.setdefault(treatment, []).append(response)
@@ -96,13 +90,11 @@ def _anova(
     for row, names in _ANOVA_ROWS.items():
         for skipped, name in enumerate(names):
             patterns[name] = rf"\n\s*{row} +\w+(?: +{_NUMBER}){{{skipped}}} +({_NUMBER})"
-    certified = {n: _find(path, header, one, f"a certified {n}") for n, one in patterns.items()}
+    certified = {n: _find(path, header, regex, f"a certified {n}") for n, regex in patterns.items()}
     return "anova", {"groups": list(groups.values())}, certified
 
 
-def _regression(
-    path: Path, header: str, columns: list[list[float]]
-) -> tuple[str, dict[str, Any], dict[str, str]]:
+def _regression(path: Path, header: str, columns: list[list[float]]) -> _Dataset:
     _find(path, header, r"Procedure:\s*(Linear) Least Squares", "a linear least-squares procedure")
     rows = re.findall(rf"^\s*B(\d\d?)\s+({_NUMBER})\s+({_NUMBER})\s*$", header, re.MULTILINE)
     indices, (y, *x) = [int(row[0]) for row in rows], columns
@@ -122,7 +114,7 @@ def _regression(
 
 
 def _in_full(text: str) -> str:
-    """NIST writes an exact value without its zeros, but certifies 15 digits of it."""
+    """Pad a value to the 15 digits that NIST certifies: it writes exact ones without zeros."""
     value = Decimal(text)
     if value == 0:
         return f"0.{'0' * _CERTIFIED_DIGITS}"

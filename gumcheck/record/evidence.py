@@ -6,6 +6,7 @@ from gumcheck.record.base import Method, Part, Status
 
 Paper = Literal["A4", "Letter"]
 Coverage = Literal["pass", "partial", "fail", "incomplete", "untested"]
+REQUIREMENT = "(requirement)"  # stands for the case, in a change that is a requirement's
 
 
 class Software(Part):
@@ -82,6 +83,10 @@ class Changed(Part):
     old: Status | None
     new: Status | None
     detail: str = ""  # what changed, where the statuses do not show it
+
+    @property
+    def is_of_requirement(self) -> bool:
+        return self.case == REQUIREMENT
 
 
 class Baseline(Part):

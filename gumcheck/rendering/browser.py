@@ -54,10 +54,10 @@ class BrowserError(Exception):
 
 
 def installed() -> list[Path]:
-    """In order of preference. GUMCHECK_BROWSER names the only one to try."""
+    """List the browsers in order of preference. GUMCHECK_BROWSER names the only one to try."""
     chosen = os.environ.get(CHOICE)
     places = [chosen] if chosen else [*map(str, _usual_places()), *_ON_PATH]
-    return list(dict.fromkeys(Path(found) for place in places if (found := shutil.which(place))))
+    return list(dict.fromkeys(Path(path) for place in places if (path := shutil.which(place))))
 
 
 def _usual_places() -> Iterator[Path]:
@@ -71,7 +71,7 @@ def _usual_places() -> Iterator[Path]:
 
 
 def print_page(browser: Path, html: str, timeout: float) -> bytes:
-    """No process or file is left behind, whether or not it succeeds."""
+    """Print the page as a PDF. No process or file is left behind, whether or not it succeeds."""
     with tempfile.TemporaryDirectory(prefix="gumcheck-", ignore_cleanup_errors=True) as name:
         folder = Path(name).resolve()
         page, pdf = folder / "page.html", folder / "page.pdf"
@@ -124,9 +124,11 @@ def _started(command: list[str], folder: Path) -> Iterator[subprocess.Popen[byte
 
 
 def _working_in(folder: Path) -> list[psutil.Process]:
-    """The processes that were told of this temporary folder: ours, and never the user's browser."""
-    found = psutil.process_iter(["cmdline"])
-    return [one for one in found if folder.name in " ".join(one.info["cmdline"] or ())]
+    """List the processes that name this temporary folder: ours, and never the user's browser."""
+    running = psutil.process_iter(["cmdline"])
+    return [
+        process for process in running if folder.name in " ".join(process.info["cmdline"] or ())
+    ]
 
 
 def _end(processes: list[psutil.Process]) -> None:

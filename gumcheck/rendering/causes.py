@@ -1,10 +1,11 @@
 """The causes of a tool's failures, in words."""
 
 import math
+from collections.abc import Mapping
 
-from gumcheck.grading.causes import Cause
+from gumcheck.grading.causes import Cause, causes
 from gumcheck.record.roles import UNCERTAINTIES
-from gumcheck.record.schema import Check
+from gumcheck.record.schema import Case, Check, Mistake
 from gumcheck.rendering import numbers
 from gumcheck.rendering.graded import shown_number
 
@@ -21,6 +22,11 @@ _AS_FACTOR, _AS_PERCENTAGE = 10, 1e-4
 
 def title(cause: Cause) -> str:
     return cause.mistake.title if cause.mistake else _SYMPTOMS[cause.id]
+
+
+def diagnosed(case: Case, mistakes: Mapping[str, Mistake]) -> list[str]:
+    """List the ids of the mistakes that explain a case's failures, the commonest first."""
+    return [cause.id for cause in causes([case], mistakes) if cause.mistake]
 
 
 def largest_error(cause: Cause) -> str:

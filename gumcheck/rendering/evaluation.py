@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from gumcheck.files.notation import listed, plural
+from gumcheck.files.notation import listed, plural, thousands
 from gumcheck.record.schema import Case, Check, Comparison, DataTable
 from gumcheck.rendering import numbers
-from gumcheck.rendering.numbers import Aligned
 from gumcheck.rendering.scales import CheckScale
 from gumcheck.rendering.tables import ShownTable, by_rows, shown_table
 from gumcheck.rendering.wording import of_kind
 
 _MOST_NAMED = 5
+_NUMERIC = ("analytic", "expected", "simulated", "corners", "tolerance")
 _DOUBTS = {
     "refuted": (
         "first order is not validated",
@@ -40,7 +40,7 @@ class Outcome:
 
 def outcome(case: Case) -> Outcome:
     """Put the record's outcome of the Monte Carlo check into words."""
-    trials = f"{case.trials:,} trials".replace(",", "\N{NO-BREAK SPACE}")
+    trials = f"{thousands(case.trials)} trials"
     match case.monte_carlo_check:
         case "not-made" | None:
             text = "The evaluation is analytic only. No simulation has tested its approximations."
@@ -82,50 +82,43 @@ def _agreement(case: Case, trials: str) -> str:
 
 
 def assumptions_table(case: Case) -> ShownTable:
-    rows = [[one.claim, one.outcome, one.finding] for one in case.assumptions]
+    rows = [[row.claim, row.outcome, row.finding] for row in case.assumptions]
     columns = ["Assumption", "Outcome", "Finding"]
     return shown_table(DataTable(title="Assumptions", columns=columns, rows=rows))
 
 
 def comparison_table(case: Case) -> ShownTable:
-    """``Expected`` is filled in where a correct simulation does not give the analytic value."""
+    """Tabulate the comparisons. "Expected" is what a correct simulation gives, if not ours."""
     analytic = {value.name: value.analytic for value in case.results}
     rows = []
     scale: CheckScale | None = None
     for check in case.checks:
         scale = CheckScale(check, scale)
         rows += [_row(check, c, scale, analytic.get(check.quantity)) for c in check.comparisons]
-    names = (
-        "Quantity",
-        "Unit",
-        "Analytic",
-        "Expected",
-        "Monte Carlo",
-        "Corners",
-        "Tolerance",
-        "Outcome",
-    )
     columns = {
-        name: numbers.align(texts) if name in names[2:-1] else list(map(Aligned, texts))
-        for name, texts in zip(names, zip(*rows, strict=True), strict=False)
-        if any(texts)
+        key: (numbers.align if key in _NUMERIC else numbers.unaligned)([row[key] for row in rows])
+        for key in ("quantity", "unit", *_NUMERIC, "outcome")
+        if any(row[key] for row in rows)
     }
     return by_rows("The simulation against what it should give", columns)
 
 
-def _row(check: Check, found: Comparison, scale: CheckScale, analytic: float | None) -> list[str]:
-    ours, expected = scale.number(analytic), scale.number(found.reference)
+def _row(
+    check: Check, comparison: Comparison, scale: CheckScale, analytic: float | None
+) -> dict[str, str]:
+    ours, expected = scale.number(analytic), scale.number(comparison.reference)
     agrees = "agrees" if expected == ours else "as expected"
-    return [
-        check.label,
-        scale.unit,
-        ours,
-        "" if expected == ours else expected,
-        scale.number(found.value) * (not check.corners),
-        scale.number(found.value) * check.corners,
-        scale.tolerance(found),
-        ("is within it" if found.one_sided else agrees) if found.agrees else "DISAGREES",
-    ]
+    agrees = "is within it" if comparison.one_sided else agrees
+    return {
+        "quantity": check.label,
+        "unit": scale.unit,
+        "analytic": ours,
+        "expected": "" if expected == ours else expected,
+        "simulated": "" if check.corners else scale.number(comparison.value),
+        "corners": scale.number(comparison.value) if check.corners else "",
+        "tolerance": scale.tolerance(comparison),
+        "outcome": agrees if comparison.agrees else "DISAGREES",
+    }
 
 
 def _doubts(case: Case) -> Iterator[tuple[str, str]]:

@@ -17,7 +17,7 @@ _WORDS: dict[str, str] = {
 
 
 def coverage(requirements: Sequence[Traced]) -> str:
-    counts = Counter[str](one.outcome for one in requirements)
+    counts = Counter[str](traced.outcome for traced in requirements)
     return ", ".join(f"{counts[key]} {word}" for key, word in _WORDS.items() if counts[key])
 
 
@@ -27,26 +27,28 @@ def tally(requirement: Traced) -> str:
 
 
 def departures(requirements: Sequence[Traced]) -> list[str]:
-    """A sentence for each declared convention that departs from a guide."""
-    found: dict[str, list[Traced]] = {}
-    for one in requirements:
-        for convention in one.contradicted_by:
-            found.setdefault(convention, []).append(one)
+    """Write a sentence for each declared convention that departs from a guide."""
+    by_convention: dict[str, list[Traced]] = {}
+    for traced in requirements:
+        for convention in traced.contradicted_by:
+            by_convention.setdefault(convention, []).append(traced)
     return [
         f"The convention {name} departs from "
         + "; and from ".join(f"{r.source}, {r.clause}: {r.contradicted_by[name]}" for r in some)
         + f". The tool was graded by it, and does not meet {' or '.join(r.id for r in some)}."
-        for name, some in found.items()
+        for name, some in by_convention.items()
     ]
 
 
 def departing(record: Record) -> str:
-    """Those conventions by name alone."""
-    return ", ".join(dict.fromkeys(c for one in record.traceability for c in one.contradicted_by))
+    """Name the declared conventions that depart from a guide."""
+    return ", ".join(
+        dict.fromkeys(c for traced in record.traceability for c in traced.contradicted_by)
+    )
 
 
 def version_conflict(record: Record) -> str:
-    """Where the laboratory names one version, and the tool another."""
+    """Say so if the laboratory names one version, and the tool another."""
     if record.laboratory is None or record.qualification is None:
         return ""
     stated, own = record.laboratory.software.version, record.qualification.tool.version
@@ -59,6 +61,8 @@ def terminal_lines(record: Record) -> Iterator[str]:
     if conflict := version_conflict(record):
         yield f"note  {conflict}"
     yield from (f"convention  {text}" for text in departures(record.traceability))
-    yield from (f"needed  {one.id} {_WORDS[one.outcome]}: {one.title}" for one in record.unmet)
+    yield from (
+        f"needed  {traced.id} {_WORDS[traced.outcome]}: {traced.title}" for traced in record.unmet
+    )
     missed = record.standing.failed if record.standing else []
     yield from (f"not reproduced by this installation  {name}" for name in missed[:10])

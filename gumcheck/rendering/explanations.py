@@ -35,7 +35,7 @@ _CONFIRMATIONS = {
 
 
 def explain(check: Check, amount: Amount) -> list[str]:
-    """What went wrong first, then the case's reason, then what the run confirmed."""
+    """Say what went wrong first, then the case's reason, then what the run confirmed."""
     sentences = [*failures(check, amount), check.explanation]
     if rounded := [c.detail for c in check.comparisons if c.of == "intermediate" and c.agrees]:
         sentences.append(f"Rounded intermediates are put in: {', '.join(rounded)}.")
@@ -55,7 +55,7 @@ def explain(check: Check, amount: Amount) -> list[str]:
 
 
 def failures(check: Check, amount: Amount) -> list[str]:
-    """A sentence for each comparison that did not come out as due."""
+    """Write a sentence for each comparison that did not come out as due."""
     return [
         _filled((_FAILURES if c.must_agree else _UNEXPECTED_AGREEMENTS)[c.of], c, amount)
         for c in check.comparisons
@@ -64,7 +64,7 @@ def failures(check: Check, amount: Amount) -> list[str]:
 
 
 def _is_shifted(check: Check, comparison: Comparison) -> bool:
-    """Whether the simulation's reference lies visibly apart from the analytic value."""
+    """Tell whether the simulation's reference lies visibly apart from the analytic value."""
     return abs(comparison.reference - (check.reference or 0.0)) > comparison.tolerance / 10
 
 

@@ -35,7 +35,7 @@ def draw(figure: Figure) -> Image:
 
 
 def as_image(inches: tuple[float, float], paint: Callable[[Canvas], None]) -> Image:
-    """Whatever the user's own settings of matplotlib, every figure has the same style."""
+    """Paint a figure in our own style, whatever the user's settings of matplotlib."""
     with matplotlib.rc_context(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing", UserWarning)
         matplotlib.rcdefaults()

@@ -57,13 +57,13 @@ def findings(record: Record, qualification: Qualification) -> Findings:
 
 
 def _areas(cases: Sequence[Case], subjects: dict[str, str]) -> Iterator[Area]:
-    found: dict[tuple[str, Method], list[tuple[Case, Check]]] = defaultdict(list)
+    by_area: dict[tuple[str, Method], list[tuple[Case, Check]]] = defaultdict(list)
     for case in (case for case in cases if not case.invalid):
         for check in case.checks:
-            found[case.kind, check.method or "analytic"].append((case, check))
-    order = [*subjects, *(kind for kind, _ in found)]
-    for kind, method in sorted(found, key=lambda key: (order.index(key[0]), key[1])):
-        some, by_feature = found[kind, method], defaultdict(list)
+            by_area[case.kind, check.method or "analytic"].append((case, check))
+    order = [*subjects, *(kind for kind, _ in by_area)]
+    for kind, method in sorted(by_area, key=lambda key: (order.index(key[0]), key[1])):
+        some, by_feature = by_area[kind, method], defaultdict(list)
         for _, check in some:
             by_feature[check.feature].append(check)
         evidence = [(case, c) for case, c in some if c.status == "pass" and not c.weak]
@@ -100,27 +100,29 @@ def _reliable(record: Record, areas: Sequence[Area]) -> Iterator[str]:
     book = tool and tool.workbook
     if book and book.has_untested_branches:
         yield "That holds only for the branches and choices that were tried."
-    if any(one.contradicted_by for one in record.traceability):
+    if any(traced.contradicted_by for traced in record.traceability):
         yield "It was graded by its own conventions, which depart from a guide."
 
 
 def _vouched(areas: Sequence[Area]) -> str:
-    """A few areas are given with their features; of many, the grid has those."""
+    """Name the areas, with their features if they are few; of many, the grid has those."""
     by_subject: dict[str, list[str]] = defaultdict(list)
     for area in areas:
         is_part = set(area.outcomes.values()) != {"pass"}
         features = f": {', '.join(area.passed)}" * (len(areas) <= _MOST_SPELT_OUT)
         extent = ("where it answers, " * is_part) + plural(area.cases, "case") + features
         by_subject[area.subject].append(f"{_BY[area.method]} ({extent})")
-    return "; ".join(f"{subject}, {' and '.join(ways)}" for subject, ways in by_subject.items())
+    return "; ".join(
+        f"{subject}, {' and '.join(methods)}" for subject, methods in by_subject.items()
+    )
 
 
 def _where_wrong(areas: Sequence[Area]) -> str:
-    ways: dict[str, list[str]] = defaultdict(list)
+    methods: dict[str, list[str]] = defaultdict(list)
     for area in (area for area in areas if area.tally.counts["fail"]):
-        ways[area.subject].append(_BY[area.method])
-    found = [f"{name} ({'both methods' if by[1:] else by[0]})" for name, by in ways.items()]
-    return f"Checks failed in {_listed(found)}." if found else ""
+        methods[area.subject].append(_BY[area.method])
+    places = [f"{name} ({'both methods' if by[1:] else by[0]})" for name, by in methods.items()]
+    return f"Checks failed in {_listed(places)}." if places else ""
 
 
 def _untested(

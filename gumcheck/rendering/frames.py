@@ -12,7 +12,7 @@ _WIDEST = 50
 
 
 def comparison(records: Sequence[Record]) -> pd.DataFrame:
-    """A row for each tool and feature, with the counts of its checks."""
+    """Tabulate the counts of checks, with a row for each tool and feature."""
     features = graded.features(records)
     rows = [
         {"tool": tool.name, "version": tool.version, "verdict": record.verdict}
@@ -32,7 +32,7 @@ def as_csv(frame: pd.DataFrame) -> bytes:
 
 
 def as_xlsx(frame: pd.DataFrame, title: str, records: Sequence[Record]) -> bytes:
-    """The table, and a sheet that says of which runs it is."""
+    """Write the table, and a sheet that says of which runs it is."""
     from openpyxl import Workbook
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter

@@ -1,30 +1,24 @@
 """A tool's checks in words and rows, and what was tested, by feature."""
 
 import textwrap
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from gumcheck.grading import verdicts
-from gumcheck.record.schema import (
-    WRONG,
-    Case,
-    Check,
-    FewerDigits,
-    Qualification,
-    Record,
-    Status,
-    Tool,
-    count_statuses,
-)
+from gumcheck.record import schema
+from gumcheck.record.schema import WRONG, Case, Check, Record, Status, count_statuses
 from gumcheck.rendering import numbers
 from gumcheck.rendering.numbers import Aligned
 
-METHOD_NAMES = {"analytic": "analytic", "monte-carlo": "Monte Carlo", None: ""}
+METHOD_NAMES = {"analytic": "analytic", "monte-carlo": "Monte Carlo", "": ""}
+_LEADING_KIND = "model"
 _FIND_THE_CAUSE = (
     "Find the cause first: a mistake in a small term looks just like this. If it is a rounded "
     "constant, and that"
 )
+
+_Key = tuple[str, str, bool, str]  # kind, method, whether of a problem's property, and feature
 
 
 @dataclass(frozen=True)
@@ -47,11 +41,8 @@ class Tally:
 
     @property
     def text(self) -> str:
-        parts = {
-            "pass": self.counts["pass"],
-            "fail": self.counts["fail"],
-            "unanswered": self.unanswered,
-        }
+        counts = self.counts
+        parts = {"pass": counts["pass"], "fail": counts["fail"], "unanswered": self.unanswered}
         return ", ".join(f"{count} {word}" for word, count in parts.items() if count) or "–"
 
 
@@ -76,37 +67,25 @@ class GradedRow:
 
 
 def features(records: Sequence[Record]) -> list[Feature]:
-    """By kind and method: first the results that are asked for, then what the problems contain."""
-    found: dict[tuple[str, str, bool, str], list[list[Check]]] = defaultdict(
-        lambda: [[] for _ in records]
-    )
-    kinds: list[str] = []
+    """Tally by kind and method: first the results asked for, then what the problems contain."""
+    checks_of: dict[_Key, list[list[Check]]] = defaultdict(lambda: [[] for _ in records])
     for index, record in enumerate(records):
         for case in record.cases:
-            kinds += [case.kind] * (case.kind not in kinds)
             for check in case.checks:
-                method = METHOD_NAMES[check.method]
-                found[case.kind, method, False, check.feature][index].append(check)
+                method = check.method or ""
+                checks_of[case.kind, method, False, check.feature][index].append(check)
                 for name in () if case.invalid else case.features:
-                    found[case.kind, method, True, f"with {name}"][index].append(check)
-    order = sorted(
-        found,
-        key=lambda key: (key[0] != "model", kinds.index(key[0]), key[1] != "analytic", key[2]),
-    )
+                    checks_of[case.kind, method, True, f"with {name}"][index].append(check)
+    kinds = [_LEADING_KIND, *(case.kind for record in records for case in record.cases)]
+    ordered = sorted(checks_of.items(), key=lambda item: (kinds.index(item[0][0]), *item[0][1:3]))
     return [
-        Feature(
-            key[0],
-            key[1],
-            key[3],
-            [Tally.of(checks) for checks in found[key]],
-            _reason(found[key][0]),
-        )
-        for key in order
+        Feature(kind, METHOD_NAMES[method], name, list(map(Tally.of, by_tool)), _reason(by_tool[0]))
+        for (kind, method, _, name), by_tool in ordered
     ]
 
 
 def graded_rows(checks: Sequence[Check]) -> list[GradedRow]:
-    """The checks that have a value, or that went wrong."""
+    """Format the checks that have a value, or that went wrong."""
     shown = [check for check in checks if check.status != "unsupported"]
     references = numbers.align([shown_number(check.reference, check) for check in shown])
     reported = numbers.align([shown_number(check.reported, check) for check in shown])
@@ -123,20 +102,16 @@ def graded_rows(checks: Sequence[Check]) -> list[GradedRow]:
 
 
 def unsupported(case: Case) -> list[tuple[str, str, int]]:
-    """Method, reason, and how many results it was given for."""
-    counts: dict[tuple[str, str], int] = defaultdict(int)
-    for check in case.checks:
-        if check.status == "unsupported":
-            counts[METHOD_NAMES[check.method], check.explanation] += 1
+    """List each method and reason, with the number of results that it was given for."""
+    declined = (check for check in case.checks if check.status == "unsupported")
+    counts = Counter((METHOD_NAMES[check.method or ""], check.explanation) for check in declined)
     return [(*key, count) for key, count in counts.items()]
 
 
 def what_went_wrong(check: Check) -> str:
     if check.reported is None or check.reference is None:
         return check.explanation
-    reported, reference = (
-        shown_number(value, check) for value in (check.reported, check.reference)
-    )
+    reported, reference = shown_number(check.reported, check), shown_number(check.reference, check)
     tolerance, unit = numbers.significant(check.tolerance, 2), f" {check.unit}".rstrip()
     return (
         f"The tool gave {reported}{unit}; the reference is {reference}{unit}, ±{tolerance}. "
@@ -144,34 +119,34 @@ def what_went_wrong(check: Check) -> str:
     )
 
 
-def also_declared(tool: Tool) -> str:
-    """What a tool says of itself beyond the known conventions, such as the route that it takes."""
+def also_declared(tool: schema.Tool) -> str:
+    """Quote what a tool says of itself beyond the known conventions, such as its route."""
     text = "; ".join(f"{key}: {value}" for key, value in tool.other_conventions.items())
     return textwrap.shorten(text, 200, placeholder=" …") or "–"
 
 
-def accuracy_statement(qualification: Qualification) -> str:
+def accuracy_statement(qualification: schema.Qualification) -> str:
     if qualification.digits is None:
         fraction = numbers.significant(qualification.tight, 2)
         return f"Tight numerical agreement: a relative error of {fraction}"
     return f"{qualification.digits} significant digit(s) of the uncertainty (JCGM 101 7.9.2)"
 
 
-def digits_advice(found: FewerDigits, medium: str = "process") -> str:
-    left, several = found.values - found.passing, found.values > 1
-    which = f"{found.passing} of them" if left else "them all" if several else "it"
+def digits_advice(fewer: schema.FewerDigits, medium: str = "process") -> str:
+    left, several = fewer.values - fewer.passing, fewer.values > 1
+    which = f"{fewer.passing} of them" if left else "them all" if several else "it"
     return (
-        f"{found.values} {'values are' if several else 'value is'} close, but with fewer correct "
+        f"{fewer.values} {'values are' if several else 'value is'} close, but with fewer correct "
         f"digits than were required. {_FIND_THE_CAUSE if medium == 'workbook' else 'If that'} is "
-        f"enough for your use, run with --digits {found.digits}, which passes {which}."
+        f"enough for your use, run with --digits {fewer.digits}, which passes {which}."
         + " The rest must be exact, or are estimates or interval ends too coarse beside their u."
         * bool(left)
-        + f" {found.far} more missed by over 1 part in 10⁴; look at those first." * bool(found.far)
+        + f" {fewer.far} more missed by over 1 part in 10⁴; look at those first." * bool(fewer.far)
     )
 
 
 def shown_number(value: float | None, check: Check, beyond: int = 6) -> str:
-    """Down to the first digit of the tolerance; for a failure, ``beyond`` digits into the error."""
+    """Format to the tolerance's first digit; for a failure, ``beyond`` digits into the error."""
     if not value:
         return "" if value is None else "0"
     wanted = numbers.decade(value) - numbers.decade(check.tolerance) + 2 if check.tolerance else 17

@@ -8,7 +8,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from gumcheck.files import resources
-from gumcheck.files.notation import SUBSCRIPTS, SUPERSCRIPTS, plural
+from gumcheck.files.notation import SUBSCRIPTS, SUPERSCRIPTS, plural, thousands
 from gumcheck.record.schema import Check, Record, short_id
 from gumcheck.rendering import (
     causes,
@@ -47,7 +47,7 @@ def render_html(
     paged: bool = False,
     pictures: Pictures | None = None,
 ) -> str:
-    """``brief`` gives the summary alone. ``edited`` marks a record that is not as written.
+    """Render the report; ``brief``, its summary alone. ``edited`` marks an altered record.
 
     ``paged`` is for the PDF, in which a routine case is one row of a table.
     """
@@ -108,7 +108,7 @@ def _report(record: Record, paged: bool, pictures: Pictures, **options: bool) ->
 
 
 def render_comparison(records: Sequence[Record], paged: bool = False) -> str:
-    """One table over several qualifications, dated by the latest."""
+    """Render one table over several qualifications, dated by the latest."""
     return _render(
         "comparison.html",
         paged,
@@ -141,9 +141,10 @@ def _render(template: str, paged: bool, pictures: Pictures, **context: object) -
         table=tables.shown_table,
         results=tables.results_table,
         significant=numbers.significant,
-        thousands=lambda number: f"{number:,}".replace(",", "\N{NO-BREAK SPACE}"),
+        thousands=thousands,
         one_in=lambda probability: round(1 / probability),
         plural=plural,
+        diagnosed=causes.diagnosed,
         cause_title=causes.title,
         largest_error=causes.largest_error,
         graded=graded.graded_rows,
@@ -176,7 +177,7 @@ def _render(template: str, paged: bool, pictures: Pictures, **context: object) -
 
 
 def _text(value: object) -> Markup:
-    """Escaped text, with raised and lowered digits set in the page's own font."""
+    """Escape text, and set its raised and lowered digits in the page's own font."""
     html = str(escape(value))
     for pattern, tag in ((_RAISED, "sup"), (_LOWERED, "sub")):
         html = pattern.sub(rf"<{tag}>\g<0></{tag}>", html)
@@ -184,7 +185,7 @@ def _text(value: object) -> Markup:
 
 
 def _prose(value: str) -> Markup:
-    """The same, for sentences: powers of ten are raised, and the index of ``u_c`` is lowered."""
+    """Do the same for sentences, and raise powers of ten, and lower the index of ``u_c``."""
     return Markup(_INDEXED.sub(r"\1<sub>\2</sub>", str(_text(rows.as_printed(value)))))
 
 

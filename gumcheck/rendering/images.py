@@ -24,7 +24,7 @@ def svg_image(svg: bytes, width_pt: float) -> Image:
 
 @cache
 def typeset(latex: str) -> Image | None:
-    """The equation as outlines, since WeasyPrint flattens MathML. None leaves it as text."""
+    """Set an equation as outlines, since WeasyPrint flattens MathML. None leaves it as text."""
     if not latex:
         return None
     ziamath.config.svg2 = False  # plain paths, which every renderer draws alike

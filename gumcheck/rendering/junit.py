@@ -4,6 +4,7 @@ import re
 import xml.etree.ElementTree as ET
 from collections.abc import Mapping
 
+from gumcheck.files.notation import with_method
 from gumcheck.grading.causes import Cause, causes
 from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import Case, Check, Record
@@ -20,16 +21,19 @@ _TAGS = {
     "unsupported": "skipped",
     "open": "skipped",
 }
+_COUNTED_AS = {"failure": "failures", "error": "errors", "skipped": "skipped"}
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
 def render_junit(record: Record) -> bytes:
-    """The verdict is a test of its own, so that a run with nothing but skips is not green."""
+    """Render the XML. The verdict is a test too, so that a run of skips alone is not green."""
     root = ET.Element("testsuites", name=f"gumcheck {record.command}")
     grouped = causes(record.cases, record.qualification.mistakes) if record.qualification else []
     cause_of = {id(check): cause for cause in grouped for _, check in cause.checks}
     root.extend(_suite(case, cause_of) for case in record.cases)
-    if unmet := [one for one in record.traceability if one.contradicted_by or one.is_unmet]:
+    if unmet := [
+        traced for traced in record.traceability if traced.contradicted_by or traced.is_unmet
+    ]:
         ET.SubElement(root, "testsuite", name="requirements").extend(map(_requirement, unmet))
     verdict = ET.SubElement(root, "testsuite", name="verdict")
     test = ET.SubElement(verdict, "testcase", classname="gumcheck", name="verdict")
@@ -38,11 +42,7 @@ def render_junit(record: Record) -> bytes:
     ET.SubElement(test, "system-out").text = verdict_line(record)
     for element in (root, *root):
         element.set("tests", str(len(element.findall(".//testcase"))))
-        for tag, attribute in (
-            ("failure", "failures"),
-            ("error", "errors"),
-            ("skipped", "skipped"),
-        ):
+        for tag, attribute in _COUNTED_AS.items():
             element.set(attribute, str(len(element.findall(f".//{tag}"))))
     del root.attrib["skipped"]  # Jenkins' junit-10.xsd allows it on a suite only
     ET.indent(root)
@@ -53,14 +53,13 @@ def render_junit(record: Record) -> bytes:
 def _suite(case: Case, cause_of: Mapping[int, Cause]) -> ET.Element:
     suite = ET.Element("testsuite", name=case.id)
     suite.extend(_test(case, check, cause_of.get(id(check))) for check in case.checks)
-    if errors := "\n".join(found.stderr for found in case.reproducers if found.stderr):
+    if errors := "\n".join(failure.stderr for failure in case.reproducers if failure.stderr):
         ET.SubElement(suite, "system-err").text = errors
     return suite
 
 
 def _test(case: Case, check: Check, cause: Cause | None) -> ET.Element:
-    name = f"{check.quantity} ({check.method})" if check.method else check.quantity
-    test = ET.Element("testcase", classname=case.id, name=name)
+    test = ET.Element("testcase", classname=case.id, name=with_method(check.quantity, check.method))
     if tag := _TAGS.get(check.status):
         outcome = ET.SubElement(test, tag, message=why(check), type=check.status)
         outcome.text = f"{cause.id}: {title(cause)}" if cause else None
@@ -69,9 +68,11 @@ def _test(case: Case, check: Check, cause: Cause | None) -> ET.Element:
     return test
 
 
-def _requirement(one: Traced) -> ET.Element:
-    """One that is not met. It fails the run only if the laboratory needs it."""
-    test = ET.Element("testcase", classname="requirements", name=one.id)
-    message = " ".join(departures([one])) or f"{one.title}: {one.outcome}"
-    ET.SubElement(test, "failure" if one.needed else "skipped", message=message, type=one.outcome)
+def _requirement(traced: Traced) -> ET.Element:
+    """Report an unmet requirement, which fails the run only if the laboratory needs it."""
+    test = ET.Element("testcase", classname="requirements", name=traced.id)
+    message = " ".join(departures([traced])) or f"{traced.title}: {traced.outcome}"
+    ET.SubElement(
+        test, "failure" if traced.needed else "skipped", message=message, type=traced.outcome
+    )
     return test

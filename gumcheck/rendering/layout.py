@@ -38,7 +38,7 @@ class Attached:
 def laid_out(
     html: str, attached: Attached | None = None, visit: Callable[[Any], object] = lambda _: None
 ) -> bytes:
-    """``visit`` gets each of WeasyPrint's pages before it is written."""
+    """Lay out the PDF. ``visit`` gets each of WeasyPrint's pages before it is written."""
     import weasyprint
 
     class DataOnly(weasyprint.URLFetcher):  # type: ignore[misc]
@@ -72,7 +72,7 @@ def _own_fonts(weasyprint: Any) -> Iterator[dict[str, Any]]:
 
 @contextlib.contextmanager
 def _refusing_lost_images() -> Iterator[None]:
-    """WeasyPrint only logs an image that it cannot draw, with the whole of its data."""
+    """Raise for an image that WeasyPrint cannot draw, which it only logs, with all its data."""
     logger, lost = logging.getLogger("weasyprint"), []
 
     def is_shown(entry: logging.LogRecord) -> bool:
@@ -99,8 +99,7 @@ def _refusing_lost_images() -> Iterator[None]:
 
 @contextlib.contextmanager
 def _without_collector() -> Iterator[None]:
-    """Layout makes millions of objects that live to its end. Searching them for cycles takes a
-    fifth of its time."""
+    """Pause the garbage collector, which would take a fifth of the layout's time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -123,11 +122,13 @@ def _attachment(weasyprint: Any, attached: Attached) -> Any:
 
 
 def _made_conformant(_: Any, pdf: Any) -> None:
-    """pikepdf's validator passes no file that names patterns or shadings, even none at all. And
-    PDF/A forbids the smoothing that WeasyPrint asks for, of a picture inside an SVG."""
-    for one in pdf.objects:
-        for key in ("Pattern", "Shading") if isinstance(one, dict) else ():
-            if one.get(key) == {}:
-                del one[key]
-        if "Interpolate" in getattr(one, "extra", ()):
-            one.extra["Interpolate"] = "false"
+    """Remove the smoothing of a picture inside an SVG, which PDF/A forbids.
+
+    Empty tables of patterns and shadings go too: pikepdf's validator passes no file with them.
+    """
+    for entry in pdf.objects:
+        for key in ("Pattern", "Shading") if isinstance(entry, dict) else ():
+            if entry.get(key) == {}:
+                del entry[key]
+        if "Interpolate" in getattr(entry, "extra", ()):
+            entry.extra["Interpolate"] = "false"

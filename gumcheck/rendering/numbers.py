@@ -27,7 +27,7 @@ def minus(text: str) -> str:
 
 
 def to_place(value: float, place: int) -> str:
-    """Rounded to a multiple of 10^place, but to no more than 12 significant digits."""
+    """Round to a multiple of 10^place, but to no more than 12 significant digits."""
     if value:
         place = max(place, decade(value) - _MOST_DIGITS + 1)
     rounded = round(Decimal(repr(value)).scaleb(-place)) * Decimal(1).scaleb(place)
@@ -35,7 +35,7 @@ def to_place(value: float, place: int) -> str:
 
 
 def significant(value: float, digits: int = 6, trim: bool = True, smallest: int = -4) -> str:
-    """Plain between 10^smallest and a million; with a power of ten beyond."""
+    """Format to so many digits: plain from 10^smallest to a million, else with a power of ten."""
     if value == 0:
         return "0"
     mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
@@ -47,14 +47,14 @@ def significant(value: float, digits: int = 6, trim: bool = True, smallest: int 
 
 
 def digits_apart(first: float, second: float, fewest: int = 6) -> int:
-    """The significant digits that show two digits of the difference between two numbers."""
+    """Count the significant digits that show two digits of the difference between two numbers."""
     if not 0 < (gap := abs(first - second)) < math.inf:
         return fewest
     return max(fewest, min(17, decade(max(abs(first), abs(second))) - decade(gap) + 2))
 
 
 def engineering_exponent(size: float) -> int:
-    """A power of ten, in steps of three, that brings ``size`` to a readable range."""
+    """Choose a power of ten, in steps of three, that brings ``size`` to a readable range."""
     return 0 if size == 0 or -2 <= decade(size) < 6 else 3 * ((decade(size) + 1) // 3)
 
 
@@ -63,6 +63,10 @@ def scaled_unit(unit: str, exponent: int) -> str:
         return unit
     joined = unit[1:] if unit.startswith("1/") else f" {unit}"
     return f"10{superscript(exponent)}{joined}".rstrip()
+
+
+def unaligned(texts: Sequence[str]) -> list[Aligned]:
+    return [Aligned(text) for text in texts]
 
 
 def align(texts: Sequence[str]) -> list[Aligned]:

@@ -46,18 +46,15 @@ class Division:
 
 
 def groups(record: Record) -> list[Group]:
-    """By part, then as in the bibliography. A publication's cases are in its own order."""
-    found: dict[tuple[str, str | None], Group] = {}
+    """Group the cases by part, then as in the bibliography, each in its publication's order."""
+    by_source: dict[tuple[str, str | None], Group] = {}
     for case in record.cases:
-        key, name = (
-            (case.source.reference, case.source.name) if case.source else (None, "No source")
-        )
-        found.setdefault((part_of(case), key), Group(name, key, part_of(case), [])).cases.append(
-            case
-        )
+        source, part = case.source, part_of(case)
+        key, name = (source.reference, source.name) if source else (None, "No source")
+        by_source.setdefault((part, key), Group(name, key, part, [])).cases.append(case)
     parts, cited = list(_PARTS), {key: i for i, key in enumerate(record.bibliography)}
     ordered = sorted(
-        found.values(),
+        by_source.values(),
         key=lambda g: (parts.index(g.part), cited.get(g.reference or "", len(cited))),
     )
     return [
@@ -67,14 +64,14 @@ def groups(record: Record) -> list[Group]:
 
 
 def divisions(chapters: list[Group]) -> list[Division]:
-    found = []
+    parts = []
     for key, title in _PARTS.items():
         some = [group for group in chapters if group.part == key]
         if key == "papers" and len(some) == _PAPERS_IN_ALL:
-            found.append(Division(key, "The five papers", some))
+            parts.append(Division(key, "The five papers", some))
         elif some:
-            found.append(Division(key or "own", "The cases" if some == chapters else title, some))
-    return found
+            parts.append(Division(key or "own", "The cases" if some == chapters else title, some))
+    return parts
 
 
 def part_of(case: Case) -> str:
@@ -82,7 +79,7 @@ def part_of(case: Case) -> str:
 
 
 def clause_of(case: Case) -> str:
-    """Where a published example stands in its source, to begin a heading."""
+    """Say where a published example stands in its source, to begin a heading."""
     clause = case.source.clause if case.source and part_of(case) in ("papers", "guides") else ""
     return clause[:1].upper() + clause[1:]
 
@@ -92,12 +89,12 @@ def heading(case: Case) -> str:
 
 
 def is_routine(case: Case) -> bool:
-    """Whether a row of a table is enough for it on paper."""
+    """Tell whether a row of a table is enough for it on paper."""
     return case.verdict == "pass" and (case.packed or part_of(case) == "suite")
 
 
 def in_brief(cases: Sequence[Case], paged: bool) -> list[Case]:
-    """Of a qualification. On paper, a long run gives a row to each case that has little to show."""
+    """List the graded cases that get one row: in a long PDF, all that have little to show."""
     is_long = paged and len(cases) > _FEW
     return [
         case
@@ -107,12 +104,12 @@ def in_brief(cases: Sequence[Case], paged: bool) -> list[Case]:
 
 
 def asks_attention(case: Case) -> bool:
-    """The suite's own cases are written to draw their warnings."""
+    """Tell whether a case warns. The suite's own cases are written to draw their warnings."""
     return bool(case.warnings) and part_of(case) != "suite"
 
 
 def headlines(group: Group) -> Iterator[tuple[Case, str, Row]]:
-    """One check for each case, named by its clause or, where others share that, by its title."""
+    """Yield a check for each case, named by its clause or, if others share that, its title."""
     clauses = Counter(map(clause_of, group.cases))
     for case in (case for case in group.cases if case.checks):
         name = clause_of(case) if clauses[clause_of(case)] == 1 else case.title
@@ -120,7 +117,7 @@ def headlines(group: Group) -> Iterator[tuple[Case, str, Row]]:
 
 
 def _headline(case: Case) -> Check:
-    """A failed check goes before the one that the case names."""
+    """Choose a case's check for the summary: a failed one before the one that the case names."""
     return min(
         case.checks,
         key=lambda check: (
@@ -133,6 +130,6 @@ def _headline(case: Case) -> Check:
 
 
 def _place(case: Case) -> list[tuple[int, int | str]]:
-    """Numbers count as numbers, so that 9.3 precedes 10.1; and Tables 1 and 2 precede Table 3."""
+    """Return a key that sorts 9.3 before 10.1, and Tables 1 and 2 before Table 3."""
     words = re.findall(r"\d+|[^\W\d]+", clause_of(case).lower())
     return [(0, int(word)) if word.isdecimal() else (1, word.removesuffix("s")) for word in words]

@@ -26,19 +26,19 @@ _MARKS = {
 
 
 def ratio(check: Check) -> float | None:
-    """The largest among its comparisons with our result. A refusal has none."""
-    found = [
-        _ratio(one)
-        for one in check.comparisons
-        if one.of in _DIRECT or one.agrees != one.must_agree
-    ]
-    return max(found, default=None)
+    """Return a check's largest difference from our result, over its tolerance; None if none."""
+    shown = (c for c in check.comparisons if c.of in _DIRECT or c.agrees != c.must_agree)
+    return max(map(_ratio, shown), default=None)
 
 
 def mark(check: Check) -> str:
     if check.status not in ("pass", "reproduced"):
         return check.status
-    return "agrees" if all(one.agrees for one in check.comparisons) else "expected to differ"
+    return (
+        "agrees"
+        if all(comparison.agrees for comparison in check.comparisons)
+        else "expected to differ"
+    )
 
 
 def draw(groups: Sequence[Group]) -> Image | None:
@@ -49,9 +49,11 @@ def draw(groups: Sequence[Group]) -> Image | None:
     points: dict[str, list[tuple[float, float]]] = defaultdict(list)
     for row, (_, checks) in enumerate(rows):
         for number, check in enumerate(checks):
-            if (found := ratio(check)) is not None:
+            if (largest := ratio(check)) is not None:
                 spread = ((0.5 + number * 0.618034) % 1 - 0.5) * 0.6  # so that few hide another
-                points[mark(check)].append((math.log10(min(max(found, LEAST), MOST)), row + spread))
+                points[mark(check)].append(
+                    (math.log10(min(max(largest, LEAST), MOST)), row + spread)
+                )
     if not points:
         return None
     labels = [name[:31] + "…" * bool(name[31:]) for name, _ in rows]
@@ -89,7 +91,7 @@ def _plot(canvas: Canvas, labels: list[str], points: dict[str, list[tuple[float,
     )
 
 
-def _ratio(one: Comparison) -> float:
-    difference = one.value - one.reference
-    excess = max(difference, 0.0) if one.one_sided else abs(difference)
-    return excess / one.tolerance if one.tolerance else math.inf if excess else 0.0
+def _ratio(comparison: Comparison) -> float:
+    difference = comparison.value - comparison.reference
+    excess = max(difference, 0.0) if comparison.one_sided else abs(difference)
+    return excess / comparison.tolerance if comparison.tolerance else math.inf if excess else 0.0

@@ -36,7 +36,7 @@ class PdfUnavailableError(Exception):
 def render_pdf(
     html: str, attached: Attached | None = None, remark: Callable[[str], object] = warnings.warn
 ) -> bytes:
-    """PDF/A-3b; or a plain PDF from a browser, of which ``remark`` is told.
+    """Render a pDF/A-3b; or a plain PDF from a browser, of which ``remark`` is told.
 
     Only data: URIs are resolved, so the page can have no file read and no connection opened.
     """
@@ -58,9 +58,8 @@ def _by_browser(html: str, attached: Attached | None, remark: Callable[[str], ob
     failures = []
     for program in browser.installed():
         try:
-            pdf = _checked(
-                browser.print_page(program, page, BROWSER_TIMEOUT), program.stem, attached
-            )
+            printed = browser.print_page(program, page, BROWSER_TIMEOUT)
+            pdf = _checked(printed, program.stem, attached)
         except browser.BrowserError as error:
             failures.append(f"{program} could not print it instead: {error}.")
         else:
@@ -79,7 +78,7 @@ def _font_data(file: Path) -> str:
 
 
 def _checked(printed: bytes, renderer: str, attached: Attached | None) -> bytes:
-    """A browser's PDF, if it is of our page and has every image; with the record attached."""
+    """Attach the record to a browser's PDF, if that is of our page and has every image."""
     from pypdf import PdfWriter
     from pypdf.errors import PyPdfError
     from pypdf.generic import NameObject

@@ -16,22 +16,21 @@ class Pictures:
         self._made: dict[str, Image | None] = {}
 
     def of(self, source: Figure | str) -> Image | None:
-        """Of a figure, or of an equation in LaTeX."""
+        """Return the image of a figure, or of an equation in LaTeX."""
         if (key := _key(source)) not in self._made:
             self._made[key] = _made(source)
         return self._made[key]
 
     def prepare(self, cases: Sequence[Case]) -> None:
-        """Where there are many, a second process makes some of them."""
+        """Make the cases' images ahead, in two processes, where there are many."""
         plots = [figure for case in cases for figure in case.figures]
-        if len(plots) >= _WORTH_SHARING and cores() > 1:
-            formulas = [one.latex for case in cases if not case.packed for one in case.equations]
-            every: list[Figure | str] = [*plots, *formulas]
-            wanted = {_key(one): one for one in every if _key(one) not in self._made}
-            if wanted:
-                self._made |= zip(
-                    wanted, list(in_two_processes(_made, list(wanted.values()))), strict=True
-                )
+        if len(plots) < _WORTH_SHARING or cores() == 1:
+            return
+        formulas = [e.latex for case in cases if not case.packed for e in case.equations]
+        every: list[Figure | str] = [*plots, *formulas]
+        if wanted := {_key(source): source for source in every if _key(source) not in self._made}:
+            made = list(in_two_processes(_made, list(wanted.values())))
+            self._made |= zip(wanted, made, strict=True)
 
 
 def _key(source: Figure | str) -> str:

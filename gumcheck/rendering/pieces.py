@@ -39,7 +39,7 @@ class Piece:
 
 
 def pdf_of(html: str, attached: Attached | None) -> bytes:
-    """The same text is always cut in the same places, whatever the machine."""
+    """Lay out the PDF. The same text is always cut in the same places, whatever the machine."""
     head, _, body = html.partition("<body>")
     contents, running = _CONTENTS.search(body), _RUNNING.search(body)
     if not (contents and running and _MARK in body and body.count("<") > 2 * _TAGS_PER_PIECE):
@@ -54,7 +54,7 @@ def pdf_of(html: str, attached: Attached | None) -> bytes:
 
 
 def _cut(body: str) -> Iterator[str]:
-    """A piece that begins within a chapter is given that chapter's name, for the pages' heads."""
+    """Cut the text. A piece that begins within a chapter gets its name, for the pages' heads."""
     text = chapter = ""
     for stretch in body.split(_MARK):
         if text.count("<") >= _TAGS_PER_PIECE:
@@ -81,7 +81,10 @@ def _piece(html: str) -> Piece:
 
 
 def _marks(page: Any) -> Iterator[str]:
-    """WeasyPrint gives a rectangle by its corners, though its docs say by its size."""
+    """Yield a page's anchors, bookmarks and links as HTML.
+
+    WeasyPrint gives a rectangle by its corners, though its docs say by its size.
+    """
     for name, (x, y, *_) in page.anchors.items():
         yield f'<i id="{escape(name)}" style="left: {x:.1f}px; top: {y:.1f}px"></i>'
     for level, label, (x, y), _ in page.bookmarks:
@@ -94,7 +97,7 @@ def _marks(page: Any) -> Iterator[str]:
 
 
 def _joined(frame: bytes, pieces: Sequence[Piece]) -> bytes:
-    """The first piece goes before the contents, and the others after."""
+    """Draw the pieces on the frame: the first before the contents, and the others after."""
     from pypdf import PdfReader, PdfWriter
 
     writer: Any = PdfWriter(clone_from=io.BytesIO(frame))
@@ -109,7 +112,7 @@ def _joined(frame: bytes, pieces: Sequence[Piece]) -> bytes:
 
 
 def _draw(writer: Any, blank: Any, page: Any) -> None:
-    """What the blank has becomes a form, so that the names of its fonts clash with none."""
+    """Draw a page on a blank, whose content becomes a form so that no fonts' names clash."""
     from pypdf.generic import DictionaryObject, NameObject, StreamObject
 
     form = blank.raw_get("/Contents")

@@ -11,27 +11,16 @@ from gumcheck.rendering.explanations import explain
 from gumcheck.rendering.numbers import Aligned
 from gumcheck.rendering.scales import CheckScale, is_arithmetic
 
-BASIS_LETTERS: dict[Basis, str] = {
-    "last-digit": "D",
-    "source-sampling": "N",
-    "sampling": "S",
-    "reference": "R",
-    "lattice": "L",
-    "extreme": "E",
-    "few-events": "F",
-    "second-order": "C",
-    "arithmetic": "A",
-}
-_MEANINGS = {
-    "D": "half the last printed digit",
-    "N": "the source's sampling noise",
-    "S": "our sampling noise",
-    "R": "the error of a numerical reference",
-    "L": "half a step of a discrete output",
-    "E": "a sample's shortfall from the extreme",
-    "F": "few trials that count",
-    "C": "curvature",
-    "A": "floating-point rounding",
+_TERMS: dict[Basis, tuple[str, str]] = {
+    "last-digit": ("D", "half the last printed digit"),
+    "source-sampling": ("N", "the source's sampling noise"),
+    "sampling": ("S", "our sampling noise"),
+    "reference": ("R", "the error of a numerical reference"),
+    "lattice": ("L", "half a step of a discrete output"),
+    "extreme": ("E", "a sample's shortfall from the extreme"),
+    "few-events": ("F", "few trials that count"),
+    "second-order": ("C", "curvature"),
+    "arithmetic": ("A", "floating-point rounding"),
 }
 _OF_REFERENCES = {
     "X": "X, exact for the true distribution",
@@ -72,9 +61,7 @@ class ChecksTable:
         """What the letters in this table mean."""
         ours = {row.letters["analytic"] for row in self.rows}
         used = "".join(v for row in self.rows for k, v in row.letters.items() if k != "analytic")
-        terms = "; ".join(
-            f"{letter}, {text}" for letter, text in _MEANINGS.items() if letter in used
-        )
+        terms = "; ".join(f"{letter}, {text}" for letter, text in _TERMS.values() if letter in used)
         origins = "; ".join(text for letter, text in _OF_REFERENCES.items() if letter in ours)
         return f"Analytic: {origins}. " * bool(origins) + f"Tolerances: {terms}." * bool(terms)
 
@@ -104,7 +91,7 @@ def checks_table(checks: Sequence[Check]) -> ChecksTable:
 
 
 def as_printed(text: str) -> str:
-    """Text with each number such as ``-6.4e-3`` given a minus sign and a raised power of ten."""
+    """Give each number such as ``-6.4e-3`` a minus sign and a raised power of ten."""
     power = r"(?<![\w.])(\d+(?:\.\d+)?)[eE]([-+]?\d{1,3})(?!\w)"
     raised = re.sub(power, lambda match: f"{match[1]}×10{superscript(int(match[2]))}", text)
     return re.sub(r"(?<![\w)])-(?=\.?\d)", "−", raised)
@@ -126,10 +113,10 @@ def _texts(check: Check, scale: CheckScale) -> dict[str, str]:
 
 
 def _column(texts: list[str]) -> list[Aligned]:
-    """Numbers of very different sizes are left unaligned, rather than pushed off the page."""
+    """Align numbers, unless their sizes differ so much that they would leave the page."""
     aligned = numbers.align(texts)
     fits = all(cell.indent + len(cell.text) <= _WIDEST_ALIGNED for cell in aligned)
-    return aligned if fits else [Aligned(text) for text in texts]
+    return aligned if fits else numbers.unaligned(texts)
 
 
 def _width(rows: list[Row], column: str) -> int:
@@ -142,8 +129,8 @@ def _find(check: Check, of: str) -> Comparison | None:
 
 
 def _letters(comparison: Comparison | None) -> str:
-    """The terms that make up at least a hundredth of a tolerance."""
+    """Return the letters of the terms that make up at least a hundredth of a tolerance."""
     if comparison is None or is_arithmetic(comparison):
         return "A" if comparison else ""
-    shares = ((letter, comparison.basis.get(name, 0.0)) for name, letter in BASIS_LETTERS.items())
+    shares = ((letter, comparison.basis.get(name, 0.0)) for name, (letter, _) in _TERMS.items())
     return "".join(letter for letter, term in shares if term >= comparison.tolerance / 100)

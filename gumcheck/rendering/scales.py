@@ -7,7 +7,7 @@ _DIRECT = ("monte-carlo", "published")
 
 
 def is_arithmetic(comparison: Comparison) -> bool:
-    """Whether the tolerance is floating-point rounding alone."""
+    """Tell whether the tolerance is floating-point rounding alone."""
     return comparison.basis.keys() <= {"arithmetic"}
 
 
@@ -29,7 +29,7 @@ class CheckScale:
         self.unit = numbers.scaled_unit(self._shown.unit, self._shown.exponent or 0)
 
     def number(self, value: float | None, tolerance: float = 0.0) -> str:
-        """To one digit beyond ``tolerance``, or else beyond the check's finest one."""
+        """Format to one digit beyond ``tolerance``, or else beyond the check's finest one."""
         if value is None:
             return ""
         scaled = self._cleaned(value) * self._factor
@@ -53,7 +53,7 @@ class CheckScale:
         return numbers.significant(comparison.tolerance * self._factor, 2)
 
     def amount(self, value: float, unlike: float | None = None) -> str:
-        """A value with its unit, for a sentence; with the digits that tell it from ``unlike``."""
+        """Format a value and its unit for a sentence, with digits that tell it from ``unlike``."""
         digits = 6 if unlike is None else numbers.digits_apart(value, unlike)
         if unlike is None or self._cleaned(unlike):
             value = self._cleaned(value)

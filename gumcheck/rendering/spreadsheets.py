@@ -4,13 +4,7 @@ import textwrap
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from gumcheck.files.sheets.writing import (
-    CSV_STARTS,
-    Row,
-    csv_bytes,
-    fill,
-    xlsx_bytes,
-)
+from gumcheck.files.sheets.writing import CSV_STARTS, Row, csv_bytes, fill, xlsx_bytes
 from gumcheck.record.schema import Case, DataTable, Record
 from gumcheck.rendering.evaluation import outcome
 
@@ -23,7 +17,7 @@ _LINE_POINTS, _HIGHEST_ROW = 15, 409
 
 
 def render_csv(record: Record) -> bytes:
-    """One table for all the budgets. The statement and the warnings follow, as remarks."""
+    """Write one table for all the budgets. The statement and the warnings follow, as remarks."""
     case = record.cases[0]
     budgets = _with_role(case, "budget")
     *first, _, share = budgets[0].columns
@@ -37,7 +31,7 @@ def render_csv(record: Record) -> bytes:
 
 
 def render_xlsx(record: Record) -> bytes:
-    """The sheets have fixed names, since a user's text could not always be one."""
+    """Write the workbook. Its sheets have fixed names, since a user's text may be unfit."""
     from openpyxl import Workbook
 
     case, book = record.cases[0], Workbook()
@@ -60,46 +54,38 @@ def _with_role(case: Case, role: str) -> list[DataTable]:
 
 
 def _remarks(record: Record) -> Iterator[tuple[str, str]]:
-    """What must not be parted from the numbers."""
+    """Yield what must not be parted from the numbers."""
     case = record.cases[0]
     yield "Title", case.title
     for table in _with_role(case, "result"):
         for quantity, result, coverage, basis in table.rows:
             yield str(quantity), f"{result}. {coverage}. {basis}"
-    found = outcome(case)
-    yield "Monte Carlo check", f"{found.word}. {found.text}"
+    check = outcome(case)
+    yield "Monte Carlo check", f"{check.word}. {check.text}"
     yield from (("Warning", text) for text in case.warnings)
     yield from (("Note", text) for text in case.notes)
-    for one in case.assumptions:
-        yield "Assumption", f"{one.claim}: {one.outcome}. {one.finding}".strip()
+    for assumption in case.assumptions:
+        yield (
+            "Assumption",
+            f"{assumption.claim}: {assumption.outcome}. {assumption.finding}".strip(),
+        )
     yield "Case", f"{case.id}, from {case.file} with SHA-256 {case.sha256}"
-    yield from (
-        ("Data", f"{name} with SHA-256 {hashed}") for name, hashed in case.data_files.items()
-    )
-    yield (
-        "Evaluated",
-        f"{record.created} by gumcheck {record.environment.gumcheck}, seed {record.seed}",
-    )
+    for name, digest in case.data_files.items():
+        yield "Data", f"{name} with SHA-256 {digest}"
+    version = record.environment.gumcheck
+    yield "Evaluated", f"{record.created} by gumcheck {version}, seed {record.seed}"
 
 
 def _all_results(case: Case) -> list[Row]:
-    searched = any(value.corners for value in case.results)
-    return [
-        ["Name", "Quantity", "Analytic", "Monte Carlo", "Standard error", "Unit"]
-        + ["Corners"] * searched,
-        *(
-            [
-                v.name,
-                v.label,
-                "∞" if v.infinite else v.analytic,
-                None if v.corners else v.monte_carlo,
-                None if v.corners else v.standard_error,
-                v.unit,
-                *[v.monte_carlo] * v.corners,
-            ]
-            for v in case.results
-        ),
-    ]
+    headings = ["Name", "Quantity", "Analytic", "Monte Carlo", "Standard error", "Unit"]
+    rows: list[Row] = [[*headings, *["Corners"] * any(value.corners for value in case.results)]]
+    for value in case.results:
+        start = value.name, value.label, "∞" if value.infinite else value.analytic
+        if value.corners:
+            rows.append([*start, None, None, value.unit, value.monte_carlo])
+        else:
+            rows.append([*start, value.monte_carlo, value.standard_error, value.unit])
+    return rows
 
 
 def _write(sheet: "Worksheet", rows: list[Row], headings: list[int], widths: list[int]) -> None:
@@ -110,10 +96,7 @@ def _write(sheet: "Worksheet", rows: list[Row], headings: list[int], widths: lis
     fill(sheet, rows)
     level = Alignment(vertical="top")
     bold = Font(name="Calibri", size=11, bold=True, color=_HEADING_COLOUR)
-    wrapped, is_heading = (
-        Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1),
-        set(headings),
-    )
+    wrapped = Alignment(wrap_text=True, vertical="top", horizontal="left", indent=1)
     for number, row in enumerate(rows, 1):
         lines = 1
         for column, value in enumerate(row, 1):
@@ -124,7 +107,7 @@ def _write(sheet: "Worksheet", rows: list[Row], headings: list[int], widths: lis
                 cell.alignment = wrapped
             if isinstance(value, str) and len(row) > 1:
                 lines = max(lines, len(textwrap.wrap(value, widths[column - 1] - _MARGIN)))
-            if number in is_heading:
+            if number in headings:
                 cell.font = bold
         if lines > 1:  # not every program fits a row to its wrapped text on opening
             sheet.row_dimensions[number].height = min(_LINE_POINTS * lines, _HIGHEST_ROW)

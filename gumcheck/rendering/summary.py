@@ -5,13 +5,8 @@ from itertools import groupby
 
 from gumcheck.files.notation import plural
 from gumcheck.grading.verdicts import lacks_evidence
-from gumcheck.record.schema import (
-    WRONG,
-    Case,
-    Check,
-    Record,
-    Status,
-)
+from gumcheck.record.schema import Case, Check, Record, Status
+from gumcheck.rendering.graded import Tally
 
 MEANINGS: dict[Status, str] = {
     "reproduced": "The published value agrees with ours within the tolerance.",
@@ -36,13 +31,13 @@ WEAK_MEANING = (
 
 
 def with_status(record: Record, *statuses: Status) -> list[tuple[Case, list[list[Check]]]]:
-    """Each case's checks of these statuses; neighbours that share a reason are kept together."""
-    found = []
+    """List each case's checks of these statuses. Neighbours with one reason stay together."""
+    by_case = []
     for case in record.cases:
         chosen = (check for check in case.checks if check.status in statuses)
         if runs := [list(run) for _, run in groupby(chosen, lambda c: (c.status, c.explanation))]:
-            found.append((case, runs))
-    return found
+            by_case.append((case, runs))
+    return by_case
 
 
 def verdict_words(record: Record) -> str:
@@ -50,7 +45,7 @@ def verdict_words(record: Record) -> str:
 
 
 def extent(record: Record) -> str:
-    """How much a tool's verdict covers."""
+    """Say how much a tool's verdict covers."""
     if not record.qualification:
         return ""
     return answered(record.counts, record.qualification.not_simulated)
@@ -58,9 +53,8 @@ def extent(record: Record) -> str:
 
 def answered(counts: dict[Status, int], not_simulated: int) -> str:
     given, asked = counts["pass"] + counts["fail"], sum(counts.values())
-    return f"{given} of {plural(asked, 'check')} answered" + ", no Monte Carlo" * bool(
-        not_simulated
-    )
+    lacking = ", no Monte Carlo" if not_simulated else ""
+    return f"{given} of {plural(asked, 'check')} answered{lacking}"
 
 
 def verdict_line(record: Record) -> str:
@@ -69,12 +63,12 @@ def verdict_line(record: Record) -> str:
 
 
 def headline(record: Record) -> str:
-    """The verdict's grounds."""
+    """State the verdict's grounds."""
     if record.standing and record.standing.failed:
         return "This installation of gumcheck did not reproduce its own references."
     unmet = f" {plural(len(record.unmet), 'needed requirement')} did not pass."
     weak = sum(record.weak_counts.values())
-    departs = any(one.contradicted_by for one in record.traceability)
+    departs = any(traced.contradicted_by for traced in record.traceability)
     return (
         _of_checks(record)
         + f" {plural(weak, 'check')} could hardly have failed." * bool(weak)
@@ -96,7 +90,7 @@ def _of_checks(record: Record) -> str:
 
 
 def _of_tool(counts: dict[Status, int], cases: int, is_empty: bool) -> str:
-    unanswered = sum(counts[status] for status in WRONG[1:])
+    unanswered = Tally(counts).unanswered
     lacking = "were unsupported" if counts["unsupported"] > 1 else "was unsupported"
     parts = {
         "failed": counts["fail"],
@@ -109,18 +103,15 @@ def _of_tool(counts: dict[Status, int], cases: int, is_empty: bool) -> str:
 
 
 def detection_statement(record: Record) -> str:
-    caught, missed = (
-        (len(record.detection.caught), len(record.detection.missed)) if record.detection else (0, 0)
-    )
-    subject = (
-        "The checks that the tool answered"
-        if record.qualification
-        else "Put to a tool, these cases"
-    )
+    detection = record.detection
+    caught, missed = (len(detection.caught), len(detection.missed)) if detection else (0, 0)
+    subject = "Put to a tool, these cases"
+    if record.qualification:
+        subject = "The checks that the tool answered"
     return f"{subject} would catch {caught} of the {caught + missed} catalogued mistakes."
 
 
 def are_comparable(records: Sequence[Record]) -> bool:
-    """Whether qualifications had the same cases and the same required accuracy."""
+    """Tell whether qualifications had the same cases and the same required accuracy."""
     terms = {(r.cases_sha256, r.qualification and r.qualification.digits) for r in records}
     return len(terms) == 1

@@ -16,48 +16,53 @@ Cell = str | float | None
 
 @dataclass(frozen=True)
 class ShownTable:
+    """A table as text. ``keys`` say what each column holds, where that is known."""
+
     title: str
     columns: list[str]
     rows: list[list[Aligned]]
+    keys: Sequence[str] = ()
 
 
 def shown_table(table: DataTable) -> ShownTable:
-    """A column with nothing in it, such as the units of a case that has none, is left out."""
-    rows = (
-        [_budget_row(table.keys, row) for row in table.rows]
-        if table.role == "budget"
-        else table.rows
-    )
-    cells = zip(table.columns, zip(*rows, strict=True), strict=False)
-    columns = {name: _column(list(column)) for name, column in cells if set(column) != {""}}
-    return by_rows(table.title, columns)
+    """Format a table. An empty column, such as the units of a case with none, is left out."""
+    rows = table.rows
+    if table.role == "budget":
+        rows = [_budget_row(table.keys, row) for row in rows]
+    cells = list(zip(*rows, strict=True))
+    filled = [i for i, column in enumerate(cells) if set(column) != {""}]
+    shown = zip(*(_column(list(cells[i])) for i in filled), strict=True)
+    keys = [table.keys[i] for i in filled if table.keys]
+    return ShownTable(table.title, [table.columns[i] for i in filled], list(map(list, shown)), keys)
 
 
 def results_table(case: Case) -> ShownTable:
-    """Every result of a problem, checked or not."""
+    """Tabulate every result of a problem, checked or not."""
     results = case.results
     columns = {
-        "Name": [Aligned(value.name) for value in results],
-        "Quantity": [Aligned(value.label) for value in results],
-        "Analytic": numbers.align([_analytic(value) for value in results]),
-        "Monte Carlo": numbers.align([_simulated(v) * (not v.corners) for v in results]),
-        "Corners": numbers.align([_simulated(value) * value.corners for value in results]),
-        "Unit": [Aligned(value.unit) for value in results],
+        "name": [Aligned(value.name) for value in results],
+        "quantity": [Aligned(value.label) for value in results],
+        "analytic": numbers.align([_analytic(value) for value in results]),
+        "simulated": numbers.align([_simulated(v) * (not v.corners) for v in results]),
+        "corners": numbers.align([_simulated(value) * value.corners for value in results]),
+        "unit": [Aligned(value.unit) for value in results],
     }
     if not case.trials:
-        del columns["Monte Carlo"]
+        del columns["simulated"]
     if not any(value.corners for value in results):
-        del columns["Corners"]
+        del columns["corners"]
     return by_rows("Results", columns)
 
 
 def by_rows(title: str, columns: dict[str, list[Aligned]]) -> ShownTable:
+    """Make a table of columns by their keys, which also give the headings."""
+    headings = ["Monte Carlo" if key == "simulated" else key.capitalize() for key in columns]
     rows = zip(*columns.values(), strict=True)
-    return ShownTable(title, list(columns), [list(row) for row in rows])
+    return ShownTable(title, headings, [list(row) for row in rows], list(columns))
 
 
 def _budget_row(keys: list[str], row: Sequence[Cell]) -> list[Cell]:
-    """An estimate runs as far as the uncertainty after it is shown; a share has one decimal."""
+    """Format the estimate as far as the uncertainty after it, and the share to one decimal."""
     shown = list(row)
     for i, (name, cell) in enumerate(zip(keys, row, strict=True)):
         if cell is None or isinstance(cell, str):
@@ -66,13 +71,11 @@ def _budget_row(keys: list[str], row: Sequence[Cell]) -> list[Cell]:
             later = (c for n, c in zip(keys[i + 1 :], row[i + 1 :], strict=True) if n != "dof")
             shown[i] = _estimate(cell, next((c for c in later if isinstance(c, float)), 0.0))
         elif name == "dof":
-            shown[i] = numbers.significant(
-                cell, len(str(int(cell))) if 1e4 <= cell < 1e6 else _BUDGET_DIGITS
-            )
+            digits = len(str(int(cell))) if 1e4 <= cell < 1e6 else _BUDGET_DIGITS
+            shown[i] = numbers.significant(cell, digits)
         elif name == "share":
-            shown[i] = (
-                numbers.to_place(cell, -1) if abs(cell) < 1e6 else numbers.significant(cell, 3)
-            )
+            is_short = abs(cell) < 1e6
+            shown[i] = numbers.to_place(cell, -1) if is_short else numbers.significant(cell, 3)
     return shown
 
 
@@ -85,7 +88,7 @@ def _column(cells: list[Cell]) -> list[Aligned]:
     if all(isinstance(cell, str) for cell in cells):
         texts = list(map(str, cells))
         numeric = all(_DECIMAL.fullmatch(t.partition("×")[0]) for t in texts if t not in ("", "∞"))
-        return numbers.align(texts) if numeric else [Aligned(text) for text in texts]
+        return numbers.align(texts) if numeric else numbers.unaligned(texts)
     small = any(isinstance(cell, float) and 0 < abs(cell) < 1e-4 for cell in cells)
     return numbers.align([_cell(cell, -2 if small else -4) for cell in cells])
 
@@ -105,7 +108,7 @@ def _analytic(value: Value) -> str:
 
 
 def _simulated(value: Value) -> str:
-    """To the first digit of the standard error."""
+    """Format a simulated value to the first digit of its standard error."""
     if not (value.monte_carlo and value.standard_error):
         return "" if value.monte_carlo is None else numbers.significant(value.monte_carlo, 7)
     digits = numbers.decade(value.monte_carlo) - numbers.decade(value.standard_error) + 1

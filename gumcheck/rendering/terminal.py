@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from gumcheck.files.notation import plural
+from gumcheck.files.notation import plural, with_method
 from gumcheck.grading.causes import Cause, causes
 from gumcheck.grading.changes import Change, Difference
 from gumcheck.record.schema import Case, Check, Mistake, Record, Reproducer
@@ -10,7 +10,7 @@ from gumcheck.rendering import evidence, graded, summary, workbook
 from gumcheck.rendering.causes import title
 from gumcheck.rendering.evaluation import assumptions_table, outcome
 from gumcheck.rendering.explanations import failures
-from gumcheck.rendering.numbers import Aligned
+from gumcheck.rendering.numbers import unaligned
 from gumcheck.rendering.scales import CheckScale
 from gumcheck.rendering.tables import ShownTable, results_table, shown_table
 
@@ -18,13 +18,11 @@ _MOST_FAILURES, _STDERR_LINES = 10, 4
 
 
 def run_summary(record: Record) -> Iterator[str]:
-    """Failures, the counts by status, and the verdict last."""
+    """Yield the failures, the counts by status, and the verdict last."""
     if record.qualification:
         tool = record.qualification.tool
-        yield (
-            f"{tool.name} {tool.version}".strip()
-            + f". {graded.accuracy_statement(record.qualification)}."
-        )
+        name = f"{tool.name} {tool.version}".strip()
+        yield f"{name}. {graded.accuracy_statement(record.qualification)}."
         if tool.calculated_by:
             yield f"Calculated by {workbook.recalculated(record.qualification)}"
         yield from qualification_failures(record.cases, record.qualification.mistakes)
@@ -38,11 +36,8 @@ def run_summary(record: Record) -> Iterator[str]:
     for case in record.cases:
         if case.counts["fail"] or not case.bundled:
             yield from (f"warning  {case.id}: {text}" for text in case.warnings)
-        digits = [
-            c.correct_digits
-            for c in case.checks
-            if c.correct_digits is not None and c.method != "monte-carlo"
-        ]
+        analytic = (check for check in case.checks if check.method != "monte-carlo")
+        digits = [check.correct_digits for check in analytic if check.correct_digits is not None]
         if digits and case.source and not case.bundled:
             yield f"{case.id}: {min(digits):.1f} correct digits or more"
         if not case.checks:
@@ -59,8 +54,7 @@ def run_summary(record: Record) -> Iterator[str]:
 def _count_lines(record: Record) -> Iterator[str]:
     weak = record.weak_counts
     if cases := [case.id for case in record.cases if any(check.weak for check in case.checks)]:
-        where = ", ".join(cases[:3] + ["…"] * (len(cases) > 3))
-        yield f"† marks a check in {where}. {summary.WEAK_MEANING}"
+        yield f"† marks a check in {_first_few(cases)}. {summary.WEAK_MEANING}"
     yield ", ".join(
         f"{count - weak[status]} {status}" + f", {weak[status]} {status}†" * bool(weak[status])
         for status, count in record.counts.items()
@@ -76,24 +70,23 @@ def failure_lines(record: Record, word: str = "fail") -> Iterator[str]:
 
 
 def why(check: Check) -> str:
-    """What stands behind a status other than pass."""
+    """Say what stands behind a status other than pass."""
     if check.method:
         return graded.what_went_wrong(check)
     return " ".join(failures(check, CheckScale(check).amount)) or check.explanation
 
 
 def qualification_failures(cases: Sequence[Case], mistakes: Mapping[str, Mistake]) -> Iterator[str]:
-    """A line for each answer that went wrong, with standard error; then the diagnosis."""
-    wrong = [(case, found) for case in cases for found in _distinct(case.reproducers)]
-    for case, found in wrong[:_MOST_FAILURES]:
-        method, status = found.check.method, found.check.status
+    """Yield a line for each answer that went wrong, with standard error; then the diagnosis."""
+    wrong = [(case, reproducer) for case in cases for reproducer in _distinct(case.reproducers)]
+    for case, reproducer in wrong[:_MOST_FAILURES]:
+        method, status = reproducer.check.method, reproducer.check.status
         first, *others = (c for c in case.checks if (c.method, c.status) == (method, status))
         more = f" and {len(others)} more" * bool(others)
         where = f"; {first.where}" * bool(first.where) + f"; {first.label}" * case.packed
         yield f"{status}  {case.id}  {first.quantity}{more} ({method}{where}): {why(first)}"
-        yield from (
-            f"  stderr: {line[:200]}" for line in found.stderr.splitlines()[-_STDERR_LINES:]
-        )
+        for line in reproducer.stderr.splitlines()[-_STDERR_LINES:]:
+            yield f"  stderr: {line[:200]}"
     if len(wrong) > _MOST_FAILURES:
         yield f"and {len(wrong) - _MOST_FAILURES} more in the report"
     for cause in causes(cases, mistakes):
@@ -102,7 +95,7 @@ def qualification_failures(cases: Sequence[Case], mistakes: Mapping[str, Mistake
 
 def _cause_lines(cause: Cause) -> Iterator[str]:
     failed = plural(len(cause.checks), "failed check")
-    where = ", ".join(cause.cases[:3] + ["…"] * (len(cause.cases) > 3))
+    where = _first_few(cause.cases)
     if mistake := cause.mistake:
         yield f"diagnosis  {mistake.id} matches {failed}: {mistake.title}"
         yield f"  {mistake.clause}. {mistake.fix}"
@@ -112,44 +105,45 @@ def _cause_lines(cause: Cause) -> Iterator[str]:
         yield f"diagnosis  {plural(len(cause.checks), 'check')}, in {where}: {title(cause)}"
 
 
+def _first_few(names: list[str]) -> str:
+    return ", ".join([*names[:3], "…"] if names[3:] else names)
+
+
 def _distinct(reproducers: Sequence[Reproducer]) -> Iterable[Reproducer]:
-    """The first of each method and status."""
+    """Return the first of each method and status."""
     first: dict[object, Reproducer] = {}
-    for found in reproducers:
-        first.setdefault((found.check.method, found.check.status), found)
+    for reproducer in reproducers:
+        first.setdefault((reproducer.check.method, reproducer.check.status), reproducer)
     return first.values()
 
 
-def difference(found: Difference, most: int | None = _MOST_FAILURES) -> Iterator[str]:
-    """What got worse is always listed in full."""
-    for word, changes in (
-        ("other", found.other[:most]),
-        ("better", found.better[:most]),
-        ("worse", found.worse),
-    ):
+def difference(compared: Difference, most: int | None = _MOST_FAILURES) -> Iterator[str]:
+    """List what changed: what got worse in full, and ``most`` of the rest."""
+    shown = {"other": compared.other[:most], "better": compared.better[:most]}
+    for word, changes in (shown | {"worse": compared.worse}).items():
         yield from (f"{word}  {changed(change)}" for change in changes)
-    yield from found.remarks
+    yield from compared.remarks
     yield (
-        f"Against the earlier run: {len(found.worse)} worse, {len(found.better)} better, "
-        f"{len(found.other)} new or otherwise changed, {found.unchanged} unchanged."
+        f"Against the earlier run: {len(compared.worse)} worse, {len(compared.better)} better, "
+        f"{len(compared.other)} new or otherwise changed, {compared.unchanged} unchanged."
     )
 
 
-def objections(found: Sequence[str], most: int | None = _MOST_FAILURES) -> Iterator[str]:
-    yield from (f"Not accepted under --strict: {text}." for text in found[:most])
-    if more := len(found) - len(found[:most]):
+def objections(objected: Sequence[str], most: int | None = _MOST_FAILURES) -> Iterator[str]:
+    yield from (f"Not accepted under --strict: {text}." for text in objected[:most])
+    if more := len(objected) - len(objected[:most]):
         yield f"and {more} more"
 
 
 def changed(change: Change) -> str:
     case, method, quantity, _ = change.key
-    what = f"{quantity} ({method})" if method else quantity
+    what = with_method(quantity, method)
     statuses = f"{change.old or 'absent'} -> {change.new or 'absent'}"
     return f"{case}  {what}: {statuses}" + f"; {change.detail}" * bool(change.detail)
 
 
 def comparison(records: Sequence[Record]) -> Iterator[str]:
-    """Several tools by feature."""
+    """Tabulate several tools by feature."""
     tools = [record.qualification.tool for record in records if record.qualification]
     rows = [
         [f.kind, f.method, f.name, *(t.text for t in f.tallies)] for f in graded.features(records)
@@ -162,15 +156,13 @@ def comparison(records: Sequence[Record]) -> Iterator[str]:
     rows.append(["Covers", "", "", *covers])
     rows.append(["Verdict", "", "", *(record.verdict for record in records)])
     columns = ["Kind", "Method", "Feature", *(f"{tool.name} {tool.version}" for tool in tools)]
-    yield from table_lines(
-        ShownTable("Checks by feature", columns, [[Aligned(t) for t in row] for row in rows])
-    )
+    yield from table_lines(ShownTable("Checks by feature", columns, list(map(unaligned, rows))))
     if not summary.are_comparable(records):
         yield "The runs differ in their cases or their required accuracy."
 
 
 def evaluation(case: Case, seed: int) -> Iterator[str]:
-    """The statement, the outcome and the budget; then the detail."""
+    """Yield the statement, the outcome and the budget; then the detail."""
     yield case.title
     yield f"{case.trials} trials, seed {seed}" if case.trials else "Analytic only"
     by_role = {
@@ -178,8 +170,8 @@ def evaluation(case: Case, seed: int) -> Iterator[str]:
     }
     for quantity, result, coverage, basis in (row for t in by_role["result"] for row in t.rows):
         yield from ("", f"{quantity}: {result}", f"  {coverage}.", f"  {basis}")
-    found = outcome(case)
-    yield from ("", f"Monte Carlo check: {found.word}", f"  {found.text}")
+    check = outcome(case)
+    yield from ("", f"Monte Carlo check: {check.word}", f"  {check.text}")
     yield from (f"Warning: {text}" for text in case.warnings)
     yield from (f"Note: {text}" for text in case.notes)
     budgets, others = (map(shown_table, by_role[role]) for role in ("budget", ""))
@@ -189,7 +181,7 @@ def evaluation(case: Case, seed: int) -> Iterator[str]:
 
 
 def table_lines(table: ShownTable) -> Iterator[str]:
-    """Columns padded with spaces. No line is cut or wrapped, whatever the terminal's width."""
+    """Pad the columns with spaces. No line is cut or wrapped, whatever the terminal's width."""
     rows = [[" " * c.indent + c.text.replace("\n", "; ") for c in row] for row in table.rows]
     widths = [max(map(len, column)) for column in zip(table.columns, *rows, strict=True)]
     widths = [min(width, 60) for width in widths]

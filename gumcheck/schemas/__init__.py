@@ -29,13 +29,13 @@ _TREE = {
 
 
 def generate() -> dict[str, Schema]:
-    """They describe structure, not what the mathematics demands, such as |r| <= 1."""
+    """Generate the schemas, of structure and not of what mathematics demands, like |r| <= 1."""
     messages: list[type[BaseModel]] = [Hello, Greeting, Request, Answer]
     protocol = _with_problems(messages, Request)
     case = _with_problems([CaseFile, FileSeries], CaseFile)
     for definition in case.values():
         _allow_files(definition)
-    _allow_units({name: one for name, one in case.items() if name not in ("CaseFile", "Check")})
+    _allow_units({name: table for name, table in case.items() if name not in ("CaseFile", "Check")})
     for name in ("Input", "Component"):
         case[name]["properties"] |= dict.fromkeys(REFERRED_TO, _QUANTITY)
     case["Input"]["properties"]["unit"] = {"type": "string"}
@@ -48,7 +48,7 @@ def generate() -> dict[str, Schema]:
     for sent in ("Hello", "Request"):
         protocol[sent]["required"] = list(protocol[sent]["properties"])
     lines = [{"$ref": f"#/$defs/{message.__name__}"} for message in messages]
-    found: dict[str, Schema] = {
+    schemas: dict[str, Schema] = {
         "case": {"$ref": "#/$defs/CaseFile", "$defs": case},
         "protocol": {"anyOf": lines, "$defs": protocol | {"Tree": _TREE}},
         "record": Record.model_json_schema(),
@@ -56,12 +56,12 @@ def generate() -> dict[str, Schema]:
     dialect = GenerateJsonSchema.schema_dialect
     return {
         name: {"$schema": dialect, **schema, "title": f"gumcheck {name}"}
-        for name, schema in found.items()
+        for name, schema in schemas.items()
     }
 
 
 def _with_problems(models: list[type[BaseModel]], holder: type[BaseModel]) -> Schema:
-    """The models' definitions, with the ``problem`` of ``holder`` described for each kind."""
+    """Return the models' definitions, with the ``problem`` of ``holder`` for each kind."""
     references, schema = models_json_schema([(m, "validation") for m in (*models, *KINDS.values())])
     definitions: Schema = schema["$defs"]
     definitions[holder.__name__]["properties"]["kind"] = {"enum": list(KINDS)}
@@ -76,7 +76,7 @@ def _with_problems(models: list[type[BaseModel]], holder: type[BaseModel]) -> Sc
 
 
 def _allow_files(schema: Any) -> None:
-    """In a case, a list of numbers, or a list of such lists, may come from a file."""
+    """Let a list of numbers, or a list of such lists, come from a file."""
     if not isinstance(schema, dict | list):
         return
     item = schema.get("items", {}) if isinstance(schema, dict) else {}
@@ -90,7 +90,7 @@ def _allow_files(schema: Any) -> None:
 
 
 def _allow_units(schema: Any) -> None:
-    """In a case, a number may be a text, with its unit."""
+    """Let a number be a text, with its unit."""
     if isinstance(schema, dict | list):
         for inner in schema.values() if isinstance(schema, dict) else schema:
             _allow_units(inner)
