@@ -277,7 +277,10 @@ class Results:
         """
         own: dict[Subject, Result] = {}
         for result in self.by_name.values():
-            if result.role in ("u", "limit") and (result.analytic or result.reference):
+            if result.role in ("u", "limit") and (result.analytic, result.reference) != (
+                None,
+                None,
+            ):
                 own.setdefault(result.subject, result)
         for name, result in self.by_name.items():
             main = own.get(result.subject[:1])

@@ -1,6 +1,5 @@
 """The ``model`` kind: any measurement model."""
 
-import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -9,21 +8,23 @@ from gumcheck.kinds.base import CMC, written
 from gumcheck.kinds.common import latex
 from gumcheck.kinds.common.quantities.named import audited
 from gumcheck.kinds.common.quantities.written import Converted
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.results import Results, Subject
 from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.model import (
     conversion,
     equivalents,
     first_order,
-    further,
     monte_carlo,
-    observed,
+    observations,
+    other_methods,
     statement,
+    validation,
 )
-from gumcheck.kinds.model.basis import Chooser
+from gumcheck.kinds.model.basis import BasisChooser
+from gumcheck.kinds.model.budget_steps import steps
 from gumcheck.kinds.model.reductions import part, reductions
 from gumcheck.kinds.model.schema import ModelTable
-from gumcheck.kinds.model.steps import steps
+from gumcheck.record.messages import Message
 from gumcheck.record.schema import DataTable, Equation, Method
 from refimpl import ProblemError
 from refimpl.formula import Formula, parse
@@ -32,62 +33,57 @@ from refimpl.model.linearity import constant_outputs
 from refimpl.montecarlo import Settings
 
 _MOST_ADAPTIVE_TRIALS = 20_000_000
-_END = re.compile(r"\w+\.(shortest_)?(low|high)")
 _LISTED_APART = {"outputs", "intermediates", "inputs", "correlations", "cmc"}
 
 
 class ModelProblem(ModelTable):
     SUBJECT = "measurement models"
-    ANALYTIC = {
-        "estimate": r"\w+\.estimate",
-        "standard uncertainty": r"\w+\.u",
-        "sensitivities": r"\w+\.c\.\w+",
-        "degrees of freedom": r"\w+\.dof",
-        "coverage factor and U": r"\w+\.[kU]",
-        "correlation of results": r"r\.\w+\.\w+",
-    }
-    SIMULATED = {
-        "mean and standard deviation": r"\w+\.(estimate|u)",
-        "symmetric interval": r"\w+\.(low|high)",
-        "shortest interval": r"\w+\.shortest_(low|high)",
-        "correlation of results": r"r\.\w+\.\w+",
-    }
+    ASKS_FOR_SIMULATION = True
     CONVENTIONS = ("dof_rounding", "sampling", "joint_dof", "copula", "round_u")
 
-    def solve(self, units: Units, settings: Settings | None) -> Results:
-        results, model = Results(), self.model()
+    def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
+        results, model, propagated = Results(), self.model(), {}
         self._require_one_unit_for_one_cmc(units)
         budget = propagate(model)
-        shapes = {name: stated.shape_name() for name, stated in self.inputs.items()}
-        first_order.add(results, model, budget, units, self.certificate_of, shapes)
+        first_order.add_results(results, model, budget, units, self.certificate_of)
         constant = constant_outputs(model, budget)
-        guarded = () if settings else model.outputs.keys() - constant
-        further.add(results, self, model, budget, units, guarded)
-        found = monte_carlo.add(results, self, model, budget, units, settings) if settings else {}
-        chooser, stated = Chooser(results, self, model, budget, constant), []
+        unsimulated = () if settings else model.outputs.keys() - constant
+        other_methods.add(results, self, model, budget, units, unsimulated)
+        if settings:
+            propagated = monte_carlo.add(results, self, model, budget, units, settings)
+        shapes = {name: stated.shape_name() for name, stated in self.inputs.items()}
+        chooser = BasisChooser(results, self, model, budget, constant)
         for name in self.outputs:
-            basis = chooser.basis_of(name, found.get(name), units[name])
-            stated.append(statement.of(self, name, budget[name], basis, units[name]))
-        results.state(stated)
-        results.for_document(lambda: observed.test(results, model, budget))
-        results.for_document(lambda: observed.test_pooled(results, self.inputs))
+            first, basis = budget[name], chooser.basis_of(name, propagated.get(name), units[name])
+            results.budgets.append(first_order.budget_of(model, name, first, units, shapes))
+            results.statements.append(statement.of(self, name, first, basis, units[name]))
+            if twin := results.by_name[f"{name}.u"].simulated:
+                sd = twin.statistic.value
+                if outcome := validation.outcome(first, chooser.validations.get(name), sd):
+                    results.first_order[name] = outcome
+        if document:
+            if chooser.validations:
+                results.tables.append(validation.table(chooser.validations, units))
+            observations.test_series(results, model, budget)
+            observations.test_pooled(results, self.inputs)
         return results
 
     def solve_for(self, names: Collection[str], units: Units, settings: Settings | None) -> Results:
-        """Without statement, second order or unwanted pairs, if that leaves what is wanted."""
+        """Leave out statement, second order and unwanted pairs, if that leaves what is wanted."""
         if settings and (self.adaptive or self.regions):
             return self.solve(units, settings)
         results, model = Results(), self.model()
         budget = propagate(model)
         first_order.add_results(results, model, budget, units, self.certificate_of, names)
         if settings:
-            monte_carlo.add_figures(results, model, budget, units, settings, names)
-        if any(name not in results.by_name and not _END.fullmatch(name) for name in names):
+            monte_carlo.add_results(results, model, budget, units, settings, names)
+        ends = {f"{y}.{end}" for y in self.outputs for end in monte_carlo.ENDS}
+        if set(names) - ends - results.by_name.keys():
             return self.solve(units, settings)
         return results
 
-    def part(self, data: Data, quantity: str) -> Data:
-        return part(data, quantity)
+    def part(self, data: Data, subject: Subject) -> Data:
+        return part(data, subject)
 
     def _require_one_unit_for_one_cmc(self, units: Units) -> None:
         if isinstance(self.cmc, float) and len({units[name] for name in self.outputs}) > 1:
@@ -118,7 +114,7 @@ class ModelProblem(ModelTable):
     def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
         return conversion.converted(data, labels, coherent)
 
-    def audit(self, units: Units) -> list[str] | None:
+    def audit(self, units: Units) -> list[Message] | None:
         model = self.model()
         return audited(units.by_role, model.formulas, model.float_estimates.items())
 
@@ -128,20 +124,20 @@ class ModelProblem(ModelTable):
     def input_tables(self, units: Units) -> list[DataTable]:
         rows = [[name, *stated.described(), units[name]] for name, stated in self.inputs.items()]
         columns = ["Input", "Distribution", "Parameters", "Unit"]
-        tables = [DataTable(title="Inputs", columns=columns, rows=rows)]
+        tables = [DataTable(title="Inputs", section="inputs", columns=columns, rows=rows)]
         pairs = [[f"r({', '.join(c.between)})", written(c.r), ""] for c in self.correlations]
         [options] = self.tables_without(_LISTED_APART, units)
         least = {name: self.certificate_of(name).cmc for name in self.outputs}
         cmcs = [[f"{CMC}: {y}", written(cmc), units[y]] for y, cmc in least.items() if cmc]
         if listed := [*pairs, *options.rows, *cmcs]:
-            update = {"title": "Correlations and options", "rows": listed}
+            update = {"title": "Correlations and options", "section": "", "rows": listed}
             tables.append(options.model_copy(update=update))
         return tables
 
     def features(self) -> list[str]:
-        stated = [part for one in self.inputs.values() for part in one.components or [one]]
-        found = {
-            "an input with components": any(one.components for one in self.inputs.values()),
+        stated = [part for x in self.inputs.values() for part in x.components or [x]]
+        features = {
+            "an input with components": any(x.components for x in self.inputs.values()),
             "finite degrees of freedom": any(
                 part.dof or part.doubt or part.distribution == "observations" for part in stated
             ),
@@ -153,7 +149,7 @@ class ModelProblem(ModelTable):
             "a fixed coverage factor": self.k,
         }
         shapes = sorted({f"{part.described()[0]} input" for part in stated})
-        return [*shapes, *(feature for feature, present in found.items() if present)]
+        return [*shapes, *(feature for feature, present in features.items() if present)]
 
     def formulas(self) -> dict[str, Formula]:
         try:
@@ -163,8 +159,8 @@ class ModelProblem(ModelTable):
             return {name: parse(text, None, f"outputs.{name}") for name, text in texts.items()}
 
     def restated(self, data: Data, takes: Collection[str], method: Method) -> tuple[Data, set[str]]:
-        data, ways = equivalents.restated(data, takes, simulated=method == "monte-carlo")
-        return data, ways | super().restated(data, takes, method)[1]
+        data, forms = equivalents.restated(data, takes, simulated=method == "monte-carlo")
+        return data, forms | super().restated(data, takes, method)[1]
 
     def steps(self, results: Mapping[str, float]) -> dict[str, float]:
         return steps(self, results)
@@ -172,8 +168,8 @@ class ModelProblem(ModelTable):
     def main_quantities(self) -> list[str]:
         return [f"{name}.{part}" for name in self.outputs for part in ("estimate", "u")]
 
-    def reductions(self, data: dict[str, Any], quantity: str) -> Iterator[dict[str, Any]]:
-        return reductions(data, quantity, self.model().float_estimates)
+    def reductions(self, data: dict[str, Any], subject: Subject) -> Iterator[dict[str, Any]]:
+        return reductions(data, subject, self.model().float_estimates)
 
 
 PROBLEM = ModelProblem

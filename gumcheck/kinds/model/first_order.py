@@ -1,34 +1,23 @@
-"""The budget of each output and intermediate quantity, and their covariance."""
+"""The first-order results and budget of each output and intermediate quantity."""
 
 import math
 from collections.abc import Callable, Collection
 from itertools import combinations
 
 from gumcheck.kinds.common import budgets
-from gumcheck.kinds.common.budgets import Term, Total
 from gumcheck.kinds.common.certificate import Certificate
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common.results import About, Results
 from gumcheck.kinds.common.units import Units, per, times
-from gumcheck.record.schema import DataTable
+from gumcheck.record import statements
+from gumcheck.record.messages import message
 from refimpl.model import Budget, Components, Model, Observations, Output
 from refimpl.model.budget import dof_used
 from refimpl.model.evaluation import rounding_bounds
 from refimpl.rounding import round_result
 
 _MOST_CORRELATED = 50  # quantities; beyond that, only the outputs' correlations are listed
-
-
-def add(
-    results: Results,
-    model: Model,
-    budget: Budget,
-    units: Units,
-    certificate_of: Callable[[str], Certificate],
-    shapes: dict[str, str],
-) -> None:
-    """``shapes`` names each input's distribution."""
-    add_results(results, model, budget, units, certificate_of)
-    results.tables += [_budget(model, y, budget[y], units, shapes) for y in model.outputs]
+_EXPANDED, _CORRELATION = "coverage factor and U", "correlation of results"
+_MOMENTS = "mean and standard deviation"
 
 
 def add_results(
@@ -39,138 +28,173 @@ def add_results(
     certificate_of: Callable[[str], Certificate],
     wanted: Collection[str] | None = None,
 ) -> None:
-    """Given the names that are ``wanted``, other terms and pairs are left out."""
+    """Add the first-order results. Terms and pairs whose names are not ``wanted`` are left out."""
+
+    def is_wanted(*names: str) -> bool:
+        return wanted is None or any(name in wanted for name in names)
+
     rounding = rounding_bounds(model)
-    with_terms = {n.split(".")[0] for n in wanted or () if n.count(".") == 2}
-    for name in model.outputs:
-        _add_quantity(results, name, budget[name], units[name], rounding[name])
-        _add_expanded(results, model, name, budget[name], units[name], certificate_of(name))
-        if wanted is None or name in with_terms:
-            _add_terms(results, model, name, budget[name], units)
+    for y in model.outputs:
+        _add_quantity(results.about(y), budget[y], units[y], rounding[y])
+        _add_expanded(results.about(y), model, budget[y], units[y], certificate_of(y))
+        if any(is_wanted(f"{y}.c.{x}", f"{y}.contribution.{x}") for x in model.inputs):
+            _add_terms(results.about(y), model, budget[y], units)
     for name in model.intermediates:
-        _add_quantity(results, name, budget[name], units[name], rounding[name])
+        _add_quantity(results.about(name), budget[name], units[name], rounding[name])
     _add_inputs(results, model, units)
     few = len(budget.quantities) <= _MOST_CORRELATED
     for a, b in combinations(budget.quantities if few else model.outputs, 2):
-        if wanted is None or f"r.{a}.{b}" in wanted or f"cov.{a}.{b}" in wanted:
-            unit, pair = times(units[a], units[b]), f"of {a} and {b}"
-            results.add(f"r.{a}.{b}", f"Correlation {pair}", "", budget.correlation(a, b))
-            results.add(f"cov.{a}.{b}", f"Covariance {pair}", unit, budget.covariance(a, b))
+        if is_wanted(f"r.{a}.{b}", name := f"cov.{a}.{b}"):
+            _add_correlation(results, a, b, budget.correlation(a, b))
+            label, unit = f"Covariance of {a} and {b}", times(units[a], units[b])
+            results.add(name, "covariance", label, unit, budget.covariance(a, b), subject=(a, b))
 
 
-def _add_quantity(
-    results: Results, name: str, found: Output, unit: str, rounding: float = 0.0
-) -> None:
-    results.add(f"{name}.estimate", f"{name}: estimate", unit, found.estimate, rounding=rounding)
-    # Where there is no uncertainty, one that is lost in the estimate's last bit is as good as none.
-    noise = rounding if found.u == 0 else 0.0
-    label = f"{name}: standard uncertainty"
-    results.add(f"{name}.u", label, unit, found.u, rounding=noise, scale=_cancelled(found))
-    results.add_dof(f"{name}.dof", f"{name}: effective degrees of freedom", found.dof)
-    if found.u is None:
-        why = f"First-order propagation cannot be used for {name}: {found.declined}."
-        results.assume(f"{name} has derivatives at the estimates", why)
-    elif found.declined:
-        remedy = " Give a fixed k, list the inputs as 'joint', or use the Monte Carlo interval."
-        why = f"For {name} {found.declined}.{remedy * (found.k is None)}"
-        results.assume(f"The estimated uncertainties in {name} are independent", why)
+def _add_correlation(results: Results, a: str, b: str, r: float | None) -> None:
+    results.add(
+        f"r.{a}.{b}",
+        "correlation",
+        f"Correlation of {a} and {b}",
+        "",
+        r,
+        subject=(a, b),
+        feature=_CORRELATION,
+        simulated_feature=_CORRELATION,
+    )
+
+
+def _add_quantity(quantity: About, output: Output, unit: str, rounding: float = 0.0) -> None:
+    quantity.add(
+        "estimate",
+        "estimate",
+        "estimate",
+        unit,
+        output.estimate,
+        rounding=rounding,
+        feature="estimate",
+        simulated_feature=_MOMENTS,
+    )
+    quantity.add(
+        "u",
+        "u",
+        "standard uncertainty",
+        unit,
+        output.u,
+        # Where there is none, an uncertainty that is lost in the estimate's last bit is as good.
+        rounding=rounding if output.u == 0 else 0.0,
+        scale=_cancelled(output),
+        feature="standard uncertainty",
+        simulated_feature=_MOMENTS,
+    )
+    meaning = "effective degrees of freedom"
+    quantity.add("dof", "dof", meaning, "", output.dof, feature="degrees of freedom")
+    name, cause = quantity.subject, output.declined
+    if output.u is None:
+        why = message("model.no-derivatives", name=name, cause=cause)
+        quantity.results.assume(message("model.has-derivatives", name=name), why)
+    elif cause:
+        why = message("model.no-effective-dof", name=name, cause=cause, k=output.k)
+        quantity.results.assume(message("model.independent-uncertainties", name=name), why)
 
 
 def _add_expanded(
-    results: Results, model: Model, name: str, found: Output, unit: str, certificate: Certificate
+    quantity: About, model: Model, output: Output, unit: str, certificate: Certificate
 ) -> None:
-    used = None if found.dof is None else dof_used(found.dof, model.dof_rounding)
-    results.add_dof(f"{name}.dof_used", f"{name}: degrees of freedom used for k", used)
-    results.add(f"{name}.k", f"{name}: coverage factor", "", found.k)
-    results.add(
-        f"{name}.U",
-        f"{name}: expanded uncertainty",
+    used = None if output.dof is None else dof_used(output.dof, model.dof_rounding)
+    quantity.add("dof_used", "dof", "degrees of freedom used for k", "", used)
+    quantity.add("k", "k", "coverage factor", "", output.k, feature=_EXPANDED)
+    u, k = quantity.results.by_name[f"{quantity.subject}.u"], output.k or 0
+    quantity.add(
+        "U",
+        "U",
+        "expanded uncertainty",
         unit,
-        found.U,
-        rounding=results.by_name[f"{name}.u"].rounding * (found.k or 0),
-        scale=_cancelled(found) * (found.k or 0),
+        output.U,
+        rounding=u.rounding * k,
+        scale=u.scale * k,
+        feature=_EXPANDED,
     )
-    if found.U is None or found.u is None:
+    if output.U is None or output.u is None:
         return
-    add_interval(
-        results, f"{name}.first_order", f"{name}: first-order", unit, found.estimate, found.U
-    )
+    add_interval(quantity, "first", unit, output.estimate, output.U)
     if certificate.cmc:
-        label = f"{name}: the larger of U and the CMC"
-        results.add(f"{name}.U_floored", label, unit, max(found.U, certificate.cmc))
-    rounded = certificate.rounded(found.estimate, found.U)
-    for key, value in (
-        ("estimate", rounded.estimate),
-        ("u", round_result(found.estimate, found.u, certificate.digits).uncertainty),
-        ("U", rounded.uncertainty),
-    ):
-        results.add(
-            f"{name}.{key}_rounded", f"{name}: {key}, rounded", unit, float(value), exact=True
-        )
+        floored = max(output.U, certificate.cmc)
+        quantity.add("U_floored", "U", "the larger of U and the CMC", unit, floored)
+    rounded = certificate.rounded(output.estimate, output.U)
+    u_rounded = round_result(output.estimate, output.u, certificate.digits).uncertainty
+    figures = (rounded.estimate, u_rounded, rounded.uncertainty)
+    for role, value in zip(("estimate", "u", "U"), figures, strict=True):
+        quantity.add(f"{role}_rounded", role, f"{role}, rounded", unit, float(value), exact=True)
 
 
-def add_interval(
-    results: Results, name: str, label: str, unit: str, centre: float, U: float
-) -> None:
-    results.add(f"{name}_low", f"{label} interval, lower end", unit, centre - U)
-    results.add(f"{name}_high", f"{label} interval, upper end", unit, centre + U)
+def add_interval(quantity: About, order: str, unit: str, centre: float, U: float) -> None:
+    """Add the ends of the interval to the "first" or "second" ``order``."""
+    for key, side, end in (("low", "lower", centre - U), ("high", "upper", centre + U)):
+        meaning = f"{order}-order interval, {side} end"
+        quantity.add(f"{order}_order_{key}", "interval-end", meaning, unit, end)
 
 
-def _add_terms(results: Results, model: Model, name: str, found: Output, units: Units) -> None:
-    if found.u is None:
+def _add_terms(quantity: About, model: Model, output: Output, units: Units) -> None:
+    if output.u is None:
         return
-    for source in model.inputs:
-        c, unit = found.sensitivities.get(source), per(units[name], units[source])
-        value = c if source in model.depends_on[name] else 0.0
-        u = model.inputs[source].standard_uncertainty
-        scale = found.u / u if u and not value else 0.0  # at which this input alone would give u
-        results.add(
-            f"{name}.c.{source}", f"{name}: sensitivity to {source}", unit, value, scale=scale
+    y = quantity.subject
+    for x, distribution in model.inputs.items():
+        c = output.sensitivities.get(x) if x in model.depends_on[y] else 0.0
+        u = distribution.standard_uncertainty
+        quantity.add(
+            f"c.{x}",
+            "sensitivity",
+            f"sensitivity to {x}",
+            per(units[y], units[x]),
+            c,
+            subject=(y, x),
+            scale=output.u / u if u and not c else 0.0,  # at which this input alone would give u
+            feature="sensitivities",
         )
-    for source, part in found.contributions.items():
-        label = f"{name}: contribution of {source}"
-        results.add(f"{name}.contribution.{source}", label, units[name], part)
+    for x, part in output.contributions.items():
+        key, meaning = f"contribution.{x}", f"contribution of {x}"
+        quantity.add(key, "contribution", meaning, units[y], part, subject=(y, x))
 
 
-def _budget(
-    model: Model, name: str, found: Output, units: Units, shapes: dict[str, str]
-) -> DataTable:
-    """Where first order is declined, the inputs are listed without their contributions."""
-    parts = found.contributions
-    sources = (
-        [i for i in model.uncertain if i in model.depends_on[name]] if found.u is None else parts
-    )
+def budget_of(
+    model: Model, name: str, output: Output, units: Units, shapes: dict[str, str]
+) -> statements.Budget:
+    """Return an output's budget. ``shapes`` names each input's distribution.
+
+    Where first order is declined, the inputs are listed without their contributions.
+    """
+    parts, uncertain = output.contributions, model.uncertain
+    sources = [x for x in uncertain if x in model.depends_on[name]] if output.u is None else parts
     terms = [
-        Term(
+        statements.Term(
             source,
             shapes[source],
             model.inputs[source].standard_uncertainty,
             units[source],
-            found.sensitivities.get(source),
+            output.sensitivities.get(source),
             parts.get(source),
             model.inputs[source].dof,
             float(model.inputs[source].estimate),
         )
         for source in sources
     ]
-    total = Total(found.estimate, found.u, units[name], found.k, found.U, found.dof)
+    total = statements.Total(output.estimate, output.u, units[name], output.k, output.U, output.dof)
     correlated = any(not parts.keys().isdisjoint(model.correlated.of[source]) for source in parts)
-    return budgets.table(f"Budget of {name}", terms, total, correlated)
+    return budgets.budget(name, terms, total, correlated)
 
 
 def _add_inputs(results: Results, model: Model, units: Units) -> None:
-    """The inputs whose estimate and uncertainty are themselves computed."""
+    """Add the inputs whose estimate and uncertainty are themselves computed."""
     for name, stated in model.inputs.items():
         if isinstance(stated, Observations | Components):
-            found = Output(float(stated.estimate), stated.standard_uncertainty, dof=stated.dof)
-            _add_quantity(results, name, found, units[name])
+            computed = Output(float(stated.estimate), stated.standard_uncertainty, dof=stated.dof)
+            _add_quantity(results.about(name), computed, units[name])
     for names in model.joint:
         for a, b in combinations(names, 2):
-            r = float(model.correlated.of[a].get(b, 0))
-            results.add(f"r.{a}.{b}", f"Correlation of {a} and {b}", "", r)
+            _add_correlation(results, a, b, float(model.correlated.of[a].get(b, 0)))
 
 
-def _cancelled(found: Output) -> float:
-    """Where correlation cancels the contributions, double precision keeps only their √ε."""
-    total = math.fsum(found.contributions.values())
-    return 2 * total if (found.u or 0.0) < 1e-4 * total else 0.0
+def _cancelled(output: Output) -> float:
+    """Return the scale of a u whose contributions cancel: double precision keeps only their √ε."""
+    total = math.fsum(output.contributions.values())
+    return 2 * total if (output.u or 0.0) < 1e-4 * total else 0.0

@@ -8,9 +8,10 @@ from itertools import combinations
 from gumcheck.kinds.common import plots
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.kinds.model import outliers
+from gumcheck.kinds.model import rare_trials
 from gumcheck.kinds.model.propagated import Propagated, counted_model, expectation
 from gumcheck.kinds.model.schema import ModelTable
+from gumcheck.record.messages import message
 from gumcheck.record.schema import Axis
 from refimpl.model import Budget, Model, Output, Simulation, simulate, simulate_adaptively
 from refimpl.model.budget import dof_used
@@ -22,7 +23,7 @@ from refimpl.model.simulation import Key, SimulatedOutput
 from refimpl.model.sources import sources_of, unmet_correlations
 from refimpl.montecarlo import Settings, Statistic
 
-_ENDS = ("low", "high", "shortest_low", "shortest_high")
+ENDS = ("low", "high", "shortest_low", "shortest_high")
 _MOST_FIGURES = 4
 _NEGLIGIBLE = 0.02  # invalid trials, as a share of those that the interval leaves out
 _FEWEST_COUNTED = 1000  # invalid trials, from which their number is near enough to normal
@@ -42,7 +43,8 @@ class _Twins:
         if (statistic := self.figures.get(key)) is None:
             return
         expected = expectation(self.reference, key, factor)
-        if expected is None or self.unresolved.intersection(key):
+        # A region's key names no output; any other names its outputs, and then the figure.
+        if expected is None or self.unresolved.intersection(key[:-1]):
             statistic = replace(statistic, standard_error=None, scatter=statistic.typical_error)
         rounding += factor * self.rounding.get(key[0], 0.0) * (len(key) == 2)
         self.results.simulate(name, statistic.scaled(factor), expected=expected, rounding=rounding)
@@ -56,7 +58,7 @@ def add(
     units: Units,
     settings: Settings,
 ) -> dict[str, Propagated]:
-    """Returns the outputs whose simulation double precision can resolve."""
+    """Add the simulated results; return each output whose spread double precision resolves."""
     simulation = _simulate(results, problem, model, settings)
     expected = reference(model, budget, problem.regions, settings.workers)
     unresolved = _add_twins(results, model, budget, units, simulation, expected)
@@ -64,26 +66,18 @@ def add(
         _add_figure(results, model, name, budget[name], simulation[name], units[name])
     for (a, b), r in unmet_correlations(model, sources_of(model)).items():
         stated = float(model.correlated.of[a].get(b, 0))
-        results.warn(
-            f"Monte Carlo gives {a} and {b} the correlation {r:.4f}, not the stated {stated:g}."
-        )
+        results.warn("model.correlation-unmet", a=a, b=b, r=r, stated=stated)
     if (counted := counted_model(problem, model)) is not model:
         stream = replace(settings.substream(0), trials=simulation.trials, progress=None)
         simulation = simulate(counted, stream)
         expected = reference(counted, budget, workers=settings.workers)
-        results.notes.append(
-            "The simulated results follow the case's 'sampling' and 'joint_dof'. The statement and "
-            "the validation of first order come from a second run, which gives each input the "
-            "degrees of freedom that it has in the budget (JCGM 101 6.4.9.7)."
-        )
-    shortest, resolved = (
-        problem.interval == "shortest",
-        (y for y in model.outputs if y not in unresolved),
-    )
+        results.note("model.second-run")
+    shortest = problem.interval == "shortest"
+    resolved = (y for y in model.outputs if y not in unresolved)
     return {name: Propagated.of(name, simulation, expected, shortest) for name in resolved}
 
 
-def add_figures(
+def add_results(
     results: Results,
     model: Model,
     budget: Budget,
@@ -91,8 +85,9 @@ def add_figures(
     settings: Settings,
     wanted: Collection[str],
 ) -> None:
-    """The simulated results alone. Intervals get a costly reference only if one is ``wanted``."""
-    intervals = any(name.rpartition(".")[2] in (*_ENDS, "U", "invalid_trials") for name in wanted)
+    """Add the simulated results alone. Intervals get a costly reference only if ``wanted``."""
+    keys = (*ENDS, "U", "invalid_trials")
+    intervals = any(f"{y}.{key}" in wanted for y in model.outputs for key in keys)
     expected = reference(model, budget, workers=settings.workers, intervals=intervals)
     _add_twins(results, model, budget, units, simulate(model, settings), expected)
 
@@ -105,9 +100,9 @@ def _add_twins(
     simulation: Simulation,
     expected: Reference,
 ) -> set[str]:
-    """Returns the outputs that double precision cannot resolve."""
+    """Give each result its twin; return the outputs that double precision cannot resolve."""
     rounding = rounding_bounds(model)
-    unresolved = {y for y in model.outputs if _is_lost(rounding[y], budget[y], simulation[y])}
+    unresolved = {y for y in model.outputs if _is_lost(rounding[y], budget[y])}
     twins = _Twins(results, simulation.figures(), expected, rounding, unresolved)
     for name in model.outputs:
         output = simulation[name]
@@ -120,20 +115,20 @@ def _add_twins(
             twins.set(f"r.{a}.{b}", (a, b, "r"), rounding=noise + 1e-12)
     for name in simulation.region_factors:
         twins.set(f"region.{name}", (name,))
-    outliers.mark(results, model, simulation)
+    rare_trials.mark(results, model, simulation)
     _add_cut(results, model)
     return unresolved
 
 
 def _add_cut(results: Results, model: Model) -> None:
-    """A tool that keeps its angles within ±π is not wrong, so it is not asked for these."""
-    crossing = across_the_cut(model)
-    results.unsteady |= {name for name in results.by_name if crossing.intersection(name.split("."))}
-    if crossing:
-        results.unsteady |= {name for name in results.by_name if name.startswith("region.")}
+    """Mark what an angle beyond ±π affects: a tool that keeps within ±π is not wrong."""
+    if crossing := across_the_cut(model):
+        for result in results.by_name.values():
+            if crossing.intersection(result.subject or model.outputs):
+                results.unsteady.add(result.name)
     if model.angles:
-        how = "The angle is continued past ±π, within half a turn of its estimate."
-        results.assume("No angle crosses the cut of atan2", allowed_for=how * bool(crossing))
+        how = message("model.angle-continued") if crossing else None
+        results.assume(message("model.no-cut"), allowed_for=how)
 
 
 def _simulate(
@@ -142,25 +137,18 @@ def _simulate(
     if not problem.adaptive:
         return simulate(model, settings, problem.regions)
     simulation = simulate_adaptively(model, problem.digits, settings, problem.regions)
-    results.trials, digits = simulation.trials, f"{problem.digits} digit(s) of u"
-    results.add_flag(
-        "adaptive.stable", "The adaptive procedure became stable", bool(simulation.stable)
-    )
-    if simulation.stable:
-        results.notes.append(
-            f"The adaptive procedure was stable to {digits} after {simulation.trials} trials."
-        )
+    results.trials, stable = simulation.trials, bool(simulation.stable)
+    results.add_flag("adaptive.stable", "The adaptive procedure became stable", stable)
+    if stable:
+        results.note("model.stable", digits=problem.digits, trials=results.trials)
     else:
-        results.warn(
-            f"The adaptive procedure was not stable to {digits} after {simulation.trials} trials."
-        )
+        results.warn("model.unstable", digits=problem.digits, trials=results.trials)
     return simulation
 
 
-def _is_lost(rounding: float, first: Output, simulated: SimulatedOutput) -> bool:
-    """Whether rounding could be a hundredth of the spread, so that agreement would mean little."""
-    spread = first.u or simulated.sd.value
-    return bool(first.u) and rounding > spread / 100
+def _is_lost(rounding: float, first: Output) -> bool:
+    """Tell whether rounding could be a hundredth of u, so that agreement would mean little."""
+    return rounding > (first.u or math.inf) / 100
 
 
 def _add_output(
@@ -180,12 +168,12 @@ def _add_output(
     if f"{name}.u_posterior" in results.by_name:
         spread = replace(output.sd, standard_error=None, scatter=output.sd.typical_error)
         results.simulate(f"{name}.u_posterior", spread)
-    results.simulate_intervals(f"{name}.", name, unit, output.intervals)
-    for end in _ENDS:
+    features = ("symmetric interval", "shortest interval")
+    results.simulate_intervals(f"{name}.", name, unit, output.intervals, (name,), features)
+    for end in ENDS:
         twins.set(f"{name}.{end}", (name, end))
-    results.add_simulated(
-        f"{name}.invalid_trials", f"{name}: trials outside a function's domain", ""
-    )
+    label = f"{name}: trials outside a function's domain"
+    results.add_simulated(f"{name}.invalid_trials", "invalid-trials", label, "", subject=(name,))
     share = twins.figures[name, "invalid"]
     count = replace(share.scaled(trials), value=output.invalid)
     expected = (
@@ -207,35 +195,23 @@ def _add_cautions(
     unresolved: bool,
 ) -> None:
     if output.invalid:
-        text = (
-            f"{output.invalid} of {trials} trials ({100 * output.invalid / trials:.3g} %) left the "
-            f"domain of a function in {name}. Its Monte Carlo figures are of the other trials only."
-        )
+        finding = message("model.invalid-trials", name=name, count=output.invalid, trials=trials)
         if output.invalid / trials > _NEGLIGIBLE * (1 - coverage):
-            results.assume(f"{name} is defined for all values of its inputs", text)
+            results.assume(message("model.defined-everywhere", name=name), finding)
         else:
-            results.notes.append(text)
+            results.notes.append(finding)
     if unresolved:
-        results.warn(
-            f"Double precision cannot resolve the uncertainty of {name}, so its simulation is not "
-            "compared. State the model in deviations from nominal values."
-        )
+        results.warn("model.unresolved", name=name)
     if output.tail_index <= 2:
-        results.notes.append(
-            f"The tails of {name} are too heavy for a standard deviation: the simulated mean and u "
-            "do not settle, and are not compared. Use the interval."
-        )
+        results.note("model.no-variance", name=name)
     elif output.tail_index <= 4:
-        results.notes.append(
-            f"The tails of {name} are too heavy for its simulated u to have a standard error, so "
-            "that is not compared. The interval is."
-        )
+        results.note("model.no-fourth-moment", name=name)
 
 
 def _add_figure(
     results: Results, model: Model, name: str, first: Output, output: SimulatedOutput, unit: str
 ) -> None:
-    """Far from zero the axis shows deviations, whose digits a reader can take in."""
+    """Plot an output. Far from zero the axis shows deviations, which a reader can take in."""
     origin = (
         first.estimate if abs(first.estimate) > 1000 * output.intervals.half_width.value else 0.0
     )
@@ -247,7 +223,7 @@ def _add_figure(
             return float(law.cdf(x - centre))
 
     results.figures += plots.distribution(
-        f"The distribution of {name}: Monte Carlo against first-order propagation.",
+        message("model.distribution-caption", name=name),
         Axis(label=f"{name} − estimate" if origin else name, unit=unit),
         output.intervals.shifted(-origin),
         None if first.U is None else (centre - first.U, centre + first.U),

@@ -23,21 +23,21 @@ _ORIGINS = {
 
 @dataclass(frozen=True)
 class Figure:
-    """As simulated, and what a simulation should give if that is known."""
+    """A figure as simulated, and what a simulation should give if that is known."""
 
     simulated: Statistic
     expected: Expectation | None
 
     @property
     def best(self) -> Statistic:
-        """The reference has less noise than the simulation."""
-        found = self.expected
-        return Statistic(found.value, found.error) if found else self.simulated
+        """The reference if there is one, since it has less noise than the simulation."""
+        expected = self.expected
+        return Statistic(expected.value, expected.error) if expected else self.simulated
 
 
 @dataclass(frozen=True)
 class Propagated:
-    """The mean and the standard deviation mean something only if it ``settles``."""
+    """An output's distribution. Its mean and sd mean something only if it ``settles``."""
 
     low: Figure
     high: Figure
@@ -58,14 +58,17 @@ class Propagated:
 
 
 def counted_model(problem: ModelTable, model: Model) -> Model:
-    """One output of n joint observations has n - 1 degrees of freedom, unless the case differs."""
+    """Return the model with every degree of freedom counted.
+
+    One output of n joint observations has n - 1 of them, unless the case differs.
+    """
     return counting_dof(
         model, model.joint_dof if "joint_dof" in problem.model_fields_set else "n-1"
     )
 
 
 def expectation(reference: Reference, key: Key, factor: float = 1.0) -> Expectation | None:
-    if (found := reference.figures.get(key)) is None:
+    if (figure := reference.figures.get(key)) is None:
         return None
-    exact = found.basis != "large run"
-    return Expectation(found.value * factor, _ORIGINS[found.basis], found.error * factor, exact)
+    exact = figure.basis != "large run"
+    return Expectation(figure.value * factor, _ORIGINS[figure.basis], figure.error * factor, exact)

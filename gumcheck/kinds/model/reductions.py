@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from gumcheck.files.tables import Data
+from gumcheck.kinds.common.results import Subject
 from refimpl.formula.parser import NAME
 
 FORMULAS = ("outputs", "intermediates")
@@ -11,8 +12,8 @@ MATRICES = ("correlation_matrix", "covariance")
 _VARIABLE = re.compile(rf"(?<![\w.]){NAME}(?!\w|\s*\()")
 
 
-def reductions(data: Data, quantity: str, estimates: dict[str, float]) -> Iterator[Data]:
-    named = set(quantity.split("."))
+def reductions(data: Data, subject: Subject, estimates: dict[str, float]) -> Iterator[Data]:
+    named = set(subject)
     outputs = {name: text for name, text in data["outputs"].items() if name in named}
     if len(outputs) <= 1:
         output = next(iter(outputs or data["outputs"]))
@@ -27,10 +28,10 @@ def reductions(data: Data, quantity: str, estimates: dict[str, float]) -> Iterat
             yield _pruned(_with_number(data, name, estimates[name]), named)
 
 
-def part(data: Data, quantity: str) -> Data:
-    """The problem with only the outputs that this result is of, and what they rest on."""
+def part(data: Data, subject: Subject) -> Data:
+    """Return the problem with only the outputs of this subject, and what they rest on."""
     formulas = data["outputs"] | data.get("intermediates", {})
-    named = [*quantity.split("."), *data.get("dominant", [])]
+    named = [*subject, *data.get("dominant", [])]
     named += [name for names in data.get("joint", []) for name in names]
     for name in named:
         named += [n for n in _VARIABLE.findall(formulas.get(name, "")) if n not in named]
@@ -44,12 +45,12 @@ def part(data: Data, quantity: str) -> Data:
 
 
 def substituted(formula: str, texts: Mapping[str, str]) -> str:
-    """With each of these variables replaced by its text."""
+    """Replace each of these variables by its text."""
     return _VARIABLE.sub(lambda name: texts.get(name[0], name[0]), formula)
 
 
 def _with_number(data: Data, name: str, value: float) -> Data:
-    """The input's estimate written into the formulas in its place. A whole one stays whole."""
+    """Write an input's estimate into the formulas in its place. A whole one stays whole."""
     stated = data["inputs"][name].get("value")
     value = stated if stated == value else value
     number = {name: f"({value!r})" if value < 0 else repr(value)}
@@ -60,7 +61,7 @@ def _with_number(data: Data, name: str, value: float) -> Data:
 
 
 def _pruned(data: Data, named: set[str]) -> Data:
-    """Without the inputs, intermediates and correlations that nothing uses."""
+    """Drop the inputs, intermediates and correlations that nothing uses."""
     formulas = data["outputs"] | data.get("intermediates", {})
     used = [
         *data["outputs"],

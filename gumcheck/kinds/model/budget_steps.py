@@ -7,26 +7,27 @@ from gumcheck.kinds.model.schema import ModelTable
 
 
 def steps(problem: ModelTable, results: Mapping[str, float]) -> dict[str, float]:
-    found: dict[str, float] = {}
+    """Return these figures, under keys that only tell one from another."""
+    figures: dict[str, float] = {}
     inputs = problem.model().inputs
     for x, built in inputs.items():
         stated, u, estimate = problem.inputs[x], built.standard_uncertainty, float(built.estimate)
         width = stated.half_width or stated.U or stated.resolution or stated.sd or u
-        found |= {f"{x} u": u, f"{x} estimate": estimate, f"{x} width": width}
-        found |= {f"{x} divisor": width / u} if u else {}
-        found |= {f"{x} relative": u / estimate} if estimate else {}
-        found |= {f"{x} dof": built.dof} if built.dof < math.inf else {}
+        figures |= {f"{x} u": u, f"{x} estimate": estimate, f"{x} width": width}
+        figures |= {f"{x} divisor": width / u} if u else {}
+        figures |= {f"{x} relative": u / estimate} if estimate else {}
+        figures |= {f"{x} dof": built.dof} if built.dof < math.inf else {}
         if count := len(stated.data or ()):
             root = math.sqrt(count)
-            found |= {f"{x} count": count, f"{x} root": root, f"{x} sd": u * root}
+            figures |= {f"{x} count": count, f"{x} root": root, f"{x} sd": u * root}
         for index, part in enumerate(built.parts):
-            found[f"{x} part {index}"] = part.standard_uncertainty
+            figures[f"{x} part {index}"] = part.standard_uncertainty
     for y in problem.outputs:
         parts = {x: results.get(f"{y}.contribution.{x}", 0.0) for x in inputs}
         terms = {x: part**4 / inputs[x].dof for x, part in parts.items() if part < 1e70}
-        found |= {f"{y} term {x}": term for x, term in terms.items()}
-        found[f"{y} terms"] = sum(terms.values())
+        figures |= {f"{y} term {x}": term for x, term in terms.items()}
+        figures[f"{y} terms"] = sum(terms.values())
         if u := results.get(f"{y}.u", 0.0):
-            found |= {f"{y} share {x}": part / u for x, part in parts.items()}
-            found |= {f"{y} relative": u / y0} if (y0 := results.get(f"{y}.estimate")) else {}
-    return found
+            figures |= {f"{y} share {x}": part / u for x, part in parts.items()}
+            figures |= {f"{y} relative": u / y0} if (y0 := results.get(f"{y}.estimate")) else {}
+    return figures

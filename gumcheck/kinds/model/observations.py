@@ -6,30 +6,32 @@ from collections.abc import Mapping
 from gumcheck.kinds.common import scatter
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.model.inputs import Input
+from gumcheck.record.messages import message
 from refimpl.model import Budget, Model, Observations, Output
 from refimpl.type_a.residuals import step_of
 
 _MATTERS = 0.3  # of an output's u: a smaller term adds less than 5 % to it
 
 
-def test(results: Results, model: Model, budget: Budget) -> None:
+def test_series(results: Results, model: Model, budget: Budget) -> None:
     joint = {name for names in model.joint for name in names}
     for name, stated in model.inputs.items():
         outputs = [budget[y] for y in model.outputs if budget[y].sensitivities.get(name)]
         for part in stated.parts if outputs else ():
             if isinstance(part, Observations):
                 _test_resolution(results, model, name, part, outputs, name in joint)
-                if name not in joint and any(_matters(name, part, one) for one in outputs):
-                    what, one = f"the observations of {name}", f"Of {name}, observation"
-                    scatter.of_series(results, part.values, what, one)
-    results.take_on_trust("The model holds every effect that matters, and every correlation")
+                if name not in joint and any(_matters(name, part, y) for y in outputs):
+                    what = message("model.observations-of", name=name)
+                    member = message("model.observation-of", name=name)
+                    scatter.test_series(results, part.values, what, member)
+    results.leave_untested(message("model.complete"))
 
 
 def test_pooled(results: Results, inputs: Mapping[str, Input]) -> None:
     for name, stated in inputs.items():
         for part in stated.components or [stated]:
             if part.sd is not None:
-                scatter.of_pooled(results, part.data or [], part.sd, part.dof, name)
+                scatter.test_pooled(results, part.data or [], part.sd, part.dof, name)
 
 
 def _test_resolution(
@@ -40,36 +42,35 @@ def _test_resolution(
     outputs: list[Output],
     joint: bool,
 ) -> None:
-    """A column that never varies among joint observations is taken to be a setting."""
-    claim, what = f"The scatter of {name} shows its resolution", f"The observations of {name}"
+    """Test that readings show their resolution. A constant among joint ones is a setting."""
+    claim = message("model.shows-resolution", name=name)
     if joint and not part.variance:
-        results.take_on_trust(claim, "It never varies.")
-        results.notes.append(f"{what} are all equal, so {name} counts as exact.")
+        results.leave_untested(claim, message("model.never-varies"))
+        results.note("model.counts-as-exact", name=name)
         return
     sd = part.standard_uncertainty * math.sqrt(len(part.data))
     U = min((y.U or 2 * (y.u or 0.0)) / abs(y.sensitivities[name]) for y in outputs)
-    coarse = scatter.unresolved(part.values, sd, U, what)
-    if coarse and (added := _added_to(model, name, outputs[0], step_of(part.values))):
-        how = f"{what} do not show their resolution; {added} is taken to hold it."
+    coarse = scatter.unresolved(part.values, sd, U, message("model.observations-of", name=name))
+    if coarse and (holder := _resolution_term(model, name, outputs[0], step_of(part.values))):
+        how = message("model.resolution-held", name=name, holder=holder)
         results.assume(claim, allowed_for=how)
         results.notes.append(how)
     else:
         results.assume(claim, coarse)
 
 
-def _added_to(model: Model, name: str, output: Output, step: float) -> str:
-    """A Type B term that leaves the input's estimate as it is, and is not far below its step."""
-    c, found = abs(output.sensitivities[name]), {}
+def _resolution_term(model: Model, name: str, output: Output, step: float) -> str:
+    """Name the input with a Type B term that keeps the estimate, and is not far below the step."""
+    c, sizes = abs(output.sensitivities[name]), {}
     relative = c * abs(model.float_estimates[name])
     for other in model.uncertain:
         parts = (p for p in model.inputs[other].parts if not isinstance(p, Observations))
         its, estimate = abs(output.sensitivities.get(other, 0.0)), model.float_estimates[other]
         adds = other == name or (estimate == 0 and math.isclose(its, c, rel_tol=0.01))
         if adds or (estimate in (0, 1) and math.isclose(its, relative, rel_tol=0.01)):
-            label = f"a component of {name}" if other == name else other
-            found[label] = its / c * math.hypot(*(part.standard_uncertainty for part in parts))
-    largest = max(found, key=found.__getitem__, default="")
-    return largest if found.get(largest, 0.0) > step / math.sqrt(12) / 2 else ""
+            sizes[other] = its / c * math.hypot(*(part.standard_uncertainty for part in parts))
+    largest = max(sizes, key=sizes.__getitem__, default="")
+    return largest if sizes.get(largest, 0.0) > step / math.sqrt(12) / 2 else ""
 
 
 def _matters(name: str, part: Observations, output: Output) -> bool:

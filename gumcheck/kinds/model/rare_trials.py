@@ -17,6 +17,7 @@ _STANDARD_ERRORS = 4.0
 
 
 def mark(results: Results, model: Model, simulation: Simulation) -> None:
+    """Mark these figures as unsteady."""
     trials, spreads = simulation.trials, set()
     for name, reach in farthest(model, sources_of(model), _RARE / trials).items():
         mean, sd = simulation[name].mean, simulation[name].sd
@@ -27,10 +28,7 @@ def mark(results: Results, model: Model, simulation: Simulation) -> None:
             spreads.add(name)
             results.unsteady |= {f"{name}.u"} if model.k is None else {f"{name}.u", f"{name}.U"}
         if reach == math.inf and mean.standard_error:
-            results.notes.append(
-                f"{name} may have no bound in rare trials, as where a divisor nears zero. Its "
-                "simulated mean and u can then jump from run to run; its intervals do not."
-            )
+            results.note("model.unbounded", name=name)
     pairs = (pair for pair in combinations(model.outputs, 2) if spreads.intersection(pair))
     results.unsteady |= {f"r.{a}.{b}" for a, b in pairs}
     if spreads:
