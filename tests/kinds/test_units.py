@@ -13,18 +13,18 @@ from gumcheck.adapters import evaluate_tree
 from gumcheck.kinds.common.quantities import si
 from gumcheck.kinds.common.quantities.unit import UnknownUnitError, by_pint, unit_of
 from gumcheck.loading.python import case_of_python
+from gumcheck.record.messages import message
+
+
+def as_table(stated):
+    if isinstance(stated, tuple):
+        return {"distribution": "normal", "value": stated[0], "u": stated[1]}
+    return stated if isinstance(stated, dict) else {"distribution": "constant", "value": stated}
 
 
 def model(formula, unit=None, labels=None, **inputs):
     """An input is a table, a pair of value and u, or a constant."""
-    tables = {
-        name: one
-        if isinstance(one, dict)
-        else {"distribution": "normal", "value": one[0], "u": one[1]}
-        if isinstance(one, tuple)
-        else {"distribution": "constant", "value": one}
-        for name, one in inputs.items()
-    }
+    tables = {name: as_table(stated) for name, stated in inputs.items()}
     units = (labels or {}) | ({} if unit is None else {"y": unit})
     return {
         "kind": "model",
@@ -34,8 +34,17 @@ def model(formula, unit=None, labels=None, **inputs):
 
 
 def solved(case):
-    [found] = gumcheck.evaluate(case, trials=0).cases
-    return found, {value.name: value for value in found.results}
+    [evaluated] = gumcheck.evaluate(case, trials=0).cases
+    return evaluated, {value.name: value for value in evaluated.results}
+
+
+def misfit(evaluated):
+    """Return the code and parameters of the one finding on the labels, without its remedy."""
+    [warning] = (w for w in evaluated.warning_codes if w.code == "common.labels-do-not-fit")
+    finding = warning.parameters["finding"]
+    if finding["code"] == "units.write-with-units":
+        finding = finding["parameters"]["finding"]
+    return finding["code"], finding["parameters"]
 
 
 def limit(value, half_width, **more):
@@ -64,9 +73,9 @@ def limit(value, half_width, **more):
     ],
 )
 def test_sizes(text, same, factor):
-    one, other = unit_of(text), unit_of(same)
-    assert one.dimension == other.dimension
-    assert float(one.scale / other.scale) == pytest.approx(factor, rel=1e-14)
+    unit, other = unit_of(text), unit_of(same)
+    assert unit.dimension == other.dimension
+    assert float(unit.scale / other.scale) == pytest.approx(factor, rel=1e-14)
 
 
 @pytest.mark.parametrize(
@@ -239,11 +248,11 @@ RIGHT = {
 @pytest.mark.parametrize("name", RIGHT)
 def test_the_physical_result(name):
     case, estimate, u = RIGHT[name]
-    found, values = solved(case)
+    evaluated, values = solved(case)
     assert (values["y.estimate"].analytic, values["y.u"].analytic) == pytest.approx(
         (estimate, u), rel=1e-10
     )
-    assert found.warnings == []
+    assert evaluated.warnings == []
 
 
 class Literal:
@@ -254,8 +263,8 @@ class Literal:
     def solve(self, request):
         self.problem = request["problem"]
         values = {
-            n: one.get("value", np.mean(one.get("data", 0)))
-            for n, one in self.problem["inputs"].items()
+            n: stated.get("value", np.mean(stated.get("data", 0)))
+            for n, stated in self.problem["inputs"].items()
         }
         functions = vars(math) | {"abs": abs, "ln": math.log}
         return {"y.estimate": evaluate_tree(request["trees"]["y"], values, functions)}
@@ -266,7 +275,7 @@ class Literal:
 def test_a_tool_gets_bare_numbers_in_coherent_units(name):
     case, estimate, _ = RIGHT[name]
     record = gumcheck.qualify(tool := Literal(), case)
-    [check] = (one for one in record.cases[0].checks if one.quantity == "y.estimate")
+    [check] = (c for c in record.cases[0].checks if c.quantity == "y.estimate")
     sent, wanted = unit_of(check.unit), unit_of(case["units"].get("y", check.unit))
     assert check.status == "pass"
     assert check.reference * float(sent.scale / wanted.scale) == pytest.approx(estimate, rel=1e-10)
@@ -321,18 +330,27 @@ def test_refusals(name):
 
 
 @pytest.mark.parametrize(
-    ("case", "words"),
+    ("case", "number"),
     [
-        (model("sin(t * pi / 180)", t="30°"), "180 in y looks like a conversion"),
-        (model("V / 1000 / R", "A", V="100 mV", R="1 Ω"), "1000 in y"),
-        (model("100 * (a - b) / b", "%", a="2 V", b="1 V"), "100 in y"),
-        (model("m * c * d", "J", m="1 kg", c="4180 J/(kg K)", d="25 °C"), "It may not be"),
-        (model("t", "°C", t="77 K"), "It may not be"),
-        (model("v / s", "°C", v="8 mV", s="40 µV/K"), "It may not be"),
+        (model("sin(t * pi / 180)", t="30°"), "180"),
+        (model("V / 1000 / R", "A", V="100 mV", R="1 Ω"), "1000"),
+        (model("100 * (a - b) / b", "%", a="2 V", b="1 V"), "100"),
     ],
 )
-def test_a_reading_that_may_not_be_meant_is_a_warning(case, words):
-    assert words in " ".join(solved(case)[0].warnings)
+def test_a_number_that_looks_like_a_conversion_is_a_warning(case, number):
+    assert message("units.own-conversion", number=number, name="y") in solved(case)[0].warning_codes
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        model("m * c * d", "J", m="1 kg", c="4180 J/(kg K)", d="25 °C"),
+        model("t", "°C", t="77 K"),
+        model("v / s", "°C", v="8 mV", s="40 µV/K"),
+    ],
+)
+def test_a_temperature_that_may_be_a_difference_is_a_warning(case):
+    assert "units.temperature-in-doubt" in [w.code for w in solved(case)[0].warning_codes]
 
 
 def test_the_budget_keeps_each_inputs_unit():
@@ -353,29 +371,53 @@ def labelled(formula, **labels):
     return model(formula, labels=labels, **dict.fromkeys(labels.keys() - {"y"}, (0.5, 1e-4)))
 
 
+def misfit_of_bare_numbers(case):
+    """Return the finding, having checked that the labels changed no number."""
+    evaluated, values = solved(case)
+    assert values["y.estimate"].analytic == solved(case | {"units": {}})[1]["y.estimate"].analytic
+    return misfit(evaluated)
+
+
 @pytest.mark.parametrize(
-    ("case", "words"),
+    ("case", "factor"),
     [
-        (labelled("V / R", V="mV", R="Ω", y="A"), "0.001 (1/1000)"),
-        (labelled("2 * V / R", V="V", R="kΩ", y="A"), "0.001"),
-        (labelled("1000 * V / R", V="mV", R="Ω", y="A"), "0.001"),
-        (labelled("V / R / 100", V="mV", R="Ω", y="A"), "0.001"),
-        (labelled("a + b", a="m", b="mm", y="m"), '"0.5 mm" for b'),
-        (labelled("2 * sin(t)", t="°"), "0.0174533"),
-        (labelled("atan(a / b)", a="m", b="m", y="deg"), "57.2958"),
-        (labelled("L * (1 + a * d)", L="mm", a="ppm/K", d="°C"), "1e-06"),
-        (labelled("(a - b) / b", a="g", b="g", y="%"), "100"),
-        (labelled("exp(-t / T)", t="ms", T="s"), "0.001"),
-        (labelled("20 * log10(a / b)", a="mV", b="V", y="dB"), "0.001"),
-        (labelled("pi * d^2 / 4", d="mm", y="m²"), "1e-06"),
-        (labelled("V * R", V="V", R="Ω", y="A"), "and y in A"),
-        (labelled("a + t", a="m", t="s"), "is in m, and 't' in s"),
+        (labelled("V / R", V="mV", R="Ω", y="A"), 1e-3),
+        (labelled("2 * V / R", V="V", R="kΩ", y="A"), 1e-3),
+        (labelled("1000 * V / R", V="mV", R="Ω", y="A"), 1e-3),
+        (labelled("V / R / 100", V="mV", R="Ω", y="A"), 1e-3),
+        (labelled("a + b", a="m", b="mm", y="m"), 1000),
+        (labelled("2 * sin(t)", t="°"), math.pi / 180),
+        (labelled("atan(a / b)", a="m", b="m", y="deg"), 180 / math.pi),
+        (labelled("L * (1 + a * d)", L="mm", a="ppm/K", d="°C"), 1e-6),
+        (labelled("(a - b) / b", a="g", b="g", y="%"), 100),
+        (labelled("exp(-t / T)", t="ms", T="s"), 1e-3),
+        (labelled("20 * log10(a / b)", a="mV", b="V", y="dB"), 1e-3),
+        (labelled("pi * d^2 / 4", d="mm", y="m²"), 1e-6),
     ],
 )
-def test_labels_that_cannot_fit(case, words):
-    found, values = solved(case)
-    assert words in " ".join(found.warnings)
-    assert values["y.estimate"].analytic == solved(case | {"units": {}})[1]["y.estimate"].analytic
+def test_labels_that_need_a_factor(case, factor):
+    code, finding = misfit_of_bare_numbers(case)
+    assert (code, finding["factor"]) == ("units.needs-factor", pytest.approx(factor))
+
+
+@pytest.mark.parametrize(
+    ("case", "expected"),
+    [
+        (labelled("V * R", V="V", R="Ω", y="A"), {"other": "y", "other_unit": "A"}),
+        (labelled("a + t", a="m", t="s"), {"unit": "m", "other": "'t'", "other_unit": "s"}),
+    ],
+)
+def test_labels_of_another_dimension(case, expected):
+    code, finding = misfit_of_bare_numbers(case)
+    assert code == "units.other-dimension"
+    assert expected.items() <= finding.items()
+
+
+def test_a_finding_on_labels_gives_the_factor_both_ways_and_the_spelling_that_converts():
+    [warning] = solved(labelled("V / R", V="mV", R="Ω", y="A"))[0].warnings
+    assert "0.001 (1/1000)" in warning
+    [warning] = solved(labelled("a + b", a="m", b="mm", y="m"))[0].warnings
+    assert 'as "0.5 mm" for b' in warning
 
 
 @pytest.mark.parametrize(
@@ -415,14 +457,14 @@ def test_labels_that_can_fit(case):
 
 
 def test_no_bundled_case_is_faulted(bundled_runs):
-    found = [
-        (n, a)
-        for n, run in bundled_runs.items()
-        for a in run.results.assumptions
-        if "units" in a.claim
+    tested = [
+        (name, assumption)
+        for name, run in bundled_runs.items()
+        for assumption in run.results.assumptions
+        if assumption.claim_code.code == "common.units-fit"
     ]
-    assert [(name, one.finding) for name, one in found if one.outcome != "holds"] == []
-    assert len(found) > 10
+    assert [(name, a.finding_code) for name, a in tested if a.outcome != "holds"] == []
+    assert len(tested) > 10
 
 
 def worst_case(readings, units=None, formula="U / I", **devices):
@@ -559,8 +601,8 @@ TWINS = {
 @pytest.mark.parametrize("kind", TWINS)
 @pytest.mark.slow
 def test_every_kind_takes_units(kind):
-    (found, values), (twin, its_values) = map(solved, TWINS[kind])
-    assert (found.statements, found.warnings) == (twin.statements, twin.warnings)
+    (evaluated, values), (twin, its_values) = map(solved, TWINS[kind])
+    assert (evaluated.statements, evaluated.warnings) == (twin.statements, twin.warnings)
     for name in (
         name
         for name in its_values
@@ -588,7 +630,7 @@ def test_every_kind_takes_units(kind):
     ],
 )
 def test_other_kinds_labels_are_audited(case):
-    assert any("factor of" in one and "1000" in one for one in solved(case)[0].warnings)
+    assert any("factor of" in text and "1000" in text for text in solved(case)[0].warnings)
 
 
 @pytest.mark.parametrize(
@@ -605,8 +647,8 @@ def test_a_column_with_its_unit(content, more, others, mean, warns, tmp_path, mo
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a.csv").write_text(content)
     data = {"distribution": "observations", "data": {"file": "a.csv", "column": 1, **more}}
-    found, values = solved(model("V * I", "W", {"V": "V", "I": "A"}, V=data, I=others))
-    assert (values["y.estimate"].analytic, bool(found.warnings)) == (pytest.approx(mean), warns)
+    evaluated, values = solved(model("V * I", "W", {"V": "V", "I": "A"}, V=data, I=others))
+    assert (values["y.estimate"].analytic, bool(evaluated.warnings)) == (pytest.approx(mean), warns)
 
 
 def test_a_run_with_units_is_filed_and_rerun(cli, case_file):
@@ -653,9 +695,9 @@ def test_the_same_budget_in_other_units_gives_the_same_result(data):
         "F * (L * (1 + a * (t - s)) + d) * cos(p)",
         data.draw(st.sampled_from(list(SIZES["torque"]))),
     )
-    found, values = solved(model(formula, unit, **inputs))
+    evaluated, values = solved(model(formula, unit, **inputs))
     _, bare = solved(model(formula, **si, t=(303.15, 0.5), s=293.15))
-    assert found.warnings == []
+    assert evaluated.warnings == []
     for name in ("y.estimate", "y.u", "y.contribution.t"):
         assert values[name].analytic * SIZES["torque"][unit] == pytest.approx(
             bare[name].analytic, rel=1e-9
