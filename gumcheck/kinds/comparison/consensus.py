@@ -50,8 +50,8 @@ class Estimators:
         u_rounding: float,
         features: tuple[str, str] = ("", ""),
     ) -> None:
-        """Add an estimate and its u, which test ``features`` in a tool's analytic method."""
-        add, title, unit = self.results.add, TITLES[name], self.unit
+        """Add an estimator's or the reference value and its u, which test ``features``."""
+        add, title, unit = self.results.add, TITLES.get(name, "Reference value"), self.unit
         simulated = "weighted mean" if name == "weighted" else ""
         both = Traits(subject=(name,), simulated_feature=simulated)
         traits = both | Traits(feature=features[0], rounding=4 * self.step)

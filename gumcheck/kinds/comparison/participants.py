@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gumcheck.kinds.common.results import Results, Traits
+from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.comparison.consensus import Estimators
 from gumcheck.kinds.comparison.schema import ROBUST, ComparisonTable
 from refimpl.comparison import scores, simulation
@@ -41,13 +41,8 @@ class Scoring:
 def add(
     results: Results, problem: ComparisonTable, estimators: Estimators, settings: Settings | None
 ) -> Scoring:
-    scoring, unit, step = _scoring(problem, estimators), estimators.unit, 4 * estimators.step
-    traits = Traits(subject=("reference",), rounding=step)
-    results.add(
-        "reference.estimate", "estimate", "Reference value", unit, scoring.estimate, **traits
-    )
-    label = "Reference value: standard uncertainty"
-    results.add("reference.u", "u", label, unit, scoring.u, **traits)
+    scoring = _scoring(problem, estimators)
+    estimators.add("reference", scoring.estimate, scoring.u, 4 * estimators.step)
     is_mean = problem.estimator in estimators.weighted
     in_mean = [is_mean and included for included in problem.included]
     for index, is_in in enumerate(in_mean):

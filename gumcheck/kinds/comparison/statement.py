@@ -54,7 +54,7 @@ def _basis(problem: ComparisonTable, estimators: Estimators, u: float) -> Iterat
 
 
 def _dof(problem: ComparisonTable) -> float:
-    """Return those of an estimated spread. Stated uncertainties are taken as known."""
+    """Return an estimated spread's degrees of freedom; stated uncertainties count as known."""
     share = _DOF_SHARE.get(str(problem.estimator))
     return max(1, round(share * (sum(problem.included) - 1))) if share else math.inf
 

@@ -37,15 +37,12 @@ class _AboutTheLimits(Varied):
 VARIED = _AboutTheLimits(sizes=("u", "U", "u_relative", "half_width", "scale", "risk", "multiple"))
 
 
-def _restate(table: Data, dice: Dice, strength: float) -> Data:
+def RESTATED(table: Data, dice: Dice, strength: float) -> Data:
     """Put it in another unit, unless a model or a logarithm ties it to its own."""
     is_tied = "model" in table or "mu" in table.get("process", {})
     return dict(
         reordered(scaled_keys(table, _IN_UNIT, 0 if is_tied else decades(dice, strength)), dice)
     )
-
-
-RESTATED = _restate
 
 
 def plain(dice: Dice) -> Data:
