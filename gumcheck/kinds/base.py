@@ -65,11 +65,6 @@ class Problem(Table):
 
     SUBJECT: ClassVar[str] = ""  # the kind in words, as a report names it
     ASKS_FOR_SIMULATION: ClassVar[bool] = False  # whether a result can have a simulated feature
-    ANALYTIC: ClassVar[Any]  # TEMPORARY
-    SIMULATED: ClassVar[Any]  # TEMPORARY
-    DECLARED: ClassVar[Any]  # TEMPORARY
-    METHOD: ClassVar[Any]  # TEMPORARY
-    UNSIMULATED: ClassVar[Any]  # TEMPORARY
     # The keys that a tool may declare as its conventions.
     CONVENTIONS: ClassVar[tuple[str, ...]] = ()
 

@@ -34,7 +34,3 @@ def budget(
 
 def _share(part: float | None, u: float | None) -> float | None:
     return 100 * (part / u) ** 2 if u and part is not None else None
-
-
-Cell = str | float | None  # TEMPORARY
-from gumcheck.files.notation import heading  # noqa: E402, F401  TEMPORARY

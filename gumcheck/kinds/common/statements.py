@@ -78,7 +78,3 @@ def amount(uncertainty: float, unit: str, digits: int = 2) -> str:
 
 def factor_text(k: float) -> str:
     return f"{k:.2f}" if k >= 0.1 else f"{k:.2g}"
-
-
-Statement = Stated  # TEMPORARY, so that unconverted kinds import
-from gumcheck.files.notation import percent  # noqa: E402, F401  TEMPORARY
