@@ -53,11 +53,11 @@ def ends(window: Window, budget: Budget, error: Intervals, trials: int) -> tuple
         2 * (lattice.blur + max(abs(lattice.quantile(p + d) - place) for d in (-doubt, doubt)))
         for p, place in zip((tail, 1 - tail), places, strict=True)
     ]
-    half = Expectation((places[1] - places[0]) / 2, _ENUMERATED)
+    half_width = Expectation((places[1] - places[0]) / 2, _ENUMERATED)
     return (
         End(_with_step(error.low, steps[0]), Expectation(places[0], _ENUMERATED)),
         End(_with_step(error.high, steps[1]), Expectation(places[1], _ENUMERATED)),
-        End(_with_step(error.half_width, sum(steps) / 2), half),
+        End(_with_step(error.half_width, sum(steps) / 2), half_width),
     )
 
 

@@ -95,10 +95,10 @@ def _add_analytic(results: Results, budget: Budget, centre: float, unit: str) ->
     results.add("u", "u", "Total error, standard deviation", unit, budget.u, **asked)
     for name, label in _LIMITS.items():
         results.add(name, "limit", label, unit, getattr(budget, name), subject=("drift",))
-    label, U = "Expanded uncertainty, Type A terms as one normal", budget.U_exact
+    label = "Expanded uncertainty, Type A terms as one normal"
     results.add("U", "U", label, unit, budget.U, feature=EXPANDED, simulated_feature=_INTERVAL)
-    results.add("U_exact", "U", "Expanded uncertainty, exact convolution", unit, U)
-    for end, side, error in (("low", "lower", -U), ("high", "upper", U)):
+    results.add("U_exact", "U", "Expanded uncertainty, exact convolution", unit, budget.U_exact)
+    for end, side, error in (("low", "lower", -budget.U_exact), ("high", "upper", budget.U_exact)):
         label = f"Uncertainty interval, {side} end"
         results.add(f"error.{end}", "interval-end", label, unit, error, simulated_feature=_INTERVAL)
     low, high = budget.measurand_interval(centre)
