@@ -20,7 +20,7 @@ from gumcheck.files.text import TomlText, read_toml
 from gumcheck.grading.requirements import requirements
 from gumcheck.kinds.base import Expanded
 from gumcheck.loading.cases import Case
-from gumcheck.loading.normalising import Normaliser
+from gumcheck.loading.normalisation import Normaliser
 from gumcheck.record.evidence import Laboratory, Paper, Software
 from refimpl.rounding import Rule
 
@@ -105,7 +105,7 @@ def read_lab(path: Path) -> Lab:
     return Lab(described, _needed(stated.scope, text), files, text.notes + notes * bool(unfilled))
 
 
-def as_issued_by(laboratory: Laboratory | None, case: Case) -> Case:
+def with_lab_rounding(laboratory: Laboratory | None, case: Case) -> Case:
     """Return the case with the laboratory's rule of rounding, unless it has one of its own."""
     problem, rule = case.problem, laboratory and laboratory.round_u
     if not (rule and isinstance(problem, Expanded)) or "round_u" in problem.model_fields_set:

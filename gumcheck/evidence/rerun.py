@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from gumcheck.evidence.laboratory import as_issued_by
+from gumcheck.evidence.laboratory import with_lab_rounding
 from gumcheck.files.errors import bad_input
 from gumcheck.files.notation import with_method
 from gumcheck.grading import tolerances
@@ -42,7 +42,7 @@ def rerun(
         is_edited = case.text.data["problem"] != stored.problem
         differences = ["its problem is not the filed one"] if is_edited else []
         if record.command == "evaluate":
-            case = as_issued_by(record.laboratory, case)
+            case = with_lab_rounding(record.laboratory, case)
         if record.qualification:
             pairs = list(_regraded(stored, case, record.qualification.tool, plan, z))
         else:

@@ -96,7 +96,7 @@ def to_set_aside(
     reports = (HTML, PDF, JUNIT, *TABLES, MANIFEST, AS_RUN)
     stale = [n for n in reports if not is_same_run and n not in names and _is_ours(folder / n)]
     stale += [PDF] * (keep_signed and PDF in names and is_signed(folder / PDF))
-    return {folder / name: unused(folder, name) for name in stale}
+    return {folder / name: superseded_path(folder, name) for name in stale}
 
 
 def write_run(folder: Path, files: Mapping[str, bytes], aside: Aside) -> None:
@@ -114,7 +114,7 @@ def write_run(folder: Path, files: Mapping[str, bytes], aside: Aside) -> None:
         shutil.rmtree(staging, ignore_errors=True)
 
 
-def holds(folder: Path, stored: bytes) -> bool:
+def has_record(folder: Path, stored: bytes) -> bool:
     """Tell whether the folder has this very record."""
     return (folder / RECORD).is_file() and read_bytes(folder / RECORD, _MAX_RECORD_BYTES) == stored
 
@@ -175,7 +175,7 @@ def _swap(folder: Path, staging: Path, files: Mapping[str, bytes], moves: dict[P
         raise
 
 
-def unused(folder: Path, name: str) -> Path:
+def superseded_path(folder: Path, name: str) -> Path:
     number = 1
     while (path := folder / f"{SUPERSEDED}{number}-{name}").exists():
         number += 1

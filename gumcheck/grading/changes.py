@@ -169,7 +169,7 @@ def outcomes_of(record: Record) -> Outcomes:
     return Outcomes.model_validate(record, from_attributes=True)
 
 
-def between(old: Outcomes, new: Outcomes) -> Difference:
+def compare_runs(old: Outcomes, new: Outcomes) -> Difference:
     """Compare two runs. Cases that the new one left out are ignored; a vanished check is not."""
     old.require_overlap(new.command, [case.id for case in new.cases])
     return differences(old, new)

@@ -7,18 +7,18 @@ from gumcheck.files.errors import nearest
 from gumcheck.grading import tolerances
 from gumcheck.grading.comparison import compare, correct_digits
 from gumcheck.grading.formulas import formula_value
-from gumcheck.grading.published import Published
+from gumcheck.grading.published import PublishedValue
 from gumcheck.grading.weak_checks import is_weak
 from gumcheck.kinds.common.results import Expectation, Result
 from gumcheck.loading import schema
-from gumcheck.loading.printed import conversion, parse_printed
+from gumcheck.loading.printed_values import conversion, parse_printed
 from gumcheck.record.schema import Check, Comparison, Scale, Status
 from gumcheck.solving.case import Solution
 from refimpl.errors import ProblemError, require
 
 
 @dataclass(frozen=True)
-class Planned:
+class PlannedCheck:
     """A check, its result, and our value: analytic, or what a simulation should give."""
 
     index: int
@@ -33,7 +33,7 @@ class Planned:
         return self.result.expected if simulated_only else None
 
 
-def planned_checks(run: Solution, own: bool = True) -> list[Planned]:
+def planned_checks(run: Solution, own: bool = True) -> list[PlannedCheck]:
     """List the case's own checks or, failing those, one for each simulated analytic result."""
     if run.case.file.refusal:
         return []
@@ -44,7 +44,7 @@ def planned_checks(run: Solution, own: bool = True) -> list[Planned]:
     return [_plan(run, index, check) for index, check in enumerate(checks)]
 
 
-def simulated_comparisons(plan: Sequence[Planned]) -> int:
+def simulated_comparisons(plan: Sequence[PlannedCheck]) -> int:
     """Count the different results that are compared with a simulation that has sampling error."""
     results = {planned.result.name: planned.result for planned in plan}.values()
     return sum(
@@ -54,13 +54,13 @@ def simulated_comparisons(plan: Sequence[Planned]) -> int:
     )
 
 
-def judge(run: Solution, planned: Planned, multiple: float) -> Check:
+def judge(run: Solution, planned: PlannedCheck, multiple: float) -> Check:
     """Judge a check. It has the status that its case claims only if all comparisons are as due."""
     check, result = planned.check, planned.result
     status: Status = "pass"
     comparisons = []
     if check.published is not None:
-        published = Published(run, planned.index, check, result, planned.analytic)
+        published = PublishedValue(run, planned.index, check, result, planned.analytic)
         status, comparisons = published.status, published.comparisons()
     comparisons += [
         *_with_simulation(planned, multiple),
@@ -98,7 +98,7 @@ def judge(run: Solution, planned: Planned, multiple: float) -> Check:
     )
 
 
-def _plan(run: Solution, index: int, check: schema.Check) -> Planned:
+def _plan(run: Solution, index: int, check: schema.Check) -> PlannedCheck:
     known, name = run.results.by_name, check.quantity
     if check.formula is None:
         if name not in known:
@@ -113,7 +113,7 @@ def _plan(run: Solution, index: int, check: schema.Check) -> Planned:
             value = formula_value(run, check.formula)
             result = Result(name, "formula", name, check.unit or "", value)
     with run.case.errors_at("checks", index):
-        return Planned(index, check, result, _checkable(run, check, result))
+        return PlannedCheck(index, check, result, _checkable(run, check, result))
 
 
 def _checkable(run: Solution, check: schema.Check, result: Result) -> float:
@@ -130,7 +130,7 @@ def _checkable(run: Solution, check: schema.Check, result: Result) -> float:
     return result.analytic
 
 
-def _with_simulation(planned: Planned, multiple: float) -> list[Comparison]:
+def _with_simulation(planned: PlannedCheck, multiple: float) -> list[Comparison]:
     simulated = planned.result.simulated
     if simulated is None or not planned.result.comparable:
         return []
@@ -146,7 +146,7 @@ def _with_simulation(planned: Planned, multiple: float) -> list[Comparison]:
     return [comparison]
 
 
-def _with_closed_form(run: Solution, planned: Planned, multiple: float) -> list[Comparison]:
+def _with_closed_form(run: Solution, planned: PlannedCheck, multiple: float) -> list[Comparison]:
     if (text := planned.check.closed_form) is None:
         return []
     with run.case.errors_at("checks", planned.index, "closed_form"):

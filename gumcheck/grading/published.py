@@ -9,7 +9,7 @@ from gumcheck.grading.comparison import compare
 from gumcheck.grading.formulas import formula_value, known_values
 from gumcheck.kinds.common.results import Result
 from gumcheck.loading import schema
-from gumcheck.loading.printed import parse_printed
+from gumcheck.loading.printed_values import parse_printed
 from gumcheck.record.schema import Comparison, Status
 from gumcheck.solving.case import Solution
 from refimpl.errors import require
@@ -17,7 +17,7 @@ from refimpl.formula import parse
 
 
 @dataclass(frozen=True)
-class Published:
+class PublishedValue:
     """The comparisons behind a printed value. The check has ``status`` if each comes out as due."""
 
     run: Solution

@@ -11,7 +11,7 @@ from gumcheck import __version__
 from gumcheck.files.errors import bad_input
 from gumcheck.files.hashes import sha256
 from gumcheck.grading import tolerances, verdicts
-from gumcheck.grading.checks import Planned, judge, planned_checks, simulated_comparisons
+from gumcheck.grading.checks import PlannedCheck, judge, planned_checks, simulated_comparisons
 from gumcheck.grading.refusals import judge_refusal
 from gumcheck.grading.requirements import trace
 from gumcheck.kinds.base import written
@@ -42,7 +42,7 @@ def build_record(
     return assemble([run.case for run in runs], cases, seed, trials, command, comparisons)
 
 
-def judge_all(run: Solution, plan: Sequence[Planned], multiple: float) -> list[schema.Check]:
+def judge_all(run: Solution, plan: Sequence[PlannedCheck], multiple: float) -> list[schema.Check]:
     """Judge every check. An invalid problem has the one check of its refusal."""
     if run.case.file.refusal:
         return [judge_refusal(run)]

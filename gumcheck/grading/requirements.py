@@ -63,7 +63,7 @@ def trace(cases: Sequence[Case], conventions: Conventions | None = None) -> list
     return [_traced(key, cases, left_out, conventions or {}) for key in requirements()]
 
 
-def wrongly_met(record: Record) -> list[str]:
+def contradicted_passes(record: Record) -> list[str]:
     """Warn of each requirement that a stored record credits, and its conventions contradict."""
     conventions = record.qualification.tool.conventions if record.qualification else {}
     against = {traced.id: " and ".join(traced.contradicted_by) for traced in trace([], conventions)}

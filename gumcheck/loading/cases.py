@@ -16,7 +16,7 @@ from gumcheck.kinds.base import Problem
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.units import Units
 from gumcheck.loading.data.series import DataFiles
-from gumcheck.loading.normalising import Normaliser, known_as
+from gumcheck.loading.normalisation import Normaliser, matching_choice
 from gumcheck.loading.schema import CaseFile
 from gumcheck.loading.selection import is_bundled, read_case_file
 from gumcheck.record.messages import Message, message
@@ -80,11 +80,11 @@ def normalised(text: TomlText) -> TomlText:
     files = DataFiles(text.path.parent)
     normaliser = Normaliser(text, files)
     data = normaliser.normalise(CaseFile, text.data)
-    if isinstance(data.get("kind"), str) and (kind := known_as(data["kind"], KINDS)) in KINDS:
+    if (kind := matching_choice(str(data.get("kind")), KINDS)) in KINDS:
         data["kind"] = kind
         if "problem" in data:
             data["problem"] = normaliser.normalise(KINDS[kind], data["problem"], ["problem"])
-            normaliser.settle(data["problem"])
+            normaliser.pair_series(data["problem"])
     if isinstance(data.get("id"), str):
         data["id"] = data["id"].strip()
     return replace(text, data=data, data_files=files.contents, notes=text.notes + files.notes)

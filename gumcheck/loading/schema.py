@@ -8,7 +8,7 @@ from gumcheck.files.errors import nearest
 from gumcheck.files.tables import Table, invalid
 from gumcheck.kinds import KINDS
 from gumcheck.loading.bibliography import bibliography
-from gumcheck.loading.printed import parse_printed
+from gumcheck.loading.printed_values import parse_printed
 from refimpl import ProblemError
 from refimpl.montecarlo.engine import MAX_TRIALS, MIN_TRIALS
 

@@ -16,8 +16,8 @@ from gumcheck.grading.answers.grader import Grader
 from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.selection import select
 from gumcheck.pytest_plugin import SUMMARY
-from gumcheck.rendering.evidence import departures
 from gumcheck.rendering.terminal import changed, qualification_failures
+from gumcheck.rendering.traceability import contradictions
 from gumcheck.runs.stepwise import Run
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.command import choose_tool
@@ -91,7 +91,7 @@ class _Item(pytest.Item):
                 pytest.xfail("It goes wrong, but nothing is worse than in the baseline.")
             pytest.fail("\n".join(failures), pytrace=False)
         # Its checks agree with the tool's own convention, which is no pass of the guide's clause.
-        if contradicted := departures([one for one in run.traced([graded]) if one.cases]):
+        if contradicted := contradictions([one for one in run.traced([graded]) if one.cases]):
             pytest.xfail(" ".join(contradicted))
 
     def reportinfo(self) -> tuple[Path, int, str]:

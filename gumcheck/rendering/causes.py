@@ -7,7 +7,7 @@ from gumcheck.grading.causes import Cause, causes
 from gumcheck.record.roles import UNCERTAINTIES
 from gumcheck.record.schema import Case, Check, Mistake
 from gumcheck.rendering import numbers
-from gumcheck.rendering.graded import shown_number
+from gumcheck.rendering.tool_checks import shown_number
 
 _SYMPTOMS = {
     "wrong": "Wrong numbers that no catalogued mistake explains.",

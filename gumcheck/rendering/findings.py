@@ -8,7 +8,7 @@ from gumcheck.files.notation import plural
 from gumcheck.grading import verdicts
 from gumcheck.grading.causes import Cause, causes
 from gumcheck.record.schema import Case, Check, Method, Qualification, Record
-from gumcheck.rendering.graded import Tally
+from gumcheck.rendering.tool_checks import Tally
 
 _BY: dict[Method, str] = {"analytic": "analytically", "monte-carlo": "by Monte Carlo"}
 _MOST_SPELT_OUT = 3

@@ -6,14 +6,14 @@ import pandas as pd
 
 from gumcheck.files.sheets.writing import Row, csv_bytes, fill, xlsx_bytes
 from gumcheck.record.schema import Record
-from gumcheck.rendering import graded, summary
+from gumcheck.rendering import summary, tool_checks
 
 _WIDEST = 50
 
 
 def comparison(records: Sequence[Record]) -> pd.DataFrame:
     """Tabulate the counts of checks, with a row for each tool and feature."""
-    features = graded.features(records)
+    features = tool_checks.features(records)
     rows = [
         {"tool": tool.name, "version": tool.version, "verdict": record.verdict}
         | {"kind": feature.kind, "method": feature.method, "feature": feature.name}

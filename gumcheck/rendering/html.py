@@ -12,19 +12,19 @@ from gumcheck.files.notation import SUBSCRIPTS, SUPERSCRIPTS, plural, thousands
 from gumcheck.record.schema import Check, Record, short_id
 from gumcheck.rendering import (
     causes,
+    check_rows,
     evaluation,
-    evidence,
     findings,
-    graded,
     numbers,
     outline,
     overview,
-    rows,
     summary,
     tables,
+    tool_checks,
+    traceability,
     workbook,
 )
-from gumcheck.rendering.pictures import Pictures
+from gumcheck.rendering.image_cache import ImageCache
 from gumcheck.rendering.scales import CheckScale
 from gumcheck.rendering.worded import method_of
 from gumcheck.rendering.wording import of_kind
@@ -45,13 +45,13 @@ def render_html(
     brief: bool = False,
     edited: bool = False,
     paged: bool = False,
-    pictures: Pictures | None = None,
+    pictures: ImageCache | None = None,
 ) -> str:
     """Render the report; ``brief``, its summary alone. ``edited`` marks an altered record.
 
     ``paged`` is for the PDF, in which a routine case is one row of a table.
     """
-    pictures = pictures or Pictures()
+    pictures = pictures or ImageCache()
     pictures.prepare([] if brief else record.cases)
     html = _report(record, paged, pictures, brief=brief, edited=edited)
     if not brief:
@@ -60,7 +60,7 @@ def render_html(
     return _LINK.sub(lambda link: link[0] if link[1] in present else link[2], html)
 
 
-def _report(record: Record, paged: bool, pictures: Pictures, **options: bool) -> str:
+def _report(record: Record, paged: bool, pictures: ImageCache, **options: bool) -> str:
     shared: dict[str, Any] = {
         **options,
         "paged": paged,
@@ -74,7 +74,7 @@ def _report(record: Record, paged: bool, pictures: Pictures, **options: bool) ->
         return _render(
             "qualification.html",
             meanings=summary.TOOL_MEANINGS,
-            features=graded.features([record]),
+            features=tool_checks.features([record]),
             findings=findings.findings(record, record.qualification),
             rows=outline.in_brief(record.cases, paged),
             wrong=[case for case in record.cases if case.reproducers],
@@ -112,18 +112,18 @@ def render_comparison(records: Sequence[Record], paged: bool = False) -> str:
     return _render(
         "comparison.html",
         paged,
-        Pictures(),
+        ImageCache(),
         record=max(records, key=lambda record: record.created),
         records=records,
         title="Comparison of tools",
         issued=False,
         meanings={},
-        features=graded.features(records),
+        features=tool_checks.features(records),
         comparable=summary.are_comparable(records),
     )
 
 
-def _render(template: str, paged: bool, pictures: Pictures, **context: object) -> str:
+def _render(template: str, paged: bool, pictures: ImageCache, **context: object) -> str:
     environment = Environment(
         loader=FileSystemLoader(resources.TEMPLATES, encoding="utf-8"),
         autoescape=True,
@@ -135,8 +135,8 @@ def _render(template: str, paged: bool, pictures: Pictures, **context: object) -
     environment.filters.update(
         draw=pictures.of,
         typeset=pictures.of,
-        checks=rows.checks_table,
-        printed=rows.as_printed,
+        checks=check_rows.checks_table,
+        printed=check_rows.as_printed,
         ours=_ours,
         table=tables.shown_table,
         results=tables.results_table,
@@ -147,22 +147,22 @@ def _render(template: str, paged: bool, pictures: Pictures, **context: object) -
         diagnosed=causes.diagnosed,
         cause_title=causes.title,
         largest_error=causes.largest_error,
-        graded=graded.graded_rows,
-        unsupported=graded.unsupported,
-        went_wrong=graded.what_went_wrong,
-        accuracy=graded.accuracy_statement,
+        graded=tool_checks.graded_rows,
+        unsupported=tool_checks.unsupported,
+        went_wrong=tool_checks.what_went_wrong,
+        accuracy=tool_checks.accuracy_statement,
         detection=summary.detection_statement,
         short_id=short_id,
-        coverage=evidence.coverage,
-        tally=evidence.tally,
-        version_conflict=evidence.version_conflict,
-        departures=evidence.departures,
-        departing=evidence.departing,
-        also_declared=graded.also_declared,
+        coverage=traceability.coverage,
+        tally=traceability.tally,
+        version_conflict=traceability.version_conflict,
+        contradictions=traceability.contradictions,
+        contradicting_conventions=traceability.contradicting_conventions,
+        also_declared=tool_checks.also_declared,
         recalculated=workbook.recalculated,
         departure=workbook.first_wrong_cell,
         unexercised=workbook.untested,
-        digits_advice=graded.digits_advice,
+        digits_advice=tool_checks.digits_advice,
         verdict_words=summary.verdict_words,
         extent=summary.extent,
         heading=outline.heading,
@@ -186,7 +186,7 @@ def _text(value: object) -> Markup:
 
 def _prose(value: str) -> Markup:
     """Do the same for sentences, and raise powers of ten, and lower the index of ``u_c``."""
-    return Markup(_INDEXED.sub(r"\1<sub>\2</sub>", str(_text(rows.as_printed(value)))))
+    return Markup(_INDEXED.sub(r"\1<sub>\2</sub>", str(_text(check_rows.as_printed(value)))))
 
 
 def _ours(check: Check) -> str:

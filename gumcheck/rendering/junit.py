@@ -9,9 +9,9 @@ from gumcheck.grading.causes import Cause, causes
 from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import Case, Check, Record
 from gumcheck.rendering.causes import title
-from gumcheck.rendering.evidence import departures
 from gumcheck.rendering.summary import WEAK_MEANING, verdict_line
 from gumcheck.rendering.terminal import why
+from gumcheck.rendering.traceability import contradictions
 
 _TAGS = {
     "fail": "failure",
@@ -71,7 +71,7 @@ def _test(case: Case, check: Check, cause: Cause | None) -> ET.Element:
 def _requirement(traced: Traced) -> ET.Element:
     """Report an unmet requirement, which fails the run only if the laboratory needs it."""
     test = ET.Element("testcase", classname="requirements", name=traced.id)
-    message = " ".join(departures([traced])) or f"{traced.title}: {traced.outcome}"
+    message = " ".join(contradictions([traced])) or f"{traced.title}: {traced.outcome}"
     ET.SubElement(
         test, "failure" if traced.needed else "skipped", message=message, type=traced.outcome
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from gumcheck.record.schema import Case, Check, Record, Status, count_statuses
-from gumcheck.rendering.rows import Row, checks_table
+from gumcheck.rendering.check_rows import Row, checks_table
 
 _PAPERS_IN_ALL, _FEW = 5, 20
 _PARTS = {

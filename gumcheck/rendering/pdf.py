@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from gumcheck.files import resources
-from gumcheck.rendering import fonts, pieces
-from gumcheck.rendering.layout import Attached as Attached
-from gumcheck.rendering.layout import LostImageError as LostImageError
+from gumcheck.rendering import fonts, long_pdf
+from gumcheck.rendering.pdf_layout import Attached as Attached
+from gumcheck.rendering.pdf_layout import LostImageError as LostImageError
 
 PANGO_HELP = """\
 To install Pango:
@@ -47,7 +47,7 @@ def render_pdf(
             import_module("weasyprint")
     except (OSError, ImportError):
         return _by_browser(html, attached, remark)
-    return pieces.pdf_of(html, attached)
+    return long_pdf.pdf_of(html, attached)
 
 
 def _by_browser(html: str, attached: Attached | None, remark: Callable[[str], object]) -> bytes:

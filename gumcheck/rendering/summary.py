@@ -6,7 +6,7 @@ from itertools import groupby
 from gumcheck.files.notation import plural
 from gumcheck.grading.verdicts import lacks_evidence
 from gumcheck.record.schema import Case, Check, Record, Status
-from gumcheck.rendering.graded import Tally
+from gumcheck.rendering.tool_checks import Tally
 
 MEANINGS: dict[Status, str] = {
     "reproduced": "The published value agrees with ours within the tolerance.",

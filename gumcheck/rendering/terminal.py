@@ -6,7 +6,7 @@ from gumcheck.files.notation import plural, with_method
 from gumcheck.grading.causes import Cause, causes
 from gumcheck.grading.changes import Change, Difference
 from gumcheck.record.schema import Case, Check, Mistake, Record, Reproducer
-from gumcheck.rendering import evidence, graded, summary, workbook
+from gumcheck.rendering import summary, tool_checks, traceability, workbook
 from gumcheck.rendering.causes import title
 from gumcheck.rendering.evaluation import assumptions_table, outcome
 from gumcheck.rendering.explanations import failures
@@ -22,7 +22,7 @@ def run_summary(record: Record) -> Iterator[str]:
     if record.qualification:
         tool = record.qualification.tool
         name = f"{tool.name} {tool.version}".strip()
-        yield f"{name}. {graded.accuracy_statement(record.qualification)}."
+        yield f"{name}. {tool_checks.accuracy_statement(record.qualification)}."
         if tool.calculated_by:
             yield f"Calculated by {workbook.recalculated(record.qualification)}"
         yield from qualification_failures(record.cases, record.qualification.mistakes)
@@ -30,7 +30,7 @@ def run_summary(record: Record) -> Iterator[str]:
             yield from workbook.terminal_lines(record.qualification.workbook)
         yield from (f"note  {text}" for text in record.qualification.notes)
         if fewer := record.qualification.fewer_digits:
-            yield f"digits  {graded.digits_advice(fewer, tool.medium)}"
+            yield f"digits  {tool_checks.digits_advice(fewer, tool.medium)}"
     else:
         yield from failure_lines(record)
     for case in record.cases:
@@ -44,7 +44,7 @@ def run_summary(record: Record) -> Iterator[str]:
             yield f"not checked  {case.id}: no result could be compared with its simulation"
     if record.qualification and record.qualification.fresh:
         yield f"--fresh {record.qualification.fresh} --seed {record.seed} gives the same problems."
-    yield from evidence.terminal_lines(record)
+    yield from traceability.terminal_lines(record)
     if record.detection:
         yield summary.detection_statement(record)
     yield from _count_lines(record)
@@ -72,7 +72,7 @@ def failure_lines(record: Record, word: str = "fail") -> Iterator[str]:
 def why(check: Check) -> str:
     """Say what stands behind a status other than pass."""
     if check.method:
-        return graded.what_went_wrong(check)
+        return tool_checks.what_went_wrong(check)
     return " ".join(failures(check, CheckScale(check).amount)) or check.explanation
 
 
@@ -146,12 +146,13 @@ def comparison(records: Sequence[Record]) -> Iterator[str]:
     """Tabulate several tools by feature."""
     tools = [record.qualification.tool for record in records if record.qualification]
     rows = [
-        [f.kind, f.method, f.name, *(t.text for t in f.tallies)] for f in graded.features(records)
+        [f.kind, f.method, f.name, *(t.text for t in f.tallies)]
+        for f in tool_checks.features(records)
     ]
-    if any(departing := [evidence.departing(record) for record in records]):
+    if any(departing := [traceability.contradicting_conventions(record) for record in records]):
         rows.append(["Departs from a guide", "", "", *(text or "–" for text in departing)])
     if any(tool.other_conventions for tool in tools):
-        rows.append(["Also declares", "", "", *map(graded.also_declared, tools)])
+        rows.append(["Also declares", "", "", *map(tool_checks.also_declared, tools)])
     covers = ("in part: " * record.partial + summary.extent(record) for record in records)
     rows.append(["Covers", "", "", *covers])
     rows.append(["Verdict", "", "", *(record.verdict for record in records)])

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from gumcheck.loading.cases import Case, load_cases
-from gumcheck.loading.python import case_of_python
+from gumcheck.loading.python_data import case_of_python
 from gumcheck.loading.selection import select, select_one
 from gumcheck.progress import Watcher
 from gumcheck.rendering.wording import sentence

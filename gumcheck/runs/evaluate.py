@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from gumcheck.evidence.laboratory import Lab, as_issued_by
+from gumcheck.evidence.laboratory import Lab, with_lab_rounding
 from gumcheck.grading.records import build_record
 from gumcheck.kinds.common.results import Results
 from gumcheck.loading.cases import Case
@@ -44,7 +44,7 @@ class Evaluation:
 
 def evaluate(case: Case, plan: Plan, watcher: Watcher, lab: Lab | None = None) -> Evaluation:
     """Evaluate one problem. A case that is meant to be refused is refused here too."""
-    case = as_evaluated(as_issued_by(lab.described if lab else None, case))
+    case = as_evaluated(with_lab_rounding(lab.described if lab else None, case))
     with watcher.progress(1) as advance:
         report = partial(advance, 0, case.file.id)
         report(0.0)

@@ -9,9 +9,9 @@ from gumcheck.kinds import KINDS, TAKES
 from gumcheck.loading.cases import Case, load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.record.protocol import Greeting, Mishap
-from gumcheck.rendering.evidence import departures
-from gumcheck.rendering.graded import digits_advice
 from gumcheck.rendering.terminal import qualification_failures
+from gumcheck.rendering.tool_checks import digits_advice
+from gumcheck.rendering.traceability import contradictions
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import ProcessTool
 
@@ -26,7 +26,7 @@ def check_handshake(tool: ProcessTool, digits: int | None = None) -> tuple[bool,
         lines = [greeting.message, *_indented(tool.stderr)]
         return False, [*lines, 'Sent: {"type": "hello", "protocol": 1}', f"Expected: {_EXAMPLE}"]
     lines = [f"Greeting: {greeting.name} {greeting.version}", *_remarks(greeting)]
-    lines += departures(trace([], tool.described().conventions))
+    lines += contradictions(trace([], tool.described().conventions))
     if (case := _simplest(greeting)) is None:
         return False, [*lines, "It declares no kind and method that a bundled case has."]
     grader = Grader(tool, plan, tolerances.multiple(100))

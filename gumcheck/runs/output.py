@@ -7,7 +7,7 @@ from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from gumcheck.evidence import filing, store
+from gumcheck.evidence import run_folder, store
 from gumcheck.evidence.laboratory import Lab, read_lab
 from gumcheck.evidence.manifest import MANIFEST, read_manifest
 from gumcheck.files.errors import bad_input
@@ -80,24 +80,24 @@ class Output:
     ) -> Finished:
         """Write a new run, with copies of what it read."""
         others = others | ({"lab": self.lab.files} if self.lab else {})
-        copies: filing.Files = {}
+        copies: run_folder.Files = {}
         if self.formats != RECORD_ALONE:
-            record, copies = filing.with_requests(record)
-            copies = filing.as_run(cases, others) | copies
-        record = filing.issued(record, self.lab, copies)
+            record, copies = run_folder.with_requests(record)
+            copies = run_folder.input_copies(cases, others) | copies
+        record = run_folder.issued(record, self.lab, copies)
         return Finished(record, self.write(record, store.to_json(record), copies))
 
     def write(
-        self, record: Record, stored: bytes, copies: filing.Files, edited: bool = False
+        self, record: Record, stored: bytes, copies: run_folder.Files, edited: bool = False
     ) -> bool:
         """False if a PDF that was asked for by name cannot be made, or one lost an image."""
 
         @cache
         def renderer() -> Callable[[bool], str]:
             from gumcheck.rendering.html import render_html
-            from gumcheck.rendering.pictures import Pictures
+            from gumcheck.rendering.image_cache import ImageCache
 
-            return partial(render_html, record, self.brief, edited, pictures=Pictures())
+            return partial(render_html, record, self.brief, edited, pictures=ImageCache())
 
         files, complete = self.documents(
             lambda paged: renderer()(paged), Attached(store.RECORD, stored, record.created)
@@ -106,7 +106,7 @@ class Output:
             files[store.JUNIT] = render_junit(record)
         files |= {name: _table(name, record) for name in self._tables(record.command)}
         folder, files = self.folder(), files | {store.RECORD: stored}
-        renamed = filing.write_folder(folder, copies | files)
+        renamed = run_folder.write_folder(folder, copies | files)
         self.watcher.note(f"An earlier run's file was kept as {path}" for path in renamed)
         self.watcher.note(_strangers(folder))
         self.announce(folder, files)
@@ -114,7 +114,7 @@ class Output:
 
     def documents(
         self, page: Callable[[bool], str], attached: Attached | None = None
-    ) -> tuple[filing.Files, bool]:
+    ) -> tuple[run_folder.Files, bool]:
         """If the PDF cannot be made, the HTML takes its place. Also whether they are complete.
 
         ``page`` is told whether its text is for the PDF.
@@ -122,7 +122,7 @@ class Output:
         if not (formats := DOCUMENTS if self.formats is None else DOCUMENTS & self.formats):
             return {}, True
         self.watcher.note(["Rendering the report"])
-        files, complete, remarks = filing.Files(), True, list[str]()
+        files, complete, remarks = run_folder.Files(), True, list[str]()
         try:
             if "pdf" in formats:
                 files[store.PDF] = render_pdf(page(True), attached, remarks.append)
@@ -135,7 +135,7 @@ class Output:
         self.watcher.warn(remarks)
         return files, complete
 
-    def announce(self, folder: Path, files: filing.Files) -> None:
+    def announce(self, folder: Path, files: run_folder.Files) -> None:
         say = self.watcher.note if self.aside else self.watcher.tell
         say(f"Wrote {folder / name}" for name in sorted(files))
 
@@ -161,7 +161,7 @@ class Unwritten(Output):
     def file(
         self, record: Record, cases: Sequence["Case"], **others: Mapping[str, bytes]
     ) -> Finished:
-        return Finished(filing.issued(record, self.lab, {}))
+        return Finished(run_folder.issued(record, self.lab, {}))
 
 
 def _table(name: str, record: Record) -> bytes:

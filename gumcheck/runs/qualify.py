@@ -37,7 +37,7 @@ def qualify(
     record = graded(tool, cases, plan, output.watcher)
     if earlier is None:
         return output.file(record, cases, tool=tool.files)
-    difference = changes.between(earlier, changes.outcomes_of(record))
+    difference = changes.compare_runs(earlier, changes.outcomes_of(record))
     record = record.model_copy(update={"baseline": changes.as_baseline(earlier, difference)})
     done = output.file(record, cases, tool=tool.files, baseline=filed)
     objections = verdicts.objections(changes.outcomes_of(done.record), difference) if strict else []

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from gumcheck.evidence import store
-from gumcheck.evidence.filing import filed_with
+from gumcheck.evidence.run_folder import stored_copies
 from gumcheck.files.errors import bad_input
 from gumcheck.files.paths import expanded
 from gumcheck.grading import changes, verdicts
-from gumcheck.grading.requirements import wrongly_met
+from gumcheck.grading.requirements import contradicted_passes
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Record
 from gumcheck.record.seal import is_unedited
@@ -17,7 +17,7 @@ from gumcheck.runs.output import DOCUMENTS, RECORD_ALONE, TABLES, Finished, Outp
 
 def diff(watcher: Watcher, old: Path, new: Path, strict: bool = False) -> bool:
     earlier, later = store.read_outcomes(old), store.read_outcomes(new)
-    found = changes.between(earlier, later)
+    found = changes.compare_runs(earlier, later)
     objections = verdicts.objections(later, found) if strict else []
     watcher.tell(terminal.difference(found, most=None))
     watcher.tell(terminal.objections(objections, most=None))
@@ -35,17 +35,17 @@ def report(
     if others:
         return _compare([path, *others], Output(watcher, out, formats))
     loaded, stored, folder = store.read_record(path), path.read_bytes(), out or path.parent
-    in_place = store.holds(folder, stored)
+    in_place = store.has_record(folder, stored)
     if (folder / store.RECORD).is_file() and not in_place:
         cause = "it holds another run's record, which this report would not describe"
         raise bad_input(folder, "", cause, "choose another folder with --out")
     output = Output.checked(watcher, loaded.command, folder, formats, brief)
     if edited := not is_unedited(stored):
         watcher.note([f"Warning: {path} was edited after its run. The report says so."])
-    copies = {} if in_place or formats == RECORD_ALONE else filed_with(loaded, path.parent)
+    copies = {} if in_place or formats == RECORD_ALONE else stored_copies(loaded, path.parent)
     complete = output.write(loaded, stored, copies, edited)
     if loaded.command != "evaluate":
-        watcher.tell([*wrongly_met(loaded), *terminal.run_summary(loaded)])
+        watcher.tell([*contradicted_passes(loaded), *terminal.run_summary(loaded)])
     return Finished(loaded, complete).passed
 
 

@@ -9,9 +9,9 @@ from gumcheck.grading.requirements import trace
 from gumcheck.loading.cases import Case
 from gumcheck.record import schema
 from gumcheck.record.evidence import Traced
-from gumcheck.rendering import evidence, summary
-from gumcheck.rendering.graded import digits_advice
+from gumcheck.rendering import summary, traceability
 from gumcheck.rendering.terminal import changed
+from gumcheck.rendering.tool_checks import digits_advice
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import ProcessTool
 
@@ -59,7 +59,7 @@ class Run:
     def summary(self) -> list[str]:
         if not self.graded:
             return []
-        lines = evidence.departures(self.traced([]))
+        lines = traceability.contradictions(self.traced([]))
         if fewer := self.grader.fewer_digits():
             lines.append(digits_advice(fewer).replace("--digits", "--gumcheck-digits"))
         counts = schema.count_statuses(check for case in self.graded for check in case.checks)

@@ -9,7 +9,7 @@ from gumcheck.evidence.manifest import MANIFEST, hash_of
 from gumcheck.evidence.verification import Finding, inspect
 from gumcheck.files.errors import bad_input
 from gumcheck.files.notation import plural
-from gumcheck.grading.requirements import wrongly_met
+from gumcheck.grading.requirements import contradicted_passes
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Record, short_id
 from gumcheck.rendering.summary import extent, verdict_words
@@ -28,7 +28,7 @@ def verify(
         watcher.tell(
             [f"Run {short_id(record.id)} of {record.created}, with the verdict {verdict}."]
         )
-        watcher.tell(wrongly_met(record))
+        watcher.tell(contradicted_passes(record))
     watcher.tell(f"Passed over {name}, which a file browser leaves." for name in found.litter)
     if digest := hash_of(folder / MANIFEST):
         watcher.tell([f"SHA-256 of {MANIFEST}: {digest}"])
@@ -52,7 +52,7 @@ def sign(
     statement: str,
     ask_password: Callable[[], str] | None,
 ) -> bool:
-    from gumcheck.evidence.filing import write_folder
+    from gumcheck.evidence.run_folder import write_folder
 
     if not signing.is_available():
         raise bad_input("", "", "signing needs pyHanko", signing.INSTALL)

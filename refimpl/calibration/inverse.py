@@ -35,7 +35,7 @@ class ReadBack:
     y: Fraction
     count: int
     u: float | None
-    found: Uncertainty
+    result: Uncertainty
     effects: tuple[Fraction, ...]
     u_reading: float
     slope: float
@@ -110,7 +110,7 @@ class Simulated:
 
 def simulate(fit: Fit, reading: ReadBack, settings: Settings) -> Simulated:
     """Calibrate again, take the reading again, and solve the refitted curve for it."""
-    experiment, x, y = Experiment(fit.calibration), reading.found.estimate, float(reading.y)
+    experiment, x, y = Experiment(fit.calibration), reading.result.estimate, float(reading.y)
     noise = (experiment.noise if reading.u is None else reading.u) / math.sqrt(reading.count)
     step = 1e-5 * (float(np.ptp(fit.calibration.x)) or abs(x))
     before, here, after = experiment.curve_weights(x + step * np.array([-1, 0, 1]))

@@ -8,7 +8,7 @@ from pypdf import PdfReader
 
 from gumcheck import read_record
 from gumcheck.grading.checks import judge, planned_checks
-from gumcheck.loading.printed import parse_printed
+from gumcheck.loading.printed_values import parse_printed
 from gumcheck.loading.selection import bundled_files
 from gumcheck.rendering.terminal import failure_lines
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from gumcheck.evidence.filing import write_folder
 from gumcheck.evidence.manifest import files_in
+from gumcheck.evidence.run_folder import write_folder
 from gumcheck.files.errors import InputError
 
 OLD = {"report.html": b"old html", "report.pdf": b"old pdf", "record.json": b"old record"}

@@ -9,8 +9,8 @@ import xml.etree.ElementTree as ET
 import pytest
 
 from gumcheck.evidence.store import read_outcomes, read_record
-from gumcheck.grading.changes import Outcomes, between, objections
-from gumcheck.grading.requirements import requirements, trace, wrongly_met
+from gumcheck.grading.changes import Outcomes, compare_runs, objections
+from gumcheck.grading.requirements import contradicted_passes, requirements, trace
 from gumcheck.kinds import all_conventions
 from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files
@@ -120,8 +120,8 @@ def test_a_contradicted_requirement_is_met_nowhere(tool, qualify, tmp_path):
 
 def test_a_stored_record_that_credits_one_is_warned_of(tool, qualify):
     _, record = qualify(tool(conventions=NORMAL), *STUDENT)
-    assert wrongly_met(record) == []
-    [warning] = wrongly_met(record.model_copy(update={"traceability": trace(record.cases)}))
+    assert contradicted_passes(record) == []
+    [warning] = contradicted_passes(record.model_copy(update={"traceability": trace(record.cases)}))
     assert "credits mc-student, which sampling = normal contradicts" in warning
 
 
@@ -236,14 +236,14 @@ def failing(error, method="analytic", tolerance=1e-8, reference=1.0, sha256="", 
     ],
 )
 def test_an_error_that_grew_markedly_is_worse(old, new, worse, better):
-    found = between(old, new)
+    found = compare_runs(old, new)
     assert (len(found.worse), len(found.better)) == (worse, better)
     assert found.unchanged == 1 - worse - better
 
 
 def test_a_baseline_of_statuses_alone_still_compares(root):
     for path in (root / "tests/libraries").glob("*.json"):
-        found = between(read_outcomes(path), read_outcomes(path))
+        found = compare_runs(read_outcomes(path), read_outcomes(path))
         assert (found.worse, found.unchanged > 1000) == ([], True)
 
 
@@ -278,4 +278,4 @@ def test_strict_refuses_a_failed_standing():
     standing = dict.fromkeys(("cases", "stated", "simulated", "open", "indirect"), 1)
     for failed in ([], ["a: u"]):
         run = failing(1, standing=standing | {"failed": failed})
-        assert len(objections(run, between(run, run))) == len(failed)
+        assert len(objections(run, compare_runs(run, run))) == len(failed)

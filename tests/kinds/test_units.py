@@ -12,7 +12,7 @@ import gumcheck
 from gumcheck.adapters import evaluate_tree
 from gumcheck.kinds.common.quantities import si
 from gumcheck.kinds.common.quantities.unit import UnknownUnitError, by_pint, unit_of
-from gumcheck.loading.python import case_of_python
+from gumcheck.loading.python_data import case_of_python
 from gumcheck.record.messages import message
 
 

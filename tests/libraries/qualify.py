@@ -14,7 +14,7 @@ from gumcheck.adapters.registry import LIBRARIES
 from gumcheck.evidence.store import read_record
 from gumcheck.grading.changes import outcomes_of
 from gumcheck.loading.selection import bundled_files
-from gumcheck.rendering.graded import Tally, features
+from gumcheck.rendering.tool_checks import Tally, features
 
 HERE = Path(__file__).resolve().parent
 PAGE = HERE.parents[1] / "docs/comparison.md"

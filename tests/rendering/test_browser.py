@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import sync_playwright
 
-from gumcheck.evidence.filing import issued
+from gumcheck.evidence.run_folder import issued
 from gumcheck.rendering.html import render_html
 
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]

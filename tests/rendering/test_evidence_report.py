@@ -8,8 +8,8 @@ import pypdf
 import pytest
 from PIL import Image
 
-from gumcheck.evidence.filing import issued
 from gumcheck.evidence.laboratory import read_lab
+from gumcheck.evidence.run_folder import issued
 from gumcheck.evidence.store import to_json
 from gumcheck.grading import changes
 from gumcheck.record.schema import short_id
@@ -49,7 +49,7 @@ def worsened(graded):
     """A tool that has gone wrong since its baseline."""
     old, new = (graded(fault, "jcgm101-9.2.2-*") for fault in ("none", "scale-u=1.1"))
     old = changes.outcomes_of(issued(old, None, {}))
-    baseline = changes.as_baseline(old, changes.between(old, changes.outcomes_of(new)))
+    baseline = changes.as_baseline(old, changes.compare_runs(old, changes.outcomes_of(new)))
     return new.model_copy(update={"baseline": baseline})
 
 

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gumcheck.rendering.graded import what_went_wrong
 from gumcheck.rendering.numbers import digits_apart, significant
 from gumcheck.rendering.terminal import why
+from gumcheck.rendering.tool_checks import what_went_wrong
 
 
 @given(st.floats(-1e100, 1e100), st.floats(-1e-3, 1e-3))

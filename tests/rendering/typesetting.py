@@ -2,7 +2,7 @@
 
 import re
 
-from gumcheck.rendering.layout import laid_out
+from gumcheck.rendering.pdf_layout import laid_out
 
 _HEADINGS = {"h1", "h2", "h3", "h4", "th", "caption"}
 _WORD = re.compile(r"[^\W\d_]+")

@@ -11,7 +11,7 @@ import xml.etree.ElementTree as ET
 import pypdf
 import pytest
 
-from gumcheck.grading.changes import Outcomes, between
+from gumcheck.grading.changes import Outcomes, compare_runs
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.junit import render_junit
 from gumcheck.rendering.pdf import render_pdf
@@ -53,7 +53,7 @@ def outcomes(status, case="a"):
     ],
 )
 def test_what_counts_as_worse(old, new, worse):
-    assert bool(between(outcomes(old), outcomes(new)).worse) is worse
+    assert bool(compare_runs(outcomes(old), outcomes(new)).worse) is worse
 
 
 def test_a_baseline_decides_the_exit_code_and_never_the_verdict(cli, broken, tmp_path):

@@ -43,7 +43,7 @@ class CalibrationProblem(CalibrationTable):
         assumptions.test_instruments(results, self, solution.calibration, units)
         if document:
             state(results, solution, self.at, read, units, self.certificate(self.cmc))
-            places = [*self.at, *(x.found.estimate for x in read.values())]
+            places = [*self.at, *(x.result.estimate for x in read.values())]
             assumptions.test_fit(results, solution, places, units)
         return results
 

@@ -25,7 +25,7 @@ def add_readings(
         label = reading.label(units["y"], index if len(readings) > 1 else None)
         with located(f"inverse.{index}"):
             read[label] = x = inverse.read_back(fit, reading.mean, reading.replicates, reading.u)
-        quantity = Quantity(f"x{index}", label, units["x"], x.found)
+        quantity = Quantity(f"x{index}", label, units["x"], x.result)
         rounding = data_rounding(fit.calibration.readings)
         add_quantity(results, fit, quantity, rounding, "inverse prediction")
         if settings:
@@ -44,5 +44,5 @@ def add_readings(
 
 def _has_loose_slope(fit: Fit, x: ReadBack) -> bool:
     """Tell whether the slope at x is too uncertain, or changes too fast, to divide by."""
-    reach, slope = fit.t_factor * x.found.u_classical + 2 * x.found.u_b, abs(x.slope)
+    reach, slope = fit.t_factor * x.result.u_classical + 2 * x.result.u_b, abs(x.slope)
     return fit.t_factor * x.u_slope > LOOSE_SLOPE * slope or abs(x.bend) * reach > _BENDS * slope

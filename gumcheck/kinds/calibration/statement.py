@@ -56,7 +56,7 @@ def state(
         results.statements.append(stated)
 
     for label, reading in read.items():
-        add(Quantity("", label, units["x"], reading.found), reading.effects, no_cmc, reading)
+        add(Quantity("", label, units["x"], reading.result), reading.effects, no_cmc, reading)
     for index, x in enumerate(at):
         effects = fit.effects(tuple(exact(x) ** m for m in powers))
         add(curve_point(fit, index, x, units), effects, certificate)

@@ -11,7 +11,7 @@ from gumcheck.files.encoding import decode, read_bytes
 from gumcheck.files.errors import bad_input, nearest
 from gumcheck.files.sheets.numbers import Convention, readings
 from gumcheck.files.sheets.reading import Cell, Grid, folded, is_workbook, read_grids
-from gumcheck.loading.normalising import known_as
+from gumcheck.loading.normalisation import matching_choice
 from gumcheck.record.schema import METHODS
 from gumcheck.tools.answer_sheet.key import Key, unpacked
 from gumcheck.tools.answer_sheet.layout import COLUMNS, KEY, SOFTWARE
@@ -104,9 +104,9 @@ def _placed(path: Path, key: Key, found: list[tuple[Slot, Typed]]) -> dict[Slot,
     asked = {posed.id: posed.asked for posed in key.problems}
     placed: dict[Slot, Typed] = {}
     for (case, method, quantity), typed in found:
-        case, method = known_as(case, asked), known_as(method, METHODS)
+        case, method = matching_choice(case, asked), matching_choice(method, METHODS)
         by_method: dict[Any, list[str]] = asked.get(case, {})
-        slot = (case, method, known_as(quantity, by_method.get(method, [])))
+        slot = (case, method, matching_choice(quantity, by_method.get(method, [])))
         if slot[2] not in by_method.get(method, []):
             if typed.cell == "":
                 continue

@@ -16,7 +16,7 @@ from gumcheck.grading.answers.grader import Exchange
 from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.kinds import all_conventions
 from gumcheck.loading.cases import Case, case_of_data, load_case
-from gumcheck.loading.normalising import known_as
+from gumcheck.loading.normalisation import matching_choice
 from gumcheck.loading.selection import bundled_files
 from gumcheck.progress import Advance
 from gumcheck.record import schema
@@ -121,7 +121,7 @@ def _described(sheet: Filled) -> schema.Tool:
     }
     conventions = {}
     for name, choices in all_conventions().items():
-        conventions[name] = chosen = known_as(stated.get(name) or choices[0], choices)
+        conventions[name] = chosen = matching_choice(stated.get(name) or choices[0], choices)
         if chosen not in choices:
             cause = f"'{chosen}' is no choice for {name}"
             raise bad_input(sheet.path, sheet.software[name].place, cause, nearest(chosen, choices))

@@ -12,7 +12,7 @@ from gumcheck.files.tables import Table, invalid
 from gumcheck.files.text import TomlText, read_toml
 from gumcheck.kinds import all_conventions
 from gumcheck.kinds.base import Number
-from gumcheck.loading.normalising import Normaliser, known_as
+from gumcheck.loading.normalisation import Normaliser, matching_choice
 
 SUFFIX = ".map.toml"
 _OF_CELLS = ("inputs", "results")
@@ -91,14 +91,14 @@ class CellMap(Table):
         for key, value in self.conventions.items():
             if key not in known:
                 raise invalid(f"conventions.{key}", f"unknown key '{key}'", nearest(key, [*known]))
-            if known_as(value, known[key]) not in known[key]:
+            if matching_choice(value, known[key]) not in known[key]:
                 cause = f"'{value}' is not known here"
                 raise invalid(f"conventions.{key}", cause, nearest(value, known[key]))
         return self
 
     def followed(self) -> dict[str, str]:
         return {
-            key: known_as(self.conventions.get(key, choices[0]), choices)
+            key: matching_choice(self.conventions.get(key, choices[0]), choices)
             for key, choices in all_conventions().items()
         }
 
@@ -113,7 +113,7 @@ def read_map(workbook: Path, path: Path | None) -> tuple[CellMap, TomlText]:
     text.require_format()
     data = dict(text.data)
     for key, table in text.data.items():
-        if isinstance(table, dict) and known_as(key, _OF_CELLS) in _OF_CELLS:
+        if isinstance(table, dict) and matching_choice(key, _OF_CELLS) in _OF_CELLS:
             pairs = list(_entries(table, ""))
             if len(entries := dict(pairs)) < len(pairs):
                 raise text.error([key], "a name is mapped twice", "remove one")
@@ -125,7 +125,9 @@ def _entries(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     """By dotted name, whether or not it was in quotes. An address alone is short for its table."""
     for key, value in table.items():
         keys = (
-            {known_as(k, InputCell.model_fields) for k in value} if isinstance(value, dict) else {}
+            {matching_choice(k, InputCell.model_fields) for k in value}
+            if isinstance(value, dict)
+            else {}
         )
         if isinstance(value, dict) and not ("cell" in keys or "unit" in keys or not value):
             yield from _entries(value, f"{prefix}{key}.")

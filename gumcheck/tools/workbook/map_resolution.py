@@ -12,8 +12,8 @@ from gumcheck.files.errors import nearest
 from gumcheck.files.text import TomlText
 from gumcheck.kinds.common.results import Result
 from gumcheck.loading.cases import Case
-from gumcheck.loading.normalising import known_as
-from gumcheck.loading.printed import conversion
+from gumcheck.loading.normalisation import matching_choice
+from gumcheck.loading.printed_values import conversion
 from gumcheck.tools.stated_inputs import StatedInput, stated_inputs
 from gumcheck.tools.workbook.cell_map import CellMap, InputCell, ResultCell
 from gumcheck.tools.workbook.drop_downs import WIDTHS, Option, options_of
@@ -236,7 +236,7 @@ def is_numeric(given: StatedInput) -> bool:
 
 
 def _lookup(name: str, known: Mapping[str, Any], what: str) -> Any:
-    if (found := known.get(known_as(name, known))) is None:
+    if (found := known.get(matching_choice(name, known))) is None:
         listed = f"use one of: {', '.join(list(known)[:40])}"
         raise ProblemError("", f"the case has no {what} '{name}'", nearest(name, [*known], listed))
     return found

@@ -15,7 +15,7 @@ from typing import Any
 from markupsafe import escape
 
 from gumcheck.parallel import in_two_processes
-from gumcheck.rendering.layout import Attached, laid_out
+from gumcheck.rendering.pdf_layout import Attached, laid_out
 from refimpl.montecarlo.threads import cores
 
 _MARK = "<!-- may turn the page -->"

@@ -26,7 +26,7 @@ def tally(requirement: Traced) -> str:
     return ", ".join(f"{count} {status}" for status, count in counts.items() if count) or "–"
 
 
-def departures(requirements: Sequence[Traced]) -> list[str]:
+def contradictions(requirements: Sequence[Traced]) -> list[str]:
     """Write a sentence for each declared convention that departs from a guide."""
     by_convention: dict[str, list[Traced]] = {}
     for traced in requirements:
@@ -40,7 +40,7 @@ def departures(requirements: Sequence[Traced]) -> list[str]:
     ]
 
 
-def departing(record: Record) -> str:
+def contradicting_conventions(record: Record) -> str:
     """Name the declared conventions that depart from a guide."""
     return ", ".join(
         dict.fromkeys(c for traced in record.traceability for c in traced.contradicted_by)
@@ -60,7 +60,7 @@ def version_conflict(record: Record) -> str:
 def terminal_lines(record: Record) -> Iterator[str]:
     if conflict := version_conflict(record):
         yield f"note  {conflict}"
-    yield from (f"convention  {text}" for text in departures(record.traceability))
+    yield from (f"convention  {text}" for text in contradictions(record.traceability))
     yield from (
         f"needed  {traced.id} {_WORDS[traced.outcome]}: {traced.title}" for traced in record.unmet
     )

@@ -18,7 +18,7 @@ Files = dict[str, bytes]
 _UNFIT = re.compile(r'[\x00-\x1f<>:"\\|?*\ud800-\udfff]')  # for a name on Windows, or in UTF-8
 
 
-def as_run(cases: Sequence[Case], others: Mapping[str, Mapping[str, bytes]]) -> Files:
+def input_copies(cases: Sequence[Case], others: Mapping[str, Mapping[str, bytes]]) -> Files:
     """Name the copies of each case with its data, and of ``others``, in a folder for each role."""
     files = {}
     for number, case in enumerate(cases, 1):
@@ -66,7 +66,7 @@ def issued(record: Record, lab: Lab | None, files: Files) -> Record:
     return sealed(verdicts.decided(record))
 
 
-def filed_with(record: Record, folder: Path) -> Files:
+def stored_copies(record: Record, folder: Path) -> Files:
     """Read those of a stored record's files that its folder still has, unchanged."""
     present = {f"{store.AS_RUN}/{n}": path for n, path in files_in(folder / store.AS_RUN).items()}
     return {
@@ -81,13 +81,13 @@ def write_folder(folder: Path, files: Files, keep_signed: bool = True) -> list[P
 
     What stays in the folder keeps its earlier hash, so writing never makes an alteration pass.
     """
-    earlier, is_same = manifest.read_manifest(folder), store.holds(folder, files[store.RECORD])
+    earlier, is_same = manifest.read_manifest(folder), store.has_record(folder, files[store.RECORD])
     alone, copies = files.keys() == {store.RECORD}, folder / store.AS_RUN
     names = [*files] if alone else [*files, store.MANIFEST]
     aside = store.to_set_aside(folder, names, is_same, keep_signed)
     if copies.exists() and any(name.startswith(f"{store.AS_RUN}/") for name in files):
         is_ours = _is_as_listed(copies, earlier)
-        aside[copies] = None if is_ours else store.unused(folder, copies.name)
+        aside[copies] = None if is_ours else store.superseded_path(folder, copies.name)
     if not alone:
         kept = {n: h for n, h in earlier.items() if is_same or n.startswith(store.SUPERSEDED)}
         hashes = kept | {name: sha256(content) for name, content in files.items()}

@@ -11,7 +11,7 @@ from refimpl.montecarlo.threads import cores
 _WORTH_SHARING = 20  # figures
 
 
-class Pictures:
+class ImageCache:
     def __init__(self) -> None:
         self._made: dict[str, Image | None] = {}
 

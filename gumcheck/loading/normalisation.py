@@ -21,7 +21,7 @@ from gumcheck.loading.data.source import FileSeries
 _UNPAIRED = frozenset(["groups", "repeats", "at", "levels", "coefficients", "type_b_half_widths"])
 
 
-def known_as(word: str, choices: Collection[Any]) -> str:
+def matching_choice(word: str, choices: Collection[Any]) -> str:
     """Return the one choice that differs from ``word`` in letter case or outer spaces at most."""
     if word.strip() in choices:
         return word.strip()
@@ -45,7 +45,7 @@ class Normaliser:
                 return self._number(value, wanted, Convention(), at)
             if origin is Literal and isinstance(arguments[0], int):
                 return self._number(value, int, Convention(), at)
-            return known_as(value, arguments) if origin is Literal else value
+            return matching_choice(value, arguments) if origin is Literal else value
         if origin is list:
             return self._list(arguments[0], value, at)
         if origin is dict and isinstance(value, dict):
@@ -53,14 +53,14 @@ class Normaliser:
             return {names[k]: self.normalise(arguments[1], v, [*at, k]) for k, v in value.items()}
         if _is_table(wanted) and isinstance(value, dict):
             fields = {f.alias or name: f.annotation for name, f in wanted.model_fields.items()}
-            names = _renamed(value, {key: known_as(key, fields) for key in value})
+            names = _renamed(value, {key: matching_choice(key, fields) for key in value})
             return {
                 names[k]: self.normalise(fields.get(names[k]), v, [*at, k])
                 for k, v in value.items()
             }
         return value
 
-    def settle(self, problem: dict[str, Any]) -> None:
+    def pair_series(self, problem: dict[str, Any]) -> None:
         """Keep those series from files in step that go together in the normalised problem."""
         if self.files and self.files.taken:
             self.files.keep_in_step(self.text, partial(_are_paired, problem.get("joint")))
