@@ -157,7 +157,8 @@ def _as_written(case: Case) -> list[schema.DataTable]:
         if text.removeprefix("±").split()[1:] != [unit]
     ]
     columns = ["Input", "Written as", "Taken as", "Unit"]
-    return [schema.DataTable(title="Conversions", columns=columns, rows=rows)] if rows else []
+    table = schema.DataTable(title="Conversions", columns=columns, unit_column=3, rows=rows)
+    return [table] if rows else []
 
 
 def _hash_of(hashes: dict[str, str]) -> str:

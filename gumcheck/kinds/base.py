@@ -177,11 +177,8 @@ class Problem(Table):
 
     def tables_without(self, keys: Collection[str], units: Units) -> list[DataTable]:
         rows = list(_rows(self, units, without=keys))
-        return [
-            DataTable(
-                title="Inputs", section="inputs", columns=["Input", "Value", "Unit"], rows=rows
-            )
-        ]
+        columns, held = ["Input", "Value", "Unit"], ["input", "value", "unit"]
+        return [DataTable(title="Inputs", section="inputs", columns=columns, keys=held, rows=rows)]
 
 
 class Expanded(Problem):

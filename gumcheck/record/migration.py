@@ -20,6 +20,7 @@ def upgraded(record: Record) -> Record:
 
 def _upgraded(case: Case) -> Case:
     tables = [_with_keys(table) if table.role == "budget" else table for table in case.tables]
+    tables = list(map(_with_units, tables))
     if any(table.role == "result" for table in tables):
         others = [index for index, table in enumerate(tables) if not table.role]
         for index in others if case.kind in ("model", "accuracy-class") else ():
@@ -30,12 +31,24 @@ def _upgraded(case: Case) -> Case:
         "tables": tables,
         "inputs": [
             table.model_copy(update={"section": "inputs"}) if table.title == "Inputs" else table
-            for table in case.inputs
+            for table in map(_with_units, case.inputs)
+        ],
+        "reproducers": [
+            failure.model_copy(update={"inputs": list(map(_with_units, failure.inputs))})
+            for failure in case.reproducers
         ],
         "checks": list(map(_with_role, case.checks)),
         "first_order": _first_order(case) if case.kind == "model" else {},
     }
     return case.model_copy(update=update)
+
+
+def _with_units(table: DataTable) -> DataTable:
+    if table.columns == ["Input", "Value", "Unit"]:
+        return table.model_copy(update={"keys": ["input", "value", "unit"]})
+    if table.keys or "Unit" not in table.columns:
+        return table
+    return table.model_copy(update={"unit_column": table.columns.index("Unit")})
 
 
 def _with_keys(table: DataTable) -> DataTable:

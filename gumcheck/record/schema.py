@@ -182,7 +182,8 @@ class DataTable(Part):
     )
     name: str = ""  # what a budget is of
     unit: str = ""  # of a budget's contributions
-    keys: list[str] = []  # what each of a budget's columns holds
+    keys: list[str] = []  # what each column holds, in a budget or a plain list of inputs
+    unit_column: int | None = None  # which column of another table holds the units, from 0
 
     def to_frame(self) -> "DataFrame":
         from gumcheck.record import frames

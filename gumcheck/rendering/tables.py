@@ -32,8 +32,9 @@ def shown_table(table: DataTable) -> ShownTable:
     cells = list(zip(*rows, strict=True))
     filled = [i for i, column in enumerate(cells) if set(column) != {""}]
     shown = zip(*(_column(list(cells[i])) for i in filled), strict=True)
-    keys = [table.keys[i] for i in filled if table.keys]
-    return ShownTable(table.title, [table.columns[i] for i in filled], list(map(list, shown)), keys)
+    keys = table.keys or ["unit" if i == table.unit_column else "" for i in range(len(cells))]
+    headings = [table.columns[i] for i in filled]
+    return ShownTable(table.title, headings, list(map(list, shown)), [keys[i] for i in filled])
 
 
 def results_table(case: Case) -> ShownTable:

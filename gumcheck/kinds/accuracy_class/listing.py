@@ -36,7 +36,8 @@ def list_corrections(
     if curve.line:
         intercept, slope = (f"{float(v):.9g}".replace("-", "−") for v in curve.line)
         rows = [["Intercept", intercept, unit], ["Slope", slope, per(unit, x_unit)]]
-        results.tables.append(_table("Ideal characteristic", ["Parameter", "Value", "Unit"], rows))
+        table = _table("Ideal characteristic", ["Parameter", "Value", "Unit"], rows)
+        results.tables.append(table.model_copy(update={"unit_column": 2}))
     title = "Characteristics and corrections" + " (* beyond the class limit)" * bool(beyond)
     names = ("Ideal", "Mean indication", "Mean − ideal", "Corrections, by pass")
     results.tables.append(_table(title, [*place, *(heading(name, unit) for name in names)], means))

@@ -76,7 +76,9 @@ def _steps(instrument: Instrument, assessment: Assessment, unit: str) -> DataTab
         ["Type B uncertainty of the instrument", assessment.u_b, unit],
     ]
     columns = ["Step", "Value", "Unit"]
-    return DataTable(title="Index and class", section="class", columns=columns, rows=steps)
+    return DataTable(
+        title="Index and class", section="class", columns=columns, unit_column=2, rows=steps
+    )
 
 
 def _index_digits(assessment: Assessment, rule: Rounding) -> int | None:

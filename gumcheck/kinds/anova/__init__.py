@@ -200,7 +200,8 @@ def _table(results: Results) -> DataTable:
     rows: list[list[str | float | None]] = [
         [result.label, result.analytic, result.unit] for result in shown
     ]
-    return DataTable(title="Analysis of variance", columns=["Quantity", "Value", "Unit"], rows=rows)
+    columns = ["Quantity", "Value", "Unit"]
+    return DataTable(title="Analysis of variance", columns=columns, unit_column=2, rows=rows)
 
 
 PROBLEM = AnovaProblem

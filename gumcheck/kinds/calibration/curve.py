@@ -171,7 +171,7 @@ def _table(quantities: Sequence[Quantity]) -> DataTable:
         [label, value.u_classical, value.u_a, value.u_b, value.u, unit]
         for _, label, unit, value in quantities
     ]
-    return DataTable(title="Standard uncertainties", columns=columns, rows=rows)
+    return DataTable(title="Standard uncertainties", columns=columns, unit_column=5, rows=rows)
 
 
 def _bands(fit: Fit, y: Sequence[float], units: Units) -> Figure:

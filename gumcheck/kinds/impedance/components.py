@@ -146,4 +146,4 @@ def _table(outputs: list[_Complex]) -> DataTable:
             split = output.split(part)
             rows.append([label, split["u_noise"], split["u_timing"], split["u"], output.unit])
     columns = ["Quantity", "From noise", "From jitter", "Combined, with cross terms", "Unit"]
-    return DataTable(title="Standard uncertainties", columns=columns, rows=rows)
+    return DataTable(title="Standard uncertainties", columns=columns, unit_column=4, rows=rows)

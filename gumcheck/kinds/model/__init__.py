@@ -124,7 +124,9 @@ class ModelProblem(ModelTable):
     def input_tables(self, units: Units) -> list[DataTable]:
         rows = [[name, *stated.described(), units[name]] for name, stated in self.inputs.items()]
         columns = ["Input", "Distribution", "Parameters", "Unit"]
-        tables = [DataTable(title="Inputs", section="inputs", columns=columns, rows=rows)]
+        tables = [
+            DataTable(title="Inputs", section="inputs", columns=columns, unit_column=3, rows=rows)
+        ]
         pairs = [[f"r({', '.join(c.between)})", written(c.r), ""] for c in self.correlations]
         [options] = self.tables_without(_LISTED_APART, units)
         least = {name: self.certificate_of(name).cmc for name in self.outputs}

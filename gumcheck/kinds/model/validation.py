@@ -66,7 +66,7 @@ def table(validations: Mapping[str, Validation], units: Units) -> DataTable:
         for y, v in validations.items()
     ]
     title = "Validation of first order (JCGM 101 section 8)"
-    return DataTable(title=title, section="validation", columns=_COLUMNS, rows=rows)
+    return DataTable(title=title, section="validation", columns=_COLUMNS, unit_column=4, rows=rows)
 
 
 def _factor(model: Model, first: Output) -> float | None:

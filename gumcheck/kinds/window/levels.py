@@ -72,6 +72,7 @@ def _table(levels: Sequence[float], budgets: Sequence[Budget], unit: str) -> Dat
     return DataTable(
         title="Uncertainty against the output level",
         columns=["Level", "u", "U, Type A as one normal", "U, by exact convolution", "Unit"],
+        unit_column=4,
         rows=[
             [written(z), b.u, b.U, b.U_exact, unit] for z, b in zip(levels, budgets, strict=True)
         ],

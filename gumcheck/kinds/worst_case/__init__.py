@@ -63,6 +63,7 @@ class WorstCaseProblem(WorstCaseTable):
         readings = DataTable(
             title="Readings",
             columns=["Reading", "Value", "Unit", "Device", *(f"In {a}" for a in self.arrangements)],
+            unit_column=2,
             rows=[
                 [name, written(reading.value), self.unit_of(name, units), reading.device]
                 + [moved.get(name, reading.device) for moved in self.arrangements.values()]
