@@ -114,7 +114,7 @@ def test_inadequate_first_order_fails_unless_the_case_expects_it(case_file, vali
     problem = """formula = "x^2"\ndevices.d = { a = 1 }\nreadings.x = { value = 0, device = "d" }"""
     record = validate(case_file("worst-case", problem))
     assert record.verdict == "fail"
-    assert any("bends" in note for note in record.cases[0].notes)
+    assert "worst-case.bends" in [note.code for note in record.cases[0].note_codes]
     expected = '\n[[checks]]\nquantity = "limit"\ndisagreement = "The slope is zero."'
     assert validate(case_file("worst-case", problem + expected)).verdict == "pass"
 
