@@ -1,13 +1,21 @@
+import contextlib
+import gc
 import os
+import pickle
+import random
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
 
+from gumcheck.cli import commands
 from gumcheck.grading.records import build_record
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
@@ -18,20 +26,25 @@ from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import ProcessTool
 
 ROOT = Path(__file__).resolve().parents[1]
-SLOW_FIXTURES = {"bundled_runs", "cli", "broken", "program", "pango"}
+SLOW_FIXTURES = {"bundled_runs", "cli_process", "broken", "program", "pango"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
 
+def pytest_configure():
+    gc.set_threshold(100_000)  # as the command line does
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share a costly fixture go to one process, so that it is made once."""
     for item in items:
-        whole = "bundled_runs" in getattr(item, "fixturenames", ())
-        item.add_marker(pytest.mark.xdist_group("bundled" if whole else item.path.stem))
         if SLOW_FIXTURES.intersection(getattr(item, "fixturenames", ())):
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # the modules and the tests live to the end
 
 
 @pytest.fixture(scope="session")
@@ -78,9 +91,31 @@ def _missing(reason):
 
 
 @pytest.fixture(scope="session")
-def bundled_runs():
-    """Every bundled case, evaluated as `gumcheck validate` does by default."""
-    return {case.file.id: solve_case(case, seed=1) for case in load_cases(select([]))}
+def bundled_cases():
+    return {case.file.id: case for case in load_cases(select([]))}
+
+
+@pytest.fixture(scope="session")
+def bundled_runs(bundled_cases, tmp_path_factory):
+    """Every bundled case, solved as `gumcheck validate` does by default.
+
+    Workers pass the solutions to each other in files. Each takes the cases in an order of its own,
+    so that those that arrive together share the work.
+    """
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "solutions"
+    folder.mkdir(exist_ok=True)
+    for name in random.Random(own.name).sample(list(bundled_cases), len(bundled_cases)):
+        if not (folder / name).exists():
+            run = solve_case(bundled_cases[name], seed=1, workers=1)
+            run.results.deferred.clear()
+            (own / "solution").write_bytes(pickle.dumps(replace(run, case=None)))
+            with contextlib.suppress(PermissionError):  # Windows, while another reads its own
+                (own / "solution").replace(folder / name)
+    return {
+        name: replace(pickle.loads((folder / name).read_bytes()), case=case)
+        for name, case in bundled_cases.items()
+    }
 
 
 @pytest.fixture(scope="session")
@@ -113,7 +148,29 @@ def validate():
 
 @pytest.fixture
 def cli(tmp_path):
-    """Run the command in a process of its own, in an empty folder."""
+    """Run the command in this process, in an empty folder."""
+
+    def run(*arguments, **environment):
+        words = [*map(str, arguments)]
+        with contextlib.chdir(tmp_path):
+            done = CliRunner().invoke(
+                commands,
+                words,
+                env={"PYTHONPATH": str(ROOT)} | environment,  # for the tools that it starts
+                catch_exceptions=False,
+                prog_name="gumcheck",
+            )
+        assert "Traceback" not in done.stderr, done.stderr
+        return subprocess.CompletedProcess(words, done.exit_code, done.stdout, done.stderr)
+
+    on_termination = signal.getsignal(signal.SIGTERM)  # qualify replaces it
+    yield run
+    signal.signal(signal.SIGTERM, on_termination)
+
+
+@pytest.fixture
+def cli_process(tmp_path):
+    """Run the command in a process of its own, for what depends on its start or its imports."""
 
     def run(*arguments, first_on_path=None, **environment):
         paths = os.pathsep.join(str(path) for path in (first_on_path, ROOT) if path)

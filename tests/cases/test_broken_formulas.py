@@ -34,13 +34,13 @@ BREAKS = [
 
 
 @pytest.mark.parametrize(("file", "right", "wrong", "cases"), BREAKS, ids=[b[1] for b in BREAKS])
-def test_a_broken_formula_fails_the_run(file, right, wrong, cases, root, tmp_path, cli):
+def test_a_broken_formula_fails_the_run(file, right, wrong, cases, root, tmp_path, cli_process):
     path = shutil.copytree(root / "refimpl", tmp_path / "broken/refimpl") / file
     source = path.read_text("utf-8")
     assert source.count(right) == 1
     path.write_text(source.replace(right, wrong), "utf-8")
     arguments = ("validate", cases, "--format", "json", "--trials", 100_000)
-    done = cli(*arguments, first_on_path=tmp_path / "broken")
+    done = cli_process(*arguments, first_on_path=tmp_path / "broken")
     assert done.returncode == 1
     assert done.stdout.splitlines()[-1].startswith("FAIL")
 

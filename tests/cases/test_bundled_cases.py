@@ -23,8 +23,8 @@ def test_case_passes(case_id, bundled_record):
 
 
 @pytest.mark.parametrize("case_id", IDS)
-def test_case_is_documented(case_id, bundled_runs):
-    case = bundled_runs[case_id].case
+def test_case_is_documented(case_id, bundled_cases):
+    case = bundled_cases[case_id]
     assert case.file.title
     assert case.file.source.reference
     assert case.file.source.clause

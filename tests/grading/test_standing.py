@@ -19,7 +19,7 @@ def test_a_sound_installation_says_so_under_any_convention(graded):
     ("broken", "own"), [(SQUARE, False), (SAMPLER, False), (SQUARE, True)], ids=str
 )
 def test_a_broken_installation_cannot_pass_a_tool_that_shares_its_fault(
-    broken, own, root, tmp_path, cli, case_file
+    broken, own, root, tmp_path, cli_process, case_file
 ):
     file, right, wrong = broken
     path = shutil.copytree(root / "refimpl", tmp_path / "broken/refimpl") / file
@@ -27,7 +27,7 @@ def test_a_broken_installation_cannot_pass_a_tool_that_shares_its_fault(
     problem = 'outputs.y = "x"\ninputs.x = { distribution = "arcsine", value = 0, half_width = 1 }'
     case = case_file("model", problem) if own else "trap-model-arcsine"
     options = ("--adapter", "reference", "--trials", 100_000, "--format", "html", "--out", "run")
-    done = cli("qualify", case, *options, first_on_path=tmp_path / "broken")
+    done = cli_process("qualify", case, *options, first_on_path=tmp_path / "broken")
     record = json.loads((tmp_path / "run/record.json").read_bytes())
     assert (done.returncode, record["verdict"]) == (1, "incomplete")
     assert any(name.startswith("trap-model-arcsine") for name in record["standing"]["failed"])

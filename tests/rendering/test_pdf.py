@@ -177,12 +177,12 @@ def test_a_browser_s_pdf_says_what_it_is_and_leaves_nothing(chromium, no_pango):
     assert not any(str(no_pango) in command for command in commands)
 
 
-def test_a_run_without_pango_has_a_pdf_that_verifies(chromium, cli, tmp_path):
+def test_a_run_without_pango_has_a_pdf_that_verifies(chromium, cli_process, tmp_path):
     (tmp_path / "weasyprint.py").write_text("raise OSError('cannot load library libpango')")
     options = ("--trials", 100_000, "--out", "run")
-    done = cli("validate", "gum-h1-end-gauge", *options, first_on_path=tmp_path)
+    done = cli_process("validate", "gum-h1-end-gauge", *options, first_on_path=tmp_path)
     assert done.returncode == 0 and "not PDF/A" in done.stderr
-    assert cli("verify", "run").returncode == 0
+    assert cli_process("verify", "run").returncode == 0
     pages = read((tmp_path / "run/report.pdf").read_bytes()).pages
     for number, page in enumerate(pages, 1):
         text = "".join(page.extract_text().split())

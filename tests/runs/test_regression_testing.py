@@ -122,13 +122,13 @@ def test_an_adapter_runs_in_a_python_that_lacks_gumcheck(own_tool, cli, tmp_path
     assert "No module named 'GTC'" in lacking.stdout
 
 
-def test_an_adapter_by_entry_point(own_tool, cli, tmp_path):
+def test_an_adapter_by_entry_point(own_tool, cli_process, tmp_path):
     (info := tmp_path / "mine-1.dist-info").mkdir()
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: mine\nVersion: 1\n")
     (info / "entry_points.txt").write_text("[gumcheck.adapters]\nmy-tool = mine:Tool\n")
     command = ["qualify", own_tool("1"), "--adapter", "my-tool", "--format", "json"]
-    assert cli(*command, first_on_path=tmp_path).returncode == 0
-    assert "did you mean 'reference'" in cli("qualify", "--adapter", "refrence").stderr
+    assert cli_process(*command, first_on_path=tmp_path).returncode == 0
+    assert "did you mean 'reference'" in cli_process("qualify", "--adapter", "refrence").stderr
 
 
 @pytest.mark.parametrize(
