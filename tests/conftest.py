@@ -26,7 +26,7 @@ from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import ProcessTool
 
 ROOT = Path(__file__).resolve().parents[1]
-SLOW_FIXTURES = {"bundled_runs", "cli_process", "broken", "program", "pango"}
+SLOW_FIXTURES = {"bundled_runs", "cli_process", "broken", "program", "pango", "render"}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -84,6 +84,16 @@ def pango():
         import weasyprint  # noqa: F401
     except OSError:
         _missing("the Pango library is not installed")
+
+
+@pytest.fixture(autouse=True)
+def only_what_is_asked_for(request, monkeypatch):
+    """Hide Pango, LibreOffice and the browsers from a test that would not skip without them."""
+    if not {"pango", "render"}.intersection(request.fixturenames):
+        monkeypatch.setitem(sys.modules, "weasyprint", None)
+    if "program" not in request.fixturenames:
+        monkeypatch.setenv("GUMCHECK_LIBREOFFICE", "absent")
+        monkeypatch.setenv("GUMCHECK_BROWSER", "absent")
 
 
 def _missing(reason):

@@ -6,15 +6,17 @@ import pytest
 
 import gumcheck
 from gumcheck.adapters.reference import Reference
+from gumcheck.files.text import read_toml
 from gumcheck.grading.records import build_record
 from gumcheck.kinds import KINDS
 from gumcheck.loading.cases import load_cases
-from gumcheck.loading.selection import is_systematic, select
+from gumcheck.loading.selection import bundled_files, is_systematic, select
 from gumcheck.solving.case import solve_case
 from gumcheck.solving.fresh import further, generated, restated, varied
 from refimpl.formula.operations import OPERATIONS
 
-CASES = load_cases([path for path in select([]) if not is_systematic(path)])
+FILES = {name: path for name, path in bundled_files().items() if not is_systematic(path)}
+VALID = [name for name, path in FILES.items() if "refusal" not in read_toml(path).data]
 
 # Answers from a stored run: by the request's id or, for a new id, those of the case that it varies.
 REPLAY = """
@@ -65,8 +67,9 @@ def test_simulation_confirms_the_references_of_generated_problems():
     assert record.verdict == "pass"
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case.file.id)
-def test_every_bundled_case_can_be_varied(case):
+@pytest.mark.parametrize("case_id", FILES)
+def test_every_bundled_case_can_be_varied(case_id, bundled_cases):
+    case = bundled_cases[case_id]
     [variation] = varied([case], 1, seed=1)
     assert variation.text.data["problem"] != case.text.data["problem"]
     assert variation.text.data["problem"].keys() == case.text.data["problem"].keys()
@@ -77,9 +80,10 @@ def results_of(case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("case", [c for c in CASES if not c.file.refusal], ids=lambda c: c.file.id)
-def test_a_restated_case_has_the_same_answer(case):
+@pytest.mark.parametrize("case_id", VALID)
+def test_a_restated_case_has_the_same_answer(case_id, bundled_cases):
     """A model's outputs keep their values. Any other kind's are scaled by one power of ten."""
+    case = bundled_cases[case_id]
     [again] = restated([case], 1, seed=1)
     assert json.dumps(again.text.data["problem"]) != json.dumps(case.text.data["problem"])
     old, new = results_of(case), results_of(again)
