@@ -10,6 +10,7 @@ from gumcheck import read_record
 from gumcheck.grading.checks import judge, planned_checks
 from gumcheck.loading.printed_values import parse_printed
 from gumcheck.loading.selection import bundled_files
+from gumcheck.record.seal import is_unedited
 from gumcheck.rendering.terminal import failure_lines
 
 IDS = list(bundled_files())
@@ -57,10 +58,18 @@ def test_a_changed_digit_fails(case_id, bundled_runs, bundled_record):
             assert outcome.status == "fail" or is_a_tie, (planned.check.quantity, text)
 
 
-def test_the_sample_report_carries_the_record_of_a_passing_run(root, tmp_path):
-    """It is renewed once for a release, and so may be of earlier cases."""
+def test_the_sample_report_shows_what_a_validation_gives(root, tmp_path, bundled_record):
+    """It is renewed once for a release, so a case that has been edited since is passed over."""
     [stored] = PdfReader(root / "reports/sample/report.pdf").attachments["record.json"]
     (tmp_path / "record.json").write_bytes(stored)
-    record = read_record(tmp_path)
-    assert (record.verdict, len(record.cases)) == ("pass", record.bundled_cases)
-    assert record.id in (root / "reports/sample/report.html").read_text("utf-8")
+    sample = read_record(tmp_path)
+    assert is_unedited(stored) and sample.verdict == "pass"
+    assert sample.id in (root / "reports/sample/report.html").read_text("utf-8")
+    today = {case.sha256: case for case in bundled_record.cases}
+    unedited = [case for case in sample.cases if case.sha256 in today]
+    assert len(unedited) > len(today) / 2, "renew the sample with tox -e sample"
+    for case in unedited:
+        for shown, check in zip(case.checks, today[case.sha256].checks, strict=True):
+            assert (check.quantity, check.status) == (shown.quantity, shown.status), case.id
+            expected = pytest.approx(shown.analytic, rel=1e-9, abs=shown.tolerance or 0)
+            assert check.analytic == expected, (case.id, check.quantity)
