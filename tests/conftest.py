@@ -118,7 +118,6 @@ def bundled_runs(bundled_cases, tmp_path_factory):
     for name in random.Random(own.name).sample(list(bundled_cases), len(bundled_cases)):
         if not (folder / name).exists():
             run = solve_case(bundled_cases[name], seed=1, workers=1)
-            run.results.deferred.clear()
             (own / "solution").write_bytes(pickle.dumps(replace(run, case=None)))
             with contextlib.suppress(PermissionError):  # Windows, while another reads its own
                 (own / "solution").replace(folder / name)
