@@ -20,6 +20,7 @@ from gumcheck.grading.records import build_record
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.progress import Watcher
+from gumcheck.rendering.worded import worded
 from gumcheck.runs import qualify
 from gumcheck.solving.case import solve_case
 from gumcheck.solving.plan import Plan
@@ -150,7 +151,7 @@ def validate():
     """The record of one case file."""
 
     def run(path, trials=100_000, seed=1):
-        return build_record([solve_case(load_cases([path])[0], seed, trials)], seed)
+        return worded(build_record([solve_case(load_cases([path])[0], seed, trials)], seed))
 
     return run
 

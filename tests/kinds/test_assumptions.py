@@ -10,15 +10,13 @@ from scipy import stats
 
 from gumcheck.grading.records import build_record
 from gumcheck.loading.cases import load_case
-from gumcheck.rendering.evaluation import is_sound
 from gumcheck.solving.case import solve_case
 
 
 @pytest.fixture
 def evaluated(case_file):
     def evaluate(kind, problem, trials=100_000):
-        run = solve_case(load_case(case_file(kind, problem)), 1, trials)
-        run.results.complete_document()
+        run = solve_case(load_case(case_file(kind, problem)), 1, trials, document=True)
         return build_record([run], 1, "evaluate").cases[0]
 
     return evaluate
@@ -138,7 +136,7 @@ def test_the_right_result_is_stated_in_green(name, evaluated):
     problem, estimate, half_width = RIGHT[name]
     case = evaluated(*problem)
     stated = case.statements[0]
-    assert (is_sound(case), case.warnings) == (True, [])
+    assert (case.sound, case.warning_codes) == (True, [])
     assert stated.estimate == pytest.approx(estimate)
     assert (stated.low, stated.high) == pytest.approx(
         (estimate - half_width, estimate + half_width)
@@ -146,48 +144,68 @@ def test_the_right_result_is_stated_in_green(name, evaluated):
 
 
 DOUBTFUL = {
-    "equal readings": (("series", "data = [5, 5, 5, 5]"), "resolution is missing"),
-    "one reading a step apart": (("series", f"data = {[5.0] * 9 + [5.1]}"), "steps of 0.1"),
-    "equal groups": (("anova", "groups = [[1, 1, 1], [1, 1]]"), "resolution is missing"),
+    "equal readings": (("series", "data = [5, 5, 5, 5]"), "scatter.all-equal"),
+    "one reading a step apart": (("series", f"data = {[5.0] * 9 + [5.1]}"), "scatter.coarse-steps"),
+    "equal groups": (("anova", "groups = [[1, 1, 1], [1, 1]]"), "scatter.all-equal"),
     "equal inputs less a reference": (
         model("a - r", a=observed(5.1, 5.1, 5.1), r=normal(5, 1e-4)),
-        "resolution is missing",
+        "scatter.all-equal",
     ),
     "a resolution far below the step": (
         model("a + d", a=observed(*[5.0] * 9, 5.1), d=rectangular(0.001)),
-        "steps of 0.1",
+        "scatter.coarse-steps",
     ),
-    "drift": (("series", "data = [1, 1.011, 1.019, 1.031, 1.04, 1.052, 1.059]"), "drift"),
-    "a blunder": (("series", "data = [1.01, 0.99, 1.003, 10.02, 0.995, 1.007]"), "Observation 4"),
-    "an exact fit": (("regression", "x = [[1, 2, 3, 4]]\ny = [2, 4, 6, 8]"), "exactly on the fit"),
+    "drift": (("series", "data = [1, 1.011, 1.019, 1.031, 1.04, 1.052, 1.059]"), "scatter.drift"),
+    "a blunder": (("series", "data = [1.01, 0.99, 1.003, 10.02, 0.995, 1.007]"), "scatter.outlier"),
+    "an exact fit": (("regression", "x = [[1, 2, 3, 4]]\ny = [2, 4, 6, 8]"), "scatter.exact-fit"),
     "a bow": (
         ("regression", "x = [[1, 2, 3, 4, 5, 6, 7]]\ny = [1.01, 3.99, 9.02, 16, 25.01, 35.98, 49]"),
-        "lacks a term",
+        "scatter.missing-term",
     ),
-    "over range": (line([0, 4, 8, 12, 16, 20], 10, end=1), "beyond its instrument's range"),
-    "extrapolated": (line([0, 2, 4, 6, 8, 10], -10), "extrapolated"),
-    "over full scale": (limited("x", "d = { a = 1, full_scale = 2 }", x=(-40, "d")), "full scale"),
-    "a pole": (limited("1 / x", "d = { a = 0.3 }", x=(0.1, "d")), "no bound"),
-    "leakage": (dft(70, 0.0003125), "no whole number"),
-    "aliasing": (dft(3, 0.02), "half periods apart"),
-    "a jump of atan": (model("atan(b / a)", a=normal(0.005, 0.01), b=normal(1, 0.01)), "bends"),
-    "a kink nearby": (model("abs(a)", a=normal(0.001, 0.01)), "bends"),
-    "a cosine error": (model("L * cos(a)", L=normal(100, 0.001), a=rectangular(0.01)), "bends"),
-    "half outside the domain": (model("sqrt(a)", a=normal(0.01, 0.01)), "left the domain"),
+    "over range": (line([0, 4, 8, 12, 16, 20], 10, end=1), "calibration.over-range"),
+    "extrapolated": (line([0, 2, 4, 6, 8, 10], -10), "calibration.extrapolated"),
+    "over full scale": (
+        limited("x", "d = { a = 1, full_scale = 2 }", x=(-40, "d")),
+        "worst-case.overrange",
+    ),
+    "a pole": (limited("1 / x", "d = { a = 0.3 }", x=(0.1, "d")), "worst-case.pole"),
+    "leakage": (dft(70, 0.0003125), "impedance.leakage"),
+    "aliasing": (dft(3, 0.02), "impedance.aliasing"),
+    "a jump of atan": (
+        model("atan(b / a)", a=normal(0.005, 0.01), b=normal(1, 0.01)),
+        "model.bends",
+    ),
+    "a kink nearby": (model("abs(a)", a=normal(0.001, 0.01)), "model.bends"),
+    "a cosine error": (
+        model("L * cos(a)", L=normal(100, 0.001), a=rectangular(0.01)),
+        "model.bends",
+    ),
+    "half outside the domain": (model("sqrt(a)", a=normal(0.01, 0.01)), "model.invalid-trials"),
 }
 
 
 @pytest.mark.parametrize("name", DOUBTFUL)
 def test_a_failed_assumption_is_named_and_not_green(name, evaluated):
-    problem, words = DOUBTFUL[name]
+    problem, code = DOUBTFUL[name]
     case = evaluated(*problem)
-    assert not is_sound(case)
-    assert any(words in one.finding for one in case.assumptions if one.outcome == "fails")
-    assert any(words in warning for warning in case.warnings)
+    assert not case.sound
+    assert code in [row.finding_code.code for row in case.assumptions if row.outcome == "fails"]
+    assert code in [warning.code for warning in case.warning_codes]
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "value"),
+    [("one reading a step apart", "step", 0.1), ("a blunder", "number", 4)],
+)
+def test_a_finding_has_its_figure(name, key, value, evaluated):
+    figures = [
+        warning.parameters.get(key) for warning in evaluated(*DOUBTFUL[name][0]).warning_codes
+    ]
+    assert pytest.approx(value) in figures
 
 
 def test_with_leakage_the_signals_own_impedance_is_stated(evaluated):
-    stated = [one.estimate for one in evaluated(*dft(70, 0.0003125), 0).statements]
+    stated = [row.estimate for row in evaluated(*dft(70, 0.0003125), 0).statements]
     assert stated == pytest.approx([10 * math.cos(0.5), 10 * math.sin(0.5)], abs=1e-6)
 
 
@@ -215,17 +233,21 @@ def test_an_interval_on_a_lattice_holds_enough_of_its_values(
     law, [stated] = stats.norm(sample, noise), case.statements
     chances = np.prod(law.cdf(codes + 0.5) - law.cdf(codes - 0.5), axis=1)
     behind = 2 * sample * sum(taps) - codes @ taps
-    assert is_sound(case)
+    assert case.sound
     assert chances[(behind < stated.low) | (behind > stated.high)].sum() <= 1.1 * (1 - coverage)
 
 
 def test_the_json_and_the_terminal_lead_with_the_statement(cli, case_file):
     path = case_file(*RIGHT["certificate"][0])
-    found, analytic = (
+    printed, analytic = (
         json.loads(cli("evaluate", path, "--json", "--trials", n).stdout) for n in (100_000, 0)
     )
-    assert found["statements"] == [{"name": "y", "estimate": 100, "low": 99.947, "high": 100.053}]
-    assert (found["sound"], analytic["sound"], found["monte_carlo"]["y.validated"]) == (
+    assert printed["statements"] == [
+        {"name": "y", "estimate": 100, "low": 99.947, "high": 100.053}
+        | {"role": "estimate", "unit": "", "interval": "expanded", "coverage": 0.95}
+        | {"k": pytest.approx(2.571, abs=5e-4)}
+    ]
+    assert (printed["sound"], analytic["sound"], printed["monte_carlo"]["y.validated"]) == (
         True,
         False,
         1,

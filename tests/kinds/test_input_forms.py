@@ -19,10 +19,10 @@ TRIANGLE = {"distribution": "triangular", "low": 0.5, "mode": 1.0, "high": 5.0}
 NORMAL = {"distribution": "normal", "value": 1.0}
 
 
-def run(x, y="x", trials=0, **options):
+def run(x, y="x", trials=0, document=False, **options):
     problem = {"outputs": {"y": y}, "inputs": {"x": x}, **options}
     case = case_of_data({"format": 1, "id": "own", "kind": "model", "problem": problem})
-    return solve_case(case, 1, trials)
+    return solve_case(case, 1, trials, document=document)
 
 
 @pytest.mark.parametrize(
@@ -99,9 +99,9 @@ def test_unequal_limits_keep_the_estimate_and_move_the_interval():
 
 def test_a_fixed_k_about_an_off_centre_estimate_states_its_true_probability():
     """2 ± 0.0866 holds 1.95 to 2.0866, which is 91 % of the limits."""
-    tables = run(UNEQUAL, trials=50_000, k=2).results.tables
-    assert "about 91 %" in next(table for table in tables if table.role == "result").rows[0][2]
-    assert "may not have its probability" in run(UNEQUAL).results.warnings[0]
+    [stated] = run(UNEQUAL, trials=50_000, k=2).results.statements
+    assert round(stated.coverage, 2) == 0.91
+    assert run(UNEQUAL).results.warnings[0].code == "model.off-centre"
 
 
 @pytest.mark.parametrize("mode", [0.5, 1.0, 5.0])
@@ -132,17 +132,15 @@ def test_the_simulation_meets_its_reference(x, y, mean):
 
 def test_a_switch_within_reach_is_not_passed_over_without_a_simulation():
     near, far = (run(NORMAL | {"u": 1}, f"if(x < {at}, x, 2*x)").results for at in (3, 30))
-    assert "changes over" in near.warnings[0]
+    assert near.warnings[0].code == "model.changes-branch"
     assert not far.warnings
     assert run(NORMAL | {"u": 1}, "max(x - 4, 0)").results.statements[0].low is None
     assert run(NORMAL | {"u": 1}, "max(x, 30)").results.statements[0].low == 30
 
 
 def test_readings_that_belie_the_pooled_deviation_are_flagged():
-    belied, fitting = (run({"data": [1, 2, 3], "sd": sd}).results for sd in (0.1, 1))
-    belied.complete_document()
-    fitting.complete_document()
-    assert "too much for the pooled" in belied.warnings[0]
+    belied, fitting = (run({"data": [1, 2, 3], "sd": sd}, document=True).results for sd in (0.1, 1))
+    assert belied.warnings[0].code == "scatter.pooled-too-small"
     assert not fitting.warnings
 
 

@@ -47,39 +47,42 @@ def test_every_distribution_agrees_with_its_reference(stated, r, case_file, vali
 
 
 @pytest.mark.parametrize(
-    ("problem", "warning"),
+    ("problem", "code"),
     [
-        (f'outputs.y = "x^2"\ninputs.x = {UNIT}', "fails the validation"),
-        (f'outputs.y = "sqrt(x + 2)"\ninputs.x = {UNIT}', "left the domain"),
-        (f'outputs.y = "abs(x)"\ninputs.x = {UNIT}', "cannot be used"),
-        (f'outputs.y = "1/(x + 1)"\ninputs.x = {UNIT}', "too heavy"),
-        (f'adaptive = true\ndigits = 4\noutputs.y = "x"\ninputs.x = {UNIT}', "not stable"),
+        (f'outputs.y = "x^2"\ninputs.x = {UNIT}', "model.zero-u"),
+        (f'outputs.y = "sqrt(x + 2)"\ninputs.x = {UNIT}', "model.invalid-trials"),
+        (f'outputs.y = "abs(x)"\ninputs.x = {UNIT}', "model.no-derivatives"),
+        (f'outputs.y = "1/(x + 1)"\ninputs.x = {UNIT}', "model.no-variance"),
+        (f'adaptive = true\ndigits = 4\noutputs.y = "x"\ninputs.x = {UNIT}', "model.unstable"),
         (
             f"""outputs.y = "a + b"\ninputs.a = {UNIT}
             inputs.b = {{ distribution = "exponential", value = 1 }}
             correlations = [{{ between = ["a", "b"], r = 1 }}]""",
-            "correlation 0.903",
+            "model.correlation-unmet",
         ),
     ],
 )
-def test_a_method_at_its_limit_is_said_to_be(problem, warning, case_file, validate):
+def test_a_method_at_its_limit_is_said_to_be(problem, code, case_file, validate):
     record = validate(case_file("model", problem))
     assert record.verdict == "pass"
     # Heavy tails are a note, since two or three ordinary readings have them too.
-    said = record.cases[0].notes if warning == "too heavy" else record.cases[0].warnings
-    assert warning in " ".join(said)
+    [case] = record.cases
+    said = case.note_codes if code == "model.no-variance" else case.warning_codes
+    parameters = {message.code: message.parameters for message in said}[code]
+    assert round(parameters.get("r", 0.903), 3) == 0.903  # the most that these shapes allow
     assert "1 case carries a warning" in render_html(record)
 
 
 def test_first_order_is_flagged_even_without_monte_carlo(case_file):
     results = analytic(case_file("model", f'outputs.y = "x^2"\ninputs.x = {UNIT}'))
-    assert "it gives u = 0; with the second-order terms it is 1.41" in results.warnings[0]
+    assert results.warnings[0].code == "model.second-order-differs"
+    assert results.warnings[0].parameters == {"name": "y", "u": 0, "second": pytest.approx(2**0.5)}
 
 
 def test_an_adequate_first_order_draws_no_warning(case_file, validate):
     problem = 'outputs.y = "x"\ninputs.x = { distribution = "normal", value = 1e7, u = 9.9e-4 }'
     record = validate(case_file("model", problem))
-    assert (record.verdict, record.cases[0].warnings) == ("pass", [])
+    assert (record.verdict, record.cases[0].warning_codes) == ("pass", [])
 
 
 def test_a_spread_below_double_precision_is_never_a_pass(case_file, validate):

@@ -107,7 +107,7 @@ def test_a_budget_whose_assumption_fails_is_not_passed(case_file, validate):
     )
     record = validate(case_file("window", problem))
     assert record.verdict == "fail"
-    assert any("too small to randomise" in note for note in record.cases[0].warnings)
+    assert "window.not-randomised" in [warning.code for warning in record.cases[0].warning_codes]
 
 
 def test_inadequate_first_order_fails_unless_the_case_expects_it(case_file, validate):
@@ -123,4 +123,4 @@ def test_below_three_degrees_of_freedom_the_posterior_is_declined(case_file, val
     [case] = validate(case_file(*PROBLEMS["exact-fit"])).cases
     undefined = {v.name for v in case.results if v.analytic is None and v.monte_carlo is None}
     assert {"b0.u_a", "b1.u", "curve0.u"} <= undefined
-    assert "fewer than 3" in case.notes[0]
+    assert case.note_codes[0].code == "calibration.no-posterior-sd"

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import zlib
 from typing import NamedTuple
 
@@ -10,7 +9,6 @@ import numpy as np
 
 from gumcheck.grading.records import build_record
 from gumcheck.loading.cases import case_of_data
-from gumcheck.rendering.evaluation import is_sound
 from gumcheck.solving.case import solve_case
 
 TRIALS = 10_000  # the fewest with which page one can be green
@@ -19,8 +17,7 @@ TRIALS = 10_000  # the fewest with which page one can be green
 def page_one(kind, problem, trials=TRIALS):
     """The evaluated case, as the record has it."""
     data = {"format": 1, "id": "own", "kind": kind, "problem": json.loads(json.dumps(problem))}
-    run = solve_case(case_of_data(data), 1, trials, workers=1)
-    run.results.complete_document()
+    run = solve_case(case_of_data(data), 1, trials, workers=1, document=True)
     return build_record([run], 1, "evaluate").cases[0]
 
 
@@ -40,7 +37,7 @@ def tally(family, count, seed):
     for number in range(count):
         rng = np.random.default_rng([seed, zlib.crc32(family.name.encode()), number])
         problem, truths = family.draw(rng)
-        if is_sound(case := page_one(family.kind, problem)):
+        if (case := page_one(family.kind, problem)).sound:
             pairs.append(np.mean(list(_rows(case, truths)), axis=0))
     stated, held = np.transpose(pairs)
     error = float(np.std(held - stated, ddof=1)) / math.sqrt(len(pairs))
@@ -53,14 +50,12 @@ def tally(family, count, seed):
 
 
 def _rows(case, truths):
-    [table] = (table for table in case.tables if table.role == "result")
-    for stated, row, true in zip(case.statements, table.rows, truths, strict=True):
+    for stated, true in zip(case.statements, truths, strict=True):
         if true is not None and stated.low is None:
             yield (
                 1 - stated.estimate if "risk" in stated.name.lower() else stated.estimate,
                 np.mean(true),
             )
         elif true is not None:
-            found = re.search(r"probability of (?:about |over )?([\d.]+) %", row[2])
             inside = (stated.low <= true) & (true <= stated.high)
-            yield float(found[1]) / 100 if found else 1.0, np.mean(inside)
+            yield stated.coverage or 1.0, np.mean(inside)

@@ -11,8 +11,6 @@ import pytest
 from judging import page_one
 from measurements import FAMILIES
 
-from gumcheck.rendering.evaluation import is_sound
-
 pytestmark = pytest.mark.slow
 
 SAME = (1, 0)
@@ -144,6 +142,6 @@ def test_a_restated_problem_has_the_restated_result(family, factor, offset):
         first = page_one(family.kind, problem)
         for restated, moves in globals()[family.kind.replace("-", "_")](problem, factor, offset):
             second = page_one(family.kind, restated)
-            assert is_sound(second) == is_sound(first), (restated, second.warnings)
+            assert second.sound == first.sound, (restated, second.warning_codes)
             for old, new, move in zip(first.statements, second.statements, moves, strict=True):
                 assert numbers(new) == pytest.approx(numbers(old, *move), rel=1e-12), restated

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection
+from decimal import Decimal
 from itertools import combinations
 
 from gumcheck.kinds.common import budgets
@@ -10,6 +11,7 @@ from gumcheck.kinds.common.results import About, Results
 from gumcheck.kinds.common.units import Units, per, times
 from gumcheck.record import statements
 from gumcheck.record.messages import message
+from gumcheck.record.roles import Role
 from refimpl.model import Budget, Components, Model, Observations, Output
 from refimpl.model.budget import dof_used
 from refimpl.model.evaluation import rounding_bounds
@@ -122,8 +124,12 @@ def _add_expanded(
         quantity.add("U_floored", "U", "the larger of U and the CMC", unit, floored)
     rounded = certificate.rounded(output.estimate, output.U)
     u_rounded = round_result(output.estimate, output.u, certificate.digits).uncertainty
-    figures = (rounded.estimate, u_rounded, rounded.uncertainty)
-    for role, value in zip(("estimate", "u", "U"), figures, strict=True):
+    figures: dict[Role, Decimal] = {
+        "estimate": rounded.estimate,
+        "u": u_rounded,
+        "U": rounded.uncertainty,
+    }
+    for role, value in figures.items():
         quantity.add(f"{role}_rounded", role, f"{role}, rounded", unit, float(value), exact=True)
 
 

@@ -61,7 +61,7 @@ def outcome(first: Output, validation: Validation | None, sd: float | None) -> F
 
 
 def table(validations: Mapping[str, Validation], units: Units) -> DataTable:
-    rows = [
+    rows: list[list[str | float]] = [
         [y, v.d_low.value, v.d_high.value, written(v.tolerance), units[y], _OUTCOMES[v.validated]]
         for y, v in validations.items()
     ]
