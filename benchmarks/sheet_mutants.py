@@ -18,12 +18,13 @@ from openpyxl.formula import Tokenizer
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.cell import coordinate_to_tuple
 
+from gumcheck.grading.answers.marking import Exchange
 from gumcheck.loading.cases import load_cases
 from gumcheck.record.protocol import Mishap
+from gumcheck.runs.examiners.workbook import WorkbookExaminer
 from gumcheck.runs.new import new
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.workbook.calculation import Calculation
-from gumcheck.tools.workbook.confirmation import outcome_of
+from gumcheck.tools.workbook.mapped_cells import Block
 from gumcheck.tools.workbook.tool import WorkbookTool
 from gumcheck.workbook import engines
 from gumcheck.workbook.cells import Values, is_number
@@ -60,12 +61,12 @@ def mutants(formula: str) -> Iterator[str]:
             yield "=" + "".join([*texts[:index], other, *texts[index + 1 :]])
 
 
-def wide(problems: list[Calculation]) -> list[Values]:
+def wide(block: Block, problems: list[Values]) -> list[Values]:
     """Draw inputs apart from gumcheck's turns: any problem's values, with sizes made to jump."""
     dice, drawn = random.Random(1), []
     for _ in range(_WIDE_PROBLEMS):
-        values = dict(dice.choice(problems).written)
-        for entry in problems[0].block.inputs:
+        values = dict(dice.choice(problems))
+        for entry in block.inputs:
             is_free = len(entry.addresses) == 1 and not entry.range and entry.path[-1] != "coverage"
             if is_number(value := values.get(entry.addresses[0])) and is_free and not entry.options:
                 values[entry.addresses[0]] = (
@@ -78,12 +79,12 @@ def wide(problems: list[Calculation]) -> list[Values]:
 
 
 def measure(case: Path, workbook: Path) -> tuple[int, int]:
-    tool = WorkbookTool(workbook, None, cases := load_cases([case]), 60)
-    problems, plan = tool.problems(cases, Plan(seed=1, fresh=50))
-    posed = [tool.calculation(problem, plan) for problem in problems]
-    flow, results, engine = posed[0].flow, posed[0].block.result_cells, Formualizer(60)
-    book, others = flow.book, wide(posed)
-
+    tool = WorkbookTool(workbook, None, 60)
+    examiner = WorkbookExaminer(tool, load_cases([case]), Plan(seed=1, fresh=50))
+    questions, tasks = examiner.questions()
+    inputs = [tool.inputs_for(task) for task in tasks]
+    graph, results, engine = tool.graph, tool.blocks[0].result_cells.values(), Formualizer(60)
+    book, others = graph.book, wide(tool.blocks[0], inputs)
     content = book.copy_with({})
 
     def calculated(
@@ -99,14 +100,14 @@ def measure(case: Path, workbook: Path) -> tuple[int, int]:
                 yield Mishap("error", str(error))
 
     def is_wrong(calculations: Iterator[Values | Mishap]) -> bool:
-        outcomes = (
-            outcome_of(problem, values, {})
-            for problem, values in zip(posed, calculations, strict=True)
-        )
-        return any(
-            outcome.calculation is None or outcome.having(None, "fail", "error")
-            for outcome in outcomes
-        )
+        for question, task, written, values in zip(
+            questions, tasks, inputs, calculations, strict=True
+        ):
+            reply = tool.reply(task, written, values, {})
+            adjusted = examiner.calculation(question, task, reply).for_grading(reply)
+            if Exchange(question, adjusted).graded(None, 0.0).having("fail", "error"):
+                return True
+        return False
 
     def differs(a: Values | Mishap, b: Values | Mishap) -> bool:
         if isinstance(a, Mishap) or isinstance(b, Mishap):
@@ -114,11 +115,10 @@ def measure(case: Path, workbook: Path) -> tuple[int, int]:
         pairs = ((a[cell], b[cell]) for cell in results if is_number(a[cell]))
         return any(not is_number(y) or abs(x - y) > 1e-7 * abs(x) for x, y in pairs)
 
-    inputs = [problem.written for problem in posed]
     if is_wrong(calculated(inputs)):
         sys.exit(f"{workbook.name} does not pass as it is.")
     right, counted, caught = list(calculated(others)), 0, 0
-    for cell in sorted(flow.feeding(results) & flow.trees.keys()):
+    for cell in sorted(graph.feeding(results) & graph.trees.keys()):
         for formula in mutants(book.as_calculated(cell)):
             if any(map(differs, right, calculated(others, cell, formula))):
                 counted += 1

@@ -220,6 +220,7 @@ def graded(broken):
         words = command if sys.platform == "win32" else shlex.split(command)
         with ProcessTool(words, "broken", timeout) as tool:
             loaded = load_cases(select([str(case) for case in cases]))
-            return qualify.graded(tool, loaded, Plan(trials=100_000, **plan), Watcher())
+            examiner = qualify.examiner_for(tool, loaded, Plan(trials=100_000, **plan))
+            return qualify.graded(examiner, Watcher())
 
     return run

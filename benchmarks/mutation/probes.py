@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from gumcheck.grading import tolerances
-from gumcheck.grading.answers.grader import Exchange
-from gumcheck.grading.answers.marking import grade
+from gumcheck.grading.answers.marking import Exchange, grade
 from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.grading.answers.undeclared_keys import as_declared
 from gumcheck.loading.cases import Case
 from gumcheck.record.protocol import Answer, Greeting
+from gumcheck.record.replies import Reply
 from gumcheck.record.schema import Method
+from gumcheck.runs.examiners.packed_cases import unpacked
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.process.packed_cases import unpacked
 from mutation.library import Library, Lines
 
 _MULTIPLE = tolerances.multiple(2000)  # about that of a whole run
@@ -58,7 +58,7 @@ def probes(
         with library.watching() as lines:
             answer = ask(question.request.model_dump())
         watched[question.request.id] = lines, time.perf_counter() - start
-        return Exchange(question, Answer.model_validate(answer))
+        return Exchange(question, Reply(Answer.model_validate(answer)))
 
     answered = []
     for question in _questions(posed, greeting, plan, every_result):

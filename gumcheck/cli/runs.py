@@ -210,7 +210,7 @@ def selftest(
         say(json.dumps({"faults": [selftest.as_json(outcome) for outcome in outcomes]}, indent=1))
     else:
         say_all(selftest.lines(outcomes))
-    return not all(outcome.cases for outcome in outcomes)
+    return selftest.verdict(outcomes) != "pass"
 
 
 @click.command()

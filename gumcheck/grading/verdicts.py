@@ -6,7 +6,7 @@ Nothing else decides one. The record holds what is decided here, and all else on
 from collections.abc import Collection, Iterable, Sequence
 
 from gumcheck.grading.changes import Difference, Outcomes
-from gumcheck.record.evidence import Coverage
+from gumcheck.record.evidence import Coverage, Traced
 from gumcheck.record.schema import (
     WRONG,
     Case,
@@ -76,9 +76,9 @@ def _is_partial(record: Record) -> bool:
     if not (qualification := record.qualification):
         return False
     undeclared = qualification.not_simulated and qualification.tool.medium == "process"
-    contradicted = any(traced.contradicted_by and traced.cases for traced in record.traceability)
+    redefined = contradicted(record.traceability)
     untried = qualification.workbook and qualification.workbook.has_untested_branches
-    return bool(record.counts["unsupported"] or undeclared or contradicted or untried)
+    return bool(record.counts["unsupported"] or undeclared or redefined or untried)
 
 
 def _monte_carlo_check(case: Case) -> MonteCarloCheck:
@@ -134,6 +134,16 @@ def is_reliable(checks: Sequence[Check]) -> bool:
     """Tell whether these checks vouch for a kind and method. One result feeds the next."""
     has_evidence = any(check.status == "pass" and not check.weak for check in checks)
     return has_evidence and all(check.status != "fail" for check in checks)
+
+
+def of_selftest(failures: Iterable[int]) -> Verdict:
+    """Decide a self-test by the failed checks of each planted mistake: all must be caught."""
+    return "pass" if all(failures) else "fail"
+
+
+def contradicted(traceability: Iterable[Traced]) -> list[Traced]:
+    """List the requirements whose cases were graded by a convention that contradicts them."""
+    return [traced for traced in traceability if traced.contradicted_by and traced.cases]
 
 
 def objections(run: Outcomes, difference: Difference) -> list[str]:

@@ -141,7 +141,7 @@ class Problem(Table):
         formulas = self.formulas().values()
         return data, {one.steps[i].operation for one in formulas for i in one.switches}
 
-    def steps(self, results: Mapping[str, float]) -> dict[str, float]:
+    def steps(self, results: Mapping[str, float]) -> dict[tuple[str, ...], float]:
         """Figures on the way to these results, by which a spreadsheet's cells can be recognised."""
         return {}
 

@@ -16,7 +16,7 @@ OPTIONS = {
     "timeout": "seconds for each answer (default: 120)",
     "baseline": "an earlier record; a case fails only if it got worse",
 }
-_STRICT = "with a baseline, also fail a new check that goes wrong, and a failed standing"
+_STRICT = "with a baseline, also fail a new check that goes wrong, and a failed self-check"
 SUMMARY = pytest.StashKey[Callable[[], list[str]]]()
 
 
@@ -30,7 +30,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
-    """What green dots do not show: how much was answered, and by which conventions."""
+    """Say what green dots do not show: how much was answered, and by which conventions."""
     if SUMMARY in config.stash and (lines := config.stash[SUMMARY]()):
         terminalreporter.section("gumcheck")
         for line in lines:
@@ -41,7 +41,7 @@ def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> Non
 def pytest_make_collect_report(
     collector: pytest.Collector,
 ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
-    """Adds the cases to what the session collects, so that -k and --deselect work on them."""
+    """Add the cases to what the session collects, so that -k and --deselect work on them."""
     report = yield
     if isinstance(collector, pytest.Session):
         options = {name: _option(collector.config, name) for name in (*OPTIONS, "strict")}
@@ -53,7 +53,7 @@ def pytest_make_collect_report(
 
 
 def _option(config: pytest.Config, name: str) -> Any:
-    """A tool named on the command line replaces one of either sort in the configuration."""
+    """Read an option. A tool on the command line replaces one of either sort in the settings."""
     given = {key: config.getoption(f"gumcheck_{key}") for key in (*OPTIONS, "strict")}
     if name in ("adapter", "command") and (given["adapter"] or given["command"]):
         return given[name]

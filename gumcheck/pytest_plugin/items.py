@@ -10,7 +10,7 @@ import pytest
 
 from gumcheck.evidence.store import read_outcomes
 from gumcheck.files.errors import InputError
-from gumcheck.grading import changes, tolerances
+from gumcheck.grading import changes, tolerances, verdicts
 from gumcheck.grading.answers.detection import MISTAKES
 from gumcheck.grading.answers.grader import Grader
 from gumcheck.loading.cases import Case, load_cases
@@ -77,12 +77,14 @@ class _Item(pytest.Item):
             return
         run = self._run
         graded = run.grade(self._case)
-        repeats = (f"To repeat it, send: {found.request}" for found in graded.reproducers)
+        repeats = (f"To repeat it, send: {repeat.request}" for repeat in graded.reproducers)
         failures = [*qualification_failures([graded], MISTAKES), *repeats]
         if run.baseline:
-            found = changes.differences(run.baseline, run.outcomes([graded]))
-            worse = [f"worse  {changed(change)}" for change in found.worse]
-            worse += [f"new  {changed(change)}" for change in found.new_and_wrong if run.strict]
+            difference = changes.differences(run.baseline, run.outcomes([graded]))
+            worse = [f"worse  {changed(change)}" for change in difference.worse]
+            worse += [
+                f"new  {changed(change)}" for change in difference.new_and_wrong if run.strict
+            ]
             _fail_for(worse and worse + failures)
         if graded.verdict == "unsupported":
             pytest.skip(graded.checks[0].explanation)
@@ -91,8 +93,8 @@ class _Item(pytest.Item):
                 pytest.xfail("It goes wrong, but nothing is worse than in the baseline.")
             pytest.fail("\n".join(failures), pytrace=False)
         # Its checks agree with the tool's own convention, which is no pass of the guide's clause.
-        if contradicted := contradictions([one for one in run.traced([graded]) if one.cases]):
-            pytest.xfail(" ".join(contradicted))
+        if contradicted := verdicts.contradicted(run.traced([graded])):
+            pytest.xfail(" ".join(contradictions(contradicted)))
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self._case.text.path if self._case else self.path, 0, f"gumcheck: {self.name}"

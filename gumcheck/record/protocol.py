@@ -69,6 +69,11 @@ class Answer(_Message):
             raise ValueError("give 'results', 'unsupported' or 'error'; or else 'refused' alone")
         return self
 
+    def reasons(self, part: Literal["unsupported", "error"]) -> dict[str, str]:
+        """Return the reasons of one sort that are given by name."""
+        reasons = getattr(self, part)
+        return dict(reasons) if isinstance(reasons, dict) else {}
+
 
 @dataclass(frozen=True)
 class Mishap:

@@ -11,10 +11,10 @@ from gumcheck.rendering.wording import sentence
 
 
 def load(given: Sequence[str | Mapping[str, Any]], watcher: Watcher) -> list[Case]:
-    """By name, and then those that are given as data. None at all means every bundled case."""
-    names = [one for one in given if isinstance(one, str)]
+    """Load cases by name, and then those given as data. None at all means every bundled case."""
+    names = [item for item in given if isinstance(item, str)]
     cases = load_cases(select(names)) if names or not given else []
-    for number, data in enumerate((one for one in given if not isinstance(one, str)), 1):
+    for number, data in enumerate((item for item in given if not isinstance(item, str)), 1):
         case = case_of_python(data, f"case-{number}")
         if any(other.file.id == case.file.id for other in cases):
             raise case.text.error(["id"], "another case has it too", "give each an id of its own")
@@ -24,5 +24,5 @@ def load(given: Sequence[str | Mapping[str, Any]], watcher: Watcher) -> list[Cas
 
 
 def load_one(given: str | Mapping[str, Any], watcher: Watcher) -> Case:
-    """A name that means several cases is refused before any of them is read."""
+    """Load one case. A name that means several is refused before any of them is read."""
     return load([str(select_one(given)) if isinstance(given, str) else given], watcher)[0]

@@ -1,20 +1,26 @@
 """Write an answer sheet."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from gumcheck.evidence.store import check_writable
 from gumcheck.files.encoding import create
 from gumcheck.files.errors import bad_input
-from gumcheck.grading.answers.questions import Question
+from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.kinds import TAKES
+from gumcheck.loading.cases import Case
 from gumcheck.progress import Watcher
-from gumcheck.record.schema import METHODS
+from gumcheck.record.schema import METHODS, Method
 from gumcheck.runs.cases import load
+from gumcheck.runs.examiners.base import task_of
 from gumcheck.solving.fresh import default_seed, with_fresh
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.answer_sheet.export import FORMATS, questions_of, sheet
+from gumcheck.solving.reuse import keeping_solutions
+from gumcheck.tools.answer_sheet.export import FORMATS, written
+from gumcheck.tools.answer_sheet.key import Key, problem_of
 
 
+@keeping_solutions()
 def export(
     watcher: Watcher,
     cases: tuple[str, ...],
@@ -35,14 +41,14 @@ def export(
     with watcher.progress(len(loaded)) as advance:
         for index, case in enumerate(loaded):
             advance(index, case.file.id, 0.0)
-            if some := questions_of(case, METHODS if monte_carlo else ["analytic"], plan, words):
-                questions.append(some)
+            if of_case := questions_of(case, METHODS if monte_carlo else ["analytic"], plan, words):
+                questions.append(of_case)
     if not questions:
         raise bad_input("", "", "these cases have no analytic result", "add --monte-carlo")
-    posed = [question for some in questions for question in some]
-    lacking = ",".join(sorted({word for question in posed for word in question.lacking}))
+    asked = [question for of_case in questions for question in of_case]
+    lacking = ",".join(sorted({word for question in asked for word in question.lacking}))
     remedy = f"if the software takes that, add --takes {','.join([*words, lacking])}"
-    if not (shown := [question for question in posed if not question.lacking]):
+    if not (shown := [question for question in asked if not question.lacking]):
         raise bad_input("", "", f"every one of these problems needs some of: {lacking}", remedy)
     create(path, sheet(questions, plan, form, words))
     problems = len({question.run.case.file.id for question in shown})
@@ -51,6 +57,32 @@ def export(
     if lacking:
         lines.append(f"What needs {lacking} is left out, and will count as unsupported; {remedy}.")
     watcher.tell(lines)
+
+
+def questions_of(
+    case: Case, methods: Sequence[Method], plan: Plan, takes: Sequence[str] = ()
+) -> list[Question]:
+    questions = (
+        build_question(case, case.text.data["problem"], method, {}, plan, takes=takes)
+        for method in methods
+    )
+    return [question for question in questions if question.request.quantities]
+
+
+def sheet(
+    questions: Sequence[Sequence[Question]], plan: Plan, form: str, takes: Sequence[str] = ()
+) -> bytes:
+    """Write a sheet. A question that is withheld is in the key alone, to count as unsupported."""
+    key = Key(
+        format=1,
+        seed=plan.seed,
+        fresh=plan.fresh,
+        trials=plan.trials,
+        takes=list(takes),
+        problems=[problem_of([task_of(q) for q in of_case]) for of_case in questions],
+    )
+    shown = ([task_of(q) for q in of_case if not q.lacking] for of_case in questions)
+    return written([tasks for tasks in shown if tasks], key, form)
 
 
 def _taken(text: str) -> list[str]:

@@ -12,6 +12,7 @@ from gumcheck.record.protocol import Greeting, Mishap
 from gumcheck.rendering.terminal import qualification_failures
 from gumcheck.rendering.tool_checks import digits_advice
 from gumcheck.rendering.traceability import contradictions
+from gumcheck.runs.examiners.process import examine
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import ProcessTool
 
@@ -20,7 +21,7 @@ _EXAMPLE = '{"protocol":1, "name":"…", "version":"…", "kinds":["model"], "me
 
 
 def check_handshake(tool: ProcessTool, digits: int | None = None) -> tuple[bool, list[str]]:
-    """Whether the tool is ready for a run, and what to tell the user."""
+    """Return whether the tool is ready for a run, and what to tell the user."""
     greeting, plan = tool.start(), Plan(digits=digits, trials=100_000)
     if isinstance(greeting, Mishap):
         lines = [greeting.message, *_indented(tool.stderr)]
@@ -30,10 +31,10 @@ def check_handshake(tool: ProcessTool, digits: int | None = None) -> tuple[bool,
     if (case := _simplest(greeting)) is None:
         return False, [*lines, "It declares no kind and method that a bundled case has."]
     grader = Grader(tool, plan, tolerances.multiple(100))
-    [graded] = grader.cases([list(tool.examine(case, plan))])
+    graded = grader.case(examine(tool, case, plan))
     counts = ", ".join(f"{n} {status}" for status, n in graded.counts.items() if n)
     lines += [f"Problem {case.file.id}: {counts}", *qualification_failures([graded], MISTAKES)]
-    lines += [f"To repeat it, send: {found.request}" for found in graded.reproducers]
+    lines += [f"To repeat it, send: {reproducer.request}" for reproducer in graded.reproducers]
     if fewer := grader.fewer_digits():
         lines.append(digits_advice(fewer))
     if graded.verdict == "unsupported":

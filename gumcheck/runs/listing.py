@@ -38,8 +38,8 @@ def _requirements() -> list[dict[str, str]]:
     return [
         {
             "id": key,
-            "clause": f"{bibliography()[one.source].name}, {one.clause}",
-            "title": one.title,
+            "clause": f"{bibliography()[requirement.source].name}, {requirement.clause}",
+            "title": requirement.title,
         }
-        for key, one in requirements().items()
+        for key, requirement in requirements().items()
     ]

@@ -12,24 +12,24 @@ from gumcheck.files.errors import bad_input, nearest
 
 
 def new(kind: str, out: Path | None, workbook: Path | None = None) -> list[str]:
-    """Writes it, and returns what to say. For the file ``-``, that is its text."""
-    found, name = starters(), kind.strip().casefold().replace("_", "-")
-    if name not in found:
+    """Write a starter, and return what to say. For the file ``-``, that is its text."""
+    paths, name = starters(), kind.strip().casefold().replace("_", "-")
+    if name not in paths:
         cause = f"there is no starter called '{kind}'"
-        raise bad_input("KIND", "", cause, nearest(kind, sorted(found)))
+        raise bad_input("KIND", "", cause, nearest(kind, sorted(paths)))
     if workbook:
         if name != "map":
             raise bad_input("--from", "", "it is for a map", "write: gumcheck new map --from FILE")
         return _drafted(workbook, out or workbook.with_suffix(".map.toml"))
-    text = found[name].read_text("utf-8")
+    text = paths[name].read_text("utf-8")
     if out == Path("-"):
         return [text.removesuffix("\n")]
     create(path := out or Path(f"{name}.toml"), text.encode())
-    return [f"Wrote {path}", _next_step(found[name], path)]
+    return [f"Wrote {path}", _next_step(paths[name], path)]
 
 
 def _drafted(workbook: Path, out: Path) -> list[str]:
-    """The case goes beside the map. Neither is written unless both can be."""
+    """Write a drafted map, with its case beside it. Neither is written unless both can be."""
     from gumcheck.tools.workbook.draft import draft_of
 
     draft = draft_of(workbook)
@@ -58,7 +58,7 @@ def _drafted(workbook: Path, out: Path) -> list[str]:
 
 
 def _command(words: Sequence[object]) -> str:
-    """A path that begins with a dash is no option."""
+    """Format a command line, in which a path that begins with a dash is no option."""
     texts = [
         "gumcheck",
         *(f".{os.sep}{w}" if isinstance(w, Path) and str(w)[0] == "-" else str(w) for w in words),
@@ -67,7 +67,7 @@ def _command(words: Sequence[object]) -> str:
 
 
 def starters() -> dict[str, Path]:
-    """Of each kind, and of the files that are no case."""
+    """List the starter of each kind, and those of the files that are no case."""
     kinds = {p.parent.name.replace("_", "-"): p for p in resources.KINDS.glob("*/starter.toml")}
     return kinds | {path.stem: path for path in (resources.TEMPLATES / "new").glob("*.toml")}
 

@@ -65,7 +65,7 @@ class Output:
         brief: bool = False,
         lab: Path | None = None,
     ) -> Self:
-        """Refuses, before a long run, what could not be written after it."""
+        """Make the output. Refuse, before a long run, what could not be written after it."""
         if command == "evaluate" and brief:
             raise bad_input("--brief", "", "an evaluation has no separate summary", "leave it out")
         output = cls(
@@ -90,7 +90,7 @@ class Output:
     def write(
         self, record: Record, stored: bytes, copies: run_folder.Files, edited: bool = False
     ) -> bool:
-        """False if a PDF that was asked for by name cannot be made, or one lost an image."""
+        """Write the folder. Return False if a named PDF cannot be made, or one lost an image."""
 
         @cache
         def renderer() -> Callable[[bool], str]:
@@ -108,14 +108,14 @@ class Output:
         folder, files = self.folder(), files | {store.RECORD: stored}
         renamed = run_folder.write_folder(folder, copies | files)
         self.watcher.note(f"An earlier run's file was kept as {path}" for path in renamed)
-        self.watcher.note(_strangers(folder))
+        self.watcher.note(_notes_on_other_files(folder))
         self.announce(folder, files)
         return complete
 
     def documents(
         self, page: Callable[[bool], str], attached: Attached | None = None
     ) -> tuple[run_folder.Files, bool]:
-        """If the PDF cannot be made, the HTML takes its place. Also whether they are complete.
+        """Render the files, and say if they are complete. HTML stands in for a PDF that fails.
 
         ``page`` is told whether its text is for the PDF.
         """
@@ -140,7 +140,7 @@ class Output:
         say(f"Wrote {folder / name}" for name in sorted(files))
 
     def folder(self) -> Path:
-        """By default one in reports/ that no run has used, named after the local time."""
+        """Return the folder: by default an unused one in reports/, named after the local time."""
         stamp, number = f"{datetime.now():%Y-%m-%d-%H%M%S}", 1
         folder = self.out or REPORTS / stamp
         while self.out is None and folder.exists():
@@ -149,14 +149,14 @@ class Output:
         return folder
 
     def _tables(self, command: Command) -> list[str]:
-        """An evaluation's budget is written unasked; another run's checks are not."""
+        """Name the tables. An evaluation's budget is written unasked, but no run's checks are."""
         stem, unasked = ("budget", TABLES) if command == "evaluate" else ("checks", ())
         return [f"{stem}.{end}" for end in TABLES if end in (self.formats or unasked)]
 
 
 @dataclass(frozen=True)
 class Unwritten(Output):
-    """For a run whose record is only returned."""
+    """The output of a run whose record is only returned."""
 
     def file(
         self, record: Record, cases: Sequence["Case"], **others: Mapping[str, bytes]
@@ -174,7 +174,7 @@ def _table(name: str, record: Record) -> bytes:
     return frames.as_csv(checks) if is_csv else frames.as_xlsx(checks, "Checks", [record])
 
 
-def _strangers(folder: Path) -> Iterator[str]:
+def _notes_on_other_files(folder: Path) -> Iterator[str]:
     listed = {name.partition("/")[0] for name in read_manifest(folder)}
     names = {path.name for path in folder.iterdir() if not is_litter(path)}
     others = sorted(names - listed - {MANIFEST})

@@ -17,11 +17,11 @@ from gumcheck.runs.output import DOCUMENTS, RECORD_ALONE, TABLES, Finished, Outp
 
 def diff(watcher: Watcher, old: Path, new: Path, strict: bool = False) -> bool:
     earlier, later = store.read_outcomes(old), store.read_outcomes(new)
-    found = changes.compare_runs(earlier, later)
-    objections = verdicts.objections(later, found) if strict else []
-    watcher.tell(terminal.difference(found, most=None))
+    difference = changes.compare_runs(earlier, later)
+    objections = verdicts.objections(later, difference) if strict else []
+    watcher.tell(terminal.difference(difference, most=None))
     watcher.tell(terminal.objections(objections, most=None))
-    return verdicts.is_no_worse(found, objections)
+    return verdicts.is_no_worse(difference, objections)
 
 
 def report(
@@ -57,7 +57,7 @@ def of_a_tool(record: Record, name: object) -> Record:
 
 
 def _compare(paths: list[Path], output: Output) -> bool:
-    """One table over several tools. It has no verdict of its own, and is no evidence file."""
+    """Write one table over several tools. It has no verdict of its own, and is no evidence file."""
     from gumcheck.rendering import frames
     from gumcheck.rendering.html import render_comparison
 

@@ -4,23 +4,24 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from gumcheck.grading import tolerances
+from gumcheck.grading import tolerances, verdicts
 from gumcheck.grading.answers.detection import mistaken_answer
-from gumcheck.grading.answers.diagnosis import Graded, diagnose
-from gumcheck.grading.answers.marking import grade
+from gumcheck.grading.answers.diagnosis import diagnose
+from gumcheck.grading.answers.marking import Exchange, Graded
 from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.kinds.catalogue import CATALOGUE
 from gumcheck.kinds.common.fault import Fault
 from gumcheck.loading.cases import Case
 from gumcheck.progress import Advance, Watcher
 from gumcheck.record.protocol import Answer
-from gumcheck.record.schema import METHODS
+from gumcheck.record.replies import Reply
+from gumcheck.record.schema import METHODS, Verdict
 from gumcheck.solving.plan import Plan
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """``failures`` counts its failed checks, and ``named_first`` those diagnosed as it first."""
+    """A planted mistake. Of its ``failures``, ``named_first`` are diagnosed as it first."""
 
     fault: Fault
     cases: list[str]
@@ -42,22 +43,20 @@ class _Predictions:
         return self._known[key]
 
     def of_planted(self, fault: Fault, question: Question) -> Answer | None:
-        return (
-            mistaken_answer(fault, question, seed=1)
-            if question.request.trials
-            else self(fault, question)
-        )
+        if question.request.trials:
+            return mistaken_answer(fault, question, seed=1)
+        return self(fault, question)
 
 
 def selftest(cases: Sequence[Case], plan: Plan, watcher: Watcher) -> list[Outcome]:
-    """Packed cases are left out: they are for the mistakes that the catalogue lacks."""
+    """Plant each mistake. Packed cases are left out: they are for those not in the catalogue."""
     cases = [case for case in cases if not case.file.packed]
     with watcher.progress(len(cases) + len(CATALOGUE)) as advance:
         return _planted(cases, plan, advance)
 
 
 def _planted(cases: Sequence[Case], plan: Plan, progress: Advance) -> list[Outcome]:
-    """Each mistake is graded as a tool would be. ``progress`` counts cases, then mistakes."""
+    """Grade each mistake as a tool would be. ``progress`` counts cases, then mistakes."""
     simulated = {fault.kind for fault in CATALOGUE.values() if "monte-carlo" in fault.methods}
     questions = []
     for index, case in enumerate(cases):
@@ -71,28 +70,25 @@ def _planted(cases: Sequence[Case], plan: Plan, progress: Advance) -> list[Outco
     for index, fault in enumerate(CATALOGUE.values(), len(cases)):
         progress(index, fault.id, 0.0)
         own = [q for q in questions if q.request.kind == fault.kind and q.request.quantities]
-        answers = (_completed(q, predictions.of_planted(fault, q)) for q in own)
-        graded = [Graded(q, grade(q, a, plan.digits, z)) for q, a in zip(own, answers, strict=True)]
+        asked = (Exchange(q, Reply(_completed(q, predictions.of_planted(fault, q)))) for q in own)
+        graded = [exchange.graded(plan.digits, z) for exchange in asked]
         outcomes.append(_outcome(fault, graded, predictions))
     return outcomes
 
 
 def _completed(question: Question, mistaken: Answer | None) -> Answer:
-    """The mistake's values, and the reference's own for whatever it leaves alone."""
+    """Answer with the mistake's values, and the reference's own for whatever it leaves alone."""
     if question.run.case.file.refusal or (mistaken and mistaken.refused):
         return mistaken or Answer(id="", refused=str(question.run.refused))
-    right = (
-        question.run.results.monte_carlo
-        if question.request.trials
-        else question.run.results.analytic
-    )
+    results = question.run.results
+    right = results.monte_carlo if question.request.trials else results.analytic
     return Answer(id="", results={**right, **((mistaken and mistaken.results) or {})})
 
 
 def _outcome(fault: Fault, graded: list[Graded], predictions: _Predictions) -> Outcome:
     failed = [
-        (one.question.run.case.file.id, check)
-        for one, checks in zip(graded, diagnose(graded, predictions), strict=True)
+        (answer.question.run.case.file.id, check)
+        for answer, checks in zip(graded, diagnose(graded, predictions), strict=True)
         for check in checks
         if check.status == "fail"
     ]
@@ -105,6 +101,10 @@ def _outcome(fault: Fault, graded: list[Graded], predictions: _Predictions) -> O
         first[fault.id],
         most_named,
     )
+
+
+def verdict(outcomes: Sequence[Outcome]) -> Verdict:
+    return verdicts.of_selftest([outcome.failures for outcome in outcomes])
 
 
 def as_json(outcome: Outcome) -> dict[str, object]:
@@ -139,5 +139,4 @@ def lines(outcomes: Sequence[Outcome]) -> Iterator[str]:
         f"The true mistake is named first for {right} of {len(caught)} mistakes, "
         f"and in {named_first} of {failures} failed checks."
     )
-    verdict = "PASS" if len(caught) == len(outcomes) else "FAIL"
-    yield f"{verdict}: {len(caught)} of {len(outcomes)} mistakes are caught."
+    yield f"{verdict(outcomes).upper()}: {len(caught)} of {len(outcomes)} mistakes are caught."

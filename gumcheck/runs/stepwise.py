@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from gumcheck.grading import changes, verdicts
-from gumcheck.grading.answers.grader import Exchange, Grader, not_simulated, self_check_of
+from gumcheck.grading.answers.grader import Grader, not_simulated, self_check_of
 from gumcheck.grading.requirements import trace
 from gumcheck.loading.cases import Case
 from gumcheck.record import schema
@@ -12,6 +12,7 @@ from gumcheck.record.evidence import Traced
 from gumcheck.rendering import summary, traceability
 from gumcheck.rendering.terminal import changed
 from gumcheck.rendering.tool_checks import digits_advice
+from gumcheck.runs.examiners.process import examine
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.process.tool import ProcessTool
 
@@ -24,14 +25,11 @@ class Run:
     baseline: changes.Outcomes | None
     strict: bool
     cases: list[Case] = field(default_factory=list)
-    asked: list[list[Exchange]] = field(default_factory=list)
     graded: list[schema.Case] = field(default_factory=list)
 
     def grade(self, case: Case) -> schema.Case:
-        exchanges = list(self.tool.examine(case, self.plan))
-        [graded] = self.grader.cases([exchanges])
+        graded = self.grader.case(examine(self.tool, case, self.plan))
         self.cases.append(case)
-        self.asked.append(exchanges)
         self.graded.append(graded)
         return graded
 
@@ -44,7 +42,7 @@ class Run:
         return changes.Outcomes.model_validate(parts, from_attributes=True)
 
     def objections(self) -> list[str]:
-        """What is wrong with the run that no single case shows."""
+        """List what is wrong with the run that no single case shows."""
         lines = []
         if verdicts.lacks_evidence(self.graded):
             lines.append("No valid problem passed: the run is no evidence.")
@@ -52,7 +50,7 @@ class Run:
             lost = changes.differences(self.baseline, self.outcomes([], self.traced(self.graded)))
             lines += (f"worse  {changed(change)}" for change in lost.worse)
         if self.strict:
-            missed = self_check_of(self.cases, self.asked, self.graded, self.plan).failed
+            missed = self_check_of(self.cases, self.grader.by_case, self.plan).failed
             lines += (f"not reproduced by this installation  {name}" for name in missed)
         return lines
 

@@ -21,5 +21,5 @@ def validate(cases: Sequence[Case], plan: Plan, output: Output) -> Finished:
         for run in runs
         for method in METHODS
     ]
-    found = detection(questions, None, record.method.multiple)
-    return output.file(record.model_copy(update={"detection": found}), cases)
+    caught = detection(questions, None, record.method.multiple)
+    return output.file(record.model_copy(update={"detection": caught}), cases)

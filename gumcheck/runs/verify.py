@@ -21,27 +21,29 @@ def verify(
     watcher: Watcher, folder: Path, rerun: bool, trust: tuple[Path, ...], workers: int | None
 ) -> bool:
     folder = folder.parent if folder.is_file() and folder.name == store.RECORD else folder
-    found = inspect(folder)
-    if found.record:
-        record = found.record
+    inspection = inspect(folder)
+    if inspection.record:
+        record = inspection.record
         verdict = verdict_words(record) + f" ({extent(record)})" * bool(record.qualification)
         watcher.tell(
             [f"Run {short_id(record.id)} of {record.created}, with the verdict {verdict}."]
         )
         watcher.tell(contradicted_passes(record))
-    watcher.tell(f"Passed over {name}, which a file browser leaves." for name in found.litter)
+    watcher.tell(f"Passed over {name}, which a file browser leaves." for name in inspection.litter)
     if digest := hash_of(folder / MANIFEST):
         watcher.tell([f"SHA-256 of {MANIFEST}: {digest}"])
-    findings = found.findings + _signatures(watcher, folder / store.PDF, trust)
-    if rerun and found.record and not findings:
-        findings += _rerun(watcher, found.record, folder, workers)
+    findings = inspection.findings + _signatures(watcher, folder / store.PDF, trust)
+    if rerun and inspection.record and not findings:
+        findings += _rerun(watcher, inspection.record, folder, workers)
     elif rerun:
         watcher.tell(["Nothing was rerun, since the folder is not as it was written."])
     watcher.tell(map(str, findings))
     if findings:
         watcher.tell([f"FAIL: {plural(len(findings), 'finding')}."])
         return False
-    watcher.tell([f"INTACT: {plural(found.files, 'file')}; none was changed, added or removed."])
+    watcher.tell(
+        [f"INTACT: {plural(inspection.files, 'file')}; none was changed, added or removed."]
+    )
     return True
 
 
@@ -90,27 +92,30 @@ def _signatures(watcher: Watcher, pdf: Path, trust: Sequence[Path]) -> list[Find
     elif not signing.is_available():
         findings.append(Finding("unchecked", pdf.name, f"it is signed; {signing.INSTALL}"))
     else:
-        found = list(signing.signatures(pdf.read_bytes(), trust))
-        findings += (Finding("bad signature", pdf.name, one.fault) for one in found if one.fault)
-        lines += (line for one in found if not one.fault for line in _described(one))
-        if not found or (trust and not any(one.trusted for one in found)):
+        signatures = list(signing.signatures(pdf.read_bytes(), trust))
+        findings += (Finding("bad signature", pdf.name, s.fault) for s in signatures if s.fault)
+        lines += (line for s in signatures if not s.fault for line in _described(s))
+        if not signatures or (trust and not any(s.trusted for s in signatures)):
             why = "no signature leads to a certificate given with --trust"
-            findings.append(Finding("untrusted", pdf.name, why if found else "it has no signature"))
+            findings.append(
+                Finding("untrusted", pdf.name, why if signatures else "it has no signature")
+            )
     watcher.tell(lines)
     return findings
 
 
-def _described(one: signing.Signature) -> list[str]:
-    standing = {
+def _described(signature: signing.Signature) -> list[str]:
+    by_trust = {
         True: "It leads to a certificate that you trust.",
         False: "It does not lead to a certificate that you trust.",
         None: "Whose certificate that is was not checked: give --trust, or compare its SHA-256.",
     }
     return [
-        f"Signed by {one.signer}, at {one.time} by the signer's clock. The signature is intact.",
-        *([f"  Statement: {one.statement}"] if one.statement else []),
-        f"  Certificate {one.fingerprint}",
-        f"  {standing[one.trusted]}",
+        f"Signed by {signature.signer}, at {signature.time} by the signer's clock. "
+        "The signature is intact.",
+        *([f"  Statement: {signature.statement}"] if signature.statement else []),
+        f"  Certificate {signature.fingerprint}",
+        f"  {by_trust[signature.trusted]}",
     ]
 
 

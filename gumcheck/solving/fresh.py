@@ -10,7 +10,7 @@ from gumcheck.kinds import KINDS, module_of
 from gumcheck.kinds.common.dice import Dice
 from gumcheck.loading.cases import Case, case_of_data, load_cases
 from gumcheck.loading.selection import select
-from gumcheck.solving.case import solve_case
+from gumcheck.solving.reuse import solve_once
 
 _TRIES = 12
 
@@ -20,32 +20,32 @@ Vary = Callable[[dict[str, Any], int, Dice, float], dict[str, Any]]  # a problem
 
 
 def with_fresh(named: Sequence[Case], count: int, seed: int) -> list[Case]:
-    """The cases with variations of each or, with none named, the suite with new problems."""
+    """Return the cases with variations of each or, with none named, the suite with new problems."""
     if named := [case.for_tools for case in named]:
         return [*named, *varied(named, count, seed)]
     return [*load_cases(select([])), *generated(count, seed)]
 
 
 def default_seed(count: int) -> int:
-    """Fresh problems get a new seed, since those of a known one could be remembered too."""
+    """Choose the seed. Fresh problems get a new one: those of a known one could be remembered."""
     return secrets.randbelow(10**9) if count else 1
 
 
 def generated(count: int, seed: int) -> Iterator[Case]:
-    """``count`` new problems of each kind. Each depends on the seed, its kind and its number."""
+    """Yield ``count`` new problems of each kind. Each depends on the seed, kind and its number."""
     for kind in KINDS:
         yield from drawn(kind, kind, module_of(kind, "fresh").generate, count, seed)
 
 
 def further(count: int, seed: int) -> Iterator[Case]:
-    """``count`` problems of each family that a kind has beside its usual one."""
+    """Yield ``count`` problems of each family that a kind has beside its usual one."""
     for kind in KINDS:
         for family, generate in getattr(module_of(kind, "fresh"), "FURTHER", {}).items():
             yield from drawn(kind, family, generate, count, seed)
 
 
 def plain(kind: str) -> Case:
-    """A problem that any tool for this kind can solve. It is always the same."""
+    """Return a problem that any tool for this kind can solve. It is always the same."""
     module = module_of(kind, "fresh")
     return next(drawn(kind, "plain", getattr(module, "plain", module.generate), 1, seed=0))
 
@@ -57,18 +57,18 @@ def drawn(kind: str, family: str, generate: Generate, count: int, seed: int) -> 
             "kind": kind,
             "title": f"A fresh {family} problem, number {number}",
         }
-        yield _first_valid(head, partial(_anew, generate))
+        yield _first_valid(head, lambda dice, _: generate(dice))
 
 
-def again(case: Case, suffix: str) -> Case:
-    """The same problem under another id."""
+def renamed(case: Case, suffix: str) -> Case:
+    """Return the same problem under another id."""
     kept = {key: v for key, v in case.text.data.items() if key in ("kind", "units", "problem")}
     title = f"{case.file.title or case.file.id}: {suffix.replace('-', ' ')}"
     return case_of_data({"format": 1, "id": f"{case.file.id[:45]}-{suffix}", "title": title} | kept)
 
 
 def restated(cases: Sequence[Case], count: int, seed: int) -> Iterator[Case]:
-    """Each valid case ``count`` times, in other words that leave its answer as it is."""
+    """Yield each valid case ``count`` times, in other words that leave its answer as it is."""
     for case in (case for case in cases if _can_be_restated(case)):
         restate = module_of(case.file.kind, "fresh").RESTATED
         for number in range(1, count + 1):
@@ -87,7 +87,7 @@ def some_of_each_kind(cases: Sequence[Case], count: int, seed: int) -> list[Case
 
 
 def varied(cases: Sequence[Case], count: int, seed: int, how: Vary | None = None) -> Iterator[Case]:
-    """``count`` variations of each case: its structure, with other numbers and no checks.
+    """Yield ``count`` variations of each case: its structure, with other numbers and no checks.
 
     A packed case has none, since its inputs stand on special values.
     """
@@ -108,18 +108,14 @@ def _can_be_restated(case: Case) -> bool:
     return not (case.file.refusal or case.file.packed)
 
 
-def _anew(generate: Generate, dice: Dice, _: float) -> dict[str, Any]:
-    return generate(dice)
-
-
 def _first_valid(head: dict[str, Any], make: Make) -> Case:
-    """A draw that the reference cannot solve is drawn again, each time nearer to the original."""
+    """Draw until the reference can solve the problem, each time nearer to the original."""
     dice = Dice(head["id"])
     for attempt in range(_TRIES):
         data = {"format": 1, **head, "problem": make(dice, 0.5**attempt)}
         try:
             case = case_of_data(data)
-            if bool(solve_case(case, seed=0, trials=0).refused) == ("refusal" in head):
+            if bool(solve_once(case).refused) == ("refusal" in head):
                 return case
         except InputError:
             if attempt == _TRIES - 1:

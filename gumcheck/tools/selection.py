@@ -47,7 +47,7 @@ class ToolSelection:
 
     @contextmanager
     def opened(self, named: Sequence[Case], **stated: int | None) -> Iterator[Tool]:
-        """``stated`` are the seed, fresh and trials, as far as the user gave them."""
+        """Open the tool. ``stated`` are the seed, fresh and trials that the user gave."""
         if self.answers:
             from gumcheck.tools.answer_sheet.tool import SheetTool
 
@@ -59,7 +59,7 @@ class ToolSelection:
                 cause = "it needs the case that the workbook computes"
                 remedy = f"name it: gumcheck qualify my-case.toml --workbook {self.workbook}"
                 raise bad_input("--workbook", "", cause, remedy)
-            yield WorkbookTool(self.workbook, self.map, named, self.timeout, self.engine)
+            yield WorkbookTool(self.workbook, self.map, self.timeout, self.engine)
         else:
             with self.process() as tool:
                 yield tool

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import TypeGuard
 
 from openpyxl.utils import get_column_letter
@@ -45,6 +46,11 @@ Values = Mapping[Address, Value]
 
 def is_number(value: Value) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def scaled(value: float, factor: float) -> float:
+    """Multiply in decimal, so that 0.1003 V is exactly the 100.3 mV that a person would type."""
+    return float(Decimal(repr(value)) * Decimal(repr(factor)))
 
 
 def as_text(value: Value, digits: int = 15) -> str:

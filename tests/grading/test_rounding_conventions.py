@@ -9,9 +9,9 @@ from gumcheck.adapters.reference import Reference
 from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.progress import Watcher
+from gumcheck.runs.export import questions_of, sheet
 from gumcheck.runs.verify import verify
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.answer_sheet.export import questions_of, sheet
 from gumcheck.tools.workbook.cell_map import CellMap
 
 ONE_DIGIT = "trap-model-rounding-one-digit"  # U = 0.34

@@ -17,7 +17,7 @@ from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.progress import Watcher
 from gumcheck.rendering.html import render_html
-from gumcheck.runs.qualify import graded
+from gumcheck.runs.qualify import examiner_for, graded
 from gumcheck.solving.case import solve_case
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.answer_sheet.tool import SheetTool
@@ -102,7 +102,7 @@ def test_a_filed_run_is_computed_again(cli):
 def test_answer_sheets(form):
     """The answers are from Python's statistics module."""
     sheet = SheetTool(STORED / f"answers.{form}", {})
-    record = graded(sheet, *sheet.problems([], Plan()), Watcher())
+    record = graded(examiner_for(sheet, [], Plan()), Watcher())
     assert (record.verdict, record.counts["pass"], record.counts["unsupported"]) == ("pass", 4, 1)
     assert record.qualification.tool.name == "Python statistics"
 

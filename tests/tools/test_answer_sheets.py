@@ -12,9 +12,9 @@ from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.progress import Watcher
 from gumcheck.runs import qualify
+from gumcheck.runs.export import questions_of, sheet
 from gumcheck.solving.fresh import generated, varied
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.answer_sheet.export import questions_of, sheet
 from gumcheck.tools.answer_sheet.tool import SheetTool
 
 PROBLEM = """outputs = { y = "a - 2*b" }
@@ -58,7 +58,7 @@ def grade(tmp_path):
             content = text.getvalue().encode(encoding, errors="replace")
         (path := tmp_path / "filled").write_bytes(content)
         sheet, cases = SheetTool(path, options), load_cases(select(named)) if named else []
-        return qualify.graded(sheet, *sheet.problems(cases, Plan(digits=digits)), Watcher())
+        return qualify.graded(qualify.examiner_for(sheet, cases, Plan(digits=digits)), Watcher())
 
     return record
 

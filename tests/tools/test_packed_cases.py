@@ -6,13 +6,14 @@ import gumcheck
 from gumcheck.adapters import Refused, Unsupported
 from gumcheck.adapters.reference import Reference
 from gumcheck.files.errors import InputError
-from gumcheck.grading.answers.grader import Exchange
+from gumcheck.grading.answers.marking import Exchange
 from gumcheck.grading.answers.questions import build_question
 from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.record.protocol import Mishap
+from gumcheck.record.replies import Reply
+from gumcheck.runs.examiners.packed_cases import unpacked
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.process.packed_cases import unpacked
 
 HEAD = """packed = true
 checks = [{ quantity = "p.u" }, { quantity = "q.u" }, { quantity = "s.u" }]
@@ -70,7 +71,7 @@ def test_a_tool_that_never_answers_is_not_asked_every_problem(status, most):
 
     def ask(question):
         asked.append(question)
-        return Exchange(question, Mishap(status, "gone"))
+        return Exchange(question, Reply(Mishap(status, "gone")))
 
     whole = build_question(case, case.text.data["problem"], "analytic", {}, Plan())
     found = unpacked(ask(whole), ask)

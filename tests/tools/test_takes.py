@@ -11,14 +11,14 @@ from gumcheck.grading.answers.detection import mistaken_values
 from gumcheck.grading.answers.trees import tree_of
 from gumcheck.kinds.catalogue import CATALOGUE
 from gumcheck.loading.cases import case_of_data
+from gumcheck.loading.stated_inputs import stated_inputs
 from gumcheck.progress import Watcher
 from gumcheck.runs import qualify
+from gumcheck.runs.export import questions_of, sheet
 from gumcheck.solving.plan import Plan
-from gumcheck.tools.answer_sheet.export import questions_of, sheet
 from gumcheck.tools.answer_sheet.tool import SheetTool
 from gumcheck.tools.process.served import Served
 from gumcheck.tools.process.tool import ProcessTool
-from gumcheck.tools.stated_inputs import stated_inputs
 from refimpl.formula import parse
 
 PLAN = Plan(trials=20_000)
@@ -49,7 +49,7 @@ class Listening(Reference):
 
 def checks(adapter, one):
     with ProcessTool(lambda: Served(adapter), "tool") as tool:
-        return qualify.graded(tool, [one], PLAN, Watcher()).cases[0].checks
+        return qualify.graded(qualify.examiner_for(tool, [one], PLAN), Watcher()).cases[0].checks
 
 
 def statuses(adapter, one):
@@ -112,7 +112,7 @@ def test_an_answer_sheet_shows_the_equivalent_and_counts_the_rest_as_unsupported
     answers |= {name: found[name] for name in answers}
     (path := tmp_path / "answers.json").write_text(json.dumps(filled))
     tool = SheetTool(path, {})
-    record = qualify.graded(tool, *tool.problems([], PLAN), Watcher())
+    record = qualify.graded(qualify.examiner_for(tool, [], PLAN), Watcher())
     assert [one.verdict for one in record.cases] == ["pass", "unsupported"]
 
 

@@ -14,10 +14,11 @@ import psutil
 import pytest
 from openpyxl.worksheet.formula import ArrayFormula
 
+import gumcheck
 from gumcheck.files.errors import InputError
 from gumcheck.loading.cases import load_cases
 from gumcheck.progress import Watcher
-from gumcheck.runs.qualify import graded
+from gumcheck.runs.qualify import examiner_for, graded
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.workbook.tool import WorkbookTool
 from gumcheck.workbook import libreoffice
@@ -40,8 +41,8 @@ def qualified(folder, fresh=0, timeout=300, case="shunt.toml", engine=None, **ce
     book.calculation.calcMode = "manual"
     book.save(folder / "budget.xlsx")
     cases, plan = load_cases([folder / case]), Plan(fresh=fresh)
-    mapped = WorkbookTool(folder / "budget.xlsx", None, cases, timeout, engine)
-    return graded(mapped, *mapped.problems(cases, plan), Watcher())
+    mapped = WorkbookTool(folder / "budget.xlsx", None, timeout, engine)
+    return graded(examiner_for(mapped, cases, plan), Watcher())
 
 
 def checks(record, case=0):
@@ -175,8 +176,8 @@ def test_another_kind_with_a_matrix_and_a_percentage(example, case_file):
         results = { mean = "C1", u = { cell = "c2", unit = "%", of = "mean" } }"""
     )
     cases = load_cases([case_file("anova", "groups = [[1, 2, 3], [4, 6, 8]]")])
-    mapped, plan = WorkbookTool(example / "days.xlsx", None, cases, 300), Plan(fresh=1)
-    record = graded(mapped, *mapped.problems(cases, plan), Watcher())
+    mapped, plan = WorkbookTool(example / "days.xlsx", None, 300), Plan(fresh=1)
+    record = graded(examiner_for(mapped, cases, plan), Watcher())
     assert (record.verdict, record.counts["pass"]) == ("pass", 4)
     assert (checks(record)["mean"].reported, checks(record)["u"].reported) == pytest.approx((4, 2))
 
@@ -203,14 +204,14 @@ def test_mistakes_in_the_map(right, wrong, message, example):
     path = example / "budget.map.toml"
     path.write_text(path.read_text("utf-8").replace(right, wrong), "utf-8")
     with pytest.raises(InputError, match=message):
-        WorkbookTool(example / "budget.xlsx", None, load_cases([example / "shunt.toml"]), 300)
+        gumcheck.qualify(example / "shunt.toml", workbook=example / "budget.xlsx")
 
 
 def test_the_starter_map_fits_the_example(example, cli):
     assert cli("new", "map").returncode == 0
     cases = load_cases([example / "shunt.toml"])
-    mapped = WorkbookTool(example / "budget.xlsx", example / "map.toml", cases, 300)
-    (_, fresh), _ = mapped.problems(cases, Plan(fresh=1))
+    mapped = WorkbookTool(example / "budget.xlsx", example / "map.toml", 300)
+    _, fresh = examiner_for(mapped, cases, Plan(fresh=1)).cases
     inputs = [case.text.data["problem"]["inputs"] for case in (cases[0], fresh)]
     assert {name for name in inputs[0] if inputs[0][name] != inputs[1][name]} == {"V", "R"}
 

@@ -13,7 +13,7 @@ TIGHT = math.sqrt(sys.float_info.epsilon)
 
 
 def required(result: Result, reference: float, digits: int | None) -> Terms:
-    """The accuracy asked for: tight, or ``digits`` significant digits (JCGM 101 7.9.2).
+    """Return the accuracy asked for: tight, or ``digits`` significant digits (JCGM 101 7.9.2).
 
     A location must be right on two scales: that of its size, and that of its uncertainty. Against
     its size alone, 10^7 ± 10^-4 would pass with an error of a thousand u.

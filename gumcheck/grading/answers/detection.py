@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from gumcheck.files.tables import Data
-from gumcheck.grading.answers.marking import grade
+from gumcheck.grading.answers.marking import Graded, grade
 from gumcheck.grading.answers.questions import Question
 from gumcheck.kinds.catalogue import CATALOGUE
 from gumcheck.kinds.common.fault import Fault, MistakenRefusalError
@@ -27,13 +27,13 @@ MISTAKES = {
 
 @cache
 def measured_outside() -> list[schema.Measured]:
-    """What the whole suite was measured to catch of faults that were not chosen for it."""
+    """Read what the whole suite was measured to catch of faults that were not chosen for it."""
     text = Path(__file__).with_name("outside.toml").read_text("utf-8")
-    return [schema.Measured(**one) for one in tomllib.loads(text)["measured"]]
+    return [schema.Measured(**row) for row in tomllib.loads(text)["measured"]]
 
 
 def mistaken_values(fault: Fault, data: Data, settings: Settings | None) -> dict[str, float]:
-    """The finite results that the mistake touches; none if it cannot be made on this problem."""
+    """Compute the finite results that a mistake touches; none if it cannot be made here."""
     try:
         with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             values = fault.compute(data, settings) or {}
@@ -43,7 +43,7 @@ def mistaken_values(fault: Fault, data: Data, settings: Settings | None) -> dict
 
 
 def mistaken_answer(fault: Fault, question: Question, seed: int = 0) -> Answer | None:
-    """None where the mistake leaves the answer alone. ``seed`` picks other random numbers."""
+    """Answer with a mistake, or None if it changes nothing. ``seed`` picks other random numbers."""
     request = question.request
     if request.kind != fault.kind or request.method not in fault.methods:
         return None
@@ -57,7 +57,7 @@ def mistaken_answer(fault: Fault, question: Question, seed: int = 0) -> Answer |
 
 
 def catches(question: Question, fault: Fault, digits: int | None, z: float) -> bool:
-    """Whether a check of this question would fail. An error would not count."""
+    """Tell whether a check of this question would fail. An error would not count."""
     answer = mistaken_answer(fault, question)
     return answer is not None and any(
         c.status == "fail" for c in grade(question, answer, digits, z)
@@ -67,7 +67,7 @@ def catches(question: Question, fault: Fault, digits: int | None, z: float) -> b
 def detection(
     questions: Sequence[Question], digits: int | None, z: float
 ) -> schema.Detection | None:
-    """Which mistakes these questions catch. A mistake's own trap is tried first.
+    """Find the mistakes that these questions catch. A mistake's own trap is tried first.
 
     Packed cases are too large to put every mistake to, so a run of those alone has no figure.
     """
@@ -85,9 +85,10 @@ def detection(
     return schema.Detection(caught=caught, missed=missed, outside=measured_outside())
 
 
-def answered(question: Question, checks: Iterable[schema.Check]) -> Question | None:
-    """The question cut down to the results that the tool gave."""
-    graded = {check.quantity for check in checks if check.status in ("pass", "fail")}
-    if not graded or question.run.case.file.refusal:
-        return question if graded else None
-    return replace(question, asked=[result for result in question.asked if result.name in graded])
+def answered(answers: Iterable[Graded]) -> list[Question]:
+    """Cut each question down to the results that the tool gave, and leave out those with none."""
+    return [
+        replace(answer.question, asked=[r for r in answer.question.asked if r.name in names])
+        for answer in answers
+        if (names := answer.having("pass", "fail"))
+    ]

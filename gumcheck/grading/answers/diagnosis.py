@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gumcheck.grading.answers.detection import mistaken_answer
+from gumcheck.grading.answers.marking import Graded
 from gumcheck.grading.answers.questions import Question
 from gumcheck.kinds.catalogue import CATALOGUE
 from gumcheck.kinds.common.fault import Fault
@@ -16,16 +17,6 @@ _SHARP = 1e-3  # a tolerance this far below the error makes a chance match unlik
 _OTHER_VALUE = 0.25  # against a mistake, where the tool is wrong in another way: it may make two
 
 Predict = Callable[[Fault, Question], Answer | None]
-
-
-@dataclass(frozen=True)
-class Graded:
-    question: Question
-    checks: list[Check]
-
-    @property
-    def is_packed(self) -> bool:
-        return self.question.run.case.file.packed
 
 
 @dataclass(frozen=True)
@@ -53,7 +44,7 @@ class _Pair:
 
     @property
     def is_same(self) -> bool:
-        """Two simulations both have noise; and a tolerance grows with the value compared."""
+        """Whether they match. Both simulations have noise, and a tolerance grows with the value."""
         check = self.check
         growth = max(1.0, abs((check.reported or 0.0) / (check.reference or math.inf)))
         noise = math.sqrt(2) if check.method == "monte-carlo" else 1
@@ -61,7 +52,7 @@ class _Pair:
 
     @property
     def repeats(self) -> bool:
-        """A shortest interval need not: a flat distribution has many."""
+        """Whether it should repeat. A shortest interval need not: a flat distribution has many."""
         return self.check.role != "shortest-end"
 
     @property
@@ -75,43 +66,51 @@ class _Pair:
 
 
 def diagnose(graded: Sequence[Graded], predict: Predict = mistaken_answer) -> list[list[Check]]:
-    """Each answer's checks, the failed ones with the mistakes that match, the likeliest first.
+    """Return each answer's checks, the failed ones with the matching mistakes, likeliest first.
 
     A mistake is ranked over the whole run: by the failures that it explains, less the answers that
     it would have changed otherwise. One that is contradicted more than it explains is not named.
     """
-    failing = [i for i, one in enumerate(graded) if any(c.status == "fail" for c in one.checks)]
-    samples = {i: _first_failure(graded[i]) for i in failing}
+    samples = {
+        i: _first_failure(answer) for i, answer in enumerate(graded) if answer.having("fail")
+    }
     fits: dict[str, dict[int, _Fit]] = {}
     for fault in CATALOGUE.values():
-        found = {i: _fit(fault, one, predict(fault, one.question)) for i, one in samples.items()}
-        if methods := {graded[i].question.request.method for i in found if found[i].explained}:
+        own = {
+            i: _fit(fault, answer, predict(fault, answer.question)) for i, answer in samples.items()
+        }
+        if methods := {graded[i].question.request.method for i in own if own[i].explained}:
             others = (
                 i
-                for i, one in enumerate(graded)
-                if one.question.request.method in methods
-                and (samples[i] is not one if i in samples else not one.is_packed)
+                for i, answer in enumerate(graded)
+                if answer.question.request.method in methods
+                and (
+                    samples[i] is not answer
+                    if i in samples
+                    else not answer.question.run.case.file.packed
+                )
             )
-            fits[fault.id] = found | {
+            fits[fault.id] = own | {
                 i: _fit(fault, graded[i], predict(fault, graded[i].question)) for i in others
             }
-    scores = {name: _score(CATALOGUE[name], list(found.values())) for name, found in fits.items()}
+    scores = {name: _score(CATALOGUE[name], list(own.values())) for name, own in fits.items()}
     ranked = sorted((name for name in scores if scores[name] >= 0), key=lambda name: -scores[name])
     return [
         [
             _named(check, [n for n in ranked if check.quantity in fits[n].get(i, _Fit()).explained])
-            for check in one.checks
+            for check in answer.checks
         ]
-        for i, one in enumerate(graded)
+        for i, answer in enumerate(graded)
     ]
 
 
 def _first_failure(graded: Graded) -> Graded:
-    """Of a packed case, one problem: only a mistake that explains something is put to them all."""
+    """Cut a packed case to one problem: only a mistake that explains something is put to all."""
     failed = next(check.quantity for check in graded.checks if check.status == "fail")
     for part in graded.question.parts():
         if failed in part.request.quantities:
-            return Graded(part, [c for c in graded.checks if c.quantity in part.request.quantities])
+            checks = [check for check in graded.checks if check.quantity in part.request.quantities]
+            return replace(graded, question=part, checks=checks)
     return graded
 
 
@@ -120,7 +119,7 @@ def _named(check: Check, mistakes: list[str]) -> Check:
 
 
 def _score(fault: Fault, fits: list[_Fit]) -> float:
-    """An erratic mistake matches loosely, so its evidence counts for less."""
+    """Weigh the evidence for a mistake. An erratic one matches loosely, and so counts for less."""
     score = sum(len(fit.explained) - fit.against for fit in fits)
     return score / 2 if fault.erratic else score
 
@@ -145,7 +144,7 @@ def _fit(fault: Fault, graded: Graded, predicted: Answer | None) -> _Fit:
 
 
 def _fit_by_value(pairs: list[_Pair]) -> _Fit:
-    """A loose match, as between two simulations, counts only if the rest of the answer fits too."""
+    """Match by value. A loose match, as of two simulations, counts only if the rest fits too."""
     misses = [pair for pair in pairs if not pair.is_same and pair.predicts(2)]
     loose = not any(pair.repeats or not pair.failed for pair in misses)
     explained = (
@@ -158,7 +157,7 @@ def _fit_by_value(pairs: list[_Pair]) -> _Fit:
 
 
 def _fit_by_size(pairs: list[_Pair]) -> _Fit:
-    """Errors that never repeat are told by where they occur, and by their size."""
+    """Match errors that never repeat by where they occur, and by their size."""
     predicted = [pair for pair in pairs if pair.predicts(1)]
     explained = {p.check.quantity for p in predicted if p.failed and p.is_of_same_size}
     return _Fit(frozenset(explained), len(predicted) - len(explained))

@@ -1,52 +1,36 @@
-"""From a tool's answers to graded cases."""
+"""From a tool's graded answers to the cases of a record."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
 
-from gumcheck.grading.answers.detection import answered
-from gumcheck.grading.answers.diagnosis import Graded, diagnose
+from gumcheck.grading.answers.diagnosis import diagnose
 from gumcheck.grading.answers.digits import fewer_digits
-from gumcheck.grading.answers.entries import Entry, as_entered
-from gumcheck.grading.answers.marking import grade
-from gumcheck.grading.answers.questions import Question
+from gumcheck.grading.answers.marking import Exchange, Graded
 from gumcheck.grading.answers.reference_self_check import check_references
-from gumcheck.grading.answers.shrinking import Askable, reproducer, shown
+from gumcheck.grading.answers.shrinking import Askable, reproducer, smallest_reproducer
 from gumcheck.grading.records import describe_case
 from gumcheck.loading.cases import Case
 from gumcheck.record import schema
 from gumcheck.record.evidence import ReferenceSelfCheck
-from gumcheck.record.protocol import Answer, Mishap
-from gumcheck.solving.case import Solution
+from gumcheck.record.protocol import Answer
 from gumcheck.solving.plan import Plan
 
 _MOST_REPRODUCERS = 4  # of one case, which may have been asked problem by problem
 _MOST_SIMULATIONS_SHRUNK = 8  # each attempt is a whole simulation, by the tool and by us
 
 
-@dataclass(frozen=True)
-class Exchange:
-    """``stderr`` is the tool's, where something went wrong. The rest is of answers in cells."""
-
-    question: Question
-    answer: Answer | Mishap
-    stderr: str = ""
-    entries: Mapping[str, Entry] = field(default_factory=dict)
-    to_repeat: str = ""
-
-
 def simulated_values(asked: Sequence[Sequence[Exchange]]) -> int:
-    """How many were answered, which decides the multiple of a standard error."""
+    """Count the simulated values answered, which decides the multiple of a standard error."""
     return sum(
-        result.name in (one.answer.results or {})
+        result.name in (exchange.answer.results or {})
         for exchanges in asked
-        for one in exchanges
-        if one.question.request.method != "analytic" and not isinstance(one.answer, Mishap)
-        for result in one.question.asked
+        for exchange in exchanges
+        if exchange.question.request.method != "analytic" and isinstance(exchange.answer, Answer)
+        for result in exchange.question.asked
     )
 
 
 def not_simulated(cases: Sequence[Case], tool: schema.Tool) -> int:
-    """How many cases lack their simulated checks, which are not even posed to such a tool."""
+    """Count the cases that lack their simulated checks, which are not even put to such a tool."""
     if "monte-carlo" in tool.methods:
         return 0
     files = (case.file for case in cases if case.problem.ASKS_FOR_SIMULATION)
@@ -54,77 +38,66 @@ def not_simulated(cases: Sequence[Case], tool: schema.Tool) -> int:
 
 
 def self_check_of(
-    cases: Sequence[Case],
-    asked: Sequence[Sequence[Exchange]],
-    graded: Sequence[schema.Case],
-    plan: Plan,
+    cases: Sequence[Case], graded: Sequence[Sequence[Graded]], plan: Plan
 ) -> ReferenceSelfCheck:
+    """Check the references by which these cases were passed or failed.
+
+    A case's last solution is the simulated one, if that was used, and has the analytic results too.
+    """
     used = [
-        (case, _graded_run(exchanges, result))
-        for case, exchanges, result in zip(cases, asked, graded, strict=True)
-        if result.counts["pass"] or result.counts["fail"]
+        (case, runs[-1])
+        for case, answers in zip(cases, graded, strict=True)
+        if (runs := [answer.question.run for answer in answers if answer.having("pass", "fail")])
     ]
     return check_references(used, plan)
 
 
-def _graded_run(exchanges: Sequence[Exchange], case: schema.Case) -> Solution:
-    """Our simulated run if a simulated value was graded; it has the analytic results too."""
-    methods = {check.method for check in case.checks if check.status in ("pass", "fail")}
-    return [one.question.run for one in exchanges if one.question.request.method in methods][-1]
-
-
 class Grader:
-    """Grades exchanges, and finds a reproducer for each that went wrong."""
+    """Diagnoses graded answers, and finds a reproducer for each that went wrong."""
 
     def __init__(self, tool: Askable | None, plan: Plan, multiple: float) -> None:
         self._tool, self._plan, self._multiple = tool, plan, multiple
         self._simulations_shrunk = 0
-        self._graded: list[tuple[Graded, Answer | Mishap]] = []
-        self.answered: list[Question] = []
+        self.by_case: list[Sequence[Graded]] = []
 
-    def cases(self, asked: Sequence[Sequence[Exchange]]) -> list[schema.Case]:
-        """Each case from its exchanges. Mistakes are diagnosed over all of them together."""
-        graded = [
-            Graded(one.question, self._checks(one)) for exchanges in asked for one in exchanges
-        ]
-        self.answered += filter(None, (answered(one.question, one.checks) for one in graded))
-        self._graded += zip(graded, (one.answer for some in asked for one in some), strict=True)
-        diagnosed = iter(diagnose(graded))
-        return [self._case(exchanges, diagnosed) for exchanges in asked]
+    @property
+    def graded(self) -> list[Graded]:
+        """Every answer so far."""
+        return [answer for answers in self.by_case for answer in answers]
+
+    def case(self, exchanges: Iterable[Exchange]) -> schema.Case:
+        """Grade one case by itself."""
+        return self.cases([[e.graded(self._plan.digits, self._multiple) for e in exchanges]])[0]
+
+    def cases(self, graded: Sequence[Sequence[Graded]]) -> list[schema.Case]:
+        """Make each case from its answers. Mistakes are diagnosed over all of them together."""
+        self.by_case += graded
+        diagnosed = iter(diagnose([answer for answers in graded for answer in answers]))
+        return [self._case(answers, diagnosed) for answers in graded]
 
     def fewer_digits(self) -> schema.FewerDigits | None:
-        """Over everything that has been graded."""
-        return fewer_digits(self._graded, self._plan.digits, self._multiple)
-
-    def _checks(self, one: Exchange) -> list[schema.Check]:
-        checks = grade(one.question, one.answer, self._plan.digits, self._multiple)
-        results = one.question.run.results.by_name
-        return [
-            as_entered(check, entry, results[check.quantity].exact)
-            if (entry := one.entries.get(check.quantity))
-            else check
-            for check in checks
-        ]
+        return fewer_digits(self.graded, self._plan.digits, self._multiple)
 
     def _case(
-        self, exchanges: Sequence[Exchange], diagnosed: Iterator[list[schema.Check]]
+        self, answers: Sequence[Graded], diagnosed: Iterator[list[schema.Check]]
     ) -> schema.Case:
         checks: list[schema.Check] = []
         reproducers: list[schema.Reproducer] = []
-        for exchange, found in zip(exchanges, diagnosed, strict=False):
-            checks += found
-            wrong = (check for status in schema.WRONG for check in found if check.status == status)
+        for answer, own in zip(answers, diagnosed, strict=False):
+            checks += own
+            wrong = (check for status in schema.WRONG for check in own if check.status == status)
             if (first := next(wrong, None)) and len(reproducers) < _MOST_REPRODUCERS:
-                reproducers.append(self._reproducer(exchange, first))
-        run = exchanges[-1].question.run
-        update = {"reproducers": reproducers}
-        return describe_case(run, checks, in_full=False).model_copy(update=update)
+                reproducers.append(self._reproducer(answer, first))
+        case = describe_case(answers[-1].question.run, checks, in_full=False)
+        return case.model_copy(update={"reproducers": reproducers})
 
-    def _reproducer(self, exchange: Exchange, check: schema.Check) -> schema.Reproducer:
+    def _reproducer(self, answer: Graded, check: schema.Check) -> schema.Reproducer:
         if self._tool is None:
-            return shown(exchange.question, check, exchange.to_repeat)
+            return reproducer(answer.question, check, answer.reply.to_repeat)
         simulated = check.method == "monte-carlo" and check.status == "fail"
         self._simulations_shrunk += simulated
         shrink = not simulated or self._simulations_shrunk <= _MOST_SIMULATIONS_SHRUNK
-        found = reproducer(self._tool, exchange.question, check, self._plan, self._multiple, shrink)
-        return found.model_copy(update={"stderr": exchange.stderr})
+        smallest = smallest_reproducer(
+            self._tool, answer.question, check, self._plan, self._multiple, shrink
+        )
+        return smallest.model_copy(update={"stderr": answer.reply.stderr})

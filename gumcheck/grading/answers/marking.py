@@ -1,6 +1,7 @@
 """A tool's answer as checks. It is held against the reference, never against a printed value."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from gumcheck.grading import tolerances
@@ -11,14 +12,56 @@ from gumcheck.grading.refusals import REFUSAL, refusal_check
 from gumcheck.grading.weak_checks import is_weak
 from gumcheck.kinds.common.results import Result
 from gumcheck.record.protocol import Answer, Mishap
+from gumcheck.record.replies import Entry, Reply
 from gumcheck.record.schema import Check, Scale, Status
 
 _LONGEST_MESSAGE = 600
 _LARGEST = 1e300  # beyond this a difference could overflow
+_SLACK = 1 + 1e-9
+_UNGRADED: dict[str, object] = {
+    "reported": None,
+    "comparisons": [],
+    "correct_digits": None,
+    "weak": False,
+}
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """A question with the tool's reply."""
+
+    question: Question
+    reply: Reply
+
+    @property
+    def answer(self) -> Answer | Mishap:
+        return self.reply.answer
+
+    def reported(self, name: str) -> float | None:
+        return (self.answer.results or {}).get(name) if isinstance(self.answer, Answer) else None
+
+    def graded(self, digits: int | None, z: float) -> "Graded":
+        results, entries = self.question.run.results.by_name, self.reply.entries
+        checks = [
+            _as_entered(check, entries[name], results[name].exact)
+            if (name := check.quantity) in entries
+            else check
+            for check in grade(self.question, self.answer, digits, z)
+        ]
+        return Graded(self.question, self.reply, checks)
+
+
+@dataclass(frozen=True)
+class Graded(Exchange):
+    checks: list[Check]
+
+    def having(self, *statuses: Status) -> set[str]:
+        """Return the names of the results that have one of these statuses."""
+        return {check.quantity for check in self.checks if check.status in statuses}
 
 
 def grade(question: Question, answer: Answer | Mishap, digits: int | None, z: float) -> list[Check]:
-    """``z`` is the multiple of the standard error that a simulated value is allowed."""
+    """Check each result that was asked. A simulated one is allowed ``z`` standard errors."""
     if question.run.case.file.refusal:
         status, message = _of_invalid(answer)
         return [
@@ -27,8 +70,31 @@ def grade(question: Question, answer: Answer | Mishap, digits: int | None, z: fl
     return [_check(question, result, answer, digits, z) for result in question.asked]
 
 
+def _as_entered(check: Check, entry: Entry, exact: bool) -> Check:
+    """Allow for the cell of a value: if rounding alone may have put it out, it is not judged.
+
+    One that is within tolerance passes however short it is: a spreadsheet drops trailing zeros.
+    """
+    update: dict[str, object] = {"where": entry.where}
+    if entry.blank and check.status == "not-run":
+        update["explanation"] = "The answer is blank."
+    elif entry.no_evidence and check.status == "pass":
+        update |= _UNGRADED | {"status": "error", "explanation": entry.no_evidence}
+    elif check.status == "fail" and check.comparisons and not exact:
+        [comparison] = check.comparisons
+        error = abs(comparison.value - comparison.reference)
+        coarse = entry.step / 2 > comparison.basis.get("accuracy", 0.0) * _SLACK
+        if coarse and error <= comparison.tolerance + entry.step / 2:
+            explanation = (
+                f"{comparison.value:.15g} has too few digits to be judged at the required "
+                "accuracy. Give more digits, or require fewer with --digits."
+            )
+            update |= _UNGRADED | {"status": "not-run", "explanation": explanation}
+    return check.model_copy(update=update)
+
+
 def _of_invalid(answer: Answer | Mishap) -> tuple[Status, str]:
-    """Only a refusal passes. A crash is no refusal."""
+    """Judge the answer to an invalid problem. Only a refusal passes, and a crash is none."""
     if isinstance(answer, Mishap):
         return answer.status, answer.message
     if answer.refused is not None:
@@ -102,7 +168,7 @@ def _label(question: Question, result: Result) -> str:
 
 
 def _without_value(name: str, answer: Answer | Mishap) -> tuple[Status, str]:
-    """The status if there is no value; an error named for this quantity stands even beside one."""
+    """Return the status if there is no value. An error that is named stands even beside one."""
     if isinstance(answer, Mishap):
         return answer.status, answer.message
     if answer.refused is not None:
@@ -121,6 +187,6 @@ def _reason(given: str | Mapping[str, str] | None, name: str) -> str | None:
 
 
 def _short(text: str) -> str:
-    """Cut to length, and free of lone surrogates, which UTF-8 cannot hold."""
+    """Cut a text to length, and free it of lone surrogates, which UTF-8 cannot hold."""
     text = text.encode(errors="replace").decode()
     return text if len(text) <= _LONGEST_MESSAGE else f"{text[:_LONGEST_MESSAGE]}…"

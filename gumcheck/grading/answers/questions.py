@@ -13,16 +13,18 @@ from gumcheck.kinds import TAKES
 from gumcheck.kinds.common.results import Result
 from gumcheck.loading.cases import Case
 from gumcheck.record.protocol import Answer, Request
+from gumcheck.record.replies import Reply
 from gumcheck.record.schema import Method
 from gumcheck.solving.case import Solution, solve_case
 from gumcheck.solving.plan import Plan
+from gumcheck.solving.reuse import solve_once
 
 _CLEARLY_APART = 6.0  # standard errors
 
 
 @dataclass(frozen=True)
 class Question:
-    """``asked`` is empty for an invalid problem, and for a method that has nothing to grade."""
+    """A request with its reference. ``asked`` is empty if there is no value to grade."""
 
     run: Solution
     request: Request
@@ -32,12 +34,12 @@ class Question:
     lacking: tuple[str, ...] = ()  # what the problem needs and the tool does not take
 
     @property
-    def withheld(self) -> Answer | None:
+    def withheld(self) -> Reply | None:
         """What stands for the answer, if the question must not be put to the tool."""
         if not self.lacking:
             return None
         needs = ", ".join(f"'{word}'" for word in self.lacking)
-        return Answer(id="", unsupported=f"the tool does not declare that it takes {needs}")
+        return Reply(Answer(id="", unsupported=f"the tool does not declare that it takes {needs}"))
 
     def only(self, quantity: str) -> "Question":
         asked = [result for result in self.asked if result.name == quantity]
@@ -45,17 +47,16 @@ class Question:
         return replace(self, request=request, asked=asked)
 
     def parts(self) -> list["Question"]:
-        """A packed question as its separate problems; none if it is not one of several."""
+        """Split a packed question into its problems; into none if it has only one."""
         case, whole = self.run.case, self.request
-        found: dict[str, list[Result]] = {}
+        by_problem: dict[str, list[Result]] = {}
         for result in self.asked if case.file.packed else ():
-            found.setdefault(repr(case.problem.part(whole.problem, result.subject)), []).append(
-                result
-            )
-        return [self.part(asked) for asked in found.values()] if len(found) > 1 else []
+            problem = case.problem.part(whole.problem, result.subject)
+            by_problem.setdefault(repr(problem), []).append(result)
+        return [self.part(asked) for asked in by_problem.values()] if len(by_problem) > 1 else []
 
     def part(self, asked: list[Result]) -> "Question":
-        """The least problem that gives the first of these results, with them all asked."""
+        """Cut it to the least problem that gives the first of these results, and ask them all."""
         problem, whole, names = self.run.case.problem, self.request, [r.name for r in asked]
         data = problem.part(whole.problem, asked[0].subject)
         kept = type(problem).model_validate(data).formulas()
@@ -80,25 +81,39 @@ def build_question(
     names: Collection[str] | None = None,
     takes: Collection[str] = TAKES,
 ) -> Question:
-    """The reference follows the tool's conventions wherever the problem ``data`` leaves them open.
+    """Solve the problem ``data``, and make the question about it.
 
-    The suite sets the number of trials, so a problem is never sent as adaptive. ``names`` are
-    the results to ask for in place of the usual ones. The request has only what the tool
-    ``takes``, if there is such a problem with the same results.
+    ``names`` are the results to ask for in place of the usual ones. The request has only what the
+    tool ``takes``, if there is such a problem with the same results.
     """
-    kind, simulated = type(case.problem), method == "monte-carlo"
-    data = {key: value for key, value in data.items() if key != "adaptive"}
-    followed = {
-        key: value for key, value in conventions.items() if key in kind.conventions()
-    } | data
-    ours = replace(case, problem=validated(kind, followed, case.text, at=["problem"]))
-    run = solve_case(ours, plan.seed, plan.trials if simulated else 0, plan.workers)
+    run = reference_for(case, data, conventions, plan if method == "monte-carlo" else None)
+    followed = _followed(case, data, conventions)
     with case.errors_at("problem"):
-        sent, needs = ours.problem.restated(data, takes, method)
+        sent, needs = run.case.problem.restated(_followed(case, data, {}), takes, method)
     question = question_of(run, sent, method, plan.seed, names)
     if case.file.packed:
         needs = needs | {result.needs for result in question.asked if result.needs}
     return replace(question, followed=followed | sent, lacking=tuple(sorted(needs - set(takes))))
+
+
+def reference_for(
+    case: Case,
+    data: dict[str, Any],
+    conventions: Mapping[str, Any] | None = None,
+    simulation: Plan | None = None,
+) -> Solution:
+    """Solve the problem ``data``, by a tool's conventions wherever it leaves them open."""
+    followed = _followed(case, data, conventions or {})
+    ours = replace(case, problem=validated(type(case.problem), followed, case.text, at=["problem"]))
+    if simulation is None:
+        return solve_once(ours, followed)
+    return solve_case(ours, simulation.seed, simulation.trials, simulation.workers)
+
+
+def _followed(case: Case, data: dict[str, Any], conventions: Mapping[str, Any]) -> dict[str, Any]:
+    """Put the conventions in. The suite sets the number of trials, so nothing is adaptive."""
+    own = {key: value for key, value in conventions.items() if key in case.problem.conventions()}
+    return own | {key: value for key, value in data.items() if key != "adaptive"}
 
 
 def question_of(
@@ -108,7 +123,7 @@ def question_of(
     seed: int,
     names: Collection[str] | None = None,
 ) -> Question:
-    """The question about a problem that has been evaluated already."""
+    """Make the question about a problem that has been solved already."""
     case, simulated, asked = run.case, method == "monte-carlo", _asked(run, method, names)
     with case.errors_at("problem"):
         trees = {name: tree_of(formula) for name, formula in case.problem.formulas().items()}
@@ -127,7 +142,7 @@ def question_of(
 
 
 def _asked(run: Solution, method: Method, names: Collection[str] | None) -> list[Result]:
-    """The kind's own list of results, and any other that the case has a check on."""
+    """List the kind's own choice of results, and any other that the case has a check on."""
     problem, checks = run.case.problem, run.case.file.checks
     checked = {c.quantity for c in checks if c.is_of_simulation == (method == "monte-carlo")}
     checked.update(problem.results_following(run.case.text.data["problem"]))
@@ -147,7 +162,7 @@ def _asked(run: Solution, method: Method, names: Collection[str] | None) -> list
 
 
 def _is_fair(result: Result, even_if_constant: bool) -> bool:
-    """Whether a correct simulation can be held to the reference, as our own one shows.
+    """Tell whether a correct simulation can be held to the reference, as our own one shows.
 
     It cannot where the figure has no sampling error, or the reference is a poor approximation.
     """

@@ -10,11 +10,12 @@ from gumcheck.grading import tolerances
 from gumcheck.grading.checks import judge, planned_checks
 from gumcheck.grading.refusals import judge_refusal
 from gumcheck.loading.cases import Case, load_case
-from gumcheck.loading.selection import bundled_files, is_systematic
+from gumcheck.loading.selection import bundled_files, is_systematic, read_case_file
 from gumcheck.record.evidence import ReferenceSelfCheck
 from gumcheck.record.schema import Check
 from gumcheck.solving.case import Solution, solve_case
 from gumcheck.solving.plan import Plan
+from gumcheck.solving.reuse import solve_once
 
 # Our own simulation must add nothing to speak of to a correct tool's chance of a false alarm:
 # this multiple gives a hundredth of it, for up to a thousand comparisons.
@@ -22,18 +23,16 @@ _MULTIPLE = tolerances.multiple(100 * 1000)
 
 
 def check_references(used: Sequence[tuple[Case, Solution]], plan: Plan) -> ReferenceSelfCheck:
-    """``used`` has each case with the run that gave its references.
+    """Check the solutions that gave each case's references against its own expected values.
 
-    A case with no expected value of its own, such as a fresh one, rests on the bundled cases of
-    its kind. Those are then checked too, analytically, but for the systematic ones.
+    A case with none, such as a fresh one, rests on the bundled cases of its kind that have an
+    expected analytic value. Those are then checked too, but for the systematic ones.
     """
     judged = {case.file.id: list(_judged(case, run, plan)) for case, run in used if case.bundled}
     indirect = [case for case, _ in used if not (case.bundled and judged[case.file.id])]
-    if kinds := {case.file.kind for case in indirect}:
-        for name, path in bundled_files().items():
-            if name not in judged and not is_systematic(path) and _loaded(path).file.kind in kinds:
-                judged[name] = _judged_analytically(path)
-    checks = [(name, check) for name, found in judged.items() for check in found]
+    for kind in dict.fromkeys(case.file.kind for case in indirect):
+        judged |= {p.stem: _judged_analytically(p) for p in _of_kind(kind) if p.stem not in judged}
+    checks = [(name, check) for name, own in judged.items() for check in own]
     simulated = sum({c.of for c in check.comparisons} == {"monte-carlo"} for _, check in checks)
     unexplained = sum(check.status == "open" for _, check in checks)
     return ReferenceSelfCheck(
@@ -46,34 +45,44 @@ def check_references(used: Sequence[tuple[Case, Solution]], plan: Plan) -> Refer
     )
 
 
-_loaded = cache(load_case)
+@cache
+def _of_kind(kind: str) -> list[Path]:
+    paths = (path for path in bundled_files().values() if not is_systematic(path))
+    return [path for path in paths if read_case_file(path).data["kind"] == kind]
 
 
 @cache
 def _judged_analytically(path: Path) -> list[Check]:
-    """Once in a process: nothing is simulated, and the installation stays as it is."""
-    return list(_judged(_loaded(path), solve_case(_loaded(path), 1, 0), Plan()))
+    """Judge a bundled case once in a process, since the installation stays as it is."""
+    case = load_case(path)
+    if not case.file.refusal and all(check.is_of_simulation for check in case.file.checks):
+        return []
+    return list(_judged(case, solve_once(case), Plan()))
 
 
 def _judged(case: Case, run: Solution, plan: Plan) -> Iterator[Check]:
-    """The case's own checks, as far as this run has their results."""
+    """Judge the case's own checks, as far as this solution has their results."""
     if run.case.problem.model_dump() != case.problem.model_dump():  # it followed a convention
-        run = solve_case(case, plan.seed, plan.trials if run.trials else 0, plan.workers)
+        run = (
+            solve_case(case, plan.seed, plan.trials, plan.workers)
+            if run.trials
+            else solve_once(case)
+        )
     if case.file.refusal:
         yield judge_refusal(run)
     for check in case.file.checks:
         if run.trials or not check.is_of_simulation:
             alone = check if run.trials else check.model_copy(update={"disagreement": None})
             file = case.file.model_copy(update={"checks": [alone]})
-            one = replace(run, case=replace(case, file=file, text=replace(case.text, text="")))
+            single = replace(run, case=replace(case, file=file, text=replace(case.text, text="")))
             try:
-                yield judge(one, planned_checks(one)[0], _MULTIPLE)
+                yield judge(single, planned_checks(single)[0], _MULTIPLE)
             except InputError:  # it needs a simulation, or a longer one
                 continue
 
 
 def _is_missed(check: Check) -> bool:
-    """A difference that the case expects may go unseen at this multiple, and is not asked for."""
+    """Tell whether a check missed. An expected difference may go unseen at this multiple."""
     if not check.comparisons:
         return check.status == "fail"
-    return any(found.must_agree and not found.agrees for found in check.comparisons)
+    return any(c.must_agree and not c.agrees for c in check.comparisons)

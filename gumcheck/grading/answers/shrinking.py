@@ -22,19 +22,21 @@ class Askable(Protocol):
     def ask(self, request: Request) -> Answer | Mishap: ...
 
 
-def reproducer(
+def smallest_reproducer(
     tool: Askable, question: Question, check: Check, plan: Plan, z: float, shrink: bool
 ) -> Reproducer:
-    """The smallest problem found on which ``check`` still fails, with one quantity asked."""
+    """Seek the smallest problem on which ``check`` still fails, with one quantity asked."""
     if question.asked and check.status == "fail":
         question, check = _unpacked(tool, question.only(check.quantity), check, plan, z)
         if shrink and tool.greeting and not question.run.case.file.packed:
             question, check = _shrunk(tool, question, check, tool.greeting.conventions, plan, z)
-    return shown(question, check, json.dumps(question.request.model_dump(), ensure_ascii=False))
+    return reproducer(
+        question, check, json.dumps(question.request.model_dump(), ensure_ascii=False)
+    )
 
 
-def shown(question: Question, check: Check, request: str) -> Reproducer:
-    """With the problem as the tool got it. Of a packed case, only the part that went wrong."""
+def reproducer(question: Question, check: Check, request: str) -> Reproducer:
+    """Show the problem as the tool got it; of a packed case, only the part that went wrong."""
     case, data = question.run.case, question.request.problem
     if case.file.packed:
         data = case.problem.part(data, tuple(check.subject))
@@ -50,7 +52,7 @@ def shown(question: Question, check: Check, request: str) -> Reproducer:
 def _unpacked(
     tool: Askable, question: Question, check: Check, plan: Plan, z: float
 ) -> tuple[Question, Check]:
-    """The one problem of a packed case, if the tool fails on it alone too."""
+    """Return the one problem of a packed case, if the tool fails on it alone too."""
     if question.run.case.file.packed:
         alone = question.part(question.asked)
         [again] = grade(alone, tool.ask(alone.request), plan.digits, z)
@@ -69,10 +71,8 @@ def _shrunk(
 ) -> tuple[Question, Check]:
     case, method, quantity = question.run.case, question.request.method, check.quantity
     subject = tuple(check.subject)
-    tried, candidates = (
-        [question.request.problem],
-        case.problem.reductions(question.request.problem, subject),
-    )
+    tried = [question.request.problem]
+    candidates = case.problem.reductions(question.request.problem, subject)
     attempts = _ATTEMPTS[method]
     while attempts and (data := next(candidates, None)) is not None:
         if data in tried:

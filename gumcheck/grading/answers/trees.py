@@ -11,7 +11,7 @@ _LONG = 200  # steps
 
 
 def tree_of(formula: Formula) -> Tree:
-    """A run of one operator is one node, to be folded from the left.
+    """Convert a formula. A run of one operator is one node, to be folded from the left.
 
     In a long formula a - b becomes a + (-b), which is the same number. A sum of hundreds of terms
     then stays one node, where JSON readers would refuse the nesting.

@@ -8,7 +8,7 @@ from gumcheck.record.protocol import Greeting
 
 
 def as_declared(question: Question, greeting: Greeting) -> Question:
-    """Without the keys that the greeting does not declare, or the results that follow them."""
+    """Leave out the keys that the greeting does not declare, and the results that follow them."""
     request, declared = question.request, {*greeting.conventions.keys() - {"cmc"}, *greeting.takes}
     keys = [k for k in CERTIFICATE_KEYS if k in request.problem and k not in declared]
     left_out = {

@@ -164,7 +164,7 @@ class ModelProblem(ModelTable):
         data, forms = equivalents.restated(data, takes, simulated=method == "monte-carlo")
         return data, forms | super().restated(data, takes, method)[1]
 
-    def steps(self, results: Mapping[str, float]) -> dict[str, float]:
+    def steps(self, results: Mapping[str, float]) -> dict[tuple[str, ...], float]:
         return steps(self, results)
 
     def main_quantities(self) -> list[str]:

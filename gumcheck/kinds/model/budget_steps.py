@@ -6,28 +6,28 @@ from collections.abc import Mapping
 from gumcheck.kinds.model.schema import ModelTable
 
 
-def steps(problem: ModelTable, results: Mapping[str, float]) -> dict[str, float]:
-    """Return these figures, under keys that only tell one from another."""
-    figures: dict[str, float] = {}
+def steps(problem: ModelTable, results: Mapping[str, float]) -> dict[tuple[str, ...], float]:
+    """Return these figures, each under what it is and the quantities that it is of."""
+    figures: dict[tuple[str, ...], float] = {}
     inputs = problem.model().inputs
     for x, built in inputs.items():
         stated, u, estimate = problem.inputs[x], built.standard_uncertainty, float(built.estimate)
         width = stated.half_width or stated.U or stated.resolution or stated.sd or u
-        figures |= {f"{x} u": u, f"{x} estimate": estimate, f"{x} width": width}
-        figures |= {f"{x} divisor": width / u} if u else {}
-        figures |= {f"{x} relative": u / estimate} if estimate else {}
-        figures |= {f"{x} dof": built.dof} if built.dof < math.inf else {}
+        figures |= {("u", x): u, ("estimate", x): estimate, ("width", x): width}
+        figures |= {("divisor", x): width / u} if u else {}
+        figures |= {("relative", x): u / estimate} if estimate else {}
+        figures |= {("dof", x): built.dof} if built.dof < math.inf else {}
         if count := len(stated.data or ()):
             root = math.sqrt(count)
-            figures |= {f"{x} count": count, f"{x} root": root, f"{x} sd": u * root}
+            figures |= {("count", x): count, ("root", x): root, ("sd", x): u * root}
         for index, part in enumerate(built.parts):
-            figures[f"{x} part {index}"] = part.standard_uncertainty
+            figures[f"part {index}", x] = part.standard_uncertainty
     for y in problem.outputs:
         parts = {x: results.get(f"{y}.contribution.{x}", 0.0) for x in inputs}
         terms = {x: part**4 / inputs[x].dof for x, part in parts.items() if part < 1e70}
-        figures |= {f"{y} term {x}": term for x, term in terms.items()}
-        figures[f"{y} terms"] = sum(terms.values())
+        figures |= {("term", y, x): term for x, term in terms.items()}
+        figures["terms", y] = sum(terms.values())
         if u := results.get(f"{y}.u", 0.0):
-            figures |= {f"{y} share {x}": part / u for x, part in parts.items()}
-            figures |= {f"{y} relative": u / y0} if (y0 := results.get(f"{y}.estimate")) else {}
+            figures |= {("share", y, x): part / u for x, part in parts.items()}
+            figures |= {("relative", y): u / y0} if (y0 := results.get(f"{y}.estimate")) else {}
     return figures

@@ -1,15 +1,11 @@
 """An empty answer sheet as .xlsx, CSV or JSON."""
 
 import json
-from collections.abc import Sequence
 
 from gumcheck.files.sheets.writing import Row, csv_bytes, fill, xlsx_bytes
-from gumcheck.grading.answers.questions import Question, build_question
-from gumcheck.loading.cases import Case
-from gumcheck.record.schema import METHODS, Method
-from gumcheck.solving.plan import Plan
+from gumcheck.record.schema import METHODS
 from gumcheck.tools.answer_sheet import layout
-from gumcheck.tools.answer_sheet.key import key_of
+from gumcheck.tools.answer_sheet.key import Key
 
 FORMATS = ("xlsx", "csv", "json")
 _WIDTHS = {"A": 26, "B": 12, "C": 34, "D": 52, "E": 9, "F": 24, "G": 16}
@@ -17,28 +13,15 @@ _MOST_PRINTED_COLUMNS = 16  # that can still be read when they are fitted to a p
 _ANSWER = layout.COLUMNS.index("answer") + 1
 
 
-def questions_of(
-    case: Case, methods: Sequence[Method], plan: Plan, takes: Sequence[str] = ()
-) -> list[Question]:
-    posed = (
-        build_question(case, case.text.data["problem"], method, {}, plan, takes=takes)
-        for method in methods
-    )
-    return [question for question in posed if question.request.quantities]
-
-
-def sheet(questions: layout.Questions, plan: Plan, form: str, takes: Sequence[str] = ()) -> bytes:
-    """A question that is withheld is in the key alone, so that it is counted as unsupported."""
-    key = key_of(questions, plan, takes)
-    questions = [shown for some in questions if (shown := [q for q in some if not q.lacking])]
+def written(tasks: layout.Tasks, key: Key, form: str) -> bytes:
     if form == "json":
-        return json.dumps(layout.as_json(questions, key), indent=1, ensure_ascii=False).encode()
-    rows = list(layout.rows(questions, key))
+        return json.dumps(layout.as_json(tasks, key), indent=1, ensure_ascii=False).encode()
+    rows = list(layout.rows(tasks, key))
     return csv_bytes(rows) if form == "csv" else _workbook(rows)
 
 
 def _workbook(rows: list[Row]) -> bytes:
-    """The answer cells are shaded, and take text, so that no program rounds or converts them."""
+    """Write .xlsx. Answer cells are shaded, and take text, so that no program rounds them."""
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
     from openpyxl.utils import get_column_letter

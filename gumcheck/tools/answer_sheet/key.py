@@ -15,16 +15,15 @@ from typing import Any, Literal
 from pydantic import Field, ValidationError
 
 from gumcheck.files.errors import bad_input
-from gumcheck.grading.answers.questions import Question
 from gumcheck.record.schema import Method, Part
-from gumcheck.solving.plan import Plan
+from gumcheck.tools.base import Task
 from refimpl.montecarlo.engine import MAX_TRIALS, MIN_TRIALS
 
 _STATED = ("format", "id", "title", "kind", "units", "trials", "refusal", "problem")
 _PREFIX, _PIECE, _MOST_BYTES = "K", 8000, 200_000_000
 
 
-class Posed(Part):
+class SheetProblem(Part):
     """A case without its checks, and the results that the sheet asks for."""
 
     case: dict[str, Any]
@@ -41,30 +40,20 @@ class Key(Part):
     fresh: int
     trials: int | None = Field(ge=MIN_TRIALS, le=MAX_TRIALS)
     takes: list[str] = []
-    problems: list[Posed] = Field(min_length=1)
+    problems: list[SheetProblem] = Field(min_length=1)
 
     def packed(self) -> list[str]:
-        """Pieces that fit a cell. Base 32 survives any code page and change of letter case."""
+        """Pack it in pieces that fit a cell. Base 32 survives any code page and letter case."""
         packed = zlib.compress(json.dumps(self.model_dump()).encode())
         text = base64.b32encode(packed).decode().rstrip("=")
         return [_PREFIX + text[start : start + _PIECE] for start in range(0, len(text), _PIECE)]
 
 
-def key_of(questions: Sequence[Sequence[Question]], plan: Plan, takes: Sequence[str]) -> Key:
-    problems = [
-        Posed(
-            case={k: v for k, v in some[0].run.case.text.data.items() if k in _STATED},
-            asked={question.request.method: question.request.quantities for question in some},
-        )
-        for some in questions
-    ]
-    return Key(
-        format=1,
-        seed=plan.seed,
-        fresh=plan.fresh,
-        trials=plan.trials,
-        takes=list(takes),
-        problems=problems,
+def problem_of(tasks: Sequence[Task]) -> SheetProblem:
+    """Return what the key holds of one case, from its task for each method."""
+    return SheetProblem(
+        case={key: value for key, value in tasks[0].case.text.data.items() if key in _STATED},
+        asked={task.request.method: task.request.quantities for task in tasks},
     )
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from gumcheck.files.sheets.writing import Row
-from gumcheck.grading.answers.questions import Question
 from gumcheck.kinds import KINDS, all_conventions
+from gumcheck.loading.stated_inputs import StatedInput, stated_inputs
 from gumcheck.tools.answer_sheet.key import Key
-from gumcheck.tools.stated_inputs import StatedInput, stated_inputs
+from gumcheck.tools.base import Task
 from refimpl import ProblemError
 
 COLUMNS = ("case", "method", "quantity", "meaning", "unit", "answer", "given")
@@ -22,58 +22,58 @@ INSTRUCTIONS = (
 )
 _WIDEST = 10_000  # values in a row
 
-Questions = Sequence[Sequence[Question]]  # for each case, one for each method
+Tasks = Sequence[Sequence[Task]]  # for each case, one for each method
 
 
-def rows(questions: Questions, key: Key) -> Iterator[Row]:
-    """Every row names its case, so that sorting or filtering the table loses nothing."""
+def rows(tasks: Tasks, key: Key) -> Iterator[Row]:
+    """Yield the rows. Each names its case, so that sorting or filtering loses nothing."""
     yield [TITLE]
     yield from ([line] for line in INSTRUCTIONS)
     yield []
     yield COLUMNS
     yield [SOFTWARE, "", "name", "The software's name"]
     yield [SOFTWARE, "", "version", "Its version"]
-    for name, choices in _conventions(questions).items():
+    for name, choices in _conventions(tasks).items():
         yield [SOFTWARE, "", name, f"Its convention: {' or '.join(choices)}", "", choices[0]]
-    for some in questions:
+    for of_case in tasks:
         yield []
-        yield from _case_rows(some)
+        yield from _case_rows(of_case)
     yield []
     for number, piece in enumerate(key.packed(), 1):
         yield [KEY, "", number, "The problems again, for gumcheck. Keep this row.", "", "", piece]
 
 
-def as_json(questions: Questions, key: Key) -> dict[str, Any]:
-    conventions = {name: choices[0] for name, choices in _conventions(questions).items()}
+def as_json(tasks: Tasks, key: Key) -> dict[str, Any]:
+    conventions = {name: choices[0] for name, choices in _conventions(tasks).items()}
     return {
         "format": 1,
         "instructions": list(INSTRUCTIONS),
         "software": {"name": "", "version": "", **conventions},
-        "cases": [_case_json(some) for some in questions],
+        "cases": [_case_json(of_case) for of_case in tasks],
         "key": key.packed(),
     }
 
 
-def _conventions(questions: Questions) -> dict[str, tuple[str, ...]]:
-    used = {key for some in questions for key in KINDS[some[0].request.kind].conventions()}
+def _conventions(tasks: Tasks) -> dict[str, tuple[str, ...]]:
+    used = {key for of_case in tasks for key in KINDS[of_case[0].request.kind].conventions()}
     return {key: choices for key, choices in all_conventions().items() if key in used}
 
 
-def _case_json(some: Sequence[Question]) -> dict[str, Any]:
-    file = some[0].run.case.file
+def _case_json(of_case: Sequence[Task]) -> dict[str, Any]:
+    file = of_case[0].case.file
     return {
         "id": file.id,
         "title": file.title,
         "kind": file.kind,
         "units": file.units,
-        "problem": some[0].request.problem,
-        "trials": some[-1].request.trials,
-        "answers": {q.request.method: dict.fromkeys(q.request.quantities) for q in some},
+        "problem": of_case[0].request.problem,
+        "trials": of_case[-1].request.trials,
+        "answers": {t.request.method: dict.fromkeys(t.request.quantities) for t in of_case},
     }
 
 
-def _case_rows(some: Sequence[Question]) -> Iterator[Row]:
-    case = some[0].run.case
+def _case_rows(of_case: Sequence[Task]) -> Iterator[Row]:
+    case = of_case[0].case
     name, problem = case.file.id, case.problem
     yield [name, "", "kind", case.file.title or name, "", "", case.file.kind]
     try:
@@ -81,14 +81,14 @@ def _case_rows(some: Sequence[Question]) -> Iterator[Row]:
     except ProblemError:  # an invalid problem, which the software should refuse
         equations = []
     yield from ([name, "", "", "Method", "", "", equation.text] for equation in equations)
-    stated = stated_inputs(case, some[0].request.problem)
+    stated = stated_inputs(case, of_case[0].request.problem)
     if not {"coverage", "k"} & problem.model_fields_set:
         stated.append(StatedInput(("coverage",), "Coverage probability", "", problem.coverage))
     for given in stated:
         for label, values in _lines(given.name, given.value):
             yield [name, "", label, given.meaning, given.unit, "", *values]
-    for question in some:
-        request, results = question.request, question.run.results.by_name
+    for task in of_case:
+        request, results = task.request, task.headings
         if request.trials:
             yield [name, "", "trials", "Monte Carlo trials: use this many", "", "", request.trials]
         for quantity in request.quantities:
@@ -98,7 +98,7 @@ def _case_rows(some: Sequence[Question]) -> Iterator[Row]:
 
 
 def _lines(name: str, value: Any) -> Iterator[tuple[str, list[Any]]]:
-    """One number in each cell, so that a series can be copied into the software."""
+    """Lay out one number in each cell, so that a series can be copied into the software."""
     if not isinstance(value, list):
         yield name, [("yes" if value else "no") if isinstance(value, bool) else value]
     elif value and isinstance(value[0], list):

@@ -31,7 +31,7 @@ class Typed:
 
 @dataclass(frozen=True)
 class Filled:
-    """``software`` has its name, its version and its conventions."""
+    """A sheet as it was read. ``software`` has its name, its version and its conventions."""
 
     path: Path
     content: bytes
@@ -67,7 +67,7 @@ def _from_grid(content: bytes, grid: Grid) -> Filled:
     header = _header(grid) or 0
     headings = [folded(cell) for cell in grid.rows[header]]
     at = {name: headings.index(name) for name in COLUMNS if name in headings}
-    pieces, software, found = {}, {}, []
+    pieces, software, answers = {}, {}, []
     for row in range(header + 1, len(grid.rows)):
         case, method, quantity = (_word(grid.cell(row, at[name])) for name in _NEEDED[:3])
         typed = Typed(grid.cell(row, at["answer"]), grid.place(row, at["answer"]))
@@ -78,15 +78,15 @@ def _from_grid(content: bytes, grid: Grid) -> Filled:
             software[quantity.lower()] = typed
         elif method or typed.cell != "":
             _require_alone(grid, row, at["given"], typed)
-            found.append(((case, method, quantity), typed))
+            answers.append(((case, method, quantity), typed))
     key = unpacked([pieces[number] for number in sorted(pieces)], grid.path)
-    texts = [typed.cell for _, typed in found if isinstance(typed.cell, str)]
+    texts = [typed.cell for _, typed in answers if isinstance(typed.cell, str)]
     convention = Convention.shown_by(texts, semicolons=grid.delimiter == ";")
-    return Filled(grid.path, content, key, software, _placed(grid.path, key, found), convention)
+    return Filled(grid.path, content, key, software, _placed(grid.path, key, answers), convention)
 
 
 def _require_alone(grid: Grid, row: int, given: int, typed: Typed) -> None:
-    """A number beside an answer is one in the wrong column, or half of a decimal comma."""
+    """Refuse a number beside an answer: it is in the wrong column, or half of a decimal comma."""
     beside = grid.cell(row, given)
     if beside != "" and (not isinstance(beside, str) or readings(beside)):
         remedy = "move it to the column 'answer'"
@@ -99,11 +99,11 @@ def _word(cell: Cell) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else cell if isinstance(cell, str) else ""
 
 
-def _placed(path: Path, key: Key, found: list[tuple[Slot, Typed]]) -> dict[Slot, Typed]:
-    """Each answer under the names that the key has. One that it does not ask for is refused."""
-    asked = {posed.id: posed.asked for posed in key.problems}
+def _placed(path: Path, key: Key, typed_in: list[tuple[Slot, Typed]]) -> dict[Slot, Typed]:
+    """Put each answer under the names that the key has. Refuse one that it does not ask for."""
+    asked = {problem.id: problem.asked for problem in key.problems}
     placed: dict[Slot, Typed] = {}
-    for (case, method, quantity), typed in found:
+    for (case, method, quantity), typed in typed_in:
         case, method = matching_choice(case, asked), matching_choice(method, METHODS)
         by_method: dict[Any, list[str]] = asked.get(case, {})
         slot = (case, method, matching_choice(quantity, by_method.get(method, [])))
@@ -142,7 +142,7 @@ def _from_json(path: Path, content: bytes, text: str) -> Filled:
             name: _typed(value, f"software.{name}")
             for name, value in data.get("software", {}).items()
         }
-        found = list(_json_answers(data["cases"]))
+        answers = list(_json_answers(data["cases"]))
     except json.JSONDecodeError as error:
         remedy = 'write numbers as 0.5, and words in "quotes"'
         place = f"line {error.lineno}, column {error.colno}"
@@ -156,8 +156,8 @@ def _from_json(path: Path, content: bytes, text: str) -> Filled:
         RecursionError,
     ) as error:
         raise bad_input(path, "", f"this is no answer sheet ({error})", _EXPORTED) from None
-    convention = Convention.shown_by(t.cell for _, t in found if isinstance(t.cell, str))
-    return Filled(path, content, key, software, _placed(path, key, found), convention)
+    convention = Convention.shown_by(t.cell for _, t in answers if isinstance(t.cell, str))
+    return Filled(path, content, key, software, _placed(path, key, answers), convention)
 
 
 def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

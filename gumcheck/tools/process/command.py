@@ -18,7 +18,7 @@ _IMPORT_NAMES = {"gtc": "GTC"}
 def choose_tool(
     adapter: object, command: str | None, python: str | None, timeout: float
 ) -> ProcessTool:
-    """The tool that the options name. A command is split as a shell would, but no shell runs it."""
+    """Return the tool that the options name. A command is split as by a shell, but none runs it."""
     if (adapter is None) == (command is None):
         raise bad_input("", "", "name one tool", "give either --adapter NAME or --command CMD")
     if adapter is not None:
@@ -43,9 +43,9 @@ def choose_tool(
 
 
 def for_windows(command: str, program: str) -> str:
-    """Windows itself tries only .exe, so the program is sought with every ending of PATHEXT."""
-    found = shutil.which(program.strip('"'))
-    return f'"{found}"{command.lstrip().removeprefix(program)}' if found else command
+    """Seek the program with every ending of PATHEXT: Windows itself tries only .exe."""
+    path = shutil.which(program.strip('"'))
+    return f'"{path}"{command.lstrip().removeprefix(program)}' if path else command
 
 
 def _served(adapter: object) -> ProcessTool:

@@ -32,7 +32,7 @@ class ToolTimeoutError(ToolError):
 
 
 class Process:
-    """Each pipe has a thread, so a tool that neither reads nor stops writing cannot block us."""
+    """A process with a thread for each pipe, so that one which only writes cannot block us."""
 
     def __init__(self, command: Command) -> None:
         self._mark, self._started = uuid.uuid4().hex, time.time()
@@ -83,7 +83,7 @@ class Process:
         raise ToolTimeoutError(f"it gave no answer within {timeout:g} s ({hint})")
 
     def take_errors(self, settle: bool = False) -> str:
-        """The end of its standard error since the last call; ``settle`` lets the pipe catch up."""
+        """Return the end of its standard error since the last call. ``settle`` lets it catch up."""
         time.sleep(_POLL_SECONDS * settle)
         text, self._stderr = self._stderr, b""
         return text.decode(errors="replace").strip()
@@ -113,7 +113,7 @@ class Process:
         return self._process.returncode
 
     def _kill(self) -> None:
-        """By process group; and by the mark, which finds children that have left the group."""
+        """Kill it by process group; and by the mark, which finds children that left the group."""
         if sys.platform != "win32":
             with contextlib.suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)
@@ -141,7 +141,7 @@ class Process:
 
 
 def _in_thread(work: Callable[[IO[bytes]], object], pipe: IO[bytes] | None) -> threading.Thread:
-    """A broken or closed pipe ends the work quietly; the tool's end is reported apart."""
+    """Start the work. A broken pipe ends it quietly, since the tool's end is reported apart."""
 
     def guarded() -> None:
         with contextlib.suppress(OSError, ValueError):

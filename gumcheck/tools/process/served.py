@@ -9,7 +9,7 @@ from gumcheck.adapters.serve import respond
 
 @dataclass(frozen=True)
 class Served:
-    """No timeout can stop it."""
+    """An adapter in the place of a process. No timeout can stop it."""
 
     adapter: Adapter
     is_quiet: bool = True

@@ -19,7 +19,7 @@ _OF_CELLS = ("inputs", "results")
 
 
 class ResultCell(Table):
-    """With ``of``, the cell holds a fraction of that other quantity, in ``unit`` such as %.
+    """A mapped cell. With ``of``, it holds a fraction of that quantity, in ``unit`` such as %.
 
     A ``shared`` cell is the same for every repetition of the block.
     """
@@ -56,7 +56,7 @@ class Repeat(Table):
 
 
 class InputCell(ResultCell):
-    """``range`` is what fresh problems should cover, in the cell's unit."""
+    """An input's cells. ``range`` is what fresh problems should cover, in the cell's unit."""
 
     range: list[Number] | None = Field(default=None, min_length=2, max_length=2)
     readings: list[Annotated[int, Field(ge=2)]] | None = Field(
@@ -104,7 +104,7 @@ class CellMap(Table):
 
 
 def read_map(workbook: Path, path: Path | None) -> tuple[CellMap, TomlText]:
-    """By default the map of budget.xlsx is budget.map.toml, beside it."""
+    """Read the map. By default that of budget.xlsx is budget.map.toml, beside it."""
     beside = workbook.with_suffix(SUFFIX)
     if path is None and not beside.is_file():
         remedy = f"write one with 'gumcheck new map --from {workbook}', or name yours with --map"
@@ -122,7 +122,7 @@ def read_map(workbook: Path, path: Path | None) -> tuple[CellMap, TomlText]:
 
 
 def _entries(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-    """By dotted name, whether or not it was in quotes. An address alone is short for its table."""
+    """Yield the entries by dotted name, whether or not that was in quotes."""
     for key, value in table.items():
         keys = (
             {matching_choice(k, InputCell.model_fields) for k in value}
@@ -136,7 +136,7 @@ def _entries(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
 
 
 def _entry(value: Any) -> Any:
-    """A list is one quantity that is typed in several places."""
+    """Spell out an address alone, or a list: one quantity that is typed in several places."""
     if isinstance(value, list) and value and isinstance(first := _entry(value[0]), dict):
-        return first | {"also": [_entry(one) for one in value[1:]]}
+        return first | {"also": [_entry(place) for place in value[1:]]}
     return {"cell": value} if isinstance(value, str) else value

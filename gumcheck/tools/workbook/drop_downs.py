@@ -31,7 +31,7 @@ class Option:
         return self.meaning.distribution == table["distribution"] and self.meaning.k in (None, k)
 
     def put_into(self, table: Data, key: str | int) -> None:
-        """The width keeps its number, as it does in the sheet."""
+        """Make this choice in a problem. The width keeps its number, as it does in the sheet."""
         if not isinstance(self.meaning, Choice):
             table[str(key)] = self.meaning
             return
@@ -46,7 +46,7 @@ class Option:
 def options_of(
     stated: Mapping[str, Any] | None, listed: Sequence[Value], factor: float | None, has_k: bool
 ) -> list[Option]:
-    """As the map states them, or else by the list's own words. A distribution has no ``factor``."""
+    """Read the options from the map, or the list's own words. A distribution has no ``factor``."""
     entries = {as_text(entry).casefold(): entry for entry in listed}
     if stated is None:
         stated = {as_text(entry): entry for entry in listed}
@@ -57,18 +57,18 @@ def options_of(
         entry = entries.get(
             text.casefold(), float(text) if re.fullmatch(r"\d+(\.\d+)?", text) else text
         )
-        found = _distribution(text, meaning, has_k) if factor is None else _number(meaning, factor)
-        options.append(Option(entry, found))
+        meant = _distribution(text, meaning, has_k) if factor is None else _number(meaning, factor)
+        options.append(Option(entry, meant))
     return options
 
 
 def _number(meaning: Any, factor: float) -> float:
     if is_number(meaning) and tables.is_number(meaning):
         return float(f"{meaning / factor:.14g}")
-    if not (found := re.fullmatch(r"\D*(\d+(?:[.,]\d+)?) ?(%?)\D*", str(meaning))):
+    if not (match := re.fullmatch(r"\D*(\d+(?:[.,]\d+)?) ?(%?)\D*", str(meaning))):
         remedy = 'say what each choice means: choices = { "…" = 0.95 }'
         raise ProblemError("", f"the choice '{meaning}' names no one number", remedy)
-    return float(found[1].replace(",", ".") + "e-2" * bool(found[2]))
+    return float(match[1].replace(",", ".") + "e-2" * bool(match[2]))
 
 
 def _distribution(text: str, meaning: Any, has_k: bool) -> Choice:

@@ -59,7 +59,7 @@ _DISTRIBUTIONS = {
 
 
 def bare(text: object) -> str:
-    """In lower case, with single spaces and no accents."""
+    """Put a text in lower case, with single spaces and no accents."""
     letters = unicodedata.normalize("NFKD", str(text).replace("²", "^2").replace("ł", "l"))
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).casefold().split())
 
@@ -82,6 +82,6 @@ def distribution(text: object) -> str | None:
 
 
 def stated_k(text: object) -> float | None:
-    """As in "Normal (k=2)" or "normal, 1σ"."""
-    found = re.search(r"\bk ?= ?(\d(?:[.,]\d+)?)|(\d) ?(?:σ|s\b|sigma)", bare(text))
-    return float((found[1] or found[2]).replace(",", ".")) if found else None
+    """Read k from such words as "Normal (k=2)" or "normal, 1σ"."""
+    match = re.search(r"\bk ?= ?(\d(?:[.,]\d+)?)|(\d) ?(?:σ|s\b|sigma)", bare(text))
+    return float((match[1] or match[2]).replace(",", ".")) if match else None

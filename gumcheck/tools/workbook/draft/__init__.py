@@ -9,7 +9,7 @@ from gumcheck.workbook.labels import LabelledBook
 
 
 def draft_of(path: Path) -> Draft:
-    """Of its largest budget table or, with none, a list of its cells."""
+    """Draft them from its largest budget table or, with none, list its cells."""
     sheet = LabelledBook(path)
     tables = sorted(budget_tables(sheet), key=lambda table: -len(table.rows))
     return drafted(sheet, tables[0], tables[1:]) if tables else Draft("", listing(sheet))

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from gumcheck.tools.workbook import vocabulary
-from gumcheck.workbook.cells import Address, is_number
+from gumcheck.workbook.cells import Address
 from gumcheck.workbook.formula_tree import Node
 from gumcheck.workbook.labels import LabelledBook
 
@@ -19,7 +19,7 @@ _STUDENT = ("TINV", "T.INV.2T", "T.INV")
 
 @dataclass(frozen=True)
 class BudgetTable:
-    """``columns`` are by role. ``term`` is the column that the sheet combines."""
+    """A budget's rows, and its ``columns`` by role. ``term`` is the one that the sheet combines."""
 
     u: Address
     sheet: str
@@ -34,7 +34,7 @@ class BudgetTable:
 
 def budget_tables(sheet: LabelledBook) -> Iterator[BudgetTable]:
     graph, seen = sheet.graph, set()
-    roots = [cell for cell in sorted(graph.trees) if any(map(_is_root, graph.trees[cell].walk()))]
+    roots = [cell for cell in sorted(graph.trees) if any(map(_is_root, graph.nodes(cell)))]
     for root in sorted(roots, key=lambda cell: len(graph.feeding([cell]))):
         if (terms := _terms(sheet, root)) and terms[0] not in seen:
             seen.add(terms[0])
@@ -50,17 +50,16 @@ def _is_root(node: Node) -> bool:
 
 
 def _terms(sheet: LabelledBook, root: Address) -> list[Address]:
-    """The column that it combines, directly or through a sum.
+    """Find the column that a root combines, directly or through a sum.
 
     With a quotient on the way it is something else, such as a pooled standard deviation.
     """
     graph, level = sheet.graph, [root]
     for _ in range(3):
-        nodes = (node for cell in level if cell in graph.trees for node in graph.trees[cell].walk())
-        if any(node.text == "/" and node.arguments[-1].corners for node in nodes):
+        if any(node.text == "/" and node.arguments[-1].corners for node in graph.nodes(*level)):
             return []
-        level = [one for cell in level for one in graph.precedents(cell)]
-        numbers = [cell for cell in dict.fromkeys(level) if is_number(sheet[cell])]
+        level = [used for cell in level for used in graph.precedents(cell)]
+        numbers = [cell for cell in dict.fromkeys(level) if sheet.has_number(cell)]
         columns = Counter((cell.sheet, cell.column) for cell in numbers)
         if columns and (most := columns.most_common(1)[0])[1] > 1:
             return sorted(cell for cell in numbers if (cell.sheet, cell.column) == most[0])
@@ -70,14 +69,14 @@ def _terms(sheet: LabelledBook, root: Address) -> list[Address]:
 def _table(sheet: LabelledBook, root: Address, terms: list[Address]) -> BudgetTable | None:
     first, graph = terms[0], sheet.graph
     top, named = _headings(sheet, first)
-    feeding = [c for c in graph.feeding(terms) if c.sheet == first.sheet and is_number(sheet[c])]
+    feeding = [c for c in graph.feeding(terms) if c.sheet == first.sheet and sheet.has_number(c)]
     rows = {term.row for term in terms}
     fed = {
         column
         for column, n in Counter(c.column for c in feeding if c.row in rows).items()
         if 2 * n >= len(rows)
     }
-    columns = {role: _best(found, fed, role) for role, found in named.items()}
+    columns = {role: _best(headed, fed, role) for role, headed in named.items()}
     if columns.get("value") not in fed:
         columns.pop("value", None)
     guessed = {
@@ -87,7 +86,7 @@ def _table(sheet: LabelledBook, root: Address, terms: list[Address]) -> BudgetTa
     }
     if "value" not in columns | guessed:
         stated = (columns.get(role) for role in ("standard", "estimate", "contribution"))
-        if (column := next((one for one in stated if one in fed), None)) is None:
+        if (column := next((c for c in stated if c in fed), None)) is None:
             return None
         guessed["value"] = column
     columns |= guessed
@@ -105,47 +104,47 @@ def _table(sheet: LabelledBook, root: Address, terms: list[Address]) -> BudgetTa
     def is_source(row: int) -> bool:
         value = Address(first.sheet, row, columns["value"])
         if row in rows:
-            return is_number(sheet[value])
-        is_like = any(is_number(sheet[Address(first.sheet, row, c)]) for c in fed - {value.column})
+            return sheet.has_number(value)
+        is_like = any(sheet.has_number(Address(first.sheet, row, c)) for c in fed - {value.column})
         return (
-            is_number(sheet[value])
+            sheet.has_number(value)
             and is_like
             and not any(c.row == row for c in totals if c.sheet == first.sheet)
         )
 
-    found = [row for row in range(top + 1, below) if is_source(row)]
+    sources = [row for row in range(top + 1, below) if is_source(row)]
     return (
-        BudgetTable(root, first.sheet, found, columns, first.column, list(guessed))
-        if len(found) > 1
+        BudgetTable(root, first.sheet, sources, columns, first.column, list(guessed))
+        if len(sources) > 1
         else None
     )
 
 
 def _best(columns: list[int], fed: set[int], role: str) -> int:
-    """Of several, one that feeds the sum; and of values the last, since an estimate comes first."""
+    """Choose a column that feeds the sum; of values the last, since an estimate comes first."""
     used = [column for column in columns if column in fed] or columns
     return used[-1 if role == "value" else 0]
 
 
 def _headings(sheet: LabelledBook, first: Address) -> tuple[int, dict[str, list[int]]]:
-    """The row above the sources that has most of the usual words, and its columns by role."""
+    """Find the row above the sources with most of the usual words, and its columns by role."""
     best: tuple[int, dict[str, list[int]]] = first.row - 1, {}
     for row in range(first.row - 1, max(0, first.row - 1 - _HEADING_WITHIN), -1):
-        found: dict[str, list[int]] = {}
+        headed: dict[str, list[int]] = {}
         for column in range(max(1, first.column - 25), first.column + 12):
             at = Address(first.sheet, row, column)
             lines = [sheet.text(at), *[sheet.text(at.moved(rows=1))] * (row + 1 < first.row)]
             role = lines[0] and (
                 vocabulary.heading(" ".join(lines)) or vocabulary.heading(lines[0])
             )
-            if role and not is_number(sheet[Address(first.sheet, row, first.column)]):
-                found.setdefault(role, []).append(column)
-        best = (row, found) if len(found) > len(best[1]) else best
+            if role and not sheet.has_number(Address(first.sheet, row, first.column)):
+                headed.setdefault(role, []).append(column)
+        best = (row, headed) if len(headed) > len(best[1]) else best
     return best if len(best[1]) > 1 else (first.row - 1, {})
 
 
 def _by_formulas(sheet: LabelledBook, terms: list[Address]) -> dict[str, int]:
-    """In value / divisor * sensitivity, which column stands where. The rows vote."""
+    """Find which column stands where in value / divisor * sensitivity. The rows vote."""
     votes: dict[str, Counter[int]] = {
         role: Counter() for role in ("value", "divisor", "sensitivity")
     }
@@ -162,33 +161,33 @@ def _by_formulas(sheet: LabelledBook, terms: list[Address]) -> dict[str, int]:
 def _factors(
     sheet: LabelledBook, cell: Address, term: Address, power: int, depth: int = 0
 ) -> Iterator[tuple[Address, int]]:
-    """The cells of the row that are multiplied or divided to give this one."""
+    """Yield the cells of the row that are multiplied or divided to give this one."""
 
     def below(node: Node, sign: int) -> Iterator[tuple[Address, int]]:
         if node.corners and (node.corners[0].sheet, node.corners[0].row) == (term.sheet, term.row):
             yield node.corners[0], sign
         elif node.text in ("*", "/", "^") or node.function in ("ABS", "POWER"):
-            for index, one in enumerate(node.arguments):
-                yield from below(one, -sign if index and node.text == "/" else sign)
+            for index, part in enumerate(node.arguments):
+                yield from below(part, -sign if index and node.text == "/" else sign)
         elif node.function in ("IF", "IFERROR"):
             yield from (
-                found
-                for one in node.arguments[node.function == "IF" :]
-                for found in below(one, sign)
+                factor
+                for part in node.arguments[node.function == "IF" :]
+                for factor in below(part, sign)
             )
 
     tree = sheet.graph.trees.get(cell)
     inner = list(below(tree, power)) if tree and depth < 5 and power > 0 else []
     if not inner:
         yield cell, power
-    for one, sign in inner:
-        yield from _factors(sheet, one, term, sign, depth + 1)
+    for part, sign in inner:
+        yield from _factors(sheet, part, term, sign, depth + 1)
 
 
 def totals(sheet: LabelledBook, table: BudgetTable) -> dict[str, Address]:
-    """The effective degrees of freedom, k and U, as far as the sheet has them."""
-    graph, found = sheet.graph, dict[str, Address]()
-    near = [c for c in sorted(graph.trees) if c.sheet == table.u.sheet and is_number(sheet[c])]
+    """Find the effective degrees of freedom, k and U, as far as the sheet has them."""
+    graph, cells = sheet.graph, dict[str, Address]()
+    near = [c for c in sorted(graph.trees) if c.sheet == table.u.sheet and sheet.has_number(c)]
     outside = [
         c
         for c in near
@@ -197,7 +196,7 @@ def totals(sheet: LabelledBook, table: BudgetTable) -> dict[str, Address]:
     for cell in (c for c in outside if table.u in graph.precedents(c)):
         calls, named = graph.functions(cell), vocabulary.total(sheet.label(cell))
         nodes = list(graph.trees[cell].walk())
-        others = [one for one in graph.precedents(cell) if one != table.u]
+        others = [used for used in graph.precedents(cell) if used != table.u]
         is_product = any(node.text == "*" for node in nodes) and not any(
             n.text in ("/", "^") for n in nodes
         )
@@ -207,17 +206,16 @@ def totals(sheet: LabelledBook, table: BudgetTable) -> dict[str, Address]:
             and others
             and cell.row not in table.rows
         ):
-            found.setdefault("dof", cell)
+            cells.setdefault("dof", cell)
         elif (is_product or named == "U") and len(others) < 2 and not calls - set(_STUDENT):
-            found.setdefault("U", cell)
-    others = [c for c in graph.precedents(found.get("U", table.u)) if c != table.u]
-    if "U" in found and others and not graph.functions(found["U"]):
-        found["k"] = others[0]
-    return found
+            cells.setdefault("U", cell)
+    others = [c for c in graph.precedents(cells.get("U", table.u)) if c != table.u]
+    if "U" in cells and others and not graph.functions(cells["U"]):
+        cells["k"] = others[0]
+    return cells
 
 
 def student_call(sheet: LabelledBook, cell: Address) -> Node | None:
-    """The quantile of t behind a coverage factor."""
-    trees = (sheet.graph.trees.get(one) for one in [cell, *sheet.graph.precedents(cell)])
-    nodes = (node for tree in trees if tree for node in tree.walk())
+    """Find the quantile of t behind a coverage factor."""
+    nodes = sheet.graph.nodes(cell, *sheet.graph.precedents(cell))
     return next((node for node in nodes if node.function in _STUDENT and node.arguments), None)

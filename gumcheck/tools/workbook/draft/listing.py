@@ -38,15 +38,15 @@ def listing(sheet: LabelledBook) -> str:
 
 
 def _series_together(sheet: LabelledBook, typed: list[Address]) -> list[Area]:
-    """Cells that one statistic takes as a range make one line."""
-    graph, left, found = sheet.graph, set(typed), list[Area]()
-    calls = (node for tree in graph.trees.values() for node in tree.walk())
+    """Group the cells that one statistic takes as a range, so that they make one line."""
+    graph, left, series = sheet.graph, set(typed), list[Area]()
+    calls = graph.nodes(*graph.trees)
     for call in (node for node in calls if node.function.startswith(("STDEV", "AVERAGE", "VAR"))):
-        cells = [cell for node in call.arguments for cell in graph.referenced(node)]
+        cells = list(graph.referenced(*call.arguments))
         if len(left.intersection(cells)) > 2:
-            found += rectangles(cells)
+            series += rectangles(cells)
             left.difference_update(cells)
-    return sorted([*found, *([[cell]] for cell in left)])
+    return sorted([*series, *([[cell]] for cell in left)])
 
 
 def _line(sheet: LabelledBook, area: Area) -> str:

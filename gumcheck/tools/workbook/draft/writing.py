@@ -27,7 +27,7 @@ _MANY = 1000  # degrees of freedom, which a sheet types for infinitely many
 
 @dataclass(frozen=True)
 class Draft:
-    """``case`` is empty where no table was found. ``digits`` allows for rounded divisors."""
+    """A ``case``, empty if no table was found, and its map. ``digits`` allows for rounded roots."""
 
     case: str
     map: str
@@ -53,10 +53,8 @@ class _Writer:
         sheet, x = self.sheet, f"x{row}"
         cell = {role: self.table.cell(row, role) for role in ("value", "sensitivity", "dof")}
         assert cell["value"]
-        self.labels[x] = sheet.text(
-            self.table.cell(row, "source") or Address("", 0, 0)
-        ) or sheet.label(cell["value"])
-        width, (shape, k, factor) = abs(self._number(cell["value"])), self._shape(row)
+        self.labels[x] = sheet.text(self.table.cell(row, "source")) or sheet.label(cell["value"])
+        width, (shape, k, factor) = abs(self.sheet.number(cell["value"])), self._shape(row)
         if readings := self._readings(cell["value"], row):
             self.inputs[x] = {
                 "distribution": "observations",
@@ -84,9 +82,6 @@ class _Writer:
         )
         self.terms.append(term if factor == 1 else f"{factor:g} * {term}")
 
-    def _number(self, cell: Address | None, otherwise: float = 0.0) -> float:
-        return value if cell and is_number(value := self.sheet[cell]) else otherwise
-
     def _map(self, name: str, cell: Address, **more: Any) -> None:
         entry = {"cell": str(cell), **more} | (
             {"overwrite": True} if self.sheet.graph.is_calculated(cell) else {}
@@ -94,9 +89,9 @@ class _Writer:
         self.cells[name] = entry if len(entry) > 1 else str(cell)
 
     def _shape(self, row: int) -> tuple[str, float | None, float]:
-        """Its distribution, a normal one's k, and the share of its value that is the width."""
+        """Return its distribution, a normal one's k, and the width as a share of its value."""
         named_in, divided_by = (self.table.cell(row, role) for role in ("distribution", "divisor"))
-        text, divisor = self.sheet.text(named_in) if named_in else "", self._number(divided_by)
+        text, divisor = self.sheet.text(named_in), self.sheet.number(divided_by)
         shape = vocabulary.distribution(text)
         if shape is None:
             shape = next(
@@ -130,9 +125,9 @@ class _Writer:
         return shape, self._implied_k(row), 1
 
     def _implied_k(self, row: int) -> float | None:
-        """With no divisor column, a normal value may still be an expanded uncertainty."""
-        u = self._number(self.table.cell(row, "standard"))
-        ratio = self._number(self.table.cell(row, "value")) / u if u else 1
+        """Find the k of a normal value that is expanded, although there is no divisor column."""
+        u = self.sheet.number(self.table.cell(row, "standard"))
+        ratio = self.sheet.number(self.table.cell(row, "value")) / u if u else 1
         if k := next((k for k in _USUAL_K[1:] if math.isclose(ratio, k)), None):
             self.guesses.append(
                 f"Row {row} is normal, and is taken to be stated with k "
@@ -175,27 +170,27 @@ class _Writer:
             self._map(f"{x}.distribution", named_in, choices=choices)
 
     def _is_halved(self, row: int) -> bool:
-        divisor = self._number(self.table.cell(row, "divisor"))
+        divisor = self.sheet.number(self.table.cell(row, "divisor"))
         return any(abs(divisor / 2 / root - 1) < _ROUNDED for root in _DIVISORS.values())
 
     def _k_with(self, named_in: Address, entry: Any, row: int) -> float | None:
-        """The guides leave this k open, so the sheet is asked; but only a usual one counts."""
+        """Ask the sheet for this k, which the guides leave open. Only a usual one counts."""
         values, value = (
             self.sheet.calculate({named_in: entry}),
-            self._number(self.table.cell(row, "value")),
+            self.sheet.number(self.table.cell(row, "value")),
         )
         divisor, u = (
             values.get(self.table.cell(row, role) or named_in) for role in ("divisor", "standard")
         )
-        found = divisor if is_number(divisor) else value / u if is_number(u) and u else 0
-        k = next((k for k in _USUAL_K if math.isclose(found, k)), None)
+        implied = divisor if is_number(divisor) else value / u if is_number(u) and u else 0
+        k = next((k for k in _USUAL_K if math.isclose(implied, k)), None)
         said = f"The choice '{entry}' is taken to mean k = {k}, as the sheet has it."
         self.guesses += [" ".join(said.split())] * bool(k and said not in self.guesses)
         return k
 
     def _map_freedom(self, x: str, cell: Address | None) -> None:
-        """A large number that no formula uses stands for infinitely many."""
-        dof = self._number(cell)
+        """Map the degrees of freedom. A large number that no formula uses stands for infinity."""
+        dof = self.sheet.number(cell)
         used = self.sheet.graph.feeding(self.totals.values())
         matters = "dof" in self.totals or "coverage" in self.options
         if cell and dof > 0 and matters and (dof < _MANY or cell in used):
@@ -203,14 +198,9 @@ class _Writer:
             self._map(f"{x}.dof", cell)
 
     def _readings(self, value: Address, row: int) -> list[Address]:
-        """The typed readings, if the row's u is the standard deviation of their mean."""
+        """Return the typed readings, if the row's u is the standard deviation of their mean."""
         graph = self.sheet.graph
-        nodes = (
-            n
-            for cell in sorted(graph.feeding([value]))
-            if cell in graph.trees
-            for n in graph.trees[cell].walk()
-        )
+        nodes = graph.nodes(*sorted(graph.feeding([value])))
         calls = [
             node for node in nodes if node.function in ("STDEV", "STDEV.S", "STDEVP", "STDEV.P")
         ]
@@ -227,8 +217,8 @@ class _Writer:
         ):
             return []
         mean, n = sum(numbers) / len(numbers), len(numbers)
-        u = math.sqrt(sum((one - mean) ** 2 for one in numbers) / n / (n - 1))
-        own = self._number(value) / (self._number(self.table.cell(row, "divisor")) or 1)
+        u = math.sqrt(sum((x - mean) ** 2 for x in numbers) / n / (n - 1))
+        own = self.sheet.number(value) / (self.sheet.number(self.table.cell(row, "divisor")) or 1)
         return cells if abs(own - u) < 0.25 * u else []
 
     def _map_readings(self, x: str, cells: list[Address], dof: Address | None) -> None:
@@ -242,10 +232,10 @@ class _Writer:
         )
 
     def _unit_factor(self, row: int, u: float, sensitivity: Address | None) -> float:
-        """A thousand or a million between a row's figures and its term is a change of unit."""
+        """Find a change of unit: a thousand or a million between a row's figures and its term."""
         own, ours = (
-            abs(self._number(Address(self.table.sheet, row, self.table.term))),
-            abs(u * self._number(sensitivity, 1)),
+            abs(self.sheet.number(Address(self.table.sheet, row, self.table.term))),
+            abs(u * self.sheet.number(sensitivity, 1)),
         )
         for power in (3, 6, 9, -3, -6, -9):
             if ours and any(
@@ -261,12 +251,12 @@ class _Writer:
         return 1.0
 
     def add_coverage(self) -> None:
-        """A typed k is an input. Any other is Student's, for the sheet's own probability."""
+        """Map a typed k. Take any other as Student's, for the sheet's own probability."""
         sheet, U, k = self.sheet, self.totals.get("U"), self.totals.get("k")
         if U is None:
             self.guesses.append("No unrounded expanded uncertainty was found, so none is mapped.")
         elif k and not sheet.graph.is_calculated(k):
-            self.options["k"] = self._number(self.totals.pop("k"))
+            self.options["k"] = self.sheet.number(self.totals.pop("k"))
             self._map("k", k)
         elif call := student_call(sheet, k or U):
             tail = self._number_of(call.arguments[0])
@@ -277,7 +267,10 @@ class _Writer:
                 "with the degrees of freedom truncated (JCGM 100 G.4.1)."
             )
         elif k and sheet.graph.feeding([k]) & {self.table.u}:
-            dof, its = self._number(self.totals.get("dof"), math.inf) or math.inf, self._number(k)
+            dof, its = (
+                self.sheet.number(self.totals.get("dof"), math.inf) or math.inf,
+                self.sheet.number(k),
+            )
             nearest = min(_USUAL_COVERAGES, key=lambda p: abs(student_factor(dof, p) - its))
             self.options["coverage"] = nearest
             self.guesses.append(
@@ -285,16 +278,16 @@ class _Writer:
                 f"{100 * self.options['coverage']:g} %."
             )
         else:
-            ratio = self._number(U) / (self._number(self.table.u) or 1)
+            ratio = self.sheet.number(U) / (self.sheet.number(self.table.u) or 1)
             self.options["k"] = vocabulary.stated_k(sheet.label(U)) or next(
-                (one for one in _USUAL_K if math.isclose(ratio, one)), 2
+                (usual for usual in _USUAL_K if math.isclose(ratio, usual)), 2
             )
             self.guesses.append(f"k is taken as a fixed {self.options['k']:g}.")
 
     def _number_of(self, node: Any) -> float:
         probe = self.sheet.graph.book.probe(str(node))
-        found = self.sheet.calculate({}).get(probe)
-        return found if is_number(found) else 0.0
+        value = self.sheet.calculate({}).get(probe)
+        return value if is_number(value) else 0.0
 
 
 def drafted(sheet: LabelledBook, table: BudgetTable, others: Sequence[BudgetTable]) -> Draft:
@@ -303,7 +296,7 @@ def drafted(sheet: LabelledBook, table: BudgetTable, others: Sequence[BudgetTabl
     for row in table.rows:
         writer.add_row(row)
     results = {"y.u": table.u} | {f"y.{name}": cell for name, cell in writer.totals.items()}
-    if not any("dof" in one or "data" in one for one in writer.inputs.values()):
+    if not any("dof" in stated or "data" in stated for stated in writer.inputs.values()):
         results.pop("y.dof", None)
     guesses = [
         *_of_table(table, writer.cells),
@@ -352,16 +345,18 @@ def _of_table(table: BudgetTable, cells: Data) -> list[str]:
         f"{letter} the {role}" + " (by the formulas)" * (role in table.by_formulas)
         for role, letter in letters.items()
     )
-    found = [f"The columns are: {', '.join(said)}."]
+    guesses = [f"The columns are: {', '.join(said)}."]
     if "sensitivity" not in roles:
-        found.append("There is no column of sensitivities, so each is taken as 1.")
+        guesses.append("There is no column of sensitivities, so each is taken as 1.")
     if over := [
-        one["cell"] for one in cells.values() if isinstance(one, dict) and "overwrite" in one
+        entry["cell"]
+        for entry in cells.values()
+        if isinstance(entry, dict) and "overwrite" in entry
     ]:
-        found.append(
+        guesses.append(
             f"These hold formulas, which will be overwritten and not tested: {', '.join(over)}."
         )
-    return found
+    return guesses
 
 
 def _entries(table: Data, labels: dict[str, str] | None = None) -> list[str]:
@@ -374,7 +369,7 @@ def _entries(table: Data, labels: dict[str, str] | None = None) -> list[str]:
 
 
 def _text(value: Any) -> str:
-    """TOML. Text from the sheet stays inside its quotes."""
+    """Write a value as TOML. Text from the sheet stays inside its quotes."""
     if isinstance(value, dict):
         return f"{{ {', '.join(_entries(value))} }}"
     if isinstance(value, list):

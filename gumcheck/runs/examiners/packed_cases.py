@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from gumcheck.grading.answers.grader import Exchange
+from gumcheck.grading.answers.marking import Exchange
 from gumcheck.grading.answers.questions import Question
 from gumcheck.record.protocol import Answer, Mishap
 
@@ -14,20 +14,20 @@ Ask = Callable[[Question], Exchange]
 
 
 def unpacked(whole: Exchange, ask: Ask) -> list[Exchange]:
-    """The exchange itself or, if it left problems without a word, one for each problem."""
+    """Return the exchange itself or, if it left problems without a word, one for each problem."""
     if all(_is_settled(whole.answer, name) for name in whole.question.request.quantities):
         return [whole]
     parts = whole.question.parts()
     if not any(_is_open(whole.answer, part) for part in parts):
         return [whole]
-    found = list(_one_by_one(whole, parts, ask))
-    if _went_wrong(whole.answer) and not any(_went_wrong(one.answer) for one in found):
+    exchanges = list(_one_by_one(whole, parts, ask))
+    if _went_wrong(whole.answer) and not any(_went_wrong(alone.answer) for alone in exchanges):
         # Each was answered alone. That the tool broke on them together must not be lost.
         first = next(i for i, part in enumerate(parts) if _is_open(whole.answer, part))
-        found[first] = replace(
+        exchanges[first] = replace(
             whole, question=replace(parts[first], request=whole.question.request)
         )
-    return found
+    return exchanges
 
 
 def _one_by_one(whole: Exchange, parts: list[Question], ask: Ask) -> Iterator[Exchange]:
@@ -37,8 +37,8 @@ def _one_by_one(whole: Exchange, parts: list[Question], ask: Ask) -> Iterator[Ex
         if given_up or not _is_open(whole.answer, part):
             yield replace(whole, question=part)
             continue
-        yield (one := ask(part))
-        status = one.answer.status if isinstance(one.answer, Mishap) else None
+        yield (alone := ask(part))
+        status = alone.answer.status if isinstance(alone.answer, Mishap) else None
         timeouts += status == "timeout"
         crashes += status is not None
         answers += status is None
@@ -49,7 +49,7 @@ def _is_open(answer: Answer | Mishap, part: Question) -> bool:
 
 
 def _is_settled(answer: Answer | Mishap, name: str) -> bool:
-    """Whether this result has a value, or a reason of its own."""
+    """Tell whether this result has a value, or a reason of its own."""
     if isinstance(answer, Mishap):
         return False
     by_name = (part for part in (answer.results, answer.error, answer.unsupported))

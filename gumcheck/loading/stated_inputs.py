@@ -15,7 +15,7 @@ _IN_THE_READINGS_UNIT = ("offset", "linearity", "a", "full_scale")
 
 @dataclass(frozen=True)
 class StatedInput:
-    """``value`` is a number, a word, or a list or matrix of them."""
+    """One entry of a problem. ``value`` is a number, a word, or a list or matrix of them."""
 
     path: Path
     meaning: str
@@ -26,9 +26,16 @@ class StatedInput:
     def name(self) -> str:
         return ".".join(map(str, self.path))
 
+    @property
+    def is_numeric(self) -> bool:
+        value = self.value
+        while isinstance(value, list) and value:
+            value = value[0]
+        return isinstance(value, int | float) and not isinstance(value, bool)
+
 
 def stated_inputs(case: Case, restated: Data | None = None) -> list[StatedInput]:
-    """In the order of the case file, or of its problem as it has been ``restated`` for a tool."""
+    """List them in the order of the case file, or of its problem as ``restated`` for a tool."""
     return list(_below(case, case.problem, restated or case.text.data["problem"], (), ("", "")))
 
 
@@ -51,7 +58,7 @@ def _below(
 
 
 def _named_unit(case: Case, path: Path) -> str:
-    """Where the unit goes with a name that the case chose: an input's, or a reading's."""
+    """Return a unit that goes with a name which the case chose: an input's, or a reading's."""
     units = case.units
     if path[0] == "inputs" and path[-1] in (*POINTS, *WIDTHS):
         return units[str(path[1])]

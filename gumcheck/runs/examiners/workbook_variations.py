@@ -18,7 +18,7 @@ import numpy as np
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common.dice import Dice, written
 from gumcheck.kinds.common.variation import Varied
-from gumcheck.tools.stated_inputs import Path
+from gumcheck.loading.stated_inputs import Path
 from gumcheck.tools.workbook.mapped_cells import MappedInput, at
 from gumcheck.workbook.cells import cells_of
 
@@ -32,7 +32,7 @@ Spread = Callable[[Data], list[float]]  # a problem's uncertainties; none if it 
 
 @dataclass(frozen=True)
 class Variations:
-    """``thresholds`` are numbers at which the sheet's formulas may change their way."""
+    """The variations of one block. At ``thresholds`` the sheet's formulas may change branch."""
 
     keys: Varied
     mapped: Sequence[MappedInput]
@@ -41,17 +41,17 @@ class Variations:
 
     @cached_property
     def inputs(self) -> list[MappedInput]:
-        """Each once, though it may be typed in several places; relative ones last."""
+        """Each input once, though it may be typed in several places; relative ones last."""
         first: dict[Path, MappedInput] = {}
-        for one in (one for one in self.mapped if not one.is_count):
-            first.setdefault(one.path, one)
-        return sorted(first.values(), key=lambda one: one.of is not None)
+        for mapped in (mapped for mapped in self.mapped if not mapped.is_count):
+            first.setdefault(mapped.path, mapped)
+        return sorted(first.values(), key=lambda mapped: mapped.of is not None)
 
     @cached_property
     def terms(self) -> list[MappedInput]:
-        def is_term(one: MappedInput) -> bool:
-            is_width = self._key(one) in self.keys.sizes and len(cells_of(one.area)) == 1
-            return (is_width or one.path[-1] in self.keys.repeats) and not one.options
+        def is_term(mapped: MappedInput) -> bool:
+            is_width = self._key(mapped) in self.keys.sizes and len(cells_of(mapped.area)) == 1
+            return (is_width or mapped.path[-1] in self.keys.repeats) and not mapped.options
 
         return list(filter(is_term, self.inputs))
 
@@ -62,39 +62,43 @@ class Variations:
 
     @property
     def _ends(self) -> int:
-        return 2 * any(one.range for one in self.inputs)
+        return 2 * any(mapped.range for mapped in self.inputs)
 
-    def _key(self, one: MappedInput) -> str | int:
-        """A member of a list of widths is a width."""
-        is_width = isinstance(one.path[-1], int) and one.path[-2] in self.keys.sizes
-        return one.path[-2 if is_width else -1]
+    def _key(self, mapped: MappedInput) -> str | int:
+        """Return its key in the case. A member of a list of widths is a width."""
+        is_width = isinstance(mapped.path[-1], int) and mapped.path[-2] in self.keys.sizes
+        return mapped.path[-2 if is_width else -1]
 
     def __call__(self, data: Data, number: int, dice: Dice, strength: float) -> Data:
         result = copy.deepcopy(data)
         if strength > 0.1:
             self._resize(result, number, dice)
         moved = self.keys.vary(result, dice, strength)
-        for one in (one for one in self.inputs if not one.options):
-            value = one.value(moved)
-            if one.range:
-                target = self._within(one, number, dice) / one.per_unit(result)
-                value = _centred(value, target, strength, whole=_is_count(one, data))
-            elif value == one.value(data) and one not in self.terms:
-                value = _otherwise(one, value, data, dice, strength)
-            _put(result, one, value)
+        for mapped in (mapped for mapped in self.inputs if not mapped.options):
+            value = mapped.value(moved)
+            if mapped.range:
+                target = self._within(mapped, number, dice) / mapped.per_unit(result)
+                value = _centred(value, target, strength, whole=_is_count(mapped, data))
+            elif value == mapped.value(data) and mapped not in self.terms:
+                value = _moved_anyway(mapped, value, data, dice, strength)
+            _put(result, mapped, value)
         self._take_turn(result, number - self._ends - 1, strength)
-        for one in (one for one in self.inputs if one.options):
-            one.options[number % len(one.options)].put_into(at(result, one.path[:-1]), one.path[-1])
+        for mapped in (mapped for mapped in self.inputs if mapped.options):
+            mapped.options[number % len(mapped.options)].put_into(
+                at(result, mapped.path[:-1]), mapped.path[-1]
+            )
         return result
 
     def _resize(self, data: Data, number: int, dice: Dice) -> None:
-        """Series that go together keep one length, so all of them must have the room."""
-        by_path = {one.path: one for one in self.inputs}
+        """Change the length of series. Those that go together keep one length, so all need room."""
+        by_path = {mapped.path: mapped for mapped in self.inputs}
         joint = data.get("joint", [])
         groups: list[list[Path]] = [[("inputs", x, "data") for x in names] for names in joint]
         groups += [[(key,) for key in self.keys.rows if key in data]]
         grouped = {path for group in groups for path in group}
-        alone = (p for p, one in by_path.items() if p not in grouped and p[-1] in self.keys.repeats)
+        alone = (
+            p for p, mapped in by_path.items() if p not in grouped and p[-1] in self.keys.repeats
+        )
         for group in [*(some for some in groups if some), *([path] for path in alone)]:
             ends = [by_path[path].readings if path in by_path else None for path in group]
             if all(ends):
@@ -106,11 +110,11 @@ class Variations:
                     if "dof" in (table := at(data, path[:-1])) and "sd" not in table:
                         table["dof"] = count - 1
 
-    def _within(self, one: MappedInput, number: int, dice: Dice) -> float:
-        low, high = one.range or (0.0, 0.0)
+    def _within(self, mapped: MappedInput, number: int, dice: Dice) -> float:
+        low, high = mapped.range or (0.0, 0.0)
         if number <= 2:
             return (low, high)[number - 1]
-        marks = sorted(one.shown_as * mark for mark in self.thresholds)
+        marks = sorted(mapped.shown_as * mark for mark in self.thresholds)
         near = [m * (1 + side * _BESIDE) for side in (1, 0, -1) for m in marks if low < m < high]
         if near and number % 2:
             return min(high, max(low, near[(number // 2 - 1) % len(near)]))
@@ -120,7 +124,7 @@ class Variations:
         return dice.between(low, high, min(digits, 15))
 
     def _take_turn(self, data: Data, turn: int, strength: float) -> None:
-        """After its turns come as many plain problems, of which some are small all over."""
+        """Make a term dominant or zero. Then come as many plain problems, some small all over."""
         terms = self.terms
         if turn < 0 or not terms:
             return
@@ -133,24 +137,23 @@ class Variations:
             if not any(self.spread(data)):
                 _put(data, term, before)
         elif "cmc" in data:  # so that the floor is both met and cleared
-            for one in (one for one in terms if not _is_bounded(one, data)):
-                _put(data, one, _times(one.value(data), (0.05, 20)[turn % 2] ** strength))
+            for mapped in (mapped for mapped in terms if not _is_bounded(mapped, data)):
+                _put(data, mapped, _times(mapped.value(data), (0.05, 20)[turn % 2] ** strength))
 
     def _let_dominate(self, data: Data, term: MappedInput, strength: float) -> None:
-        """It grows. If it has a range, it goes to the top of that, and the others shrink."""
-        others = [one for one in self.terms if one is not term]
+        """Let a term grow. If it has a range, it goes to the top of that, and the others shrink."""
+        others = [mapped for mapped in self.terms if mapped is not term]
         if term.range and _is_bounded(term, data):
             _put(data, term, term.range[1] / term.per_unit(data))
-            for one in others:
-                _put(
-                    data,
-                    one,
-                    _times(one.value(data), max(_least_factor(one, data), 1e-3**strength)),
-                )
+            for mapped in others:
+                least = max(_least_factor(mapped, data), 1e-3**strength)
+                _put(data, mapped, _times(mapped.value(data), least))
             return
         before = self.spread(data)
         sizes = [
-            size for one in others if isinstance(size := one.value(data), float | int) and size
+            size
+            for mapped in others
+            if isinstance(size := mapped.value(data), float | int) and size
         ]
         start = term.value(data) or statistics.median(sizes or [1.0]) / 1000
         for factor in _FACTORS:
@@ -161,53 +164,53 @@ class Variations:
         _put(data, term, start)  # it has no effect here
 
 
-def _put(data: Data, one: MappedInput, value: Any) -> None:
-    at(data, one.path[:-1])[one.path[-1]] = value
+def _put(data: Data, mapped: MappedInput, value: Any) -> None:
+    at(data, mapped.path[:-1])[mapped.path[-1]] = value
 
 
-def _is_bounded(one: MappedInput, data: Data) -> bool:
-    """A series' range is that of its mean, and leaves its spread free."""
-    return bool(one.range) and not isinstance(one.value(data), list)
+def _is_bounded(mapped: MappedInput, data: Data) -> bool:
+    """Tell whether a range bounds it. A series' range is that of its mean, and not its spread."""
+    return bool(mapped.range) and not isinstance(mapped.value(data), list)
 
 
-def _least_factor(one: MappedInput, data: Data) -> float:
-    if not (one.range and _is_bounded(one, data) and one.value(data)):
+def _least_factor(mapped: MappedInput, data: Data) -> float:
+    if not (mapped.range and _is_bounded(mapped, data) and mapped.value(data)):
         return 0.0
-    return max(0.0, one.range[0] / one.per_unit(data) / float(one.value(data)))
+    return max(0.0, mapped.range[0] / mapped.per_unit(data) / float(mapped.value(data)))
 
 
 def _times(value: Any, factor: float) -> Any:
-    """A width, or the spread of a series about its mean."""
+    """Scale a width, or the spread of a series about its mean."""
     if not isinstance(value, list):
         return written(value * factor, 12)
     values = np.array(value, float)
     centre = written(float(values.mean()), 8)
-    return np.vectorize(lambda one: written(centre + (one - centre) * factor, 12))(values).tolist()
+    return np.vectorize(lambda x: written(centre + (x - centre) * factor, 12))(values).tolist()
 
 
-def _otherwise(one: MappedInput, value: Any, data: Data, dice: Dice, strength: float) -> Any:
-    """A mapped number that a variation of the case would leave as it is."""
-    key = one.path[-1]
+def _moved_anyway(mapped: MappedInput, value: Any, data: Data, dice: Dice, strength: float) -> Any:
+    """Move a mapped number that a variation of the case would leave as it is."""
+    key = mapped.path[-1]
     if key == "coverage":
         return dice.one_of((0.9, 0.95, 0.9545, 0.99)) if strength > 0.1 else value
-    if key == "dof" or (key == "count" and _is_count(one, data)):
+    if key == "dof" or (key == "count" and _is_count(mapped, data)):
         return value if strength < 0.1 else dice.whole(2, 60)
-    if key in ("k", "cmc") or one.path[0] == "cmc":
+    if key in ("k", "cmc") or mapped.path[0] == "cmc":
         return dice.around(value, 0.3 * value * strength)
     if key == "r":
         return written(value + (dice.between(-0.9, 0.9) - value) * strength, 3)
     return dice.around(value, 0.05 * strength) if key == "value" else value
 
 
-def _is_count(one: MappedInput, data: Data) -> bool:
-    key = str(one.path[-1])
-    return isinstance(one.value(data), int) and key.endswith(("dof", "count", "size", "samples"))
+def _is_count(mapped: MappedInput, data: Data) -> bool:
+    key = str(mapped.path[-1])
+    return isinstance(mapped.value(data), int) and key.endswith(("dof", "count", "size", "samples"))
 
 
 def _centred(value: Any, target: float, strength: float, whole: bool) -> Any:
-    """A series keeps its spread. Below full strength, it goes only part of the way."""
+    """Move a value or a series to the target; below full strength, only part of the way."""
     shift = strength * (target - float(np.mean(value)))
     if isinstance(value, list):
-        return np.vectorize(lambda one: written(one + shift, 12))(np.array(value, float)).tolist()
+        return np.vectorize(lambda x: written(x + shift, 12))(np.array(value, float)).tolist()
     moved = target if strength == 1 else value + shift
     return round(moved) if whole else written(moved, 12)

@@ -1,0 +1,1 @@
+"""What only a workbook needs of grading: its allowances, and the diagnosis of its cells."""

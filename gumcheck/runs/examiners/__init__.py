@@ -1,0 +1,1 @@
+"""How each sort of tool is examined: which problems it gets, and what a failure leads to."""
