@@ -29,12 +29,12 @@ _NAMES = (
 
 
 def module_of(kind: str, part: str = "") -> ModuleType:
-    """A kind's folder, or one module in it."""
+    """Import a kind's folder, or one module in it."""
     return import_module(f"{__name__}.{kind.replace('-', '_')}.{part}".removesuffix("."))
 
 
 class _Kinds(Mapping[str, type[Problem]]):
-    """A kind is imported when it is first used, so that one problem does not wait for them all."""
+    """The kinds by name. Each is imported on first use, so one problem does not wait for all."""
 
     def __getitem__(self, name: str) -> type[Problem]:
         if name not in _NAMES:
@@ -56,5 +56,5 @@ TAKES = (*INPUT_FORMS, *SWITCHES, "cmc", "bound")
 
 
 def all_conventions() -> dict[str, tuple[str, ...]]:
-    """What a tool may declare: each convention's choices, the default first."""
+    """Return what a tool may declare: each convention's choices, the default first."""
     return {key: choices for kind in KINDS.values() for key, choices in kind.conventions().items()}

@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from gumcheck.files.resources import catalogue
 from gumcheck.files.tables import Data, Table, entry, invalid
 from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.quantities.fields import by_fields
@@ -38,7 +39,7 @@ _MOST_VALUES_SHOWN, _MOST_ROWS_SHOWN = 100, 20
 
 
 def _moderate(value: float) -> float:
-    """Variances and their products must stay within double precision."""
+    """Refuse a number whose variances and their products would leave double precision."""
     if value and not _SMALLEST <= abs(value) <= _LARGEST:
         cause = f"{value:g} is outside {_SMALLEST:g} to {_LARGEST:g} in size"
         raise invalid("", cause, "state the problem in other units")
@@ -50,7 +51,7 @@ Cmc = Annotated[float, Field(ge=0), AfterValidator(_moderate)]
 
 
 def _one_or_many(value: Any) -> Any:
-    """Checked as the one that it looks like, or a fault would be reported once for each."""
+    """Check a list as a list and a number as a number, so that a fault is reported once."""
     wanted: Any = list[Number] if isinstance(value, list) else Number
     return TypeAdapter(wanted, config=Table.model_config).validate_python(value)
 
@@ -63,7 +64,7 @@ CERTIFICATE_KEYS = ("round_u", "cmc")
 class Problem(Table):
     """The [problem] table of one kind."""
 
-    SUBJECT: ClassVar[str] = ""  # the kind in words, as a report names it
+    KIND: ClassVar[str]  # as a case names it
     ASKS_FOR_SIMULATION: ClassVar[bool] = False  # whether a result can have a simulated feature
     # The keys that a tool may declare as its conventions.
     CONVENTIONS: ClassVar[tuple[str, ...]] = ()
@@ -99,54 +100,54 @@ class Problem(Table):
         """
 
     def solve_for(self, names: Collection[str], units: Units, settings: Settings | None) -> Results:
-        """At least those of the results that have these names; a kind may spare itself the rest."""
+        """Compute at least the results with these names; a kind may spare itself the rest."""
         return self.solve(units, settings)
 
     def part(self, data: Data, subject: Subject) -> Data:
         """Return the least of its table that gives the results of this subject."""
         return data
 
-    @abstractmethod
     def equations(self) -> list[Equation]:
-        """The model, for typesetting."""
+        """Return the model, for typesetting: by default the equations of the kind's method."""
+        return [Equation(**equation) for equation in catalogue(self.KIND)["equations"]]
 
     @abstractmethod
     def draws_per_trial(self) -> int:
-        """About how many values one simulated trial handles."""
+        """Return about how many values one simulated trial handles."""
 
     def default_trials(self) -> int:
-        """10^6, or fewer where one trial is over 1000 draws."""
+        """Return 10^6, or fewer where one trial is over 1000 draws."""
         affordable = _DEFAULT_DRAWS // max(1, self.draws_per_trial()) // 1000 * 1000
         return min(DEFAULT_TRIALS, max(_FEWEST_DEFAULT_TRIALS, affordable))
 
     @classmethod
     def conventions(cls) -> dict[str, tuple[str, ...]]:
-        """Each convention's choices, the default first."""
+        """Return each convention's choices, the default first."""
         return {key: get_args(cls.model_fields[key].annotation) for key in cls.CONVENTIONS}
 
     def results_following(self, keys: Collection[str]) -> list[str]:
-        """The results that depend on what this problem has for those of ``CERTIFICATE_KEYS``."""
+        """Name the results that depend on this problem's ``keys`` among ``CERTIFICATE_KEYS``."""
         return []
 
     def features(self) -> list[str]:
-        """What the problem itself asks of a tool, beyond its kind."""
+        """List what the problem itself asks of a tool, beyond its kind."""
         return []
 
     def formulas(self) -> dict[str, Formula]:
-        """The problem's formulas, parsed even if the problem is invalid."""
+        """Return the problem's formulas, parsed even if the problem is invalid."""
         return {}
 
     def restated(self, data: Data, takes: Collection[str], method: Method) -> tuple[Data, set[str]]:
-        """Its table for a tool that ``takes`` those ways of stating it, and the ways still used."""
+        """Restate its table for a tool that ``takes`` those forms; return the forms still used."""
         formulas = self.formulas().values()
-        return data, {one.steps[i].operation for one in formulas for i in one.switches}
+        return data, {formula.steps[i].operation for formula in formulas for i in formula.switches}
 
     def steps(self, results: Mapping[str, float]) -> dict[tuple[str, ...], float]:
-        """Figures on the way to these results, by which a spreadsheet's cells can be recognised."""
+        """Return the figures on the way to these results, to recognise a spreadsheet's cells."""
         return {}
 
     def main_quantities(self) -> list[str]:
-        """What a tool is asked about an invalid problem, which has no results to choose from."""
+        """Name what a tool is asked about an invalid problem, which has no results."""
         return ["u"]
 
     def reductions(self, data: dict[str, Any], subject: Subject) -> Iterator[dict[str, Any]]:
@@ -155,24 +156,24 @@ class Problem(Table):
 
     @classmethod
     def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
-        """The table in bare numbers. With ``coherent``, in units that need no factor."""
+        """Convert the table to bare numbers; with ``coherent``, in units that need no factor."""
         return by_fields(cls, data, labels, cls.POINTS, partial(cls.unit_pattern, data))
 
     @classmethod
     def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:
-        """Where a field's own pattern is not the whole truth; None if its members differ."""
+        """Return the pattern of the unit at a place; None if its members differ in unit."""
         return pattern
 
     def audit(self, units: Units) -> list[Message] | None:
-        """How the labels of bare numbers do not fit the problem; None if nothing can show it."""
+        """List how the labels of bare numbers do not fit; None if nothing can show it."""
         return None
 
     def unit_roles(self) -> list[str]:
-        """The keys that the case's [units] table may have."""
+        """List the keys that the case's [units] table may have."""
         return []
 
     def input_tables(self, units: Units) -> list[DataTable]:
-        """The inputs that the case states, with their meaning and unit."""
+        """Tabulate the inputs that the case states, with their meaning and unit."""
         return self.tables_without((), units)
 
     def tables_without(self, keys: Collection[str], units: Units) -> list[DataTable]:
@@ -192,7 +193,7 @@ class Expanded(Problem):
 
 
 def each(given: Sequence[float] | float, count: int) -> list[float]:
-    """One number stands for every member of a series."""
+    """Return a number for each member of a series; a single number stands for them all."""
     return list(given) if isinstance(given, Sequence) else [given] * count
 
 
@@ -205,7 +206,7 @@ def require_names(table: str, names: Any) -> None:
 
 
 def written(value: Any) -> str:
-    """An input as text, with every digit that was given."""
+    """Write an input as text, with every digit that was given."""
     if isinstance(value, list):
         return _written_list(value)
     if isinstance(value, bool):

@@ -1,12 +1,11 @@
 """Make the sentence of a message, from the catalogue in templates/wording."""
 
 import re
-import tomllib
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from gumcheck.files import resources
 from gumcheck.files.notation import listed, measure, percent, plural, probability
+from gumcheck.files.resources import catalogue
 from gumcheck.kinds.base import written
 from gumcheck.kinds.common.statements import amount, factor_text
 from gumcheck.record.messages import Message
@@ -26,13 +25,6 @@ _FILTERS = {
     "probability": probability,  # from its rounded digits
     "written": written,  # with every digit that was given
 }
-
-
-@cache
-def catalogue(topic: str) -> dict[str, str]:
-    """Return the entries of one file of the catalogue; none if there is no such file."""
-    path = {path.stem: path for path in resources.WORDING.glob("*.toml")}.get(topic)
-    return tomllib.loads(path.read_text("utf-8")) if path else {}
 
 
 def sentence(message: Message | str | None) -> str:

@@ -15,6 +15,7 @@ from gumcheck.loading.cases import Case
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Qualification, Record
 from gumcheck.rendering.worded import worded
+from gumcheck.rendering.wording import of_kind
 from gumcheck.runs.examiners.base import Examiner
 from gumcheck.runs.examiners.process import ProcessExaminer
 from gumcheck.runs.output import Finished, Output
@@ -96,7 +97,7 @@ def graded(examiner: Examiner, watcher: Watcher) -> Record:
             notes=list(review.notes),
             not_simulated=not_simulated(cases, tool),
             fewer_digits=grader.fewer_digits(),
-            subjects={name: kind.SUBJECT for name, kind in KINDS.items()},
+            subjects={kind: of_kind(kind, "subject") for kind in KINDS},
         )
         record = assemble(
             cases, marked, plan.seed, plan.trials, "qualify", comparisons, qualification

@@ -3,6 +3,8 @@ import json
 import pytest
 
 from gumcheck import kinds
+from gumcheck.solving import fresh
+from gumcheck.solving.case import solve_case
 
 KINDS = ["accuracy-class", "calibration", "impedance", "model", "window", "worst-case"]
 
@@ -24,7 +26,10 @@ def test_a_case_without_checks_is_compared_with_its_simulation(kind, shared, val
     assert record.counts["pass"] >= 5
 
 
-def test_every_kind_has_a_name_in_words_and_declares_only_known_words():
-    for kind in kinds.KINDS.values():
-        assert kind.SUBJECT
-        assert set(kind.DECLARED) <= set(kinds.TAKES)
+@pytest.mark.parametrize("kind", kinds.KINDS)
+def test_every_kind_has_its_name_and_equations_and_needs_only_known_words(kind):
+    case = fresh.plain(kind)
+    assert kind == case.problem.KIND
+    assert case.problem.equations()
+    results = solve_case(case, seed=1, trials=0).results.by_name.values()
+    assert {result.needs for result in results} <= {"", *kinds.TAKES}

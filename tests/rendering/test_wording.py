@@ -13,8 +13,13 @@ from gumcheck.record.messages import Message, message
 from gumcheck.rendering import wording
 
 TOPICS = [path.stem for path in resources.WORDING.glob("*.toml")]
-ENTRIES = {f"{t}.{key}": text for t in TOPICS for key, text in wording.catalogue(t).items()}
-OF_EVERY_KIND = ("method", "unsimulated", "budget-note")
+ENTRIES = {
+    f"{t}.{key}": text
+    for t in TOPICS
+    for key, text in wording.catalogue(t).items()
+    if key != "equations"
+}
+OF_EVERY_KIND = ("subject", "method", "unsimulated", "budget-note")
 
 
 @cache
@@ -71,7 +76,8 @@ def test_every_entry_is_used():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_kind_has_its_method(kind):
+def test_every_kind_has_its_subject_and_method(kind):
+    assert wording.of_kind(kind, "subject")
     assert len(wording.of_kind(kind, "method", bounded=True)) > 100
 
 

@@ -17,25 +17,10 @@ from refimpl.exact import exact
 from refimpl.formula import Formula, parse
 from refimpl.montecarlo import Settings
 
-_EQUATIONS = [
-    Equation(
-        latex=r"p = |y_{\mathrm{id}}(x) - y|, \qquad "
-        r"U = 2 \sqrt{u_{\mathrm{A}}^2 + \sum u_{\mathrm{B},i}^2}",
-        text="p = |y_id(x) − y|;  U = 2·√(u_A² + Σ u_B²)",
-        reference="eq. 2, 3; 2.4, 2.5",
-    ),
-    Equation(
-        latex=r"\kappa' = \frac{\sqrt{U_p^2 + U_m^2}}{Y_m} \cdot 100, \qquad "
-        r"u_{\mathrm{B}} = \frac{\kappa Y_m}{100 \sqrt{3}}",
-        text="κ′ = 100·√(U_p² + U_m²)/Y_m;  u_B = κ·Y_m/(100·√3)",
-        reference="eq. 4; section 3",
-    ),
-]
-
 
 class AccuracyClassProblem(AccuracyClassTable):
     POINTS = ("standards", "up", "down", "repeats")
-    SUBJECT = "accuracy classes"
+    KIND = "accuracy-class"
     ASKS_FOR_SIMULATION = True
 
     def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
@@ -56,8 +41,8 @@ class AccuracyClassProblem(AccuracyClassTable):
 
     def equations(self) -> list[Equation]:
         if ideal := self.formulas().get("ideal_formula"):
-            return [latex.equation("y_id", ideal, "section 2.2"), *_EQUATIONS]
-        return _EQUATIONS
+            return [latex.equation("y_id", ideal, "section 2.2"), *super().equations()]
+        return super().equations()
 
     def draws_per_trial(self) -> int:
         passes = [*(self.up or []), *self.down]

@@ -15,7 +15,7 @@ from gumcheck.kinds.common.statements import expanded
 from gumcheck.kinds.common.units import Units, power
 from gumcheck.record.messages import message
 from gumcheck.record.roles import Role
-from gumcheck.record.schema import DataTable, Equation
+from gumcheck.record.schema import DataTable
 from gumcheck.record.statements import Term, Total
 from refimpl.exact import exact
 from refimpl.model.budget import coverage_factor
@@ -24,12 +24,6 @@ from refimpl.type_a import Anova, Group, anova
 from refimpl.type_a.simulation import critical_ratio, resample
 
 _MAX_GROUPS = 10_000
-_EQUATION = Equation(
-    latex=r"F = \frac{K s^2(\bar{V}_j)}{s_{\mathrm{w}}^2}, \qquad "
-    r"u = \frac{s(\bar{V}_j)}{\sqrt{J}}",
-    text="F = K·s²(means)/s²(within);  u = s(means)/√J, for J groups of K",
-    reference="JCGM 100 H.5",
-)
 # By name: role, label, the power of the data's unit, and the feature that it tests in a tool.
 _RESULTS: dict[str, tuple[Role, str, int, str]] = {
     "mean": ("estimate", "Mean of the groups' means", 1, "variances"),
@@ -54,7 +48,7 @@ _RESULTS: dict[str, tuple[Role, str, int, str]] = {
 
 class AnovaProblem(Expanded):
     POINTS = ("groups", "means")
-    SUBJECT = "analysis of variance"
+    KIND = "anova"
 
     groups: list[list[Number]] | None = entry(
         "Groups", "{data}", default=None, max_length=_MAX_GROUPS
@@ -104,9 +98,6 @@ class AnovaProblem(Expanded):
         means = [group.mean for group in groups]
         scatter.test_series(results, means, message("anova.means"), message("anova.group"))
         results.leave_untested(message("anova.no-shared-error"))
-
-    def equations(self) -> list[Equation]:
-        return [_EQUATION]
 
     def draws_per_trial(self) -> int:
         return 1 + 4 * (

@@ -9,29 +9,13 @@ from gumcheck.kinds.calibration.statement import state
 from gumcheck.kinds.calibration.study import add_study
 from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
-from gumcheck.record.schema import Equation
 from refimpl.calibration import fit
 from refimpl.montecarlo import Settings
-
-_EQUATIONS = [
-    Equation(
-        latex=r"y_i = (1 + \delta_{gy}) \sum_{m} \beta_m \left[x_i (1 - \delta_{gx}) "
-        r"- \Delta x_0\right]^m + \Delta y_0 + \varepsilon_i",
-        text="y_i = (1 + δ_gy)·Σ β_m·[x_i·(1 − δ_gx) − Δx0]^m + Δy0 + noise",
-        reference="simulated: eq. 45",
-    ),
-    Equation(
-        latex=r"u^2(\beta_m) = \frac{d}{d - 2} S^2 \left[(\Phi^{\mathrm{T}} \Phi)^{-1}\right]_{mm}"
-        r" + \left[J C J^{\mathrm{T}}\right]_{mm}",
-        text="u²(β_m) = d/(d − 2)·S²·[(ΦᵀΦ)⁻¹]_mm + [J·C·Jᵀ]_mm",
-        reference="analytic: eq. 30, 34, 40",
-    ),
-]
 
 
 class CalibrationProblem(CalibrationTable):
     POINTS = ("x", "y", "at")
-    SUBJECT = "calibration curves"
+    KIND = "calibration"
     ASKS_FOR_SIMULATION = True
 
     def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
@@ -46,9 +30,6 @@ class CalibrationProblem(CalibrationTable):
             places = [*self.at, *(x.result.estimate for x in read.values())]
             assumptions.test_fit(results, solution, places, units)
         return results
-
-    def equations(self) -> list[Equation]:
-        return _EQUATIONS
 
     def draws_per_trial(self) -> int:
         fits = 1 + 10 * len(self.inverse)

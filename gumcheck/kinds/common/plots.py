@@ -14,7 +14,7 @@ _MOST_POINTS = 500
 def layer(
     style: str, tone: str, label: str, x: Iterable[SupportsFloat], y: Iterable[SupportsFloat] = ()
 ) -> Layer:
-    """One data set, stored to more digits than any plot can show."""
+    """Make one data set, stored to more digits than any plot can show."""
     x_values, y_values = (
         [float(f"{float(v):.12g}") for v in x],
         [float(f"{float(v):.6g}") for v in y],
@@ -31,19 +31,19 @@ def with_spread(
     y: Iterable[SupportsFloat],
     spread: Iterable[SupportsFloat],
 ) -> Layer:
-    """Points with error bars, or a line with a band. Its y may be far from zero."""
+    """Make points with error bars, or a line with a band. Its y may be far from zero."""
     y_values, spreads = (layer(style, tone, label, values).x for values in (y, spread))
     return layer(style, tone, label, x).model_copy(update={"y": y_values, "spread": spreads})
 
 
 def thinned(label: str, count: int) -> tuple[str, range]:
-    """Which of that many points to plot, and a label that says so."""
+    """Choose which of that many points to plot, and return a label that says so."""
     stride = -(-count // _MOST_POINTS)
     return label if stride == 1 else f"{label}, one in {stride}", range(0, count, stride)
 
 
 def about_mean(what: str, number: str, deviations: Sequence[float], U: float, unit: str) -> Figure:
-    """Values in the order observed, against the expanded uncertainty of their mean."""
+    """Plot values in the order observed, against the expanded uncertainty of their mean."""
     label, chosen = thinned(f"{what}s", len(deviations))
     return Figure(
         caption_code=message("common.about-mean", what=what),
@@ -66,7 +66,7 @@ def distribution(
     cdf: Callable[[float], float] | None = None,
     label: str = "Analytic",
 ) -> list[Figure]:
-    """The histogram with the analytic density and both intervals; no figure for a constant."""
+    """Plot the histogram with the analytic density and both intervals; none for a constant."""
     edges = simulated.histogram.edges
     if not edges:
         return []

@@ -14,26 +14,10 @@ from gumcheck.record.schema import DataTable, Equation, Method
 from refimpl.formula import Formula
 from refimpl.montecarlo import Settings
 
-_OF_ITEM = Equation(
-    latex=r"p_{\mathrm{c}} = \int_{T_{\mathrm{L}}}^{T_{\mathrm{U}}} "
-    r"g(\eta | \eta_{\mathrm{m}}) \, d\eta",
-    text="p_c = ∫ g(η | reading) dη, over the tolerance",
-    reference="JCGM 106 clause 7",
-)
-_OF_PROCESS = Equation(
-    latex=r"R_{\mathrm{C}} = \int_{\eta \notin T} g_0(\eta) "
-    r"P(\eta_{\mathrm{m}} \in A | \eta) \, d\eta, \qquad "
-    r"R_{\mathrm{P}} = \int_{\eta \in T} g_0(\eta) "
-    r"P(\eta_{\mathrm{m}} \notin A | \eta) \, d\eta",
-    text="R_C = P(outside the tolerance T, and read inside the acceptance interval A);  "
-    "R_P = P(inside T, and read outside A)",
-    reference="JCGM 106 eq. 19, 20",
-)
-
 
 class ConformityProblem(ConformityTable):
     POINTS = ("lower", "upper", "value", "low", "high", "mode")
-    SUBJECT = "conformity decisions"
+    KIND = "conformity"
     ASKS_FOR_SIMULATION = True
 
     def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
@@ -50,7 +34,8 @@ class ConformityProblem(ConformityTable):
         return results
 
     def equations(self) -> list[Equation]:
-        own = [_OF_ITEM, *[_OF_PROCESS] * self.has_process]
+        of_item, of_process = super().equations()
+        own = [of_item, of_process] if self.has_process else [of_item]
         return [*(self.model.equations() if self.model else ()), *own]
 
     def draws_per_trial(self) -> int:

@@ -8,26 +8,9 @@ from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.impedance.components import add_components
 from gumcheck.kinds.impedance.statement import state
-from gumcheck.record.schema import Equation
 from refimpl import impedance
 from refimpl.errors import located
 from refimpl.montecarlo import Settings
-
-_EQUATIONS = [
-    Equation(
-        latex=r"R + jX = \frac{U}{I}, \qquad U, I = \frac{2}{N} \sum_{n} x_n "
-        r"(\sin \omega t_n + j \cos \omega t_n), \qquad t_n = \sum_{m \le n} \tau_m",
-        text="R + jX = U/I, each phasor being (2/N)·Σ x_n·(sin ωt_n + j·cos ωt_n), with t_n the "
-        "sum of the intervals so far",
-        reference="simulated: eq. 12, 28, 29",
-    ),
-    Equation(
-        latex=r"C(Y) = J_X C(X) J_X^{\mathrm{T}} + J_T C(T) J_T^{\mathrm{T}} "
-        r"+ J_X C(X,T) J_T^{\mathrm{T}} + J_T C(T,X) J_X^{\mathrm{T}}",
-        text="C(Y) = J_X·C(X)·J_Xᵀ + J_T·C(T)·J_Tᵀ + J_X·C(X,T)·J_Tᵀ + J_T·C(T,X)·J_Xᵀ",
-        reference="analytic: eq. 21",
-    ),
-]
 
 
 class Channel(Table):
@@ -44,7 +27,7 @@ class CurrentChannel(Channel):
 
 
 class ImpedanceProblem(Expanded):
-    SUBJECT = "impedance from samples"
+    KIND = "impedance"
     ASKS_FOR_SIMULATION = True
 
     frequency: Number = entry("Frequency", "Hz")
@@ -66,9 +49,6 @@ class ImpedanceProblem(Expanded):
         if document:
             state(results, sampling, current, voltage, self.coverage, self.certificate(self.cmc))
         return results
-
-    def equations(self) -> list[Equation]:
-        return _EQUATIONS
 
     def draws_per_trial(self) -> int:
         return 4 * self.samples

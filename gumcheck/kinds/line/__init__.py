@@ -5,20 +5,12 @@ from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.line import assumptions, statement
 from gumcheck.kinds.line.results import add_fit
 from gumcheck.kinds.line.schema import LineTable
-from gumcheck.record.schema import Equation
 from refimpl.montecarlo import Settings
-
-_EQUATION = Equation(
-    latex=r"\chi^2 = d^{\mathrm{T}} V^{-1} d, \qquad d = y - b_0 - b_1 x, \qquad "
-    r"V = V_y + b_1^2 V_x - b_1 (V_{xy} + V_{xy}^{\mathrm{T}})",
-    text="χ² = dᵀV⁻¹d, with d = y − b0 − b1·x and V = Vy + b1²·Vx − b1·(Vxy + Vxyᵀ)",
-    reference="ISO/TS 28037 clauses 6 to 10",
-)
 
 
 class LineProblem(LineTable):
     POINTS = ("x", "y")
-    SUBJECT = "weighted lines"
+    KIND = "line"
     ASKS_FOR_SIMULATION = True
     CONVENTIONS = ("rescale", "fit_covariance")
 
@@ -30,9 +22,6 @@ class LineProblem(LineTable):
             assumptions.test_scatter(results, self, fitted.line)
             statement.add(results, self, fitted, units)
         return results
-
-    def equations(self) -> list[Equation]:
-        return [_EQUATION]
 
     def draws_per_trial(self) -> int:
         count, steps = len(self.x), 10 if self.u_x or self.covariance_x else 1

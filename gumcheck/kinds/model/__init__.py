@@ -37,7 +37,7 @@ _LISTED_APART = {"outputs", "intermediates", "inputs", "correlations", "cmc"}
 
 
 class ModelProblem(ModelTable):
-    SUBJECT = "measurement models"
+    KIND = "model"
     ASKS_FOR_SIMULATION = True
     CONVENTIONS = ("dof_rounding", "sampling", "joint_dof", "copula", "round_u")
 

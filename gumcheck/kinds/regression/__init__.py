@@ -18,7 +18,7 @@ from gumcheck.kinds.common.results import Results, Traits
 from gumcheck.kinds.common.statements import expanded
 from gumcheck.kinds.common.units import Units, per
 from gumcheck.record.messages import Message, message
-from gumcheck.record.schema import Axis, Equation, Figure
+from gumcheck.record.schema import Axis, Figure
 from gumcheck.record.statements import Term, Total
 from refimpl.errors import ProblemError
 from refimpl.formula import parse
@@ -28,16 +28,10 @@ from refimpl.montecarlo import Settings
 from refimpl.type_a import Regression, regression
 from refimpl.type_a.simulation import refit
 
-_EQUATION = Equation(
-    latex=r"y = b_0 + \sum_j b_j x_j, \qquad "
-    r"u^2(b_j) = S^2 \left[(X^{\mathrm{T}} X)^{-1}\right]_{jj}",
-    text="y = b0 + Σ b_j·x_j;  u²(b_j) = S²·[(XᵀX)⁻¹]_jj",
-)
-
 
 class RegressionProblem(Expanded):
     POINTS = ("x", "y")
-    SUBJECT = "linear regression"
+    KIND = "regression"
 
     x: list[list[Number]] = entry("Predictors, a row each", min_length=1, max_length=30)
     y: list[Number] = entry("y", "{y}", max_length=MAX_POINTS)
@@ -112,9 +106,6 @@ class RegressionProblem(Expanded):
                 plots.layer("points", "second", label, fitted, residuals),
             ],
         )
-
-    def equations(self) -> list[Equation]:
-        return [_EQUATION]
 
     def draws_per_trial(self) -> int:
         return 1 + len(self.y) * (1 + len(self.x))

@@ -10,7 +10,6 @@ from gumcheck.kinds.common.results import Results, Traits
 from gumcheck.kinds.common.statements import expanded
 from gumcheck.kinds.common.units import Units
 from gumcheck.record.messages import message
-from gumcheck.record.schema import Equation
 from gumcheck.record.statements import Term, Total
 from refimpl.exact import exact
 from refimpl.model.budget import coverage_factor
@@ -19,17 +18,11 @@ from refimpl.type_a import SeriesStatistics, statistics
 from refimpl.type_a.simulation import resample
 
 _MOMENTS = "mean and standard deviation"
-_EQUATION = Equation(
-    latex=r"s^2 = \frac{\sum (q_i - \bar{q})^2}{n - 1}, \qquad u = \frac{s}{\sqrt{n}}, \qquad "
-    r"r_1 = \frac{\sum (q_i - \bar{q})(q_{i+1} - \bar{q})}{\sum (q_i - \bar{q})^2}",
-    text="s² = Σ(q − mean)²/(n − 1);  u = s/√n;  r₁ = Σ of neighbours' products / Σ of squares",
-    reference="JCGM 100 4.2",
-)
 
 
 class SeriesProblem(Expanded):
     POINTS = ("data",)
-    SUBJECT = "series of readings"
+    KIND = "series"
 
     data: list[Number] = entry("Observations", "{data}", max_length=MAX_POINTS)
     cmc: Cmc | None = entry(CMC, "{data}", default=None)
@@ -70,9 +63,6 @@ class SeriesProblem(Expanded):
         results.statements.append(certificate.statement("Mean", mean, k * u, unit, meaning, basis))
         deviations = [value - mean for value in self.data]
         results.figures.append(plots.about_mean("Observation", "Number", deviations, k * u, unit))
-
-    def equations(self) -> list[Equation]:
-        return [_EQUATION]
 
     def draws_per_trial(self) -> int:
         return 4 * len(self.data)

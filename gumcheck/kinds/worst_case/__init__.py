@@ -17,17 +17,9 @@ from gumcheck.record.schema import DataTable, Equation
 from refimpl.formula import Formula, parse
 from refimpl.montecarlo import Settings
 
-_LIMIT = Equation(
-    latex=r"U(X) = \sum_{\mathrm{devices}} \left( U_0 \left|\sum k_i\right| + U_G "
-    r"\left|\sum k_i X_i\right| + U_{\mathrm{inl}} \sum |k_i| \right) "
-    r"+ \sum |k_j| (a + b |X_j|)",
-    text="U(X) = sum over devices of U0·|Σk| + UG·|Σk·X| + Uinl·Σ|k|, plus Σ|k|·(a + b·|X|)",
-    reference="analytic: eq. 11",
-)
-
 
 class WorstCaseProblem(WorstCaseTable):
-    SUBJECT = "worst-case limits"
+    KIND = "worst-case"
 
     def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
         results = Results()
@@ -35,7 +27,7 @@ class WorstCaseProblem(WorstCaseTable):
         return results
 
     def equations(self) -> list[Equation]:
-        return [latex.equation("X", self.formulas()["formula"], "simulated"), _LIMIT]
+        return [latex.equation("X", self.formulas()["formula"], "simulated"), *super().equations()]
 
     def draws_per_trial(self) -> int:
         return (len(self.readings) + 2 * len(self.devices)) * (1 + len(self.arrangements))
