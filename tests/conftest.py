@@ -130,7 +130,7 @@ def bundled_runs(bundled_cases, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def bundled_record(bundled_runs):
-    return build_record(list(bundled_runs.values()), seed=1)
+    return worded(build_record(list(bundled_runs.values()), seed=1))
 
 
 @pytest.fixture

@@ -29,8 +29,8 @@ class Statistics:
 
     def solve(self, request):
         data, rest = request["problem"]["data"], Unsupported("no")
-        found = {"mean": statistics.mean(data), "sd": self.deviation(data)}
-        return {name: found.get(name, rest) for name in request["quantities"]}
+        results = {"mean": statistics.mean(data), "sd": self.deviation(data)}
+        return {name: results.get(name, rest) for name in request["quantities"]}
 
 
 class Population(Statistics):

@@ -75,10 +75,6 @@ def test_every_bundled_case_can_be_varied(case_id, bundled_cases):
     assert variation.text.data["problem"].keys() == case.text.data["problem"].keys()
 
 
-def results_of(case):
-    return solve_case(case, seed=1, trials=0).results.analytic
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("case_id", VALID)
 def test_a_restated_case_has_the_same_answer(case_id, bundled_cases):
@@ -86,21 +82,22 @@ def test_a_restated_case_has_the_same_answer(case_id, bundled_cases):
     case = bundled_cases[case_id]
     [again] = restated([case], 1, seed=1)
     assert json.dumps(again.text.data["problem"]) != json.dumps(case.text.data["problem"])
-    old, new = results_of(case), results_of(again)
+    old, new = (solve_case(either, seed=1, trials=0).results for either in (case, again))
     if case.file.kind == "model":
         for part in ("estimate", "u", "U"):
             before, after = (
-                sorted(found[f"{y}.{part}"] or 0 for y in one.problem.outputs)
-                for one, found in ((case, old), (again, new))
+                sorted(results.analytic[f"{y}.{part}"] or 0 for y in problem.outputs)
+                for problem, results in ((case.problem, old), (again.problem, new))
             )
             assert after == pytest.approx(before, rel=1e-9, abs=0)
         assert not case.problem.inputs.keys() >= again.problem.inputs.keys()
         assert len(again.problem.inputs) == len(case.problem.inputs) + 1
     else:
-        for name in (n for n in old if old[n] and case.problem.feature_of(n, "analytic")):
-            if name.startswith("r.") and abs(old[name]) < 1e-9:
+        for name, result in old.by_name.items():
+            least = 1e-9 if result.role == "correlation" else 0
+            if not result.feature or abs(result.analytic or 0) <= least:
                 continue
-            ratio = new[name] / old[name]
+            ratio = new.by_name[name].analytic / result.analytic
             assert ratio == pytest.approx(10 ** round(math.log10(ratio)), rel=1e-6, abs=0), name
 
 

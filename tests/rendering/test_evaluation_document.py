@@ -15,17 +15,14 @@ import pytest
 from scipy import stats
 from typesetting import typeset_pdf
 
-from gumcheck.grading.records import build_record
+import gumcheck
 from gumcheck.kinds import KINDS
-from gumcheck.loading.cases import load_case
-from gumcheck.loading.selection import select_one
 from gumcheck.rendering.evaluation import outcome
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.pdf import render_pdf
 from gumcheck.rendering.spreadsheets import render_csv, render_xlsx
 from gumcheck.rendering.tables import results_table
 from gumcheck.runs.new import starters
-from gumcheck.solving.case import solve_case
 
 STARTERS = starters()
 RECTANGULAR = (
@@ -38,9 +35,7 @@ CORRELATED = """outputs.y = "a + b"
 
 
 def evaluated(case, trials=0):
-    run = solve_case(load_case(select_one(str(case))), 1, trials)
-    run.results.complete_document()
-    return build_record([run], 1, "evaluate")
+    return gumcheck.evaluate(case, trials=trials)
 
 
 def tables(record, role):

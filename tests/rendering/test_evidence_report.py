@@ -76,7 +76,7 @@ def test_the_summary_fits_three_pages_at_its_longest(
     assert all("".join(text.split())[:20] in "".join(pages) for text in STATED.values())
     assert all(short_id(record.id) in page and "DRAFT" not in page for page in pages)
     assert "Endofthesummaryreport" in pages[-1]
-    assert any(one.image.width == one.image.height for one in pdf.pages[0].images)  # the logo
+    assert any(logo.image.width == logo.image.height for logo in pdf.pages[0].images)  # the logo
 
 
 def test_a_draft_is_whole_and_marked_on_every_page(worsened, pango):

@@ -29,13 +29,13 @@ class Changed(Reference):
         return self.change(request, super().solve(request))
 
 
-def found(adapter, cases=CASES):
+def findings_on(adapter, cases=CASES):
     record = gumcheck.qualify(cases, adapter=adapter, trials=100_000)
     return findings(record, record.qualification)
 
 
 def test_a_right_tool_is_vouched_for_on_what_it_was_asked_alone():
-    said = found(Changed(lambda _, results: results))
+    said = findings_on(Changed(lambda _, results: results))
     assert said.reliable[0].startswith("Measurement models, analytically (2 cases: ")
     assert "series of readings, analytically (1 case: " in said.reliable[0]
     assert (said.causes, said.refusals) == ([], "pass")
@@ -50,7 +50,7 @@ def test_one_wrong_number_costs_its_kind_every_feature():
         wrong = "x-plus-x" in request["id"]
         return {n: v * 1.25 if wrong and n.endswith(".u") else v for n, v in results.items()}
 
-    said = found(Changed(change))
+    said = findings_on(Changed(change))
     assert "models" not in " ".join(said.reliable).lower()
     assert said.where_wrong == "Checks failed in measurement models (analytically)."
     assert "An uncertainty is too large by " in said.causes[0].size
@@ -66,7 +66,7 @@ def test_what_goes_unanswered_is_not_vouched_for(error):
             raise error("no")
         return results
 
-    said = found(Changed(change))
+    said = findings_on(Changed(change))
     assert said.reliable[0].startswith("Measurement models, analytically (where it answers, 1 case")
     assert "series" not in said.reliable[0]
     assert bool(said.causes) == (error is ZeroDivisionError)
@@ -74,7 +74,9 @@ def test_what_goes_unanswered_is_not_vouched_for(error):
 
 
 def test_refusals_alone_vouch_for_nothing():
-    assert found(Reference(), CASES[-1:]).reliable == ["This run vouches for no kind of problem."]
+    assert findings_on(Reference(), CASES[-1:]).reliable == [
+        "This run vouches for no kind of problem."
+    ]
 
 
 def test_an_edited_record_vouches_for_nothing(graded):

@@ -167,11 +167,11 @@ def test_a_browser_s_pdf_says_what_it_is_and_leaves_nothing(chromium, no_pango):
     remarks, attached = [], Attached("record.json", b'"/ByteRange"' * 9, "2024-05-06T07:08:09Z")
     content = render_pdf("<title>A title</title><p>µΩ", attached, remarks.append)
     assert len(remarks) == 1 and "This PDF is not PDF/A" in remarks[0]
-    found = read(content)
-    assert "/Metadata" not in found.root_object and "/OutputIntents" not in found.root_object
-    assert found.attachments["record.json"] == [attached.content]
+    reader = read(content)
+    assert "/Metadata" not in reader.root_object and "/OutputIntents" not in reader.root_object
+    assert reader.attachments["record.json"] == [attached.content]
     assert b"/ByteRange" not in content  # which would pass for a signature
-    assert (found.metadata.title, found.metadata.creation_date.year) == ("A title", 2024)
+    assert (reader.metadata.title, reader.metadata.creation_date.year) == ("A title", 2024)
     assert not list(no_pango.iterdir())
     commands = (" ".join(p.info["cmdline"] or ()) for p in psutil.process_iter(["cmdline"]))
     assert not any(str(no_pango) in command for command in commands)

@@ -97,7 +97,7 @@ def test_the_pieces_join_into_one_pdf_a(printed, pdf, pages):
     assert all(name.startswith("gumcheck-") for name in embedded_fonts(pdf))
     assert all(text.count("DRAFT") == text.count("Draft · run") == 1 for text in pages)
     assert min(map(len, pages)) > 120  # no page is blank
-    links = [one.get_object() for page in pdf.pages for one in page.get("/Annots", ())]
+    links = [entry.get_object() for page in pdf.pages for entry in page.get("/Annots", ())]
     assert {link["/Dest"] for link in links} <= pdf.named_destinations.keys()
     sizes = [(abs(r[2] - r[0]), abs(r[3] - r[1])) for r in (link["/Rect"] for link in links)]
     assert all(0 < width < 500 and 0 < height < 40 for width, height in sizes)
@@ -116,7 +116,11 @@ def test_the_contents_and_links_lead_to_each_case_and_its_figure(printed, pdf, p
 
 
 def test_the_papers_come_first_and_the_traps_are_a_table(pdf, pages):
-    parts = [one.title for one in pdf.outline if not isinstance(one, list) and "Part" in one.title]
+    parts = [
+        entry.title
+        for entry in pdf.outline
+        if not isinstance(entry, list) and "Part" in entry.title
+    ]
     assert [title[8:] for title in parts] == [
         "The five papers",
         "The guides, and other published examples",
@@ -132,12 +136,12 @@ def test_the_papers_come_first_and_the_traps_are_a_table(pdf, pages):
 
 def test_a_code_letter_has_its_key_on_its_page(pages):
     meanings = {"D": "D,halfthelast", "S": "S,oursampling", "N": "N,thesource's"}
-    found = 0
+    count = 0
     for text in pages:
         for letter in set("".join(re.findall(r"\d ([DNS]+) (?:pass|reproduced|open)", text))):
             assert meanings[letter] in squeezed(text)
-            found += 1
-    assert found > 30
+            count += 1
+    assert count > 30
 
 
 def test_a_trap_is_shown_in_full_on_a_screen_and_on_paper_if_it_fails(bundled_record, html):
