@@ -4,26 +4,22 @@ With --update it rewrites the table there. It needs Linux or macOS, and an idle 
 """
 
 import contextlib
-import io
 import json
 import math
 import re
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from importlib.metadata import version
 from pathlib import Path
 
 import psutil
-from pypdf import PdfReader
 
 HERE = Path(__file__).resolve().parent
 PAGE = HERE.parent / "docs/performance.md"
 GUMCHECK = (sys.executable, "-m", "gumcheck")
-RELEASE = "5055eec"  # the first
 
 
 def side_by_side(trials, *names, rounds=3, repeats=3):
@@ -44,10 +40,10 @@ def side_by_side(trials, *names, rounds=3, repeats=3):
     ]
 
 
-def seconds(*command, repeats=1, folder=None):
+def seconds(*command, repeats=1):
     def once():
         start = time.perf_counter()
-        subprocess.run(command, check=True, capture_output=True, cwd=folder)
+        subprocess.run(command, check=True, capture_output=True)
         return time.perf_counter() - start
 
     return statistics.median(once() for _ in range(repeats))
@@ -90,50 +86,27 @@ def simulations():
     yield row(job, f"{long:.0f} MB", f"100 samples, {short:.0f} MB", long / short)
 
 
-def watched(command, folder):
+def watched(command):
     """Run a command; return its seconds, and the most megabytes that it and its children held."""
     start, most = time.perf_counter(), 0
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = psutil.Popen([*GUMCHECK, *command], cwd=folder, **quiet)
+    process = psutil.Popen([*GUMCHECK, *command], **quiet)
     while process.poll() is None:
         with contextlib.suppress(psutil.Error):
             family = (process, *process.children(recursive=True))
             most = max(most, sum(member.memory_info().rss for member in family))
         time.sleep(0.25)
     if process.returncode:
-        sys.exit(f"{command[0]} failed in {folder}")
+        sys.exit(f"{command[0]} failed")
     return time.perf_counter() - start, most / 1e6
 
 
-def against_release():
-    """Compare with the first release: `python -m gumcheck` takes the code where it is run."""
+def validation():
     with tempfile.TemporaryDirectory() as scratch:
-        old, here = Path(scratch, "old"), HERE.parent
-        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=here)
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            for member in (entry for entry in files if entry.isfile()):
-                (path := old / member.name).parent.mkdir(parents=True, exist_ok=True)
-                path.write_bytes(files.extractfile(member).read())
-        ids = sorted(path.stem for path in old.glob("cases/*/*.toml"))
-        versions = (("before", old), ("now", here))
-        rounds = [
-            [watched(["validate", *ids, "--out", Path(scratch, n)], at) for n, at in versions]
-            for _ in range(2)
-        ]
-        print("Seconds and megabytes, before and now:", rounds, file=sys.stderr)
-        (t0, m0), (t1, m1) = map(min, zip(*rounds, strict=True))
-        pages = [len(PdfReader(Path(scratch, n, "report.pdf")).pages) for n in ("now", "before")]
-        job = f"`validate` with its PDF, the {len(ids)} cases of {RELEASE}"
-        yield row(f"{job}: time", f"{t1:.0f} s", f"{RELEASE}, {t0:.0f} s", t1 / t0, most=0.65)
-        yield row("The same: memory", f"{m1:.0f} MB", f"{RELEASE}, {m0:.0f} MB", m1 / m0)
-        yield row("The same: pages", str(pages[0]), f"{RELEASE}, {pages[1]}", pages[0] / pages[1])
-        start = (*GUMCHECK, "evaluate", "gum-h1-end-gauge", "--trials", "0")
-        rounds = [[seconds(*start, folder=folder) for folder in (old, here)] for _ in range(15)]
-        t0, t1 = map(statistics.median, zip(*rounds, strict=True))
-        job = "`evaluate` on JCGM 100 H.1, without simulation: time"
-        yield row(job, f"{t1:.2f} s", f"{RELEASE}, {t0:.2f} s", t1 / t0, most=0.5)
-        whole, memory = watched(["validate", "--out", Path(scratch, "all")], here)
-        yield "`validate` with its PDF, every case", f"{whole:.0f} s, {memory:.0f} MB", "", "", ""
+        whole, memory = watched(["validate", "--out", scratch])
+    yield "`validate` with its PDF, every case", f"{whole:.0f} s, {memory:.0f} MB", "", "", ""
+    start = seconds(*GUMCHECK, "evaluate", "gum-h1-end-gauge", "--trials", "0", repeats=15)
+    yield "`evaluate` on JCGM 100 H.1, without simulation: time", f"{start:.2f} s", "", "", ""
 
 
 def commands():
@@ -147,7 +120,7 @@ def main(update):
     print(", ".join(f"{n} {version(n)}" for n in ("numpy", "metrolopy", "suncal", "weasyprint")))
     lines = ["| Job | gumcheck | Against | Ratio | Aim |", "|---|---|---|---|---|"]
     print(*lines, sep="\n")
-    for measure in (mass, simulations, against_release, commands):
+    for measure in (mass, simulations, validation, commands):
         for cells in measure():
             lines.append(f"| {' | '.join(cells)} |")
             print(lines[-1], flush=True)
