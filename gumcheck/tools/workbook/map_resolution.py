@@ -113,7 +113,7 @@ class _Resolver:
             area,
             unit,
             factor,
-            of and of.path,
+            of.path if of else None,
             stated.range,
             shown_as=self._shown_as(unit, area[0][0]),
             readings=stated.readings,
