@@ -82,10 +82,9 @@ class _Item(pytest.Item):
         if run.baseline:
             difference = changes.differences(run.baseline, run.outcomes([graded]))
             worse = [f"worse  {changed(change)}" for change in difference.worse]
-            worse += [
-                f"new  {changed(change)}" for change in difference.new_and_wrong if run.strict
-            ]
-            _fail_for(worse and worse + failures)
+            new = [f"new  {changed(change)}" for change in difference.new_and_wrong if run.strict]
+            if not verdicts.is_no_worse(difference, new):
+                _fail_for([*worse, *new, *failures])
         if graded.verdict == "unsupported":
             pytest.skip(graded.checks[0].explanation)
         if graded.verdict != "pass":

@@ -9,8 +9,9 @@ import xml.etree.ElementTree as ET
 import pytest
 
 from gumcheck.evidence.store import read_outcomes, read_record
-from gumcheck.grading.changes import Outcomes, compare_runs, objections
+from gumcheck.grading.changes import Outcomes, compare_runs
 from gumcheck.grading.requirements import contradicted_passes, requirements, trace
+from gumcheck.grading.verdicts import objections
 from gumcheck.kinds import all_conventions
 from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files

@@ -26,14 +26,12 @@ def check_references(used: Sequence[tuple[Case, Solution]], plan: Plan) -> Refer
     """Check the solutions that gave each case's references against its own expected values.
 
     A case with none, such as a fresh one, rests on the bundled cases of its kind that have an
-    expected analytic value. Those are then checked too; an invalid one only for an invalid case.
+    expected analytic value. Those are then checked too, but for the systematic ones.
     """
     judged = {case.file.id: list(_judged(case, run, plan)) for case, run in used if case.bundled}
     indirect = [case for case, _ in used if not (case.bundled and judged[case.file.id])]
-    kinds, has_invalid = {c.file.kind for c in indirect}, any(c.file.refusal for c in indirect)
-    for path, kind, is_invalid in _bundled() if indirect else ():
-        if kind in kinds and path.stem not in judged and (has_invalid or not is_invalid):
-            judged[path.stem] = _judged_analytically(path)
+    for kind in dict.fromkeys(case.file.kind for case in indirect):
+        judged |= {p.stem: _judged_analytically(p) for p in _of_kind(kind) if p.stem not in judged}
     checks = [(name, check) for name, own in judged.items() for check in own]
     simulated = sum({c.of for c in check.comparisons} == {"monte-carlo"} for _, check in checks)
     unexplained = sum(check.status == "open" for _, check in checks)
@@ -48,11 +46,9 @@ def check_references(used: Sequence[tuple[Case, Solution]], plan: Plan) -> Refer
 
 
 @cache
-def _bundled() -> list[tuple[Path, str, bool]]:
-    """List the cases that no script wrote, each with its kind and whether it is invalid."""
+def _of_kind(kind: str) -> list[Path]:
     paths = (path for path in bundled_files().values() if not is_systematic(path))
-    files = ((path, read_case_file(path).data) for path in paths)
-    return [(path, data["kind"], "refusal" in data) for path, data in files]
+    return [path for path in paths if read_case_file(path).data["kind"] == kind]
 
 
 @cache

@@ -12,7 +12,6 @@ from gumcheck.grading.answers.marking import Exchange, Graded
 from gumcheck.grading.answers.questions import Question, build_question, question_of, reference_for
 from gumcheck.grading.workbook.calculation import NO_NUMBER, Calculation
 from gumcheck.kinds import module_of
-from gumcheck.kinds.common.results import Subject
 from gumcheck.loading.cases import Case
 from gumcheck.progress import Advance
 from gumcheck.record.protocol import Answer
@@ -27,6 +26,8 @@ from gumcheck.tools.workbook.untested import mapped_cells, unvaried_inputs
 from gumcheck.workbook.branch_coverage import BranchCoverage
 from gumcheck.workbook.cells import as_text
 
+_MAIN_RESULTS = ("u", "limit", "index")  # of a subject, by which a term is seen to dominate
+
 
 class WorkbookExaminer:
     """Gives every block of cells each case, and fresh problems of its own."""
@@ -39,13 +40,8 @@ class WorkbookExaminer:
                 raise case.text.error(["refusal"], "a workbook cannot refuse", remedy)
         tool.resolve_map([task_of(self._question(case)) for case in named])
         self._branches = BranchCoverage(tool.graph, tool.graph.feeding(tool.result_cells))
-        keys, thresholds = (
-            module_of(named[0].file.kind, "fresh").VARIED,
-            self._branches.thresholds(),
-        )
-        self._variations = [
-            Variations(keys, b.inputs, thresholds, self._spread) for b in tool.blocks
-        ]
+        keys, marks = module_of(named[0].file.kind, "fresh").VARIED, self._branches.thresholds()
+        self._variations = [Variations(keys, b.inputs, marks, self._spread) for b in tool.blocks]
         self.cases: list[Case] = []
         self._places: list[tuple[int, int | None]] = []  # each case's point and variation
         for point, variations in enumerate(self._variations):
@@ -88,18 +84,11 @@ class WorkbookExaminer:
         trials = [Trial(task, calculation, answer) for task, calculation, [answer] in parts]
         confirmed_by, notes = self._confirm([trial for trial in trials if trial.failed])
         workbook = findings(self.tool, trials, self._branches, self.plan.digits)
-        copies = [
-            [t.calculation.copy for t in trials if t.task.point == point]
-            for point in range(len(self.tool.blocks))
-        ]
+        copies = [(self.tool.blocks[trial.task.point], trial.calculation.copy) for trial in trials]
         return Review(
             [[trial.graded] for trial in trials],
             [*self.tool.stored.notes, *notes, *self._notes(trials)],
-            cells=[
-                cell
-                for pair in zip(self.tool.blocks, copies, strict=True)
-                for cell in mapped_cells(*pair)
-            ],
+            cells=list(mapped_cells(self.tool.blocks, copies)),
             workbook=workbook.model_copy(update={"confirmed_by": confirmed_by}),
         )
 
@@ -108,17 +97,15 @@ class WorkbookExaminer:
         return build_question(_whole(case), data, "analytic", self.tool.conventions, self.plan)
 
     def _spread(self, data: Data) -> list[float]:
-        """Return each result's uncertainty, limit or index; none if the problem is invalid."""
+        """Return the main uncertainties of a problem; none if it is invalid."""
         try:
-            run = reference_for(_whole(self._first), data, self.tool.conventions)
+            results = reference_for(_whole(self._first), data, self.tool.conventions).results
         except InputError:
             return []
-        inputs = {(name,) for name in data.get("inputs", {})}
-        sizes: dict[Subject, float] = {}
-        for result in run.results.by_name.values():
-            if result.role in ("u", "limit", "ratio") and result.subject not in inputs:
-                sizes.setdefault(result.subject, result.analytic or 0.0)
-        return list(sizes.values())
+        subjects = dict.fromkeys(result.subject[:1] for result in results.by_name.values())
+        outputs = (s for s in subjects if data.get("inputs", {}).keys().isdisjoint(s))
+        names = (".".join((*subject, key)) for subject in outputs for key in _MAIN_RESULTS)
+        return [results.by_name[name].analytic or 0.0 for name in names if name in results.by_name]
 
     def _confirm(self, failed: Sequence[Trial]) -> tuple[str, list[str]]:
         """Withdraw the failures that the second engine finds right.

@@ -64,7 +64,32 @@ class SheetTool:
         return [slot for slot, typed in self._sheet.answers.items() if typed.cell != ""]
 
     def described(self) -> schema.Tool:
-        return _described(self._sheet)
+        sheet = self._sheet
+        stated = {
+            name: f"{typed.cell:.15g}" if isinstance(typed.cell, float) else str(typed.cell)
+            for name, typed in sheet.software.items()
+            if isinstance(typed.cell, str | float | Decimal)
+        }
+        conventions = {}
+        for name, choices in all_conventions().items():
+            conventions[name] = chosen = matching_choice(stated.get(name) or choices[0], choices)
+            if chosen not in choices:
+                cause = f"'{chosen}' is no choice for {name}"
+                raise bad_input(
+                    sheet.path, sheet.software[name].place, cause, nearest(chosen, choices)
+                )
+        problems = sheet.key.problems
+        return schema.Tool(
+            name=stated.get("name", "")[:200] or "Unnamed software",
+            version=stated.get("version", "")[:200],
+            invoked=f"--answers {sheet.path.name}",
+            medium="answers",
+            files={sheet.path.name: sha256(sheet.content)},
+            kinds=list(dict.fromkeys(str(problem.case.get("kind")) for problem in problems)),
+            methods=[m for m in schema.METHODS if any(m in problem.asked for problem in problems)],
+            takes=sheet.key.takes,
+            conventions=conventions,
+        )
 
     def answer(self, tasks: Sequence[Task]) -> list[Reply]:
         return [_reply(self._sheet, task) for task in tasks]
@@ -81,32 +106,6 @@ def _is_same(case: Case, problem: SheetProblem) -> bool:
 
 def _is_variation(name: str, named: Sequence[Case], seed: int) -> bool:
     return any(name.startswith(f"{case.file.id[:60]}-fresh-{seed}-") for case in named)
-
-
-def _described(sheet: Filled) -> schema.Tool:
-    stated = {
-        name: f"{typed.cell:.15g}" if isinstance(typed.cell, float) else str(typed.cell)
-        for name, typed in sheet.software.items()
-        if isinstance(typed.cell, str | float | Decimal)
-    }
-    conventions = {}
-    for name, choices in all_conventions().items():
-        conventions[name] = chosen = matching_choice(stated.get(name) or choices[0], choices)
-        if chosen not in choices:
-            cause = f"'{chosen}' is no choice for {name}"
-            raise bad_input(sheet.path, sheet.software[name].place, cause, nearest(chosen, choices))
-    problems = sheet.key.problems
-    return schema.Tool(
-        name=stated.get("name", "")[:200] or "Unnamed software",
-        version=stated.get("version", "")[:200],
-        invoked=f"--answers {sheet.path.name}",
-        medium="answers",
-        files={sheet.path.name: sha256(sheet.content)},
-        kinds=list(dict.fromkeys(str(problem.case.get("kind")) for problem in problems)),
-        methods=[m for m in schema.METHODS if any(m in problem.asked for problem in problems)],
-        takes=sheet.key.takes,
-        conventions=conventions,
-    )
 
 
 def _reply(sheet: Filled, task: Task) -> Reply:

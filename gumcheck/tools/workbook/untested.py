@@ -20,6 +20,8 @@ from gumcheck.workbook.cells import (
 )
 from gumcheck.workbook.recalculation import Copy
 
+Copies = Sequence[tuple[Block, Copy]]  # each with the block that was filled in
+
 
 def cell_roles(block: Block, copies: Sequence[Copy]) -> dict[Address, CellRole]:
     """Give each cell that feeds the block's results its role in a drawing."""
@@ -30,9 +32,7 @@ def cell_roles(block: Block, copies: Sequence[Copy]) -> dict[Address, CellRole]:
     return roles | dict.fromkeys(results, "result")
 
 
-def untested_cells(
-    blocks: Sequence[Block], copies: Sequence[tuple[Block, Copy]], is_whole: bool
-) -> Iterator[Untested]:
+def untested_cells(blocks: Sequence[Block], copies: Copies, is_whole: bool) -> Iterator[Untested]:
     """Yield what these copies did not try. Unused cells are known if the graph ``is_whole``."""
     first, cells = copies[0][1], defaultdict[str, list[Address]](list)
     for block in blocks:
@@ -75,10 +75,12 @@ def unvaried_inputs(block: Block, case: Case, copies: Sequence[Copy]) -> Iterato
         yield f"Not in the map, and so tested at the case's value alone: {listed(left)}."
 
 
-def mapped_cells(block: Block, copies: Sequence[Copy]) -> Iterator[schema.MappedCell]:
-    yield from (_of_input(mapped, copies) for mapped in block.inputs)
-    for result in block.results:
-        yield schema.MappedCell(name=result.name, cell=str(result.address), unit=result.unit)
+def mapped_cells(blocks: Sequence[Block], copies: Copies) -> Iterator[schema.MappedCell]:
+    for block in blocks:
+        own = [copy for other, copy in copies if other is block]
+        yield from (_of_input(mapped, own) for mapped in block.inputs)
+        for result in block.results:
+            yield schema.MappedCell(name=result.name, cell=str(result.address), unit=result.unit)
 
 
 def _of_input(mapped: MappedInput, copies: Sequence[Copy]) -> schema.MappedCell:
