@@ -38,7 +38,7 @@ def test_the_reference_passes_every_case_through_the_protocol_and_all_fits_the_s
     record = graded("none")
     assert record.verdict == "pass"
     assert record.counts["pass"] == sum(record.counts.values()) > 1500
-    assert [one.id for one in record.traceability if one.status != "pass"] == []
+    assert [traced.id for traced in record.traceability if traced.status != "pass"] == []
     assert record.standing.failed == []
     some = [case for case in record.cases if not case.packed or "outputs" in case.id]
     stored = to_json(record.model_copy(update={"cases": some}))
@@ -133,14 +133,14 @@ def test_refusing_everything_or_supporting_nothing_is_no_pass(graded):
 
 def test_a_failure_is_cut_down_to_its_cause(graded):
     [case] = graded("arcsine analytic", "tn1900-e11-attenuator").cases
-    [found] = case.reproducers
-    request = json.loads(found.request)
+    [reproducer] = case.reproducers
+    request = json.loads(reproducer.request)
     assert request["problem"] == {
         "outputs": {"L_X": "dL_D"},
         "inputs": {"dL_D": {"distribution": "arcsine", "value": 0, "half_width": 0.00198}},
     }
     assert request["quantities"] == ["L_X.u"]
-    assert found.check.reported / found.check.reference == pytest.approx((2 / 3) ** 0.5)
+    assert reproducer.check.reported / reproducer.check.reference == pytest.approx((2 / 3) ** 0.5)
 
 
 def test_nist_files_are_cases_for_a_tool_too(graded, shared):

@@ -16,9 +16,9 @@ def status(case_file, validate):
     def of(check):
         path = case_file("accuracy-class", PROBLEM + check, 'units = { indication = "V" }')
         record = validate(path, trials=10_000)
-        [found] = record.cases[0].checks
-        assert (record.verdict == "fail") == (found.status == "fail")
-        return found.status
+        [judged] = record.cases[0].checks
+        assert (record.verdict == "fail") == (judged.status == "fail")
+        return judged.status
 
     return of
 

@@ -28,21 +28,25 @@ class Tool(Reference):
 
 @pytest.mark.parametrize("key", requirements())
 def test_every_requirement_has_cases(key):
-    one = requirements()[key]
-    assert one.source in bibliography()
-    assert one.cases and one.results
-    for pattern in one.cases:
+    requirement = requirements()[key]
+    assert requirement.source in bibliography()
+    assert requirement.cases and requirement.results
+    for pattern in requirement.cases:
         paths = [path for name, path in bundled_files().items() if fnmatchcase(name, pattern)]
         assert paths, pattern
-        assert {load_case(path).file.kind for path in paths} == {one.kind}
+        assert {load_case(path).file.kind for path in paths} == {requirement.kind}
 
 
 def test_a_whole_validation_covers_every_requirement(bundled_record):
-    assert {one.id: one.status for one in bundled_record.traceability if one.status != "pass"} == {}
+    assert {
+        traced.id: traced.status
+        for traced in bundled_record.traceability
+        if traced.status != "pass"
+    } == {}
 
 
 def test_each_guide_and_paper_has_requirements():
-    sources = {one.source for one in requirements().values()}
+    sources = {requirement.source for requirement in requirements().values()}
     guides = {"jcgm-100", "jcgm-101", "jcgm-102", "jcgm-106", "iso-28037", "iso-13528"}
     papers = {"didenko-2017", "dorozhovets-2023", "jakubiec-topor-kaminski", "tokarska-gniotek"}
     assert guides | papers | {"multichannel-sampling"} < sources
@@ -50,7 +54,9 @@ def test_each_guide_and_paper_has_requirements():
 
 def test_the_features_that_requirements_name_exist(bundled_record):
     features = {name for case in bundled_record.cases for name in case.features}
-    assert {name for one in requirements().values() for name in one.others or ()} <= features
+    assert {
+        name for requirement in requirements().values() for name in requirement.others or ()
+    } <= features
 
 
 @pytest.fixture
@@ -63,7 +69,7 @@ def scoped(cli, tmp_path):
         options = ("--lab", "lab.toml", "--format", "json", "--out", "run")
         done = cli("qualify", *cases, "--adapter", "partial_tool:Tool", *options)
         record = json.loads((tmp_path / "run/record.json").read_bytes())
-        return done, record, {one["id"]: one for one in record["traceability"]}
+        return done, record, {row["id"]: row for row in record["traceability"]}
 
     return run
 
@@ -78,7 +84,7 @@ def test_an_answered_scope_passes_and_names_what_was_left_out(scoped):
 def test_an_unanswered_or_half_answered_requirement_is_incomplete(scoped, cli):
     done, record, traced = scoped(["GUM-rectangular", "mc-rect*", "gum-anova"], f"{RECTANGULAR}*")
     assert (done.returncode, record["verdict"]) == (1, "incomplete")
-    needed = {key: one["status"] for key, one in traced.items() if one["needed"]}
+    needed = {key: row["status"] for key, row in traced.items() if row["needed"]}
     assert needed == {
         "gum-rectangular": "partial",
         "mc-rectangular": "untested",

@@ -27,8 +27,8 @@ class Tool(Reference):
 
     def solve(self, request):
         known = self.conventions if request["kind"] == "model" else {{}}
-        found = super().solve(request | {{"problem": known | request["problem"]}})
-        return {{name: {value} for name, v in found.items()}}
+        right = super().solve(request | {{"problem": known | request["problem"]}})
+        return {{name: {value} for name, v in right.items()}}
 """
 LAB = 'format = 1\nreport_number = "R-1"\nscope = ["mc-student"]\n[laboratory]\nname = "Bench"\n'
 STUDENT = ("trap-model-student-t", "trap-model-observations")
@@ -92,18 +92,21 @@ def page_one(record):
 
 
 def test_every_convention_is_weighed_against_every_requirement():
-    found = {
-        key: {v: [one.id for one in trace([], {key: v}) if one.contradicted_by] for v in values}
+    contradicted = {
+        key: {
+            v: [traced.id for traced in trace([], {key: v}) if traced.contradicted_by]
+            for v in values
+        }
         for key, values in all_conventions().items()
     }
-    assert found == CONTRADICTED
+    assert contradicted == CONTRADICTED
 
 
 def test_no_requirement_rests_on_a_case_that_contradicts_it():
-    for one in requirements().values():
-        for key, values in (one.contradicted_by | one.diverted_by).items():
+    for requirement in requirements().values():
+        for key, values in (requirement.contradicted_by | requirement.diverted_by).items():
             assert set(values) <= set(all_conventions()[key])
-            for path in (path for name, path in bundled_files().items() if one.names(name)):
+            for path in (path for name, path in bundled_files().items() if requirement.names(name)):
                 assert getattr(load_case(path).problem, key) not in values
 
 
@@ -111,7 +114,9 @@ def test_a_contradicted_requirement_is_met_nowhere(tool, qualify, tmp_path):
     (tmp_path / "lab.toml").write_text(LAB)
     done, record = qualify(tool(conventions=NORMAL), *STUDENT, "--lab", "lab.toml")
     assert (done.returncode, record.verdict, record.counts["fail"]) == (1, "incomplete", 0)
-    assert [(one.id, one.outcome) for one in record.unmet] == [("mc-student", "contradicted")]
+    assert [(traced.id, traced.outcome) for traced in record.unmet] == [
+        ("mc-student", "contradicted")
+    ]
     for text in (done.stdout, page_one(record)):
         assert "sampling = normal departs from JCGM 101" in text
     junit = ET.fromstring(render_junit(record))
@@ -131,7 +136,7 @@ def test_an_open_choice_is_not_accused(tool, qualify):
     done, record = qualify(tool(conventions=chosen), *STUDENT, "trap-model-coverage-90")
     assert done.stdout.splitlines()[-1].startswith("PASS: ")
     assert "depart" not in done.stdout + page_one(record)
-    statuses = {one.id: one.status for one in record.traceability}
+    statuses = {traced.id: traced.status for traced in record.traceability}
     assert (statuses["mc-student"], statuses["mc-normal"]) == ("pass", "untested")  # only t drawn
 
 
@@ -237,15 +242,15 @@ def failing(error, method="analytic", tolerance=1e-8, reference=1.0, sha256="", 
     ],
 )
 def test_an_error_that_grew_markedly_is_worse(old, new, worse, better):
-    found = compare_runs(old, new)
-    assert (len(found.worse), len(found.better)) == (worse, better)
-    assert found.unchanged == 1 - worse - better
+    difference = compare_runs(old, new)
+    assert (len(difference.worse), len(difference.better)) == (worse, better)
+    assert difference.unchanged == 1 - worse - better
 
 
 def test_a_baseline_of_statuses_alone_still_compares(root):
     for path in (root / "tests/libraries").glob("*.json"):
-        found = compare_runs(read_outcomes(path), read_outcomes(path))
-        assert (found.worse, found.unchanged > 1000) == ([], True)
+        difference = compare_runs(read_outcomes(path), read_outcomes(path))
+        assert (difference.worse, difference.unchanged > 1000) == ([], True)
 
 
 def test_a_grown_error_fails_every_comparison(tool, qualify, cli, plugin):

@@ -52,8 +52,8 @@ def test_a_number_in_a_formula_is_sent_as_written(text, number, case_file):
 )
 def test_a_value_is_sent_as_written(text, number, case_file):
     stated = f'{{ distribution = "normal", value = {text}, u = {text} }}'
-    found = sent(case_file("model", f'outputs.y = "a"\ninputs.a = {stated}'))["problem"]["inputs"]
-    assert (repr(found["a"]["value"]), repr(found["a"]["u"])) == (number, number)
+    inputs = sent(case_file("model", f'outputs.y = "a"\ninputs.a = {stated}'))["problem"]["inputs"]
+    assert (repr(inputs["a"]["value"]), repr(inputs["a"]["u"])) == (number, number)
 
 
 def test_a_trap_asks_a_tool_what_it_checks_or_says_that_it_does_not(bundled_runs):
@@ -79,8 +79,8 @@ def test_a_trap_asks_a_tool_what_it_checks_or_says_that_it_does_not(bundled_runs
 def test_the_holes_have_their_right_values(name, quantity, right, shared):
     path = shared("failing-inputs/detection") / f"{name}.toml"
     [case] = gumcheck.evaluate(path, trials=0).cases
-    found = {value.name: value.analytic for value in case.results}
-    assert found[quantity] == pytest.approx(right, rel=1e-12, abs=0)
+    values = {value.name: value.analytic for value in case.results}
+    assert values[quantity] == pytest.approx(right, rel=1e-12, abs=0)
 
 
 def test_zero_to_an_uncertain_power_has_no_slope(case_file):

@@ -126,9 +126,9 @@ def test_text_stays_text(own, rows):
 @pytest.mark.slow
 def test_typed_values(typed, digits, status, says, rows, grade):
     record = grade(rows(RIGHT | {"y.u": typed}), digits)
-    found = check(record, "y.u")
-    assert (found.status, says in found.explanation) == (status, True)
-    assert found.where.endswith("column F")
+    graded = check(record, "y.u")
+    assert (graded.status, says in graded.explanation) == (status, True)
+    assert graded.where.endswith("column F")
     assert (record.verdict == "pass") == (status in ("pass", "unsupported"))
 
 

@@ -41,10 +41,10 @@ def test_a_mishap_costs_one_case_and_the_tool_is_restarted(fault, status, messag
     assert [case.verdict for case in record.cases] == ["pass", "incomplete", "pass"]
     assert record.verdict == "incomplete"
     assert {check.status for check in record.cases[1].checks} == {status}
-    [found] = record.cases[1].reproducers
-    assert message in found.check.explanation
-    assert ("xxx" if fault == "flood-stderr" else f"about to {fault}") in found.stderr
-    assert len(found.stderr) <= 4000
+    [reproducer] = record.cases[1].reproducers
+    assert message in reproducer.check.explanation
+    assert ("xxx" if fault == "flood-stderr" else f"about to {fault}") in reproducer.stderr
+    assert len(reproducer.stderr) <= 4000
     assert Path("requests").read_text().count('"hello"') == 2
     assert survivors() == []
 

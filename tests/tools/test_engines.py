@@ -49,8 +49,8 @@ def test_a_gap_that_feeds_no_result_costs_nothing(sheet, alone):
 @pytest.mark.parametrize(("dof", "whole"), [(7.9, 7), (10**10, 10**10)])
 def test_students_factor_is_as_excel_defines_it(formula, dof, whole, sheet, alone):
     record = sheet({"A1": 0.5, "B1": f"={formula.format(dof)}+0*A1"}, FLAT, WIDTH, fresh=0)
-    [found] = (c.reported for c in record.cases[0].checks if c.quantity == "y.u")
-    assert found == pytest.approx(stats.t.ppf(0.975, whole), rel=1e-12)
+    [reported] = (c.reported for c in record.cases[0].checks if c.quantity == "y.u")
+    assert reported == pytest.approx(stats.t.ppf(0.975, whole), rel=1e-12)
 
 
 @pytest.fixture
@@ -73,8 +73,8 @@ def storing(sheet, tmp_path):
 
 def test_stored_numbers_are_counted_and_one_that_differs_leaves_the_run_open(storing, alone):
     record = storing(0.5 / 3**0.5)
-    found = record.qualification.workbook
-    assert (record.verdict, found.stored, found.agreeing) == ("pass", 1, 1)
+    book = record.qualification.workbook
+    assert (record.verdict, book.stored, book.agreeing) == ("pass", 1, 1)
     record = storing(0.3)
     assert (record.verdict, record.qualification.workbook.agreeing) == ("incomplete", 0)
     assert "where the file stores 0.3" in reason(record)

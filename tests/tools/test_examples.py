@@ -48,12 +48,12 @@ def passes(checks, method):
     return sum(check["status"] == "pass" and check["method"] == method for check in checks)
 
 
-def assert_first_order(found, models, least):
-    assert sum(passes(checks, "analytic") for checks in found.values()) >= least
+def assert_first_order(by_case, models, least):
+    assert sum(passes(checks, "analytic") for checks in by_case.values()) >= least
     invalid = [model.id for model in models if model.refusal]
     assert len(invalid) >= 5
     for name in invalid:
-        assert [check["status"] for check in found[name]] == ["pass"], name
+        assert [check["status"] for check in by_case[name]] == ["pass"], name
 
 
 @pytest.mark.parametrize("command", [OCTAVE, R], ids=["octave", "r"])
@@ -74,11 +74,11 @@ def test_r_propagates_and_refuses(qualified, models, root, tmp_path):
 
 
 def test_r_simulates(qualified):
-    found = qualified(R, [*SIMULATED, "refusal-indefinite-matrix"])
+    by_case = qualified(R, [*SIMULATED, "refusal-indefinite-matrix"])
     for name in SIMULATED:
-        simulated = [check for check in found[name] if check["method"] == "monte-carlo"]
+        simulated = [check for check in by_case[name] if check["method"] == "monte-carlo"]
         passed = {c["quantity"].partition(".")[2] for c in simulated if c["status"] == "pass"}
         assert {"estimate", "low", "high"} <= passed, name
         # One rare trial can throw the u of that t, so no tool is asked for it.
         assert ("u" in passed) == (name != "trap-model-student-t")
-    assert passes(found["refusal-indefinite-matrix"], "monte-carlo") == 1
+    assert passes(by_case["refusal-indefinite-matrix"], "monte-carlo") == 1

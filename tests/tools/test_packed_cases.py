@@ -56,8 +56,8 @@ def test_only_what_is_checked_is_asked_and_in_one_request(statuses):
     ("error", "status"), [(KeyError, "error"), (Unsupported, "unsupported"), (Refused, "fail")]
 )
 def test_the_neighbours_of_a_crash_are_graded(error, status, statuses):
-    found = statuses(Tool(lambda trees: "q" in trees, error))
-    assert found == {"p.u": "pass", "q.u": status, "s.u": "fail"}
+    by_name = statuses(Tool(lambda trees: "q" in trees, error))
+    assert by_name == {"p.u": "pass", "q.u": status, "s.u": "fail"}
 
 
 def test_a_crash_on_the_whole_alone_is_not_lost(statuses):
@@ -74,9 +74,9 @@ def test_a_tool_that_never_answers_is_not_asked_every_problem(status, most):
         return Exchange(question, Reply(Mishap(status, "gone")))
 
     whole = build_question(case, case.text.data["problem"], "analytic", {}, Plan())
-    found = unpacked(ask(whole), ask)
+    exchanges = unpacked(ask(whole), ask)
     assert len(asked) == 1 + most
-    assert [r for one in found for r in one.question.asked] == whole.asked
+    assert [r for exchange in exchanges for r in exchange.question.asked] == whole.asked
 
 
 def test_a_packed_case_needs_something_to_ask(case_file):
@@ -93,5 +93,5 @@ def test_evaluate_gives_every_result_of_a_packed_case(case_file):
 def test_each_problem_alone_has_the_same_results(name):
     case = load_case(bundled_files()[f"systematic-{name}"])
     for part in build_question(case, case.text.data["problem"], "analytic", {}, Plan()).parts():
-        found = Reference().solve(part.request.model_dump())
-        assert [found[r.name] for r in part.asked] == [r.analytic for r in part.asked]
+        alone = Reference().solve(part.request.model_dump())
+        assert [alone[r.name] for r in part.asked] == [r.analytic for r in part.asked]

@@ -17,9 +17,9 @@ WIDTH = 'inputs."x.half_width" = "A1"\nresults."y.u" = "B1"'
 
 def untested(record, what):
     return [
-        (one.where, one.text)
-        for one in record.qualification.workbook.unexercised
-        if one.what == what
+        (part.where, part.text)
+        for part in record.qualification.workbook.unexercised
+        if part.what == what
     ]
 
 

@@ -47,13 +47,13 @@ class Listening(Reference):
         return super().solve(request)
 
 
-def checks(adapter, one):
+def checks(adapter, loaded):
     with ProcessTool(lambda: Served(adapter), "tool") as tool:
-        return qualify.graded(qualify.examiner_for(tool, [one], PLAN), Watcher()).cases[0].checks
+        return qualify.graded(qualify.examiner_for(tool, [loaded], PLAN), Watcher()).cases[0].checks
 
 
-def statuses(adapter, one):
-    return {(check.method, check.status) for check in checks(adapter, one)}
+def statuses(adapter, loaded):
+    return {(check.method, check.status) for check in checks(adapter, loaded)}
 
 
 def test_a_tool_that_declares_nothing_gets_an_equivalent_problem():
@@ -80,23 +80,23 @@ def test_a_tool_gets_what_it_declares():
 
 
 def test_unequal_limits_have_an_equivalent_only_to_first_order():
-    found = statuses(tool := Listening(), case("x", x=UNEQUAL))
-    assert found == {("analytic", "pass"), ("monte-carlo", "unsupported")}
+    by_method = statuses(tool := Listening(), case("x", x=UNEQUAL))
+    assert by_method == {("analytic", "pass"), ("monte-carlo", "unsupported")}
     [sent] = tool.heard
     assert sent["inputs"]["x"] == {"distribution": "rectangular", "value": 2, "half_width": 0.075}
 
 
 @pytest.mark.parametrize(
-    "one",
+    "loaded",
     [
         case("x", x=TRIANGLE),
         case("if(b < 9, b, 0)", b=INPUTS["b"]),
         case("x", head={"refusal": "negative"}, x={"value": 0, "resolution": -1}),
     ],
 )
-def test_what_has_no_equivalent_is_not_sent(one):
+def test_what_has_no_equivalent_is_not_sent(loaded):
     tool = Listening("min")
-    assert {status for _, status in statuses(tool, one)} == {"unsupported"}
+    assert {status for _, status in statuses(tool, loaded)} == {"unsupported"}
     assert tool.heard == []
 
 
@@ -108,17 +108,17 @@ def test_an_answer_sheet_shows_the_equivalent_and_counts_the_rest_as_unsupported
     filled = json.loads(sheet(questions, PLAN, "json"))
     [shown] = filled["cases"]
     request = {"kind": "model", "method": "analytic", "problem": shown["problem"]}
-    answers, found = shown["answers"]["analytic"], Reference().solve(request)
-    answers |= {name: found[name] for name in answers}
+    answers, right = shown["answers"]["analytic"], Reference().solve(request)
+    answers |= {name: right[name] for name in answers}
     (path := tmp_path / "answers.json").write_text(json.dumps(filled))
     tool = SheetTool(path, {})
     record = qualify.graded(qualify.examiner_for(tool, [], PLAN), Watcher())
-    assert [one.verdict for one in record.cases] == ["pass", "unsupported"]
+    assert [graded.verdict for graded in record.cases] == ["pass", "unsupported"]
 
 
 def test_the_new_keys_have_their_inputs_unit():
-    one = case(head={"units": dict.fromkeys("abcd", "V")})
-    units = {given.path[-1]: given.unit for given in stated_inputs(one)}
+    loaded = case(head={"units": dict.fromkeys("abcd", "V")})
+    units = {given.path[-1]: given.unit for given in stated_inputs(loaded)}
     assert [units[k] for k in ("resolution", "sd", "mode", "doubt", "coverage")] == [*"VVV", "", ""]
 
 

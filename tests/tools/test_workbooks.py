@@ -65,11 +65,13 @@ def test_the_example_passes_over_its_range_in_one_start(example, cli):
     assert (done.returncode, " pass, 0 fail" in done.stdout) == (0, True)
     assert (example / "starts").read_text() == "\n"
     assert (example / "budget.xlsx").read_bytes() == original
-    found = json.loads((example / "run/record.json").read_bytes())["qualification"]
-    assert found["tool"]["files"]["budget.xlsx"] == hashlib.sha256(original).hexdigest()
-    assert found["tool"]["calculated_by"].startswith("LibreOffice ")
-    assert found["tool"]["calculated_by"] in (example / "run/report.html").read_text("utf-8")
-    covered = {cell["name"]: (cell["lowest"], cell["highest"]) for cell in found["cells"]}
+    qualification = json.loads((example / "run/record.json").read_bytes())["qualification"]
+    assert qualification["tool"]["files"]["budget.xlsx"] == hashlib.sha256(original).hexdigest()
+    assert qualification["tool"]["calculated_by"].startswith("LibreOffice ")
+    assert qualification["tool"]["calculated_by"] in (example / "run/report.html").read_text(
+        "utf-8"
+    )
+    covered = {cell["name"]: (cell["lowest"], cell["highest"]) for cell in qualification["cells"]}
     assert (covered["R"], covered["T"]) == ((1, 100), (18, 40))
 
 
@@ -117,19 +119,19 @@ def test_errors_typed_values_arrays_and_links(example, engine):
             G5=123.0,
         )
         server.shutdown()
-    found = checks(record)
+    by_name = checks(record)
     assert requests == []
-    assert found["I.c.dV"].status == found["I.c.dq"].status == "pass"
-    assert (found["I.c.R"].status, found["I.c.dR"].status) == ("error", "fail")
-    assert "Budget!G7 holds a typed value" in found["I.c.R"].explanation
-    assert found["I.U"].status == "error"
-    assert "Budget!G9 has a link to the outside" in found["I.U"].explanation
-    assert all("switched off" in found[name].explanation for name in ("I.c.alpha", "I.c.T"))
+    assert by_name["I.c.dV"].status == by_name["I.c.dq"].status == "pass"
+    assert (by_name["I.c.R"].status, by_name["I.c.dR"].status) == ("error", "fail")
+    assert "Budget!G7 holds a typed value" in by_name["I.c.R"].explanation
+    assert by_name["I.U"].status == "error"
+    assert "Budget!G9 has a link to the outside" in by_name["I.U"].explanation
+    assert all("switched off" in by_name[name].explanation for name in ("I.c.alpha", "I.c.T"))
 
 
 def test_an_error_is_followed_back_to_where_it_arises(example):
-    found = checks(qualified(example, F8="=1/0"))["I.U"]
-    assert found.explanation == "Budget!B17: it holds the error #DIV/0!, which arises in Budget!F8."
+    check = checks(qualified(example, F8="=1/0"))["I.U"]
+    assert check.explanation == "Budget!B17: it holds the error #DIV/0!, which arises in Budget!F8."
 
 
 @posix_only
