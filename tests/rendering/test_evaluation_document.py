@@ -70,16 +70,16 @@ def test_published_statements(case, result, k, probability):
 
 
 @pytest.mark.parametrize(
-    ("kind", "problem", "result", "coverage"),
+    ("kind", "problem", "result", "meaning"),
     [
         # s/√3 = 0.577, and t₉₅(2) = 4.303.
-        ("series", "data = [1, 2, 3]", "2.0 ± 2.5", "k = 4.30,"),
+        ("series", "data = [1, 2, 3]", "2.0 ± 2.5", ("expanded", 4.303, 0.95)),
         # b = 28.5/14 = 2.036; S² = (58.5 − 28.5²/14)/2, so u = S/√14 = 0.1312.
         (
             "regression",
             "x = [[1, 2, 3]]\ny = [2, 3.5, 6.5]\nintercept = false",
             "2.04 ± 0.56",
-            "k = 4.30,",
+            ("expanded", 4.303, 0.95),
         ),
         # One rectangular error within ±1: U = 0.95 and k = 0.95·√3.
         (
@@ -87,7 +87,7 @@ def test_published_statements(case, result, k, probability):
             "coefficients = [1]\nsamples = [5]\n"
             "converter = { zero_drift = 0.1, temperature_half_range = 10 }",
             "5.00 ± 0.95",
-            "k = 1.65,",
+            ("expanded", 0.95 * 3**0.5, 0.95),
         ),
         # A limit is rounded up: 0.1 + 0.0021·10 = 0.121. But 0.1 + 0.2 is not above 0.30.
         (
@@ -95,14 +95,14 @@ def test_published_statements(case, result, k, probability):
             'formula = "x"\ndevices.d = { a = 0.1, b = 0.0021 }\n'
             'readings.x = { value = 10, device = "d" }',
             "10.00 ± 0.13",
-            "no coverage factor",
+            ("limits", None, None),
         ),
         (
             "worst-case",
             'formula = "x"\ndevices.d = { offset = 0.1, linearity = 0.2 }\n'
             'readings.x = { value = 10, device = "d" }',
             "10.00 ± 0.30",
-            "no coverage factor",
+            ("limits", None, None),
         ),
         # Student's t with 2 degrees of freedom holds k/√(2 + k²) = 82 % within k = 2.
         (
@@ -110,18 +110,21 @@ def test_published_statements(case, result, k, probability):
             'k = 2\noutputs.y = "x"\n'
             'inputs.x = { distribution = "normal", value = 1, u = 0.1, dof = 2 }',
             "1.00 ± 0.20",
-            "about 82 %",
+            ("expanded", 2, 2 / 6**0.5),
         ),
-        ("model", CORRELATED, "3.00, u = 0.70", "k is declined"),
-        ("model", RECTANGULAR.replace('"x"', '"x^2"'), "0", "no k and no interval"),
+        ("model", CORRELATED, "3.00, u = 0.70", ("none", None, None)),
+        ("model", RECTANGULAR.replace('"x"', '"x^2"'), "0", ("none", None, None)),
         # The mean of two points, with 1 degree of freedom: U = 12.71 × 1, and no posterior u.
-        ("calibration", "degree = 0\nx = [0, 1]\ny = [1, 3]", "2 ± 13", "No coverage factor"),
+        ("calibration", "degree = 0\nx = [0, 1]\ny = [1, 3]", "2 ± 13", ("expanded", None, 0.95)),
     ],
 )
-def test_derived_statements(kind, problem, result, coverage, case_file):
+def test_derived_statements(kind, problem, result, meaning, case_file):
     record = evaluated(case_file(kind, problem))
     assert stated(record)[0][0] == result
-    assert coverage in stated(record)[0][1]
+    row = record.cases[0].statements[0]
+    interval, k, coverage = meaning
+    assert (row.interval, row.coverage) == (interval, pytest.approx(coverage))
+    assert row.k == pytest.approx(k, abs=5e-4)
     assert result in page_one(record)
 
 
@@ -179,6 +182,7 @@ def test_the_corrections_that_exceed_the_limit_are_listed(case_file):
         ["100", "1", "100.3", "0.30", "0.10"],
         ["100", "2", "100.4", "0.40", "0.20"],
     ]
+    assert [w.code for w in record.cases[0].warning_codes] == ["accuracy-class.limit-is-no-bound"]
     assert "3 of the 6 corrections" in page_one(record)
     assert "banner pass" not in page_one(evaluated(case_file("accuracy-class", problem), 10_000))
 
@@ -194,7 +198,12 @@ def test_where_first_order_is_not_validated_the_interval_is_monte_carlos(case_fi
     record = evaluated(case_file("model", RECTANGULAR), 200_000)
     assert record.verdict == "pass"
     assert stated(record)[0][0] == "[-0.95, 0.95]"
-    assert "0.0 ± 1.1 with k = 1.96, which is not validated" in stated(record)[0][2]
+    [case] = record.cases
+    assert (case.first_order, case.sound) == ({"y": "refuted"}, True)
+    instead = case.statements[0].basis[-1]
+    assert instead.code == "model.instead-of-first-order"
+    assert instead.parameters == {"result": "0.0 ± 1.1", "k": pytest.approx(1.96, abs=5e-3)}
+    assert [note.code for note in case.note_codes] == ["model.interval-propagated"]
     assert "fails the validation of JCGM 101 section 8" in page_one(record)
     assert "banner pass" in page_one(record)
     assert "not validated" in render_csv(record).decode()
@@ -209,7 +218,7 @@ def test_where_k_is_declined_the_interval_is_monte_carlos(case_file):
     assert np.corrcoef(a, scores[1])[0, 1] == pytest.approx(0.5, abs=0.005)
     half_width = np.quantile(abs(a + 0.5 * scores[1]), 0.95)
     assert ends == pytest.approx([3 - half_width, 3 + half_width], abs=0.015)  # with rounding
-    assert outcome(record.cases[0]).word == "agrees, but an assumption fails"
+    assert record.cases[0].monte_carlo_check == "assumption-fails"
 
 
 def test_a_column_headed_monte_carlo_holds_no_corner(validate):
@@ -226,8 +235,12 @@ def test_a_column_headed_monte_carlo_holds_no_corner(validate):
 
 def test_a_disagreement_or_a_few_trials_are_no_pass(case_file):
     stuck = "coefficients = [0.5, 0.5]\nsamples = [0.3, 0.3]\nconverter = { quantum = 1 }"
-    assert outcome(evaluated(case_file("window", stuck), 10_000).cases[0]).tone == "fail"
-    assert outcome(evaluated(STARTERS["series"], 100).cases[0]).word == "too few trials"
+    cases = [
+        *evaluated(case_file("window", stuck), 10_000).cases,
+        *evaluated(STARTERS["series"], 100).cases,
+    ]
+    assert [case.monte_carlo_check for case in cases] == ["disagrees", "few-trials"]
+    assert [outcome(case).tone for case in cases] == ["fail", "incomplete"]
 
 
 @pytest.mark.parametrize("kind", KINDS)
