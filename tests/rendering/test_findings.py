@@ -11,6 +11,7 @@ import pytest
 import gumcheck
 from gumcheck.adapters import Unsupported
 from gumcheck.adapters.reference import Reference
+from gumcheck.rendering.causes import largest_error
 from gumcheck.rendering.findings import findings
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.pdf import render_pdf
@@ -53,8 +54,9 @@ def test_one_wrong_number_costs_its_kind_every_feature():
     said = findings_on(Changed(change))
     assert "models" not in " ".join(said.reliable).lower()
     assert said.where_wrong == "Checks failed in measurement models (analytically)."
-    assert "An uncertainty is too large by " in said.causes[0].size
-    assert "25 %" in said.causes[0].size
+    assert said.causes[0].cases == ["trap-model-x-plus-x"]
+    size = largest_error(said.causes[0])
+    assert "An uncertainty is too large by " in size and "25 %" in size
     outcomes = said.grid["measurement models"]["analytic"].outcomes
     assert (outcomes["estimate"], outcomes["standard uncertainty"]) == ("pass", "fail")
 

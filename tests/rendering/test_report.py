@@ -7,6 +7,7 @@ import pytest
 from pikepdf.pdfa import validate_written
 from typesetting import embedded_fonts, typeset_pdf
 
+from gumcheck.grading.verdicts import decided
 from gumcheck.kinds.common.latex import equation
 from gumcheck.rendering import numbers, overview
 from gumcheck.rendering.html import render_html
@@ -151,7 +152,7 @@ def test_a_trap_is_shown_in_full_on_a_screen_and_on_paper_if_it_fails(bundled_re
     for status in ("pass", "fail"):
         checks = [check.model_copy(update={"status": status}) for check in trap.checks]
         cases = [trap.model_copy(update={"checks": checks})]
-        paper = render_html(bundled_record.model_copy(update={"cases": cases}), paged=True)
+        paper = render_html(decided(bundled_record.model_copy(update={"cases": cases})), paged=True)
         assert (article in paper) == (status == "fail")
 
 
