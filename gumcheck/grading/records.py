@@ -4,6 +4,7 @@ import os
 import platform
 from collections.abc import Sequence
 from datetime import UTC, datetime
+from functools import cache
 from importlib.metadata import version
 from typing import Literal
 
@@ -61,7 +62,6 @@ def assemble(
     """Build the record of judged cases. ``comparisons`` counts those with sampling error."""
     cited = {work.key: work for work in (cite(c.file.source) for c in loaded if c.file.source)}
     citations = [cited[key] for key in {**bibliography(), **cited} if key in cited]
-    bundled = {name: sha256(path.read_bytes()) for name, path in bundled_files().items()}
     conventions = qualification.tool.conventions if qualification else {}
     record = schema.Record(
         format=1,
@@ -70,8 +70,8 @@ def assemble(
         created=_now().strftime("%Y-%m-%dT%H:%M:%SZ"),
         seed=seed,
         trials=trials,
-        bundled_cases=len(bundled),
-        bundled_sha256=_hash_of(bundled),
+        bundled_cases=len(bundled_files()),
+        bundled_sha256=_bundled_sha256(),
         cases_sha256=_hash_of(
             {case.id: case.sha256 for case in cases}
             | {f"{c.id}/{name}": digest for c in cases for name, digest in c.data_files.items()}
@@ -88,7 +88,7 @@ def assemble(
             gumcheck=__version__,
             python=platform.python_version(),
             platform=f"{platform.system()} {platform.machine()}",
-            libraries={name: version(name) for name in _LIBRARIES},
+            libraries=_library_versions(),
         ),
         bibliography={citation.key: citation.text for citation in citations},
         cases=cases,
@@ -159,6 +159,16 @@ def _as_written(case: Case) -> list[schema.DataTable]:
     columns = ["Input", "Written as", "Taken as", "Unit"]
     table = schema.DataTable(title="Conversions", columns=columns, unit_column=3, rows=rows)
     return [table] if rows else []
+
+
+@cache
+def _bundled_sha256() -> str:
+    return _hash_of({name: sha256(path.read_bytes()) for name, path in bundled_files().items()})
+
+
+@cache
+def _library_versions() -> dict[str, str]:
+    return {name: version(name) for name in _LIBRARIES}
 
 
 def _hash_of(hashes: dict[str, str]) -> str:

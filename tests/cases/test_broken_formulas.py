@@ -45,6 +45,7 @@ def test_a_broken_formula_fails_the_run(file, right, wrong, cases, root, tmp_pat
     assert done.stdout.splitlines()[-1].startswith("FAIL")
 
 
+@pytest.mark.slow
 def test_the_same_run_passes_unbroken(cli):
     cases = {case for *_, case in BREAKS}
     assert cli("validate", *cases, "--format", "json", "--trials", 100_000).returncode == 0

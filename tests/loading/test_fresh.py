@@ -37,6 +37,7 @@ def problems(cases):
     return [case.text.data["problem"] for case in cases]
 
 
+@pytest.mark.slow
 def test_a_tool_that_replays_stored_answers_is_caught(cli, tmp_path):
     (tmp_path / "replay.py").write_text(REPLAY)
     common = ("qualify", "quam-a1-*", "didenko-mat*", "--format", "json", "--trials", 100_000)
