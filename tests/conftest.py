@@ -20,6 +20,7 @@ from gumcheck.grading.records import build_record
 from gumcheck.loading.cases import load_cases
 from gumcheck.loading.selection import select
 from gumcheck.progress import Watcher
+from gumcheck.rendering.image_cache import ImageCache
 from gumcheck.rendering.worded import worded
 from gumcheck.runs import qualify
 from gumcheck.solving.case import solve_case
@@ -131,6 +132,12 @@ def bundled_runs(bundled_cases, tmp_path_factory):
 @pytest.fixture(scope="session")
 def bundled_record(bundled_runs):
     return worded(build_record(list(bundled_runs.values()), seed=1))
+
+
+@pytest.fixture(scope="session")
+def pictures():
+    """Lets the reports of the bundled record draw its figures once."""
+    return ImageCache()
 
 
 @pytest.fixture

@@ -150,6 +150,7 @@ def test_an_answer_sheet_declares_a_departure_too(cli, tmp_path):
     assert "joint_dof = n-1 departs from JCGM 102" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_new_departure_is_worse_and_an_old_one_is_not(tool, qualify, plugin, cli):
     qualify(tool(), *STUDENT, out="good")
     done, _ = qualify(departing := tool(conventions=NORMAL), *STUDENT, "--baseline", "good")
@@ -181,6 +182,7 @@ def test_a_method_that_was_never_asked_for_makes_a_pass_partial(tool, qualify):
     assert qualify(analytic, "basics-series")[0].stdout.splitlines()[-1].startswith("PASS")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("digits", [5, 6])
 def test_a_tool_that_rounds_is_told_the_digits_that_fit(digits, tool, qualify):
     rounding, case = tool(f"float(f'{{v:.{digits}g}}')"), "trap-model-rectangular"
@@ -191,6 +193,7 @@ def test_a_tool_that_rounds_is_told_the_digits_that_fit(digits, tool, qualify):
     assert qualify(rounding, case, "--digits", digits + 1)[0].returncode == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("value", "case"),
     [
@@ -204,6 +207,7 @@ def test_a_wrong_tool_is_not_told(value, case, tool, qualify):
     assert (done.returncode, "--digits" in done.stdout) == (1, False)
 
 
+@pytest.mark.slow
 def test_one_mistake_does_not_hide_the_rounding_of_the_rest(tool, qualify):
     flawed = tool("float(f'{v:.6g}') * (1.1 if name == 'l.k' else 1)")
     both = (flawed, "gum-h1-end-gauge")
@@ -253,6 +257,7 @@ def test_a_baseline_of_statuses_alone_still_compares(root):
         assert (difference.worse, difference.unchanged > 1000) == ([], True)
 
 
+@pytest.mark.slow
 def test_a_grown_error_fails_every_comparison(tool, qualify, cli, plugin):
     slight, gross, cases = tool("v * (1 + 1e-6)"), tool("v * 100"), ["trap-model-rectangular"]
     qualify(slight, *cases, out="old")
@@ -266,6 +271,7 @@ def test_a_grown_error_fails_every_comparison(tool, qualify, cli, plugin):
     assert plugin(gross, cases, "--gumcheck-baseline=old").returncode == 1
 
 
+@pytest.mark.slow
 def test_strict_refuses_a_new_failure_and_an_unmet_scope(tool, qualify, cli, plugin, tmp_path):
     (tmp_path / "lab.toml").write_text(LAB)
     adapter, cases = tool("v * (1 + (name == 'y.u'))"), ["basics-series", "trap-model-rectangular"]

@@ -71,6 +71,7 @@ def test_a_record_loses_no_key_and_is_still_intact(name):
     assert inspect(path.parent).findings == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RECORDS)
 def test_a_report_loses_no_line(name):
     earlier = (AS_SHOWN / f"{name}.txt").read_text("utf-8").splitlines()

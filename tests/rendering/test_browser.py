@@ -41,8 +41,8 @@ def assert_usable(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-def test_the_validation_report(opened, bundled_record):
-    page = opened(render_html(issued(bundled_record, None, {})))
+def test_the_validation_report(opened, bundled_record, pictures):
+    page = opened(render_html(issued(bundled_record, None, {}), pictures=pictures))
     for status, count in bundled_record.counts.items():
         if count:
             page.check(f"#only-{status}")

@@ -101,9 +101,10 @@ def test_a_draft_is_whole_and_marked_on_every_page(worsened, pango):
     assert pdf.attachments["record.json"] == [to_json(record)]
 
 
-def test_no_report_claims_what_only_the_laboratory_can(bundled_record, worsened):
+def test_no_report_claims_what_only_the_laboratory_can(bundled_record, worsened, pictures):
     for record in (bundled_record, worsened):
-        assert not re.search("certified|compliant", render_html(record), re.IGNORECASE)
+        html = render_html(record, pictures=pictures)
+        assert not re.search("certified|compliant", html, re.IGNORECASE)
 
 
 def test_a_validation_does_not_pose_as_a_test_of_the_laboratorys_software(

@@ -47,6 +47,7 @@ def test_a_qualification_is_junit(fault, graded, junit_10):
     junit_10.assertValid(etree.fromstring(render_junit(graded(fault, "jcgm101-9.2.2-*"))))
 
 
+@pytest.mark.slow
 def test_the_schema_can_reject(junit_10):
     assert not junit_10.validate(etree.fromstring('<testsuites skipped="0"/>'))
 

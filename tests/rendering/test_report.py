@@ -33,12 +33,12 @@ class Page(HTMLParser):
 
 
 @pytest.fixture(scope="module")
-def html(bundled_record):
-    return render_html(bundled_record)
+def html(bundled_record, pictures):
+    return render_html(bundled_record, pictures=pictures)
 
 
 @pytest.fixture(scope="module")
-def printed(bundled_record, pango):
+def printed(bundled_record, pictures, pango):
     """Of the papers, JCGM 100 and the suite's own cases: long enough to be laid out in pieces."""
     cases = [
         case
@@ -47,7 +47,7 @@ def printed(bundled_record, pango):
     ]
     record = bundled_record.model_copy(update={"cases": cases})
     attached = Attached("record.json", b"{}", record.created)
-    return record, render_pdf(render_html(record, paged=True), attached)
+    return record, render_pdf(render_html(record, paged=True, pictures=pictures), attached)
 
 
 @pytest.fixture(scope="module")
@@ -174,8 +174,10 @@ def test_the_overview_has_right_of_its_line_only_what_differs(bundled_record):
                 assert (ratio <= 1) == (overview.mark(check) == "agrees"), (case.id, check.quantity)
 
 
-def test_no_text_leaves_its_page_or_cell_and_no_heading_breaks_a_word(bundled_record, pango):
-    assert typeset_pdf(render_html(bundled_record, paged=True))[1] == []
+def test_no_text_leaves_its_page_or_cell_and_no_heading_breaks_a_word(
+    bundled_record, pictures, pango
+):
+    assert typeset_pdf(render_html(bundled_record, paged=True, pictures=pictures))[1] == []
 
 
 def test_text_from_a_case_stays_text(case_file, validate, pango):

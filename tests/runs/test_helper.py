@@ -51,6 +51,7 @@ def test_it_does_without_an_interpreter(monkeypatch):
     assert list(in_two_processes(abs, [-1, -2])) == [1, 2]
 
 
+@pytest.mark.slow
 def test_a_shared_run_has_the_same_numbers():
     alone, together = (
         gumcheck.validate(["trap-model-[a-f]*", "trap-window-*"], trials=300_000, workers=workers)

@@ -15,6 +15,7 @@ from gumcheck.solving.case import solve_case
 STARTERS = starters()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_starter_passes_without_a_warning(kind):
     case = load_case(STARTERS[kind])
