@@ -50,15 +50,18 @@ def test_a_workbook(name, verdict, root, work, alone):
 
 
 def test_the_self_check_takes_the_solutions_of_the_run(work):
+    [case] = gumcheck.evaluate("trap-model-arcsine", trials=0).cases
+    work.solved.clear()
+
     class Analytic(Reference):
         methods = ("analytic",)
 
         def solve(self, request):
-            return {"y.u": 1.0}
+            return {value.name: value.analytic for value in case.results}
 
     record = gumcheck.qualify("trap-model-arcsine", adapter=Analytic())
     assert (record.standing.cases, record.standing.failed) == (1, [])
-    assert set(work.solved.values()) == {1}
+    assert work.solved.total() == 1
 
 
 def test_a_solution_is_kept_for_the_same_problem_in_the_same_run_alone(case_file):
@@ -67,7 +70,7 @@ def test_a_solution_is_kept_for_the_same_problem_in_the_same_run_alone(case_file
 
     with keeping_solutions():
         first = results(FLAT)
-        assert results(FLAT) is results(f'dof_rounding = "truncate"\n{FLAT}') is first
+        assert results(FLAT) is results(f'dof_rounding = "truncated"\n{FLAT}') is first
         assert results(FLAT.replace("0.5", "0.6")) is not first
         assert results(f'dof_rounding = "fractional"\n{FLAT}') is not first
         assert results(FLAT, 'units = { y = "V", x = "V" }') is not first

@@ -43,14 +43,16 @@ class Calculation:
         """Return the reply in the reference's terms, less what cannot fairly be graded."""
         if not isinstance(answer := reply.answer, Answer):
             return reply
-        values, errors = dict[str, float | None](), answer.reasons("error")
+        values, errors = dict(answer.results or {}), answer.reasons("error")
         entries, unsupported = {}, answer.reasons("unsupported")
         for name, entry in reply.entries.items():
-            result, value = self.results[name], (answer.results or {}).get(name)
+            if name not in self.results:  # as the contribution of a term that is zero
+                continue
+            result, value = self.results[name], values.pop(name, None)
             if value is not None and self._may_be_signed(result):
                 value = abs(value)
-            if value is not None and entry.fraction_of:
-                size = abs(self.results[entry.fraction_of].analytic or 0.0)
+            if value is not None and (whole := self.results.get(entry.fraction_of or "")):
+                size = abs(whole.analytic or 0.0)
                 value, entry = scaled(value, size), replace(entry, step=entry.step * size)
             if not entry.doubted and (why := self._why_not_graded(result, value)):
                 unsupported[name] = why

@@ -43,7 +43,8 @@ def what_it_holds(name: str, failed: Sequence[Graded]) -> str:
         factor = 10.0 ** round(math.log10(abs(values[0] / own[0])))
         if factor != 1 and _equal(values, [factor * value for value in own]):
             return f"{factor:g} times that. Check the units in the map, and in the sheet"
-    is_rounded = problems[0].question.run.results.by_name[name].exact
+    results = (graded.question.run.results.by_name.get(name) for graded in problems)
+    is_rounded = any(result and result.exact for result in results)
     for ending, change, text in _OTHERS:
         other = name if is_rounded and ending == _ROUNDED else name + ending
         if _equal(values, [_reference(graded, other, change) for graded in problems]):

@@ -84,9 +84,8 @@ class Variations:
             _put(result, mapped, value)
         self._take_turn(result, number - self._ends - 1, strength)
         for mapped in (mapped for mapped in self.inputs if mapped.options):
-            mapped.options[number % len(mapped.options)].put_into(
-                at(result, mapped.path[:-1]), mapped.path[-1]
-            )
+            option = mapped.options[number % len(mapped.options)]
+            option.put_into(at(result, mapped.path[:-1]), mapped.path[-1])
         return result
 
     def _resize(self, data: Data, number: int, dice: Dice) -> None:
@@ -96,10 +95,8 @@ class Variations:
         groups: list[list[Path]] = [[("inputs", x, "data") for x in names] for names in joint]
         groups += [[(key,) for key in self.keys.rows if key in data]]
         grouped = {path for group in groups for path in group}
-        alone = (
-            p for p, mapped in by_path.items() if p not in grouped and p[-1] in self.keys.repeats
-        )
-        for group in [*(some for some in groups if some), *([path] for path in alone)]:
+        alone = (path for path in by_path if path not in grouped and path[-1] in self.keys.repeats)
+        for group in [*filter(None, groups), *([path] for path in alone)]:
             ends = [by_path[path].readings if path in by_path else None for path in group]
             if all(ends):
                 fewest, most = max(e[0] for e in ends if e), min(e[1] for e in ends if e)
@@ -150,11 +147,8 @@ class Variations:
                 _put(data, mapped, _times(mapped.value(data), least))
             return
         before = self.spread(data)
-        sizes = [
-            size
-            for mapped in others
-            if isinstance(size := mapped.value(data), float | int) and size
-        ]
+        values = (mapped.value(data) for mapped in others)
+        sizes = [size for size in values if isinstance(size, float | int) and size]
         start = term.value(data) or statistics.median(sizes or [1.0]) / 1000
         for factor in _FACTORS:
             _put(data, term, _times(start, factor**strength))

@@ -74,10 +74,8 @@ class SheetTool:
         for name, choices in all_conventions().items():
             conventions[name] = chosen = matching_choice(stated.get(name) or choices[0], choices)
             if chosen not in choices:
-                cause = f"'{chosen}' is no choice for {name}"
-                raise bad_input(
-                    sheet.path, sheet.software[name].place, cause, nearest(chosen, choices)
-                )
+                cause, remedy = f"'{chosen}' is no choice for {name}", nearest(chosen, choices)
+                raise bad_input(sheet.path, sheet.software[name].place, cause, remedy)
         problems = sheet.key.problems
         return schema.Tool(
             name=stated.get("name", "")[:200] or "Unnamed software",
@@ -123,9 +121,8 @@ def _reply(sheet: Filled, task: Task) -> Reply:
     refused = parts.pop("refused")
     if refused and parts["results"]:
         cause = "the problem is marked as refused, and has results too"
-        raise bad_input(
-            sheet.path, entries[next(iter(refused))].where, cause, "keep one of the two"
-        )
+        place = entries[next(iter(refused))].where
+        raise bad_input(sheet.path, place, cause, "keep one of the two")
     if refused:
         answer = Answer(id=request.id, refused=next(iter(refused.values())))
     else:

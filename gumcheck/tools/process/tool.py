@@ -70,9 +70,8 @@ class ProcessTool:
             return self.greeting
         self._stop()
         if self._failed_starts >= _MOST_FAILED_STARTS:
-            return Mishap(
-                "not-run", f"the tool failed to start {self._failed_starts} times in a row"
-            )
+            why = f"the tool failed to start {self._failed_starts} times in a row"
+            return Mishap("not-run", why)
         try:
             command = self._command
             self._process = command() if callable(command) else Process(command)
@@ -115,9 +114,8 @@ class ProcessTool:
         process = self._process
         self._stop()
         self.stderr = process.take_errors() if process else ""
-        return Mishap(
-            "timeout" if isinstance(error, ToolTimeoutError) else "error", f"{when} {error}."
-        )
+        is_late = isinstance(error, ToolTimeoutError)
+        return Mishap("timeout" if is_late else "error", f"{when} {error}.")
 
     def _stop(self, gently: bool = False) -> None:
         process, self._process = self._process, None

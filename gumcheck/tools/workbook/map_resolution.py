@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gumcheck.files.errors import nearest
+from gumcheck.files.tables import Data
 from gumcheck.files.text import TomlText
 from gumcheck.loading.cases import Case
 from gumcheck.loading.normalisation import matching_choice
@@ -24,7 +25,6 @@ from gumcheck.workbook.dependency_graph import DependencyGraph
 from refimpl import ProblemError
 
 _WIDTH_KEYS = re.compile(r"[uU](_\w+)?|\w*half_width|scale|resolution|noise|sd\w*")
-_COUNT = "Number of readings"
 _CELSIUS = re.compile("°C|℃")
 _COUNTING = ("COUNT", "COUNTA", "COUNTIF", "COUNTIFS", "SUBTOTAL")
 
@@ -36,9 +36,7 @@ def blocks_of(cell_map: CellMap, text: TomlText, graph: DependencyGraph, task: T
     sheets, times = (cell_map.repeat.sheets, cell_map.repeat.times) if cell_map.repeat else ([], 1)
     places = [(sheet, step) for sheet in ["", *sheets] for step in range(times)]
     resolvers = (_Resolver(cell_map, text, graph, place) for place in places)
-    return [
-        Block(resolver.inputs(task.case), resolver.results(task.headings)) for resolver in resolvers
-    ]
+    return [Block(r.inputs(task.case), r.results(task.headings)) for r in resolvers]
 
 
 class _Resolver:
@@ -98,14 +96,14 @@ class _Resolver:
                 raise ProblemError("", f"{address} is merged into another", "map the first cell")
         _require_room(given, area)
         if less and len(cells_of(less)) != len(cells_of(area)):
-            raise ProblemError(
-                "", "'less' has another number of cells", "give one for each reading"
-            )
+            remedy = "give one for each reading"
+            raise ProblemError("", "'less' has another number of cells", remedy)
         of = None if stated.of is None else known[_known(stated.of, known, "number")]
         if of and not np.mean(of.value):
             raise ProblemError("", f"'{stated.of}' is zero", "map an absolute value")
         factor = _factor(_is_width(given), "1" if of else given.unit, stated.unit, to_cell=True)
         unit = stated.unit or ("" if of else given.unit)
+        table = at(case.text.data["problem"], given.path[:-1])
         stored = (self._book.stored.get(address) for address in cells_of(less))
         mapped = MappedInput(
             name,
@@ -117,21 +115,20 @@ class _Resolver:
             stated.range,
             shown_as=self._shown_as(unit, area[0][0]),
             readings=stated.readings,
-            is_count=given.meaning == _COUNT,
+            is_count=given.path[-1] == "count" and "count" not in table,
             less=less,
             references=[value for value in stored if is_number(value)],
         )
-        return replace(mapped, options=self._options(mapped, stated, given, case))
+        return replace(mapped, options=self._options(mapped, stated, given, table))
 
     def _shown_as(self, unit: str, cell: Address) -> int:
         return 100 if unit == "%" and self._book.is_percentage(cell) else 1
 
     def _options(
-        self, mapped: MappedInput, stated: InputCell, given: StatedInput, case: Case
+        self, mapped: MappedInput, stated: InputCell, given: StatedInput, table: Data
     ) -> list[Option]:
         """List what its drop-down list offers. A number that is given a range keeps to that."""
         listed = self._book.choices(mapped.area[0][0])
-        table = at(case.text.data["problem"], mapped.path[:-1])
         if given.path[-1] != "distribution":
             unlisted = stated.range or mapped.of or mapped.is_count or isinstance(given.value, list)
             listed = [] if unlisted and not stated.choices else listed
@@ -145,9 +142,8 @@ class _Resolver:
             options = [_undivided(option) for option in options]
         if not any(option.fits(table, "distribution") for option in options):
             cause = f"no choice of {mapped.area[0][0]} is the case's own, {given.value}"
-            raise ProblemError(
-                "", cause, 'say what each means: choices = { "R" = "rectangular", … }'
-            )
+            remedy = 'say what each means: choices = { "R" = "rectangular", … }'
+            raise ProblemError("", cause, remedy)
         return options
 
     def _with_readings(self, mapped: MappedInput, counted: bool, case: Case) -> MappedInput:
@@ -159,10 +155,8 @@ class _Resolver:
             with self._errors_at("inputs", mapped.name):
                 raise ProblemError("", f"it has only {len(cells)} cells", "lower 'readings'")
         is_open = counted or len(cells) > len(values) or self._is_counted(cells)
-        return replace(
-            mapped,
-            readings=mapped.readings or ([min(3, len(values)), len(cells)] if is_open else None),
-        )
+        possible = [min(3, len(values)), len(cells)] if is_open else None
+        return replace(mapped, readings=mapped.readings or possible)
 
     def _is_counted(self, cells: list[Address]) -> bool:
         graph = self._graph
@@ -205,7 +199,7 @@ def _inputs_by_name(case: Case) -> dict[str, StatedInput]:
     known: dict[str, StatedInput] = {}
     stated = [s for s in stated_inputs(case) if s.is_numeric or s.path[-1] == "distribution"]
     series = (s for s in stated if isinstance(s.value, list) and s.path[-1] == "data")
-    counts = [StatedInput((*s.path[:-1], "count"), _COUNT, "", len(s.value)) for s in series]
+    counts = [StatedInput((*s.path[:-1], "count"), "", "", len(s.value)) for s in series]
     for given in (*stated, *counts, StatedInput(("coverage",), "", "", case.problem.coverage)):
         names = [given.name]
         if given.path[0] in ("inputs", "readings"):
