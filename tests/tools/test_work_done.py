@@ -49,7 +49,9 @@ def test_a_workbook(name, verdict, root, work, alone):
     assert list(work.graded.values()) == [1] * 6
 
 
-def test_the_self_check_takes_the_solutions_of_the_run(work):
+def test_the_self_check_takes_the_solutions_of_the_run(work, monkeypatch):
+    """Detection is left out: it solves the problem as each mistake would misread it."""
+    monkeypatch.setattr("gumcheck.runs.qualify.detection", lambda *_: None)
     [case] = gumcheck.evaluate("trap-model-arcsine", trials=0).cases
     work.solved.clear()
 
