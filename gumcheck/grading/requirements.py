@@ -3,8 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from fnmatch import fnmatchcase
-from functools import cache
+from fnmatch import fnmatchcase, translate
+from functools import cache, cached_property
 
 from gumcheck.files import resources
 from gumcheck.files.messages import validated
@@ -35,8 +35,12 @@ class Requirement(Table):
     contradicted_by: ByConvention = {}
     diverted_by: ByConvention = {}
 
+    @cached_property
+    def _case_ids(self) -> re.Pattern[str]:
+        return re.compile("|".join(map(translate, self.cases)))
+
     def names(self, case_id: str) -> bool:
-        return any(fnmatchcase(case_id, pattern) for pattern in self.cases)
+        return bool(self._case_ids.fullmatch(case_id))
 
     def may_be_refuted_by(self, case: Case) -> bool:
         return case.bundled and any(fnmatchcase(case.id, pattern) for pattern in self.refuted_by)
