@@ -9,11 +9,13 @@ import signal
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
+from tools.broken_tool import OF_A_PROCESS, reply
 
 from gumcheck.cli import commands
 from gumcheck.grading.records import build_record
@@ -25,6 +27,7 @@ from gumcheck.rendering.worded import worded
 from gumcheck.runs import qualify
 from gumcheck.solving.case import solve_case
 from gumcheck.solving.plan import Plan
+from gumcheck.tools.process.served import Served
 from gumcheck.tools.process.tool import ProcessTool
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -218,14 +221,28 @@ def broken(tmp_path, monkeypatch, root):
     return command
 
 
+class ServedBroken(Served):
+    """That tool in this process, for the faults that only change an answer."""
+
+    def __init__(self, fault, when):
+        super().__init__(partial(reply, fault, when))
+
+    def exchange(self, line, timeout):
+        return self.adapter(line).encode()
+
+
 @pytest.fixture
 def graded(broken):
-    """The record of qualifying that tool."""
+    """The record of qualifying that tool. A process of its own takes a second to start."""
 
-    def run(fault, *cases, timeout=60, **plan):
-        command = broken(*fault.split())
-        words = command if sys.platform == "win32" else shlex.split(command)
-        with ProcessTool(words, "broken", timeout) as tool:
+    def run(fault, *cases, timeout=60, own_process=False, **plan):
+        name, _, when = fault.partition(" ")
+        if own_process or name in OF_A_PROCESS:
+            command = broken(*fault.split())
+            start = command if sys.platform == "win32" else shlex.split(command)
+        else:
+            start = partial(ServedBroken, name, when)
+        with ProcessTool(start, "broken", timeout) as tool:
             loaded = load_cases(select([str(case) for case in cases]))
             examiner = qualify.examiner_for(tool, loaded, Plan(trials=100_000, **plan))
             return qualify.graded(examiner, Watcher())

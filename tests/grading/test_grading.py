@@ -35,7 +35,7 @@ def shipped(name):
 
 
 def test_the_reference_passes_every_case_through_the_protocol_and_all_fits_the_schemas(graded):
-    record = graded("none")
+    record = graded("none", own_process=True)
     assert record.verdict == "pass"
     assert record.counts["pass"] == sum(record.counts.values()) > 1500
     assert [traced.id for traced in record.traceability if traced.status != "pass"] == []

@@ -2,12 +2,14 @@
 
 import csv
 import os
+import runpy
 import subprocess
 import sys
 import xml.etree.ElementTree as ET
 
 import pytest
 
+from gumcheck.adapters.reference import Reference
 from gumcheck.evidence.store import read_outcomes, read_record
 from gumcheck.grading.changes import Outcomes, compare_runs
 from gumcheck.grading.requirements import contradicted_passes, requirements, trace
@@ -17,6 +19,7 @@ from gumcheck.loading.cases import load_case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.junit import render_junit
+from gumcheck.tools.process.served import Served
 
 TOOL = """
 from gumcheck.adapters import Unsupported
@@ -61,7 +64,14 @@ def tool(tmp_path):
 
 
 @pytest.fixture
-def qualify(cli, tmp_path):
+def qualify(cli, tmp_path, monkeypatch):
+    def served(command):
+        """Host the adapter in this process, which saves a second at each start."""
+        module, _, name = command[-1].partition(":")
+        return Served(runpy.run_path(tmp_path / f"{module}.py")[name]() if name else Reference())
+
+    monkeypatch.setattr("gumcheck.tools.process.tool.Process", served)
+
     def run(adapter, *more, out="run"):
         options = ("--trials", 100_000, "--format", "json", "--out", out)
         done = cli("qualify", "--adapter", adapter, *options, *more)

@@ -13,7 +13,8 @@ from pathlib import Path
 from gumcheck.adapters.reference import Reference
 from gumcheck.adapters.serve import respond
 
-FAULT, WHEN = sys.argv[1], "".join(sys.argv[2:])
+OF_A_PROCESS = {"die", "hang", "daemonise", "chatter", "garble"}  # no test can host these itself
+OF_A_PROCESS |= {"flood", "flood-lines", "flood-stderr"}
 
 
 def leave_children():
@@ -24,31 +25,31 @@ def leave_children():
         print(os.getpid(), *(child.pid for child in children), file=file)
 
 
-def misbehave():
-    print(f"about to {FAULT}", file=sys.stderr, flush=True)
-    if FAULT in ("die", "hang", "daemonise"):
+def misbehave(fault):
+    print(f"about to {fault}", file=sys.stderr, flush=True)
+    if fault in ("die", "hang", "daemonise"):
         leave_children()
-    if FAULT == "die":
+    if fault == "die":
         os._exit(3)
-    if FAULT == "hang":
+    if fault == "hang":
         time.sleep(600)
-    if FAULT == "chatter":
+    if fault == "chatter":
         print("Loading module 3 of 7")
-    if FAULT == "garble":
+    if fault == "garble":
         os.write(1, b"\xff\xfe\x00\n")
-    while FAULT.startswith("flood"):
+    while fault.startswith("flood"):
         os.write(
-            2 if FAULT == "flood-stderr" else 1, b"x" * 65535 + b"\n" * (FAULT == "flood-lines")
+            2 if fault == "flood-stderr" else 1, b"x" * 65535 + b"\n" * (fault == "flood-lines")
         )
 
 
-def altered(request, answer):
+def altered(fault, request, answer):
     results, who = answer.get("results", {}), {"id": answer["id"]}
 
     def each(change):
         return who | {"results": {name: change(name, value) for name, value in results.items()}}
 
-    fault, _, size = FAULT.partition("=")
+    sort, _, size = fault.partition("=")
     return {
         "nan": lambda: each(lambda *_: float("nan")),
         "text": lambda: each(lambda _, value: str(value)),
@@ -64,32 +65,38 @@ def altered(request, answer):
         "shift": lambda: each(lambda n, v: v + float(size) if n.endswith(".estimate") else v),
         "round": lambda: each(lambda n, v: float(f"{v:.2g}") if n.endswith(".u") else v),
         "widen": lambda: each(lambda _, v: v * 1.5) | {"tolerance": 1e9, "trials": 10},
-    }.get(fault, lambda: answer)()
+    }.get(sort, lambda: answer)()
 
 
-def as_solved(request):
-    if FAULT == "arcsine":  # taken for a rectangular distribution
+def as_solved(fault, request):
+    if fault == "arcsine":  # taken for a rectangular distribution
         return json.loads(json.dumps(request).replace('"arcsine"', '"rectangular"'))
-    if FAULT.startswith("fractional"):
+    if fault.startswith("fractional"):
         return request | {"problem": {"dof_rounding": "fractional"} | request["problem"]}
     return request
 
 
-for line in sys.stdin.buffer:
+def reply(fault, when, line):
     request = json.loads(line)
     with Path("requests").open("ab") as log:
-        log.write(line)
+        log.write(line.rstrip(b"\n") + b"\n")
     if request["type"] == "hello":
         answer = respond(Reference(), line)
-        if WHEN == "hello":
-            misbehave()
-        if FAULT in ("fractional", "convention"):
+        if when == "hello":
+            misbehave(fault)
+        if fault in ("fractional", "convention"):
             answer["conventions"] = {
-                "dof_rounding": "fractional" if FAULT == "fractional" else "up"
+                "dof_rounding": "fractional" if fault == "fractional" else "up"
             }
-    elif WHEN in request["id"]:
-        misbehave()
-        answer = altered(request, respond(Reference(), json.dumps(as_solved(request)).encode()))
+    elif when in request["id"]:
+        misbehave(fault)
+        solved = respond(Reference(), json.dumps(as_solved(fault, request)).encode())
+        answer = altered(fault, request, solved)
     else:
         answer = respond(Reference(), line)
-    print(json.dumps(answer), flush=True)
+    return json.dumps(answer)
+
+
+if __name__ == "__main__":
+    for line in sys.stdin.buffer:
+        print(reply(sys.argv[1], "".join(sys.argv[2:]), line), flush=True)

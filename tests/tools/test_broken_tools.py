@@ -37,7 +37,8 @@ def survivors():
     ],
 )
 def test_a_mishap_costs_one_case_and_the_tool_is_restarted(fault, status, message, graded):
-    record = graded(f"{fault} ranges", *CASES, timeout=8 if status == "timeout" else 60)
+    timeout = 8 if status == "timeout" else 60
+    record = graded(f"{fault} ranges", *CASES, timeout=timeout, own_process=True)
     assert [case.verdict for case in record.cases] == ["pass", "incomplete", "pass"]
     assert record.verdict == "incomplete"
     assert {check.status for check in record.cases[1].checks} == {status}
