@@ -22,6 +22,7 @@ from gumcheck.kinds.base import Expanded
 from gumcheck.loading.cases import Case
 from gumcheck.loading.normalisation import Normaliser
 from gumcheck.record.evidence import Laboratory, Paper, Software
+from gumcheck.record.messages import Message, message
 from refimpl.rounding import Rule
 
 _LOGO_PIXELS, _MOST_ADDRESS_LINES = (900, 300), 5
@@ -79,7 +80,7 @@ class Lab:
     described: Laboratory
     needed: frozenset[str]
     files: dict[str, bytes]
-    notes: list[str]
+    notes: list[Message]
 
 
 def read_lab(path: Path) -> Lab:
@@ -101,7 +102,7 @@ def read_lab(path: Path) -> Lab:
         software=Software(**stated.software.model_dump()),
         unfilled=unfilled,
     )
-    notes = [f"{path.name} still has the starter's text for {', '.join(unfilled)}."]
+    notes = [message("data.starter-text", file=path.name, keys=unfilled)]
     return Lab(described, _needed(stated.scope, text), files, text.notes + notes * bool(unfilled))
 
 

@@ -19,7 +19,7 @@ from gumcheck.loading.data.series import DataFiles
 from gumcheck.loading.normalisation import Normaliser, matching_choice
 from gumcheck.loading.schema import CaseFile
 from gumcheck.loading.selection import is_bundled, read_case_file
-from gumcheck.record.messages import Message, message
+from gumcheck.record.messages import Message
 from refimpl import ProblemError
 
 
@@ -36,8 +36,7 @@ class Case:
     @property
     def notes(self) -> list[Message]:
         """What the reading of its files and the conversion of its units took to be meant."""
-        read = [message("common.as-read", text=text) for text in self.text.notes]
-        return read + (self.converted.notes if self.converted else [])
+        return self.text.notes + (self.converted.notes if self.converted else [])
 
     @property
     def for_tools(self) -> "Case":

@@ -8,20 +8,13 @@ from gumcheck.record.roles import UNCERTAINTIES
 from gumcheck.record.schema import Case, Check, Mistake
 from gumcheck.rendering import numbers
 from gumcheck.rendering.tool_checks import shown_number
+from gumcheck.rendering.wording import say
 
-_SYMPTOMS = {
-    "wrong": "Wrong numbers that no catalogued mistake explains.",
-    "refused": "It refuses a valid problem, or gives no number where there is one.",
-    "answered": "It answers an impossible problem.",
-    "error": "It crashes, or reports an error.",
-    "timeout": "It gives no answer in time.",
-    "not-run": "Results are missing, or have too few digits to be judged.",
-}
 _AS_FACTOR, _AS_PERCENTAGE = 10, 1e-4
 
 
 def title(cause: Cause) -> str:
-    return cause.mistake.title if cause.mistake else _SYMPTOMS[cause.id]
+    return cause.mistake.title if cause.mistake else say(f"pages.symptom.{cause.id}")
 
 
 def diagnosed(case: Case, mistakes: Mapping[str, Mistake]) -> list[str]:

@@ -3,35 +3,11 @@
 from typing import Protocol
 
 from gumcheck.record.schema import Check, Comparison
+from gumcheck.rendering.wording import entries, say
 
 
 class Amount(Protocol):
     def __call__(self, value: float, unlike: float | None = None) -> str: ...
-
-
-_FAILURES = {
-    "monte-carlo": "The simulation gives {value} where {reference} is expected, ±{tolerance}.",
-    "published": "The published {value} differs from our {reference} by more than {tolerance}.",
-    "closed-form": "The closed form {detail} gives {value}, not {reference}.",
-    "intermediate": "The intermediate {detail} is not our value, rounded.",
-    "relation": "The formula {detail} does not give this result: it gives {value}.",
-    "rounded": "The rounded intermediates give {reference}, not the published value.",
-    "correction": "The correction {detail} is not our value, {reference}.",
-    "cause": "The stated cause gives {reference}, not the published value.",
-    "pin": "Our value has moved from the pinned {detail} to {reference}.",
-    "gap": "The gap to the published value has moved from the pinned {detail} to {reference}.",
-}
-_UNEXPECTED_AGREEMENTS = {
-    "monte-carlo": "The case expects the simulation to disagree, but it agrees.",
-    "published": "The case says that the published value differs from ours, but it agrees.",
-}
-_CONFIRMATIONS = {
-    "closed-form": "Equals the closed form {detail}.",
-    "rounded": "That gives {reference}.",
-    "correction": "The run confirms the correction, {detail}.",
-    "cause": "The stated cause gives {reference}.",
-    "pin": "Our value is pinned at {detail}.",
-}
 
 
 def explain(check: Check, amount: Amount) -> list[str]:
@@ -40,11 +16,10 @@ def explain(check: Check, amount: Amount) -> list[str]:
     if rounded := [c.detail for c in check.comparisons if c.of == "intermediate" and c.agrees]:
         sentences.append(f"Rounded intermediates are put in: {', '.join(rounded)}.")
     for comparison in check.comparisons:
-        if comparison.agrees and comparison.of in _CONFIRMATIONS:
-            sentences.append(_filled(_CONFIRMATIONS[comparison.of], comparison, amount))
+        if comparison.agrees and comparison.of in entries("pages.confirmation"):
+            sentences.append(_filled(f"pages.confirmation.{comparison.of}", comparison, amount))
         elif comparison.of == "monte-carlo" and _is_shifted(check, comparison):
-            sentence = "A simulation should give {reference} ({detail})."
-            sentences.append(_filled(sentence, comparison, amount))
+            sentences.append(_filled("pages.should-give", comparison, amount))
         elif comparison.of == "published" and not check.printed_digits:
             sentences.insert(0, f"Printed as {check.printed}.")
         elif comparison.one_sided:
@@ -57,7 +32,7 @@ def explain(check: Check, amount: Amount) -> list[str]:
 def failures(check: Check, amount: Amount) -> list[str]:
     """Write a sentence for each comparison that did not come out as due."""
     return [
-        _filled((_FAILURES if c.must_agree else _UNEXPECTED_AGREEMENTS)[c.of], c, amount)
+        _filled(f"pages.{'failure' if c.must_agree else 'unexpected-agreement'}.{c.of}", c, amount)
         for c in check.comparisons
         if c.agrees != c.must_agree
     ]
@@ -68,9 +43,10 @@ def _is_shifted(check: Check, comparison: Comparison) -> bool:
     return abs(comparison.reference - (check.reference or 0.0)) > comparison.tolerance / 10
 
 
-def _filled(sentence: str, comparison: Comparison, amount: Amount) -> str:
+def _filled(code: str, comparison: Comparison, amount: Amount) -> str:
     value, reference, apart = comparison.value, comparison.reference, not comparison.agrees
-    return sentence.format(
+    return say(
+        code,
         detail=comparison.detail,
         value=amount(value, reference if apart else None),
         reference=amount(reference, value if apart else None),

@@ -27,7 +27,7 @@ from gumcheck.rendering import (
 from gumcheck.rendering.image_cache import ImageCache
 from gumcheck.rendering.scales import CheckScale
 from gumcheck.rendering.worded import method_of
-from gumcheck.rendering.wording import of_kind
+from gumcheck.rendering.wording import entries, of_kind, say
 
 _TITLES = {
     "validate": "Validation report",
@@ -73,7 +73,7 @@ def _report(record: Record, paged: bool, pictures: ImageCache, **options: bool) 
     if record.qualification:
         return _render(
             "qualification.html",
-            meanings=summary.TOOL_MEANINGS,
+            meanings=entries("pages.tool-status"),
             features=tool_checks.features([record]),
             findings=findings.findings(record, record.qualification),
             rows=outline.in_brief(record.cases, paged),
@@ -97,7 +97,7 @@ def _report(record: Record, paged: bool, pictures: ImageCache, **options: bool) 
     groups = outline.groups(record)
     return _render(
         "report.html",
-        meanings=summary.MEANINGS,
+        meanings=entries("pages.status"),
         groups=groups,
         divisions=outline.divisions(groups),
         overview=overview.draw(groups),
@@ -172,7 +172,7 @@ def _render(template: str, paged: bool, pictures: ImageCache, **context: object)
         prose=_prose,
     )
     environment.tests.update(routine=outline.is_routine, warned=outline.asks_attention)
-    environment.globals.update(weak_meaning=summary.WEAK_MEANING, paged=paged)
+    environment.globals.update(weak_meaning=say("pages.weak"), paged=paged)
     return environment.get_template(template).render(context)
 
 

@@ -9,9 +9,10 @@ from gumcheck.grading.causes import Cause, causes
 from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import Case, Check, Record
 from gumcheck.rendering.causes import title
-from gumcheck.rendering.summary import WEAK_MEANING, verdict_line
+from gumcheck.rendering.summary import verdict_line
 from gumcheck.rendering.terminal import why
 from gumcheck.rendering.traceability import contradictions
+from gumcheck.rendering.wording import say
 
 _TAGS = {
     "fail": "failure",
@@ -64,7 +65,7 @@ def _test(case: Case, check: Check, cause: Cause | None) -> ET.Element:
         outcome = ET.SubElement(test, tag, message=why(check), type=check.status)
         outcome.text = f"{cause.id}: {title(cause)}" if cause else None
     elif check.weak:
-        ET.SubElement(test, "system-out").text = WEAK_MEANING
+        ET.SubElement(test, "system-out").text = say("pages.weak")
     return test
 
 

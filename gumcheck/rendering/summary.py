@@ -8,27 +8,6 @@ from gumcheck.grading.verdicts import lacks_evidence
 from gumcheck.record.schema import Case, Check, Record, Status
 from gumcheck.rendering.tool_checks import Tally
 
-MEANINGS: dict[Status, str] = {
-    "reproduced": "The published value agrees with ours within the tolerance.",
-    "rounding": "It agrees once the source's rounded intermediates are put in.",
-    "erratum": "It is wrong in print, and the run confirms the correction.",
-    "open": "It is not reproduced and not explained. Our value is pinned.",
-    "pass": "Nothing is published. Our result is confirmed another way, or is a due refusal.",
-    "fail": "A comparison did not come out as the case requires.",
-}
-TOOL_MEANINGS: dict[Status, str] = {
-    "pass": "The tool's value agrees with the reference, or it refused an invalid problem.",
-    "fail": "Its value is wrong, it answered an invalid problem, or it refused a valid one.",
-    "unsupported": "It says that it cannot do this. That is no evidence either way.",
-    "error": "It crashed, reported an error, or broke the protocol.",
-    "timeout": "It did not answer in time.",
-    "not-run": "It left the result out without saying why, or could not be asked.",
-}
-WEAK_MEANING = (
-    "It could hardly have failed: the tolerance is as large as the value itself, or larger. "
-    "It is no evidence for a requirement."
-)
-
 
 def with_status(record: Record, *statuses: Status) -> list[tuple[Case, list[list[Check]]]]:
     """List each case's checks of these statuses. Neighbours with one reason stay together."""

@@ -13,6 +13,7 @@ from gumcheck.rendering.explanations import failures
 from gumcheck.rendering.numbers import unaligned
 from gumcheck.rendering.scales import CheckScale
 from gumcheck.rendering.tables import ShownTable, results_table, shown_table
+from gumcheck.rendering.wording import say
 
 _MOST_FAILURES, _STDERR_LINES = 10, 4
 
@@ -54,7 +55,7 @@ def run_summary(record: Record) -> Iterator[str]:
 def _count_lines(record: Record) -> Iterator[str]:
     weak = record.weak_counts
     if cases := [case.id for case in record.cases if any(check.weak for check in case.checks)]:
-        yield f"† marks a check in {_first_few(cases)}. {summary.WEAK_MEANING}"
+        yield f"† marks a check in {_first_few(cases)}. {say('pages.weak')}"
     yield ", ".join(
         f"{count - weak[status]} {status}" + f", {weak[status]} {status}†" * bool(weak[status])
         for status, count in record.counts.items()

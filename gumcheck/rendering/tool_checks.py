@@ -10,13 +10,10 @@ from gumcheck.record import schema
 from gumcheck.record.schema import WRONG, Case, Check, Record, Status, count_statuses
 from gumcheck.rendering import numbers
 from gumcheck.rendering.numbers import Aligned
+from gumcheck.rendering.wording import say
 
 METHOD_NAMES = {"analytic": "analytic", "monte-carlo": "Monte Carlo", "": ""}
 _LEADING_KIND = "model"
-_FIND_THE_CAUSE = (
-    "Find the cause first: a mistake in a small term looks just like this. If it is a rounded "
-    "constant, and that"
-)
 
 _Key = tuple[str, str, bool, str]  # kind, method, whether of a problem's property, and feature
 
@@ -133,16 +130,7 @@ def accuracy_statement(qualification: schema.Qualification) -> str:
 
 
 def digits_advice(fewer: schema.FewerDigits, medium: str = "process") -> str:
-    left, several = fewer.values - fewer.passing, fewer.values > 1
-    which = f"{fewer.passing} of them" if left else "them all" if several else "it"
-    return (
-        f"{fewer.values} {'values are' if several else 'value is'} close, but with fewer correct "
-        f"digits than were required. {_FIND_THE_CAUSE if medium == 'workbook' else 'If that'} is "
-        f"enough for your use, run with --digits {fewer.digits}, which passes {which}."
-        + " The rest must be exact, or are estimates or interval ends too coarse beside their u."
-        * bool(left)
-        + f" {fewer.far} more missed by over 1 part in 10⁴; look at those first." * bool(fewer.far)
-    )
+    return say("pages.fewer-digits", fewer=fewer, medium=medium)
 
 
 def shown_number(value: float | None, check: Check, beyond: int = 6) -> str:

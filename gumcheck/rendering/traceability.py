@@ -5,15 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import STATUSES, Record
+from gumcheck.rendering.wording import entries
 
-_WORDS: dict[str, str] = {
-    "pass": "passed",
-    "partial": "passed in part",
-    "fail": "failed",
-    "incomplete": "went unanswered",
-    "untested": "went untested",
-    "contradicted": "contradicted by a declared convention",
-}
+_WORDS = entries("pages.requirement")
 
 
 def coverage(requirements: Sequence[Traced]) -> str:

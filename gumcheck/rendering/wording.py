@@ -45,6 +45,12 @@ def of_kind(kind: str, key: str, **parameters: object) -> str:
     return say(f"{kind}.{key}", **parameters) if key in catalogue(kind) else ""
 
 
+def entries(code: str) -> dict[str, str]:
+    """Return a file of the catalogue, or one table in it, such as ``pages.status``."""
+    topic, _, table = code.partition(".")
+    return catalogue(topic)[table] if table else catalogue(topic)
+
+
 def _in_words(value: Any) -> Any:
     if isinstance(value, dict):
         return say(value["code"], **value["parameters"])
@@ -53,8 +59,8 @@ def _in_words(value: Any) -> Any:
 
 @cache
 def _template(code: str) -> "Template":
-    topic, _, key = code.partition(".")
-    paragraphs = re.split(r"\n\s*\n", catalogue(topic)[key])
+    table, _, key = code.rpartition(".")
+    paragraphs = re.split(r"\n\s*\n", entries(table)[key])
     source = "\n".join(re.sub(r"[ \t\n]+", " ", text).strip(" ") for text in paragraphs)
     return _environment().from_string(source)
 

@@ -4,17 +4,7 @@ from collections.abc import Iterator
 
 from gumcheck.record.schema import Qualification
 from gumcheck.record.workbook import FirstWrongCell, Workbook
-
-_HEADINGS = {
-    "branch": "Branches that were never reached",
-    "row": "Rows of a lookup that were never reached",
-    "choice": "Choices of a drop-down list that were never tried",
-    "unused": "Mapped cells that feed no mapped result",
-    "overwritten": "Formulas that were overwritten by inputs, and so not tested",
-    "empty": "Mapped cells that never held a value",
-    "typed": "Typed cells that feed a result and were never varied",
-    "indirect": "Formulas that choose their cells as they run, so that those could not be listed",
-}
+from gumcheck.rendering.wording import entries
 
 
 def recalculated(qualification: Qualification) -> str:
@@ -40,7 +30,7 @@ def first_wrong_cell(wrong: FirstWrongCell) -> str:
 
 def untested(book: Workbook, most: int | None = None) -> Iterator[tuple[str, str]]:
     """Yield a heading and a list for each sort of thing that the run did not try."""
-    for what, heading in _HEADINGS.items():
+    for what, heading in entries("pages.untested").items():
         parts = [part for part in book.unexercised if part.what == what]
         texts = [part.where + f" ({part.text})" * bool(part.text) for part in parts[:most]]
         if more := len(parts) - len(texts):

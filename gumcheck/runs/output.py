@@ -19,6 +19,7 @@ from gumcheck.record.schema import Command, Record
 from gumcheck.rendering import spreadsheets
 from gumcheck.rendering.junit import render_junit
 from gumcheck.rendering.pdf import Attached, LostImageError, PdfUnavailableError, render_pdf
+from gumcheck.rendering.wording import sentence
 
 if TYPE_CHECKING:
     from gumcheck.loading.cases import Case
@@ -72,7 +73,7 @@ class Output:
             watcher, out, formats, brief, read_lab(lab) if lab else None, command == "evaluate"
         )
         store.check_writable(out or REPORTS, output._tables(command))
-        watcher.note(f"Note: {note}" for note in (output.lab.notes if output.lab else ()))
+        watcher.note(f"Note: {sentence(note)}" for note in (output.lab.notes if output.lab else ()))
         return output
 
     def file(

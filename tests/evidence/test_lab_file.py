@@ -41,7 +41,7 @@ def test_as_people_save_it(encoding, read):
 def test_the_starter_is_read_and_its_placeholders_are_named():
     lab = read_lab(resources.TEMPLATES / "new/lab.toml")
     assert {"report_number", "laboratory.name", "software.version"} < set(lab.described.unfilled)
-    assert "starter's text" in lab.notes[0]
+    assert lab.notes[0].code == "data.starter-text"
 
 
 @pytest.mark.parametrize(

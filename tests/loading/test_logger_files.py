@@ -8,6 +8,7 @@ import pytest
 
 from gumcheck.files.errors import InputError
 from gumcheck.loading.cases import load_case
+from gumcheck.rendering.wording import sentence
 
 X = [20.15, 20.17, 20.19]
 ROWS = "No,V\n1,20.15\n2,20.17\n3,20.19\n"
@@ -35,7 +36,7 @@ def read(load):
 
     def series(text, column="V", more=""):
         case = load(text, "series", f"data = {{ @, column = {column!r}{more} }}")
-        return case.problem.data, "\n".join(case.text.notes)
+        return case.problem.data, "\n".join(map(sentence, case.notes))
 
     return series
 
@@ -256,7 +257,7 @@ def test_x_and_y_stay_in_step(tail, load):
     problem = LINE.removesuffix('"codes"') + '["codes", "events"] }'
     case = load(PAIRS + tail, "calibration", problem)
     assert (case.problem.x, case.problem.y) == ([1, 3, 5, 6], [10.1, 29.8, 50.2, 60.4])
-    assert sum("in step" in note for note in case.text.notes) == 2
+    assert sum(note.code == "data.kept-in-step" for note in case.text.notes) == 2
 
 
 def test_pairs_from_two_files_are_refused_if_they_would_part(load, tmp_path):

@@ -220,7 +220,7 @@ def test_a_case_in_a_code_page_says_which_was_assumed(tmp_path):
         tmp_path / "a.toml",
     )
     path.write_bytes(text.encode("cp1250"))
-    assert "cp1252" in load_case(path).text.notes[0]
+    assert load_case(path).notes[0].parameters["code_page"] == "cp1252"
     path.write_bytes(f"# encoding: cp1250\n{text}".encode("cp1250"))
     assert (load_case(path).file.title, load_case(path).text.notes) == ("Łaźnia 20 °C", [])
 

@@ -3,13 +3,16 @@
 import ast
 import re
 from functools import cache
+from typing import get_args
 
 import pytest
 from jinja2 import meta, nodes
 
 from gumcheck.files import resources
+from gumcheck.grading.causes import Symptom
 from gumcheck.kinds import KINDS
 from gumcheck.record.messages import Message, message
+from gumcheck.record.schema import Comparison, FirstOrder, MonteCarloCheck
 from gumcheck.rendering import wording
 
 TOPICS = [path.stem for path in resources.WORDING.glob("*.toml")]
@@ -17,7 +20,7 @@ ENTRIES = {
     f"{t}.{key}": text
     for t in TOPICS
     for key, text in wording.catalogue(t).items()
-    if key != "equations"
+    if isinstance(text, str)
 }
 OF_EVERY_KIND = ("subject", "method", "unsimulated", "budget-note")
 
@@ -43,7 +46,7 @@ def calls():
                 name = getattr(node.func, "id", None) or getattr(node.func, "attr", None)
                 first = getattr(node.args[0], "value", None)
                 is_code = isinstance(first, str) and re.fullmatch(r"[\w-]+\.[\w-]+", first)
-                if name in ("message", "note", "warn") and is_code:
+                if name in ("message", "note", "warn", "say") and is_code:
                     yield f"{path.name}:{node.lineno}", first, {k.arg for k in node.keywords}
     for code in ENTRIES:
         for call in parsed(code).find_all(nodes.Call):
@@ -79,6 +82,21 @@ def test_every_entry_is_used():
 def test_every_kind_has_its_subject_and_method(kind):
     assert wording.of_kind(kind, "subject")
     assert len(wording.of_kind(kind, "method", bounded=True)) > 100
+
+
+@pytest.mark.parametrize(
+    ("table", "values"),
+    [
+        ("check", get_args(MonteCarloCheck)),
+        ("check-text", get_args(MonteCarloCheck)),
+        ("symptom", get_args(Symptom)),
+        ("first-order", set(get_args(FirstOrder)) - {"validated"}),
+        ("first-order-text", set(get_args(FirstOrder)) - {"validated"}),
+        ("failure", set(get_args(Comparison.model_fields["of"].annotation)) - {"tool"}),
+    ],
+)
+def test_every_value_of_a_field_has_its_words(table, values):
+    assert set(wording.entries(f"pages.{table}")) == set(values)
 
 
 def test_a_parameter_stays_text():

@@ -6,10 +6,8 @@ from gumcheck.kinds.accuracy_class.assessment import add_assessment
 from gumcheck.kinds.accuracy_class.listing import list_corrections
 from gumcheck.kinds.accuracy_class.schema import AccuracyClassTable
 from gumcheck.kinds.accuracy_class.statement import state
-from gumcheck.kinds.common import latex
+from gumcheck.kinds.common import Results, Units, latex
 from gumcheck.kinds.common.quantities.audit import Audit
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
 from gumcheck.record.messages import Message
 from gumcheck.record.schema import DataTable, Equation
 from refimpl.accuracy_class import Passes, assess, characteristic

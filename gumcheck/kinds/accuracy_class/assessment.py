@@ -4,7 +4,7 @@ import math
 
 from gumcheck.kinds.accuracy_class.statement import series_budgets
 from gumcheck.kinds.base import OVERRANGE
-from gumcheck.kinds.common.results import Results, Traits
+from gumcheck.kinds.common import Results, Traits
 from gumcheck.record.messages import message
 from refimpl.accuracy_class import Assessment, Instrument, Passes, Simulation, Summary, simulate
 from refimpl.accuracy_class.analytic import round_up

@@ -1,9 +1,8 @@
 """The characteristics and the corrections, and how many of those the class does not cover."""
 
 from gumcheck.kinds.base import written
+from gumcheck.kinds.common import Results, Traits, Units, per
 from gumcheck.kinds.common.plots import layer
-from gumcheck.kinds.common.results import Results, Traits
-from gumcheck.kinds.common.units import Units, per
 from gumcheck.record.messages import Message, message
 from gumcheck.record.schema import Axis, Figure
 from refimpl.accuracy_class import Assessment, Characteristic

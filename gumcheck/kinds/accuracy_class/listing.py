@@ -7,9 +7,8 @@ from fractions import Fraction
 from gumcheck.files.notation import heading
 from gumcheck.kinds.accuracy_class.corrections import with_standard
 from gumcheck.kinds.base import written
+from gumcheck.kinds.common import Results, Units, per
 from gumcheck.kinds.common.plots import layer
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units, per
 from gumcheck.record.messages import message
 from gumcheck.record.schema import Axis, DataTable, Figure
 from refimpl.accuracy_class import Characteristic

@@ -4,8 +4,7 @@ import math
 from fractions import Fraction
 
 from gumcheck.kinds.base import written
-from gumcheck.kinds.common.budgets import budget
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common import Results, budget
 from gumcheck.kinds.common.statements import Meaning, Quoted, amount, statement
 from gumcheck.record.messages import message
 from gumcheck.record.schema import DataTable

@@ -7,12 +7,16 @@ from pydantic import model_validator
 
 from gumcheck.files.tables import entry, invalid
 from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
-from gumcheck.kinds.common import plots, scatter
-from gumcheck.kinds.common.budgets import budget
-from gumcheck.kinds.common.certificate import Certificate
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.statements import expanded
-from gumcheck.kinds.common.units import Units, power
+from gumcheck.kinds.common import (
+    Certificate,
+    Results,
+    Units,
+    budget,
+    expanded,
+    plots,
+    power,
+    scatter,
+)
 from gumcheck.record.messages import message
 from gumcheck.record.roles import Role
 from gumcheck.record.schema import DataTable

@@ -7,8 +7,7 @@ from gumcheck.kinds.calibration.read_back import add_readings
 from gumcheck.kinds.calibration.schema import CalibrationTable
 from gumcheck.kinds.calibration.statement import state
 from gumcheck.kinds.calibration.study import add_study
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, Units
 from refimpl.calibration import fit
 from refimpl.montecarlo import Settings
 

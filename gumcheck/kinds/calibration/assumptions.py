@@ -7,9 +7,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from gumcheck.kinds.base import OVERRANGE
 from gumcheck.kinds.calibration.schema import CalibrationTable
-from gumcheck.kinds.common import scatter
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, Units, scatter
 from gumcheck.record.messages import message
 from refimpl.calibration import Calibration, Fit, TrueCurve
 

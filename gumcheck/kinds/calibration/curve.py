@@ -8,9 +8,8 @@ import numpy as np
 
 from gumcheck.files.notation import subscript
 from gumcheck.kinds.base import written
+from gumcheck.kinds.common import Expectation, Results, Traits, Units, per, power
 from gumcheck.kinds.common.plots import layer, thinned
-from gumcheck.kinds.common.results import Expectation, Results, Traits
-from gumcheck.kinds.common.units import Units, per, power
 from gumcheck.record.messages import message
 from gumcheck.record.roles import Role
 from gumcheck.record.schema import Axis, DataTable, Figure

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 
 from gumcheck.kinds.calibration.curve import REFITTED_PARTS, Quantity, add_quantity
+from gumcheck.kinds.common import Results, Units
 from gumcheck.kinds.common.readings import LOOSE_SLOPE, Reading
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
 from gumcheck.record.messages import message
 from refimpl.calibration import Fit, inverse
 from refimpl.calibration.inverse import ReadBack

@@ -6,11 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from gumcheck.kinds.calibration.curve import Quantity, coefficient, curve_point
-from gumcheck.kinds.common.budgets import budget
-from gumcheck.kinds.common.certificate import Certificate
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.statements import expanded
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Certificate, Results, Units, budget, expanded
 from gumcheck.record.messages import Message, message
 from gumcheck.record.statements import Term, Total
 from refimpl.calibration import Fit, TrueCurve, Uncertainty

@@ -7,9 +7,8 @@ import numpy as np
 
 from gumcheck.files.notation import subscript
 from gumcheck.kinds.calibration.curve import coefficient_unit
+from gumcheck.kinds.common import Results, Units, per, power
 from gumcheck.kinds.common.plots import layer
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units, per, power
 from gumcheck.record.messages import message
 from gumcheck.record.roles import Role
 from gumcheck.record.schema import Axis, Figure

@@ -1,7 +1,6 @@
 """The ``comparison`` kind: several laboratories' results for one quantity."""
 
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, Units
 from gumcheck.kinds.comparison import assumptions, consensus, participants, statement
 from gumcheck.kinds.comparison.schema import ROBUST, ComparisonTable
 from gumcheck.record.schema import Equation

@@ -1,7 +1,6 @@
 """What a comparison's reference value and scores assume of the results."""
 
-from gumcheck.kinds.common import consistency
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common import Results, consistency
 from gumcheck.kinds.comparison.participants import Scoring
 from gumcheck.kinds.comparison.schema import ROBUST, ComparisonTable
 from gumcheck.record.messages import message

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from itertools import compress
 from typing import Unpack
 
-from gumcheck.kinds.common import consistency
-from gumcheck.kinds.common.results import Results, Traits
+from gumcheck.kinds.common import Results, Traits, consistency
 from gumcheck.kinds.comparison.schema import ROBUST, ComparisonTable
 from refimpl.comparison import means, robust, simulation
 from refimpl.comparison.means import Consensus, Participants

@@ -1,9 +1,7 @@
 """Fresh problems, each within the assumptions of the method."""
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.dice import Dice
-from gumcheck.kinds.common.restating import Restated
-from gumcheck.kinds.common.variation import Varied
+from gumcheck.kinds.common import Dice, Restated, Varied
 
 VARIED = Varied(
     sizes=("u", "U", "sigma_pt"), repeats=("values",), rows=("values", "u", "U", "k", "names")

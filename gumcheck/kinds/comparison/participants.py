@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common import Results
 from gumcheck.kinds.comparison.consensus import Estimators
 from gumcheck.kinds.comparison.schema import ROBUST, ComparisonTable
 from refimpl.comparison import scores, simulation

@@ -4,10 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from gumcheck.files.notation import heading
-from gumcheck.kinds.common import plots
-from gumcheck.kinds.common.budgets import budget
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.statements import expanded
+from gumcheck.kinds.common import Results, budget, expanded, plots
 from gumcheck.kinds.comparison.consensus import TITLES, Estimators
 from gumcheck.kinds.comparison.participants import SYMBOLS, Scoring
 from gumcheck.kinds.comparison.schema import ComparisonTable

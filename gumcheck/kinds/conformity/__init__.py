@@ -3,9 +3,8 @@
 from collections.abc import Collection, Mapping
 
 from gumcheck.files.tables import Data
+from gumcheck.kinds.common import Results, Units
 from gumcheck.kinds.common.quantities.written import Converted
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.conformity import assumptions, conversion, figures, risks, statement
 from gumcheck.kinds.conformity.assessment import assess
 from gumcheck.kinds.conformity.schema import ConformityTable

@@ -1,6 +1,6 @@
 """What a decision and its risks assume of the measurement and the process."""
 
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common import Results
 from gumcheck.kinds.conformity import rounding
 from gumcheck.kinds.conformity.assessment import Assessment
 from gumcheck.kinds.conformity.schema import ConformityTable

@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 
 from gumcheck.files.tables import Data, is_number
+from gumcheck.kinds.common import Varied
 from gumcheck.kinds.common.dice import Dice, written
 from gumcheck.kinds.common.restating import decades, reordered, scaled_keys
-from gumcheck.kinds.common.variation import Varied
 from gumcheck.kinds.model import fresh as of_model
 
 _IN_UNIT = ("lower", "upper", "value", "u", "U", "half_width", "low", "high", "mode", "scale")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Unpack
 
-from gumcheck.kinds.common.results import Results, Traits
+from gumcheck.kinds.common import Results, Traits
 from gumcheck.kinds.conformity.assessment import Assessment
 from gumcheck.kinds.conformity.schema import ConformityTable
 from refimpl.conformity import Chances, Measurement, Production, conformance, simulation

@@ -4,7 +4,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
 from gumcheck.kinds.base import written
-from gumcheck.kinds.common.statements import Quoted
+from gumcheck.kinds.common import Quoted
 from gumcheck.kinds.conformity.assessment import Assessment
 from gumcheck.record.messages import Message, message
 from refimpl.conformity import Limits

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from gumcheck.kinds.common.budgets import budget
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common import Results, budget
 from gumcheck.kinds.common.statements import Meaning, Quoted, statement, with_unit
 from gumcheck.kinds.conformity import rounding
 from gumcheck.kinds.conformity.assessment import Assessment

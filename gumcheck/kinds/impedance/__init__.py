@@ -4,8 +4,7 @@ from typing import Literal
 
 from gumcheck.files.tables import Table, entry
 from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, Units
 from gumcheck.kinds.impedance.components import add_components
 from gumcheck.kinds.impedance.statement import state
 from refimpl import impedance

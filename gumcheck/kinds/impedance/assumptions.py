@@ -2,7 +2,7 @@
 
 import sys
 
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common import Results
 from gumcheck.record.messages import message
 from refimpl.impedance import Channel, Sampling
 from refimpl.impedance.analytic import impedance_of_signals

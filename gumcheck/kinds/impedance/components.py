@@ -4,8 +4,7 @@ import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
-from gumcheck.kinds.common import plots
-from gumcheck.kinds.common.results import Expectation, Results, Traits
+from gumcheck.kinds.common import Expectation, Results, Traits, plots
 from gumcheck.kinds.impedance import assumptions
 from gumcheck.record.messages import message
 from gumcheck.record.schema import Axis, DataTable

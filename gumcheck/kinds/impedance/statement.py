@@ -4,10 +4,7 @@ import math
 from dataclasses import replace
 from statistics import NormalDist
 
-from gumcheck.kinds.common.budgets import budget
-from gumcheck.kinds.common.certificate import Certificate
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.statements import expanded
+from gumcheck.kinds.common import Certificate, Results, budget, expanded
 from gumcheck.kinds.impedance.assumptions import leakage
 from gumcheck.record.messages import message
 from gumcheck.record.statements import Term, Total

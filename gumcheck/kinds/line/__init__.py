@@ -1,7 +1,6 @@
 """The ``line`` kind: a straight line through points that have their own uncertainties."""
 
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, Units
 from gumcheck.kinds.line import assumptions, statement
 from gumcheck.kinds.line.results import add_fit
 from gumcheck.kinds.line.schema import LineTable

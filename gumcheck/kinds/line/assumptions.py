@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from gumcheck.kinds.common import consistency, scatter
+from gumcheck.kinds.common import Results, consistency, scatter
 from gumcheck.kinds.common.readings import LOOSE_SLOPE
-from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.line.results import Fitted
 from gumcheck.kinds.line.schema import LineTable
 from gumcheck.record.messages import message

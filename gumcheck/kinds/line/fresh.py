@@ -1,9 +1,9 @@
 """Fresh problems, each within the assumptions of the method."""
 
 from gumcheck.files.tables import Data
+from gumcheck.kinds.common import Varied
 from gumcheck.kinds.common.dice import Dice, written
 from gumcheck.kinds.common.restating import Restated, decades, scaled, scaled_keys
-from gumcheck.kinds.common.variation import Varied
 
 VARIED = Varied(
     sizes=("u_x", "u_y", "u"), locations=("x", "y"), curves=("y",), rows=("x", "y", "u_x", "u_y")

@@ -8,9 +8,7 @@ from typing import Literal
 import numpy as np
 
 from gumcheck.files.notation import measure
-from gumcheck.kinds.common import consistency
-from gumcheck.kinds.common.results import Results, Traits
-from gumcheck.kinds.common.units import Units, per, power
+from gumcheck.kinds.common import Results, Traits, Units, consistency, per, power
 from gumcheck.kinds.line.schema import LineTable
 from refimpl.errors import located
 from refimpl.line import Estimate, Line, fit

@@ -4,11 +4,7 @@ import math
 
 import numpy as np
 
-from gumcheck.kinds.common import plots
-from gumcheck.kinds.common.budgets import budget
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.statements import expanded
-from gumcheck.kinds.common.units import Units, per
+from gumcheck.kinds.common import Results, Units, budget, expanded, per, plots
 from gumcheck.kinds.line.results import Fitted, Quantity
 from gumcheck.kinds.line.schema import LineTable
 from gumcheck.record.messages import Message, message

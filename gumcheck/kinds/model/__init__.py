@@ -5,11 +5,9 @@ from typing import Any
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.base import CMC, written
-from gumcheck.kinds.common import latex
+from gumcheck.kinds.common import Results, Subject, Units, latex
 from gumcheck.kinds.common.quantities.named import audited
 from gumcheck.kinds.common.quantities.written import Converted
-from gumcheck.kinds.common.results import Results, Subject
-from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.model import (
     conversion,
     equivalents,
@@ -24,6 +22,7 @@ from gumcheck.kinds.model.basis import BasisChooser
 from gumcheck.kinds.model.budget_steps import steps
 from gumcheck.kinds.model.reductions import part, reductions
 from gumcheck.kinds.model.schema import ModelTable
+from gumcheck.kinds.model.workspace import Workspace
 from gumcheck.record.messages import Message
 from gumcheck.record.schema import DataTable, Equation, Method
 from refimpl import ProblemError
@@ -42,20 +41,17 @@ class ModelProblem(ModelTable):
     CONVENTIONS = ("dof_rounding", "sampling", "joint_dof", "copula", "round_u")
 
     def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
-        results, model, propagated = Results(), self.model(), {}
+        work = self._workspace(units)
+        _, model, budget, _, results = work
         self._require_one_unit_for_one_cmc(units)
-        budget = propagate(model)
-        first_order.add_results(results, model, budget, units, self.certificate_of)
+        first_order.add_results(work)
         constant = constant_outputs(model, budget)
-        unsimulated = () if settings else model.outputs.keys() - constant
-        other_methods.add(results, self, model, budget, units, unsimulated)
-        if settings:
-            propagated = monte_carlo.add(results, self, model, budget, units, settings)
-        shapes = {name: stated.shape_name() for name, stated in self.inputs.items()}
-        chooser = BasisChooser(results, self, model, budget, constant)
+        other_methods.add(work, unsimulated=() if settings else model.outputs.keys() - constant)
+        propagated = monte_carlo.add(work, settings) if settings else {}
+        chooser = BasisChooser(work, constant)
         for name in self.outputs:
             first, basis = budget[name], chooser.basis_of(name, propagated.get(name), units[name])
-            results.budgets.append(first_order.budget_of(model, name, first, units, shapes))
+            results.budgets.append(first_order.budget_of(work, name))
             results.statements.append(statement.of(self, name, first, basis, units[name]))
             if twin := results.by_name[f"{name}.u"].simulated:
                 sd = twin.statistic.value
@@ -72,15 +68,18 @@ class ModelProblem(ModelTable):
         """Leave out statement, second order and unwanted pairs, if that leaves what is wanted."""
         if settings and (self.adaptive or self.regions):
             return self.solve(units, settings)
-        results, model = Results(), self.model()
-        budget = propagate(model)
-        first_order.add_results(results, model, budget, units, self.certificate_of, names)
+        work = self._workspace(units)
+        first_order.add_results(work, names)
         if settings:
-            monte_carlo.add_results(results, model, budget, units, settings, names)
+            monte_carlo.add_results(work, settings, names)
         ends = {f"{y}.{end}" for y in self.outputs for end in monte_carlo.ENDS}
-        if set(names) - ends - results.by_name.keys():
+        if set(names) - ends - work.results.by_name.keys():
             return self.solve(units, settings)
-        return results
+        return work.results
+
+    def _workspace(self, units: Units) -> Workspace:
+        model = self.model()
+        return Workspace(self, model, propagate(model), units, Results())
 
     def part(self, data: Data, subject: Subject) -> Data:
         return part(data, subject)

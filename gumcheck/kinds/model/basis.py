@@ -1,16 +1,13 @@
 """What each output's statement is based on: first order, if its assumptions hold on the problem."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from gumcheck.kinds.common.results import Results
 from gumcheck.kinds.model import validation
 from gumcheck.kinds.model.propagated import Propagated, counted_model
-from gumcheck.kinds.model.schema import ModelTable
+from gumcheck.kinds.model.workspace import Workspace
 from gumcheck.record.messages import Message, message
 from refimpl.model import (
-    Budget,
-    Model,
     OffCentreRectangular,
     Validation,
     freedom,
@@ -41,16 +38,13 @@ class Basis:
     within: float | None = None
 
 
-@dataclass(frozen=True)
 class BasisChooser:
     """Chooses each output's basis, and records the assumptions and validations on the way."""
 
-    results: Results
-    problem: ModelTable
-    model: Model
-    budget: Budget
-    constant: set[str]
-    validations: dict[str, Validation] = field(default_factory=dict)
+    def __init__(self, work: Workspace, constant: set[str]) -> None:
+        self.problem, self.model, self.budget, _, self.results = work
+        self.constant = constant
+        self.validations: dict[str, Validation] = {}
 
     def basis_of(self, name: str, propagated: Propagated | None, unit: str) -> Basis:
         """Choose an output's basis. Without a simulation ``propagated`` is None."""

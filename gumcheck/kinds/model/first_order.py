@@ -1,18 +1,16 @@
 """The first-order results and budget of each output and intermediate quantity."""
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from decimal import Decimal
 from itertools import combinations
 
-from gumcheck.kinds.common import budgets
-from gumcheck.kinds.common.certificate import Certificate
-from gumcheck.kinds.common.results import About, Results
-from gumcheck.kinds.common.units import Units, per, times
+from gumcheck.kinds.common import About, Certificate, Results, Units, budgets, per, times
+from gumcheck.kinds.model.workspace import Workspace
 from gumcheck.record import statements
 from gumcheck.record.messages import message
 from gumcheck.record.roles import Role
-from refimpl.model import Budget, Components, Model, Observations, Output
+from refimpl.model import Components, Model, Observations, Output
 from refimpl.model.budget import dof_used
 from refimpl.model.evaluation import rounding_bounds
 from refimpl.rounding import round_result
@@ -22,23 +20,17 @@ _EXPANDED, _CORRELATION = "coverage factor and U", "correlation of results"
 _MOMENTS = "mean and standard deviation"
 
 
-def add_results(
-    results: Results,
-    model: Model,
-    budget: Budget,
-    units: Units,
-    certificate_of: Callable[[str], Certificate],
-    wanted: Collection[str] | None = None,
-) -> None:
+def add_results(work: Workspace, wanted: Collection[str] | None = None) -> None:
     """Add the first-order results. Terms and pairs whose names are not ``wanted`` are left out."""
 
     def is_wanted(*names: str) -> bool:
         return wanted is None or any(name in wanted for name in names)
 
+    problem, model, budget, units, results = work
     rounding = rounding_bounds(model)
     for y in model.outputs:
         _add_quantity(results.about(y), budget[y], units[y], rounding[y])
-        _add_expanded(results.about(y), model, budget[y], units[y], certificate_of(y))
+        _add_expanded(results.about(y), model, budget[y], units[y], problem.certificate_of(y))
         if any(is_wanted(f"{y}.c.{x}", f"{y}.contribution.{x}") for x in model.inputs):
             _add_terms(results.about(y), model, budget[y], units)
     for name in model.intermediates:
@@ -162,19 +154,15 @@ def _add_terms(quantity: About, model: Model, output: Output, units: Units) -> N
         quantity.add(key, "contribution", meaning, units[y], part, subject=(y, x))
 
 
-def budget_of(
-    model: Model, name: str, output: Output, units: Units, shapes: dict[str, str]
-) -> statements.Budget:
-    """Return an output's budget. ``shapes`` names each input's distribution.
-
-    Where first order is declined, the inputs are listed without their contributions.
-    """
+def budget_of(work: Workspace, name: str) -> statements.Budget:
+    """Return an output's budget. Where first order is declined, its terms have no contribution."""
+    model, output, units = work.model, work.budget[name], work.units
     parts, uncertain = output.contributions, model.uncertain
     sources = [x for x in uncertain if x in model.depends_on[name]] if output.u is None else parts
     terms = [
         statements.Term(
             source,
-            shapes[source],
+            work.problem.inputs[source].shape_name(),
             model.inputs[source].standard_uncertainty,
             units[source],
             output.sensitivities.get(source),

@@ -1,8 +1,7 @@
 """Fresh problems, each within the assumptions of the method."""
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.dice import Dice
-from gumcheck.kinds.common.variation import Varied
+from gumcheck.kinds.common import Dice, Varied
 from gumcheck.kinds.model import random_formulas
 from gumcheck.kinds.model.conversion import WIDTHS
 from gumcheck.kinds.model.restating import restate

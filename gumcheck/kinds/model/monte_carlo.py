@@ -5,15 +5,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from gumcheck.kinds.common import plots
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, plots
 from gumcheck.kinds.model import rare_trials
 from gumcheck.kinds.model.propagated import Propagated, counted_model, expectation
-from gumcheck.kinds.model.schema import ModelTable
+from gumcheck.kinds.model.workspace import Workspace
 from gumcheck.record.messages import message
 from gumcheck.record.schema import Axis
-from refimpl.model import Budget, Model, Output, Simulation, simulate, simulate_adaptively
+from refimpl.model import Model, Output, Simulation, simulate, simulate_adaptively
 from refimpl.model.budget import dof_used
 from refimpl.model.evaluation import rounding_bounds
 from refimpl.model.linearity import across_the_cut
@@ -50,20 +48,14 @@ class _Twins:
         self.results.simulate(name, statistic.scaled(factor), expected=expected, rounding=rounding)
 
 
-def add(
-    results: Results,
-    problem: ModelTable,
-    model: Model,
-    budget: Budget,
-    units: Units,
-    settings: Settings,
-) -> dict[str, Propagated]:
+def add(work: Workspace, settings: Settings) -> dict[str, Propagated]:
     """Add the simulated results; return each output whose spread double precision resolves."""
-    simulation = _simulate(results, problem, model, settings)
+    problem, model, budget, _, results = work
+    simulation = _simulate(work, settings)
     expected = reference(model, budget, problem.regions, settings.workers)
-    unresolved = _add_twins(results, model, budget, units, simulation, expected)
+    unresolved = _add_twins(work, simulation, expected)
     for name in list(model.outputs)[:_MOST_FIGURES]:
-        _add_figure(results, model, name, budget[name], simulation[name], units[name])
+        _add_figure(work, name, simulation[name])
     for (a, b), r in unmet_correlations(model, sources_of(model)).items():
         stated = float(model.correlated.of[a].get(b, 0))
         results.warn("model.correlation-unmet", a=a, b=b, r=r, stated=stated)
@@ -77,37 +69,26 @@ def add(
     return {name: Propagated.of(name, simulation, expected, shortest) for name in resolved}
 
 
-def add_results(
-    results: Results,
-    model: Model,
-    budget: Budget,
-    units: Units,
-    settings: Settings,
-    wanted: Collection[str],
-) -> None:
+def add_results(work: Workspace, settings: Settings, wanted: Collection[str]) -> None:
     """Add the simulated results alone. Intervals get a costly reference only if ``wanted``."""
-    keys = (*ENDS, "U", "invalid_trials")
+    model, keys = work.model, (*ENDS, "U", "invalid_trials")
     intervals = any(f"{y}.{key}" in wanted for y in model.outputs for key in keys)
-    expected = reference(model, budget, workers=settings.workers, intervals=intervals)
-    _add_twins(results, model, budget, units, simulate(model, settings), expected)
+    expected = reference(model, work.budget, workers=settings.workers, intervals=intervals)
+    _add_twins(work, simulate(model, settings), expected)
 
 
-def _add_twins(
-    results: Results,
-    model: Model,
-    budget: Budget,
-    units: Units,
-    simulation: Simulation,
-    expected: Reference,
-) -> set[str]:
+def _add_twins(work: Workspace, simulation: Simulation, expected: Reference) -> set[str]:
     """Give each result its twin; return the outputs that double precision cannot resolve."""
+    _, model, budget, units, results = work
     rounding = rounding_bounds(model)
     unresolved = {y for y in model.outputs if _is_lost(rounding[y], budget[y])}
     twins = _Twins(results, simulation.figures(), expected, rounding, unresolved)
     for name in model.outputs:
         output = simulation[name]
         _add_output(twins, model, name, output, units[name], simulation.trials)
-        _add_cautions(results, name, output, simulation.trials, model.coverage, name in unresolved)
+        _add_cautions(work, name, output, simulation.trials)
+        if name in unresolved:
+            results.warn("model.unresolved", name=name)
     for a, b in combinations(model.outputs, 2):
         spreads = [simulation[name].sd.value for name in (a, b)]
         if all(spreads) and f"r.{a}.{b}" in results.by_name:
@@ -131,9 +112,8 @@ def _add_cut(results: Results, model: Model) -> None:
         results.assume(message("model.no-cut"), allowed_for=how)
 
 
-def _simulate(
-    results: Results, problem: ModelTable, model: Model, settings: Settings
-) -> Simulation:
+def _simulate(work: Workspace, settings: Settings) -> Simulation:
+    problem, model, _, _, results = work
     if not problem.adaptive:
         return simulate(model, settings, problem.regions)
     simulation = simulate_adaptively(model, problem.digits, settings, problem.regions)
@@ -186,45 +166,34 @@ def _add_output(
     )
 
 
-def _add_cautions(
-    results: Results,
-    name: str,
-    output: SimulatedOutput,
-    trials: int,
-    coverage: float,
-    unresolved: bool,
-) -> None:
+def _add_cautions(work: Workspace, name: str, output: SimulatedOutput, trials: int) -> None:
+    results, coverage = work.results, work.model.coverage
     if output.invalid:
         finding = message("model.invalid-trials", name=name, count=output.invalid, trials=trials)
         if output.invalid / trials > _NEGLIGIBLE * (1 - coverage):
             results.assume(message("model.defined-everywhere", name=name), finding)
         else:
             results.notes.append(finding)
-    if unresolved:
-        results.warn("model.unresolved", name=name)
     if output.tail_index <= 2:
         results.note("model.no-variance", name=name)
     elif output.tail_index <= 4:
         results.note("model.no-fourth-moment", name=name)
 
 
-def _add_figure(
-    results: Results, model: Model, name: str, first: Output, output: SimulatedOutput, unit: str
-) -> None:
+def _add_figure(work: Workspace, name: str, output: SimulatedOutput) -> None:
     """Plot an output. Far from zero the axis shows deviations, which a reader can take in."""
-    origin = (
-        first.estimate if abs(first.estimate) > 1000 * output.intervals.half_width.value else 0.0
-    )
+    first, half_width = work.budget[name], output.intervals.half_width.value
+    origin = first.estimate if abs(first.estimate) > 1000 * half_width else 0.0
     centre, cdf = first.estimate - origin, None
     if first.u:
-        law = student(first.u, dof_used(first.dof or math.inf, model.dof_rounding)).law()
+        law = student(first.u, dof_used(first.dof or math.inf, work.model.dof_rounding)).law()
 
         def cdf(x: float) -> float:
             return float(law.cdf(x - centre))
 
-    results.figures += plots.distribution(
+    work.results.figures += plots.distribution(
         message("model.distribution-caption", name=name),
-        Axis(label=f"{name} − estimate" if origin else name, unit=unit),
+        Axis(label=f"{name} − estimate" if origin else name, unit=work.units[name]),
         output.intervals.shifted(-origin),
         None if first.U is None else (centre - first.U, centre + first.U),
         cdf,

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from gumcheck.kinds.common import scatter
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common import Results, scatter
 from gumcheck.kinds.model.inputs import Input
 from gumcheck.record.messages import message
 from refimpl.model import Budget, Model, Observations, Output

@@ -4,10 +4,9 @@ import math
 from collections.abc import Collection
 from functools import reduce
 
-from gumcheck.kinds.common.results import About, Results
-from gumcheck.kinds.common.units import Units, power, times
+from gumcheck.kinds.common import About, Results, Units, power, times
 from gumcheck.kinds.model.first_order import add_interval
-from gumcheck.kinds.model.schema import ModelTable
+from gumcheck.kinds.model.workspace import Workspace
 from refimpl.model import Budget, Model, Output, SecondOrder, linear, second_order
 from refimpl.model.alternatives import by_differences, by_rows
 from refimpl.model.evaluation import degrees
@@ -19,16 +18,10 @@ from refimpl.rounding import numerical_tolerance
 _AFFORDABLE_STEPS = 10_000
 
 
-def add(
-    results: Results,
-    problem: ModelTable,
-    model: Model,
-    budget: Budget,
-    units: Units,
-    unsimulated: Collection[str],
-) -> None:
+def add(work: Workspace, unsimulated: Collection[str]) -> None:
     """Add these results. Only second order can test first order in the ``unsimulated`` outputs."""
-    _add_second_order(results, problem, model, budget, units, unsimulated)
+    problem, model, budget, units, results = work
+    _add_second_order(work, unsimulated)
     _add_posterior(results, model, budget, units)
     for name, u in by_differences(model).items() if problem.differences else ():
         quantity, unit = results.about(name), units[name]
@@ -43,14 +36,8 @@ def add(
         _add_regions(results, model, budget, units)
 
 
-def _add_second_order(
-    results: Results,
-    problem: ModelTable,
-    model: Model,
-    budget: Budget,
-    units: Units,
-    unsimulated: Collection[str],
-) -> None:
+def _add_second_order(work: Workspace, unsimulated: Collection[str]) -> None:
+    problem, model, budget, units, results = work
     curved = [name for name, degree in degrees(model, model.uncertain).items() if degree > 1]
     cost = len(model.uncertain) * sum(len(formula.steps) for formula in model.formulas.values())
     wanted = problem.second_order

@@ -5,7 +5,7 @@ The case's own simulation follows its sampling conventions, and may leave some o
 
 from dataclasses import dataclass
 
-from gumcheck.kinds.common.results import Expectation
+from gumcheck.kinds.common import Expectation
 from gumcheck.kinds.model.schema import ModelTable
 from refimpl.model import Model, Simulation
 from refimpl.model.freedom import counting_dof

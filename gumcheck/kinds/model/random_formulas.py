@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.dice import Dice
+from gumcheck.kinds.common import Dice
 from refimpl import ProblemError
 from refimpl.formula import parse
 from refimpl.formula.operations import COMPARISONS, FUNCTIONS

@@ -7,7 +7,7 @@ run's standard error says nothing of it, so these figures cannot be required of 
 import math
 from itertools import combinations
 
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common import Results
 from refimpl.model import Model, Simulation
 from refimpl.model.rare_trials import farthest
 from refimpl.model.sources import sources_of

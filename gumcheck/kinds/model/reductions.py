@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 
 from gumcheck.files.tables import Data
-from gumcheck.kinds.common.results import Subject
+from gumcheck.kinds.common import Subject
 from refimpl.formula.parser import NAME
 
 FORMULAS = ("outputs", "intermediates")

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from gumcheck.files.tables import Data, is_number
-from gumcheck.kinds.common.dice import Dice
+from gumcheck.kinds.common import Dice
 from gumcheck.kinds.common.restating import decades, reordered, scaled, scaled_keys
 from gumcheck.kinds.model.conversion import POINTS, WIDTHS
 from gumcheck.kinds.model.reductions import FORMULAS, MATRICES, substituted

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, field_validator, model_validator
 from gumcheck.files.errors import nearest
 from gumcheck.files.tables import Table, entry, invalid
 from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
-from gumcheck.kinds.common.certificate import Certificate
+from gumcheck.kinds.common import Certificate
 from gumcheck.kinds.model.inputs import Input
 from refimpl.errors import located, require
 from refimpl.formula.operations import Real, mp

@@ -5,8 +5,7 @@ from decimal import Decimal
 from functools import partial
 
 from gumcheck.files.notation import measure
-from gumcheck.kinds.common import statements
-from gumcheck.kinds.common.certificate import Certificate
+from gumcheck.kinds.common import Certificate, statements
 from gumcheck.kinds.common.statements import Meaning, Quoted, amount, statement
 from gumcheck.kinds.model.basis import Basis
 from gumcheck.kinds.model.propagated import Propagated

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from gumcheck.kinds.base import written
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, Units
 from gumcheck.kinds.model.propagated import Propagated
 from gumcheck.record.schema import DataTable, FirstOrder
 from refimpl.model import Model, Output, Validation, validate

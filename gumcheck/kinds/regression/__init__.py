@@ -10,13 +10,9 @@ from pydantic import model_validator
 from gumcheck.files.notation import subscript
 from gumcheck.files.tables import Data, entry
 from gumcheck.kinds.base import CMC, MAX_POINTS, Cmc, Expanded, Number
-from gumcheck.kinds.common import plots, scatter
-from gumcheck.kinds.common.budgets import budget
+from gumcheck.kinds.common import Results, Traits, Units, budget, expanded, per, plots, scatter
 from gumcheck.kinds.common.quantities.audit import Audit
 from gumcheck.kinds.common.quantities.written import Converted
-from gumcheck.kinds.common.results import Results, Traits
-from gumcheck.kinds.common.statements import expanded
-from gumcheck.kinds.common.units import Units, per
 from gumcheck.record.messages import Message, message
 from gumcheck.record.schema import Axis, Figure
 from gumcheck.record.statements import Term, Total

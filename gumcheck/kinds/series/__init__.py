@@ -4,11 +4,7 @@ import math
 
 from gumcheck.files.tables import entry
 from gumcheck.kinds.base import CMC, MAX_POINTS, Cmc, Expanded, Number
-from gumcheck.kinds.common import plots, scatter
-from gumcheck.kinds.common.budgets import budget
-from gumcheck.kinds.common.results import Results, Traits
-from gumcheck.kinds.common.statements import expanded
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, Traits, Units, budget, expanded, plots, scatter
 from gumcheck.record.messages import message
 from gumcheck.record.statements import Term, Total
 from refimpl.exact import exact

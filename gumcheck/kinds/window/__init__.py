@@ -1,7 +1,6 @@
 """The ``window`` kind."""
 
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, Units
 from gumcheck.kinds.window.levels import add_levels
 from gumcheck.kinds.window.output import add_output
 from gumcheck.kinds.window.schema import WindowTable

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from gumcheck.kinds.common.results import Expectation
+from gumcheck.kinds.common import Expectation
 from refimpl.montecarlo import Intervals, Statistic
 from refimpl.rounding import numerical_tolerance
 from refimpl.window import Budget, Window

@@ -6,8 +6,8 @@ from functools import reduce
 import numpy as np
 
 from gumcheck.kinds.base import written
+from gumcheck.kinds.common import Expectation, Results, Traits
 from gumcheck.kinds.common.plots import layer
-from gumcheck.kinds.common.results import Expectation, Results, Traits
 from gumcheck.kinds.window.ends import EXACT_CONVOLUTION, ends
 from gumcheck.kinds.window.output import EXPANDED, rounding, uneven_quantisation
 from gumcheck.record.messages import message

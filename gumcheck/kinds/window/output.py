@@ -3,8 +3,7 @@
 import sys
 from functools import lru_cache
 
-from gumcheck.kinds.common import plots
-from gumcheck.kinds.common.results import Expectation, Results, Traits
+from gumcheck.kinds.common import Expectation, Results, Traits, plots
 from gumcheck.kinds.window.ends import EXACT_CONVOLUTION, ends, is_randomised
 from gumcheck.kinds.window.statement import output_budget
 from gumcheck.record.messages import message

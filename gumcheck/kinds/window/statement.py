@@ -3,9 +3,7 @@
 import math
 from decimal import Decimal
 
-from gumcheck.kinds.common import budgets
-from gumcheck.kinds.common.certificate import Certificate
-from gumcheck.kinds.common.results import Results
+from gumcheck.kinds.common import Certificate, Results, budgets
 from gumcheck.kinds.common.statements import expanded, statement, with_unit
 from gumcheck.kinds.window.ends import lattice_of
 from gumcheck.record import statements

@@ -4,11 +4,9 @@ from collections.abc import Mapping
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.base import written
-from gumcheck.kinds.common import latex
+from gumcheck.kinds.common import Results, Units, latex
 from gumcheck.kinds.common.quantities.named import audited
 from gumcheck.kinds.common.quantities.written import Converted
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
 from gumcheck.kinds.worst_case import conversion
 from gumcheck.kinds.worst_case.limits import add_limits
 from gumcheck.kinds.worst_case.schema import WorstCaseTable

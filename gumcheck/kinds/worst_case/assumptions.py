@@ -3,8 +3,7 @@
 import math
 
 from gumcheck.kinds.base import OVERRANGE
-from gumcheck.kinds.common.results import Results
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Results, Units
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
 from gumcheck.record.messages import message
 from refimpl.worst_case import Bounds, Limits

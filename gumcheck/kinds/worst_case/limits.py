@@ -5,9 +5,7 @@ import sys
 from dataclasses import replace
 from functools import cached_property, partial
 
-from gumcheck.kinds.common import plots
-from gumcheck.kinds.common.results import Result, Results
-from gumcheck.kinds.common.units import Units, per
+from gumcheck.kinds.common import Result, Results, Units, per, plots
 from gumcheck.kinds.worst_case import assumptions, statement
 from gumcheck.kinds.worst_case.schema import WorstCaseTable
 from gumcheck.record.messages import message

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from gumcheck.files.errors import nearest
 from gumcheck.files.tables import Table, entry, invalid
 from gumcheck.kinds.base import Number, Problem, require_names
-from gumcheck.kinds.common.units import Units
+from gumcheck.kinds.common import Units
 from refimpl import worst_case
 from refimpl.errors import located
 from refimpl.worst_case.specifications import Specification

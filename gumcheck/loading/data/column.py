@@ -1,7 +1,7 @@
 """The readings in one column of a grid, their unit, and the rows that are no readings."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -25,6 +25,7 @@ from gumcheck.loading.data.layout import is_filled, is_words, located, unit_rows
 from gumcheck.loading.data.row_units import check_event, unit_of_rows
 from gumcheck.loading.data.source import FileSeries
 from gumcheck.loading.data.summaries import Finding, Verdict
+from gumcheck.record.messages import Message, message
 
 _MOST_COMPARED = 2000  # rows of a table whose other columns are searched for summaries too
 
@@ -40,7 +41,7 @@ class Series:
     left_out: set[int] = field(default_factory=set)
     unit: str = ""  # as the file writes it; nothing has been converted
     unit_is_stated: bool = False  # with the readings or in a row of units, and not just implied
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     @property
     def name(self) -> str:
@@ -78,9 +79,7 @@ class ColumnReader:
         rows = [row for row in rows if row not in series.left_out]
         finding = self._summary(rows, values)
         if finding and finding.verdict == Verdict.LEAVE_OUT:
-            names = _statistic_names(finding)
-            self._leave_out(finding.rows, f"a summary of the readings ({names})")
-            series.notes[-1] += f"; if that is wrong, add keep = {_row_numbers(finding.rows)}"
+            self._leave_out("data.summary", finding.rows, statistics=_statistic_names(finding))
         rows = [row for row in rows if row not in series.left_out]
         while rows and grid.cell(rows[-1], column) == "":
             rows.pop()
@@ -92,10 +91,8 @@ class ColumnReader:
             self._refuse_or_note(finding, rows)
         self._find_unit(rows)
         self._note_strays({row: values[row] for row in rows}, finding)
-        empty = [str(r + 1) for r in range(rows[0], rows[-1]) if not is_filled(grid.rows[r])]
-        if empty:
-            shown = ", ".join(empty[:10]) + "…" * (len(empty) > 10)
-            series.notes.append(f"empty rows within the data were passed over: {shown}")
+        if empty := [row for row in range(rows[0], rows[-1]) if not is_filled(grid.rows[row])]:
+            self._remark("data.empty-rows", empty)
         series.rows, series.values = rows, [float(values[row]) for row in rows]
         return series
 
@@ -108,21 +105,19 @@ class ColumnReader:
             if self.is_headed and (units := unit_rows(grid, self.header, self.column)):
                 self._take_unit(units[0], is_stated=start <= units[0])
                 if start <= units[-1]:
-                    note = f"the units under the heading were passed over: {listed(units)}"
-                    series.notes.append(note)
+                    self._remark("data.units-row", units)
                 start = max(start, units[-1] + 1)
         rows = [
             r for r in range(len(grid.rows))[start : source.last_row] if is_filled(grid.rows[r])
         ]
         skipped = source.skipped
-        self._leave_out([row for row in rows if row + 1 in skipped], "the case asks")
+        self._leave_out("data.skipped", [row for row in rows if row + 1 in skipped])
         return [row for row in rows if row not in series.left_out]
 
     def _read_heading(self) -> None:
         self.series.unit = unit_in_heading(self.grid.cell(self.header, self.column))
         if not self.is_headed:
-            note = f"titles and headings were passed over: {listed(range(self.header + 1))}"
-            self.series.notes.append(note)
+            self._remark("data.headings", range(self.header + 1))
             for above in range(max(0, self.header - 2), self.header):
                 units = unit_rows(self.grid, above, self.column)
                 if units and is_known(stated_unit(self.grid.cell(units[0], self.column)) or ""):
@@ -135,10 +130,15 @@ class ColumnReader:
         if unit := stated_unit(grid.cell(row, self.column)):
             self.series.unit, self.series.unit_is_stated = unit, is_stated
 
-    def _leave_out(self, rows: Iterable[int], why: str) -> None:
-        if rows := list(rows):
+    def _leave_out(self, code: str, rows: Collection[int], **parameters: object) -> None:
+        if rows:
             self.series.left_out.update(rows)
-            self.series.notes.append(f"left out of {self.series.name} as {why}: {listed(rows)}")
+            self._remark(code, rows, **parameters)
+
+    def _remark(self, code: str, rows: Collection[int], **parameters: object) -> None:
+        """Note something of these rows, with their place in the file."""
+        place = {"file": self.source.file, "column": self.series.name, "rows": listed(rows)}
+        self.series.notes.append(message(code, **place, numbers=_row_numbers(rows), **parameters))
 
     def _without_events(self, rows: list[int]) -> list[int]:
         if "events" not in self.source.skipped:
@@ -154,7 +154,7 @@ class ColumnReader:
         ]
         for row in events:
             check_event(self.grid, row, self.column, self.series.unit)
-        self._leave_out(events, "events, with no reading")
+        self._leave_out("data.events", events)
         return [row for row in rows if row not in self.series.left_out]
 
     def _without_codes(self, rows: list[int]) -> dict[int, Decimal]:
@@ -164,7 +164,7 @@ class ColumnReader:
         codes = coded_rows({row: float(v) for row, v in values.items() if row not in self.kept})
         if "codes" in self.source.skipped:
             codes += [r for r in rows if r not in values and is_code_word(grid.cell(r, column))]
-            self._leave_out(codes, "overload or missing-value codes")
+            self._leave_out("data.codes", codes)
         elif codes:
             cell = _quoted_cell(grid, codes[0], column)
             cause = f"{cell} looks like an overload or missing-value code"
@@ -235,21 +235,11 @@ class ColumnReader:
     def _refuse_or_note(self, finding: Finding, rows: list[int]) -> None:
         if finding.verdict == Verdict.REFUSE:
             raise self._refusal(finding, rows)
-        why = _statistic_names(finding) or "labelled unlike the other rows"
-        numbers = _row_numbers(finding.rows)
-        self.series.notes.append(
-            f"{listed(finding.rows)} of {self.series.name} may be a summary ({why}), but counted "
-            f"among the readings; add skip = {numbers} if so, or keep = {numbers} if not"
-        )
+        self._remark("data.maybe-summary", finding.rows, statistics=_statistic_names(finding))
 
     def _note_strays(self, values: dict[int, Decimal], finding: Finding | None) -> None:
         if rows := set(stray_rows(values)) - self.kept - set(finding.rows if finding else ()):
-            shown, numbers = _quoted_cell(self.grid, min(rows), self.column), _row_numbers(rows)
-            self.series.notes.append(
-                f"{shown} in {listed(rows)} of {self.series.name} is far from all other readings "
-                f"and may be a code, but was counted; add skip = {numbers} if so, "
-                f"or keep = {numbers} if not"
-            )
+            self._remark("data.stray", rows, cell=_quoted_cell(self.grid, min(rows), self.column))
 
     def _check(self, rows: list[int], values: dict[int, Decimal]) -> None:
         grid, column = self.grid, self.column

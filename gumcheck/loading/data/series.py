@@ -17,6 +17,7 @@ from gumcheck.loading.data.column import ColumnReader, Series, listed
 from gumcheck.loading.data.layout import sheet_of
 from gumcheck.loading.data.source import FileSeries
 from gumcheck.loading.data.splitting import text_grid
+from gumcheck.record.messages import Message, message
 
 __all__ = ["DataFiles", "FileSeries", "Taken"]
 
@@ -36,7 +37,7 @@ class DataFiles:
 
     folder: Path
     contents: dict[str, bytes] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
     taken: list[Taken] = field(default_factory=list)
     _books: dict[str, list[Grid]] = field(default_factory=dict)
 
@@ -65,7 +66,7 @@ class DataFiles:
             raise bad_input(grid.path, "", cause, "remove 'unit'")
         self.taken.append(Taken(at, source, series))
         for note in series.notes:
-            self._note(source, note)
+            self._note(note)
         return series.values
 
     def keep_in_step(
@@ -92,11 +93,11 @@ class DataFiles:
                 ]
                 series.rows, series.values[:] = [p[0] for p in pairs], [p[1] for p in pairs]
                 series.left_out |= more
-                note = f"left out of {series.name} too, to keep the columns in step: {listed(more)}"
-                self._note(taken.source, note)
+                file, rows = taken.source.file, listed(more)
+                self._note(message("data.kept-in-step", file=file, column=series.name, rows=rows))
 
-    def _note(self, source: FileSeries, note: str) -> None:
-        if note and (note := f"{source.file}: {note}") not in self.notes:
+    def _note(self, note: Message | None) -> None:
+        if note and note not in self.notes:
             self.notes.append(note)
 
     def _grid(self, source: FileSeries, column: str | int) -> Grid:
@@ -108,7 +109,7 @@ class DataFiles:
             if source.sheet is not None:
                 raise bad_input(path, "", "a text file has no sheets", "remove 'sheet'")
             grid, note = text_grid(path, content, source, column)
-            self._note(source, note)
+            self._note(note)
             return grid
         if source.separator:
             raise bad_input(path, "", "a workbook has no separator", "remove 'separator'")

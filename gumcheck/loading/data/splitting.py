@@ -14,15 +14,16 @@ from gumcheck.files.sheets.spaces import EVERY, WIDE, is_figure, usual_row, word
 from gumcheck.files.sheets.suffixes import is_number, number_and_unit
 from gumcheck.loading.data.layout import headings, located
 from gumcheck.loading.data.source import FileSeries
+from gumcheck.record.messages import Message, message
 
 _NAMED = {"spaces": EVERY, "wide spaces": WIDE, "none": "", "tab": "\t"}
 _SAMPLE = 2000
 _ONE_OR_TWO = 'add separator = "spaces" for several columns, or separator = "none" for one'
 
+Split = tuple[Grid, Message | None]  # with a note, if it could have been split otherwise
 
-def text_grid(
-    path: Path, content: bytes, source: FileSeries, column: str | int
-) -> tuple[Grid, str]:
+
+def text_grid(path: Path, content: bytes, source: FileSeries, column: str | int) -> Split:
     """Split the file by the first code page and separator that has the column; add any note."""
     tried: list[Grid] = []
     for encoding in code_pages(content):
@@ -35,7 +36,7 @@ def text_grid(
             if _has_heading(grid, column):
                 if not grid.delimiter and not source.separator:
                     _require_one_column(grid, column)
-                return grid, ""
+                return grid, None
             is_nearer = len(usual_row(grid.rows)) > 1 and headings(grid, column)
             if not tried or (is_nearer and not headings(tried[0], column)):
                 tried = [grid]
@@ -43,7 +44,7 @@ def text_grid(
         cause = "split at spaces, the headings and the rows below have unlike numbers of cells"
         remedy = "put two spaces between headings, or give the column's number, from 1"
         raise tried[0].error(*places[0], cause, remedy)
-    return tried[0], ""
+    return tried[0], None
 
 
 def _candidates(
@@ -93,11 +94,11 @@ def _number_rows(grid: Grid, source: FileSeries, column: int) -> list[int]:
 
 def _split_for_number(
     path: Path, text: str, source: FileSeries, column: int, marks: list[str]
-) -> tuple[Grid, str]:
+) -> Split:
     if marks[0] in (EVERY, WIDE):
-        return spaces.split(path, text, marks[0]), ""
+        return spaces.split(path, text, marks[0]), None
     if source.separator or (len(marks) == 1 and marks[0]):
-        return split(path, text, marks[0]), ""
+        return split(path, text, marks[0]), None
     for mark in marks[:-1]:
         grid = split(path, text, mark)
         rows = [grid.rows[row] for row in _data_rows(grid, source, column)]
@@ -106,17 +107,17 @@ def _split_for_number(
         if len(first) < 2 or 2 * fitting <= len(rows) or (mark == source.decimal == ","):
             continue
         if mark != "," or source.decimal:
-            return grid, ""
-        if (note := _note_on_commas(grid, text, source, column)) is not None:
-            return grid, note
+            return grid, None
+        if by_commas := _split_at_commas(grid, text, source, column):
+            return by_commas
     grid, note = _split_at_spaces(path, text, source, column)
     if not _number_rows(grid, source, column) and source.decimal != ",":
-        return split(path, text, marks[0]), ""
+        return split(path, text, marks[0]), None
     return grid, note
 
 
-def _note_on_commas(grid: Grid, text: str, source: FileSeries, column: int) -> str | None:
-    """Return a note or "" if the commas separate cells; None if they are decimal marks."""
+def _split_at_commas(grid: Grid, text: str, source: FileSeries, column: int) -> Split | None:
+    """Return the grid if its commas separate cells; None if they are decimal marks."""
     lines = spaces.lines_of(text)
     rows = [row for row in _data_rows(grid, source, column) if any(map(is_figure, grid.rows[row]))]
     shown = [",".join(map(str, grid.rows[row])) for row in rows]
@@ -135,14 +136,13 @@ def _note_on_commas(grid: Grid, text: str, source: FileSeries, column: int) -> s
         and all(re.fullmatch(r"\W?\d+,\d+[^,]*", w) and is_number(w) for w in line if "," in w)
         for line in parts
     ):
-        return ""
+        return grid, None
     if all(sum(map(is_figure, line)) > 1 for line in parts):
         return None
-    remedy = 'if that is a decimal mark, add separator = "spaces"'
-    return f"'{shown[0]}' was split at its comma; {remedy}"
+    return grid, message("data.split-at-comma", file=source.file, line=shown[0])
 
 
-def _split_at_spaces(path: Path, text: str, source: FileSeries, column: int) -> tuple[Grid, str]:
+def _split_at_spaces(path: Path, text: str, source: FileSeries, column: int) -> Split:
     """Split text as one column, or as several with spaces between them."""
     whole = split(path, text, "")
     every, wide = (spaces.split(path, text, mark) for mark in (EVERY, WIDE))
@@ -150,31 +150,29 @@ def _split_at_spaces(path: Path, text: str, source: FileSeries, column: int) -> 
     if max(c for c in source.wanted if isinstance(c, int)) == 1 and 2 * len(alone) > len(rows):
         numbers = [(number_and_unit(str(whole.cell(row, 0))) or [""])[0] for row in alone]
         several = any(
-            len(cells := every.rows[row]) > 1 and all(map(is_number, cells))
+            len(every.rows[row]) > 1 and all(map(is_number, every.rows[row]))
             for row in set(rows) - set(alone)
         )
         if not any(" " in number.lstrip("+-− ") for number in numbers):
-            return whole, ""
+            return whole, None
         if not several:
-            return _one_column_or_two(whole, every, alone[0], numbers)
+            return _one_column_or_two(whole, every, alone[0], numbers, source.file)
     in_wide = _number_rows(wide, source, column)
     widths = [{len(g.rows[row]) for row in in_wide} for g in (wide, every)]
     if len(widths[0]) != 1 or widths[0] == {1} or len(in_wide) < len(rows):
-        return every, ""
+        return every, None
     if not rows or (len(widths[1]) > 1 and _is_regular([wide.rows[row] for row in in_wide])):
-        return wide, ""
+        return wide, None
     for row in in_wide:
-        by_wide, by_every = (str(grid.cell(row, column - 1)) for grid in (wide, every))
-        if (number_and_unit(by_wide) or [by_wide])[0] != (number_and_unit(by_every) or [by_every])[
-            0
-        ]:
+        by_wide, by_every = cells = [str(grid.cell(row, column - 1)) for grid in (wide, every)]
+        if len({(number_and_unit(cell) or [cell])[0] for cell in cells}) > 1:
             cause = f"column {column} could be '{by_wide}' or '{by_every}'"
             remedy = (
                 'add separator = "spaces" if every space ends a cell, '
                 'or separator = "wide spaces" if it takes two'
             )
             raise bad_input(path, f"row {row + 1}", cause, remedy)
-    return wide, ""
+    return wide, None
 
 
 def _counts_the_rows(lines: list[str]) -> bool:
@@ -192,19 +190,14 @@ def _require_one_column(grid: Grid, heading: str) -> None:
         raise grid.error(start, 0, f"'{lines[0]}' could be one number or two", remedy)
 
 
-def _one_column_or_two(whole: Grid, every: Grid, row: int, numbers: list[str]) -> tuple[Grid, str]:
+def _one_column_or_two(whole: Grid, every: Grid, row: int, numbers: list[str], file: str) -> Split:
     """Decide whether lines such as ``1 100.012`` are two columns, or digits in groups."""
     parts = [number.split(" ") for number in numbers]
     if any(len(part) == 1 or re.match(r"0\d", part[1]) for part in parts):
-        return whole, ""
+        return whole, None
     heads = [part[0] for part in parts]
     if _counts_the_rows(numbers):
-        return every, (
-            f"'{numbers[0]}' was read as two columns, since the first counts the rows; "
-            'if it is one number, add separator = "none"'
-        )
+        return every, message("data.two-columns", file=file, line=numbers[0])
     if len(set(heads)) == 1:
-        return whole, (
-            f"'{numbers[0]}' was read as one number; if it is two, add separator = \"spaces\""
-        )
+        return whole, message("data.one-number", file=file, line=numbers[0])
     raise whole.error(row, 0, f"'{numbers[0]}' could be one number or two", _ONE_OR_TWO)
