@@ -34,7 +34,7 @@ def collect(session: pytest.Session, options: Mapping[str, Any]) -> list[pytest.
         timeout = float(options["timeout"] or DEFAULT_TIMEOUT)
         tool = choose_tool(options["adapter"], options["command"], options["python"], timeout)
         plan = Plan(
-            _whole(options, "seed", 0) or 1,
+            1 if options["seed"] is None else _whole(options, "seed", 0) or 0,
             _whole(options, "digits", 1),
             _whole(options, "trials", 10**5),
         )

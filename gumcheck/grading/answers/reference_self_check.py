@@ -25,13 +25,13 @@ _MULTIPLE = tolerances.multiple(100 * 1000)
 def check_references(used: Sequence[tuple[Case, Solution]], plan: Plan) -> ReferenceSelfCheck:
     """Check the solutions that gave each case's references against its own expected values.
 
-    A case with none, such as a fresh one, rests on the bundled cases of its kind that have an
-    expected analytic value. Those are then checked too, but for the systematic ones.
+    A case with none, such as a fresh one, rests on bundled cases like it, which are checked too.
     """
     judged = {case.file.id: list(_judged(case, run, plan)) for case, run in used if case.bundled}
     indirect = [case for case, _ in used if not (case.bundled and judged[case.file.id])]
     for kind in dict.fromkeys(case.file.kind for case in indirect):
-        judged |= {p.stem: _judged_analytically(p) for p in _of_kind(kind) if p.stem not in judged}
+        alike = _alike(kind, [case for case in indirect if case.file.kind == kind])
+        judged |= {p.stem: _judged_analytically(p) for p in alike if p.stem not in judged}
     checks = [(name, check) for name, own in judged.items() for check in own]
     simulated = sum({c.of for c in check.comparisons} == {"monte-carlo"} for _, check in checks)
     unexplained = sum(check.status == "open" for _, check in checks)
@@ -45,10 +45,22 @@ def check_references(used: Sequence[tuple[Case, Solution]], plan: Plan) -> Refer
     )
 
 
+def _alike(kind: str, cases: Sequence[Case]) -> list[Path]:
+    """Choose the bundled cases within the features of these, and those that show the rest."""
+    features = {feature for case in cases for feature in case.problem.features()}
+    bundled = _features_of_bundled(kind)
+    within = [path for path, own in bundled.items() if own <= features]
+    if not (shown := [bundled[path] for path in within if _judged_analytically(path)]):
+        return list(bundled)
+    lacking = features.difference(*shown)
+    return [path for path, own in bundled.items() if path in within or own & lacking]
+
+
 @cache
-def _of_kind(kind: str) -> list[Path]:
+def _features_of_bundled(kind: str) -> dict[Path, set[str]]:
     paths = (path for path in bundled_files().values() if not is_systematic(path))
-    return [path for path in paths if read_case_file(path).data["kind"] == kind]
+    own = (path for path in paths if read_case_file(path).data["kind"] == kind)
+    return {path: set(load_case(path).problem.features()) for path in own}
 
 
 @cache
