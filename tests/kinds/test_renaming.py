@@ -120,7 +120,10 @@ def outcomes(record):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2])
-def test_renaming_inputs_and_outputs_changes_nothing(seed):
+def test_renaming_inputs_and_outputs_changes_nothing(seed, monkeypatch):
+    """Both versions get a coarser reference and no smaller reproducers, which only saves time."""
+    monkeypatch.setattr("refimpl.model.large_run._MOST_POINTS", 2**13)
+    monkeypatch.setattr("gumcheck.grading.answers.grader._MOST_SIMULATIONS_SHRUNK", 0)
     cases = [*map(drawn, KINDS), *load_cases(select(WITH_MORE_STRUCTURE))]
     pairs = [pair for pair in (versions(case, seed) for case in cases) if pair[0] != pair[1]]
     assert {plain["kind"] for plain, _ in pairs} == {
