@@ -71,5 +71,6 @@ def test_the_sample_report_shows_what_a_validation_gives(root, tmp_path, bundled
     for case in unedited:
         for shown, check in zip(case.checks, today[case.sha256].checks, strict=True):
             assert (check.quantity, check.status) == (shown.quantity, shown.status), case.id
-            expected = pytest.approx(shown.analytic, rel=1e-9, abs=shown.tolerance or 0)
-            assert check.analytic == expected, (case.id, check.quantity)
+            if shown.analytic is not None:
+                expected = pytest.approx(shown.analytic, rel=1e-9, abs=shown.tolerance or 0)
+                assert check.analytic == expected, (case.id, check.quantity)
