@@ -8,7 +8,8 @@ from typing import Literal
 from pydantic import NonNegativeInt
 
 from gumcheck.files.errors import bad_input
-from gumcheck.record.evidence import REQUIREMENT, Baseline, Changed, ReferenceSelfCheck, Traced
+from gumcheck.record.evidence import REQUIREMENT, ReferenceSelfCheck, Traced
+from gumcheck.record.messages import Message, message
 from gumcheck.record.schema import WRONG, Comparison, Method, Part, Record, Status
 
 Key = tuple[str, str, str, int]  # case, method, quantity, and which of its checks
@@ -158,7 +159,7 @@ class Difference:
     better: list[Change]
     other: list[Change]
     unchanged: int
-    remarks: list[str]
+    remarks: list[Message]
 
     @property
     def new_and_wrong(self) -> list[Change]:
@@ -188,15 +189,12 @@ def differences(old: Outcomes, new: Outcomes) -> Difference:
     grown, shrunk, unmeasured = _errors(old, new, set(_edited(old, run)))
     unchanged = len(every) - len(changed) - len(grown) - len(shrunk)
     worse += [*grown, *_contradicted(old, new)]
-    difference = Difference(worse, better + shrunk, other, unchanged, _remarks(old, new, run))
+    remarks = list(_remarks(old, new, run))
     if unmeasured:
-        difference.remarks.append(
-            f"{unmeasured} check(s) still fail; the earlier run has no value to compare them with."
-        )
+        remarks.append(message("qualify.still-failing", count=unmeasured))
+    difference = Difference(worse, better + shrunk, other, unchanged, remarks)
     if wrong := len(difference.new_and_wrong):
-        difference.remarks.append(
-            f"{wrong} check(s) that the earlier run lacks went wrong in this one."
-        )
+        difference.remarks.append(message("qualify.new-and-wrong", count=wrong))
     return difference
 
 
@@ -241,33 +239,10 @@ def _edited(old: Outcomes, run: dict[str, str]) -> list[str]:
     return [c.id for c in old.cases if c.sha256 and run.get(c.id, c.sha256) not in (c.sha256, "")]
 
 
-def as_baseline(old: Outcomes, difference: Difference) -> Baseline:
-    """Put the difference into the form that the new run's record holds."""
-    tool = old.qualification.tool if old.qualification else _Tool()
-    return Baseline(
-        id=old.id,
-        created=old.created,
-        tool=f"{tool.name} {tool.version}".strip(),
-        worse=list(map(_as_stored, difference.worse)),
-        better=list(map(_as_stored, difference.better)),
-        other=list(map(_as_stored, difference.other)),
-        unchanged=difference.unchanged,
-        remarks=difference.remarks,
-    )
-
-
-def _as_stored(change: Change) -> Changed:
-    case, method, quantity, _ = change.key
-    old, new, detail = change.old, change.new, change.detail
-    return Changed(case=case, method=method, quantity=quantity, old=old, new=new, detail=detail)
-
-
-def _remarks(old: Outcomes, new: Outcomes, run: dict[str, str]) -> list[str]:
-    remarks = []
+def _remarks(old: Outcomes, new: Outcomes, run: dict[str, str]) -> Iterator[Message]:
     if left_out := sum(case.id not in run for case in old.cases):
-        remarks.append(f"{left_out} of the earlier run's cases were not run, and are not compared.")
+        yield message("qualify.cases-left-out", count=left_out)
     if edited := _edited(old, run):
-        remarks.append(f"{len(edited)} case file(s) have changed since, such as {edited[0]}.")
+        yield message("qualify.cases-edited", count=len(edited), case=edited[0])
     if len({run.qualification and run.qualification.digits for run in (old, new)}) > 1:
-        remarks.append("The two runs required different accuracies.")
-    return remarks
+        yield message("qualify.other-accuracy")

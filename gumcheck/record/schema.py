@@ -352,6 +352,7 @@ class Qualification(Part):
     cells: list[MappedCell] = []
     workbook: Workbook | None = None
     notes: list[str] = []  # what limits this run's evidence
+    note_codes: list[Message] = []
     not_simulated: int = 0  # cases with simulated results, where the tool has no such method
     fewer_digits: FewerDigits | None = None
     subjects: dict[str, str] = {}  # each kind of the suite, in words

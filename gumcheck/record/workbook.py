@@ -3,6 +3,7 @@
 from typing import Literal
 
 from gumcheck.record.base import Part
+from gumcheck.record.messages import Message
 
 CellRole = Literal["input", "result", "departure", "typed", ""]
 
@@ -49,6 +50,7 @@ class Workbook(Part):
     unexercised: list[Untested] = []
     departure: FirstWrongCell | None = None
     advice: list[str] = []
+    advice_codes: list[Message] = []
     drawn_case: str = ""
     drawings: list[Drawing] = []
 

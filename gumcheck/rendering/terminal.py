@@ -13,7 +13,7 @@ from gumcheck.rendering.explanations import failures
 from gumcheck.rendering.numbers import unaligned
 from gumcheck.rendering.scales import CheckScale
 from gumcheck.rendering.tables import ShownTable, results_table, shown_table
-from gumcheck.rendering.wording import say
+from gumcheck.rendering.wording import say, sentence
 
 _MOST_FAILURES, _STDERR_LINES = 10, 4
 
@@ -123,7 +123,7 @@ def difference(compared: Difference, most: int | None = _MOST_FAILURES) -> Itera
     shown = {"other": compared.other[:most], "better": compared.better[:most]}
     for word, changes in (shown | {"worse": compared.worse}).items():
         yield from (f"{word}  {changed(change)}" for change in changes)
-    yield from compared.remarks
+    yield from map(sentence, compared.remarks)
     yield (
         f"Against the earlier run: {len(compared.worse)} worse, {len(compared.better)} better, "
         f"{len(compared.other)} new or otherwise changed, {compared.unchanged} unchanged."

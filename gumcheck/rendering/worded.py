@@ -6,8 +6,10 @@ Pages show these, so a stored record reads the same whatever becomes of the cata
 from collections.abc import Iterator, Mapping, Sequence
 
 from gumcheck.files.notation import heading
+from gumcheck.grading.changes import Change, Difference, Outcomes
 from gumcheck.kinds.common.statements import factor_text
-from gumcheck.record.schema import Case, DataTable, Record
+from gumcheck.record.evidence import Baseline, Changed
+from gumcheck.record.schema import Case, DataTable, Qualification, Record
 from gumcheck.record.statements import Assumption, Budget, Stated
 from gumcheck.rendering.wording import of_kind, sentence
 
@@ -34,8 +36,25 @@ _OF_LIMITS = {
 
 
 def worded(record: Record) -> Record:
-    """Return the record with the words of every case."""
-    return record.model_copy(update={"cases": list(map(_worded, record.cases))})
+    """Return the record with the words of every case, and of its qualification."""
+    cases = list(map(_worded, record.cases))
+    qualification = record.qualification and _qualification(record.qualification)
+    return record.model_copy(update={"cases": cases, "qualification": qualification})
+
+
+def as_baseline(old: Outcomes, difference: Difference) -> Baseline:
+    """Put the difference into the form that the new run's record holds."""
+    tool = old.qualification and old.qualification.tool
+    return Baseline(
+        id=old.id,
+        created=old.created,
+        tool=f"{tool.name} {tool.version}".strip() if tool else "",
+        worse=list(map(_as_stored, difference.worse)),
+        better=list(map(_as_stored, difference.better)),
+        other=list(map(_as_stored, difference.other)),
+        unchanged=difference.unchanged,
+        remarks=list(map(sentence, difference.remarks)),
+    )
 
 
 def method_of(case: Case) -> list[str]:
@@ -58,6 +77,19 @@ def _worded(case: Case) -> Case:
     if case.equations:
         update |= {"method": method_of(case), "unsimulated": of_kind(case.kind, "unsimulated")}
     return case.model_copy(update=update)
+
+
+def _qualification(qualification: Qualification) -> Qualification:
+    if book := qualification.workbook:
+        book = book.model_copy(update={"advice": list(map(sentence, book.advice_codes))})
+    notes = list(map(sentence, qualification.note_codes))
+    return qualification.model_copy(update={"notes": notes, "workbook": book})
+
+
+def _as_stored(change: Change) -> Changed:
+    case, method, quantity, _ = change.key
+    old, new, detail = change.old, change.new, change.detail
+    return Changed(case=case, method=method, quantity=quantity, old=old, new=new, detail=detail)
 
 
 def _assumption(assumption: Assumption) -> Assumption:

@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from gumcheck.files.notation import listed, measure, percent, plural, probability
-from gumcheck.files.resources import catalogue
+from gumcheck.files.resources import TEMPLATES, catalogue
 from gumcheck.kinds.base import written
 from gumcheck.kinds.common.statements import amount, factor_text
 from gumcheck.record.messages import Message
@@ -29,15 +29,21 @@ _FILTERS = {
 
 def sentence(message: Message | str | None) -> str:
     """Put a message into words. A text stays as it is, and None gives no text."""
-    return (
-        say(message.code, **message.parameters) if isinstance(message, Message) else message or ""
-    )
+    if isinstance(message, Message):
+        return say(message.code, **message.parameters)
+    return message or ""
 
 
 def say(code: str, /, **parameters: object) -> str:
     """Fill in a code's entry. Parameters are only ever data: none is read as a template."""
     values = {key: _in_words(value) for key, value in parameters.items()}
     return _template(code).render(values).strip()
+
+
+def file_text(template: str, /, **parameters: object) -> str:
+    """Fill in a text template, whose lines and spaces are kept."""
+    source = (TEMPLATES / template).read_text("utf-8")
+    return _environment().overlay(trim_blocks=True).from_string(source).render(parameters)
 
 
 def of_kind(kind: str, key: str, **parameters: object) -> str:

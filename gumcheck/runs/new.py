@@ -9,6 +9,7 @@ from pathlib import Path
 from gumcheck.files import resources
 from gumcheck.files.encoding import create
 from gumcheck.files.errors import bad_input, nearest
+from gumcheck.rendering.wording import file_text, sentence
 
 
 def new(kind: str, out: Path | None, workbook: Path | None = None) -> list[str]:
@@ -30,39 +31,40 @@ def new(kind: str, out: Path | None, workbook: Path | None = None) -> list[str]:
 
 def _drafted(workbook: Path, out: Path) -> list[str]:
     """Write a drafted map, with its case beside it. Neither is written unless both can be."""
-    from gumcheck.tools.workbook.draft import draft_of
+    from gumcheck.tools.workbook.draft import budget_table, listing, writing
+    from gumcheck.workbook.labels import LabelledBook
 
-    draft = draft_of(workbook)
-    if out == Path("-"):
-        return [draft.case, draft.map]
-    if not draft.case:
-        create(out, draft.map.encode())
+    sheet = LabelledBook(workbook)
+    if not (tables := list(budget_table.budget_tables(sheet))):
+        inputs, results = listing.listing(sheet)
+        map_text = file_text("new/listed-map.txt", inputs=inputs, results=results)
+        if out == Path("-"):
+            return ["", map_text]
+        create(out, map_text.encode())
         return [f"No budget table was found. Wrote {out}, which lists the cells for you to name."]
+    draft = writing.drafted(sheet, tables)
+    guesses = list(map(sentence, draft.guesses))
+    case_text = file_text("new/drafted-case.txt", draft=draft, guesses=guesses)
+    map_text = file_text("new/drafted-map.txt", draft=draft)
+    if out == Path("-"):
+        return [case_text, map_text]
     stem = out.name.removesuffix(".toml").removesuffix(".map")
     case = out.with_name(f"{stem}.toml" if out.name != f"{stem}.toml" else f"{stem}.case.toml")
     for path in (path for path in (out, case) if path.exists()):
         raise bad_input(path, "", "it exists already", "choose another name with --out")
-    create(case, draft.case.encode())
-    create(out, draft.map.encode())
+    create(case, case_text.encode())
+    create(out, map_text.encode())
     words = ["qualify", case, "--workbook", workbook, "--fresh", "50"]
     words += ["--map", out] * (out != workbook.with_suffix(".map.toml"))
     words += ["--digits", str(draft.digits)] * bool(draft.digits)
-    guesses = (f"  - {text}" for text in draft.guesses)
-    return [
-        draft.summary,
-        "Guessed:",
-        *guesses,
-        f"Wrote {case} and {out}. Check the guesses, then:",
-        f"  {_command(words)}",
-    ]
+    told = [sentence(draft.summary), "Guessed:", *(f"  - {guess}" for guess in guesses)]
+    return [*told, f"Wrote {case} and {out}. Check the guesses, then:", f"  {_command(words)}"]
 
 
 def _command(words: Sequence[object]) -> str:
     """Format a command line, in which a path that begins with a dash is no option."""
-    texts = [
-        "gumcheck",
-        *(f".{os.sep}{w}" if isinstance(w, Path) and str(w)[0] == "-" else str(w) for w in words),
-    ]
+    safe = (f".{os.sep}{w}" if isinstance(w, Path) and str(w)[0] == "-" else str(w) for w in words)
+    texts = ["gumcheck", *safe]
     return subprocess.list2cmdline(texts) if os.name == "nt" else shlex.join(texts)
 
 

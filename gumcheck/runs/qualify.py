@@ -14,7 +14,7 @@ from gumcheck.kinds import KINDS
 from gumcheck.loading.cases import Case
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Qualification, Record
-from gumcheck.rendering.worded import worded
+from gumcheck.rendering.worded import as_baseline, worded
 from gumcheck.rendering.wording import of_kind
 from gumcheck.runs.examiners.base import Examiner
 from gumcheck.runs.examiners.process import ProcessExaminer
@@ -45,7 +45,7 @@ def qualify(
     if earlier is None:
         return output.file(record, cases, tool=tool.files)
     difference = changes.compare_runs(earlier, changes.outcomes_of(record))
-    record = record.model_copy(update={"baseline": changes.as_baseline(earlier, difference)})
+    record = record.model_copy(update={"baseline": as_baseline(earlier, difference)})
     done = output.file(record, cases, tool=tool.files, baseline=filed)
     objections = verdicts.objections(changes.outcomes_of(done.record), difference) if strict else []
     return replace(done, difference=difference, objections=objections)
@@ -94,7 +94,7 @@ def graded(examiner: Examiner, watcher: Watcher) -> Record:
             mistakes={name: mistake for name, mistake in MISTAKES.items() if name in named},
             cells=list(review.cells),
             workbook=review.workbook,
-            notes=list(review.notes),
+            note_codes=list(review.notes),
             not_simulated=not_simulated(cases, tool),
             fewer_digits=grader.fewer_digits(),
             subjects={kind: of_kind(kind, "subject") for kind in KINDS},

@@ -2,6 +2,7 @@
 
 import math
 
+from gumcheck.record.messages import Message, message
 from gumcheck.workbook.cells import Address, Value, as_text, is_number
 from gumcheck.workbook.engines import Engine
 from gumcheck.workbook.recalculation import Recalculation
@@ -23,15 +24,13 @@ class StoredValueCheck:
         # Some programs store 0 for every formula, without calculating.
         self.compared = cells if run.untouched and any(map(stored.get, cells)) else []
         self.differing = {cell for cell in self.compared if not self._agrees(cell, stored[cell])}
-        self.notes: list[str] = []
+        self.notes: list[Message] = []
         results = set(run.results) - run.gaps.keys()
         if (suspects := self.differing & graph.feeding(results)) and second:
             other = Recalculation(graph, second, run.results)
             if stale := {c for c in suspects if self._agrees(c, other.untouched.get(c))}:
-                self.notes.append(
-                    f"The file's stored numbers are out of date: {self._difference(min(stale))}, "
-                    f"and {other.engine} agrees with it."
-                )
+                text = self._difference(min(stale))
+                self.notes = [message("workbook.out-of-date", difference=text, engine=other.engine)]
                 suspects -= stale
         remedy = "Try the other --engine" if second else _SAVE_AGAIN
         self.doubts = {

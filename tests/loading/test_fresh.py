@@ -151,4 +151,4 @@ def test_a_tool_for_one_case_is_not_blamed_for_other_words(case_file):
         [case_file("model", OWN)], adapter=WrittenForOneCase(), fresh=3, seed=1
     )
     assert (record.verdict, len(record.cases)) == ("pass", 4)
-    assert "not renamed or rescaled" in record.qualification.notes[0]
+    assert record.qualification.note_codes[0].code == "qualify.written-for-case"

@@ -15,6 +15,7 @@ from gumcheck.grading import changes
 from gumcheck.record.schema import short_id
 from gumcheck.rendering.html import render_html
 from gumcheck.rendering.pdf import Attached, render_pdf
+from gumcheck.rendering.worded import as_baseline
 
 CLAUSES = ("6.4.13", "7.2.2.4", "7.11.2", "7.11.6", "7.8.2.1", "7.8.6")
 MARKUP = '<b>&"</style>'
@@ -49,7 +50,7 @@ def worsened(graded):
     """A tool that has gone wrong since its baseline."""
     old, new = (graded(fault, "jcgm101-9.2.2-*") for fault in ("none", "scale-u=1.1"))
     old = changes.outcomes_of(issued(old, None, {}))
-    baseline = changes.as_baseline(old, changes.compare_runs(old, changes.outcomes_of(new)))
+    baseline = as_baseline(old, changes.compare_runs(old, changes.outcomes_of(new)))
     return new.model_copy(update={"baseline": baseline})
 
 

@@ -83,7 +83,8 @@ def test_stored_numbers_are_counted_and_one_that_differs_leaves_the_run_open(sto
 def test_two_engines_outvote_a_stale_number(storing, program):
     program("soffice")
     record = storing(0.3)
-    assert (record.verdict, "out of date" in record.qualification.notes[0]) == ("pass", True)
+    assert record.verdict == "pass"
+    assert record.qualification.note_codes[0].code == "workbook.out-of-date"
 
 
 def test_a_failure_is_confirmed_by_the_second_engine_or_is_none(sheet, program, monkeypatch):

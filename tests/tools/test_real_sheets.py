@@ -111,7 +111,8 @@ def test_a_count_cell(root, verdict, sheet):
 def test_a_series_that_fills_its_cells_keeps_its_length_and_says_so(sheet):
     record = sheet({"B1": "=STDEV(A1:A4)/2"}, SERIES, 'inputs.x = "A1:A4"\nresults."y.u" = "B1"')
     assert record.verdict == "pass"
-    assert any("always had 4 readings" in note for note in record.qualification.notes)
+    notes = {note.code: note.parameters for note in record.qualification.note_codes}
+    assert notes["workbook.fixed-length"]["count"] == 4
 
 
 @pytest.mark.parametrize(("last", "verdict"), [("B4", "pass"), ("B3", "fail")])
@@ -183,7 +184,7 @@ def test_a_sheet_that_cannot_divide_by_a_zero_term_is_not_failed(sheet):
     cells = {"B1": "=SQRT(A1^2/3+A2^2)", "B2": "=B1*TINV(0.05,B1^4/(A2^4/4))"}
     record = sheet(cells, problem, f'{WIDTH}\ninputs."a.u" = "A2"\nresults."y.U" = "B2"')
     assert record.verdict == "pass"
-    assert any("a term is zero" in note for note in record.qualification.notes)
+    assert "workbook.no-number" in [note.code for note in record.qualification.note_codes]
 
 
 def test_a_sheets_text_stays_text_in_the_drawing(sheet):

@@ -7,6 +7,7 @@ from gumcheck.grading.answers.marking import Exchange, Graded
 from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.loading.cases import Case
 from gumcheck.progress import Advance
+from gumcheck.record.messages import Message, message
 from gumcheck.runs.examiners.base import Review, task_of
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.answer_sheet.tool import SheetTool
@@ -37,9 +38,9 @@ class SheetExaminer:
     def _exchange(self, question: Question) -> Exchange:
         return Exchange(question, question.withheld or self.tool.answer([task_of(question)])[0])
 
-    def _notes(self, graded: Sequence[Sequence[Graded]]) -> Iterator[str]:
+    def _notes(self, graded: Sequence[Sequence[Graded]]) -> Iterator[Message]:
         if len(graded) < len(self._asked):
-            yield f"Only {len(graded)} of the sheet's {len(self._asked)} problems were chosen."
+            yield message("qualify.some-chosen", chosen=len(graded), problems=len(self._asked))
         questions = (answer.question for answers in graded for answer in answers)
         slots = {
             (question.run.case.file.id, question.request.method, quantity)
@@ -47,4 +48,4 @@ class SheetExaminer:
             for quantity in question.request.quantities
         }
         if left := [slot for slot in self.tool.filled_in() if slot not in slots]:
-            yield f"{len(left)} answer(s) were not graded, such as {left[0][2]} of {left[0][0]}."
+            yield message("qualify.ungraded", count=len(left), case=left[0][0], quantity=left[0][2])

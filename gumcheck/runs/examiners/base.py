@@ -10,6 +10,7 @@ from gumcheck.grading.answers.shrinking import Askable
 from gumcheck.loading.cases import Case
 from gumcheck.progress import Advance
 from gumcheck.record import schema
+from gumcheck.record.messages import Message
 from gumcheck.record.workbook import Workbook
 from gumcheck.solving.plan import Plan
 from gumcheck.tools.base import ResultHeading, Task, Tool
@@ -20,7 +21,7 @@ class Review:
     """The graded exchanges of each case, and what else the record says of the tool."""
 
     graded: Sequence[Sequence[Graded]]
-    notes: Sequence[str]
+    notes: Sequence[Message]
     again: Askable | None = None  # a tool that can be asked again has its failures cut down
     cells: Sequence[schema.MappedCell] = ()
     workbook: Workbook | None = None

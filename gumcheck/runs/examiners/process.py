@@ -10,6 +10,7 @@ from gumcheck.grading.answers.questions import Question, build_question
 from gumcheck.grading.answers.undeclared_keys import as_declared
 from gumcheck.loading.cases import Case
 from gumcheck.progress import Advance
+from gumcheck.record.messages import message
 from gumcheck.record.protocol import Answer, Mishap
 from gumcheck.record.replies import Reply
 from gumcheck.record.schema import METHODS
@@ -43,29 +44,22 @@ class ProcessExaminer:
         return asked
 
     def review(self, graded: Sequence[Sequence[Graded]]) -> Review:
-        notes = [
-            f"Your {kind} cases were varied, but not renamed or rescaled: the tool solved no other "
-            "problem of that kind, and seems to be written for them."
-            for kind in self._special
-        ]
+        notes = [message("qualify.written-for-case", kind=kind) for kind in self._special]
         return Review(graded, notes, again=self.tool)
 
     def _is_general(self, kind: str) -> bool:
         """Tell whether it solves more than the user's case. If not, a restatement confuses it."""
         exchanges = examine(self.tool, fresh.plain(kind), replace(self.plan, trials=_PROBE_TRIALS))
-        graded = (
-            exchange.graded(_PROBE_DIGITS, tolerances.multiple(100)) for exchange in exchanges
-        )
+        z = tolerances.multiple(100)
+        graded = (exchange.graded(_PROBE_DIGITS, z) for exchange in exchanges)
         return any(c.status == "pass" and c.role != "k" for answer in graded for c in answer.checks)
 
 
 def examine(tool: ProcessTool, case: Case, plan: Plan) -> Iterator[Exchange]:
     """Ask one case by each method. What the tool does not declare is not sent, nor simulated."""
     started, kind, ask = tool.start(), case.file.kind, partial(_exchange, tool)
-    data, conventions = (
-        case.text.data["problem"],
-        tool.greeting.conventions if tool.greeting else {},
-    )
+    data = case.text.data["problem"]
+    conventions = tool.greeting.conventions if tool.greeting else {}
     if isinstance(started, Mishap):
         question = build_question(case, data, "analytic", conventions, plan)
         yield Exchange(question, Reply(started, tool.stderr))

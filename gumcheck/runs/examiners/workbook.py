@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from gumcheck.files.errors import InputError
-from gumcheck.files.notation import listed
 from gumcheck.files.tables import Data
 from gumcheck.grading.answers.marking import Exchange, Graded
 from gumcheck.grading.answers.questions import Question, build_question, question_of, reference_for
@@ -14,6 +13,7 @@ from gumcheck.grading.workbook.calculation import NO_NUMBER, Calculation
 from gumcheck.kinds import module_of
 from gumcheck.loading.cases import Case
 from gumcheck.progress import Advance
+from gumcheck.record.messages import Message, message
 from gumcheck.record.protocol import Answer
 from gumcheck.runs.examiners.base import Review, task_of
 from gumcheck.runs.examiners.workbook_findings import Trial, findings
@@ -107,7 +107,7 @@ class WorkbookExaminer:
         names = (".".join((*subject, key)) for subject in outputs for key in _MAIN_RESULTS)
         return [results.by_name[name].analytic or 0.0 for name in names if name in results.by_name]
 
-    def _confirm(self, failed: Sequence[Trial]) -> tuple[str, list[str]]:
+    def _confirm(self, failed: Sequence[Trial]) -> tuple[str, list[Message]]:
         """Withdraw the failures that the second engine finds right.
 
         Return that engine's name if it confirms any, and a note if it could not.
@@ -115,7 +115,7 @@ class WorkbookExaminer:
         if not failed:
             return "", []
         if (second := self.tool.second_engine) is None:
-            return "", ["LibreOffice is not installed, so no second engine confirmed the failures."]
+            return "", [message("workbook.no-second-engine")]
         is_confirmed, replies = False, self.tool.answer_again([trial.task for trial in failed])
         for trial, reply in zip(failed, replies, strict=True):
             calculation = replace(trial.calculation, copy=reply.copy)
@@ -125,7 +125,7 @@ class WorkbookExaminer:
                 trial.graded = self._without(disputed, trial.graded, again, second.name)
         if is_confirmed:
             return second.name, []
-        note = f"{second.name} could not calculate this, and so confirmed no failure."
+        note = message("workbook.unconfirmed", engine=second.name)
         return "", [note] * any(trial.failed for trial in failed)
 
     def _without(self, disputed: set[str], first: Graded, second: Graded, engine: str) -> Graded:
@@ -141,24 +141,21 @@ class WorkbookExaminer:
         reply = replace(first.reply, answer=answer.model_copy(update={"error": errors}))
         return Exchange(first.question, reply).graded(self.plan.digits, z=0.0)
 
-    def _notes(self, trials: Sequence[Trial]) -> Iterator[str]:
+    def _notes(self, trials: Sequence[Trial]) -> Iterator[Message]:
         book, turns = self.tool.graph.book, self._variations[0].turns
         copies = [trial.calculation.copy for trial in trials if trial.task.point == 0]
         if all(copy.written == copies[0].written for copy in copies):
-            yield (
-                "One set of inputs was tried. A pasted constant passes there: add --fresh 50 to "
-                "test the formulas."
-            )
+            yield message("workbook.one-problem")
         elif self.plan.fresh < turns:
-            yield f"Not every term was made dominant, and zero: that takes --fresh {turns}."
+            yield message("workbook.few-problems", turns=turns)
         yield from unvaried_inputs(self.tool.blocks[0], self._first, copies if trials[1:] else [])
         answers = (t.graded.answer for t in trials if isinstance(t.graded.answer, Answer))
         if count := sum(NO_NUMBER in answer.reasons("unsupported").values() for answer in answers):
-            yield f"In {count} of the problems {NO_NUMBER}. Those results count as unsupported."
+            yield message("workbook.no-number", count=count, reason=NO_NUMBER)
         if book.outside:
-            yield f"Links to the outside were switched off: {listed(book.outside)}."
+            yield message("workbook.links", links=book.outside)
         if book.has_pivots:
-            yield "The workbook has a pivot table, which was not refreshed."
+            yield message("workbook.pivot-table")
 
 
 def _exchange(calculation: Calculation, reply: WorkbookReply) -> Exchange:

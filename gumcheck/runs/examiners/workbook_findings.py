@@ -7,6 +7,7 @@ from gumcheck.grading.answers.marking import Graded
 from gumcheck.grading.workbook.calculation import Calculation
 from gumcheck.grading.workbook.first_wrong_cell import first_wrong_cell
 from gumcheck.grading.workbook.map_advice import what_it_holds
+from gumcheck.record.messages import message
 from gumcheck.record.protocol import Answer
 from gumcheck.record.workbook import Workbook
 from gumcheck.tools.base import Task
@@ -44,18 +45,16 @@ def findings(
     is_whole = not tool.graph.unreadable and all(part.what != "indirect" for part in untested)
     copies = [(tool.blocks[trial.task.point], trial.calculation.copy) for trial in trials]
     drawn = next((trial for trial in trials if trial.failed), trials[0])
-    own, block = (
-        [t for t in trials if t.task.point == drawn.task.point],
-        tool.blocks[drawn.task.point],
-    )
+    own = [trial for trial in trials if trial.task.point == drawn.task.point]
+    block = tool.blocks[drawn.task.point]
     roles = cell_roles(block, [trial.calculation.copy for trial in own])
     wrong = [trial for trial in own if trial.failed]
     names = {name for trial in wrong for name in trial.failed}
     results = {name: cell for name, cell in block.result_cells.items() if name in names}
     advice = [
-        f"{cell} is mapped as {name}, but holds {text}."
+        message("workbook.mapped-wrongly", cell=str(cell), name=name, holds=holds)
         for name, cell in results.items()
-        if (text := what_it_holds(name, [trial.graded for trial in wrong]))
+        if (holds := what_it_holds(name, [trial.graded for trial in wrong]))
     ]
     first = None
     if len(advice) < len(results):
@@ -68,7 +67,7 @@ def findings(
         agreeing=agreeing,
         unexercised=[*untested, *untested_cells(tool.blocks, copies, is_whole)],
         departure=first[1] if first else None,
-        advice=advice,
+        advice_codes=advice,
         drawn_case=drawn.task.case.file.id,
         drawings=list(drawings(drawn.calculation.copy, roles)),
     )

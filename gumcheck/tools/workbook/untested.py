@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from gumcheck.files.notation import listed
 from gumcheck.loading.cases import Case
 from gumcheck.loading.stated_inputs import stated_inputs
 from gumcheck.record import schema
+from gumcheck.record.messages import Message, message
 from gumcheck.record.workbook import CellRole, Untested
 from gumcheck.tools.workbook.mapped_cells import Block, MappedInput
 from gumcheck.workbook.cells import (
@@ -55,16 +55,13 @@ def untested_cells(blocks: Sequence[Block], copies: Copies, is_whole: bool) -> I
             yield Untested.model_validate({"what": what, "where": area_text(area), "text": text})
 
 
-def unvaried_inputs(block: Block, case: Case, copies: Sequence[Copy]) -> Iterator[str]:
+def unvaried_inputs(block: Block, case: Case, copies: Sequence[Copy]) -> Iterator[Message]:
     """Yield a note on each series that kept its length, and one on the inputs that are unmapped."""
     for series in (mapped for mapped in block.inputs if mapped.path[-1] == "data"):
         cells = cells_of(series.area)
         counts = {sum(copy.written.get(cell) is not None for cell in cells) for copy in copies}
         if len(counts) == 1:
-            yield (
-                f"{series.name} always had {min(counts)} readings. For other numbers, add "
-                "readings = [fewest, most] to its entry in the map."
-            )
+            yield message("workbook.fixed-length", name=series.name, count=min(counts))
     if left := [
         stated.name.removeprefix("inputs.")
         for stated in stated_inputs(case)
@@ -72,7 +69,7 @@ def unvaried_inputs(block: Block, case: Case, copies: Sequence[Copy]) -> Iterato
         and not any(mapped.path[: len(stated.path)] == stated.path for mapped in block.inputs)
         and not (stated.path[-1] == "value" and stated.value == 0)
     ]:
-        yield f"Not in the map, and so tested at the case's value alone: {listed(left)}."
+        yield message("workbook.unmapped", names=left)
 
 
 def mapped_cells(blocks: Sequence[Block], copies: Copies) -> Iterator[schema.MappedCell]:
@@ -104,6 +101,4 @@ def _held(cell: Address, copies: Sequence[Copy]) -> set[Value]:
 def _never_varied(block: Block, copies: Sequence[Copy]) -> list[Address]:
     graph = copies[0].graph
     typed = (c for c in graph.feeding(block.result_cells.values()) if not graph.is_calculated(c))
-    return [
-        cell for cell in typed if len(values := _held(cell, copies)) == 1 and None not in values
-    ]
+    return [c for c in typed if len(values := _held(c, copies)) == 1 and None not in values]

@@ -71,19 +71,13 @@ def _table(sheet: LabelledBook, root: Address, terms: list[Address]) -> BudgetTa
     top, named = _headings(sheet, first)
     feeding = [c for c in graph.feeding(terms) if c.sheet == first.sheet and sheet.has_number(c)]
     rows = {term.row for term in terms}
-    fed = {
-        column
-        for column, n in Counter(c.column for c in feeding if c.row in rows).items()
-        if 2 * n >= len(rows)
-    }
+    counts = Counter(cell.column for cell in feeding if cell.row in rows)
+    fed = {column for column, count in counts.items() if 2 * count >= len(rows)}
     columns = {role: _best(headed, fed, role) for role, headed in named.items()}
     if columns.get("value") not in fed:
         columns.pop("value", None)
-    guessed = {
-        role: c
-        for role, c in _by_formulas(sheet, terms).items()
-        if role not in columns and c not in columns.values()
-    }
+    unnamed = ((role, c) for role, c in _by_formulas(sheet, terms).items() if role not in columns)
+    guessed = {role: column for role, column in unnamed if column not in columns.values()}
     if "value" not in columns | guessed:
         stated = (columns.get(role) for role in ("standard", "estimate", "contribution"))
         if (column := next((c for c in stated if c in fed), None)) is None:
@@ -91,33 +85,25 @@ def _table(sheet: LabelledBook, root: Address, terms: list[Address]) -> BudgetTa
         guessed["value"] = column
     columns |= guessed
     if columns["value"] in (columns.get("standard"), columns.get("contribution")):
-        columns = {
-            role: c for role, c in columns.items() if role not in ("distribution", "divisor")
-        }
+        columns.pop("distribution", None)
+        columns.pop("divisor", None)
     if len(named) < 2 and "divisor" not in columns:
         return None
-    below = (
-        root.row if root.sheet == first.sheet and root.row > terms[-1].row else terms[-1].row + 1
-    )
+    is_below = root.sheet == first.sheet and root.row > terms[-1].row
+    below = root.row if is_below else terms[-1].row + 1
     totals = graph.feeding([root]) - graph.feeding(terms)
+    total_rows = {c.row for c in totals if c.sheet == first.sheet}
 
     def is_source(row: int) -> bool:
         value = Address(first.sheet, row, columns["value"])
         if row in rows:
             return sheet.has_number(value)
         is_like = any(sheet.has_number(Address(first.sheet, row, c)) for c in fed - {value.column})
-        return (
-            sheet.has_number(value)
-            and is_like
-            and not any(c.row == row for c in totals if c.sheet == first.sheet)
-        )
+        return sheet.has_number(value) and is_like and row not in total_rows
 
-    sources = [row for row in range(top + 1, below) if is_source(row)]
-    return (
-        BudgetTable(root, first.sheet, sources, columns, first.column, list(guessed))
-        if len(sources) > 1
-        else None
-    )
+    if len(sources := list(filter(is_source, range(top + 1, below)))) < 2:
+        return None
+    return BudgetTable(root, first.sheet, sources, columns, first.column, list(guessed))
 
 
 def _best(columns: list[int], fed: set[int], role: str) -> int:
@@ -145,9 +131,7 @@ def _headings(sheet: LabelledBook, first: Address) -> tuple[int, dict[str, list[
 
 def _by_formulas(sheet: LabelledBook, terms: list[Address]) -> dict[str, int]:
     """Find which column stands where in value / divisor * sensitivity. The rows vote."""
-    votes: dict[str, Counter[int]] = {
-        role: Counter() for role in ("value", "divisor", "sensitivity")
-    }
+    votes = {role: Counter[int]() for role in ("value", "divisor", "sensitivity")}
     for term in terms:
         factors = list(_factors(sheet, term, term, 1))
         above = sorted({cell.column for cell, power in factors if power > 0})
@@ -170,11 +154,8 @@ def _factors(
             for index, part in enumerate(node.arguments):
                 yield from below(part, -sign if index and node.text == "/" else sign)
         elif node.function in ("IF", "IFERROR"):
-            yield from (
-                factor
-                for part in node.arguments[node.function == "IF" :]
-                for factor in below(part, sign)
-            )
+            for part in node.arguments[node.function == "IF" :]:
+                yield from below(part, sign)
 
     tree = sheet.graph.trees.get(cell)
     inner = list(below(tree, power)) if tree and depth < 5 and power > 0 else []
@@ -188,24 +169,16 @@ def totals(sheet: LabelledBook, table: BudgetTable) -> dict[str, Address]:
     """Find the effective degrees of freedom, k and U, as far as the sheet has them."""
     graph, cells = sheet.graph, dict[str, Address]()
     near = [c for c in sorted(graph.trees) if c.sheet == table.u.sheet and sheet.has_number(c)]
-    outside = [
-        c
-        for c in near
-        if not (c.sheet == table.sheet and c.row in table.rows and c.column <= table.term)
-    ]
-    for cell in (c for c in outside if table.u in graph.precedents(c)):
+    for cell in (c for c in near if table.u in graph.precedents(c)):
+        if cell.sheet == table.sheet and cell.row in table.rows and cell.column <= table.term:
+            continue
         calls, named = graph.functions(cell), vocabulary.total(sheet.label(cell))
         nodes = list(graph.trees[cell].walk())
         others = [used for used in graph.precedents(cell) if used != table.u]
-        is_product = any(node.text == "*" for node in nodes) and not any(
-            n.text in ("/", "^") for n in nodes
-        )
-        if named == "dof" or (
-            named is None
-            and any(node.number == 4 for node in nodes)
-            and others
-            and cell.row not in table.rows
-        ):
+        is_product = {node.text for node in nodes} & {"*", "/", "^"} == {"*"}
+        has_fourth_power = any(node.number == 4 for node in nodes)
+        is_like_dof = has_fourth_power and others and cell.row not in table.rows
+        if named == "dof" or (named is None and is_like_dof):
             cells.setdefault("dof", cell)
         elif (is_product or named == "U") and len(others) < 2 and not calls - set(_STUDENT):
             cells.setdefault("U", cell)

@@ -2,39 +2,20 @@
 
 import json
 
-from gumcheck.workbook.cells import Address, Area, area_text, as_text, is_number, rectangles
+from gumcheck.workbook.cells import Address, Area, area_text, as_text, rectangles
 from gumcheck.workbook.labels import LabelledBook
 
-_MOST = 300
-_HEAD = """\
-# No budget table was found, so this lists the workbook's cells. Write the case from your procedure
-# ('gumcheck new model' starts one). Then give each cell that it has the case's name for it, as in
-# "V.u" = "Data!B4", and take the # away. 'gumcheck new map --out -' shows what else a line can say.
-format = 1
-"""
 
-
-def listing(sheet: LabelledBook) -> str:
+def listing(sheet: LabelledBook) -> tuple[list[str], list[str]]:
+    """Return a line for each typed input, and for each formula: first those that nothing uses."""
     graph = sheet.graph
     formulas = [cell for cell in sorted(graph.book.formulas) if graph.is_calculated(cell)]
     used = {cell for formula in formulas for cell in graph.precedents(formula)}
-    typed = [
-        c
-        for c in used
-        if not graph.is_calculated(c) and (is_number(sheet[c]) or graph.book.choices(c))
-    ]
-    numbers = [cell for cell in formulas if is_number(sheet[cell])]
-    sections = {
-        "[inputs]": _series_together(sheet, typed),
-        "# The formulas that nothing else uses come first.\n[results]": [
-            [[cell]] for cell in sorted(numbers, key=lambda cell: cell in used)
-        ],
-    }
-    lines = [_HEAD]
-    for head, areas in sections.items():
-        more = [f"# And {len(areas) - _MOST} more."] * (len(areas) > _MOST)
-        lines += [head, *(_line(sheet, area) for area in areas[:_MOST]), *more, ""]
-    return "\n".join(lines)
+    typed = (cell for cell in used if not graph.is_calculated(cell))
+    inputs = [cell for cell in typed if sheet.has_number(cell) or graph.book.choices(cell)]
+    results = sorted(filter(sheet.has_number, formulas), key=lambda cell: cell in used)
+    input_lines = [_line(sheet, area) for area in _series_together(sheet, inputs)]
+    return input_lines, [_line(sheet, [[cell]]) for cell in results]
 
 
 def _series_together(sheet: LabelledBook, typed: list[Address]) -> list[Area]:
