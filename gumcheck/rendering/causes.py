@@ -31,16 +31,14 @@ def largest_error(cause: Cause) -> str:
     values = f"{given} for {right} {check.unit}".rstrip()
     if not (error := _relative(check)):
         return f"It gives {values}."
-    what = "An uncertainty" if check.role in UNCERTAINTIES else "A result"
-    direction = "too large" if check.reported > check.reference else "too small"
-    direction = direction if check.reference > 0 else "off"
     if error >= _AS_FACTOR:
         by = f"{numbers.significant(error, 2)} times its value"
     elif error >= _AS_PERCENTAGE:
         by = f"{numbers.significant(100 * error, 2)} %"
     else:
         by = f"{numbers.significant(error, 2)} of its value"
-    return f"{what} is {direction} by {'up to ' * bool(cause.checks[1:])}{by} ({values})."
+    sort = {"of_uncertainty": check.role in UNCERTAINTIES, "several": len(cause.checks) > 1}
+    return say("summary.largest-error", check=check, by=by, values=values, **sort)
 
 
 def _weight(check: Check) -> tuple[bool, float]:

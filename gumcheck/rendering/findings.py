@@ -4,13 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from gumcheck.files.notation import plural
 from gumcheck.grading import verdicts
 from gumcheck.grading.causes import Cause, causes
-from gumcheck.record.schema import Case, Check, Method, Qualification, Record
+from gumcheck.record.schema import METHODS, Case, Check, Method, Qualification, Record
 from gumcheck.rendering.tool_checks import Tally
+from gumcheck.rendering.wording import say
 
-_BY: dict[Method, str] = {"analytic": "analytically", "monte-carlo": "by Monte Carlo"}
 _MOST_SPELT_OUT = 3
 
 
@@ -25,6 +24,10 @@ class Area:
     passed: list[str]  # the features for which there is evidence
     cases: int  # in which there is
     is_reliable: bool
+
+    @property
+    def is_part(self) -> bool:
+        return set(self.outcomes.values()) != {"pass"}
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,10 @@ def findings(record: Record, qualification: Qualification) -> Findings:
     for area in (area for area in areas if area.subject in tested):
         grid[area.subject][area.method] = area
     refusals = [check for case in record.cases if case.invalid for check in case.checks]
+    failed = _by_subject([area for area in areas if area.tally.counts["fail"]])
     return Findings(
         list(_reliable(record, areas)),
-        _where_wrong(areas),
+        say("summary.where-wrong", subjects=failed) if failed else "",
         causes(record.cases, qualification.mistakes),
         list(_untested(record, qualification, areas, tested)),
         grid,
@@ -92,11 +96,9 @@ def _reliable(record: Record, areas: Sequence[Area]) -> Iterator[str]:
         features = ", ".join(name for area in clean for name in area.passed)
         yield f"The mapped results of its own budget ({features}), over the values that were tried."
     else:
-        yield f"{_sentence(_vouched(clean))}."
-    if unjudged := sum(area.tally.unanswered for area in clean):
-        yield f"No result that was judged was wrong, but {unjudged} could not be judged."
-    else:
-        yield "No result there was wrong."
+        is_few = len(clean) <= _MOST_SPELT_OUT  # of many, the grid has the features
+        yield say("summary.vouched", subjects=_by_subject(clean), with_features=is_few)
+    yield say("summary.none-wrong", unjudged=sum(area.tally.unanswered for area in clean))
     book = tool and tool.workbook
     if book and book.has_untested_branches:
         yield "That holds only for the branches and choices that were tried."
@@ -104,43 +106,23 @@ def _reliable(record: Record, areas: Sequence[Area]) -> Iterator[str]:
         yield "It was graded by its own conventions, which depart from a guide."
 
 
-def _vouched(areas: Sequence[Area]) -> str:
-    """Name the areas, with their features if they are few; of many, the grid has those."""
-    by_subject: dict[str, list[str]] = defaultdict(list)
-    for area in areas:
-        is_part = set(area.outcomes.values()) != {"pass"}
-        features = f": {', '.join(area.passed)}" * (len(areas) <= _MOST_SPELT_OUT)
-        extent = ("where it answers, " * is_part) + plural(area.cases, "case") + features
-        by_subject[area.subject].append(f"{_BY[area.method]} ({extent})")
-    return "; ".join(
-        f"{subject}, {' and '.join(methods)}" for subject, methods in by_subject.items()
-    )
-
-
-def _where_wrong(areas: Sequence[Area]) -> str:
-    methods: dict[str, list[str]] = defaultdict(list)
-    for area in (area for area in areas if area.tally.counts["fail"]):
-        methods[area.subject].append(_BY[area.method])
-    places = [f"{name} ({'both methods' if by[1:] else by[0]})" for name, by in methods.items()]
-    return f"Checks failed in {_listed(places)}." if places else ""
+def _by_subject(areas: Sequence[Area]) -> list[tuple[str, list[Area]]]:
+    subjects = dict.fromkeys(area.subject for area in areas)
+    return [(subject, [area for area in areas if area.subject == subject]) for subject in subjects]
 
 
 def _untested(
     record: Record, qualification: Qualification, areas: Sequence[Area], tested: set[str]
 ) -> Iterator[str]:
     tool = qualification.tool
-    for method, name in (("analytic", "Analytic evaluation"), ("monte-carlo", "Monte Carlo")):
-        if method not in tool.methods:
-            why = ": the tool does not declare it" * (tool.medium == "process")
-            yield f"{name} was not tested{why}."
+    for method in (method for method in METHODS if method not in tool.methods):
+        yield say("summary.method-untested", method=method, medium=tool.medium)
     asked = list(dict.fromkeys(area.subject for area in areas))
     if declined := [subject for subject in asked if subject not in tested]:
         yield f"It gave no evidence on {_listed(declined)}."
     gaps = Counter(o for area in areas if area.subject in tested for o in area.outcomes.values())
-    if gaps["untested"] or gaps["partial"]:
-        lack = "a cell in the map" if tool.medium == "workbook" else "support in the tool"
-        count = plural(gaps["untested"] + gaps["partial"], "feature")
-        yield f"{count} of the grid went untested, wholly or in part, mostly for want of {lack}."
+    if count := gaps["untested"] + gaps["partial"]:
+        yield say("summary.features-untested", count=count, medium=tool.medium)
     if left_out := [subject for subject in qualification.subjects.values() if subject not in asked]:
         others = _listed(left_out) if len(left_out) <= 3 else f"the {len(left_out)} other kinds"
         yield f"No problem of {others} was put to it."
@@ -150,7 +132,3 @@ def _untested(
 
 def _listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
-
-
-def _sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]

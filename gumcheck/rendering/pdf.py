@@ -16,15 +16,8 @@ from gumcheck.files import resources
 from gumcheck.rendering import fonts, long_pdf
 from gumcheck.rendering.pdf_layout import Attached as Attached
 from gumcheck.rendering.pdf_layout import LostImageError as LostImageError
+from gumcheck.rendering.wording import file_text, say
 
-PANGO_HELP = """\
-To install Pango:
-  Debian, Ubuntu:  sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0
-  Fedora:          sudo dnf install pango
-  macOS:           brew install pango
-  Windows:         install MSYS2, run 'pacman -S mingw-w64-x86_64-pango' in it, and set
-                   WEASYPRINT_DLL_DIRECTORIES to its mingw64\\bin folder
-Then make the PDF from the stored record with 'gumcheck report'."""
 BROWSER_TIMEOUT = 300.0
 _COUNTED_TITLE = re.compile(r"lost images: (\d+); ?(.*)")  # by templates/browser.html
 
@@ -36,7 +29,7 @@ class PdfUnavailableError(Exception):
 def render_pdf(
     html: str, attached: Attached | None = None, remark: Callable[[str], object] = warnings.warn
 ) -> bytes:
-    """Render a pDF/A-3b; or a plain PDF from a browser, of which ``remark`` is told.
+    """Render a PDF/A-3b; or a plain PDF from a browser, of which ``remark`` is told.
 
     Only data: URIs are resolved, so the page can have no file read and no connection opened.
     """
@@ -61,16 +54,11 @@ def _by_browser(html: str, attached: Attached | None, remark: Callable[[str], ob
             printed = browser.print_page(program, page, BROWSER_TIMEOUT)
             pdf = _checked(printed, program.stem, attached)
         except browser.BrowserError as error:
-            failures.append(f"{program} could not print it instead: {error}.")
+            failures.append((program, error))
         else:
-            remark(
-                f"The Pango library could not be loaded, so {program.stem} printed the PDF. "
-                "This PDF is not PDF/A; if you archive in that format, install Pango."
-            )
+            remark(say("runs.printed-by-browser", browser=program.stem))
             return pdf
-    none = f"No Edge, Chrome or Chromium was found to print it instead; {browser.CHOICE} names one."
-    first = "The PDF needs the Pango library, which could not be loaded."
-    raise PdfUnavailableError("\n".join([first, *(failures or [none]), PANGO_HELP]))
+    raise PdfUnavailableError(file_text("no-pango.txt", failures=failures, variable=browser.CHOICE))
 
 
 def _font_data(file: Path) -> str:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from gumcheck.files.notation import plural
 from gumcheck.grading.verdicts import lacks_evidence
 from gumcheck.record.schema import Case, Check, Record, Status
 from gumcheck.rendering.tool_checks import Tally
+from gumcheck.rendering.wording import say
 
 
 def with_status(record: Record, *statuses: Status) -> list[tuple[Case, list[list[Check]]]]:
@@ -32,12 +32,11 @@ def extent(record: Record) -> str:
 
 def answered(counts: dict[Status, int], not_simulated: int) -> str:
     given, asked = counts["pass"] + counts["fail"], sum(counts.values())
-    lacking = ", no Monte Carlo" if not_simulated else ""
-    return f"{given} of {plural(asked, 'check')} answered{lacking}"
+    return say("summary.answered", given=given, asked=asked, not_simulated=not_simulated)
 
 
 def verdict_line(record: Record) -> str:
-    covered = f"{extent(record)}. " * bool(record.qualification)
+    covered = f"{extent(record)}. " if record.qualification else ""
     return f"{verdict_words(record).upper()}: {covered}{headline(record)}"
 
 
@@ -45,49 +44,26 @@ def headline(record: Record) -> str:
     """State the verdict's grounds."""
     if record.standing and record.standing.failed:
         return "This installation of gumcheck did not reproduce its own references."
-    unmet = f" {plural(len(record.unmet), 'needed requirement')} did not pass."
-    weak = sum(record.weak_counts.values())
+    weak, unmet = sum(record.weak_counts.values()), len(record.unmet)
     departs = any(traced.contradicted_by for traced in record.traceability)
-    return (
-        _of_checks(record)
-        + f" {plural(weak, 'check')} could hardly have failed." * bool(weak)
-        + " The tool's conventions depart from a guide." * departs
-        + unmet * bool(record.unmet)
-    )
+    grounds = _grounds(record)
+    return say("summary.headline", grounds=grounds, weak=weak, departs=departs, unmet=unmet)
 
 
-def _of_checks(record: Record) -> str:
-    counts, unchecked = record.counts, sum(not case.checks for case in record.cases)
-    checks = f"{plural(sum(counts.values()), 'check')} in {plural(len(record.cases), 'case')}"
+def _grounds(record: Record) -> str:
+    counts, cases = record.counts, len(record.cases)
     if record.command == "qualify":
-        return _of_tool(counts, len(record.cases), lacks_evidence(record.cases))
-    if counts["fail"]:
-        return f"{counts['fail']} of {checks} failed."
-    if unchecked:
-        return f"Nothing could be checked in {unchecked} of {plural(len(record.cases), 'case')}."
-    return f"{checks}; none failed."
-
-
-def _of_tool(counts: dict[Status, int], cases: int, is_empty: bool) -> str:
-    unanswered = Tally(counts).unanswered
-    lacking = "were unsupported" if counts["unsupported"] > 1 else "was unsupported"
-    parts = {
-        "failed": counts["fail"],
-        "went unanswered": unanswered,
-        lacking: counts["unsupported"],
-    }
-    others = "".join(f", {count} {what}" for what, count in parts.items() if count)
-    empty = " No valid problem passed." * is_empty
-    return f"In {plural(cases, 'case')}, {plural(counts['pass'], 'check')} passed{others}.{empty}"
+        is_empty = lacks_evidence(record.cases)
+        return say("summary.of-tool", cases=cases, tally=Tally(counts), is_empty=is_empty)
+    checks, failed = sum(counts.values()), counts["fail"]
+    empty = sum(not case.checks for case in record.cases)
+    return say("summary.of-validation", cases=cases, checks=checks, failed=failed, unchecked=empty)
 
 
 def detection_statement(record: Record) -> str:
-    detection = record.detection
+    detection, of_tool = record.detection, bool(record.qualification)
     caught, missed = (len(detection.caught), len(detection.missed)) if detection else (0, 0)
-    subject = "Put to a tool, these cases"
-    if record.qualification:
-        subject = "The checks that the tool answered"
-    return f"{subject} would catch {caught} of the {caught + missed} catalogued mistakes."
+    return say("summary.detection", of_tool=of_tool, caught=caught, total=caught + missed)
 
 
 def are_comparable(records: Sequence[Record]) -> bool:

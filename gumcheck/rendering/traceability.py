@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import STATUSES, Record
-from gumcheck.rendering.wording import entries
+from gumcheck.rendering.wording import entries, say
 
 _WORDS = entries("pages.requirement")
 
@@ -27,18 +27,15 @@ def contradictions(requirements: Sequence[Traced]) -> list[str]:
         for convention in traced.contradicted_by:
             by_convention.setdefault(convention, []).append(traced)
     return [
-        f"The convention {name} departs from "
-        + "; and from ".join(f"{r.source}, {r.clause}: {r.contradicted_by[name]}" for r in some)
-        + f". The tool was graded by it, and does not meet {' or '.join(r.id for r in some)}."
+        say("summary.contradiction", name=name, requirements=some)
         for name, some in by_convention.items()
     ]
 
 
 def contradicting_conventions(record: Record) -> str:
     """Name the declared conventions that depart from a guide."""
-    return ", ".join(
-        dict.fromkeys(c for traced in record.traceability for c in traced.contradicted_by)
-    )
+    names = (name for traced in record.traceability for name in traced.contradicted_by)
+    return ", ".join(dict.fromkeys(names))
 
 
 def version_conflict(record: Record) -> str:
@@ -55,8 +52,7 @@ def terminal_lines(record: Record) -> Iterator[str]:
     if conflict := version_conflict(record):
         yield f"note  {conflict}"
     yield from (f"convention  {text}" for text in contradictions(record.traceability))
-    yield from (
-        f"needed  {traced.id} {_WORDS[traced.outcome]}: {traced.title}" for traced in record.unmet
-    )
+    for traced in record.unmet:
+        yield f"needed  {traced.id} {_WORDS[traced.outcome]}: {traced.title}"
     missed = record.standing.failed if record.standing else []
     yield from (f"not reproduced by this installation  {name}" for name in missed[:10])

@@ -62,10 +62,8 @@ def export(
 def questions_of(
     case: Case, methods: Sequence[Method], plan: Plan, takes: Sequence[str] = ()
 ) -> list[Question]:
-    questions = (
-        build_question(case, case.text.data["problem"], method, {}, plan, takes=takes)
-        for method in methods
-    )
+    data = case.text.data["problem"]
+    questions = (build_question(case, data, method, {}, plan, takes=takes) for method in methods)
     return [question for question in questions if question.request.quantities]
 
 

@@ -24,7 +24,7 @@ def check_handshake(tool: ProcessTool, digits: int | None = None) -> tuple[bool,
     """Return whether the tool is ready for a run, and what to tell the user."""
     greeting, plan = tool.start(), Plan(digits=digits, trials=100_000)
     if isinstance(greeting, Mishap):
-        lines = [greeting.message, *_indented(tool.stderr)]
+        lines = [greeting.message, *(f"  stderr: {line}" for line in tool.stderr.splitlines())]
         return False, [*lines, 'Sent: {"type": "hello", "protocol": 1}', f"Expected: {_EXAMPLE}"]
     lines = [f"Greeting: {greeting.name} {greeting.version}", *_remarks(greeting)]
     lines += contradictions(trace([], tool.described().conventions))
@@ -62,7 +62,3 @@ def _simplest(greeting: Greeting) -> Case | None:
     paths = [files[_FIRST_CHOICE], *sorted(files.values(), key=lambda path: path.stat().st_size)]
     cases = (case for case in map(load_case, paths) if not (case.file.refusal or case.file.packed))
     return next((c for c in cases if greeting.methods and c.file.kind in greeting.kinds), None)
-
-
-def _indented(text: str) -> list[str]:
-    return [f"  stderr: {line}" for line in text.splitlines()]

@@ -16,6 +16,7 @@ from gumcheck.progress import Advance, Watcher
 from gumcheck.record.protocol import Answer
 from gumcheck.record.replies import Reply
 from gumcheck.record.schema import METHODS, Verdict
+from gumcheck.rendering.wording import say
 from gumcheck.solving.plan import Plan
 
 
@@ -62,9 +63,8 @@ def _planted(cases: Sequence[Case], plan: Plan, progress: Advance) -> list[Outco
     for index, case in enumerate(cases):
         progress(index, case.file.id, 0.0)
         methods = METHODS if case.file.kind in simulated else METHODS[:1]
-        questions += [
-            build_question(case, case.text.data["problem"], method, {}, plan) for method in methods
-        ]
+        data = case.text.data["problem"]
+        questions += (build_question(case, data, method, {}, plan) for method in methods)
     z = tolerances.multiple(sum(len(q.asked) for q in questions if q.request.trials))
     predictions, outcomes = _Predictions(), []
     for index, fault in enumerate(CATALOGUE.values(), len(cases)):
@@ -94,13 +94,8 @@ def _outcome(fault: Fault, graded: list[Graded], predictions: _Predictions) -> O
     ]
     first = Counter(check.diagnosis[0] for _, check in failed if check.diagnosis)
     most_named = first.most_common(1)[0][0] if first else None
-    return Outcome(
-        fault,
-        list(dict.fromkeys(case for case, _ in failed)),
-        len(failed),
-        first[fault.id],
-        most_named,
-    )
+    cases = list(dict.fromkeys(case for case, _ in failed))
+    return Outcome(fault, cases, len(failed), first[fault.id], most_named)
 
 
 def verdict(outcomes: Sequence[Outcome]) -> Verdict:
@@ -132,11 +127,5 @@ def lines(outcomes: Sequence[Outcome]) -> Iterator[str]:
         yield f"{state}  {outcome.fault.id:{width}}  {outcome.fault.title}{named}"
     caught = [outcome for outcome in outcomes if outcome.cases]
     right = sum(outcome.most_named == outcome.fault.id for outcome in caught)
-    named_first, failures = (
-        sum(getattr(o, key) for o in caught) for key in ("named_first", "failures")
-    )
-    yield (
-        f"The true mistake is named first for {right} of {len(caught)} mistakes, "
-        f"and in {named_first} of {failures} failed checks."
-    )
+    yield say("runs.named-first", right=right, caught=caught)
     yield f"{verdict(outcomes).upper()}: {len(caught)} of {len(outcomes)} mistakes are caught."

@@ -28,10 +28,8 @@ def _lines(case: Case) -> Iterator[str]:
     yield from filter(None, (file.source and file.source.provenance, file.description, file.cost))
     yield "\nModel"
     yield from (f"  {equation.text}" for equation in case.problem.equations())
-    for table in (
-        *case.problem.input_tables(case.units),
-        *([_checks(file.checks)] if file.checks else []),
-    ):
+    checks = [_checks(file.checks)] if file.checks else []
+    for table in (*case.problem.input_tables(case.units), *checks):
         yield ""
         yield from table_lines(shown_table(table))
     if not file.checks:

@@ -1,18 +1,18 @@
 """Check a run's folder, and sign it. Each returns whether it passed."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from gumcheck.evidence import signing, store
 from gumcheck.evidence.manifest import MANIFEST, hash_of
 from gumcheck.evidence.verification import Finding, inspect
 from gumcheck.files.errors import bad_input
-from gumcheck.files.notation import plural
 from gumcheck.grading.requirements import contradicted_passes
 from gumcheck.progress import Watcher
 from gumcheck.record.schema import Record, short_id
 from gumcheck.rendering.summary import extent, verdict_words
+from gumcheck.rendering.wording import say
 
 PASSWORD = "GUMCHECK_CERTIFICATE_PASSWORD"
 
@@ -22,29 +22,21 @@ def verify(
 ) -> bool:
     folder = folder.parent if folder.is_file() and folder.name == store.RECORD else folder
     inspection = inspect(folder)
-    if inspection.record:
-        record = inspection.record
-        verdict = verdict_words(record) + f" ({extent(record)})" * bool(record.qualification)
-        watcher.tell(
-            [f"Run {short_id(record.id)} of {record.created}, with the verdict {verdict}."]
-        )
+    if record := inspection.record:
+        about = {"id": short_id(record.id), "verdict": verdict_words(record)}
+        watcher.tell([say("runs.run-to-verify", record=record, extent=extent(record), **about)])
         watcher.tell(contradicted_passes(record))
     watcher.tell(f"Passed over {name}, which a file browser leaves." for name in inspection.litter)
     if digest := hash_of(folder / MANIFEST):
         watcher.tell([f"SHA-256 of {MANIFEST}: {digest}"])
     findings = inspection.findings + _signatures(watcher, folder / store.PDF, trust)
-    if rerun and inspection.record and not findings:
-        findings += _rerun(watcher, inspection.record, folder, workers)
+    if rerun and record and not findings:
+        findings += _rerun(watcher, record, folder, workers)
     elif rerun:
         watcher.tell(["Nothing was rerun, since the folder is not as it was written."])
     watcher.tell(map(str, findings))
-    if findings:
-        watcher.tell([f"FAIL: {plural(len(findings), 'finding')}."])
-        return False
-    watcher.tell(
-        [f"INTACT: {plural(inspection.files, 'file')}; none was changed, added or removed."]
-    )
-    return True
+    watcher.tell([say("runs.verified", findings=len(findings), files=inspection.files)])
+    return not findings
 
 
 def sign(
@@ -72,9 +64,8 @@ def sign(
         cause = "the password does not open it, or it is no PKCS #12 file with a private key"
         raise bad_input(certificate, "", cause, f"give a .p12 or .pfx file, and set {PASSWORD}")
     if not signing.is_current(signer):
-        raise bad_input(
-            certificate, "", "it has expired, or is not valid yet", "give a current one"
-        )
+        cause = "it has expired, or is not valid yet"
+        raise bad_input(certificate, "", cause, "give a current one")
     files = {
         store.RECORD: (folder / store.RECORD).read_bytes(),
         store.PDF: signing.signed(pdf.read_bytes(), signer, statement),
@@ -85,38 +76,27 @@ def sign(
 
 
 def _signatures(watcher: Watcher, pdf: Path, trust: Sequence[Path]) -> list[Finding]:
-    lines, findings = [], []
     if not store.is_signed(pdf):
-        lines.append("Not signed. Hashes show alteration, but not who made the files.")
-        findings += [Finding("unsigned", pdf.name, "--trust asks for a signature")] * bool(trust)
-    elif not signing.is_available():
-        findings.append(Finding("unchecked", pdf.name, f"it is signed; {signing.INSTALL}"))
-    else:
-        signatures = list(signing.signatures(pdf.read_bytes(), trust))
-        findings += (Finding("bad signature", pdf.name, s.fault) for s in signatures if s.fault)
-        lines += (line for s in signatures if not s.fault for line in _described(s))
-        if not signatures or (trust and not any(s.trusted for s in signatures)):
-            why = "no signature leads to a certificate given with --trust"
-            findings.append(
-                Finding("untrusted", pdf.name, why if signatures else "it has no signature")
-            )
-    watcher.tell(lines)
+        watcher.tell(["Not signed. Hashes show alteration, but not who made the files."])
+        return [Finding("unsigned", pdf.name, "--trust asks for a signature")] if trust else []
+    if not signing.is_available():
+        return [Finding("unchecked", pdf.name, f"it is signed; {signing.INSTALL}")]
+    if not (signatures := list(signing.signatures(pdf.read_bytes(), trust))):
+        return [Finding("untrusted", pdf.name, "it has no signature")]
+    watcher.tell(line for s in signatures if not s.fault for line in _described(s))
+    findings = [Finding("bad signature", pdf.name, s.fault) for s in signatures if s.fault]
+    if trust and not any(signature.trusted for signature in signatures):
+        why = "no signature leads to a certificate given with --trust"
+        findings.append(Finding("untrusted", pdf.name, why))
     return findings
 
 
-def _described(signature: signing.Signature) -> list[str]:
-    by_trust = {
-        True: "It leads to a certificate that you trust.",
-        False: "It does not lead to a certificate that you trust.",
-        None: "Whose certificate that is was not checked: give --trust, or compare its SHA-256.",
-    }
-    return [
-        f"Signed by {signature.signer}, at {signature.time} by the signer's clock. "
-        "The signature is intact.",
-        *([f"  Statement: {signature.statement}"] if signature.statement else []),
-        f"  Certificate {signature.fingerprint}",
-        f"  {by_trust[signature.trusted]}",
-    ]
+def _described(signature: signing.Signature) -> Iterator[str]:
+    yield say("runs.signed-by", signature=signature)
+    if signature.statement:
+        yield f"  Statement: {signature.statement}"
+    yield f"  Certificate {signature.fingerprint}"
+    yield "  " + say("runs.trust", trusted=signature.trusted)
 
 
 def _rerun(watcher: Watcher, record: Record, folder: Path, workers: int | None) -> list[Finding]:
@@ -125,10 +105,6 @@ def _rerun(watcher: Watcher, record: Record, folder: Path, workers: int | None) 
 
     with watcher.progress(len(record.cases)) as advance:
         count, lines = rerun(record, folder, workers, advance)
-    watcher.tell(
-        [
-            f"Computed {plural(count, 'value')} again with gumcheck {__version__}; the run was "
-            f"made with {record.environment.gumcheck}. {len(lines) or 'None'} differ."
-        ]
-    )
+    told = say("runs.rerun", count=count, version=__version__, record=record, differing=len(lines))
+    watcher.tell([told])
     return [Finding("differs", line) for line in lines]
