@@ -34,6 +34,11 @@ def read(content):
     return pypdf.PdfReader(io.BytesIO(content))
 
 
+def letters(content):
+    """Page one's text without spaces, which pypdf 5 puts between a browser's letters."""
+    return "".join(read(content).pages[0].extract_text().split())
+
+
 @pytest.fixture
 def no_pango(monkeypatch, tmp_path):
     """Gives the folder in which temporary files are made."""
@@ -154,7 +159,7 @@ def test_no_file_is_read_no_address_asked_and_no_script_run(render, server, tmp_
     sheets = ((tmp_path / "leak.css").as_uri(), f"{server[0]}/a.css")
     html = "".join(f"<link rel=stylesheet href='{sheet}'>" for sheet in sheets)
     html += "<p>kept</p><script>document.write('ran')</script>"
-    assert read(render(html)).pages[0].extract_text().strip() == "kept"
+    assert letters(render(html)) == "kept"
     assert server[1] == []
 
 
@@ -219,7 +224,7 @@ def test_the_next_browser_is_tried_and_its_launcher_may_end_early(
 ):
     launcher = script(f'"{browser.installed()[0]}" "$@" &', "launcher")
     monkeypatch.setattr(browser, "installed", lambda: [script("exit 1"), launcher])
-    assert read(render_pdf("<p>text", remark=print)).pages[0].extract_text().strip() == "text"
+    assert letters(render_pdf("<p>text", remark=print)) == "text"
 
 
 @pytest.mark.parametrize(
