@@ -5,13 +5,15 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gumcheck.files.encoding import code_pages, decode, read_bytes, unicode_encoding
 from gumcheck.files.errors import Complaint, InputError, bad_input
 from gumcheck.files.hashes import sha256
 from gumcheck.files.typography import doubtful_list, plain_toml
-from gumcheck.record.messages import Message, message
+
+if TYPE_CHECKING:
+    from gumcheck.record.messages import Message
 
 Location = Sequence[str | int]
 
@@ -28,7 +30,7 @@ class TomlText:
     sha256: str
     content: bytes = b""  # as it was read
     data_files: dict[str, bytes] = field(default_factory=dict)  # by path from the file's folder
-    notes: list[Message] = field(default_factory=list)  # what a reader should know of the reading
+    notes: list["Message"] = field(default_factory=list)  # what a reader should know of the reading
 
     def complaint(self, location: Location, cause: str, remedy: str) -> Complaint:
         """Complain of the value at ``location``. Lists are counted from 1, as people do."""
@@ -68,7 +70,7 @@ def read_toml(path: Path) -> TomlText:
     return TomlText(path, text, data, sha256(content), content, notes=notes)
 
 
-def _decoded(content: bytes, path: Path) -> tuple[str, list[Message]]:
+def _decoded(content: bytes, path: Path) -> tuple[str, list["Message"]]:
     """Decode the file, with a note if its code page is guessed, which never touches a number."""
     if unicode_encoding(content):
         return decode(content, path), []
@@ -80,6 +82,8 @@ def _decoded(content: bytes, path: Path) -> tuple[str, list[Message]]:
         except LookupError:
             cause = f"there is no code page '{stated[1].decode()}'"
             raise bad_input(path, "", cause, "save the file as UTF-8") from None
+    from gumcheck.record.messages import message  # late, so that a list of cases needs no pydantic
+
     note = message("data.code-page", file=path.name, code_page=code_pages(content)[0])
     return decode(content, path), [note]
 

@@ -166,7 +166,7 @@ DOUBTFUL = {
     "extrapolated": (line([0, 2, 4, 6, 8, 10], -10), "calibration.extrapolated"),
     "over full scale": (
         limited("x", "d = { a = 1, full_scale = 2 }", x=(-40, "d")),
-        "worst-case.overrange",
+        "worst-case.out-of-range",
     ),
     "a pole": (limited("1 / x", "d = { a = 0.3 }", x=(0.1, "d")), "worst-case.pole"),
     "leakage": (dft(70, 0.0003125), "impedance.leakage"),
