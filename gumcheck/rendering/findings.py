@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gumcheck.grading import verdicts
 from gumcheck.grading.causes import Cause, causes
-from gumcheck.record.schema import METHODS, Case, Check, Method, Qualification, Record
+from gumcheck.record.schema import Case, Check, Method, Qualification, Record
 from gumcheck.rendering.tool_checks import Tally
 from gumcheck.rendering.wording import say
 
@@ -34,10 +34,10 @@ class Area:
 class Findings:
     """``grid`` has, for each kind that was tested, its areas by method."""
 
-    reliable: list[str]
+    reliable: str
     where_wrong: str
     causes: list[Cause]
-    untested: list[str]
+    untested: str
     grid: dict[str, dict[Method, Area]]
     refusals: str
 
@@ -51,10 +51,10 @@ def findings(record: Record, qualification: Qualification) -> Findings:
     refusals = [check for case in record.cases if case.invalid for check in case.checks]
     failed = _by_subject([area for area in areas if area.tally.counts["fail"]])
     return Findings(
-        list(_reliable(record, areas)),
+        _reliable(record, [area for area in areas if area.is_reliable]),
         say("summary.where-wrong", subjects=failed) if failed else "",
         causes(record.cases, qualification.mistakes),
-        list(_untested(record, qualification, areas, tested)),
+        _untested(record, qualification, areas, tested),
         grid,
         verdicts.of_feature(refusals) if refusals else "",
     )
@@ -82,28 +82,16 @@ def _areas(cases: Sequence[Case], subjects: dict[str, str]) -> Iterator[Area]:
         )
 
 
-def _reliable(record: Record, areas: Sequence[Area]) -> Iterator[str]:
-    """Say what the run vouches for."""
-    if record.standing and record.standing.failed:
-        yield "Nothing: this installation of gumcheck did not reproduce its own references."
-        return
-    clean = [area for area in areas if area.is_reliable]
-    if not clean:
-        yield "This run vouches for no kind of problem."
-        return
-    tool = record.qualification
-    if tool and tool.tool.medium == "workbook":
-        features = ", ".join(name for area in clean for name in area.passed)
-        yield f"The mapped results of its own budget ({features}), over the values that were tried."
-    else:
-        is_few = len(clean) <= _MOST_SPELT_OUT  # of many, the grid has the features
-        yield say("summary.vouched", subjects=_by_subject(clean), with_features=is_few)
-    yield say("summary.none-wrong", unjudged=sum(area.tally.unanswered for area in clean))
-    book = tool and tool.workbook
-    if book and book.has_untested_branches:
-        yield "That holds only for the branches and choices that were tried."
-    if any(traced.contradicted_by for traced in record.traceability):
-        yield "It was graded by its own conventions, which depart from a guide."
+def _reliable(record: Record, areas: Sequence[Area]) -> str:
+    """Say what the run vouches for, from its reliable areas."""
+    return say(
+        "summary.reliable",
+        record=record,
+        subjects=_by_subject(areas),
+        features=[name for area in areas for name in area.passed],
+        with_features=len(areas) <= _MOST_SPELT_OUT,  # of many, the grid has them
+        unjudged=sum(area.tally.unanswered for area in areas),
+    )
 
 
 def _by_subject(areas: Sequence[Area]) -> list[tuple[str, list[Area]]]:
@@ -113,22 +101,14 @@ def _by_subject(areas: Sequence[Area]) -> list[tuple[str, list[Area]]]:
 
 def _untested(
     record: Record, qualification: Qualification, areas: Sequence[Area], tested: set[str]
-) -> Iterator[str]:
-    tool = qualification.tool
-    for method in (method for method in METHODS if method not in tool.methods):
-        yield say("summary.method-untested", method=method, medium=tool.medium)
-    asked = list(dict.fromkeys(area.subject for area in areas))
-    if declined := [subject for subject in asked if subject not in tested]:
-        yield f"It gave no evidence on {_listed(declined)}."
+) -> str:
+    asked = dict.fromkeys(area.subject for area in areas)
     gaps = Counter(o for area in areas if area.subject in tested for o in area.outcomes.values())
-    if count := gaps["untested"] + gaps["partial"]:
-        yield say("summary.features-untested", count=count, medium=tool.medium)
-    if left_out := [subject for subject in qualification.subjects.values() if subject not in asked]:
-        others = _listed(left_out) if len(left_out) <= 3 else f"the {len(left_out)} other kinds"
-        yield f"No problem of {others} was put to it."
-    if not any(case.invalid and case.verdict != "unsupported" for case in record.cases):
-        yield "Whether it refuses impossible problems was not tested."
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    return say(
+        "summary.untested",
+        tool=qualification.tool,
+        declined=[subject for subject in asked if subject not in tested],
+        gaps=gaps["untested"] + gaps["partial"],
+        left_out=[subject for subject in qualification.subjects.values() if subject not in asked],
+        refusals=any(case.invalid and case.verdict != "unsupported" for case in record.cases),
+    )

@@ -1,7 +1,7 @@
 """Put every catalogued mistake to the cases, and see that each is caught and named."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gumcheck.grading import tolerances, verdicts
@@ -16,7 +16,7 @@ from gumcheck.progress import Advance, Watcher
 from gumcheck.record.protocol import Answer
 from gumcheck.record.replies import Reply
 from gumcheck.record.schema import METHODS, Verdict
-from gumcheck.rendering.wording import say
+from gumcheck.rendering.wording import file_text
 from gumcheck.solving.plan import Plan
 
 
@@ -59,7 +59,7 @@ def selftest(cases: Sequence[Case], plan: Plan, watcher: Watcher) -> list[Outcom
 def _planted(cases: Sequence[Case], plan: Plan, progress: Advance) -> list[Outcome]:
     """Grade each mistake as a tool would be. ``progress`` counts cases, then mistakes."""
     simulated = {fault.kind for fault in CATALOGUE.values() if "monte-carlo" in fault.methods}
-    questions = []
+    questions: list[Question] = []
     for index, case in enumerate(cases):
         progress(index, case.file.id, 0.0)
         methods = METHODS if case.file.kind in simulated else METHODS[:1]
@@ -118,14 +118,9 @@ def as_json(outcome: Outcome) -> dict[str, object]:
     }
 
 
-def lines(outcomes: Sequence[Outcome]) -> Iterator[str]:
+def lines(outcomes: Sequence[Outcome]) -> list[str]:
     width = max(len(outcome.fault.id) for outcome in outcomes)
-    for outcome in outcomes:
-        state = f"caught by {len(outcome.cases):3}" if outcome.cases else "NOT CAUGHT   "
-        other = outcome.cases and outcome.most_named != outcome.fault.id
-        named = f" (diagnosed as {outcome.most_named or 'nothing'})" if other else ""
-        yield f"{state}  {outcome.fault.id:{width}}  {outcome.fault.title}{named}"
     caught = [outcome for outcome in outcomes if outcome.cases]
     right = sum(outcome.most_named == outcome.fault.id for outcome in caught)
-    yield say("runs.named-first", right=right, caught=caught)
-    yield f"{verdict(outcomes).upper()}: {len(caught)} of {len(outcomes)} mistakes are caught."
+    totals = {"caught": caught, "right": right, "verdict": verdict(outcomes)}
+    return file_text("selftest.txt", outcomes=outcomes, width=width, **totals).splitlines()

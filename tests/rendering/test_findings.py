@@ -37,13 +37,13 @@ def findings_on(adapter, cases=CASES):
 
 def test_a_right_tool_is_vouched_for_on_what_it_was_asked_alone():
     said = findings_on(Changed(lambda _, results: results))
-    assert said.reliable[0].startswith("Measurement models, analytically (2 cases: ")
-    assert "series of readings, analytically (1 case: " in said.reliable[0]
+    assert said.reliable.startswith("Measurement models, analytically (2 cases: ")
+    assert "series of readings, analytically (1 case: " in said.reliable
     assert (said.causes, said.refusals) == ([], "pass")
-    assert said.untested == [
-        "Monte Carlo was not tested: the tool does not declare it.",
-        "No problem of the 10 other kinds was put to it.",
-    ]
+    assert said.untested == (
+        "Monte Carlo was not tested: the tool does not declare it. "
+        "No problem of the 10 other kinds was put to it."
+    )
 
 
 def test_one_wrong_number_costs_its_kind_every_feature():
@@ -52,7 +52,7 @@ def test_one_wrong_number_costs_its_kind_every_feature():
         return {n: v * 1.25 if wrong and n.endswith(".u") else v for n, v in results.items()}
 
     said = findings_on(Changed(change))
-    assert "models" not in " ".join(said.reliable).lower()
+    assert "models" not in said.reliable.lower()
     assert said.where_wrong == "Checks failed in measurement models (analytically)."
     assert said.causes[0].cases == ["trap-model-x-plus-x"]
     size = largest_error(said.causes[0])
@@ -69,16 +69,16 @@ def test_what_goes_unanswered_is_not_vouched_for(error):
         return results
 
     said = findings_on(Changed(change))
-    assert said.reliable[0].startswith("Measurement models, analytically (where it answers, 1 case")
-    assert "series" not in said.reliable[0]
+    assert said.reliable.startswith("Measurement models, analytically (where it answers, 1 case")
+    assert "series" not in said.reliable
     assert bool(said.causes) == (error is ZeroDivisionError)
-    assert ("could not be judged" in said.reliable[1]) == (error is ZeroDivisionError)
+    assert ("could not be judged" in said.reliable) == (error is ZeroDivisionError)
 
 
 def test_refusals_alone_vouch_for_nothing():
-    assert findings_on(Reference(), CASES[-1:]).reliable == [
+    assert findings_on(Reference(), CASES[-1:]).reliable == (
         "This run vouches for no kind of problem."
-    ]
+    )
 
 
 def test_an_edited_record_vouches_for_nothing(graded):
@@ -115,6 +115,6 @@ def test_a_failure_is_shown_as_formula_and_inputs_and_its_file_repeats_it(cli, t
 def test_a_workbook_is_vouched_for_on_its_own_budget_alone(root):
     folder = root / "examples/workbook"
     record = gumcheck.qualify([folder / "shunt.toml"], workbook=folder / "budget.xlsx", fresh=2)
-    said = " ".join(findings(record, record.qualification).reliable)
+    said = findings(record, record.qualification).reliable
     assert said.startswith("The mapped results of its own budget (estimate, standard uncertainty")
     assert "models" not in said
