@@ -65,6 +65,8 @@ class Problem(Table):
     """The [problem] table of one kind."""
 
     KIND: ClassVar[str]  # as a case names it
+    UNIT_ROLES: ClassVar[tuple[str, ...]] = ()
+    MAIN_QUANTITIES: ClassVar[tuple[str, ...]] = ("u",)
     ASKS_FOR_SIMULATION: ClassVar[bool] = False  # whether a result can have a simulated feature
     # The keys that a tool may declare as its conventions.
     CONVENTIONS: ClassVar[tuple[str, ...]] = ()
@@ -148,7 +150,7 @@ class Problem(Table):
 
     def main_quantities(self) -> list[str]:
         """Name what a tool is asked about an invalid problem, which has no results."""
-        return ["u"]
+        return list(self.MAIN_QUANTITIES)
 
     def reductions(self, data: dict[str, Any], subject: Subject) -> Iterator[dict[str, Any]]:
         """Yield smaller problems on which a result of ``subject`` might still fail."""
@@ -170,7 +172,7 @@ class Problem(Table):
 
     def unit_roles(self) -> list[str]:
         """List the keys that the case's [units] table may have."""
-        return []
+        return list(self.UNIT_ROLES)
 
     def input_tables(self, units: Units) -> list[DataTable]:
         """Tabulate the inputs that the case states, with their meaning and unit."""

@@ -34,11 +34,8 @@ def ratio(check: Check) -> float | None:
 def mark(check: Check) -> str:
     if check.status not in ("pass", "reproduced"):
         return check.status
-    return (
-        "agrees"
-        if all(comparison.agrees for comparison in check.comparisons)
-        else "expected to differ"
-    )
+    agrees = all(comparison.agrees for comparison in check.comparisons)
+    return "agrees" if agrees else "expected to differ"
 
 
 def draw(groups: Sequence[Group]) -> Image | None:

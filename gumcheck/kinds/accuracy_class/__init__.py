@@ -19,6 +19,8 @@ from refimpl.montecarlo import Settings
 class AccuracyClassProblem(AccuracyClassTable):
     POINTS = ("standards", "up", "down", "repeats")
     KIND = "accuracy-class"
+    MAIN_QUANTITIES = ("index", "class")
+    UNIT_ROLES = ("indication", "standard")
     ASKS_FOR_SIMULATION = True
 
     def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
@@ -61,14 +63,8 @@ class AccuracyClassProblem(AccuracyClassTable):
         audit.check("indication", parse("standard", None))
         return audit.findings if audit.tested else None
 
-    def unit_roles(self) -> list[str]:
-        return ["indication", "standard"]
-
     def input_tables(self, units: Units) -> list[DataTable]:
         return super().input_tables(corrections.with_standard(units))
-
-    def main_quantities(self) -> list[str]:
-        return ["index", "class"]
 
     def formulas(self) -> dict[str, Formula]:
         text = self.ideal_formula

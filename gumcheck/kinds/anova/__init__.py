@@ -53,6 +53,7 @@ _RESULTS: dict[str, tuple[Role, str, int, str]] = {
 class AnovaProblem(Expanded):
     POINTS = ("groups", "means")
     KIND = "anova"
+    UNIT_ROLES = ("data",)
 
     groups: list[list[Number]] | None = entry(
         "Groups", "{data}", default=None, max_length=_MAX_GROUPS
@@ -108,9 +109,6 @@ class AnovaProblem(Expanded):
             sum(map(len, self.groups or [])) + len(self.means or []) * (self.count or 0)
         )
 
-    def unit_roles(self) -> list[str]:
-        return ["data"]
-
     def _groups(self) -> list[Group]:
         if self.groups is not None:
             return [Group.of(data) for data in self.groups]
@@ -162,30 +160,12 @@ def _terms(groups: list[Group], analysis: Anova, unit: str) -> list[Term]:
     """Split u into what the scatter within groups explains, and the rest if there is any."""
     c_between, c_within = 1 / math.sqrt(len(groups)), _sensitivity(groups)
     within = c_within * analysis.sd_within
-    if within >= analysis.u:
-        source = "Scatter of the groups' means"
-        return [
-            Term(
-                source,
-                "normal",
-                analysis.sd_means,
-                unit,
-                c_between,
-                analysis.u,
-                analysis.dof_between,
-            )
-        ]
-    rest = math.sqrt((analysis.u - within) * (analysis.u + within))
+    if within >= (u := analysis.u):
+        source, dof = "Scatter of the groups' means", analysis.dof_between
+        return [Term(source, "normal", analysis.sd_means, unit, c_between, u, dof)]
+    rest, dof = math.sqrt((u - within) * (u + within)), analysis.dof_within
     return [
-        Term(
-            "Within groups",
-            "normal",
-            analysis.sd_within,
-            unit,
-            c_within,
-            within,
-            analysis.dof_within,
-        ),
+        Term("Within groups", "normal", analysis.sd_within, unit, c_within, within, dof),
         Term("Between groups", "normal", rest / c_between, unit, c_between, rest, ""),
     ]
 

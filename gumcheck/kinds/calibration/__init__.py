@@ -15,6 +15,7 @@ from refimpl.montecarlo import Settings
 class CalibrationProblem(CalibrationTable):
     POINTS = ("x", "y", "at")
     KIND = "calibration"
+    UNIT_ROLES = ("x", "y")
     ASKS_FOR_SIMULATION = True
 
     def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
@@ -39,9 +40,6 @@ class CalibrationProblem(CalibrationTable):
         if place.endswith("_instrument.range"):
             return f"{{{place[0]}}}"
         return pattern
-
-    def unit_roles(self) -> list[str]:
-        return ["x", "y"]
 
     def main_quantities(self) -> list[str]:
         return [f"b{self.degree}.estimate", f"b{self.degree}.u_classical"]

@@ -15,10 +15,8 @@ def layer(
     style: str, tone: str, label: str, x: Iterable[SupportsFloat], y: Iterable[SupportsFloat] = ()
 ) -> Layer:
     """Make one data set, stored to more digits than any plot can show."""
-    x_values, y_values = (
-        [float(f"{float(v):.12g}") for v in x],
-        [float(f"{float(v):.6g}") for v in y],
-    )
+    x_values = [float(f"{float(v):.12g}") for v in x]
+    y_values = [float(f"{float(v):.6g}") for v in y]
     fields: dict[str, Any] = {"style": style, "tone": tone, "label": label}
     return Layer(**fields, x=x_values, y=y_values)
 

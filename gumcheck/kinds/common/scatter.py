@@ -61,14 +61,10 @@ def test_pooled(
         return
     s = statistics.stdev(values)
     ratio = (s / sd) * (s / sd) if sd else math.inf if s else 0.0
-    chance = (
-        scipy.special.chdtrc(own, own * ratio)
-        if dof is None
-        else scipy.special.fdtrc(own, dof, ratio)
-    )
-    _fails(
-        results, claim, float(chance), message("scatter.pooled-too-small", name=name, s=s, sd=sd)
-    )
+    special = scipy.special
+    chance = special.chdtrc(own, own * ratio) if dof is None else special.fdtrc(own, dof, ratio)
+    failure = message("scatter.pooled-too-small", name=name, s=s, sd=sd)
+    _fails(results, claim, float(chance), failure)
 
 
 def test_fit(results: Results, columns: Array, y: Sequence[float], sd: float, more: Array) -> None:
@@ -85,11 +81,8 @@ def test_fit(results: Results, columns: Array, y: Sequence[float], sd: float, mo
         return
     fitted = fit.basis @ (fit.basis.T @ np.array(y))
     sizes = [fit.unequal_scatter(values) for values in (fitted, np.abs(fitted))]
-    probability = (
-        None
-        if None in sizes or np.ptp(fitted) < 1e-6 * sd
-        else 2 * min(filter(None, sizes), default=0.0)
-    )
+    is_testable = None not in sizes and np.ptp(fitted) >= 1e-6 * sd
+    probability = 2 * min(filter(None, sizes), default=0.0) if is_testable else None
     _fails(results, message("scatter.constant"), probability, message("scatter.changing"))
 
 

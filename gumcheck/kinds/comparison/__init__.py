@@ -10,6 +10,7 @@ from refimpl.montecarlo import Settings
 class ComparisonProblem(ComparisonTable):
     POINTS = ("values", "value")
     KIND = "comparison"
+    UNIT_ROLES = ("values",)
     ASKS_FOR_SIMULATION = True
     CONVENTIONS = ("robust_factors",)
 
@@ -29,9 +30,6 @@ class ComparisonProblem(ComparisonTable):
 
     def draws_per_trial(self) -> int:
         return len(self.values) * (200 if self.estimator in ROBUST else 30)
-
-    def unit_roles(self) -> list[str]:
-        return ["values"]
 
     def main_quantities(self) -> list[str]:
         names = ("weighted.estimate", "weighted.u", "dl.estimate")

@@ -27,6 +27,7 @@ class CurrentChannel(Channel):
 
 class ImpedanceProblem(Expanded):
     KIND = "impedance"
+    MAIN_QUANTITIES = ("R.estimate", "R.u")
     ASKS_FOR_SIMULATION = True
 
     frequency: Number = entry("Frequency", "Hz")
@@ -51,9 +52,6 @@ class ImpedanceProblem(Expanded):
 
     def draws_per_trial(self) -> int:
         return 4 * self.samples
-
-    def main_quantities(self) -> list[str]:
-        return ["R.estimate", "R.u"]
 
 
 PROBLEM = ImpedanceProblem

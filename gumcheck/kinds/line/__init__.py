@@ -10,6 +10,8 @@ from refimpl.montecarlo import Settings
 class LineProblem(LineTable):
     POINTS = ("x", "y")
     KIND = "line"
+    MAIN_QUANTITIES = ("b1.estimate", "b1.u")
+    UNIT_ROLES = ("x", "y")
     ASKS_FOR_SIMULATION = True
     CONVENTIONS = ("rescale", "fit_covariance")
 
@@ -26,12 +28,6 @@ class LineProblem(LineTable):
         count, steps = len(self.x), 10 if self.u_x or self.covariance_x else 1
         is_dense, readings = self.covariance_xy is not None, len(self.inverse) + len(self.forward)
         return 20 * steps * count * (count if is_dense else 1) + 40 * readings
-
-    def unit_roles(self) -> list[str]:
-        return ["x", "y"]
-
-    def main_quantities(self) -> list[str]:
-        return ["b1.estimate", "b1.u"]
 
     def features(self) -> list[str]:
         features = {

@@ -156,14 +156,10 @@ def _add_output(
     results.add_simulated(f"{name}.invalid_trials", "invalid-trials", label, "", subject=(name,))
     share = twins.figures[name, "invalid"]
     count = replace(share.scaled(trials), value=output.invalid)
-    expected = (
-        expectation(twins.reference, (name, "invalid"), trials)
-        if output.invalid >= _FEWEST_COUNTED
-        else None
-    )
-    results.simulate(
-        f"{name}.invalid_trials", count if expected else count.without_error(), expected=expected
-    )
+    expected = expectation(twins.reference, (name, "invalid"), trials)
+    if expected is None or output.invalid < _FEWEST_COUNTED:
+        count, expected = count.without_error(), None
+    results.simulate(f"{name}.invalid_trials", count, expected=expected)
 
 
 def _add_cautions(work: Workspace, name: str, output: SimulatedOutput, trials: int) -> None:

@@ -28,6 +28,7 @@ from refimpl.type_a.simulation import refit
 class RegressionProblem(Expanded):
     POINTS = ("x", "y")
     KIND = "regression"
+    MAIN_QUANTITIES = ("b1.estimate", "b1.u_classical")
 
     x: list[list[Number]] = entry("Predictors, a row each", min_length=1, max_length=30)
     y: list[Number] = entry("y", "{y}", max_length=MAX_POINTS)
@@ -135,9 +136,6 @@ class RegressionProblem(Expanded):
 
     def unit_roles(self) -> list[str]:
         return ["y", *(f"b{j}" for j in range(len(self.x) + 1))]
-
-    def main_quantities(self) -> list[str]:
-        return ["b1.estimate", "b1.u_classical"]
 
 
 def _clash(unit: str, label: str) -> Message | None:

@@ -19,6 +19,7 @@ _MOMENTS = "mean and standard deviation"
 class SeriesProblem(Expanded):
     POINTS = ("data",)
     KIND = "series"
+    UNIT_ROLES = ("data",)
 
     data: list[Number] = entry("Observations", "{data}", max_length=MAX_POINTS)
     cmc: Cmc | None = entry(CMC, "{data}", default=None)
@@ -62,9 +63,6 @@ class SeriesProblem(Expanded):
 
     def draws_per_trial(self) -> int:
         return 4 * len(self.data)
-
-    def unit_roles(self) -> list[str]:
-        return ["data"]
 
 
 PROBLEM = SeriesProblem

@@ -12,6 +12,7 @@ from refimpl.window import budget
 class WindowProblem(WindowTable):
     POINTS = ("samples", "value", "mean", "low", "high", "indication", "levels", "at")
     KIND = "window"
+    UNIT_ROLES = ("signal",)
     ASKS_FOR_SIMULATION = True
 
     def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
@@ -28,9 +29,6 @@ class WindowProblem(WindowTable):
 
     def draws_per_trial(self) -> int:
         return len(self.coefficients) * (1 + len(self.levels))
-
-    def unit_roles(self) -> list[str]:
-        return ["signal"]
 
 
 PROBLEM = WindowProblem

@@ -18,6 +18,7 @@ from refimpl.montecarlo import Settings
 
 class WorstCaseProblem(WorstCaseTable):
     KIND = "worst-case"
+    MAIN_QUANTITIES = ("estimate", "limit")
 
     def solve(self, units: Units, settings: Settings | None, document: bool = False) -> Results:
         results = Results()
@@ -71,9 +72,6 @@ class WorstCaseProblem(WorstCaseTable):
             ],
         )
         return [readings, devices]
-
-    def main_quantities(self) -> list[str]:
-        return ["estimate", "limit"]
 
     def formulas(self) -> dict[str, Formula]:
         return {"formula": parse(self.formula, None)}
