@@ -10,6 +10,7 @@ from pydantic import NonNegativeInt
 from gumcheck.files.errors import bad_input
 from gumcheck.record.evidence import REQUIREMENT, ReferenceSelfCheck, Traced
 from gumcheck.record.messages import Message, message
+from gumcheck.record.migration import was_asked_by_its_name
 from gumcheck.record.schema import WRONG, Comparison, Method, Part, Record, Status
 
 Key = tuple[str, str, str, int]  # case, method, quantity, and which of its checks
@@ -31,6 +32,7 @@ _MARKEDLY = 3.0  # times the error: about half a correct digit
 
 class _Check(Part):
     quantity: str
+    role: str | None = None
     method: Method | None = None
     status: Status
     reported: float | None = None
@@ -182,7 +184,9 @@ def differences(old: Outcomes, new: Outcomes) -> Difference:
     before, after = {k: s for k, s in old.statuses().items() if k[0] in run}, new.statuses()
     every = [Change(key, before.get(key), after.get(key)) for key in before | after]
     changed = [change for change in every if change.old != change.new]
-    worse = [c for c in changed if c.old and _RANKS[c.new] < _RANKS[c.old]]
+    retired = {key for key, c in old.checks().items() if was_asked_by_its_name(c.quantity, c.role)}
+    comparable = (change for change in changed if change.new or change.key not in retired)
+    worse = [c for c in comparable if c.old and _RANKS[c.new] < _RANKS[c.old]]
     better = [c for c in changed if c.old and c.new and _RANKS[c.new] > _RANKS[c.old]]
     ranked = {change.key for change in worse + better}
     other = [change for change in changed if change.key not in ranked]

@@ -18,6 +18,11 @@ def upgraded(record: Record) -> Record:
     return record.model_copy(update={"cases": cases})
 
 
+def was_asked_by_its_name(quantity: str, role: str | None) -> bool:
+    """Tell whether an earlier version took a contribution to an output `r` for a correlation."""
+    return role is None and quantity.startswith("r.contribution.")
+
+
 def _upgraded(case: Case) -> Case:
     tables = [_with_keys(table) if table.role == "budget" else table for table in case.tables]
     tables = list(map(_with_units, tables))

@@ -10,7 +10,9 @@ from gumcheck.record.base import Part
 from gumcheck.record.messages import Message
 from gumcheck.record.roles import Role
 
-Interval = Literal["none", "exact", "expanded", "symmetric", "shortest", "limits"]
+Interval = Literal[
+    "none", "exact", "expanded", "symmetric", "shortest", "limits", "at-least", "at-most"
+]
 Entry = float | Literal[""] | None  # "" where it does not apply; None where it is undefined
 Dof = Annotated[Entry | Literal["∞"], BeforeValidator(lambda dof: "∞" if dof == math.inf else dof)]
 
@@ -27,7 +29,7 @@ class Stated(Part):
     estimate: float
     low: float | None = None
     high: float | None = None
-    role: Role = Field("estimate", repr=False)
+    role: Role | None = Field(None, repr=False)
     unit: str = Field("", repr=False)
     interval: Interval | None = Field(None, repr=False)
     coverage: float | None = Field(None, repr=False)

@@ -37,6 +37,7 @@ _TITLES = {
 _RAISED, _LOWERED = re.compile(f"[{SUPERSCRIPTS}]+"), re.compile(f"[{SUBSCRIPTS}ₘ]+")
 _INDEXED = re.compile(r"(?<![\w.])([^\W\d_])_([^\W\d_])(?!\w)")
 _ID, _LINK = re.compile(r' id="([^"]+)"'), re.compile(r'<a href="#([^"]+)">(.*?)</a>', re.DOTALL)
+_LONG_NAME = re.compile(r"[^\W\d][\w.]{17}")  # may have to be broken, to keep a table on the page
 _LEVELLED = str.maketrans(SUPERSCRIPTS + SUBSCRIPTS + "ₘ", "−01234567890123456789m")
 
 
@@ -172,6 +173,7 @@ def _render(template: str, paged: bool, pictures: ImageCache, **context: object)
         prose=_prose,
     )
     environment.tests.update(routine=outline.is_routine, warned=outline.asks_attention)
+    environment.tests.update(long_named=_LONG_NAME.search)
     environment.globals.update(weak_meaning=say("pages.weak"), paged=paged)
     return environment.get_template(template).render(context)
 

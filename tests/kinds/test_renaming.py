@@ -1,5 +1,6 @@
 """No tolerance, status or verdict depends on what anything is called."""
 
+import json
 import random
 from dataclasses import replace
 
@@ -187,3 +188,30 @@ def test_a_tenfold_u_fails_whatever_the_output_is_called(name):
     case = {"kind": "model", "problem": {"outputs": {name: "x"}, "inputs": {"x": x}}}
     statuses = {c.quantity: c.status for c in gumcheck.qualify(Tenfold(), case).cases[0].checks}
     assert (statuses[f"{name}.estimate"], statuses[f"{name}.u"]) == ("pass", "fail")
+
+
+@pytest.mark.parametrize("name", ["V", "result", "reading"])
+def test_a_reading_keeps_its_unit_whatever_it_is_called(name):
+    readings = {name: {"value": "9 V", "device": "v"}, "I": {"value": "2 A", "device": "i"}}
+    readings["gain"] = {"value": 2, "device": "g"}
+    devices = {"v": {"a": "1 mV"}, "i": {"a": "1 mA"}, "g": {"a": 0.01}}
+    problem = {"formula": f"{name} * I * gain", "devices": devices, "readings": readings}
+    [budget] = (
+        gumcheck.evaluate({"kind": "worst-case", "problem": problem}, trials=0).cases[0].budgets
+    )
+    assert ([term.unit for term in budget.terms], budget.total.unit) == (["V", "A", ""], "W")
+
+
+def test_a_baseline_that_took_a_contribution_for_a_correlation_shows_nothing_worse(tmp_path):
+    x = {"distribution": "normal", "value": 2, "u": 0.1}
+    case = {"id": "radius", "kind": "model", "problem": {"outputs": {"r": "x"}, "inputs": {"x": x}}}
+    for quantity, worse in (("r.contribution.x", 0), ("r.other", 1)):
+        checks = [{"quantity": quantity, "method": "analytic", "status": "pass"}]
+        baseline = {
+            "format": 1,
+            "command": "qualify",
+            "cases": [{"id": "radius", "checks": checks}],
+        }
+        (tmp_path / "record.json").write_text(json.dumps(baseline))
+        record = gumcheck.qualify(Reference(), case, baseline=tmp_path, trials=100_000)
+        assert len(record.baseline.worse) == worse

@@ -321,3 +321,12 @@ def test_the_record_alone_loads_no_renderer(words, root, tmp_path):
     command += ["trap-model-arcsine", "--trials", "100000", "--format", "json", "--out", tmp_path]
     done = subprocess.run(command, cwd=root, capture_output=True, encoding="utf-8", check=True)
     assert not re.search("matplotlib|weasyprint|openpyxl|pandas|pypdf|ziamath", done.stderr)
+
+
+@pytest.mark.parametrize("length", [23, 60])
+def test_long_names_push_no_column_off_the_page(length, pango):
+    y, *names = (f"{word}_coefficient_of_the_".ljust(length, "x")[:length] for word in "yab")
+    inputs = {name: {"distribution": "normal", "value": 2e9, "u": 1.5} for name in names}
+    case = {"kind": "model", "problem": {"outputs": {y: " * ".join(names)}, "inputs": inputs}}
+    _, flaws = typeset_pdf(render_html(gumcheck.evaluate(case, trials=10_000), paged=True))
+    assert [text for text in flaws if not any(text in name for name in (y, *names))] == []

@@ -13,6 +13,7 @@ from gumcheck.record.schema import DataTable, Equation
 from refimpl.accuracy_class import Passes, assess, characteristic
 from refimpl.exact import exact
 from refimpl.formula import Formula, parse
+from refimpl.least_squares import data_rounding
 from refimpl.montecarlo import Settings
 
 
@@ -35,9 +36,14 @@ class AccuracyClassProblem(AccuracyClassTable):
         else:
             corrections.add_summary(results, self.largest_correction, assessment.limit, unit)
         add_assessment(results, instrument, assessment, unit, settings, self.coverage)
+        results.allow_zeros(moved := data_rounding(self._readings()), "u-component", "U", "error")
+        results.allow_zeros(100 * moved / self.span, "ratio")
         if document:
             state(results, instrument, assessment, unit)
         return results
+
+    def _readings(self) -> list[float]:
+        return [y for row in (*(self.up or []), *self.down, self.repeats or []) for y in row]
 
     def equations(self) -> list[Equation]:
         if ideal := self.formulas().get("ideal_formula"):
@@ -45,10 +51,7 @@ class AccuracyClassProblem(AccuracyClassTable):
         return super().equations()
 
     def draws_per_trial(self) -> int:
-        passes = [*(self.up or []), *self.down]
-        return (
-            sum(map(len, passes)) + len(self.repeats or []) + 2 * len(self.type_b_half_widths) + 3
-        )
+        return len(self._readings()) + 2 * len(self.type_b_half_widths) + 3
 
     @classmethod
     def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:

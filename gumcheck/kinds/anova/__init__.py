@@ -87,6 +87,12 @@ class AnovaProblem(Expanded):
             results.simulate(
                 "F_critical", critical_ratio(counts, self.coverage, settings.substream(0))
             )
+        count = analysis.dof_pooled + 1
+        moved = count * math.ulp(max(abs(group.mean) for group in groups) + analysis.sd_within)
+        results.allow_zeros(moved, "u", "sd")
+        results.allow_zeros(count * moved * moved, "variance")
+        relative = moved / (analysis.sd_within or math.inf)
+        results.allow_zeros(count * relative * relative, "test-statistic", "ratio")
         if document:
             U = _state(results, groups, analysis, unit, self.coverage, self.certificate(self.cmc))
             self._test_assumptions(results, groups, analysis, U)

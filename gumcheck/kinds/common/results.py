@@ -242,6 +242,12 @@ class Results:
                 shown = replace(simulated, statistic=simulated.statistic.without_error())
                 self.by_name[name] = replace(result, simulated=shown)
 
+    def allow_zeros(self, rounding: float, *roles: Role) -> None:
+        """Allow rounding in the results of these roles that are zero, and so have no size."""
+        for name, result in self.by_name.items():
+            if result.analytic == 0 and result.role in roles:
+                self.by_name[name] = replace(result, rounding=max(result.rounding, rounding))
+
     def note(self, code: str, /, **parameters: object) -> None:
         self.notes.append(message(code, **parameters))
 
@@ -272,8 +278,9 @@ class Results:
     def derive_scales(self) -> None:
         """Give each result that has no natural scale the one that follows from its role.
 
-        A correlation's is 1. A location's, or a part of an uncertainty's, is the uncertainty or
-        limit of error of its subject: the analytic one or, where that is zero, the simulated.
+        A correlation's is 1, and a covariance's the product of two uncertainties. A location's, or
+        a part of an uncertainty's, is the uncertainty or limit of error of its subject: the
+        analytic one or, where that is zero, the simulated.
         """
         own: dict[Subject, Result] = {}
         for result in self.by_name.values():
@@ -282,11 +289,13 @@ class Results:
                 None,
             ):
                 own.setdefault(result.subject, result)
+        sizes = {subject: main.analytic or main.reference or 0.0 for subject, main in own.items()}
         for name, result in self.by_name.items():
-            main = own.get(result.subject[:1])
-            u = (main.analytic or main.reference or 0.0) if main else 0.0
+            main, u = own.get(result.subject[:1]), sizes.get(result.subject[:1], 0.0)
             if result.role == "correlation":
                 self.by_name[name] = replace(result, scale=1.0)
+            elif result.role == "covariance" and not result.scale:
+                self.by_name[name] = replace(result, scale=u * sizes.get(result.subject[1:], 0.0))
             elif result.u or (result.role in LOCATIONS and not result.scale):
                 self.by_name[name] = replace(result, u=result.u or u, scale=result.u or u)
             elif result.role in ("u", "u-component", "contribution") and result is not main:

@@ -90,7 +90,7 @@ def _of_rule(results: Results, problem: ConformityTable, case: Assessment, unit:
     return statement(
         "Acceptance limits",
         Quoted(rounding.interval(limits, unit), centre, ends, unit, "acceptance-limit"),
-        Meaning(rule, "limits" if ends else "none"),
+        Meaning(rule, "limits" if ends else "at-most" if 1 in limits else "at-least"),
         message("conformity.limit-risk", risk=rounding.risk(worst.analytic or 0.0, error).text),
         _tolerance(case, unit) if case.value is None else None,
         message("conformity.capability", index=index) if index else None,

@@ -53,6 +53,12 @@ def add_output(
             (-budget.U_exact, budget.U_exact),
             budget.distribution.cdf,
         )
+    results.allow_zeros(_summing(window), "ratio")
+
+
+def _summing(window: Window) -> float:
+    """Bound the rounding in the sum of the coefficients."""
+    return len(window.coefficients) * sys.float_info.epsilon * sum(map(abs, window.coefficients))
 
 
 @lru_cache(maxsize=4)
@@ -131,8 +137,7 @@ def _add_simulated(
     biased = curved + min(quantisation_bias(window), numerical_tolerance(budget.u))
     results.simulate("estimate", simulation.estimate, second_order=biased, rounding=noise)
     results.simulate("k_a", simulation.k_a)
-    summing = len(window.coefficients) * sys.float_info.epsilon * sum(map(abs, window.coefficients))
-    results.simulate("k_b", simulation.k_b, rounding=summing)
+    results.simulate("k_b", simulation.k_b, rounding=_summing(window))
     for name in (*_COMPONENTS, "u"):
         is_smooth = name in ("u_noise", "u_temperature")
         uneven = 0.0 if is_smooth else uneven_quantisation(window, budget, name)

@@ -48,7 +48,7 @@ class WorstCaseProblem(WorstCaseTable):
         return audited(labels, {"result": parse(self.formula, self.readings)}, values, sums)
 
     def unit_roles(self) -> list[str]:
-        return ["result", "reading", *self.readings]
+        return ["result", "reading", *self.readings, "readings.result", "readings.reading"]
 
     def input_tables(self, units: Units) -> list[DataTable]:
         readings = DataTable(

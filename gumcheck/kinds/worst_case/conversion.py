@@ -64,9 +64,11 @@ def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converte
         roles = ("result", "reading", *readings)
         unknown = {role: label for role, label in labels.items() if role not in roles}
         formulas = {"result": parse(problem["formula"], readings)}
+        apart = {f"readings.{name}": terms[name].unit.label for name in roles[:2] if name in terms}
         texts = named.convert_formulas(conversion, terms, formulas, coherent, bare)
         problem["formula"] = texts["result"]
-        conversion.units |= unknown  # to be refused by name
+        conversion.units.pop("reading", None)
+        conversion.units |= unknown | apart  # the first are to be refused by name
     return conversion
 
 

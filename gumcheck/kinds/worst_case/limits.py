@@ -82,6 +82,8 @@ def add_limits(
         statement.budget(name, a.measurement, a.first_order, unit, unit_of)
         for name, a in arranged.items()
     ]
+    results.allow_zeros(base.rounding, "limit")
+    results.allow_zeros(base.rounding / (abs(base.first_order.estimate) or math.inf), "ratio")
     assumptions.of_devices(results, problem, units)
     if document:
         _state(results, arranged, unit)

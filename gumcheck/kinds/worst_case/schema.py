@@ -97,4 +97,5 @@ class WorstCaseTable(Problem):
 
     def unit_of(self, reading: str, units: Units) -> str:
         """Return a reading's own unit, or else that of all readings."""
-        return units[reading if reading in units.by_role else "reading"]
+        roles = (f"readings.{reading}", reading)
+        return units[next((role for role in roles if role in units.by_role), "reading")]
