@@ -109,11 +109,8 @@ def _certificates(path: Path) -> list[Any]:
     from pyhanko.keys import load_certs_from_pemder_data
 
     try:
-        certificates = [
-            certificate
-            for certificate in load_certs_from_pemder_data(read_bytes(path))
-            if certificate.subject.native
-        ]
+        loaded = load_certs_from_pemder_data(read_bytes(path))
+        certificates = [certificate for certificate in loaded if certificate.subject.native]
     except (ValueError, TypeError):
         certificates = []
     if not certificates:

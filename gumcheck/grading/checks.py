@@ -47,11 +47,8 @@ def planned_checks(run: Solution, own: bool = True) -> list[PlannedCheck]:
 def simulated_comparisons(plan: Sequence[PlannedCheck]) -> int:
     """Count the different results that are compared with a simulation that has sampling error."""
     results = {planned.result.name: planned.result for planned in plan}.values()
-    return sum(
-        bool(result.simulated and result.simulated.statistic.standard_error)
-        for result in results
-        if result.comparable
-    )
+    twins = (result.simulated for result in results if result.comparable)
+    return sum(bool(twin and twin.statistic.standard_error) for twin in twins)
 
 
 def judge(run: Solution, planned: PlannedCheck, multiple: float) -> Check:

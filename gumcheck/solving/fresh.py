@@ -52,11 +52,8 @@ def plain(kind: str) -> Case:
 
 def drawn(kind: str, family: str, generate: Generate, count: int, seed: int) -> Iterator[Case]:
     for number in range(1, count + 1):
-        head = {
-            "id": f"fresh-{family}-{seed}-{number}",
-            "kind": kind,
-            "title": f"A fresh {family} problem, number {number}",
-        }
+        title = f"A fresh {family} problem, number {number}"
+        head = {"id": f"fresh-{family}-{seed}-{number}", "kind": kind, "title": title}
         yield _first_valid(head, lambda dice, _: generate(dice))
 
 
@@ -92,11 +89,8 @@ def varied(cases: Sequence[Case], count: int, seed: int, how: Vary | None = None
     A packed case has none, since its inputs stand on special values.
     """
     for case in (case for case in cases if how or not case.file.packed):
-        kept = {
-            key: case.text.data[key]
-            for key in ("kind", "units", "trials", "refusal")
-            if key in case.text.data
-        }
+        keys = ("kind", "units", "trials", "refusal")
+        kept = {key: case.text.data[key] for key in keys if key in case.text.data}
         for number in range(1, count + 1):
             title = f"{case.file.title or case.file.id}: variation {number}"
             head = kept | {"id": f"{case.file.id[:60]}-fresh-{seed}-{number}", "title": title}

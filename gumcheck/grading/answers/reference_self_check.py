@@ -75,11 +75,8 @@ def _judged_analytically(path: Path) -> list[Check]:
 def _judged(case: Case, run: Solution, plan: Plan) -> Iterator[Check]:
     """Judge the case's own checks, as far as this solution has their results."""
     if run.case.problem.model_dump() != case.problem.model_dump():  # it followed a convention
-        run = (
-            solve_case(case, plan.seed, plan.trials, plan.workers)
-            if run.trials
-            else solve_once(case)
-        )
+        settings = plan.seed, plan.trials, plan.workers
+        run = solve_case(case, *settings) if run.trials else solve_once(case)
     if case.file.refusal:
         yield judge_refusal(run)
     for check in case.file.checks:

@@ -43,11 +43,8 @@ def first_wrong_cell(
         return None
     problems = [(p, _quantities(p)) for p in (*wrong[: _MOST_PROBLEMS - 2], *right[:2])]
     tolerance = 10.0 ** (1 - digits) / 2 if digits else 1e-7
-    matches = {
-        cell: _matches(cell, problems, tolerance)
-        for cell in cells
-        if graph.feeding([cell]).isdisjoint(results)
-    }
+    before_results = (cell for cell in cells if graph.feeding([cell]).isdisjoint(results))
+    matches = {cell: _matches(cell, problems, tolerance) for cell in before_results}
     cleared = {cell for cell in matches if matches[cell]} - set(_misplaced(matches))
     suspects = set(cells) - graph.feeding(cleared)
     roots = sorted(cell for cell in suspects if suspects.isdisjoint(graph.precedents(cell)))

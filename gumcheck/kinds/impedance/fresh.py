@@ -12,12 +12,8 @@ def generate(dice: Dice) -> Data:
 
     def channel(amplitude: float) -> Data:
         noise, jitter = amplitude * dice.size(1e-4, 1e-3), dice.size(2e-6, 5e-5) / frequency
-        return {
-            "amplitude": amplitude,
-            "phase": dice.between(-3, 3),
-            "noise": noise,
-            "jitter": jitter,
-        }
+        phase = dice.between(-3, 3)
+        return {"amplitude": amplitude, "phase": phase, "noise": noise, "jitter": jitter}
 
     return {
         "frequency": frequency,

@@ -105,11 +105,8 @@ class BasisChooser:
     def _not_validated(
         self, name: str, propagated: Propagated, widening: float, unit: str
     ) -> Basis:
-        first, decided, fixed = (
-            self.budget[name],
-            self.validations[name],
-            self.problem.k is not None,
-        )
+        first, decided = self.budget[name], self.validations[name]
+        fixed = self.problem.k is not None
         d, delta = max(decided.d_low.value, decided.d_high.value), decided.tolerance
         finding = message("model.not-validated", name=name, d=d, delta=delta, unit=unit)
         bends = message("model.bends", finding=finding, fixed_k=fixed)
@@ -149,11 +146,8 @@ class BasisChooser:
     def _sources(self) -> list[Source]:
         """The sources of uncertainty; left empty where none has an offset."""
         parts = (part for name in self.model.uncertain for part in self.model.inputs[name].parts)
-        return (
-            sources_of(self.model)
-            if any(isinstance(p, OffCentreRectangular) for p in parts)
-            else []
-        )
+        has_offset = any(isinstance(part, OffCentreRectangular) for part in parts)
+        return sources_of(self.model) if has_offset else []
 
     @cached_property
     def _switching(self) -> set[str]:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from decimal import Decimal
 from itertools import combinations
 
-from gumcheck.kinds.common import About, Certificate, Results, Units, budgets, per, times
+from gumcheck.kinds.common import About, Certificate, Results, Traits, Units, budgets, per, times
 from gumcheck.kinds.model.workspace import Workspace
 from gumcheck.record import statements
 from gumcheck.record.messages import message
@@ -98,16 +98,8 @@ def _add_expanded(
     quantity.add("dof_used", "dof", "degrees of freedom used for k", "", used)
     quantity.add("k", "k", "coverage factor", "", output.k, feature=_EXPANDED)
     u, k = quantity.results.by_name[f"{quantity.subject}.u"], output.k or 0
-    quantity.add(
-        "U",
-        "U",
-        "expanded uncertainty",
-        unit,
-        output.U,
-        rounding=u.rounding * k,
-        scale=u.scale * k,
-        feature=_EXPANDED,
-    )
+    traits = Traits(rounding=u.rounding * k, scale=u.scale * k, feature=_EXPANDED)
+    quantity.add("U", "U", "expanded uncertainty", unit, output.U, **traits)
     if output.U is None or output.u is None:
         return
     add_interval(quantity, "first", unit, output.estimate, output.U)

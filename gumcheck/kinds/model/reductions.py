@@ -63,11 +63,8 @@ def _with_number(data: Data, name: str, value: float) -> Data:
 def _pruned(data: Data, named: set[str]) -> Data:
     """Drop the inputs, intermediates and correlations that nothing uses."""
     formulas = data["outputs"] | data.get("intermediates", {})
-    used = [
-        *data["outputs"],
-        *named,
-        *(n for k in MATRICES for n in data.get(k, {}).get("inputs", [])),
-    ]
+    in_matrices = (name for key in MATRICES for name in data.get(key, {}).get("inputs", []))
+    used = [*data["outputs"], *named, *in_matrices]
     for name in used:
         used += [
             n for n in dict.fromkeys(re.findall(NAME, formulas.get(name, ""))) if n not in used

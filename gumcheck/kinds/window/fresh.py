@@ -24,8 +24,5 @@ def generate(dice: Dice) -> Data:
     coefficients, samples = (
         [dice.between(low, high) for _ in range(size)] for low, high in ((-0.3, 0.7), (-5, 5))
     )
-    return dice.coverage() | {
-        "coefficients": coefficients,
-        "samples": samples,
-        "converter": converter,
-    }
+    problem = {"coefficients": coefficients, "samples": samples, "converter": converter}
+    return dice.coverage() | problem

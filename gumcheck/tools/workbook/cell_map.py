@@ -124,11 +124,8 @@ def read_map(workbook: Path, path: Path | None) -> tuple[CellMap, TomlText]:
 def _entries(table: dict[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
     """Yield the entries by dotted name, whether or not that was in quotes."""
     for key, value in table.items():
-        keys = (
-            {matching_choice(k, InputCell.model_fields) for k in value}
-            if isinstance(value, dict)
-            else {}
-        )
+        given = value if isinstance(value, dict) else ()
+        keys = {matching_choice(key, InputCell.model_fields) for key in given}
         if isinstance(value, dict) and not ("cell" in keys or "unit" in keys or not value):
             yield from _entries(value, f"{prefix}{key}.")
         else:
