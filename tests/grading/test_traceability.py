@@ -105,7 +105,7 @@ def test_an_own_case_counts_by_what_it_holds_and_not_by_its_id(scoped, case_file
         "pass",
     )
     assert record["standing"]["indirect"] == 1
-    assert record["standing"]["stated"] > 200
+    assert record["standing"]["stated"] > record["standing"]["cases"] > 1  # of those like it
 
 
 def test_the_requirements_are_listed(cli):

@@ -14,6 +14,7 @@ from gumcheck.loading.selection import bundled_files, is_systematic, read_case_f
 from gumcheck.record.evidence import ReferenceSelfCheck
 from gumcheck.record.schema import Check
 from gumcheck.solving.case import Solution, solve_case
+from gumcheck.solving.fresh import plain
 from gumcheck.solving.plan import Plan
 from gumcheck.solving.reuse import solve_once
 
@@ -47,7 +48,7 @@ def check_references(used: Sequence[tuple[Case, Solution]], plan: Plan) -> Refer
 
 def _alike(kind: str, cases: Sequence[Case]) -> list[Path]:
     """Choose the bundled cases within the features of these, and those that show the rest."""
-    features = {feature for case in cases for feature in case.problem.features()}
+    features = {feature for case in (plain(kind), *cases) for feature in case.problem.features()}
     bundled = _features_of_bundled(kind)
     within = [path for path, own in bundled.items() if own <= features]
     if not (shown := [bundled[path] for path in within if _judged_analytically(path)]):
