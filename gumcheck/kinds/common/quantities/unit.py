@@ -24,7 +24,7 @@ _KNOWN = re.compile(
 )
 _SPELT = {
     **{"°": "degree", "′": "arcmin", "'": "arcmin", "′′": "arcsec", "gon": "gradian"},
-    **{"°C": "kelvin", "°F": "degree_Rankine", "Δ°C": "kelvin", "Δ°F": "degree_Rankine"},
+    **{"°C": "kelvin", "°F": "degree_Rankine"},
     **{"minutes": "min", "day": "d", "days": "d", "year": "julian_year", "rpm": "1/min"},
     **{"in": "inch", "μin": "microinch", "Nm": "N*m", "kNm": "kN*m", "var": "W", "kvar": "kW"},
 }
@@ -51,6 +51,7 @@ class Unit:
     scale: Fraction = Fraction(1)
     zero: Fraction = Fraction(0)
     per_degree: bool = False
+    is_difference: bool = False  # of two temperatures, as Δ°C marks one
 
     def __str__(self) -> str:
         return self.label or "no unit"
@@ -69,6 +70,8 @@ class Unit:
         """Return the SI unit of its dimension. A temperature scale and a level stay as they are."""
         if self.zero or (self.label and self.scale == 1):
             return self
+        if self.is_difference:
+            return unit_of("ΔK")
         named = (name for name in si.COHERENT if _word(name).dimension == self.dimension)
         parts = (
             si.BASES.get(name, "dB" if name == "level" else name)
@@ -92,7 +95,7 @@ def unit_of(text: str, physical: bool = False) -> Unit:
     if label in ("", "1"):
         return ONE
     plain = re.sub(r"% ?(?i:rh)\b", "percentRH", re.sub(r" *([/*·⋅^]) *", r"\1", label))
-    plain = re.sub(r"√(\w+)", r"\1^0.5", plain.replace("delta_deg", "Δ°"))
+    plain = re.sub(r"√(\w+)", r"\1^0.5", re.sub("(delta_|[Δ∆]) ?(deg)?", _as_delta, plain))
     while position < len(plain) <= 60 and (match := _TOKEN.match(plain, position)):
         tokens.append((str(match.lastgroup), match[0]))
         position = match.end()
@@ -103,6 +106,11 @@ def unit_of(text: str, physical: bool = False) -> Unit:
         raise UnknownUnitError(label)
     per_degree = unit.per_degree or bool(re.search(r"/\(?(°|º|deg) ?[CF]|/℃|°[CF](⁻|\^-)", plain))
     return replace(unit, label=label, per_degree=per_degree)
+
+
+def _as_delta(mark: re.Match[str]) -> str:
+    """Write any mark of a difference, such as delta_deg or the sign of increment, with Δ."""
+    return "Δ°" if mark[2] else "Δ"
 
 
 def _product(tokens: list[tuple[str, str]], physical: bool) -> Unit:
@@ -136,6 +144,8 @@ def _factor(tokens: list[tuple[str, str]], physical: bool) -> Unit:
 @cache
 def _word(text: str, physical: bool = False) -> Unit:
     word = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    if word.startswith("Δ") and (plain := _word(word[1:])).dimension == TEMPERATURE:
+        return replace(plain, label=f"Δ{plain.label}", zero=Fraction(0), is_difference=True)
     if word == "1" or word in FRACTIONS:
         return Unit(word, scale=Fraction(1, 10 ** FRACTIONS.get(word, 0)))
     for pattern, dimension in (
