@@ -640,7 +640,8 @@ def test_other_kinds_labels_are_audited(case):
         ("V\nmV\n99\n101", {"column": "V"}, 1, 0.1, False),
         ("V\n99 mV\n101 mV", {}, 1, 0.1, False),
         ("V / mV\n99\n101", {}, "1 A", 0.1, False),
-        ("V / mV\n99\n101", {}, 1, 100, True),  # bare numbers are never converted
+        ("V / mV\n99\n101", {}, 1, 0.1, False),
+        ("V_mV\n99\n101", {}, 1, 100, True),  # a name only suggests a unit
     ],
 )
 def test_a_column_with_its_unit(content, more, others, mean, warns, tmp_path, monkeypatch):

@@ -123,7 +123,7 @@ def test_rows_and_columns_by_number(read):
         (book(["t / °C"], [1], [2], ["=A3*2"]), "row 4, column A", "never been calculated", "save"),
         (book(["t / °C"], [1], [2], ["=AVERAGE(A2:A3)"]), "row 4, column A", "summary", "last_row"),
         (book(["t / °C"], [1], ["#N/A"]), "row 3, column A", "#N/A", "correct"),
-        (book(["t / °C"], [1], [0.05], A3="0%"), "row 3, column A", "5 or 0.05", "plain"),
+        (book(["t / °C"], [1], [0.05], A3="0%"), "row 3, column A", "none to '%'", "one unit"),
     ],
 )
 def test_what_is_refused(content, place, cause, remedy, read):

@@ -11,7 +11,6 @@ _LETTERS = r"(?:[^\W\d_]|[°%‰℃℉])+"
 _FACTOR = rf"{_LETTERS}(?:\^?[-−⁻]?[1-4¹²³⁴])?\.?"
 _UNIT = re.compile(rf"(?![eED](?:[-−\d]|$)|d[-−\d])(?:1?/)?{_FACTOR}(?:[ /·*]{_FACTOR}){{0,2}}")
 _SUFFIXED = re.compile(rf"(.*?[\d.⁰¹²³⁴-⁹])\s*({_UNIT.pattern})")
-_IN_HEADING = re.compile(r".+?(?:\((.+)\)|\[(.+)\]|(?:/|, | in |_)(.+))")
 _KNOWN = re.compile(
     r"([pnμmcdhkMG]?)(V|A|Ω|W|Hz|F|H|S|s|m|g|N|Pa|bar|K|L|J|T|rad|Torr)"
     r"|()(°C|°F|°|%|pp[mb]|psi|min|h|dBm?|in(?:ch)?|ft|lbf?|oz|ct|kgf|atm|(?:mm|in)Hg)"
@@ -55,13 +54,6 @@ def stated_unit(cell: Cell) -> str | None:
         return ""
     is_short = len(bare) <= 8 or bare != cell or is_known(bare)
     return bare if is_short and len(bare) <= 20 and _UNIT.fullmatch(bare) else None
-
-
-def unit_in_heading(heading: Cell) -> str:
-    """Read the unit of ``t / °C``, ``t (°C)`` or ``t [°C]``; only a known unit counts."""
-    match = _IN_HEADING.fullmatch(heading[:200]) if isinstance(heading, str) else None
-    unit = match[match.lastindex or 0].strip() if match else ""
-    return unit if is_known(unit) and not str(heading).endswith("_in") else ""
 
 
 @lru_cache(maxsize=256)

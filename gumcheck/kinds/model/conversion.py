@@ -118,11 +118,11 @@ def _written_unit(name: str, table: Data, label: str | None) -> Unit | None:
 
 
 def _unit_of_column(table: Data, label: str | None, conversion: Converted) -> Unit | None:
-    """Return the unit of its data file. A heading's counts only in a model that has units."""
+    """Return the unit of its data file. One that a name suggests counts only beside others."""
     for _, part in _parts(table):
         column = part.get("data")
         is_named = isinstance(column, Column) and column.unit
-        if column and is_named and (conversion.has_units or column.source == "file"):
+        if column and is_named and (conversion.has_units or column.source != "name"):
             return of_label(column.unit if label is None else label)
     return None
 

@@ -124,7 +124,7 @@ class RegressionProblem(Expanded):
             if y and _clash(unit, given):
                 cause = f"{name} comes in {unit or 'no unit'}, and its label is {given}"
                 raise ProblemError("x", cause, f'set units.{name} = "{unit}"')
-        if converted.has_units and y:
+        if y and (converted.has_units or "y" not in labels):
             converted.units.setdefault("b0", y)
         return converted
 

@@ -16,10 +16,11 @@ from gumcheck.files.sheets.suffixes import (
     is_number,
     number_and_unit,
     stated_unit,
-    unit_in_heading,
 )
+from gumcheck.kinds.common.quantities.written import UnitSource
 from gumcheck.loading.data import summaries
 from gumcheck.loading.data.codes import coded_rows, is_code_word, stray_rows
+from gumcheck.loading.data.heading_units import unit_in_heading
 from gumcheck.loading.data.labels import MOST_COLUMNS, is_named, marks_of
 from gumcheck.loading.data.layout import is_filled, is_words, located, unit_rows
 from gumcheck.loading.data.row_units import check_event, unit_of_rows
@@ -40,7 +41,7 @@ class Series:
     rows: list[int] = field(default_factory=list)  # of the values
     left_out: set[int] = field(default_factory=set)
     unit: str = ""  # as the file writes it; nothing has been converted
-    unit_is_stated: bool = False  # with the readings or in a row of units, and not just implied
+    unit_source: UnitSource = "heading"
     notes: list[Message] = field(default_factory=list)
 
     @property
@@ -115,7 +116,8 @@ class ColumnReader:
         return [row for row in rows if row not in series.left_out]
 
     def _read_heading(self) -> None:
-        self.series.unit = unit_in_heading(self.grid.cell(self.header, self.column))
+        self.series.unit, is_sure = unit_in_heading(self.grid.cell(self.header, self.column))
+        self.series.unit_source = "heading" if is_sure else "name"
         if not self.is_headed:
             self._remark("data.headings", range(self.header + 1))
             for above in range(max(0, self.header - 2), self.header):
@@ -128,7 +130,7 @@ class ColumnReader:
         if grid.delimiter in (EVERY, WIDE) and len(grid.rows[row]) != len(grid.rows[self.header]):
             return  # it cannot be told which column has none
         if unit := stated_unit(grid.cell(row, self.column)):
-            self.series.unit, self.series.unit_is_stated = unit, is_stated
+            self.series.unit, self.series.unit_source = unit, "file" if is_stated else "heading"
 
     def _leave_out(self, code: str, rows: Collection[int], **parameters: object) -> None:
         if rows:
@@ -189,6 +191,8 @@ class ColumnReader:
         for row in rows:
             if isinstance(cell := self.grid.cell(row, column), float):
                 numbers[row] = Decimal(repr(cell).removesuffix(".0"))
+            elif isinstance(cell, Percent):
+                numbers[row] = Decimal(repr(cell.fraction)).scaleb(2)
             elif isinstance(cell, str):
                 with suppress(AmbiguousError, NotANumberError):
                     numbers[row] = convention.read(_without_unit(cell))
@@ -272,9 +276,6 @@ class ColumnReader:
         cell = self.grid.cell(row, self.column)
         if isinstance(cell, Unusable):
             return cell.cause, cell.remedy + ', or add skip = ["codes"]' * cell.is_error
-        if isinstance(cell, Percent):
-            cause = f"this percentage could be {100 * cell.fraction:g} or {cell.fraction:g}"
-            return cause, "format the cell as a plain number"
         skip = '"codes"' if is_code_word(cell) else '"events"' if is_words(cell) else row + 1
         remedy = f"leave it out with skip = [{skip}], 'first_row' or 'last_row' in the case"
         try:
@@ -290,10 +291,10 @@ class ColumnReader:
 
     def _find_unit(self, rows: list[int]) -> None:
         series = self.series
-        stated = series.unit if series.unit_is_stated else ""
+        stated = series.unit if series.unit_source == "file" else ""
         unit, is_suffix = unit_of_rows(self.grid, rows, self.column, stated)
         if unit:
-            series.unit, series.unit_is_stated = unit, is_suffix or bool(stated)
+            series.unit, series.unit_source = unit, "file" if is_suffix or stated else "heading"
 
 
 def _without_unit(text: str) -> str:

@@ -1,6 +1,6 @@
 """The unit that each row gives its reading. It must be the same all the way down."""
 
-from gumcheck.files.sheets.reading import Cell, Grid
+from gumcheck.files.sheets.reading import Cell, Grid, Percent
 from gumcheck.files.sheets.spaces import EVERY, WIDE
 from gumcheck.files.sheets.suffixes import (
     base,
@@ -9,8 +9,8 @@ from gumcheck.files.sheets.suffixes import (
     number_and_unit,
     stated_unit,
     symbol,
-    unit_in_heading,
 )
+from gumcheck.loading.data.heading_units import unit_in_heading
 
 
 def unit_of_rows(grid: Grid, rows: list[int], column: int, stated: str) -> tuple[str, bool]:
@@ -34,7 +34,8 @@ def unit_of_rows(grid: Grid, rows: list[int], column: int, stated: str) -> tuple
 def check_event(grid: Grid, row: int, column: int, unit: str) -> None:
     """Refuse a row that is skipped as an event if it announces another unit."""
     cell = grid.cell(row, column)
-    new = unit_in_heading(cell) or stated_unit(cell) or ""
+    in_heading, is_sure = unit_in_heading(cell)
+    new = in_heading if is_sure else stated_unit(cell) or ""
     if is_known(new) and is_known(unit) and symbol(new) != symbol(unit):
         remedy = f"end the series with last_row = {row}; or, if it does not, add {row + 1} to skip"
         raise grid.error(row, column, f"the unit changes from '{unit}' to '{new}'", remedy)
@@ -69,4 +70,6 @@ def _is_ac(unit: str) -> bool:
 
 
 def _suffix(cell: Cell) -> str:
+    if isinstance(cell, Percent):
+        return "%"
     return (number_and_unit(cell) or ("", ""))[1] if isinstance(cell, str) else ""

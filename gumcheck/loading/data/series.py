@@ -14,6 +14,7 @@ from gumcheck.files.sheets.suffixes import is_known, symbol
 from gumcheck.files.text import Location, TomlText
 from gumcheck.kinds.common.quantities.written import Column
 from gumcheck.loading.data.column import ColumnReader, Series, listed
+from gumcheck.loading.data.heading_units import label_of
 from gumcheck.loading.data.layout import sheet_of
 from gumcheck.loading.data.source import FileSeries
 from gumcheck.loading.data.splitting import text_grid
@@ -54,14 +55,10 @@ class DataFiles:
                 cause = "it would be read as one column for one key, and as several for another"
                 raise bad_input(grid.path, "", cause, 'add separator = "spaces" to each')
         series.values = values = Column(series.values)
-        values.unit = source.unit or (symbol(series.unit) if is_known(series.unit) else series.unit)
-        values.source = "case" if source.unit else "file" if series.unit_is_stated else "heading"
-        if (
-            source.unit
-            and series.unit_is_stated
-            and is_known(series.unit)
-            and symbol(source.unit) != symbol(series.unit)
-        ):
+        values.unit = source.unit or label_of(series.unit)
+        values.source = "case" if source.unit else series.unit_source
+        is_stated = series.unit_source == "file" and is_known(series.unit)
+        if source.unit and is_stated and not _restates(source.unit, series.unit):
             cause = f"{series.name} is in {series.unit}, and the case says {source.unit}"
             raise bad_input(grid.path, "", cause, "remove 'unit'")
         self.taken.append(Taken(at, source, series))
@@ -116,6 +113,12 @@ class DataFiles:
         if source.file not in self._books:
             self._books[source.file] = read_grids(path, content, lambda _: True)
         return sheet_of(path, self._books[source.file], source, column)
+
+
+def _restates(unit: str, in_file: str) -> bool:
+    """Tell whether the case's unit is the file's, at most with a Δ, or words as in "% absolute"."""
+    spellings = (unit, unit.split(" ")[0], unit.removeprefix("Δ"))
+    return symbol(in_file) in map(symbol, spellings)
 
 
 def _start(taken: Taken) -> tuple[str, str, int]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 from pydantic import BaseModel
@@ -14,6 +14,7 @@ from gumcheck.kinds.common.quantities.written import (
     Column,
     Converted,
     Widths,
+    is_relative,
     numbers,
     of_label,
     split,
@@ -21,6 +22,7 @@ from gumcheck.kinds.common.quantities.written import (
     width_unit,
 )
 from gumcheck.kinds.common.units import Units
+from gumcheck.record.messages import message
 from refimpl.errors import ProblemError, located
 from refimpl.exact import exact
 
@@ -47,7 +49,17 @@ class _Field:
         return [member for member in members if isinstance(member, str)] if self.of else []
 
     @property
+    def is_relative_column(self) -> bool:
+        """Whether it is a file's column of uncertainties in %, ppm or the like."""
+        if not (self.of and isinstance(self.value, Column) and self.value.unit):
+            return False
+        is_worded = self.value.source == "case" and not width_unit(f"1 {self.value.unit}")
+        return is_worded or is_relative(of_label(self.value.unit.removesuffix(" absolute")))
+
+    @property
     def first_unit(self) -> Unit | None:
+        if self.is_relative_column:
+            return None
         units = filter(None, map(width_unit, self.texts)) if self.texts else units_in(self.value)
         return next(units, None)
 
@@ -80,15 +92,16 @@ def by_fields(
         if given and field.role and field.role not in converted.units:
             converted.units[field.role] = given.label
             _refuse_bare(field, fields)
-    for field in fields:
-        column = _column(field.value)
-        if column and field.role and (converted.has_units or column.source == "file"):
-            converted.units.setdefault(field.role, column.unit)
+    for role in dict.fromkeys(field.role for field in fields):
+        if role and role not in converted.units:
+            _label_from_columns([field for field in fields if field.role == role], converted)
     for field in fields:
         unit = of_label(Units(converted.units).fill(field.pattern))
         with located(field.place):
             if field.texts:
                 value = _widths(field, unit, converted)
+            elif field.is_relative_column:
+                value = _relative_column(field, unit, converted)
             else:
                 value = numbers(field.value, unit, _is_point(field, points), converted, field.place)
         field.table[field.key] = value
@@ -128,9 +141,61 @@ def _is_point(field: _Field, points: Collection[str]) -> bool:
     return not (field.of or set(points).isdisjoint(field.place.split(".")))
 
 
-def _column(value: Any) -> Column | None:
-    first = value[0] if value and type(value) is list else value
-    return first if isinstance(first, Column) and first.unit else None
+def _columns(value: Any) -> list[Column]:
+    """List the columns with a unit that a value is, or holds."""
+    members = value if type(value) is list else [value]
+    return [member for member in members if isinstance(member, Column) and member.unit]
+
+
+def _label_from_columns(fields: list[_Field], converted: Converted) -> None:
+    """Give the fields' role the unit of its first column of values.
+
+    An uncertainty's unit does not say what its value is in. Nor can bare numbers be read beside
+    values in several units.
+    """
+    role, amounts = fields[0].role, [field for field in fields if not field.is_relative_column]
+    columns = [(field, column) for field in amounts for column in _columns(field.value)]
+    values = [column for field, column in columns if not field.of]
+    if values and (values[0].source != "name" or converted.has_units):
+        converted.units[role] = values[0].unit
+        if not any(_has_bare(field.value) for field in fields):
+            return
+        columns = [(field, column) for field, column in columns if not field.of]
+    first = of_label(values[0].unit if values else "")
+    for field, column in columns:
+        own = of_label(column.unit)
+        is_comparable = column.source != "name" or own.dimension == first.dimension
+        if is_comparable and (own.dimension, own.scale) != (first.dimension, first.scale):
+            parameters = {"place": field.place, "source": column.unit, "role": role}
+            converted.doubts.append(message("units.column-needs-label", **parameters))
+            return
+
+
+def _relative_column(field: _Field, unit: Unit, converted: Converted) -> Any:
+    """Convert a column of fractions as if each were written in the case.
+
+    Where they could as well be amounts in the values' unit, they stand, and are doubted.
+    """
+
+    def written_in(words: str) -> Any:
+        texts = [f"{number!r} {words}" for number in field.value]
+        return _widths(replace(field, table=field.table | {field.key: texts}), unit, converted)
+
+    source, readings = field.value.unit, field.table.get(field.of)
+    if isinstance(readings, list) and len(readings) != len(field.value):
+        return list(field.value)  # for validation to refuse
+    try:
+        widths = written_in(source)
+    except ProblemError:
+        if field.value.source == "case":
+            raise
+        if source != unit.label:
+            written_in(f"{source} of reading")  # refuses a fraction of zero
+        converted.doubts.append(message("units.column-of-what", place=field.place, source=source))
+        return list(field.value)
+    if widths != field.value:
+        converted.note("units.column-converted", place=field.place, source=source, unit=unit.label)
+    return widths
 
 
 def _refuse_bare(first: _Field, fields: list[_Field]) -> None:

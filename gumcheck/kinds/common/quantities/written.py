@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 from gumcheck.files.notation import as_written
 from gumcheck.files.sheets.numbers import AmbiguousError, Convention, readings
@@ -13,6 +13,7 @@ from gumcheck.kinds.common.quantities.unit import (
     FRACTIONS,
     LEVEL,
     ONE,
+    TEMPERATURE,
     Unit,
     UnknownUnitError,
     unit_of,
@@ -34,12 +35,14 @@ _SEXAGESIMAL = re.compile(
 )
 _SYMBOLS = "use a symbol such as mV, kΩ, °C, mm/s or J/(kg·K); letter case counts"
 
+UnitSource = Literal["name", "heading", "file", "case"]  # a file has it in a row, or as a suffix
+
 
 class Column(list[float]):
-    """A data file's numbers. A ``heading`` only suggests a unit; a row or suffix states it."""
+    """A data file's numbers, and their unit. A ``name`` such as ``t_min`` only suggests one."""
 
     unit: str = ""
-    source: str = "heading"  # or "file", or "case"
+    source: UnitSource = "heading"
 
 
 @dataclass(frozen=True)
@@ -161,27 +164,33 @@ def numbers(value: Any, unit: Unit, point: bool, converted: Converted, place: st
 def _of_column(
     column: Column, unit: Unit, point: bool, converted: Converted, place: str
 ) -> list[float]:
-    is_from_case = column.source == "case"
+    """Convert a column. A heading that does not fit is doubted, as it may hold no unit at all."""
+    label = "°F" if column.unit == "F" and unit.dimension == TEMPERATURE else column.unit
     try:
-        source = known(column.unit) if is_from_case else unit_of(column.unit, physical=True)
-        unit_of(unit.label, physical=not is_from_case)
+        source = known(label) if column.source == "case" else unit_of(label)
+        unit_of(unit.label)
     except UnknownUnitError:
         return list(column)
-    if not (column.unit and (unit.label or is_from_case)) or _size(source) == _size(unit):
+    has_target = unit.label or column.source == "case" or label in FRACTIONS
+    if not (label and has_target) or source.label == unit.label:
         return list(column)
     parameters = {"place": place, "source": source.label, "unit": unit.label}
-    if column.source == "heading" and not converted.has_units:
-        is_multiple = source.dimension == unit.dimension and source.zero == unit.zero
-        factor = source.scale / unit.scale if is_multiple else None
+    try:
+        zero, unity = (Quantity(Fraction(number), source).to(unit, point) for number in (0, 1))
+    except ProblemError:
+        if column.source in ("file", "case"):
+            raise
+        if column.source == "heading":
+            converted.doubts.append(message("units.column-does-not-fit", **parameters))
+        return list(column)
+    if (zero, unity) == (0, 1):
+        return list(column)
+    if column.source == "name" and not converted.has_units:
+        factor = None if zero else unity
         converted.doubts.append(message("units.column-not-converted", factor=factor, **parameters))
         return list(column)
-    zero, unity = (Quantity(Fraction(number), source).to(unit, point) for number in (0, 1))
     converted.note("units.column-converted", **parameters)
     return [float(zero + (unity - zero) * exact(number)) for number in column]
-
-
-def _size(unit: Unit) -> tuple[object, ...]:
-    return unit.dimension, unit.scale, unit.zero
 
 
 @dataclass(frozen=True)
