@@ -1,11 +1,13 @@
 """A value as a source prints it: its digits, its power of ten and its unit."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
+from typing import Any
 
-from gumcheck.kinds.common.quantities.unit import registry
+from gumcheck.kinds.common.quantities.unit import LEVEL, UnknownUnitError, unit_of
 from refimpl import ProblemError
 
 _PRINTED = re.compile(
@@ -52,13 +54,26 @@ def conversion(source: str, target: str) -> float:
     if source in (target, ""):
         return 1.0
     remedy = f"print the value in '{target}'" if target else "state the case's [units]"
+    with suppress(UnknownUnitError):
+        own, other = unit_of(source), unit_of(target)
+        if (own.reference == "g") != (other.reference == "g"):
+            raise ProblemError("", f"only one of '{source}' and '{target}' is gauge", remedy)
+        if own.dimension == other.dimension != LEVEL and own.zero == other.zero:
+            return float(f"{float(own.scale / other.scale):.15g}")
     try:
         if not (_UNIT.fullmatch(source) and _UNIT.fullmatch(target)):
             raise ValueError
-        zero, factor = (registry().Quantity(value, source).m_as(target) for value in (0.0, 1.0))
+        zero, factor = (_registry().Quantity(value, source).m_as(target) for value in (0.0, 1.0))
     except Exception:  # pint raises several unrelated types for a unit that it cannot read
         cause = f"'{source}' cannot be converted to the result's unit, '{target or 1}'"
         raise ProblemError("", cause, remedy) from None
     if zero != 0:
         raise ProblemError("", f"'{source}' and '{target}' have different zeros", remedy)
     return float(f"{factor:.15g}")
+
+
+@cache
+def _registry() -> Any:
+    import pint  # slow to import, and needed only for a unit that a case could not be written in
+
+    return pint.UnitRegistry()

@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 
 import gumcheck
 from gumcheck.adapters import evaluate_tree
-from gumcheck.kinds.common.quantities import si
-from gumcheck.kinds.common.quantities.unit import UnknownUnitError, by_pint, unit_of
+from gumcheck.kinds.common.quantities.unit import UnknownUnitError, unit_of
 from gumcheck.loading.python_data import case_of_python
 from gumcheck.record.messages import message
 
@@ -745,11 +744,3 @@ def test_the_other_forms_of_an_input_with_units():
         (1004, variance)
     )
     assert gumcheck.qualify("reference", case, trials=100_000).verdict == "pass"
-
-
-def test_the_symbols_that_are_sized_without_pint_agree_with_it():
-    symbols = [name for name in (*si.COHERENT, "g") if name != "kg"]
-    for word in ["kelvin", *(prefix + name for prefix in si.PREFIXES for name in symbols)]:
-        assert si.sized(word) == by_pint({"mcd": "millicandela"}.get(word, word)), word
-    assert by_pint("mcd") != si.sized("mcd")  # to pint it is a microday
-    assert [si.sized(word) for word in ("min", "mmHg", "kat", "Sv", "M", "")] == [None] * 6

@@ -1,12 +1,14 @@
 """What the kinds with formulas share: each name has a unit, and the formulas get the factors."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from gumcheck.files.tables import Data, is_number
 from gumcheck.kinds.common.quantities.audit import Audit
 from gumcheck.kinds.common.quantities.formulas import Converter
+from gumcheck.kinds.common.quantities.gauge import Pressures
 from gumcheck.kinds.common.quantities.terms import Term
 from gumcheck.kinds.common.quantities.unit import Unit
 from gumcheck.kinds.common.quantities.written import Converted, of_label
@@ -48,6 +50,7 @@ def convert_formulas(
             converted.note(
                 "units.formula-rewritten", name=name, given=formula.text, rewritten=texts[name]
             )
+    _refer_pressures(terms, formulas, converted.units)
     for place, unit in bare.items() if not (coherent or converted.coherent) else ():
         if unit.scale != 1:
             cause = f"it is a bare number in {unit}, which would have to be converted"
@@ -56,6 +59,16 @@ def convert_formulas(
     converted.notes += converter.temperatures.notes
     converted.doubts += converter.temperatures.doubts
     return texts
+
+
+def _refer_pressures(
+    terms: dict[str, Term], formulas: Mapping[str, Formula], labels: Mapping[str, str]
+) -> None:
+    """Refuse a gauge pressure that stands for an absolute one, and mark the results that are."""
+    pressures, units = Pressures(), {name: term.unit for name, term in terms.items()}
+    for name, formula in formulas.items():
+        unit = pressures.checked(name, formula, units, name in labels)
+        terms[name] = replace(terms[name], unit=unit)
 
 
 def audited(
@@ -73,6 +86,12 @@ def audited(
     audit = Audit(labels)
     for name, formula in formulas.items():
         audit.check(name, formula)
+    pressures, units = Pressures(), {name: of_label(label) for name, label in labels.items()}
+    try:
+        for name, formula in formulas.items():
+            pressures.checked(name, formula, units, name in labels)
+    except ProblemError as error:
+        return [message("units.gauge-pressure", cause=error.cause, remedy=error.remedy)]
     for title, formula in unnamed:
         audit.check_terms(title, formula)
     labelled = [(name, value) for name, value in values if labels.get(name, "1") != "1"]

@@ -5,7 +5,6 @@ import unicodedata
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
-from typing import Any
 
 from gumcheck.files.notation import SUPERSCRIPTS, superscript
 from gumcheck.files.sheets.suffixes import symbol
@@ -14,20 +13,29 @@ from gumcheck.kinds.common.quantities.si import Dimension as Dimension
 
 TEMPERATURE: Dimension = (("[temperature]", Fraction(1)),)
 LEVEL: Dimension = (("level", Fraction(1)),)
+PRESSURE = si.dimension_of("Pa")
 
-# Only these reach pint, to which pcs are parsecs, Nm is a yarn count and pH a picohenry.
-_KNOWN = re.compile(
-    "[qryzafpnμmcdhkMGTPE]?(m|g|s|A|K|mol|cd|Hz|N|Pa|J|W|C|V|F|Ω|S|Wb|T|H|lm|lx|Bq|Gy|Sv|kat"
-    "|rad|sr|L|l|eV|bar|Wh|Ah|VA|Torr)|daN|min|h|d|t|psi|atm|mmHg|inHg|inch|ft|lb|lbf|kgf|oz|Å"
-    "|arcmin|arcsec|(minute|hour)s?|(nano|micro|milli|centi|kilo|mega)?(met(re|er)|lit(re|er)|gram"
-    "|second|ampere|kelvin|mole|radian|hertz|newton|pascal|joule|watt|volt|ohm|farad)s?"
+_DIFFERENCES = ("m°C", "m°F")
+_REFERRED = re.compile(r"(psi|m?bar|[hkM]?Pa) ?(?:([ag])|\(([ag])\))")
+# Spellings that are no single word, or no product of their words.
+_REWRITTEN = (
+    (r" *([/*·⋅^]) *", r"\1"),
+    (r"% ?(?i:rh)\b", "percentRH"),
+    (r"√(\w+)", r"\1^0.5"),
+    (r"(psi|bar|Pa) ?\(([ag])\)", r"\1\2"),
+    (r" ?H[2₂]O", "H₂O"),
+    (r"\bUS gal\b|\bgal ?\(US\)", "USgal"),
+    (r"\b(UK |[Ii]mp ?)gal\b|\bgal ?\((UK|[Ii]mp)\)", "UKgal"),
+    (r"^(r|rev)/(?=min$|s$)", "1/"),
+    (r"^(in|ft)[-*·⋅. ]lbf?$|^lbf?[-*·⋅. ](in|ft)$", r"lbf·\1\2"),
+    (r"^in-ozf$|^ozf-in$", "ozf·in"),
 )
-_SPELT = {
-    **{"°": "degree", "′": "arcmin", "'": "arcmin", "′′": "arcsec", "gon": "gradian"},
-    **{"°C": "kelvin", "°F": "degree_Rankine"},
-    **{"minutes": "min", "day": "d", "days": "d", "year": "julian_year", "rpm": "1/min"},
-    **{"in": "inch", "μin": "microinch", "Nm": "N*m", "kNm": "kN*m", "var": "W", "kvar": "kW"},
-}
+# Spellings with two meanings, and what to write for each.
+_AMBIGUOUS = (
+    (r"^C$", "write °C, or coulombs as A·s"),
+    (r"\b(gal(lon)?s?|gpm|GPM)\b", "say which gallon: write gal(US), or gal(UK) for the imperial"),
+    (r"/\(?m°[CF]", "write /(m·°C) for per metre and degree, or /mK for per millidegree"),
+)
 _ZEROS = {"°C": Fraction("273.15"), "°F": Fraction("459.67") * 5 / 9}
 FRACTIONS = {"%": 2, "percent": 2, "‰": 3, "ppm": 6, "ppb": 9}
 _COUNTED = re.compile("(count|digit|pixel|step|pulse|turn)s?|LSB|div")
@@ -52,6 +60,7 @@ class Unit:
     zero: Fraction = Fraction(0)
     per_degree: bool = False
     is_difference: bool = False  # of two temperatures, as Δ°C marks one
+    reference: str = ""  # of a pressure: "g" for gauge, or "a" for absolute
 
     def __str__(self) -> str:
         return self.label or "no unit"
@@ -72,6 +81,8 @@ class Unit:
             return self
         if self.is_difference:
             return unit_of("ΔK")
+        if self.reference:
+            return unit_of(f"Pa({self.reference})")
         named = (name for name in si.COHERENT if _word(name).dimension == self.dimension)
         parts = (
             si.BASES.get(name, "dB" if name == "level" else name)
@@ -80,12 +91,25 @@ class Unit:
         )
         return replace(self, label=next(named, "·".join(parts)), scale=Fraction(1))
 
+    def referred_to(self, reference: str) -> "Unit":
+        """Mark a pressure as gauge or absolute, or as neither. Only a gauge mark is ever added."""
+        marked = _REFERRED.fullmatch(self.label)
+        if self.dimension != PRESSURE or reference == self.reference:
+            return self
+        plain = marked[1] if marked else self.label
+        label = f"{plain}({reference})" if reference and (marked or reference == "g") else plain
+        return replace(self, label=label, reference=reference)
+
 
 ONE = Unit()
 
 
 class UnknownUnitError(ValueError):
     """The text is no unit that is known here."""
+
+    def __init__(self, text: str, remedy: str = "") -> None:
+        super().__init__(text)
+        self.remedy = remedy
 
 
 @cache
@@ -94,12 +118,16 @@ def unit_of(text: str, physical: bool = False) -> Unit:
     label, tokens, position = text.strip(), [], 0
     if label in ("", "1"):
         return ONE
-    plain = re.sub(r"% ?(?i:rh)\b", "percentRH", re.sub(r" *([/*·⋅^]) *", r"\1", label))
-    plain = re.sub(r"√(\w+)", r"\1^0.5", re.sub("(delta_|[Δ∆]) ?(deg)?", _as_delta, plain))
+    plain = re.sub("(delta_|[Δ∆]) ?(deg)?", _as_delta, label)
+    for spelling, usual in _REWRITTEN:
+        plain = re.sub(spelling, usual, plain)
+    for spelling, remedy in _AMBIGUOUS:
+        if re.search(spelling, plain):
+            raise UnknownUnitError(label, remedy)
     while position < len(plain) <= 60 and (match := _TOKEN.match(plain, position)):
         tokens.append((str(match.lastgroup), match[0]))
         position = match.end()
-    if position < len(plain) or label == "C" or (physical and label == "F"):
+    if position < len(plain) or (physical and label in ("F", "M")):
         raise UnknownUnitError(label)
     unit = _product(tokens, physical)
     if tokens:
@@ -157,30 +185,22 @@ def _word(text: str, physical: bool = False) -> Unit:
             if physical:
                 raise UnknownUnitError(text)
             return Unit(word, dimension)
-    if word not in _SPELT and not _KNOWN.fullmatch(word):
+    if marked := _REFERRED.fullmatch(word):
+        return replace(_word(marked[1]), label=word, reference=marked[2])
+    if word not in si.SPELLINGS:
         word = symbol(word)
-    if word not in _SPELT and not _KNOWN.fullmatch(word):
+    if word not in si.SPELLINGS:
         raise UnknownUnitError(text)
-    spelt = _SPELT.get(word, word)
-    return Unit(word, *(si.sized(spelt) or by_pint(spelt)), _ZEROS.get(word, Fraction(0)))
+    decade, name = si.SPELLINGS[word]
+    dimension, size = _sized(name)
+    scale, zero = size * Fraction(10) ** decade, _ZEROS.get(word, Fraction(0))
+    return Unit(word, dimension, scale, zero, is_difference=word in _DIFFERENCES)
 
 
-def by_pint(word: str) -> tuple[Dimension, Fraction]:
-    size = registry().Quantity(1.0, word).to_base_units()
-    dimension = tuple(sorted((name, Fraction(e)) for name, e in size.dimensionality.items()))
-    return dimension, _exact(float(size.magnitude))
-
-
-def _exact(size: float) -> Fraction:
-    """Return a size such as a thousandth, or five ninths, without pint's rounding."""
-    for near in (Fraction(f"{size:.12g}"), Fraction(size).limit_denominator(100)):
-        if abs(near - Fraction(size)) < 1e-15 * size:
-            return near
-    return Fraction(size)
-
-
-@cache
-def registry() -> Any:
-    import pint  # slow to import, and needed only for a unit outside the SI's commonest
-
-    return pint.UnitRegistry()
+def _sized(name: str) -> tuple[Dimension, Fraction]:
+    """Return a symbol's dimension, and its size in coherent units."""
+    if name in si.COHERENT:
+        return si.dimension_of(name), Fraction(1)
+    multiple, definition = (si.PREFIXED | si.UNPREFIXED)[name].split()
+    unit = unit_of(definition)
+    return unit.dimension, Fraction(multiple) * unit.scale

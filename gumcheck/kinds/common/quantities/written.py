@@ -60,6 +60,8 @@ class Quantity:
         same = source.dimension == target.dimension
         if same and source.dimension == LEVEL and source.label != target.label:
             same = not point and source.label == "dB" and target.label.startswith("dB")
+        if same and point and (source.reference == "g") != (target.reference == "g"):
+            same, remedy = False, f"{remedy}; gauge and absolute differ by the atmosphere"
         cause = f"{source} cannot be converted to {target.label or 'a plain number'}"
         require(same, "", cause, remedy)
         return (self.number * source.scale + (source.zero - target.zero) * point) / target.scale
@@ -96,8 +98,8 @@ def known(label: str) -> Unit:
     """Return the unit of a label, or refuse it."""
     try:
         return unit_of(label)
-    except UnknownUnitError:
-        remedy = "write °C, or coulombs as A·s" if label.strip() == "C" else _SYMBOLS
+    except UnknownUnitError as error:
+        remedy = error.remedy or _SYMBOLS
         raise ProblemError("", f"'{label[:40]}' is no unit that is known here", remedy) from None
 
 
