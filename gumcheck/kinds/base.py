@@ -18,6 +18,7 @@ from gumcheck.files.resources import catalogue
 from gumcheck.files.tables import Data, Table, entry, invalid
 from gumcheck.kinds.common.certificate import Certificate
 from gumcheck.kinds.common.quantities.fields import by_fields
+from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.results import Results, Subject
 from gumcheck.kinds.common.units import Units
@@ -157,9 +158,13 @@ class Problem(Table):
         return ({other: value for other, value in data.items() if other != key} for key in data)
 
     @classmethod
-    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
+    def converted(
+        cls, data: Data, labels: Mapping[str, str], interpretation: Interpretation, coherent: bool
+    ) -> Converted:
         """Convert the table to bare numbers; with ``coherent``, in units that need no factor."""
-        return by_fields(cls, data, labels, cls.POINTS, partial(cls.unit_pattern, data))
+        return by_fields(
+            cls, data, labels, interpretation, cls.POINTS, partial(cls.unit_pattern, data)
+        )
 
     @classmethod
     def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from gumcheck.files.messages import validated
 from gumcheck.files.text import TomlText, split_location
 from gumcheck.kinds import KINDS
 from gumcheck.kinds.base import Problem
+from gumcheck.kinds.common.quantities.temperatures import interpretations
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.common.units import Units
 from gumcheck.loading.data.series import DataFiles
@@ -32,6 +34,7 @@ class Case:
     bundled: bool
     converted: Converted | None = None  # how ``text.data`` came to be in bare numbers
     coherent: "Case | None" = None
+    otherwise: Sequence["Case"] = ()  # under the other interpretations of its temperatures
 
     @property
     def notes(self) -> list[Message]:
@@ -92,16 +95,38 @@ def normalised(text: TomlText) -> TomlText:
 def case_from(text: TomlText, bundled: bool) -> Case:
     """Check a case. Its ``text.data`` gets bare numbers, each in the unit that was written."""
     text.require_format()
-    case = _converted(text, bundled, coherent=False)
-    if case.converted and not case.converted.coherent:
-        return replace(case, coherent=_converted(text, bundled, coherent=True))
-    return case
-
-
-def _converted(text: TomlText, bundled: bool, coherent: bool) -> Case:
     file = validated(CaseFile, text.data, text)
+    convert = partial(KINDS[file.kind].converted, text.data["problem"], file.units)
     with errors_at(text, "problem"):
-        converted = KINDS[file.kind].converted(text.data["problem"], file.units, coherent)
+        tried = interpretations(partial(convert, coherent=False), file.temperature_differences)
+    if file.temperature_differences == "none" and tried[0][0].has_marks:
+        cause = "the case marks a difference with Δ"
+        raise text.error(["temperature_differences"], cause, 'write "marked"')
+    case, *others = _valid(text, file, bundled, [converted for _, converted in tried])
+    if case.converted and not case.converted.coherent:
+        draft = case.converted.interpretation
+        with errors_at(text, "problem"):
+            converted = convert(draft.again(draft.answers), coherent=True)
+        case = replace(case, coherent=_checked(text, file, bundled, converted))
+    return replace(case, otherwise=others)
+
+
+def _valid(text: TomlText, file: CaseFile, bundled: bool, tried: list[Converted]) -> list[Case]:
+    """Return a case for each different conversion that is valid, or refuse the likeliest."""
+    cases: list[Case] = []
+    errors = []
+    for index, converted in enumerate(tried):
+        if all(converted.problem != earlier.problem for earlier in tried[:index]):
+            try:
+                cases.append(_checked(text, file, bundled, converted))
+            except InputError as error:
+                errors.append(error)
+    if not cases:
+        raise errors[0]
+    return cases
+
+
+def _checked(text: TomlText, file: CaseFile, bundled: bool, converted: Converted) -> Case:
     units = {"units": converted.units} if converted.units else {}
     text = replace(text, data=text.data | {"problem": converted.problem} | units)
     file = file.model_copy(update={"problem": converted.problem, "units": converted.units})

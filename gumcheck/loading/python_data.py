@@ -21,7 +21,7 @@ def case_of_python(case: Mapping[str, Any], default_id: str) -> Case:
         return read
     inline = case_of_data(read.text.data)
     noted = replace(inline.text, notes=read.text.notes)
-    return replace(inline, text=noted, converted=read.converted)
+    return replace(inline, text=noted, converted=read.converted, otherwise=read.otherwise)
 
 
 def _plain(value: Any, place: str) -> Any:

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from gumcheck.files.errors import nearest
 from gumcheck.files.tables import Table, invalid
 from gumcheck.kinds import KINDS
+from gumcheck.kinds.common.quantities.temperatures import Declared
 from gumcheck.loading.bibliography import bibliography
 from gumcheck.loading.printed_values import parse_printed
 from refimpl import ProblemError
@@ -115,6 +116,7 @@ class CaseFile(Table):
     cost: str = ""
     source: Source | None = None
     units: dict[str, str] = {}
+    temperature_differences: Declared | None = None  # it has none, or marks them all with Δ
     trials: Annotated[int, Field(ge=MIN_TRIALS, le=MAX_TRIALS)] | None = None
     stream: str = ""  # the name from which its random numbers are seeded, if not its id
     figures: bool = True

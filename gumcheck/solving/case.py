@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from gumcheck.kinds.common.results import Results
 from gumcheck.loading.cases import Case
 from gumcheck.record.messages import message
+from gumcheck.solving.temperatures import test_temperatures
 from refimpl import ProblemError
 from refimpl.montecarlo import Settings
 
@@ -49,6 +50,7 @@ def solve_case(
                 raise
             return Solution(case, Results(), trials, error.cause)
         _test_units(case, results)
+        test_temperatures(case, results)
     results.derive_scales()
     return Solution(case, results, results.trials or trials)
 
@@ -68,7 +70,7 @@ def _test_units(case: Case, results: Results) -> None:
     findings = [] if has_units and case.problem.formulas() else case.problem.audit(case.units)
     for finding in findings or ():
         results.assume(claim, message("common.labels-do-not-fit", finding=finding))
-    for doubt in doubts:
+    for doubt in {repr(doubt): doubt for doubt in doubts}.values():
         results.assume(claim, doubt)
     if findings == [] and not doubts:
         results.assume(claim)

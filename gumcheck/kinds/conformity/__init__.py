@@ -1,9 +1,11 @@
 """The ``conformity`` kind: whether an item meets a tolerance, by what rule, and at what risk."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common import Results, Units
+from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.conformity import assumptions, conversion, figures, risks, statement
 from gumcheck.kinds.conformity.assessment import assess
@@ -41,8 +43,11 @@ class ConformityProblem(ConformityTable):
         return self.model.draws_per_trial() if self.model else 20
 
     @classmethod
-    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
-        return conversion.converted(data, labels, super().converted)
+    def converted(
+        cls, data: Data, labels: Mapping[str, str], interpretation: Interpretation, coherent: bool
+    ) -> Converted:
+        by_fields = partial(super().converted, interpretation=interpretation, coherent=False)
+        return conversion.converted(data, labels, interpretation, by_fields)
 
     def audit(self, units: Units) -> list[Message] | None:
         return self.model.audit(units) if self.model else None

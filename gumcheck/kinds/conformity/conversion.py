@@ -1,29 +1,39 @@
 """Units in a conformity problem: an uncertainty in percent, and a model with units of its own."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from gumcheck.files.tables import Data, is_number
+from gumcheck.kinds.common.quantities.scales import Scales
+from gumcheck.kinds.common.quantities.temperatures import Interpretation, Key
 from gumcheck.kinds.common.quantities.unit import ONE
 from gumcheck.kinds.common.quantities.written import (
     Converted,
+    is_logarithmic,
     is_relative,
     numbers,
     of_label,
     split,
 )
 from gumcheck.kinds.model import conversion
+from gumcheck.record.messages import message
 from refimpl.errors import located, require
 
-ByFields = Callable[[Data, Mapping[str, str]], Converted]
+ByFields = Callable[[Data, Mapping[str, str]], Converted]  # under the same interpretation
 
 
-def converted(data: Data, labels: Mapping[str, str], by_fields: ByFields) -> Converted:
+def converted(
+    data: Data, labels: Mapping[str, str], interpretation: Interpretation, by_fields: ByFields
+) -> Converted:
     """Convert the limits to the unit of a model's output, which is never made coherent."""
     model = data.get("model")
     if not (
         isinstance(model, dict) and isinstance(model.get("outputs"), dict) and model["outputs"]
     ):
-        return _with_relative_u(data, labels, by_fields)
+        whole = _with_relative_u(data, labels, by_fields)
+        if "u_relative" in whole.problem and is_logarithmic(of_label(whole.units.get("value", ""))):
+            whole.doubts.append(message("units.fraction-of-dB", place="u_relative"))
+        return whole
     output, own = next(iter(model["outputs"])), dict(labels)
     if "value" in own:
         is_same = own.setdefault(output, own["value"]) == own["value"]
@@ -32,7 +42,11 @@ def converted(data: Data, labels: Mapping[str, str], by_fields: ByFields) -> Con
         is_output = "value" in model["outputs"]
         own = {role: label for role, label in own.items() if role != "value" or is_output}
     with located("model"):
-        inner = conversion.converted(model, own, coherent=False)
+        inner = conversion.converted(model, own, interpretation, coherent=False)
+    if term := inner.terms.get(output):
+        interpretation.links[Key("role", "value")] = partial(
+            Scales(interpretation).whole, term, term.text
+        )
     rest = {key: value for key, value in data.items() if key != "model"}
     whole = by_fields(rest, {"value": inner.units[output]} if output in inner.units else {})
     cause = "the limits have a unit, and the model's output has none"

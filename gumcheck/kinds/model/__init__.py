@@ -7,6 +7,7 @@ from gumcheck.files.tables import Data
 from gumcheck.kinds.base import CMC, written
 from gumcheck.kinds.common import Results, Subject, Units, latex
 from gumcheck.kinds.common.quantities.named import audited
+from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.model import (
     conversion,
@@ -110,8 +111,10 @@ class ModelProblem(ModelTable):
         return super().default_trials() * (_MOST_ADAPTIVE_TRIALS // 10**6 if self.adaptive else 1)
 
     @classmethod
-    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
-        return conversion.converted(data, labels, coherent)
+    def converted(
+        cls, data: Data, labels: Mapping[str, str], interpretation: Interpretation, coherent: bool
+    ) -> Converted:
+        return conversion.converted(data, labels, interpretation, coherent)
 
     def audit(self, units: Units) -> list[Message] | None:
         model = self.model()

@@ -7,14 +7,18 @@ from fractions import Fraction
 from typing import Any
 
 from gumcheck.files.tables import Data, is_number
-from gumcheck.kinds.common.quantities import named, temperatures
+from gumcheck.kinds.common.quantities import named
 from gumcheck.kinds.common.quantities.named import rescaled
-from gumcheck.kinds.common.quantities.unit import ONE, Unit
+from gumcheck.kinds.common.quantities.scales import Scales
+from gumcheck.kinds.common.quantities.temperatures import Interpretation, Key
+from gumcheck.kinds.common.quantities.unit import ONE, TEMPERATURE, Unit
 from gumcheck.kinds.common.quantities.written import (
     Column,
     Converted,
     Widths,
+    amounts,
     known,
+    marked,
     numbers,
     of_label,
     units_in,
@@ -30,8 +34,10 @@ REFERRED_TO = ("range", "digit")  # by a width; no tool sees them
 _FRACTIONS = ("coverage", "doubt", "beta")
 
 
-def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converted:
-    conversion = Converted(problem := deepcopy(data), dict(labels))
+def converted(
+    data: Data, labels: Mapping[str, str], interpretation: Interpretation, coherent: bool
+) -> Converted:
+    conversion = Converted(problem := deepcopy(data), dict(labels), interpretation)
     _convert_fractions(problem, conversion, "")
     inputs = named.subtables(problem.get("inputs"))
     written = {name: _written_unit(name, table, labels.get(name)) for name, table in inputs.items()}
@@ -46,11 +52,13 @@ def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converte
         unit = unit or of_label(labels.get(name, ""))
         if unit.label:
             conversion.units[name] = unit.label
-        estimate = _convert_input(table, unit, conversion, f"inputs.{name}")
+        estimate = _convert_input(table, unit, conversion, name)
         factors[name] = unit.scale / (final := unit.coherent() if coherent else unit).scale
         _rescale(table, factors[name])
         is_exact = str(table.get("distribution")).lower() == "constant"
-        terms[name] = temperatures.leaf(name, float(estimate * factors[name]), final, is_exact)
+        terms[name] = Scales(interpretation).leaf(
+            name, float(estimate * factors[name]), final, is_exact
+        )
     if conversion.has_units:
         _convert_formulas(conversion, terms, coherent, bare)
         _rescale_covariance(problem.get("covariance"), factors)
@@ -100,7 +108,7 @@ def _written_unit(name: str, table: Data, label: str | None) -> Unit | None:
                 units += filter(None, [width_unit(part.get(key))])
     if not units:
         return None
-    unit, remedy = units[0], "write every number of this input with its unit"
+    unit, remedy = marked(units[0], own), "write every number of this input with its unit"
     columns = [
         part["data"].unit for _, part in _parts(table) if getattr(part.get("data"), "unit", "")
     ]
@@ -127,14 +135,16 @@ def _unit_of_column(table: Data, label: str | None, conversion: Converted) -> Un
     return None
 
 
-def _convert_input(table: Data, unit: Unit, conversion: Converted, place: str) -> Fraction:
+def _convert_input(table: Data, unit: Unit, conversion: Converted, name: str) -> Fraction:
     """Convert an input in place, and return its estimate, to which a relative width refers."""
     table.pop("unit", None)
+    place = f"inputs.{name}"
+    moves = unit.dimension != TEMPERATURE or _moves(table, unit, conversion.interpretation, name)
     for below, part in _parts(table):
         _convert_fractions(part, conversion, f"{place}{below}.")
         for key in (key for key in POINTS if key in part):
             with located(at := f"{place}{below}.{key}"):
-                is_point = not below or key == "data"
+                is_point = moves and (not below or key == "data")
                 part[key] = numbers(part[key], unit, is_point, conversion, at)
     estimate = sum((_centre(part) for _, part in _parts(table)), Fraction(0))
     referred: dict[str, Fraction] = {}
@@ -149,6 +159,23 @@ def _convert_input(table: Data, unit: Unit, conversion: Converted, place: str) -
             with located(at := f"{place}{below}.{key}"):
                 part[key] = Widths(unit, estimate, **referred).convert(part[key], conversion, at)
     return estimate
+
+
+def _moves(table: Data, unit: Unit, interpretation: Interpretation, name: str) -> bool:
+    """Register an input of temperature, and say if its values move with the zeros of scales."""
+    values = []
+    for below, part in _parts(table):
+        for key in ("data",) if below else POINTS:
+            with located(f"inputs.{name}{below}.{key}"):
+                values += amounts(part.get(key), unit)
+    if not any(number for number, _ in values):  # its components, or its mu, may hold its value
+        parts = (part.get("value") for _, part in _parts(table))
+        values = [
+            amount for value in parts for amount in amounts(value, unit) if amount[0]
+        ] or values
+        values += [(math.exp(table["mu"]), unit)] if is_number(table.get("mu")) else []
+    interpretation.register(Key("input", name), unit, values)
+    return interpretation.moves(Key("input", name), unit, values)
 
 
 def _centre(part: Data) -> Fraction:

@@ -12,6 +12,7 @@ from gumcheck.files.tables import Data, entry
 from gumcheck.kinds.base import CMC, MAX_POINTS, Cmc, Expanded, Number
 from gumcheck.kinds.common import Results, Traits, Units, budget, expanded, per, plots, scatter
 from gumcheck.kinds.common.quantities.audit import Audit
+from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.record.messages import Message, message
 from gumcheck.record.schema import Axis, Figure
@@ -114,9 +115,11 @@ class RegressionProblem(Expanded):
         return f"{{{place.replace('.', '')}}}" if place.startswith("x.") else pattern
 
     @classmethod
-    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
+    def converted(
+        cls, data: Data, labels: Mapping[str, str], interpretation: Interpretation, coherent: bool
+    ) -> Converted:
         """Convert the table. The predictors have no role: their units go into the coefficients'."""
-        converted = super().converted(data, labels)
+        converted = super().converted(data, labels, interpretation, coherent)
         y = converted.units.get("y", "")
         for role in [role for role in converted.units if role not in labels and role != "y"]:
             name, unit = f"b{int(role[1:]) + 1}", per(y, converted.units.pop(role))

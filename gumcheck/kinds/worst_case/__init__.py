@@ -6,6 +6,7 @@ from gumcheck.files.tables import Data
 from gumcheck.kinds.base import written
 from gumcheck.kinds.common import Results, Units, latex
 from gumcheck.kinds.common.quantities.named import audited
+from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.worst_case import conversion
 from gumcheck.kinds.worst_case.limits import add_limits
@@ -32,8 +33,10 @@ class WorstCaseProblem(WorstCaseTable):
         return (len(self.readings) + 2 * len(self.devices)) * (1 + len(self.arrangements))
 
     @classmethod
-    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
-        return conversion.converted(data, labels, coherent)
+    def converted(
+        cls, data: Data, labels: Mapping[str, str], interpretation: Interpretation, coherent: bool
+    ) -> Converted:
+        return conversion.converted(data, labels, interpretation, coherent)
 
     def audit(self, units: Units) -> list[Message] | None:
         """Audit the formula, and each device's readings, which must share its limits' unit."""

@@ -7,17 +7,23 @@ from collections.abc import Mapping
 from copy import deepcopy
 
 from gumcheck.files.tables import Data, is_number
-from gumcheck.kinds.common.quantities import named, temperatures
+from gumcheck.kinds.common.quantities import named
 from gumcheck.kinds.common.quantities.named import rescaled, subtables
+from gumcheck.kinds.common.quantities.scales import Scales
+from gumcheck.kinds.common.quantities.temperatures import Interpretation, Key
 from gumcheck.kinds.common.quantities.unit import ONE, Unit
 from gumcheck.kinds.common.quantities.written import (
     Converted,
     Widths,
+    amounts,
+    is_logarithmic,
+    marked,
     numbers,
     of_label,
     units_in,
     width_unit,
 )
+from gumcheck.record.messages import message
 from refimpl.errors import located, require
 from refimpl.exact import exact
 from refimpl.formula import parse
@@ -26,8 +32,10 @@ _AMOUNTS = ("full_scale", "offset", "linearity", "a")
 _FRACTIONS = ("gain", "b", "linearity_of_range", "linearity_of_reading")
 
 
-def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converted:
-    conversion = Converted(problem := deepcopy(data), dict(labels))
+def converted(
+    data: Data, labels: Mapping[str, str], interpretation: Interpretation, coherent: bool
+) -> Converted:
+    conversion = Converted(problem := deepcopy(data), dict(labels), interpretation)
     readings, devices = (subtables(problem.get(key)) for key in ("readings", "devices"))
     if "coverage" in problem:
         with located("coverage"):
@@ -40,7 +48,8 @@ def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converte
     own = dict.fromkeys(readings, ONE)
     if conversion.has_units or _has_text(devices):
         common = labels.get("reading", "")
-        own = {name: unit or of_label(labels.get(name, common)) for name, unit in written.items()}
+        labelled = {name: of_label(labels.get(name, common)) for name in readings}
+        own = {name: marked(written[name] or unit, unit) for name, unit in labelled.items()}
     groups, terms = _linked_readings(readings, subtables(problem.get("arrangements"))), {}
     for name, device in devices.items():
         on_it = [own[reading] for reading in groups.get(f"device {name}", [])]
@@ -55,10 +64,13 @@ def converted(data: Data, labels: Mapping[str, str], coherent: bool) -> Converte
             cause = f"it is a bare number, and shares a device with a reading in {unit}"
             require(written[name] or own[name] == unit, "", cause, "write it with its unit")
             final = unit.coherent() if coherent else unit
-            value = numbers(reading.get("value"), unit, True, conversion, place)
+            key, given = Key("input", name), amounts(reading.get("value"), own[name])
+            interpretation.register(key, own[name], given)
+            moves = interpretation.moves(key, unit, given)
+            value = numbers(reading.get("value"), unit, moves, conversion, place)
             value = rescaled(value, unit.scale / final.scale)
         if is_number(value):
-            reading["value"], terms[name] = value, temperatures.leaf(name, value, final)
+            reading["value"], terms[name] = value, Scales(interpretation).leaf(name, value, final)
     if len(terms) == len(readings) and isinstance(problem.get("formula"), str):
         bare = {f"readings.{name}.value": own[name] for name in readings if not written[name]}
         roles = ("result", "reading", *readings)
@@ -97,13 +109,15 @@ def _convert_device(
 ) -> None:
     for key in (key for key in _FRACTIONS if isinstance(device.get(key), str)):
         with located(at := f"{place}.{key}"):
+            if unit and is_logarithmic(unit):
+                conversion.doubts.append(message("units.fraction-of-dB", place=at))
             device[key] = Widths(ONE, exact(1), exact(1)).convert(device[key], conversion, at)
-    amounts = [key for key in _AMOUNTS if key in device]
-    for key in amounts:
+    keys = [key for key in _AMOUNTS if key in device]
+    for key in keys:
         with located(at := f"{place}.{key}"):
             unit = unit or width_unit(device[key])  # a device on which nothing is read
             end = exact(device["full_scale"]) if is_number(device.get("full_scale")) else None
             device[key] = Widths(unit or ONE, range=end).convert(device[key], conversion, at)
     if unit and coherent:
         factor = unit.scale / unit.coherent().scale
-        device |= {key: rescaled(device[key], factor) for key in amounts}
+        device |= {key: rescaled(device[key], factor) for key in keys}

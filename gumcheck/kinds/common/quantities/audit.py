@@ -46,6 +46,7 @@ class Audit:
     labels: Mapping[str, str]
     findings: list[Message] = field(default_factory=list)
     tested: bool = False
+    converts: bool = False  # whether they fit only because a number in a formula converts
     _derived: dict[str, _Sized | None] = field(default_factory=dict)
 
     def check(self, name: str, formula: Formula) -> None:
@@ -123,6 +124,7 @@ class Audit:
                 if first.loose:
                     return None
             elif shared := [a for a in first.sizes if any(abs(a - b) < _NEAR for b in other.sizes)]:
+                self.converts |= abs(math.log(first.unit.scale / other.unit.scale)) >= _NEAR
                 shifts = frozenset(size - math.log(first.unit.scale) for size in shared)
                 first = replace(first, shifts=shifts, loose=first.loose and other.loose)
             else:
@@ -155,10 +157,7 @@ def _constant(formula: Formula, index: int, parts: list[_Sized]) -> _Sized | Non
         product = _product(parts[0], parts[1], -1 if step.operation == "/" else 1)
         return product and replace(product, number=value)
     size = abs(value) or 1.0
-    hidden = [size, size / 2, size * 2] if size in (90, 360) else [size]
-    if abs(decades := math.log10(size)) > 2 and abs(decades - round(decades)) > 1e-9:
-        hidden += [10.0 ** math.floor(decades), 10.0 ** math.ceil(decades)]  # 0.002 may be 2/1000
-    shifts = frozenset([0.0, *(-math.log(factor) for factor in hidden)])
+    shifts = frozenset([0.0, -math.log(size)])
     return _Sized(ONE, shifts, size not in _PLAIN, value)
 
 

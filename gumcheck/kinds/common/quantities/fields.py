@@ -9,11 +9,13 @@ from typing import Any, get_args
 from pydantic import BaseModel
 
 from gumcheck.files.tables import Data, is_number
-from gumcheck.kinds.common.quantities.unit import Unit
+from gumcheck.kinds.common.quantities.temperatures import Interpretation, Key
+from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit
 from gumcheck.kinds.common.quantities.written import (
     Column,
     Converted,
     Widths,
+    amounts,
     is_relative,
     numbers,
     of_label,
@@ -73,6 +75,7 @@ def by_fields(
     schema: type[BaseModel],
     data: Data,
     labels: Mapping[str, str],
+    interpretation: Interpretation,
     points: Collection[str],
     patterns: Patterns,
 ) -> Converted:
@@ -80,7 +83,7 @@ def by_fields(
 
     ``points`` are the keys whose values lie on a scale, and are no differences.
     """
-    converted = Converted(deepcopy(data), dict(labels))
+    converted = Converted(deepcopy(data), dict(labels), interpretation)
     fields = sorted(
         _fields(schema, converted.problem, "", patterns), key=lambda f: not _is_point(f, points)
     )
@@ -95,6 +98,7 @@ def by_fields(
     for role in dict.fromkeys(field.role for field in fields):
         if role and role not in converted.units:
             _label_from_columns([field for field in fields if field.role == role], converted)
+    moving = _moving_roles([field for field in fields if _is_point(field, points)], converted)
     for field in fields:
         unit = of_label(Units(converted.units).fill(field.pattern))
         with located(field.place):
@@ -103,9 +107,25 @@ def by_fields(
             elif field.is_relative_column:
                 value = _relative_column(field, unit, converted)
             else:
-                value = numbers(field.value, unit, _is_point(field, points), converted, field.place)
+                is_point = _is_point(field, points) and moving.get(field.role, True)
+                value = numbers(field.value, unit, is_point, converted, field.place)
         field.table[field.key] = value
     return converted
+
+
+def _moving_roles(fields: list[_Field], converted: Converted) -> dict[str, bool]:
+    """Say of each role of temperature whether its values move with the zeros of their scales."""
+    interpretation, moving = converted.interpretation, {}
+    for role in dict.fromkeys(field.role for field in fields):
+        if (unit := of_label(converted.units.get(role, ""))).dimension != TEMPERATURE:
+            continue
+        values = []
+        for field in (field for field in fields if field.role == role):
+            with located(field.place):
+                values += amounts(field.value, unit)
+        interpretation.register(key := Key("role", role), unit, values)
+        moving[role] = interpretation.moves(key, unit, values)
+    return moving
 
 
 def _widths(field: _Field, unit: Unit, converted: Converted) -> Any:
@@ -113,7 +133,8 @@ def _widths(field: _Field, unit: Unit, converted: Converted) -> Any:
 
     def width_at(text: Any, reading: Any, place: str) -> Any:
         widths = Widths(unit, exact(reading) if is_number(reading) else None)
-        return widths.convert(text, converted if place else Converted({}, {}), place)
+        unlisted = replace(converted, steps=[])
+        return widths.convert(text, converted if place else unlisted, place)
 
     readings, given = field.table.get(field.of), field.value
     if isinstance(given, list):

@@ -1,17 +1,18 @@
 """A formula over quantities, checked for dimension and written anew for the bare numbers."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import permutations
 
 import numpy as np
 
-from gumcheck.kinds.common.quantities.temperatures import Temperatures
+from gumcheck.kinds.common.quantities import sums
+from gumcheck.kinds.common.quantities.scales import Scales, is_coefficient
+from gumcheck.kinds.common.quantities.temperatures import Interpretation, Key
 from gumcheck.kinds.common.quantities.terms import Term, Text, joined, quoted, texts
-from gumcheck.kinds.common.quantities.unit import LEVEL, ONE, TEMPERATURE, Unit
-from gumcheck.record.messages import Message, message
+from gumcheck.kinds.common.quantities.unit import LEVEL, ONE, TEMPERATURE, Unit, unit_of
 from refimpl.errors import ProblemError
 from refimpl.formula import Formula
 from refimpl.formula.operations import OPERATIONS
@@ -20,7 +21,6 @@ ALIKE = ("+", "-", "hypot", "min", "max", "round")  # their arguments and result
 COMPARING = ("<", "<=", ">", ">=", "atan2")  # their arguments do
 LOGARITHMS = ("ln", "log", "log10")
 _CHAINED = ("*", "/", "^", "negate")
-_PLAINEST_FACTOR = 25  # a smaller number in a formula is hardly a conversion
 _LARGEST_POWER = 100
 
 
@@ -29,22 +29,33 @@ class Converter:
     """A rewriter of formulas. ``terms`` are the names that they may use; each adds its own."""
 
     terms: dict[str, Term]
-    temperatures: Temperatures = field(default_factory=Temperatures)
+    interpretation: Interpretation
 
     def convert(self, name: str, formula: Formula, unit: Unit | None) -> str:
         """Return the formula that gives ``name`` in that unit, or else in a fitting one."""
-        dimensions = _Walk(formula, self.terms, Temperatures(), []).run()
-        walk = _Walk(formula, self.terms, self.temperatures, dimensions)
-        term = walk.run()[-1]
-        unit = unit or self._fitting(term)
-        term = walk.like(term, unit, f"{quoted(walk.shown[-1])} is in {{}}, and {name} in {unit}")
-        self.temperatures.doubts += self._own_conversions(name, formula, unit)
+        trial = replace(self.interpretation.again({}), known=dict(self.interpretation.known))
+        dimensions = _Walk(formula, self.terms, Scales(trial), []).run()
+        walk = _Walk(formula, self.terms, scales := Scales(self.interpretation), dimensions)
+        term, shown = walk.run()[-1], walk.shown[-1]
+        unit = unit or self._fitting(term, formula)
+        if term.unit.dimension == unit.dimension == TEMPERATURE:
+            term = scales.as_result(term, unit, shown)
+        else:
+            term = walk.like(term, unit, f"{quoted(shown)} is in {{}}, and {name} in {unit}")
         self.terms[name] = replace(term, text=Text(name), unit=unit, literal=False)
-        return formula.text if term.text == walk.shown[-1] else term.text.text
+        return formula.text if term.text == shown else term.text.text
 
-    def _fitting(self, term: Term) -> Unit:
+    def _fitting(self, term: Term, formula: Formula) -> Unit:
         """Choose a unit of its dimension that the case uses, or else the coherent one."""
-        unit = term.unit
+        unit, units = term.unit, {name: known.unit for name, known in self.terms.items()}
+        whole = sums.coefficients(formula)[-1]
+        levels = [name for name in whole if name in units and sums.has_reference(units[name])]
+        if levels and sums.has_reference(unit) and not sums.level_weight(whole, units):
+            return unit_of("dB")
+        if unit.is_difference and any(
+            w and not self._is_difference(k) for k, w in term.weights.items()
+        ):
+            return unit_of(unit.label[1:]) if unit.label.startswith("Δ") else unit_of("K")
         if unit.label or not unit.dimension:
             return unit if unit.label else ONE
         if unit.dimension == TEMPERATURE:
@@ -52,27 +63,8 @@ class Converter:
         alike = [t.unit for t in self.terms.values() if t.unit.dimension == unit.dimension]
         return next((other for other in alike if other.scale == unit.scale), unit.coherent())
 
-    def _own_conversions(self, name: str, formula: Formula, unit: Unit) -> list[Message]:
-        """Doubt each number in the formula that looks like a conversion between its units."""
-        units = {unit, *(self.terms[used].unit for used in formula.names)}
-        sizes = {float(used_unit.scale) ** power for used_unit in units for power in (1, 2, 3)}
-        sizes |= {
-            float(a.scale / b.scale)
-            for a, b in permutations(units, 2)
-            if a.dimension == b.dimension
-        }
-        sizes |= {size / math.pi for size in sizes} | {size / math.tau for size in sizes}
-        sizes = {s for s in sizes if s and abs(math.log(s)) > math.log(_PLAINEST_FACTOR)}
-        numbers = (step.text for step in formula.steps if step.operation == "number")
-        return [
-            message("units.own-conversion", number=text, name=name)
-            for text in dict.fromkeys(numbers)
-            if 0 < float(text) < math.inf
-            and any(
-                math.isclose(abs(math.log(float(text))), abs(math.log(s)), abs_tol=1e-3)
-                for s in sizes
-            )
-        ]
+    def _is_difference(self, key: Key) -> bool:
+        return self.interpretation.known[key].status is False
 
 
 @dataclass
@@ -81,35 +73,31 @@ class _Walk:
 
     formula: Formula
     names: Mapping[str, Term]
-    temperatures: Temperatures
+    scales: Scales
     earlier: Sequence[Term]
 
     def __post_init__(self) -> None:
         steps = self.formula.steps
         self.shown = texts(self.formula)
-        self._root, self._below = list(range(len(steps))), [False] * len(steps)
+        self._root = list(range(len(steps)))
         for index, step in reversed(list(enumerate(steps))):
-            if step.operation not in _CHAINED:
-                continue
-            for position, argument in enumerate(step.arguments):
-                is_divisor = step.operation == "/" and position == 1
+            for argument in step.arguments if step.operation in _CHAINED else ():
                 self._root[argument] = self._root[index]
-                self._below[argument] = self._below[index] != is_divisor
-        self._coefficients = {
-            self._root[i]
-            for i, t in enumerate(self.earlier)
-            if t.unit.per_degree and steps[i].operation not in _CHAINED
+        factors = [i for i, _ in enumerate(self.earlier) if steps[i].operation not in _CHAINED]
+        self._by_coefficient = {
+            self._root[i] for i in factors if is_coefficient(self.earlier[i].unit)
         }
-        self._absolute = {
-            self._root[i]
-            for i, t in enumerate(self.earlier)
-            if t.absolute and steps[i].operation == "name"
-        }
-        self._ratios = {
-            self._root[i]
-            for i, t in enumerate(self.earlier)
-            if self._below[i] and t.unit.zero and t.weight
-        }
+        named = Counter(self._root[i] for i in factors if not self.earlier[i].literal)
+        self._with_quantities = {root for root, count in named.items() if count > 1}
+        # A temperature times plain numbers may be a reading with an error of gain.
+        for root in {self._root[i] for i in factors}:
+            dimensions = [self.earlier[i].unit.dimension for i in factors if self._root[i] == root]
+            if (
+                list(filter(None, dimensions))
+                == [TEMPERATURE]
+                == [self.earlier[root].unit.dimension]
+            ):
+                self._by_coefficient.add(root)
 
     def run(self) -> list[Term]:
         terms: list[Term] = []
@@ -133,7 +121,7 @@ class _Walk:
         references = {side.label for side in (own, unit) if side.dimension == LEVEL}
         differ = len(references - {"", "dB"}) > 1 or {"dB", "Np"} <= references
         if own.dimension == unit.dimension and not differ:
-            return self.temperatures.on_scale(term, unit)
+            return self.scales.as_summand(term, unit)
         remedy = "correct the formula, or the units"
         if term.literal:
             remedy = (
@@ -150,23 +138,41 @@ class _Walk:
         operation = self.formula.steps[index].operation
         if operation in (*ALIKE, *COMPARING):
             parts = self._alike(index, parts, 0)
-            term = _summed(operation, parts) if operation in ALIKE else Term(Text(""), 0.0)
+            term = self._summed(operation, parts) if operation in ALIKE else Term(Text(""), 0.0)
         elif operation == "if":
             parts[1:] = self._alike(index, parts[1:], 1)
-            term = parts[1]
+            term = self._summed(operation, parts[1:])
         elif operation in ("negate", "abs"):
             term = _scaled(parts[0], -1 if operation == "negate" else 1)
         elif operation in ("*", "/"):
             parts, term = self._product(index, parts)
         else:
             parts, term = self._function(index, parts)
-        return replace(
+        term = replace(
             term,
             text=joined(operation, [part.text for part in parts]),
             value=_value(operation, [part.value for part in parts]),
             literal=all(part.literal for part in parts),
-            absolute=any(part.absolute for part in parts),
         )
+        is_new = operation not in (*ALIKE, "if", "negate", "abs") and not _is_multiple(parts)
+        if term.unit.dimension == TEMPERATURE and is_new:
+            by_coefficient = self._root[index] in self._by_coefficient
+            return self.scales.derived(term, self.shown[index], by_coefficient)
+        return term
+
+    def _summed(self, operation: str, parts: list[Term]) -> Term:
+        """Combine terms that are in one unit."""
+        first, last = parts[0], _scaled(parts[-1], -1 if operation == "-" else 1)
+        crossed = any(part.crossed for part in parts)
+        if operation not in ("+", "-"):
+            weighed = next((part for part in parts if part.weights), first)
+            return replace(first, weights=weighed.weights, crossed=crossed)
+        weights = {**first.weights}
+        weights |= {key: weights.get(key, 0.0) + w for key, w in last.weights.items()}
+        if operation == "-" and self.scales.cancels(*parts):
+            weights = dict.fromkeys(weights, 0.0)
+        logarithm = first.logarithm or last.logarithm
+        return Term(first.text, 0.0, first.unit, False, logarithm, weights, crossed)
 
     def _alike(self, index: int, parts: list[Term], start: int) -> list[Term]:
         """Convert to the unit of the first part that has one, or that is on a scale such as °C."""
@@ -183,20 +189,22 @@ class _Walk:
         )
         unit = parts[first].unit
         other = f"{quoted(shown[first])} in {unit if unit.label else unit.coherent()}"
-        return [
-            self.like(
-                part, unit, f"in {quoted(self.shown[index])}, {quoted(text)} is in {{}} and {other}"
-            )
+        whole = self.shown[index]
+        parts = [
+            self.like(part, unit, f"in {quoted(whole)}, {quoted(text)} is in {{}} and {other}")
             for part, text in zip(parts, shown, strict=True)
         ]
+        if self.formula.steps[index].operation not in ("+", "-"):
+            self.scales.require_alike([part for part in parts if not part.literal], whole)
+        return parts
 
     def _product(self, index: int, parts: list[Term]) -> tuple[list[Term], Term]:
         step, root = self.formula.steps[index], self._root[index]
         (a, b), divides = parts, step.operation == "/"
-        by_coefficient = root in self._coefficients
-        if b.literal and b.value and not a.literal and not (a.unit.zero and by_coefficient):
+        is_plain = root not in self._with_quantities
+        if b.literal and b.value and not a.literal and (is_plain or not a.unit.zero):
             return parts, _scaled(a, 1 / b.value if divides else b.value)
-        if a.literal and not divides and not (b.unit.zero and by_coefficient):
+        if a.literal and not divides and (is_plain or not b.unit.zero):
             return parts, _scaled(b, a.value)
         a, b = (self._factor(i, part) for i, part in zip(step.arguments, parts, strict=True))
         unit = a.unit.times(b.unit, Fraction(-1 if divides else 1))
@@ -204,17 +212,20 @@ class _Walk:
             if not plain.unit.dimension and plain.unit.scale == 1:
                 unit = kept.unit
         logarithm = a.logarithm or b.logarithm
-        return [a, b], Term(a.text, 0.0, unit, logarithm=logarithm, by_coefficient=by_coefficient)
+        weights = (
+            {**a.weights, **b.weights}
+            if _is_multiple([a, b]) and unit.dimension == TEMPERATURE
+            else {}
+        )
+        return [a, b], Term(a.text, 0.0, unit, logarithm=logarithm, weights=weights)
 
-    def _factor(self, index: int, term: Term, is_raised: bool = False) -> Term:
-        root = self._root[index]
-        is_likely = is_raised or self._below[index] or root in self._ratios
-        by_gas = root in self._absolute
-        return self.temperatures.as_factor(term, root in self._coefficients, by_gas, is_likely)
+    def _factor(self, index: int, term: Term) -> Term:
+        by_coefficient = self._root[index] in self._by_coefficient
+        return self.scales.as_factor(term, self.shown[index], by_coefficient)
 
     def _function(self, index: int, parts: list[Term]) -> tuple[list[Term], Term]:
         step = self.formula.steps[index]
-        parts = [self._factor(i, part, True) for i, part in zip(step.arguments, parts, strict=True)]
+        parts = [self._factor(i, part) for i, part in zip(step.arguments, parts, strict=True)]
         power = 0.5 if step.operation == "sqrt" else parts[-1].value
         is_fixed = step.operation == "sqrt" or (step.operation == "^" and parts[1].literal)
         if is_fixed and abs(power) <= _LARGEST_POWER and parts[0].unit.dimension:
@@ -231,22 +242,12 @@ class _Walk:
 
 
 def _scaled(term: Term, factor: float) -> Term:
-    large = None if term.large is None else term.large * factor
-    return replace(term, weight=term.weight * factor, large=large)
+    return replace(term, weights={key: w * factor for key, w in term.weights.items()})
 
 
-def _summed(operation: str, parts: list[Term]) -> Term:
-    a, b = parts[0], _scaled(parts[-1], -1 if operation == "-" else 1)
-    if operation not in ("+", "-"):
-        return a
-    large = None if a.large is None and b.large is None else (a.large or 0.0) + (b.large or 0.0)
-    return replace(
-        a,
-        weight=a.weight + b.weight,
-        large=large,
-        logarithm=a.logarithm or b.logarithm,
-        by_coefficient=a.by_coefficient or b.by_coefficient,
-    )
+def _is_multiple(parts: Sequence[Term]) -> bool:
+    """Tell whether these are a temperature or a difference, and a plain number."""
+    return sorted(part.unit.dimension for part in parts) == [(), TEMPERATURE]
 
 
 def _value(operation: str, values: list[float]) -> float:

@@ -6,9 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 from gumcheck.files.tables import Data, is_number
+from gumcheck.kinds.common.quantities import sums
 from gumcheck.kinds.common.quantities.audit import Audit
 from gumcheck.kinds.common.quantities.formulas import Converter
 from gumcheck.kinds.common.quantities.gauge import Pressures
+from gumcheck.kinds.common.quantities.temperatures import is_marked
 from gumcheck.kinds.common.quantities.terms import Term
 from gumcheck.kinds.common.quantities.unit import Unit
 from gumcheck.kinds.common.quantities.written import Converted, of_label
@@ -39,12 +41,14 @@ def convert_formulas(
     bare: Mapping[str, Unit],
 ) -> dict[str, str]:
     """Rewrite each formula for bare numbers. ``bare`` are the places that have only a label."""
-    converter, texts = Converter(terms), {}
+    converter, texts = Converter(terms, converted.interpretation), {}
     for name, formula in formulas.items():
         unit = of_label(converted.units[name]) if name in converted.units else None
+        converted.interpretation.has_marks |= bool(unit and is_marked(unit))
         texts[name] = converter.convert(
             name, formula, unit.coherent() if unit and coherent else unit
         )
+        converted.doubts += _doubts(name, formula, {key: t.unit for key, t in terms.items()})
         if texts[name] != formula.text:
             converted.coherent = False
             converted.note(
@@ -56,8 +60,7 @@ def convert_formulas(
             cause = f"it is a bare number in {unit}, which would have to be converted"
             raise ProblemError(place, cause, f"write it in quotes, with {unit} after the number")
     converted.units = {name: term.unit.label for name, term in terms.items() if term.unit.label}
-    converted.notes += converter.temperatures.notes
-    converted.doubts += converter.temperatures.doubts
+    converted.terms = terms
     return texts
 
 
@@ -69,6 +72,14 @@ def _refer_pressures(
     for name, formula in formulas.items():
         unit = pressures.checked(name, formula, units, name in labels)
         terms[name] = replace(terms[name], unit=unit)
+
+
+def _doubts(name: str, formula: Formula, units: Mapping[str, Unit]) -> list[Message]:
+    """Find a misuse of levels, and a number that does what the conversion of units does too."""
+    audit = Audit({key: unit.label or "1" for key, unit in units.items()})
+    audit.check(name, formula)
+    twice = [message("units.own-conversion", name=name)] if audit.converts else []
+    return [*sums.misfit_levels(name, formula, units), *twice]
 
 
 def audited(
@@ -83,10 +94,15 @@ def audited(
     """
     if not any(label not in ("", "1") for label in labels.values()):
         return None
-    audit = Audit(labels)
+    audit, units = Audit(labels), {name: of_label(label) for name, label in labels.items()}
+    of_sums: list[Message] = []
     for name, formula in formulas.items():
         audit.check(name, formula)
-    pressures, units = Pressures(), {name: of_label(label) for name, label in labels.items()}
+        of_sums += [
+            *sums.misfit_levels(name, formula, units),
+            *sums.lacks_zero(name, formula, units),
+        ]
+    pressures = Pressures()
     try:
         for name, formula in formulas.items():
             pressures.checked(name, formula, units, name in labels)
@@ -96,7 +112,7 @@ def audited(
         audit.check_terms(title, formula)
     labelled = [(name, value) for name, value in values if labels.get(name, "1") != "1"]
     if not (audit.findings and labelled):
-        return audit.findings if audit.tested else None
+        return audit.findings + of_sums if audit.tested or of_sums else None
     labelled.sort(key=lambda pair: of_label(labels[pair[0]]).scale == 1)
     examples = [
         message("units.input-with-unit", name=name, value=value, unit=labels[name])
@@ -105,4 +121,4 @@ def audited(
     return [
         message("units.write-with-units", finding=finding, examples=examples)
         for finding in audit.findings
-    ]
+    ] + of_sums

@@ -1,86 +1,180 @@
-"""Whether a term is a temperature or a difference of two, which its unit does not say."""
+"""Whether a quantity is a temperature or a difference of two, which its unit need not say.
 
-import math
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+A conversion asks only where a zero of a scale is at stake. What the case leaves open is tried
+both ways: each set of answers is an *interpretation*, and each is converted and solved.
+"""
 
-from gumcheck.kinds.common.quantities.terms import Term, Text, quoted
-from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit, unit_of
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeVar
+
+from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit
 from gumcheck.record.messages import Message, message
 
-_SMALL = 10  # °C: a reading nearer to zero may well be a correction
-_DIFFERENCE, _ABSOLUTE = 50, 150  # K: a value between them could be either
-_GAS_CONSTANTS = (8.314, 287.05, 1.3806e-23)  # molar, of dry air, and Boltzmann's
+Declared = Literal["none", "marked"]
+Sort = Literal["input", "role", "derived", "factor"]
+MOST_INTERPRETATIONS = 256
+USUAL = 293.15  # K. It only orders the interpretations, so that the draft is a likely one
+
+Conversion = TypeVar("Conversion")
 
 
-def leaf(name: str, value: float, unit: Unit, exact: bool = False) -> Term:
-    """Make an input's term. An ``exact`` temperature is a point of reference, and no correction."""
-    term, size = Term(Text(name), value, unit), value * float(unit.scale)
-    if unit.zero:
-        return replace(term, weight=1.0, large=1.0 if exact or abs(value) >= _SMALL else None)
-    per_kelvin = dict(unit.dimension).get("[temperature]") == -1 and len(unit.dimension) > 2
-    is_gas = per_kelvin and any(math.isclose(size, R, rel_tol=1e-3) for R in _GAS_CONSTANTS)
-    return replace(term, absolute=is_gas or (unit.dimension == TEMPERATURE and size >= _ABSOLUTE))
+class Key(NamedTuple):
+    """An input; a role's values; a product that is in kelvin; or a temperature that is a factor.
+
+    A factor is asked whether it counts from absolute zero, or from the zero of its scale.
+    """
+
+    sort: Sort
+    name: str
+
+
+@dataclass(frozen=True)
+class Known:
+    """What is known of a quantity before any answer. ``status`` is None where it is open."""
+
+    unit: Unit
+    status: bool | None = None
+    if_temperature: float = 0.0  # how far-fetched that is, for the draft
+    if_difference: float = 0.0
+    is_presumable: bool = True  # whether a result that is a temperature may make it one
+
+
+def is_marked(unit: Unit) -> bool:
+    """Tell whether a unit is written with the mark of a difference."""
+    return unit.is_difference and unit.label.startswith(("Δ", "∆", "delta"))
 
 
 @dataclass
-class Temperatures:
-    """How temperatures were read: where that is sure enough to note, and where it is not."""
+class Interpretation:
+    """One answer to each open question: True for a temperature.
 
-    notes: list[Message] = field(default_factory=list)
-    doubts: list[Message] = field(default_factory=list)
+    It is impossible if it has ``faults``. ``strains`` count where it goes against what a case
+    implies by its declaration, and ``oddities`` where it is merely unusual.
+    """
 
-    def on_scale(self, term: Term, unit: Unit) -> Term:
-        """Convert a term to a unit that may have another zero."""
-        if term.unit.zero == unit.zero:
-            return term.rescaled(unit)
-        is_point, sure = _is_point(term)
-        self._report("units.as-temperature" if is_point else "units.as-difference", term, sure)
-        shift = (term.unit.zero - unit.zero) / unit.scale if is_point else Fraction(0)
-        weight = float(is_point and bool(unit.zero))
-        moved = term.rescaled(unit, shift)
-        return replace(moved, weight=weight, large=weight or None, absolute=is_point)
+    declared: Declared | None = None
+    has_marks: bool = False
+    answers: dict[Key, bool] = field(default_factory=dict)
+    known: dict[Key, Known] = field(default_factory=dict)
+    links: dict[Key, Callable[[], float]] = field(default_factory=dict)  # to a formula's weight
+    faults: list[Message] = field(default_factory=list)
+    strains: int = 0
+    oddities: int = 0
 
-    def as_factor(self, term: Term, by_coefficient: bool, by_gas: bool, is_likely: bool) -> Term:
-        """Prepare a term on a scale such as °C for a product or a function.
+    def again(self, answers: Mapping[Key, bool]) -> "Interpretation":
+        """Start an interpretation of the same case, with these answers."""
+        return Interpretation(self.declared, self.has_marks, dict(answers))
 
-        A thermodynamic temperature ``is_likely`` by its place, and certain ``by_gas`` constant.
-        """
-        if not term.unit.zero:
-            return term
-        plain = replace(term, unit=replace(term.unit, zero=Fraction(0)), weight=0.0, large=None)
-        is_point, sure = _is_point(term)
-        if sure and not is_point:
-            return plain
-        if by_coefficient:
-            self._report("units.as-degrees-from-zero", term, True, unit=term.unit.label)
-            return plain
-        if not is_point:
-            self._report("units.as-difference", term, False)
-            return plain
-        self._report("units.as-thermodynamic", term, by_gas or (sure and is_likely))
-        return replace(
-            term.rescaled(unit_of("K"), term.unit.zero), weight=0.0, large=None, absolute=True
+    @property
+    def is_declared(self) -> bool:
+        return bool(self.declared or self.has_marks)
+
+    @property
+    def rank(self) -> tuple[int, int, int, float]:
+        """Order interpretations, the likeliest first."""
+        costs = (
+            self.known[key].if_temperature if answer else self.known[key].if_difference
+            for key, answer in self.answers.items()
+            if key in self.known
+        )
+        return len(self.faults), self.strains * self.is_declared, self.oddities, sum(costs)
+
+    def register(self, key: Key, unit: Unit, values: Sequence[tuple[float, Unit]]) -> None:
+        """Take note of a quantity in that unit, from its values as they are written."""
+        if unit.dimension != TEMPERATURE:
+            return
+        values = [pair for pair in values if pair[1].dimension == TEMPERATURE] or [(0.0, unit)]
+        units = [unit, *(written for _, written in values)]
+        self.has_marks |= any(map(is_marked, units))
+        spans = [number * float(written.scale) for number, written in values]
+        kelvins = [
+            span + float(written.zero) for span, (_, written) in zip(spans, values, strict=True)
+        ]
+        status = None
+        if any(written.is_difference for written in units) or min(kelvins) < 0 or not any(kelvins):
+            status = False
+        elif self.declared or (self.has_marks and any(written.zero for written in units)):
+            status = True
+        if key.sort == "role":  # its values lie closer together if they are read rightly
+            far = max(kelvins) - min(kelvins), 2 * (max(spans) - min(spans))
+        else:
+            far = abs(kelvins[0] - USUAL), abs(spans[0])
+        self.known[key] = Known(unit, status, *far)
+
+    def is_open(self, key: Key) -> bool:
+        return self.known[key].status is None
+
+    def is_temperature(self, key: Key) -> bool:
+        """Answer for a quantity: as the case says, or else as this interpretation has it."""
+        if (known := self.known[key]).status is not None:
+            return known.status
+        return self.answers.setdefault(key, known.if_temperature <= known.if_difference)
+
+    def moves(self, key: Key, unit: Unit, values: Sequence[tuple[float, Unit]]) -> bool:
+        """Tell whether values move with the zero of their scale on their way into ``unit``."""
+        if key not in self.known or all(written.zero == unit.zero for _, written in values):
+            return True
+        if key in self.links and self.known[key].status is not False:
+            return bool(self.links[key]())
+        return self.is_temperature(key)
+
+    def described(self, result: Message) -> Message:
+        """Say how it takes the open quantities, what then results, and which edit declares it."""
+        differences = {k: self.known[k] for k, answer in self.answers.items() if not answer}
+        marks = [
+            [key.name, f"Δ{known.unit.label}"]
+            for key, known in differences.items()
+            if key.sort in ("input", "role")
+        ]
+        temperatures = [self.known[k] for k, answer in self.answers.items() if answer]
+        needs_key = not marks or any(not known.unit.zero for known in temperatures)
+        declaration = "marked" if marks or self.has_marks else "none"
+        in_formula = [
+            message(f"units.{key.sort}-{'absolute' if answer else 'relative'}", term=key.name)
+            for key, answer in self.answers.items()
+            if key.sort in ("derived", "factor")
+        ]
+        is_of_inputs = len(in_formula) < len(self.answers) and not self.declared
+        return message(
+            "units.interpretation",
+            differences=[name for name, _ in marks],
+            marks=marks,
+            declaration=declaration if needs_key and is_of_inputs else None,
+            in_formula=in_formula,
+            result=result,
         )
 
-    def _report(self, code: str, term: Term, sure: bool, **parameters: str) -> None:
-        taken = message(code, term=quoted(term.text), **parameters)
-        report = taken if sure else message("units.temperature-in-doubt", taken=taken)
-        if report not in (reports := self.notes if sure else self.doubts):
-            reports.append(report)
+
+def interpretations(
+    convert: Callable[[Interpretation], Conversion], declared: Declared | None
+) -> list[tuple[Interpretation, Conversion]]:
+    """Convert under each interpretation that is possible, the likeliest first.
+
+    If none is possible, the likeliest is returned alone, with its faults.
+    """
+    conversion = convert(first := Interpretation(declared))
+    if not (first.answers or first.has_marks):
+        return [(first, conversion)]
+    tried = sorted(_every(convert, first), key=lambda pair: pair[0].rank)
+    best = tried[0][0]
+    if len(tried) == MOST_INTERPRETATIONS:
+        best.faults.append(message("units.too-many-open"))
+    if best.faults:
+        return tried[:1]
+    most_strains = best.strains if best.is_declared else float("inf")
+    return [pair for pair in tried if not pair[0].faults and pair[0].strains <= most_strains]
 
 
-def _is_point(term: Term) -> tuple[bool, bool]:
-    """Say whether a term is a temperature and no difference, and whether that is sure."""
-    if term.unit.zero:
-        weights = {round(w, 9) for w in (term.weight, term.large) if w is not None} & {0, 1}
-        guess = round(term.weight if term.large is None else term.large, 9)
-        if len(weights) != 1:
-            return bool(guess) and 0 not in weights, False
-        return weights == {1}, weights == {0} or term.large is not None
-    kelvins = abs(term.value * float(term.unit.scale))
-    if term.by_coefficient and not term.absolute:
-        return False, True
-    if kelvins <= _DIFFERENCE:
-        return False, True
-    return term.absolute or kelvins < _ABSOLUTE, term.absolute and kelvins >= _ABSOLUTE
+def _every(
+    convert: Callable[[Interpretation], Conversion], first: Interpretation
+) -> Iterator[tuple[Interpretation, Conversion]]:
+    """Walk the tree of questions, those nearest to the likeliest answers first."""
+    waiting: list[dict[Key, bool]] = [{}]
+    for _, given in zip(range(MOST_INTERPRETATIONS), waiting, strict=False):
+        yield (interpretation := first.again(given)), convert(interpretation)
+        earlier = dict(given)
+        for key, answer in interpretation.answers.items():
+            if key not in given:
+                waiting.append(earlier | {key: not answer})
+                earlier[key] = answer

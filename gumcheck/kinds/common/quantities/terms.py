@@ -1,10 +1,11 @@
 """A part of a formula as text, with its unit and its value at the estimates."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
+from gumcheck.kinds.common.quantities.temperatures import Key
 from gumcheck.kinds.common.quantities.unit import ONE, Unit
 from refimpl.formula import Formula
 
@@ -50,9 +51,7 @@ def quoted(text: Text) -> str:
 class Term:
     """A part of a formula, with its unit and its value at the estimates.
 
-    On a temperature scale, ``weight`` is the sum of the coefficients of its readings: 1 for a
-    temperature and 0 for a difference. ``large`` is the same without the readings that are so near
-    zero that they may be differences; None if there are no others.
+    ``weights`` are the coefficients of the quantities of temperature of which it is a sum.
     """
 
     text: Text
@@ -60,10 +59,11 @@ class Term:
     unit: Unit = ONE
     literal: bool = False
     logarithm: bool = False  # a plain number that may stand for a level
-    absolute: bool = False  # a thermodynamic temperature went into it
-    by_coefficient: bool = False  # a coefficient of temperature did
-    weight: float = 0.0
-    large: float | None = None
+    weights: Mapping[Key, float] = field(default_factory=dict)
+    crossed: bool = False  # it holds terms from scales with different zeros
+    may_cancel: bool = (
+        True  # false for an uncertain zero, which is hardly a temperature of reference
+    )
 
     def rescaled(self, unit: Unit, shift: Fraction = Fraction(0)) -> "Term":
         """Convert it to another unit of its dimension, and add ``shift``."""

@@ -1,5 +1,6 @@
 """A number as it is written with its unit, and an uncertainty as a data sheet words it."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -8,7 +9,9 @@ from typing import Any, Literal
 
 from gumcheck.files.notation import as_written
 from gumcheck.files.sheets.numbers import AmbiguousError, Convention, readings
-from gumcheck.files.tables import Data
+from gumcheck.files.tables import Data, is_number
+from gumcheck.kinds.common.quantities.temperatures import Interpretation
+from gumcheck.kinds.common.quantities.terms import Term
 from gumcheck.kinds.common.quantities.unit import (
     FRACTIONS,
     LEVEL,
@@ -26,6 +29,7 @@ _LONGEST = 200
 _OF = re.compile(
     r"\s*(?:(?P<reading>(?:of )?(?:the )?(?:reading|rdg\.?|value)|relative)"
     r"|(?P<range>(?:of )?(?:the )?(?:range|full[ -]scale|f\.?s\.?|span))"
+    r"|(?P<power>(?:of|in) (?:the )?power)|(?P<amplitude>(?:of|in) (?:the )?amplitude)"
     r"|(?P<absolute>absolute|points?)|of (?P<amount>\d.*))$",
     re.IGNORECASE,
 )
@@ -77,11 +81,13 @@ class Converted:
 
     problem: Data
     units: dict[str, str]
+    interpretation: Interpretation = field(default_factory=Interpretation)
     has_units: bool = False
     coherent: bool = True
     steps: list[tuple[str, str, float, str]] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
     doubts: list[Message] = field(default_factory=list)
+    terms: dict[str, Term] = field(default_factory=dict)  # the inputs and results of its formulas
 
     def note(self, code: str, /, **parameters: object) -> None:
         self.notes.append(message(code, **parameters))
@@ -109,6 +115,12 @@ def of_label(label: str) -> Unit:
         return unit_of(label)
     except UnknownUnitError:
         return Unit(label.strip(), ((label.strip(), Fraction(1)),))
+
+
+def marked(unit: Unit, label: Unit | None) -> Unit:
+    """Return the unit that a quantity is written in, marked as a difference if its label is."""
+    takes_mark = label and label.is_difference and unit.dimension == TEMPERATURE
+    return unit_of(f"Δ{unit.label}") if takes_mark and not unit.is_difference else unit
 
 
 def split(text: Any) -> tuple[Fraction, str] | None:
@@ -147,6 +159,18 @@ def units_in(value: Any) -> Iterator[Unit]:
         )
     elif (parts := split(value)) and parts[1]:
         yield known(parts[1])
+
+
+def amounts(value: Any, own: Unit) -> list[tuple[float, Unit]]:
+    """List the numbers in a value, or in its lists, each with the unit that it is written in."""
+    if isinstance(value, Column):
+        unit = of_label(value.unit) if value.unit else own
+        return [(end(value), unit) for end in (min, max) if value]
+    if isinstance(value, list):
+        return [amount for member in value for amount in amounts(member, own)]
+    if given := quantity(value, own):
+        return [(float(given.number), given.unit)]
+    return [(value, own)] if is_number(value) else []
 
 
 def numbers(value: Any, unit: Unit, point: bool, converted: Converted, place: str) -> Any:
@@ -211,12 +235,12 @@ class Widths:
         """
         if not isinstance(value, str):
             return value
-        terms = [self._term(part) for part in _parts(value)]
+        terms = [self._term(part, converted) for part in _parts(value)]
         if None in terms:
             return value
         return converted.record(place, value, sum(filter(None, terms), Fraction(0)), self.unit)
 
-    def _term(self, text: str) -> Fraction | None:
+    def _term(self, text: str, converted: Converted) -> Fraction | None:
         if (parts := split(text)) is None:
             return None
         number, rest = parts
@@ -229,6 +253,8 @@ class Widths:
         if not label or (basis := basis or self._implied_basis(given.unit, text)) == "absolute":
             require(not of or label, "", f"'{text}' has no unit", "write it in % or ppm")
             return given.to(self.unit)
+        if is_logarithmic(self.unit) or basis in ("power", "amplitude"):
+            return given.to(ONE) * self._per_fraction(text, str(basis), converted)
         if of and basis == "amount" and (whole := quantity(of["amount"], self.unit)):
             return given.to(ONE) * whole.to(self.unit)
         base = self.range if basis == "range" else self.reading
@@ -237,11 +263,23 @@ class Widths:
         require(base, "", f"'{text}' is a fraction of {whole_is}", remedy)
         return given.to(ONE) * abs(base or Fraction(0))
 
+    def _per_fraction(self, text: str, basis: str, converted: Converted) -> Fraction:
+        """Return the slope of a level against the relative change of its power or amplitude."""
+        cause = f"'{text}' is for a level in dB"
+        require(is_logarithmic(self.unit), "", cause, 'write "of reading" in its place')
+        if basis not in ("power", "amplitude"):
+            converted.doubts.append(message("units.fraction-of-level", given=text))
+        of_power = 0.5 if self.unit.label == "Np" else 10 / math.log(10)
+        return Fraction(of_power * (2 if basis == "amplitude" else 1))
+
     def _implied_basis(self, given: Unit, text: str) -> str:
         """Say whether a width with no word after it is ``absolute``, or of the ``reading``."""
         own = self.unit
         if not is_relative(given):
             return "absolute"
+        if is_logarithmic(own):
+            remedy = f'write "{text} of power", or "{text} of amplitude"'
+            raise ProblemError("", f"'{text}' could be of the power, or of the amplitude", remedy)
         if given.label in FRACTIONS:
             is_open = (
                 own.label in FRACTIONS
@@ -256,6 +294,11 @@ class Widths:
         cause = f"'{text}' could be a fraction of the value, or an amount in its unit"
         require(not is_open, "", cause, f'write "{text} of reading", or "{text} absolute"')
         return "reading"
+
+
+def is_logarithmic(unit: Unit) -> bool:
+    """Say whether it is of a level of power or amplitude, such as dBm."""
+    return unit.dimension == LEVEL and unit.label.startswith(("dB", "Np"))
 
 
 def is_relative(unit: Unit) -> bool:

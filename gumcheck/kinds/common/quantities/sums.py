@@ -1,0 +1,78 @@
+"""What the coefficients of a sum show, with or without conversion: of levels, and of scales."""
+
+from collections.abc import Iterator, Mapping
+
+from gumcheck.kinds.common.quantities.terms import quoted, texts
+from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit
+from gumcheck.record.messages import Message, message
+from refimpl.formula import Formula
+
+Coefficients = dict[str, float]  # by name; under these two, a number and a term that is not linear
+_NUMBER, _OTHER = "", "?"
+
+
+def coefficients(formula: Formula) -> list[Coefficients]:
+    """Return for each step the coefficient with which each name enters it."""
+    sums: list[Coefficients] = []
+    for step in formula.steps:
+        parts = [sums[index] for index in step.arguments]
+        if step.operation in ("name", "number"):
+            sums.append({step.text: 1} if step.operation == "name" else {_NUMBER: float(step.text)})
+        else:
+            sums.append(_combined(step.operation, parts))
+    return sums
+
+
+def _combined(operation: str, parts: list[Coefficients]) -> Coefficients:
+    numbers = [part[_NUMBER] if part.keys() == {_NUMBER} else 0 for part in parts]
+    if operation in ("+", "-"):
+        factors = [1.0, 1.0 if operation == "+" else -1.0]
+    elif operation == "negate":
+        factors = [-1.0]
+    elif operation in ("*", "/") and numbers[1]:
+        factors = [numbers[1] if operation == "*" else 1 / numbers[1]]
+    elif operation == "*" and numbers[0]:
+        factors, parts = [numbers[0]], parts[1:]
+    else:
+        return {_OTHER: 1}
+    combined: Coefficients = {}
+    for factor, part in zip(factors, parts, strict=False):
+        combined |= {name: combined.get(name, 0) + factor * c for name, c in part.items()}
+    return combined
+
+
+def has_reference(unit: Unit) -> bool:
+    """Tell whether a unit is of a level above a reference, as dBm is and dB is not."""
+    return unit.label.startswith("dB") and unit.label != "dB"
+
+
+def level_weight(terms: Coefficients, units: Mapping[str, Unit]) -> float:
+    """Return how many times a sum holds the reference of its levels: 1 for dBm, and 0 for dB."""
+    return round(sum(c for name, c in terms.items() if has_reference(units.get(name, Unit()))), 9)
+
+
+def misfit_levels(name: str, formula: Formula, units: Mapping[str, Unit]) -> Iterator[Message]:
+    """Find where levels above a reference are added, and a result whose unit belies them."""
+    sums, shown, own = coefficients(formula), texts(formula), units.get(name, Unit())
+    opaque = (step for step, terms in zip(formula.steps, sums, strict=True) if terms == {_OTHER: 1})
+    for index in (index for step in opaque for index in step.arguments):
+        if abs(level_weight(sums[index], units)) > 1:
+            yield message("units.levels-added", term=quoted(shown[index]))
+    whole = sums[-1]
+    weight = level_weight(whole, units)
+    is_plain = whole.keys() <= units.keys() and all(units[n].label.startswith("dB") for n in whole)
+    if (weight not in (0, 1) and own.label.startswith("dB")) or (abs(weight) > 1 and not own.label):
+        yield message("units.levels-added", term=quoted(shown[-1]))
+    elif is_plain and own.label.startswith("dB") and has_reference(own) != bool(weight):
+        yield message("units.level-unit", name=name, unit=own.label, is_level=bool(weight))
+
+
+def lacks_zero(name: str, formula: Formula, units: Mapping[str, Unit]) -> Iterator[Message]:
+    """Find a sum of bare numbers, none of them in the scale of its result, with no offset in it."""
+    whole, own = coefficients(formula)[-1], units.get(name, Unit())
+    if own.dimension != TEMPERATURE or own.is_difference or not whole.keys() <= units.keys():
+        return
+    plain = {n: c for n, c in whole.items() if not units[n].is_difference}
+    are_other = all(units[n].dimension == TEMPERATURE and units[n].zero != own.zero for n in plain)
+    if are_other and round(sum(plain.values()), 9):
+        yield message("units.lacks-zero", name=name, unit=own.label, names=list(plain))
