@@ -244,6 +244,14 @@ RIGHT = {
 }
 
 
+# Each of these would be another number if some temperature in it were a difference, or the reverse.
+UNDECLARED = {
+    *("°C to K", "K to °C", "°F to °C", "corrections", "a corrected temperature in K"),
+    *("across scales", "a mean", "a small difference in °C", "Callendar", "its inverse", "a gas"),
+    *("its temperature", "a ratio of temperatures", "a gas at zero", "a ratio to the ice point"),
+}
+
+
 @pytest.mark.parametrize("name", RIGHT)
 def test_the_physical_result(name):
     case, estimate, u = RIGHT[name]
@@ -251,7 +259,8 @@ def test_the_physical_result(name):
     assert (values["y.estimate"].analytic, values["y.u"].analytic) == pytest.approx(
         (estimate, u), rel=1e-10
     )
-    assert evaluated.warnings == []
+    open_ = name in UNDECLARED
+    assert [w.code for w in evaluated.warning_codes] == ["units.temperature-in-doubt"] * open_
 
 
 class Literal:
@@ -305,7 +314,7 @@ REFUSED = {
     "no range": (model("w", w=("1 V", "2 % of range")), "add range"),
     "dB as a ratio": (model("P * G", "W", P="1 W", G="3 dB"), "dB"),
     "dB on watts": (model("P", P=("1 W", "0.1 dB")), "never converted"),
-    "% on dB": (model("G", G=("3 dB", "1 %")), "of reading"),
+    "% on dB": (model("G", G=("3 dB", "1 %")), "of power"),
     "dBm to W": (model("P", "W", P="0 dBm"), "never converted"),
     "dBm to dBW": (model("P", "dBW", P="0 dBm"), "never converted"),
     "an unknown unit": (model("a", a="1 MM"), "'MM' is no unit"),
@@ -329,27 +338,18 @@ def test_refusals(name):
 
 
 @pytest.mark.parametrize(
-    ("case", "number"),
+    ("case", "converts"),
     [
-        (model("sin(t * pi / 180)", t="30°"), "180"),
-        (model("V / 1000 / R", "A", V="100 mV", R="1 Ω"), "1000"),
-        (model("100 * (a - b) / b", "%", a="2 V", b="1 V"), "100"),
+        (model("sin(t * pi / 180)", t="30°"), True),
+        (model("V / 1000 / R", "A", V="100 mV", R="1 Ω"), True),
+        (model("100 * (a - b) / b", "%", a="2 V", b="1 V"), True),
+        (model("10 * L", "mm", L="2 cm"), True),
+        (model("1000 * m / V", "mg/mL", m="2 mg", V="5 mL"), False),  # a dilution
+        (model("100 * m", "mg", m="2 mg"), False),
     ],
 )
-def test_a_number_that_looks_like_a_conversion_is_a_warning(case, number):
-    assert message("units.own-conversion", number=number, name="y") in solved(case)[0].warning_codes
-
-
-@pytest.mark.parametrize(
-    "case",
-    [
-        model("m * c * d", "J", m="1 kg", c="4180 J/(kg K)", d="25 °C"),
-        model("t", "°C", t="77 K"),
-        model("v / s", "°C", v="8 mV", s="40 µV/K"),
-    ],
-)
-def test_a_temperature_that_may_be_a_difference_is_a_warning(case):
-    assert "units.temperature-in-doubt" in [w.code for w in solved(case)[0].warning_codes]
+def test_a_number_is_questioned_only_if_it_does_the_conversion_too(case, converts):
+    assert solved(case)[0].warning_codes == [message("units.own-conversion", name="y")] * converts
 
 
 def test_the_budget_keeps_each_inputs_unit():
@@ -385,6 +385,7 @@ def misfit_of_bare_numbers(case):
         (labelled("1000 * V / R", V="mV", R="Ω", y="A"), 1e-3),
         (labelled("V / R / 100", V="mV", R="Ω", y="A"), 1e-3),
         (labelled("a + b", a="m", b="mm", y="m"), 1000),
+        (labelled("0.0021 * V / R", V="mV", R="Ω", y="A"), 1e-3),
         (labelled("2 * sin(t)", t="°"), math.pi / 180),
         (labelled("atan(a / b)", a="m", b="m", y="deg"), 180 / math.pi),
         (labelled("L * (1 + a * d)", L="mm", a="ppm/K", d="°C"), 1e-6),
@@ -425,12 +426,12 @@ def test_a_finding_on_labels_gives_the_factor_both_ways_and_the_spelling_that_co
         labelled("V / R / 1000", V="mV", R="Ω", y="A"),
         labelled("V * 1e-3 / R", V="mV", R="Ω", y="A"),
         labelled("V / R", V="mV", R="Ω", y="mA"),
-        labelled("0.002 * V / R", V="mV", R="Ω", y="A"),
+        labelled("2 * V / R / 1000", V="mV", R="Ω", y="A"),
         labelled("V * 10^-3 / R", V="mV", R="Ω", y="A"),
         labelled("(a + b) / 1000", a="mm", b="mm", y="m"),
         labelled("a + b / 1000", a="m", b="mm", y="m"),
         labelled("sin(t * pi / 180)", t="°"),
-        labelled("sin(t * pi / 360)", t="°"),
+        labelled("sin(t / 2 * pi / 180)", t="°"),
         labelled("sin(t / 57.2958)", t="°"),
         labelled("asin(a) * 180 / pi", a="1", y="°"),
         labelled("100 * (a - b) / b", a="g", b="g", y="%"),
@@ -443,7 +444,7 @@ def test_a_finding_on_labels_gives_the_factor_both_ways_and_the_spelling_that_co
         labelled("V / 50", V="V", y="A"),
         labelled("3.6 * s / t", s="m", t="s", y="km/h"),
         labelled("2 * pi * n / 60", n="rpm", y="rad/s"),
-        labelled("pi * (d / 2000)^2", d="mm", y="m²"),
+        labelled("pi * (d / 2 / 1000)^2", d="mm", y="m²"),
         labelled("n * k", n="counts", k="mV", y="V"),
         labelled("a + b", a="pH", b="C", y="pcs"),
         labelled("1 / (1e-3 + 2e-4 * ln(R))", R="Ω", y="K"),
@@ -695,7 +696,7 @@ def test_the_same_budget_in_other_units_gives_the_same_result(data):
         "F * (L * (1 + a * (t - s)) + d) * cos(p)",
         data.draw(st.sampled_from(list(SIZES["torque"]))),
     )
-    evaluated, values = solved(model(formula, unit, **inputs))
+    evaluated, values = solved(model(formula, unit, **inputs) | {"temperature_differences": "none"})
     _, bare = solved(model(formula, **si, t=(303.15, 0.5), s=293.15))
     assert evaluated.warnings == []
     for name in ("y.estimate", "y.u", "y.contribution.t"):

@@ -10,7 +10,7 @@ import numpy as np
 
 from gumcheck.kinds.common.quantities import sums
 from gumcheck.kinds.common.quantities.scales import Scales, is_coefficient
-from gumcheck.kinds.common.quantities.temperatures import Interpretation, Key
+from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.terms import Term, Text, joined, quoted, texts
 from gumcheck.kinds.common.quantities.unit import LEVEL, ONE, TEMPERATURE, Unit, unit_of
 from refimpl.errors import ProblemError
@@ -52,19 +52,14 @@ class Converter:
         levels = [name for name in whole if name in units and sums.has_reference(units[name])]
         if levels and sums.has_reference(unit) and not sums.level_weight(whole, units):
             return unit_of("dB")
-        if unit.is_difference and any(
-            w and not self._is_difference(k) for k, w in term.weights.items()
-        ):
-            return unit_of(unit.label[1:]) if unit.label.startswith("Δ") else unit_of("K")
+        if unit.is_difference and not Scales(self.interpretation).is_difference(term):
+            return unit_of("K")
         if unit.label or not unit.dimension:
             return unit if unit.label else ONE
         if unit.dimension == TEMPERATURE:
             return unit.coherent()
         alike = [t.unit for t in self.terms.values() if t.unit.dimension == unit.dimension]
         return next((other for other in alike if other.scale == unit.scale), unit.coherent())
-
-    def _is_difference(self, key: Key) -> bool:
-        return self.interpretation.known[key].status is False
 
 
 @dataclass

@@ -8,7 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from gumcheck.kinds.common.quantities.temperatures import USUAL, Interpretation, Key, Known
+from gumcheck.kinds.common.quantities.temperatures import (
+    USUAL,
+    Interpretation,
+    Key,
+    Known,
+    unmarked,
+)
 from gumcheck.kinds.common.quantities.terms import Term, Text, quoted
 from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit, unit_of
 from gumcheck.record.messages import message
@@ -45,6 +51,10 @@ class Scales:
         parts = term.weights.items()
         return round(sum(w for key, w in parts if w and self.interpretation.is_temperature(key)), 9)
 
+    def is_difference(self, term: Term) -> bool:
+        """Tell whether a term is a difference under every interpretation."""
+        return all(self.interpretation.is_difference(key) for key, w in term.weights.items() if w)
+
     def cancels(self, first: Term, second: Term) -> bool:
         """Tell whether ``first - second`` is t - t0 in one unit, which needs no declaration."""
         known, is_open = self.interpretation.known, self.interpretation.is_open
@@ -55,15 +65,14 @@ class Scales:
 
     def as_summand(self, term: Term, unit: Unit) -> Term:
         """Convert a part of a sum to a unit that may have another zero."""
-        if term.unit.zero == unit.zero:
+        if term.unit.zero == unit.zero or self.is_difference(term):
             return term.rescaled(unit)
         shift = Fraction(self.weight(term)) * (term.unit.zero - unit.zero) / unit.scale
         return replace(term.rescaled(unit, shift), crossed=True)
 
     def as_result(self, term: Term, unit: Unit, shown: Text) -> Term:
         """Convert a whole formula to the unit of its result."""
-        own_zero = unit_of(unit.label[1:]).zero if unit.label.startswith("Δ") else unit.zero
-        if not term.crossed and term.unit.zero in (unit.zero, own_zero):
+        if not term.crossed and term.unit.zero in (unit.zero, unmarked(unit).zero):
             moved = term.rescaled(unit)  # a sum wholly in the scale of its result
         else:
             weight = self.whole(term, shown, unit.is_difference)

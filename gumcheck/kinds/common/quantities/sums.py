@@ -54,17 +54,21 @@ def level_weight(terms: Coefficients, units: Mapping[str, Unit]) -> float:
 def misfit_levels(name: str, formula: Formula, units: Mapping[str, Unit]) -> Iterator[Message]:
     """Find where levels above a reference are added, and a result whose unit belies them."""
     sums, shown, own = coefficients(formula), texts(formula), units.get(name, Unit())
-    opaque = (step for step, terms in zip(formula.steps, sums, strict=True) if terms == {_OTHER: 1})
-    for index in (index for step in opaque for index in step.arguments):
-        if abs(level_weight(sums[index], units)) > 1:
-            yield message("units.levels-added", term=quoted(shown[index]))
-    whole = sums[-1]
-    weight = level_weight(whole, units)
-    is_plain = whole.keys() <= units.keys() and all(units[n].label.startswith("dB") for n in whole)
-    if (weight not in (0, 1) and own.label.startswith("dB")) or (abs(weight) > 1 and not own.label):
+    weights = [level_weight(terms, units) for terms in sums]
+    for index, step in enumerate(formula.steps):
+        if step.operation in ("+", "-") or abs(weights[index]) == 1:  # it may yet be a mean
+            continue
+        for part in step.arguments:
+            if abs(weights[part]) > 1 and formula.steps[part].operation in ("+", "-"):
+                yield message("units.levels-added", term=quoted(shown[part]))
+                return
+    if not own.label.startswith("dB") and (own.label or weights[-1] <= 1):
+        return
+    is_plain = all(units.get(used, Unit()).label.startswith("dB") for used in sums[-1])
+    if weights[-1] not in (0, 1):
         yield message("units.levels-added", term=quoted(shown[-1]))
-    elif is_plain and own.label.startswith("dB") and has_reference(own) != bool(weight):
-        yield message("units.level-unit", name=name, unit=own.label, is_level=bool(weight))
+    elif is_plain and has_reference(own) != bool(weights[-1]):
+        yield message("units.level-unit", name=name, unit=own.label, is_level=bool(weights[-1]))
 
 
 def lacks_zero(name: str, formula: Formula, units: Mapping[str, Unit]) -> Iterator[Message]:

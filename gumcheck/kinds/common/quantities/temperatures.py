@@ -4,17 +4,25 @@ A conversion asks only where a zero of a scale is at stake. What the case leaves
 both ways: each set of answers is an *interpretation*, and each is converted and solved.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeVar
 
-from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit
+from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit, unit_of
 from gumcheck.record.messages import Message, message
 
 Declared = Literal["none", "marked"]
 Sort = Literal["input", "role", "derived", "factor"]
 MOST_INTERPRETATIONS = 256
 USUAL = 293.15  # K. It only orders the interpretations, so that the draft is a likely one
+_MARK = re.compile("^(Δ|∆|delta_) ?")
+_IN_FORMULA: dict[tuple[Sort, bool], str] = {
+    ("factor", False): "units.factor-relative",
+    ("factor", True): "units.factor-absolute",
+    ("derived", False): "units.derived-relative",
+    ("derived", True): "units.derived-absolute",
+}
 
 Conversion = TypeVar("Conversion")
 
@@ -42,7 +50,12 @@ class Known:
 
 def is_marked(unit: Unit) -> bool:
     """Tell whether a unit is written with the mark of a difference."""
-    return unit.is_difference and unit.label.startswith(("Δ", "∆", "delta"))
+    return unit.is_difference and bool(_MARK.match(unit.label))
+
+
+def unmarked(unit: Unit) -> Unit:
+    """Return the scale on which a unit's differences are taken."""
+    return unit_of(_MARK.sub("", unit.label)) if is_marked(unit) else unit
 
 
 @dataclass
@@ -105,6 +118,10 @@ class Interpretation:
     def is_open(self, key: Key) -> bool:
         return self.known[key].status is None
 
+    def is_difference(self, key: Key) -> bool:
+        """Tell whether a quantity is a difference under every interpretation."""
+        return self.known[key].status is False
+
     def is_temperature(self, key: Key) -> bool:
         """Answer for a quantity: as the case says, or else as this interpretation has it."""
         if (known := self.known[key]).status is not None:
@@ -115,7 +132,7 @@ class Interpretation:
         """Tell whether values move with the zero of their scale on their way into ``unit``."""
         if key not in self.known or all(written.zero == unit.zero for _, written in values):
             return True
-        if key in self.links and self.known[key].status is not False:
+        if key in self.links and not self.is_difference(key):
             return bool(self.links[key]())
         return self.is_temperature(key)
 
@@ -131,9 +148,10 @@ class Interpretation:
         needs_key = not marks or any(not known.unit.zero for known in temperatures)
         declaration = "marked" if marks or self.has_marks else "none"
         in_formula = [
-            message(f"units.{key.sort}-{'absolute' if answer else 'relative'}", term=key.name)
+            message(code, term=key.name)
             for key, answer in self.answers.items()
-            if key.sort in ("derived", "factor")
+            if (code := _IN_FORMULA.get((key.sort, answer)))
+            and not (answer and key.sort == "derived" and self.known[key].is_presumable)
         ]
         is_of_inputs = len(in_formula) < len(self.answers) and not self.declared
         return message(

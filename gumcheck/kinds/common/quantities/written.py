@@ -164,7 +164,7 @@ def units_in(value: Any) -> Iterator[Unit]:
 def amounts(value: Any, own: Unit) -> list[tuple[float, Unit]]:
     """List the numbers in a value, or in its lists, each with the unit that it is written in."""
     if isinstance(value, Column):
-        unit = of_label(value.unit) if value.unit else own
+        unit = of_label(_label_of(value, own)) if value.unit else own
         return [(end(value), unit) for end in (min, max) if value]
     if isinstance(value, list):
         return [amount for member in value for amount in amounts(member, own)]
@@ -187,11 +187,15 @@ def numbers(value: Any, unit: Unit, point: bool, converted: Converted, place: st
     return as_written(value, converted.record(place, text, given.to(unit, point), unit))
 
 
+def _label_of(column: Column, unit: Unit) -> str:
+    return "°F" if column.unit == "F" and unit.dimension == TEMPERATURE else column.unit
+
+
 def _of_column(
     column: Column, unit: Unit, point: bool, converted: Converted, place: str
 ) -> list[float]:
     """Convert a column. A heading that does not fit is doubted, as it may hold no unit at all."""
-    label = "°F" if column.unit == "F" and unit.dimension == TEMPERATURE else column.unit
+    label = _label_of(column, unit)
     try:
         source = known(label) if column.source == "case" else unit_of(label)
         unit_of(unit.label)

@@ -1,0 +1,197 @@
+"""A temperature or a level is green only where the case says what it means."""
+
+import copy
+import math
+
+import pytest
+from test_units import model, solved
+
+import gumcheck
+
+NONE, MARKED = ({"temperature_differences": word} for word in ("none", "marked"))
+GAS = {"n": "1 mol", "R": "8 J/(mol·K)", "V": "1 m³"}
+SCALES = {"ts": ("4 °C", 0.01), "tx": ("39.4 °F", 0.1)}
+
+
+def other(kind, units, **problem):
+    return {"kind": kind, "units": units, "problem": problem}
+
+
+def codes(evaluated):
+    return [warning.code for warning in evaluated.warning_codes]
+
+
+def first(case):
+    evaluated, values = solved(case)
+    return codes(evaluated), next(iter(values.values())).analytic
+
+
+def quotient(formula, unit, **readings):
+    devices = {name: {"a": "1 mK"} for name in readings}
+    table = {name: {"value": value, "device": name} for name, value in readings.items()}
+    return other("worst-case", {"result": unit}, formula=formula, devices=devices, readings=table)
+
+
+# A case, and its first result under each reading.
+OPEN = {
+    "a correction": (
+        model("tx - ts + c", "K", tx=("50.11 °C", 0.01), ts="50.01 °C", c="0.01 °C"),
+        {0.11, 273.26},
+    ),
+    "a cryostat": (model("T", "°C", T=("4.2 K", 0.01)), {4.2, -268.95}),
+    "a room": (model("T", "°C", T=("293.15 K", 0.01)), {293.15, 20}),
+    "a rise": (model("Q / d", "J/K", Q="30 J", d=("26.85 °C", 0.1)), {30 / 26.85, 0.1}),
+    "a gas": (model("n * R * t / V", "Pa", t=("26.85 °C", 0.1), **GAS), {214.8, 2400}),
+    "a resolution": (model("t - d", "K", t="20 °C", d=("0 °C", 0.1)), {20, 293.15}),
+    "a correction in mK": (model("T - c", "°C", T="300 K", c=("5 mK", 1)), {299.995, 26.845}),
+    "a series": (other("series", {"data": "K"}, data=["1 °C", "2 °C", "3.3 °C"]), {2.1, 275.25}),
+    "°F": (other("series", {"data": "°C"}, data=["9 °F", "18 °F", "27 °F"]), {10, -70 / 9}),
+    "within an input": (
+        model("t", "°C", t={"distribution": "observations", "data": ["0.1 °C", "200 mK"]}),
+        {0.15, (0.3 - 273.15) / 2},
+    ),
+    "a worst case": (quotient("a", "K", a="20 °C"), {20, 293.15}),
+}
+
+
+@pytest.mark.parametrize("name", OPEN)
+def test_each_reading_is_given_with_the_edit_that_makes_it_green(name):
+    case, expected = OPEN[name]
+    [doubt] = (w for w in solved(case)[0].warning_codes if w.code == "units.temperature-in-doubt")
+    settled = []
+    for reading in (message["parameters"] for message in doubt.parameters["interpretations"]):
+        edited = copy.deepcopy(case)
+        edited["units"] |= dict(reading["marks"])
+        if reading["declaration"]:
+            edited["temperature_differences"] = reading["declaration"]
+        evaluated, values = solved(edited)
+        assert not [code for code in codes(evaluated) if code.startswith("units.")]
+        quoted = reading["result"]["parameters"]["rows"][0][1]
+        assert str(evaluated.statements[0].quoted).split()[0] == quoted.split()[0]
+        settled.append(next(iter(values.values())).analytic)
+    assert all(pytest.approx(value) in settled for value in expected)
+
+
+GREEN = {
+    "t - t0": (model("a * (t - s)", "1", a="2/K", t=("22 °F", 1), s="13 °F"), 10),
+    "a mean less t0": (model("(t + s) / 2 - r", "mK", t=("21 °C", 1), s="23 °C", r="20 °C"), 2000),
+    "one scale": (model("t + c - s", "°F", t=("50 °F", "5 mK"), c="1 °F", s="3 °F"), 48),
+    "an uncertain zero in K": (model("t + d", "°C", t="20 °C", d=(0, "5 mK")), 20),
+    "below absolute zero": (model("c", "°C", c=("-5 mK", 1)), -0.005),
+    "in kelvin": (model("n * R * T / V", "Pa", T=("300 K", 1), **GAS), 2400),
+    "offsets that cancel": (
+        model("c * t - c * s", "J", c="2 J/K", t=("9 °C", 1), s="4 °C") | NONE,
+        10,
+    ),
+    "two scales": (model("ts + c - tx", "°F", c="-0.1 Δ°C", **SCALES), -0.38),
+    "a marked result": (model("ts - tx", "Δ°C", **SCALES), -1 / 9),
+    "K beside a mark": (model("T + d", "°C", T=("4.2 K", 0.01), d="0.1 ΔK"), -268.85),
+    "a correction in K beside a mark": (
+        model("t + c + d", "K", t="1 °C", c="2 K", d=("1 ΔK", 1)),
+        277.15,
+    ),
+    "K less °C beside a mark": (
+        model("a * (t - T + d)", "1", a="1/K", t="22 °C", T="293.15 K", d=("1 ΔK", 1)),
+        3,
+    ),
+    "a gas thermometer": (model("p * V / (n * R)", "°C", p=("2400 Pa", 1), **GAS) | NONE, 26.85),
+    "a mark in the labels": (model("Q / d", "J/K", {"d": "Δ°C"}, Q="30 J", d=("15 °C", 0.1)), 2),
+    "a marked intermediate": (model("d", "K", d=("3 Δ°F", 1)), 5 / 3),
+    "dBm less dBm": (model("a - b", "dB", a=("10 dBm", 0.1), b="4 dBm"), 6),
+    "a mean of levels": (model("(a + b) / 2", "dBm", a=("10 dBm", 0.1), b="4 dBm"), 7),
+    "levels that cancel": (model("a + b - c", "dBm", a=("10 dBm", 0.1), b="4 dBm", c="1 dBm"), 13),
+}
+
+
+@pytest.mark.parametrize("name", GREEN)
+def test_what_is_declared_or_needs_no_declaration_has_no_warning(name):
+    case, estimate = GREEN[name]
+    assert first(case) == ([], pytest.approx(estimate))
+
+
+NOT_GREEN = {
+    "two temperatures": (
+        model("t + c", "K", t="20 °C", c=("1 °C", 1)) | NONE,
+        "temperatures-added",
+    ),
+    "a temperature as a difference": (model("t", "ΔK", t=("20 °C", 1)), "no-difference"),
+    "a coefficient": (model("a * t", "1", a="1/K", t=("20 °C", 1)) | NONE, "temperature-in-doubt"),
+    "a gain": (model("t * g", "°C", t="20 °C", g=(1.01, 0.01)) | NONE, "temperature-in-doubt"),
+    "a thermocouple": (
+        model("v / s", "°C", v=("8 mV", 1), s="40 µV/K") | NONE,
+        "temperature-in-doubt",
+    ),
+    "K beside °C": (
+        model("t - T + d", "°C", t="9 °C", T="1 K", d=("1 ΔK", 1)),
+        "temperature-in-doubt",
+    ),
+    "dBm plus dBm": (model("a + b", a=("10 dBm", 0.1), b="10 dBm"), "levels-added"),
+    "the same as a power": (
+        model("10^((a + b) / 10)", a=("1 dBm", 0.1), b="1 dBm"),
+        "levels-added",
+    ),
+    "a gain as a level": (model("a - b", "dBm", a=("10 dBm", 0.1), b="4 dBm"), "level-unit"),
+    "a level as a gain": (model("a + b", "dB", a=("10 dBm", 0.1), b="4 dB"), "level-unit"),
+    "a percentage of a level": (model("p", p=("-40 dBm", "1 % of reading")), "fraction-of-level"),
+}
+
+
+@pytest.mark.parametrize("name", NOT_GREEN)
+def test_what_is_contradicted_or_left_open_has_its_warning(name):
+    case, code = NOT_GREEN[name]
+    assert first(case)[0] == [f"units.{code}"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "labels", "code"),
+    [
+        ("a + b", {"a": "dBm", "b": "dBm", "y": "dBm"}, "units.levels-added"),
+        ("a + b", {"a": "°C", "b": "°C", "y": "K"}, "units.lacks-zero"),
+        ("a - b", {"a": "°C", "b": "°C", "y": "K"}, None),
+        ("a + b", {"a": "°C", "b": "°C", "y": "ΔK"}, None),
+        ("a + b", {"a": "°C", "b": "K", "y": "°C"}, None),
+    ],
+)
+def test_the_labels_of_bare_numbers(formula, labels, code):
+    warnings = solved(model(formula, None, labels, a=(10, 0.1), b=2))[0].warning_codes
+    assert [warning.parameters["finding"]["code"] for warning in warnings] == [code] * bool(code)
+
+
+@pytest.mark.parametrize(("of", "decades"), [("power", 10), ("amplitude", 20)])
+def test_a_percentage_on_a_level(of, decades):
+    evaluated, values = solved(model("p", p=("-40 dBm", f"0.001 % of {of}")))
+    assert values["y.u"].analytic == pytest.approx(decades * math.log10(1.00001), rel=1e-5)
+    assert codes(evaluated) == []
+
+
+def test_a_difference_of_levels_is_given_in_decibels():
+    assert solved(model("a - b", a=("10 dBm", 0.1), b="4 dBm"))[1]["y.estimate"].unit == "dB"
+
+
+ERROR = {
+    "outputs": {"e": "t - s"},
+    "inputs": model("", t=("20.35 °C", 0.01), s="20 °C")["problem"]["inputs"],
+}
+
+
+@pytest.mark.parametrize(
+    ("problem", "more", "is_open", "accepted"),
+    [
+        ({"upper": "0.1 °C", "value": "350 mK", "u": "10 mK"}, {}, True, 0),
+        ({"upper": "0.1 Δ°C", "value": "350 mK", "u": "10 mK"}, {}, False, 0),
+        ({"upper": "0.1 °C", "value": "-350 mK", "u": "10 mK"}, {}, False, 1),
+        ({"upper": "25 °C", "value": "300 K", "u": "10 mK"}, NONE, False, 0),
+        ({"upper": "100 mK", "model": ERROR}, {}, False, 0),
+        ({"upper": "0.9 °F", "model": ERROR}, {}, False, 1),
+    ],
+)
+def test_a_decision(problem, more, is_open, accepted):
+    evaluated, values = solved(other("conformity", {}, **problem) | more)
+    assert ("units.temperature-in-doubt" in codes(evaluated)) == is_open
+    assert values["accepted"].analytic == accepted
+
+
+def test_a_case_cannot_both_mark_a_difference_and_have_none():
+    with pytest.raises(gumcheck.InputError, match="temperature_differences"):
+        solved(model("d", "K", d=("1 Δ°C", 1)) | NONE)
+    assert first(model("d", "K", d=("1 Δ°C", 1)) | MARKED) == ([], 1)
