@@ -90,8 +90,8 @@ GREEN = {
         model("t + c + d", "K", t="1 °C", c="2 K", d=("1 ΔK", 1)),
         277.15,
     ),
-    "K less °C beside a mark": (
-        model("a * (t - T + d)", "1", a="1/K", t="22 °C", T="293.15 K", d=("1 ΔK", 1)),
+    "°C less K, all marked": (
+        model("a * (t - T + d)", "1", a="1/K", t="22 °C", T="293.15 K", d=("1 ΔK", 1)) | MARKED,
         3,
     ),
     "a gas thermometer": (model("p * V / (n * R)", "°C", p=("2400 Pa", 1), **GAS) | NONE, 26.85),
@@ -124,6 +124,10 @@ NOT_GREEN = {
     "K beside °C": (
         model("t - T + d", "°C", t="9 °C", T="1 K", d=("1 ΔK", 1)),
         "temperature-in-doubt",
+    ),
+    "a percentage across scales": (
+        other("comparison", {"values": "°C"}, values=["68 °F", "68.1 °F"], u="1 %") | NONE,
+        "fraction-across-scales",
     ),
     "dBm plus dBm": (model("a + b", a=("10 dBm", 0.1), b="10 dBm"), "levels-added"),
     "the same as a power": (

@@ -601,7 +601,8 @@ TWINS = {
 @pytest.mark.parametrize("kind", TWINS)
 @pytest.mark.slow
 def test_every_kind_takes_units(kind):
-    (evaluated, values), (twin, its_values) = map(solved, TWINS[kind])
+    declared = (case | {"temperature_differences": "marked"} for case in TWINS[kind])
+    (evaluated, values), (twin, its_values) = map(solved, declared)
     assert (evaluated.statements, evaluated.warnings) == (twin.statements, twin.warnings)
     for name in (
         name

@@ -102,6 +102,8 @@ def by_fields(
     for field in fields:
         unit = of_label(Units(converted.units).fill(field.pattern))
         with located(field.place):
+            if moving.get(field.role) and _is_of_reading(field, unit):
+                converted.doubts.append(message("units.fraction-across-scales", place=field.place))
             if field.texts:
                 value = _widths(field, unit, converted)
             elif field.is_relative_column:
@@ -114,7 +116,7 @@ def by_fields(
 
 
 def _moving_roles(fields: list[_Field], converted: Converted) -> dict[str, bool]:
-    """Say of each role of temperature whether its values move with the zeros of their scales."""
+    """Say of each role with values in another scale whether they move with its zero."""
     interpretation, moving = converted.interpretation, {}
     for role in dict.fromkeys(field.role for field in fields):
         if (unit := of_label(converted.units.get(role, ""))).dimension != TEMPERATURE:
@@ -124,8 +126,17 @@ def _moving_roles(fields: list[_Field], converted: Converted) -> dict[str, bool]
             with located(field.place):
                 values += amounts(field.value, unit)
         interpretation.register(key := Key("role", role), unit, values)
-        moving[role] = interpretation.moves(key, unit, values)
+        if any(written.zero != unit.zero for _, written in values):
+            moving[role] = interpretation.moves(key, unit, values)
     return moving
+
+
+def _is_of_reading(field: _Field, unit: Unit) -> bool:
+    """Say whether an uncertainty is written, even in part, as a fraction of its value."""
+    at_one, at_two = (Widths(unit, exact(reading)) for reading in (1, 2))
+    unused = Converted({}, {})
+    differ = (at_one.convert(t, unused, "") != at_two.convert(t, unused, "") for t in field.texts)
+    return field.is_relative_column or any(differ)
 
 
 def _widths(field: _Field, unit: Unit, converted: Converted) -> Any:

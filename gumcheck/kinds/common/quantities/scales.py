@@ -87,7 +87,6 @@ class Scales:
         if not (term.unit.zero and (weight := self.whole(term, shown))):
             return plain if term.unit.zero else term
         key, interpretation = Key("factor", shown.text), self.interpretation
-        interpretation.strains += by_coefficient
         interpretation.known[key] = Known(term.unit, None if by_coefficient else True, 1.0)
         if not interpretation.is_temperature(key):
             return plain

@@ -213,7 +213,7 @@ def _of_column(
         if column.source == "heading":
             converted.doubts.append(message("units.column-does-not-fit", **parameters))
         return list(column)
-    if (zero, unity) == (0, 1):
+    if zero == 0 and unity == 1:
         return list(column)
     if column.source == "name" and not converted.has_units:
         factor = None if zero else unity
