@@ -97,6 +97,7 @@ GREEN = {
     "a gas thermometer": (model("p * V / (n * R)", "°C", p=("2400 Pa", 1), **GAS) | NONE, 26.85),
     "a mark in the labels": (model("Q / d", "J/K", {"d": "Δ°C"}, Q="30 J", d=("15 °C", 0.1)), 2),
     "a marked intermediate": (model("d", "K", d=("3 Δ°F", 1)), 5 / 3),
+    "self-heating": (model("t - P * R", "°C", t=("30 °C", 1), P="1 mW", R="50 K/W") | NONE, 29.95),
     "dBm less dBm": (model("a - b", "dB", a=("10 dBm", 0.1), b="4 dBm"), 6),
     "a mean of levels": (model("(a + b) / 2", "dBm", a=("10 dBm", 0.1), b="4 dBm"), 7),
     "levels that cancel": (model("a + b - c", "dBm", a=("10 dBm", 0.1), b="4 dBm", c="1 dBm"), 13),
@@ -128,6 +129,10 @@ NOT_GREEN = {
     "a percentage across scales": (
         other("comparison", {"values": "°C"}, values=["68 °F", "68.1 °F"], u="1 %") | NONE,
         "fraction-across-scales",
+    ),
+    "a thermistor": (
+        model("t - 1 / a", "°C", t=("30 °C", 1), a="0.0033/K") | NONE,
+        "temperature-in-doubt",
     ),
     "dBm plus dBm": (model("a + b", a=("10 dBm", 0.1), b="10 dBm"), "levels-added"),
     "the same as a power": (

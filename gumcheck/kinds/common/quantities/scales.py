@@ -43,8 +43,9 @@ class Scales:
         """Make a quantity of its own of a product or a root that comes out in kelvin."""
         key, known = Key("derived", shown.text), self.interpretation.known
         kelvins = abs(term.value * float(term.unit.scale))
-        far = (kelvins, 0.0) if by_coefficient else (abs(kelvins - USUAL), kelvins)
-        known[key] = Known(term.unit, None if term.value > 0 else False, *far, not by_coefficient)
+        far = abs(kelvins - USUAL)
+        costs, status = (far, 0.0 if by_coefficient else kelvins), None if term.value > 0 else False
+        known[key] = Known(term.unit, status, *costs, not by_coefficient, far < kelvins)
         return replace(term, weights={key: 1.0})
 
     def weight(self, term: Term) -> float:
@@ -84,16 +85,25 @@ class Scales:
     def as_factor(self, term: Term, shown: Text, by_coefficient: bool) -> Term:
         """Prepare a term on a scale such as °C for a product or a function."""
         plain = replace(term, unit=replace(term.unit, zero=Fraction(0)), weights={}, crossed=False)
-        if not (term.unit.zero and (weight := self.whole(term, shown))):
+        if not (term.unit.zero and (weight := self.whole(term, shown, is_odd=not by_coefficient))):
             return plain if term.unit.zero else term
         key, interpretation = Key("factor", shown.text), self.interpretation
-        interpretation.known[key] = Known(term.unit, None if by_coefficient else True, 1.0)
-        if not interpretation.is_temperature(key):
-            return plain
+        if by_coefficient:
+            interpretation.known[key] = Known(term.unit, if_temperature=1.0)
+            if not interpretation.is_declared:  # then a difference is the other interpretation
+                interpretation.answers[key] = True
+                interpretation.oddities += 1
+            if not interpretation.is_temperature(key):
+                return plain
         return term.rescaled(unit_of("K"), Fraction(weight) * term.unit.zero)
 
-    def whole(self, term: Term, shown: Text, is_difference: bool = False) -> float:
-        """Return the weight of a term that must be a temperature or a difference."""
+    def whole(
+        self, term: Term, shown: Text, is_difference: bool = False, is_odd: bool = True
+    ) -> float:
+        """Return the weight of a term that must be a temperature or a difference.
+
+        With ``is_odd``, a mere sum in °C is drafted as a temperature.
+        """
         interpretation, weight = self.interpretation, self.weight(term)
         counted = [
             key for key, w in term.weights.items() if w and interpretation.is_temperature(key)
@@ -106,7 +116,7 @@ class Scales:
             interpretation.faults.append(fault)
         adds = all(w > 0 for w in term.weights.values())
         on_scale = any(interpretation.known[key].unit.zero for key in term.weights)
-        interpretation.oddities += adds and on_scale and not weight
+        interpretation.oddities += is_odd and adds and on_scale and not weight
         return weight
 
     def require_alike(self, parts: Sequence[Term], shown: Text) -> None:
@@ -118,7 +128,12 @@ class Scales:
         """Tell whether it is for the result's unit to say that something in it is a temperature."""
         known = [self.interpretation.known[key] for key in term.weights]
         candidates = [quantity for quantity in known if quantity.status is not False]
-        return bool(candidates) and all(q.is_presumable and not q.unit.zero for q in candidates)
+        if any(quantity.unit.zero for quantity in candidates):
+            # A temperature less a product. It is left open if the product looks like one too.
+            open_ = [key for key in term.weights if self.interpretation.is_open(key)]
+            looks_absolute = any(quantity.looks_absolute for quantity in candidates)
+            return {key.sort for key in open_} == {"derived"} and not looks_absolute
+        return bool(candidates) and all(quantity.is_presumable for quantity in candidates)
 
 
 def _is_mean(term: Term) -> bool:

@@ -46,6 +46,7 @@ class Known:
     if_temperature: float = 0.0  # how far-fetched that is, for the draft
     if_difference: float = 0.0
     is_presumable: bool = True  # whether a result that is a temperature may make it one
+    looks_absolute: bool = False  # which can only keep a question open
 
 
 def is_marked(unit: Unit) -> bool:
@@ -138,28 +139,21 @@ class Interpretation:
 
     def described(self, result: Message) -> Message:
         """Say how it takes the open quantities, what then results, and which edit declares it."""
-        differences = {k: self.known[k] for k, answer in self.answers.items() if not answer}
+        named = {key: self.known[key].unit for key in self.answers if key.sort in ("input", "role")}
         marks = [
-            [key.name, f"Δ{known.unit.label}"]
-            for key, known in differences.items()
-            if key.sort in ("input", "role")
+            [key.name, f"Δ{unit.label}"] for key, unit in named.items() if not self.answers[key]
         ]
-        temperatures = [self.known[k] for k, answer in self.answers.items() if answer]
-        needs_key = not marks or any(not known.unit.zero for known in temperatures)
-        declaration = "marked" if marks or self.has_marks else "none"
-        in_formula = [
-            message(code, term=key.name)
-            for key, answer in self.answers.items()
-            if (code := _IN_FORMULA.get((key.sort, answer)))
-            and not (answer and key.sort == "derived" and self.known[key].is_presumable)
-        ]
-        is_of_inputs = len(in_formula) < len(self.answers) and not self.declared
+        # Of the rest, the declaration settles a product in kelvin, unless a coefficient is in it.
+        asked = [key for key in self.answers if key not in named]
+        if not self.is_declared and (named or all(self.answers.values())):
+            asked = [k for k in asked if k.sort == "factor" or not self.known[k].is_presumable]
+        in_kelvin = any(self.answers[key] and not unit.zero for key, unit in named.items())
+        needs_key = in_kelvin or not (marks or self.is_declared or asked)
         return message(
             "units.interpretation",
-            differences=[name for name, _ in marks],
             marks=marks,
-            declaration=declaration if needs_key and is_of_inputs else None,
-            in_formula=in_formula,
+            declaration=("marked" if marks or self.has_marks else "none") if needs_key else None,
+            in_formula=[message(_IN_FORMULA[k.sort, self.answers[k]], term=k.name) for k in asked],
             result=result,
         )
 
@@ -176,12 +170,11 @@ def interpretations(
         return [(first, conversion)]
     tried = sorted(_every(convert, first), key=lambda pair: pair[0].rank)
     best = tried[0][0]
+    most_strains = best.strains if best.is_declared else float("inf")
+    possible = [pair for pair in tried if not pair[0].faults and pair[0].strains <= most_strains]
     if len(tried) == MOST_INTERPRETATIONS:
         best.faults.append(message("units.too-many-open"))
-    if best.faults:
-        return tried[:1]
-    most_strains = best.strains if best.is_declared else float("inf")
-    return [pair for pair in tried if not pair[0].faults and pair[0].strains <= most_strains]
+    return possible or tried[:1]
 
 
 def _every(
@@ -193,6 +186,6 @@ def _every(
         yield (interpretation := first.again(given)), convert(interpretation)
         earlier = dict(given)
         for key, answer in interpretation.answers.items():
-            if key not in given:
+            if key not in given and (key.sort != "factor" or first.is_declared):
                 waiting.append(earlier | {key: not answer})
                 earlier[key] = answer
