@@ -204,3 +204,27 @@ def test_a_case_cannot_both_mark_a_difference_and_have_none():
     with pytest.raises(gumcheck.InputError, match="temperature_differences"):
         solved(model("d", "K", d=("1 Δ°C", 1)) | NONE)
     assert first(model("d", "K", d=("1 Δ°C", 1)) | MARKED) == ([], 1)
+
+
+@pytest.mark.parametrize(
+    ("formula", "more", "expected"),
+    [
+        ("a / b", {}, ([], 0.25)),
+        ("a / 1000 + b", {}, (["units.result-needs-label"], 5)),
+        ("k * a / b", {"k": 1}, (["units.result-needs-label"], 250)),
+    ],
+)
+def test_the_units_of_files_alone_convert_or_are_questioned(
+    formula, more, expected, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "d.csv").write_text("a / mV,b / V\n998.5,3.9985\n1000.4,4.0004\n1001.1,4.0011\n")
+    columns = {
+        name: {
+            "distribution": "observations",
+            "data": {"file": "d.csv", "column": n},
+        }
+        for name, n in (("a", "a / mV"), ("b", "b / V"))
+    }
+    warnings, estimate = first(model(formula, **columns, **more))
+    assert (warnings, estimate) == (expected[0], pytest.approx(expected[1]))

@@ -67,7 +67,7 @@ def symbol(unit: str) -> str:
 
 def base(unit: str) -> str:
     """Strip a common unit of its prefix; "" for any other text."""
-    match = _KNOWN.fullmatch(symbol(unit))
+    match = _KNOWN.fullmatch(re.sub("^Δ(?=.?K$|°[CF]$)", "", symbol(unit)))
     return (match[2] or match[4]) if match else ""
 
 

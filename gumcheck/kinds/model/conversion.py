@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from copy import deepcopy
 from fractions import Fraction
 from typing import Any
@@ -24,7 +25,8 @@ from gumcheck.kinds.common.quantities.written import (
     units_in,
     width_unit,
 )
-from refimpl.errors import located, require
+from gumcheck.record.messages import message
+from refimpl.errors import ProblemError, located, require
 from refimpl.exact import exact
 from refimpl.model import Constant, Model
 
@@ -37,11 +39,40 @@ _FRACTIONS = ("coverage", "doubt", "beta")
 def converted(
     data: Data, labels: Mapping[str, str], interpretation: Interpretation, coherent: bool
 ) -> Converted:
+    """Convert a model. The units of data files suffice for that if every input has one.
+
+    They remain labels if the formulas do not fit them, or convert between them already.
+    """
+    tables = named.subtables(data.get("inputs")).values()
+    columns = [table.get("data") for table in tables]
+    units = [
+        of_label(c.unit) for c in columns if isinstance(c, Column) and c.source != "name" and c.unit
+    ]
+    if units and len(units) == len(columns):
+        with suppress(ProblemError):
+            conversion = _converted(data, labels, interpretation, coherent, by_columns=True)
+            if all(doubt.code != "units.own-conversion" for doubt in conversion.doubts):
+                return conversion
+    conversion = _converted(data, labels, interpretation, coherent, by_columns=False)
+    is_mixed = any(a.dimension == b.dimension and a.scale != b.scale for a in units for b in units)
+    if is_mixed and not conversion.has_units:
+        unlabelled = (name for name in data.get("outputs", ()) if name not in labels)
+        conversion.doubts += [message("units.result-needs-label", name=y) for y in unlabelled]
+    return conversion
+
+
+def _converted(
+    data: Data,
+    labels: Mapping[str, str],
+    interpretation: Interpretation,
+    coherent: bool,
+    by_columns: bool,
+) -> Converted:
     conversion = Converted(problem := deepcopy(data), dict(labels), interpretation)
     _convert_fractions(problem, conversion, "")
     inputs = named.subtables(problem.get("inputs"))
     written = {name: _written_unit(name, table, labels.get(name)) for name, table in inputs.items()}
-    conversion.has_units = any(written.values())
+    conversion.has_units = by_columns or any(written.values())
     terms, bare, factors = {}, {}, {}
     for name, table in inputs.items():
         unit = written[name] or _unit_of_column(table, labels.get(name), conversion)
