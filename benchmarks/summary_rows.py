@@ -2,7 +2,7 @@
 
 Each file is written as text and read as a case would read it. Its readings are normal, drifting,
 heavy-tailed or the steps of a calibration, and are rounded to between 3 and 1/300 of their scatter.
-The lists of numbers in the bundled cases, which the rules were not tuned on, are read too.
+The lists of numbers in the bundled cases are read too.
 """
 
 import random
@@ -36,11 +36,15 @@ STATISTICS = {
     "Étendue": lambda x: max(x) - min(x),
     "Varians": statistics.variance,
 }
-OUTCOMES = ["silent", "note", "refused", "left out", "wrong rows"]
+IN_ENGLISH = ["Mean", "SD", "u", "Count", "Min", "Max", "Sum", "Median", "Range", "Variance"]
+ENGLISH = dict(zip(STATISTICS, IN_ENGLISH, strict=True))
+FUNCTIONS = STATISTICS | {ENGLISH[name]: function for name, function in STATISTICS.items()}
+SIZES = (3, 3, 4, 5, 5, 6, 8, 10, 10, 12, 20, 50)
+OUTCOMES = ["silent", "note", "questioned", "refused", "left out", "wrong rows"]
 
 
-def readings(rng):
-    n, digits = rng.choice([3, 3, 4, 5, 5, 6, 8, 10, 10, 12, 20, 50]), rng.randint(0, 5)
+def readings(rng, sizes):
+    n, digits = rng.choice(sizes), rng.randint(0, 5)
     scatter = 10 ** (rng.uniform(-0.5, 2.5) - digits)
     centre = rng.choice([0, 1, 1, 1, -1]) * scatter * 10 ** rng.uniform(0.5, 4)
     shape = rng.choice(["normal", "normal", "drift", "tails", "steps"])
@@ -53,12 +57,12 @@ def readings(rng):
     return [round(start + slope * i + e, digits) for i, e in enumerate(noise)], digits
 
 
-def outcome(rng, folder, first, summary, labelled):
-    values, digits = readings(rng)
+def outcome(rng, folder, first, summary, labelled, sizes=SIZES):
+    values, digits = readings(rng, sizes)
     style = rng.choice([f".{digits}f", ".12g"])  # with trailing zeros, or without
     rows = [(first and first(i), f"{value:{style}}") for i, value in enumerate(values)]
     shown = rng.choice([f".{digits}f", f".{digits + 1}f", ".10g"])
-    more = [(name * labelled, f"{STATISTICS[name](values):{shown}}") for name in summary]
+    more = [(name * labelled, f"{FUNCTIONS[name](values):{shown}}") for name in summary]
     rows = rows + more if rng.random() < 0.8 else more + rows
     return read(folder, first, rows, values)
 
@@ -71,6 +75,9 @@ def read(folder, first, rows, values):
         series = files.read(FileSeries(file="data.csv", column="x"), "x")
     except InputError:
         return "refused"
+    files.close()
+    if files.doubts:
+        return "questioned"
     if len(series) == len(rows):
         return "note" if files.notes else "silent"
     return "left out" if series == values else "wrong rows"
@@ -103,6 +110,10 @@ def main(count=4000, seed=1):
     for name, first in FIRST_COLUMNS.items():
         outcomes = (outcome(rng, folder, first, [], False) for _ in range(count))
         report(f"honest, first column: {name}", outcomes)
+    for name in ("none", "names"):
+        first = FIRST_COLUMNS[name]
+        outcomes = (outcome(rng, folder, first, [], False, (3, 4, 5, 6)) for _ in range(count))
+        report(f"honest, 3 to 6 rows: {name}", outcomes)
     cases = (Path(__file__).parents[1] / "cases").rglob("*.toml")
     problems = [tomllib.loads(path.read_text("utf-8")).get("problem") for path in cases]
     outcomes = (read(folder, None, [("", repr(v)) for v in x], x) for x in set(lists_in(problems)))
@@ -112,6 +123,11 @@ def main(count=4000, seed=1):
             first = FIRST_COLUMNS[column]
             outcomes = (outcome(rng, folder, first, summary(), labelled) for _ in range(count // 8))
             report(f"{name}, first column: {column}", outcomes)
+        english = ([ENGLISH[label] for label in summary()] for _ in range(count // 8))
+        outcomes = (
+            outcome(rng, folder, FIRST_COLUMNS["names"], labels, True) for labels in english
+        )
+        report(f"{name}, names, in English", outcomes)
     scratch.cleanup()
 
 

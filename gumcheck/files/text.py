@@ -31,6 +31,8 @@ class TomlText:
     content: bytes = b""  # as it was read
     data_files: dict[str, bytes] = field(default_factory=dict)  # by path from the file's folder
     notes: list["Message"] = field(default_factory=list)  # what a reader should know of the reading
+    doubts: list["Message"] = field(default_factory=list)  # what a data file leaves open
+    rows_taken: list[tuple[str, str, str]] = field(default_factory=list)  # key, column and rows
 
     def complaint(self, location: Location, cause: str, remedy: str) -> Complaint:
         """Complain of the value at ``location``. Lists are counted from 1, as people do."""

@@ -129,7 +129,7 @@ def describe_case(run: Solution, checks: list[schema.Check], in_full: bool = Tru
         trials=run.trials,
         problem=case.text.data["problem"],
         equations=case.problem.equations() if in_full else [],
-        inputs=[*case.problem.input_tables(case.units), *_as_written(case)] if in_full else [],
+        inputs=[*case.problem.input_tables(case.units), *_as_given(case)] if in_full else [],
         budgets=results.budgets,
         tables=results.tables,
         figures=results.figures if file.figures else [],
@@ -147,6 +147,14 @@ def describe_case(run: Solution, checks: list[schema.Check], in_full: bool = Tru
         packed=file.packed,
         features=case.problem.features(),
     )
+
+
+def _as_given(case: Case) -> list[schema.DataTable]:
+    """Tabulate which rows were taken from data files, and what was converted."""
+    rows: list[list[str | float | None]] = [list(row) for row in case.text.rows_taken]
+    columns = ["Input", "File and column", "Taken"]
+    taken = schema.DataTable(title="Rows taken from data files", columns=columns, rows=rows)
+    return ([taken] if rows else []) + _as_written(case)
 
 
 def _as_written(case: Case) -> list[schema.DataTable]:

@@ -89,7 +89,15 @@ def normalised(text: TomlText) -> TomlText:
             normaliser.pair_series(data["problem"])
     if isinstance(data.get("id"), str):
         data["id"] = data["id"].strip()
-    return replace(text, data=data, data_files=files.contents, notes=text.notes + files.notes)
+    files.close()
+    return replace(
+        text,
+        data=data,
+        data_files=files.contents,
+        notes=text.notes + files.notes,
+        doubts=files.doubts,
+        rows_taken=files.rows_taken,
+    )
 
 
 def case_from(text: TomlText, bundled: bool) -> Case:

@@ -60,10 +60,14 @@ class Normaliser:
             }
         return value
 
-    def pair_series(self, problem: dict[str, Any]) -> None:
-        """Keep those series from files in step that go together in the normalised problem."""
-        if self.files and self.files.taken:
-            self.files.keep_in_step(self.text, partial(_are_paired, problem.get("joint")))
+    def pair_series(self, problem: Any) -> None:
+        """Keep those series from files in step that go together, and read their rows' names."""
+        if not (self.files and isinstance(problem, dict)):
+            return
+        self.files.keep_in_step(self.text, partial(_are_paired, problem.get("joint")))
+        if isinstance(names := problem.get("names"), dict):
+            source = self._source(names, at := ["problem", "names"], nested=False)
+            problem["names"] = self.files.read_names(source, source.wanted[0], at)
 
     def _list(self, item: Any, value: Any, at: Location) -> Any:
         item = _bare(item, None)
@@ -81,12 +85,16 @@ class Normaliser:
             for index, entry in enumerate(value)
         ]
 
-    def _from_file(self, files: DataFiles, table: Any, at: Location, nested: bool) -> Any:
+    def _source(self, table: Any, at: Location, nested: bool) -> FileSeries:
         source = validated(FileSeries, self.normalise(FileSeries, table, at), self.text, at)
         if nested != (source.columns is not None):
             cause = f"this is {'a list of series' if nested else 'one series'}"
             remedy = 'name them: columns = ["a", "b"]' if nested else 'name it: column = "a"'
             raise self.text.error(at, cause, remedy)
+        return source
+
+    def _from_file(self, files: DataFiles, table: Any, at: Location, nested: bool) -> Any:
+        source = self._source(table, at, nested)
         ragged = _key(at) == "groups"
         series = [files.read(source, column, at, ragged) for column in source.wanted]
         return series if nested else series[0]

@@ -20,7 +20,7 @@ def case_of_python(case: Mapping[str, Any], default_id: str) -> Case:
     if not text.data_files:
         return read
     inline = case_of_data(read.text.data)
-    noted = replace(inline.text, notes=read.text.notes)
+    noted = replace(inline.text, notes=text.notes, doubts=text.doubts, rows_taken=text.rows_taken)
     return replace(inline, text=noted, converted=read.converted, otherwise=read.otherwise)
 
 

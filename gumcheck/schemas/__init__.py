@@ -36,6 +36,7 @@ def generate() -> dict[str, Schema]:
     for definition in case.values():
         _allow_files(definition)
     _allow_units({name: table for name, table in case.items() if name not in ("CaseFile", "Check")})
+    case["ComparisonProblem"]["properties"]["names"]["anyOf"].append({"$ref": "#/$defs/FileSeries"})
     for name in ("Input", "Component"):
         case[name]["properties"] |= dict.fromkeys(REFERRED_TO, _QUANTITY)
     case["Input"]["properties"]["unit"] = {"type": "string"}

@@ -51,6 +51,8 @@ def solve_case(
             return Solution(case, Results(), trials, error.cause)
         _test_units(case, results)
         test_temperatures(case, results)
+    for doubt in case.text.doubts:
+        results.assume(message("data.read-as-meant"), doubt)
     results.derive_scales()
     return Solution(case, results, results.trials or trials)
 

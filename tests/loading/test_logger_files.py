@@ -21,11 +21,11 @@ TOA5 = (
 
 @pytest.fixture
 def read(load):
-    """The readings, and the notes as one text."""
+    """The readings, and the notes and doubts as one text."""
 
     def series(text, column="V", more=""):
         case = load(text, "series", f"data = {{ @, column = {column!r}{more} }}")
-        return case.problem.data, "\n".join(map(sentence, case.notes))
+        return case.problem.data, "\n".join(map(sentence, case.notes + case.text.doubts))
 
     return series
 
@@ -205,27 +205,55 @@ def test_a_summary_above_the_readings_or_in_a_workbook(read, tmp_path, case_file
     assert load_case(path).problem.data == X
 
 
+NAMED = "Who,V\nAnn,20.15\nBo,20.17\nCy,20.19\nDi,20.13\n"
+
+
 @pytest.mark.parametrize(
     ("text", "rows"),
     [
         ("V\n20.15\n20.17\n20.19\n20.17\n0.02\n", [5, 6]),
+        ("V\n20.15\n20.17\n20.19\n\n20.17\n", [6]),
+        ("V\n20.15\n20.17\n20.20\n20.1733\n", [5]),
         (ROWS + ",20.17\n", [5]),
         (ROWS + "Átlag,20.17\n4,20.25\n5,20.21\n6,20.23\nÁtlag,20.23\n", [5, 9]),
-        (ROWS + "Mean,20.18\n4,20.16\n", [5]),
+        (ROWS + "Mean,20.19\n4,20.16\n", [5]),
+        (ROWS + "Tolerance,0.5\n", [5]),
         ("Who,V\nAnn,20.15\nBo,20.17\nCy,20.13\nMax,20.17\n", [5]),
+        (NAMED + "Mean,20.31\n", [6]),
+        (NAMED + "Среднее,20.160\n", [6]),
     ],
 )
-def test_a_doubtful_summary_is_refused_until_the_case_decides(text, rows, read):
-    with pytest.raises(InputError, match=rf"row {rows[0]}.*looks like a summary"):
-        read(text)
-    typed = {n: float(line.split(",")[-1]) for n, line in enumerate(text.split()[1:], 2)}
-    assert read(text, more=f", keep = {rows}")[0] == list(typed.values())
-    assert read(text, more=f", skip = {rows}")[0] == [typed[n] for n in typed if n not in rows]
+def test_a_doubtful_summary_is_questioned_until_the_case_decides(text, rows, load, read):
+    [doubt] = load(text, "series", 'data = { @, column = "V" }').text.doubts
+    assert doubt.parameters["numbers"] == rows
+    lines = enumerate(text.split("\n")[1:], 2)
+    typed = {n: float(line.split(",")[-1]) for n, line in lines if line}
+    for key, left_out in (("keep", []), ("skip", rows)):
+        case = load(text, "series", f'data = {{ @, column = "V", {key} = {rows} }}')
+        assert case.problem.data == [typed[n] for n in typed if n not in left_out]
+        assert case.text.doubts == []
 
 
-def test_a_mean_among_names_gets_a_note(read):
-    text = "Who,V\nAnn,20.15\nBo,20.17\nCy,20.19\nDi,20.13\nСреднее,20.16\n"
-    assert "row 6 of column B may be a summary (mean)" in read(text)[1]
+@pytest.mark.parametrize(
+    "text",
+    [
+        NAMED + "Ed,20.16\n",
+        NAMED + "Max,20.14\n",
+        "V\n20.15\n20.17\n20.19\n20.17\n",
+        "Sample,V\nMedia A,20.15\nMedia B,20.17\nMedia C,20.19\nMedia D,20.17\n",
+        "Sample,V\nWater,20.15\nMedia,20.27\nSerum,20.19\nTotal protein,20.11\n",
+        "Mode,V\nAvg,20.15\nAvg,20.17\nAvg,20.19\n",
+        "Sample,V\nBlank,0.01\nStd 1,1.02\nStd 2,2.01\nStd 3,2.98\n",
+    ],
+)
+def test_a_row_that_cannot_be_told_from_a_reading_is_one(text, read):
+    assert read(text) == ([float(line.split(",")[-1]) for line in text.splitlines()[1:]], "")
+
+
+def test_a_statistic_s_name_with_its_value_is_passed_over_and_what_follows_is_questioned(load):
+    case = load(NAMED + "Mean,20.16\nSD,0.026\nu,0.01\n", "series", "data = { @, column = 2 }")
+    assert case.problem.data[:-1] == [*X, 20.13]
+    assert [doubt.parameters["numbers"] for doubt in case.text.doubts] == [[8]]
 
 
 def test_ordinary_series_are_read_whole_and_their_summaries_never(read):

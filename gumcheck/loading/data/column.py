@@ -5,10 +5,8 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cache
 
-from gumcheck.files.errors import InputError
-from gumcheck.files.sheets.numbers import AmbiguousError, Convention, NotANumberError
+from gumcheck.files.sheets.numbers import AmbiguousError, Convention, NotANumberError, readings
 from gumcheck.files.sheets.reading import Grid, Percent, Unusable, column_letters
 from gumcheck.files.sheets.spaces import EVERY, SIGNS, WIDE, usual_row
 from gumcheck.files.sheets.suffixes import (
@@ -18,14 +16,20 @@ from gumcheck.files.sheets.suffixes import (
     stated_unit,
 )
 from gumcheck.kinds.common.quantities.written import UnitSource
-from gumcheck.loading.data import summaries
 from gumcheck.loading.data.codes import coded_rows, is_code_word, stray_rows
 from gumcheck.loading.data.heading_units import unit_in_heading
-from gumcheck.loading.data.labels import MOST_COLUMNS, is_named, marks_of
-from gumcheck.loading.data.layout import is_filled, is_words, located, unit_rows
+from gumcheck.loading.data.labels import MOST_COLUMNS, marks_of
+from gumcheck.loading.data.layout import (
+    has_same_u,
+    is_filled,
+    is_words,
+    located,
+    name_in,
+    unit_rows,
+)
 from gumcheck.loading.data.row_units import check_event, unit_of_rows
 from gumcheck.loading.data.source import FileSeries
-from gumcheck.loading.data.summaries import Finding, Verdict
+from gumcheck.loading.data.summaries import Statistics, Summaries, find
 from gumcheck.record.messages import Message, message
 
 _MOST_COMPARED = 2000  # rows of a table whose other columns are searched for summaries too
@@ -35,19 +39,37 @@ _MOST_COMPARED = 2000  # rows of a table whose other columns are searched for su
 class Series:
     """A column as it was read. Rows count from 0."""
 
+    file: str
     grid: Grid
     column: int
     values: list[float] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)  # in place of values
     rows: list[int] = field(default_factory=list)  # of the values
     left_out: set[int] = field(default_factory=set)
     unit: str = ""  # as the file writes it; nothing has been converted
     unit_source: UnitSource = "heading"
     notes: list[Message] = field(default_factory=list)
+    doubts: list[Message] = field(default_factory=list)
+    questioned: Statistics = field(default_factory=dict)  # counted, though set apart
+    without_result: dict[int, str] = field(default_factory=dict)  # the names of rows at either end
 
     @property
     def name(self) -> str:
         sheet = f"sheet '{self.grid.sheet}', " if self.grid.sheet else ""
         return f"{sheet}column {column_letters(self.column)}"
+
+    def remark(self, code: str, rows: Collection[int], **parameters: object) -> Message:
+        """Make a message about these rows, with their place in the file."""
+        place = {"file": self.file, "column": self.name, "rows": listed(rows)}
+        return message(code, **place, numbers=_row_numbers(rows), **parameters)
+
+    def close(self) -> None:
+        """Remark on the rows that are still in question, now that no more will be left out."""
+        if questioned := {r: s for r, s in self.questioned.items() if r not in self.left_out}:
+            statistics = _statistic_names(questioned)
+            self.doubts.append(self.remark("data.maybe-summary", questioned, statistics=statistics))
+        if named := {r: n for r, n in self.without_result.items() if r not in self.left_out}:
+            self.notes.append(self.remark("data.no-result", named, names=[*named.values()][:10]))
 
 
 def listed(rows: Iterable[int]) -> str:
@@ -69,8 +91,8 @@ class ColumnReader:
     def __init__(self, grid: Grid, source: FileSeries, column: str | int, paired: bool) -> None:
         self.grid, self.source, self.paired = grid, source, paired
         self.header, self.column = located(grid, source, column)
-        self.is_headed = isinstance(column, str)
-        self.series = Series(grid, self.column)
+        self.heading, self.is_headed = str(column), isinstance(column, str)
+        self.series = Series(source.file, grid, self.column)
         self.kept = {row - 1 for row in source.keep}
 
     def read(self) -> Series:
@@ -78,24 +100,39 @@ class ColumnReader:
         rows = self._without_events(self._rows())
         values = self._without_codes(rows)
         rows = [row for row in rows if row not in series.left_out]
-        finding = self._summary(rows, values)
-        if finding and finding.verdict == Verdict.LEAVE_OUT:
-            self._leave_out("data.summary", finding.rows, statistics=_statistic_names(finding))
+        summaries = self._summaries(rows, values)
+        statistics = _statistic_names(summaries.passed_over)
+        self._leave_out("data.summary", summaries.passed_over, statistics=statistics)
+        series.questioned = summaries.questioned
+        if likely := summaries.likely:
+            series.left_out.update(likely)
+            statistics = _statistic_names(likely)
+            series.doubts.append(series.remark("data.maybe-reading", likely, statistics=statistics))
         rows = [row for row in rows if row not in series.left_out]
         while rows and grid.cell(rows[-1], column) == "":
-            rows.pop()
+            self._lacks_result(rows.pop())
         if not rows:
             cause = "there are no numbers below it"
             raise grid.error(max(self.header, 0), column, cause, "check the column")
         self._check(rows, values)
-        if finding and finding.verdict != Verdict.LEAVE_OUT:
-            self._refuse_or_note(finding, rows)
         self._find_unit(rows)
-        self._note_strays({row: values[row] for row in rows}, finding)
+        self._doubt_points(rows)
+        self._note_strays({row: values[row] for row in rows})
         if empty := [row for row in range(rows[0], rows[-1]) if not is_filled(grid.rows[row])]:
             self._remark("data.empty-rows", empty)
         series.rows, series.values = rows, [float(values[row]) for row in rows]
         return series
+
+    def read_names(self, rows_of_values: Collection[int]) -> Series:
+        """Read a column of names: those in the rows of the values, if it has any of these rows."""
+        rows = self._rows()
+        self.series.rows = sorted(set(rows).intersection(rows_of_values)) or rows
+        for row in self.series.rows:
+            cell = self.grid.cell(row, self.column)
+            if not isinstance(cell, str | float) or cell == "":
+                raise self.grid.error(row, self.column, "there is no name here", "type one in")
+            self.series.names.append(cell if isinstance(cell, str) else f"{cell:.15g}")
+        return self.series
 
     def _rows(self) -> list[int]:
         """List the rows that are below the heading and its units, and not skipped by number."""
@@ -118,12 +155,33 @@ class ColumnReader:
     def _read_heading(self) -> None:
         self.series.unit, is_sure = unit_in_heading(self.grid.cell(self.header, self.column))
         self.series.unit_source = "heading" if is_sure else "name"
-        if not self.is_headed:
-            self._remark("data.headings", range(self.header + 1))
-            for above in range(max(0, self.header - 2), self.header):
-                units = unit_rows(self.grid, above, self.column)
-                if units and is_known(stated_unit(self.grid.cell(units[0], self.column)) or ""):
-                    self._take_unit(units[0], is_stated=False)
+        grid, header, column = self.grid, self.header, self.column
+        if self.is_headed:
+            if not has_same_u(cell := grid.cell(header, column), self.heading):
+                doubt = self.series.remark(
+                    "data.other-u", [header], asked=self.heading, heading=cell
+                )
+                self.series.doubts.append(doubt)
+            return
+        self._remark("data.headings", range(header + 1))
+        of_units = [unit_rows(grid, above, column) for above in range(max(0, header - 2), header)]
+        for units in filter(None, of_units):
+            if is_known(stated_unit(grid.cell(units[0], column)) or ""):
+                self._take_unit(units[0], is_stated=False)
+        # Below the first row with words in this column, or short of a cell, a name is no heading.
+        first = next((row for row in range(header) if is_words(grid.cell(row, column))), header)
+        for row in range(first, header + 1):
+            is_heading = row == first and (row < header or "" not in grid.rows[row])
+            if not (is_heading or any(row in units for units in of_units)):
+                self._lacks_result(row)
+
+    def _lacks_result(self, row: int) -> None:
+        """Keep the name or number of a row outside the readings, for a remark."""
+        first = self.grid.cell(row, 0)
+        is_numbered = self.paired and row > self.header and is_number(first)
+        number = _quoted_cell(self.grid, row, 0).strip("'") if is_numbered else ""
+        if name := name_in(self.grid, row) or number:
+            self.series.without_result[row] = name
 
     def _take_unit(self, row: int, is_stated: bool) -> None:
         grid = self.grid
@@ -138,9 +196,7 @@ class ColumnReader:
             self._remark(code, rows, **parameters)
 
     def _remark(self, code: str, rows: Collection[int], **parameters: object) -> None:
-        """Note something of these rows, with their place in the file."""
-        place = {"file": self.source.file, "column": self.series.name, "rows": listed(rows)}
-        self.series.notes.append(message(code, **place, numbers=_row_numbers(rows), **parameters))
+        self.series.notes.append(self.series.remark(code, rows, **parameters))
 
     def _without_events(self, rows: list[int]) -> list[int]:
         if "events" not in self.source.skipped:
@@ -198,51 +254,32 @@ class ColumnReader:
                     numbers[row] = convention.read(_without_unit(cell))
         return numbers
 
-    def _summary(self, rows: list[int], values: dict[int, Decimal]) -> Finding | None:
+    def _summaries(self, rows: list[int], values: dict[int, Decimal]) -> Summaries:
+        """Find the summaries in this column, or else those of another, whose labels it may hold."""
         grid = self.grid
+        own = find(values, marks_of(grid, list(values), self.column, self.kept))
+        unread = set(rows) - values.keys()
+        is_searched = unread and self.paired and len(rows) <= _MOST_COMPARED
+        width = max(len(grid.rows[row]) for row in rows) if is_searched else 0
+        for at in sorted(set(range(min(width, MOST_COLUMNS))) - {self.column}):
+            other = self._numbers(rows, at)
+            beside = find(other, marks_of(grid, list(other), at, self.kept))
+            left_out = beside.passed_over | beside.likely
+            own.passed_over |= {row: left_out[row] for row in unread.intersection(left_out)}
+        return own
 
-        @cache
-        def others() -> dict[int, summaries.Column]:
-            width = max(len(grid.rows[row]) for row in rows) * (len(rows) <= _MOST_COMPARED)
-            columns = (at for at in range(min(width, MOST_COLUMNS)) if at != self.column)
-            by_column = {at: self._numbers(rows, at) for at in columns}
-            for numbers in by_column.values():
-                for row in coded_rows({row: float(v) for row, v in numbers.items()}):
-                    del numbers[row]
-            unlike = ((at, v) for at, v in by_column.items() if v and v != values)
-            return {at: v for at, v in unlike if max(map(abs, v.values())) < 1e150}
+    def _doubt_points(self, rows: list[int]) -> None:
+        """Doubt 1.002 between semicolons, where nothing shows that a point is the decimal mark."""
+        if self.grid.delimiter != ";" or self._convention(rows, self.column).marks:
+            return
+        for row in rows:
+            text = _without_unit(str(self.grid.cell(row, self.column)))
+            if len(set(readings(text).values())) > 1:
+                self.series.doubts.append(self.series.remark("data.point", [row], cell=text))
+                return
 
-        marks = marks_of(grid, list(values), self.column, self.kept)
-        finding = summaries.find(values, marks, lambda: list(others().values()))
-        filled = {row for row in rows if grid.cell(row, self.column) != ""}
-        candidates = filled.intersection(rows[1:]) - self.kept
-        doubtful = {row for row in candidates if is_named(grid, row, self.column)}
-        if doubtful - set(finding.rows if finding and finding.verdict > Verdict.NOTE else ()):
-            raise self._refusal(Finding(Verdict.REFUSE, dict.fromkeys(sorted(doubtful), "")), rows)
-        words = filled - values.keys()
-        for at, other in others().items() if words and not finding else ():
-            # This column may hold the labels of another's summary.
-            beside = summaries.find(other, marks_of(grid, list(other), at, self.kept), list)
-            if beside and beside.verdict == Verdict.LEAVE_OUT and beside.rows.keys() == words:
-                return beside
-        return finding
-
-    def _refusal(self, finding: Finding, rows: list[int]) -> InputError:
-        first, numbers = min(finding.rows), _row_numbers(finding.rows)
-        is_last = all(row in finding.rows for row in rows if row > first)
-        how = f"end the series with last_row = {first}" if is_last else f"add skip = {numbers}"
-        names = f" ({_statistic_names(finding)})" * any(finding.rows.values())
-        cause = f"this row looks like a summary of the others{names}"
-        remedy = f"{how} in the case; or, if it is a reading, add keep = {numbers}"
-        return self.grid.error(first, self.column, cause, remedy)
-
-    def _refuse_or_note(self, finding: Finding, rows: list[int]) -> None:
-        if finding.verdict == Verdict.REFUSE:
-            raise self._refusal(finding, rows)
-        self._remark("data.maybe-summary", finding.rows, statistics=_statistic_names(finding))
-
-    def _note_strays(self, values: dict[int, Decimal], finding: Finding | None) -> None:
-        if rows := set(stray_rows(values)) - self.kept - set(finding.rows if finding else ()):
+    def _note_strays(self, values: dict[int, Decimal]) -> None:
+        if rows := set(stray_rows(values)) - self.kept - self.series.questioned.keys():
             self._remark("data.stray", rows, cell=_quoted_cell(self.grid, min(rows), self.column))
 
     def _check(self, rows: list[int], values: dict[int, Decimal]) -> None:
@@ -265,7 +302,10 @@ class ColumnReader:
                 remedy += "; if that is no heading, set 'first_row'" * (not self.is_headed)
                 raise grid.error(row, width, cause, remedy)
             if row not in values:
-                raise grid.error(row, column, *self._why_no_number(row, rows))
+                cause, remedy = self._why_no_number(row, rows)
+                if (name := name_in(grid, row)) and not is_number(grid.cell(row, column)):
+                    cause = f"'{name}' has no result: {cause}"
+                raise grid.error(row, column, cause, remedy)
             if is_spaced and column and cells[column - 1] in SIGNS and not self.is_headed:
                 cause = f"the '{cells[column - 1]}' before this number could be its sign or a dash"
                 remedy = "close the sign up to its number, or put semicolons between the cells"
@@ -310,5 +350,5 @@ def _row_numbers(rows: Iterable[int]) -> list[int]:
     return [row + 1 for row in sorted(rows)][:30]
 
 
-def _statistic_names(finding: Finding) -> str:
-    return ", ".join(dict.fromkeys(name for name in finding.rows.values() if name))
+def _statistic_names(statistics: Statistics) -> str:
+    return ", ".join(dict.fromkeys(filter(None, statistics.values())))

@@ -9,9 +9,11 @@ from gumcheck.files.sheets.reading import Cell, Grid, folded
 from gumcheck.files.sheets.spaces import is_figure
 from gumcheck.files.sheets.suffixes import is_known, is_number, stated_unit
 from gumcheck.loading.data.codes import is_code_word
+from gumcheck.loading.data.heading_units import is_unit
 from gumcheck.loading.data.source import FileSeries
 
 _MOST_TITLES = 200
+_U = re.compile(r"(?<![^\W\d_])[uU](?=(?i:[cxy]|rel|ref|lab)?(?![^\W\d_]))")
 
 
 def sheet_of(path: Path, grids: list[Grid], source: FileSeries, column: str | int) -> Grid:
@@ -38,7 +40,13 @@ def headings(grid: Grid, heading: str) -> list[tuple[int, int]]:
     ]
     if readings(heading):  # a heading such as 20 could also be a value further down
         near = [place for place in near if place[0] == near[0][0]]
-    return [place for place in near if grid.cell(*place) == heading.strip()] or near
+    exact = [place for place in near if grid.cell(*place) == heading.strip()]
+    return exact or [place for place in near if has_same_u(grid.cell(*place), heading)] or near
+
+
+def has_same_u(cell: Cell, heading: str) -> bool:
+    """Tell whether two headings agree in the case of the symbol u. U is k times as much."""
+    return _U.findall(str(cell))[:1] == _U.findall(heading)[:1]
 
 
 def located(grid: Grid, source: FileSeries, column: str | int) -> tuple[int, int]:
@@ -61,7 +69,7 @@ def located(grid: Grid, source: FileSeries, column: str | int) -> tuple[int, int
         if not any(is_number(cell) for row in between for cell in grid.rows[row]):
             places = places[1:]  # a title that repeats the heading
     if is_known(column):  # V heads the column, and is the unit further down
-        places[1:] = [at for at in places[1:] if not _is_unit(grid, places[0], at[0])]
+        places[1:] = [at for at in places[1:] if not _holds_units(grid, places[0], at[0])]
     if "events" in source.skipped:  # a logger repeats its headings when it is started again
         places[1:] = [
             at
@@ -75,7 +83,7 @@ def located(grid: Grid, source: FileSeries, column: str | int) -> tuple[int, int
     return places[0]
 
 
-def _is_unit(grid: Grid, heading: tuple[int, int], row: int) -> bool:
+def _holds_units(grid: Grid, heading: tuple[int, int], row: int) -> bool:
     is_data = any(map(is_figure, grid.rows[row]))
     return row > heading[0] and (is_data or row in unit_rows(grid, *heading))
 
@@ -124,21 +132,39 @@ def is_filled(cells: list[Cell]) -> bool:
     return any(cell != "" for cell in cells)
 
 
+def name_in(grid: Grid, row: int) -> str:
+    """Return a row's name: its text in a column where the rows of data near it have words."""
+    near = (*grid.rows[row + 1 : row + 9], *reversed(grid.rows[max(row - 8, 0) : row]))
+    data = [cells for cells in near if any(map(is_number, cells))][:2]
+    for at, cell in enumerate(grid.rows[row]):
+        theirs = [cells[at] if at < len(cells) else "" for cells in data]
+        if (
+            theirs
+            and all(c and not is_figure(c) for c in (cell, *theirs))
+            and stated_unit(cell) != ""
+        ):
+            return str(cell)[:40]
+    return ""
+
+
 def unit_rows(grid: Grid, header: int, column: int) -> list[int]:
-    """Find the row of units under the heading, and a further row of words that loggers may add."""
+    """Find the row of units under the heading, and a further row of words that loggers may add.
+
+    A row with a name, such as "A, pending", is one only if it has a known unit besides.
+    """
     rows = [
         r for r in range(header + 1, min(header + 5, len(grid.rows))) if is_filled(grid.rows[r])
     ]
     of_units: list[int] = []
     for row in rows[:2]:
-        cell = grid.cell(row, column)
-        units = [unit for other in grid.rows[row] if (unit := stated_unit(other))]
+        cell, name = grid.cell(row, column), name_in(grid, row)
         if any(map(is_figure, grid.rows[row])) or stated_unit(cell) is None:
             break
-        has_unit = any(map(is_known, units)) or str(cell)[:1] in ("(", "[")
-        is_full = len(units) > 1 or bool(re.search(r"[/%°²³]", str(cell)))
+        units = [unit for other in grid.rows[row] if other != name and (unit := stated_unit(other))]
+        is_full = len(units) > 1 or bool(re.search(r"^[(\[]|[/%°²³]", str(cell)))
         is_full |= bool(of_units) and len(grid.rows[row]) == len(grid.rows[header]) > 1
-        if not (has_unit or is_full) or (is_code_word(cell) and stated_unit(cell)):
+        has_unit = any(map(is_unit, units))
+        if not (has_unit or (is_full and not name)) or (is_code_word(cell) and stated_unit(cell)):
             break
         of_units.append(row)
     return of_units

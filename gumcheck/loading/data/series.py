@@ -18,7 +18,7 @@ from gumcheck.loading.data.heading_units import label_of
 from gumcheck.loading.data.layout import sheet_of
 from gumcheck.loading.data.source import FileSeries
 from gumcheck.loading.data.splitting import text_grid
-from gumcheck.record.messages import Message, message
+from gumcheck.record.messages import Message
 
 __all__ = ["DataFiles", "FileSeries", "Taken"]
 
@@ -39,6 +39,7 @@ class DataFiles:
     folder: Path
     contents: dict[str, bytes] = field(default_factory=dict)
     notes: list[Message] = field(default_factory=list)
+    doubts: list[Message] = field(default_factory=list)  # readings that may not be what was meant
     taken: list[Taken] = field(default_factory=list)
     _books: dict[str, list[Grid]] = field(default_factory=dict)
 
@@ -62,9 +63,37 @@ class DataFiles:
             cause = f"{series.name} is in {series.unit}, and the case says {source.unit}"
             raise bad_input(grid.path, "", cause, "remove 'unit'")
         self.taken.append(Taken(at, source, series))
-        for note in series.notes:
-            self._note(note)
         return series.values
+
+    def read_names(self, source: FileSeries, column: str | int, at: Location) -> list[str]:
+        """Read a column of names. They go with the rows of the first series from that sheet."""
+        grid = self._grid(source, column)
+        beside = (t.series for t in self.taken if _start(t)[:2] == (source.file, grid.sheet))
+        rows = next((series.rows for series in beside), [])
+        series = ColumnReader(grid, source, column, paired=True).read_names(rows)
+        if rows:
+            series.notes.clear()  # the values' own say as much
+        self.taken.append(Taken(at, source, series))
+        return series.names
+
+    def close(self) -> None:
+        """Gather the remarks on every series, once they are in step."""
+        for taken in self.taken:
+            taken.series.close()
+            _add(self.notes, taken.series.notes)
+            _add(self.doubts, taken.series.doubts)
+
+    @property
+    def rows_taken(self) -> list[tuple[str, str, str]]:
+        """For each series, its key in the problem, its file and column, and its rows."""
+        return [
+            (
+                ".".join(map(str, t.at[1:])),
+                f"{t.source.file}, {t.series.name}",
+                listed(t.series.rows),
+            )
+            for t in self.taken
+        ]
 
     def keep_in_step(
         self, text: TomlText, are_paired: Callable[[Location, Location], bool]
@@ -89,13 +118,8 @@ class DataFiles:
                     p for p in zip(series.rows, series.values, strict=True) if p[0] not in more
                 ]
                 series.rows, series.values[:] = [p[0] for p in pairs], [p[1] for p in pairs]
-                series.left_out |= more
-                file, rows = taken.source.file, listed(more)
-                self._note(message("data.kept-in-step", file=file, column=series.name, rows=rows))
-
-    def _note(self, note: Message | None) -> None:
-        if note and note not in self.notes:
-            self.notes.append(note)
+                series.notes.append(series.remark("data.kept-in-step", more))
+            series.left_out |= gap
 
     def _grid(self, source: FileSeries, column: str | int) -> Grid:
         path = self.folder / source.file
@@ -105,14 +129,18 @@ class DataFiles:
         if not is_workbook(content):
             if source.sheet is not None:
                 raise bad_input(path, "", "a text file has no sheets", "remove 'sheet'")
-            grid, note = text_grid(path, content, source, column)
-            self._note(note)
+            grid, doubt = text_grid(path, content, source, column)
+            _add(self.doubts, [doubt] if doubt else [])
             return grid
         if source.separator:
             raise bad_input(path, "", "a workbook has no separator", "remove 'separator'")
         if source.file not in self._books:
             self._books[source.file] = read_grids(path, content, lambda _: True)
         return sheet_of(path, self._books[source.file], source, column)
+
+
+def _add(messages: list[Message], more: list[Message]) -> None:
+    messages += [new for new in more if new not in messages]
 
 
 def _restates(unit: str, in_file: str) -> bool:

@@ -1,4 +1,4 @@
-"""Which separator a text file of data has. A doubt is settled by evidence and noted, or refused."""
+"""Which separator a text file of data has. What the file leaves open is doubted, or refused."""
 
 import re
 from collections.abc import Iterator
@@ -20,11 +20,11 @@ _NAMED = {"spaces": EVERY, "wide spaces": WIDE, "none": "", "tab": "\t"}
 _SAMPLE = 2000
 _ONE_OR_TWO = 'add separator = "spaces" for several columns, or separator = "none" for one'
 
-Split = tuple[Grid, Message | None]  # with a note, if it could have been split otherwise
+Split = tuple[Grid, Message | None]  # with a doubt, if it could have been split otherwise
 
 
 def text_grid(path: Path, content: bytes, source: FileSeries, column: str | int) -> Split:
-    """Split the file by the first code page and separator that has the column; add any note."""
+    """Split the file by the first code page and separator that has the column; add any doubt."""
     tried: list[Grid] = []
     for encoding in code_pages(content):
         text = decode(content, path, encoding)
@@ -110,10 +110,10 @@ def _split_for_number(
             return grid, None
         if by_commas := _split_at_commas(grid, text, source, column):
             return by_commas
-    grid, note = _split_at_spaces(path, text, source, column)
+    grid, doubt = _split_at_spaces(path, text, source, column)
     if not _number_rows(grid, source, column) and source.decimal != ",":
         return split(path, text, marks[0]), None
-    return grid, note
+    return grid, doubt
 
 
 def _split_at_commas(grid: Grid, text: str, source: FileSeries, column: int) -> Split | None:

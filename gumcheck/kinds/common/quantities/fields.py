@@ -226,7 +226,7 @@ def _relative_column(field: _Field, unit: Unit, converted: Converted) -> Any:
         converted.doubts.append(message("units.column-of-what", place=field.place, source=source))
         return list(field.value)
     if widths != field.value:
-        converted.note("units.column-converted", place=field.place, source=source, unit=unit.label)
+        converted.note("units.column-relative", place=field.place, source=source)
     return widths
 
 
