@@ -40,7 +40,7 @@ IN_ENGLISH = ["Mean", "SD", "u", "Count", "Min", "Max", "Sum", "Median", "Range"
 ENGLISH = dict(zip(STATISTICS, IN_ENGLISH, strict=True))
 FUNCTIONS = STATISTICS | {ENGLISH[name]: function for name, function in STATISTICS.items()}
 SIZES = (3, 3, 4, 5, 5, 6, 8, 10, 10, 12, 20, 50)
-OUTCOMES = ["silent", "note", "questioned", "refused", "left out", "wrong rows"]
+OUTCOMES = ["silent", "note", "questioned", "refused", "left out", "left in part", "lost a reading"]
 
 
 def readings(rng, sizes):
@@ -80,7 +80,9 @@ def read(folder, first, rows, values):
         return "questioned"
     if len(series) == len(rows):
         return "note" if files.notes else "silent"
-    return "left out" if series == values else "wrong rows"
+    if Counter(values) - Counter(series):
+        return "lost a reading"
+    return "left out" if series == values else "left in part"
 
 
 def lists_in(data):

@@ -72,6 +72,7 @@ def test_a_workbook_s_percentages_are_relative(tmp_path, case_file):
         ("y", "u / mV", "needs-label", ' }\n[units]\nvalues = "V"', [0.002, 0.004]),
         ("y_V", "u_mV", "needs-label", ', unit = "mV" }\n[units]\nvalues = "V"', [0.002, 0.004]),
         ("V / mV", "u(V)", "not-converted", ', unit = "mV" }', [2, 4]),
+        ("y / L", "u / gal", "does-not-fit", ', unit = "L" }', [2, 4]),
         ("y / V", "u (A)", "does-not-fit", ', unit = "V" }', [2, 4]),
     ],
 )
@@ -107,3 +108,10 @@ def test_a_model_does_not_add_columns_in_unlike_units_unremarked(load):
         load(text, "model", problem + 'outputs.y = "a + b"')
     )
     assert warnings(load(text, "model", problem + 'outputs.y = "2 * a"')) == []
+
+
+def test_a_heading_in_capitals_has_the_unit_that_the_case_spells(load):
+    case = load("L / MM\n1\n2\n", "series", 'data = { @, column = "l / mm" }')
+    assert (case.units["data"], case.text.doubts) == ("mm", [])
+    case = load("V / MV\n1\n2\n", "series", 'data = { @, column = "V / mV" }')
+    assert [doubt.code for doubt in case.text.doubts] == ["data.other-unit"]

@@ -14,6 +14,7 @@ from gumcheck.files.sheets.suffixes import (
     is_number,
     number_and_unit,
     stated_unit,
+    symbol,
 )
 from gumcheck.kinds.common.quantities.written import UnitSource
 from gumcheck.loading.data.codes import coded_rows, is_code_word, stray_rows
@@ -153,16 +154,24 @@ class ColumnReader:
         return [row for row in rows if row not in series.left_out]
 
     def _read_heading(self) -> None:
-        self.series.unit, is_sure = unit_in_heading(self.grid.cell(self.header, self.column))
-        self.series.unit_source = "heading" if is_sure else "name"
         grid, header, column = self.grid, self.header, self.column
-        if self.is_headed:
-            if not has_same_u(cell := grid.cell(header, column), self.heading):
-                doubt = self.series.remark(
-                    "data.other-u", [header], asked=self.heading, heading=cell
-                )
-                self.series.doubts.append(doubt)
-            return
+        cell = grid.cell(header, column)
+        unit, is_sure = unit_in_heading(cell)
+        if self.is_headed and cell != self.heading:
+            asked = unit_in_heading(self.heading)  # "RESULT / MM" has the unit of "Result / mm"
+            is_other_unit = unit and asked[0] and symbol(unit) != symbol(asked[0])
+            if is_other_unit or not has_same_u(cell, self.heading):
+                spellings = {"asked": self.heading, "heading": cell}
+                code = "data.other-unit" if is_other_unit else "data.other-u"
+                self.series.doubts.append(self.series.remark(code, [header], **spellings))
+            unit, is_sure = asked if asked[0] else (unit, is_sure)
+        self.series.unit, self.series.unit_source = unit, "heading" if is_sure else "name"
+        if not self.is_headed:
+            self._pass_over_titles()
+
+    def _pass_over_titles(self) -> None:
+        """Note the rows above a column that is given by number, and take their unit."""
+        grid, header, column = self.grid, self.header, self.column
         self._remark("data.headings", range(header + 1))
         of_units = [unit_rows(grid, above, column) for above in range(max(0, header - 2), header)]
         for units in filter(None, of_units):

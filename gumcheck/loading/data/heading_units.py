@@ -36,8 +36,8 @@ def is_unit(text: str) -> bool:
     """Tell whether a text is a unit, as an instrument or a case writes it."""
     try:
         return is_known(text) or bool(unit_of(text, physical=True).label)
-    except UnknownUnitError:
-        return False
+    except UnknownUnitError as error:
+        return bool(error.remedy)  # a unit with several meanings
 
 
 def label_of(unit: str) -> str:

@@ -70,7 +70,8 @@ def marks_of(grid: Grid, rows: list[int], column: int, kept: set[int]) -> Marks:
     marks.summing = {row for row in formulas if _sums_its_column(grid, row, column)}
     if len(rows) - len(formulas) > 1:
         marks.unusual |= formulas
-    for row in takewhile(marks.apart.__contains__, reversed(rows)):
+    is_apart = marks.apart.__contains__
+    for row in (*takewhile(is_apart, rows), *takewhile(is_apart, reversed(rows))):
         if row in marks.only_named and marks.names[row][0] in (MEAN, "sum", *SCATTER):
             marks.suspect.add(row)  # it may be out of date
     return marks

@@ -199,7 +199,15 @@ def _of_column(
     try:
         source = known(label) if column.source == "case" else unit_of(label)
         unit_of(unit.label)
-    except UnknownUnitError:
+    except UnknownUnitError as error:
+        if (
+            error.remedy
+            and label not in ("", unit.label)
+            and unit.label
+            and column.source != "name"
+        ):
+            units = {"source": label, "unit": unit.label}  # such as a gallon of either size
+            converted.doubts.append(message("units.column-does-not-fit", place=place, **units))
         return list(column)
     has_target = unit.label or column.source == "case" or label in FRACTIONS
     if not (label and has_target) or source.label == unit.label:
