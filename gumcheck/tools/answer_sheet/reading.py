@@ -27,6 +27,7 @@ Slot = tuple[str, str, str]  # case, method and quantity
 class Typed:
     cell: Cell | Decimal
     place: str
+    unit: str = ""  # as the sheet has it beside an answer
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Filled:
     software: dict[str, Typed]
     answers: dict[Slot, Typed]
     convention: Convention = field(default_factory=Convention)
+    units: dict[str, dict[str, str]] = field(default_factory=dict)  # of each case, in JSON
 
 
 def read_sheet(path: Path) -> Filled:
@@ -70,7 +72,8 @@ def _from_grid(content: bytes, grid: Grid) -> Filled:
     pieces, software, answers = {}, {}, []
     for row in range(header + 1, len(grid.rows)):
         case, method, quantity = (_word(grid.cell(row, at[name])) for name in _NEEDED[:3])
-        typed = Typed(grid.cell(row, at["answer"]), grid.place(row, at["answer"]))
+        unit = _word(grid.cell(row, at["unit"])) if "unit" in at else ""
+        typed = Typed(grid.cell(row, at["answer"]), grid.place(row, at["answer"]), unit)
         given = grid.cell(row, at["given"])
         if case.lower() == KEY:
             pieces[quantity.zfill(9)] = _word(given)
@@ -120,7 +123,8 @@ def _placed(path: Path, key: Key, typed_in: list[tuple[Slot, Typed]]) -> dict[Sl
                 remedy = nearest(quantity, by_method.get(method, []), "remove the row")
             raise bad_input(path, typed.place, cause, remedy)
         earlier = placed.get(slot)
-        if earlier and "" not in (earlier.cell, typed.cell) and earlier.cell != typed.cell:
+        is_twice = earlier and "" not in (earlier.cell, typed.cell)
+        if earlier and is_twice and (earlier.cell, earlier.unit) != (typed.cell, typed.unit):
             cause = f"{slot[2]} has another answer at {earlier.place}"
             raise bad_input(path, typed.place, cause, "remove one, or restore the rows' names")
         if earlier is None or earlier.cell == "":
@@ -143,6 +147,10 @@ def _from_json(path: Path, content: bytes, text: str) -> Filled:
             for name, value in data.get("software", {}).items()
         }
         answers = list(_json_answers(data["cases"]))
+        units = {
+            case["id"].strip(): {role: str(unit) for role, unit in case.get("units", {}).items()}
+            for case in data["cases"]
+        }
     except json.JSONDecodeError as error:
         remedy = 'write numbers as 0.5, and words in "quotes"'
         place = f"line {error.lineno}, column {error.colno}"
@@ -157,7 +165,7 @@ def _from_json(path: Path, content: bytes, text: str) -> Filled:
     ) as error:
         raise bad_input(path, "", f"this is no answer sheet ({error})", _EXPORTED) from None
     convention = Convention.shown_by(t.cell for _, t in answers if isinstance(t.cell, str))
-    return Filled(path, content, key, software, _placed(path, key, answers), convention)
+    return Filled(path, content, key, software, _placed(path, key, answers), convention, units)
 
 
 def _once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

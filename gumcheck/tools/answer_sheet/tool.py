@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from gumcheck.files.errors import bad_input, nearest
+from gumcheck.files.errors import InputError, bad_input, nearest
 from gumcheck.files.hashes import sha256
 from gumcheck.files.sheets.numbers import AmbiguousError, NotANumberError
 from gumcheck.files.sheets.reading import Percent, Unusable
@@ -19,6 +19,7 @@ from gumcheck.record.protocol import Answer
 from gumcheck.record.replies import Entry, Reply
 from gumcheck.tools.answer_sheet.key import SheetProblem
 from gumcheck.tools.answer_sheet.reading import Filled, Slot, Typed, read_sheet
+from gumcheck.tools.answer_sheet.units import decades
 from gumcheck.tools.base import Task, step_of
 
 _WORDS = re.compile(
@@ -108,11 +109,14 @@ def _is_variation(name: str, named: Sequence[Case], seed: int) -> bool:
 
 def _reply(sheet: Filled, task: Task) -> Reply:
     request, entries = task.request, {}
+    _require_same_units(sheet, task.case)
     parts: dict[str, dict[str, Any]] = {key: {} for key in ("results", *_WORDS_FOR_NO_VALUE)}
     for name in request.quantities:
         typed = sheet.answers.get((task.case.file.id, request.method, name), Typed("", ""))
-        meaning = _meaning(sheet, typed, task.headings[name].unit if name in task.headings else "")
+        unit = task.headings[name].unit if name in task.headings else ""
+        meaning = _meaning(sheet, typed, typed.unit or unit)
         if isinstance(meaning, Decimal):
+            meaning = _in_unit(meaning, unit, sheet, typed) if name in task.headings else meaning
             parts["results"][name] = float(meaning)
         elif meaning:
             parts[meaning[0]][name] = meaning[1]
@@ -129,6 +133,25 @@ def _reply(sheet: Filled, task: Task) -> Reply:
         others = {key: parts[key] or None for key in ("unsupported", "error")}
         answer = Answer.model_validate({"id": request.id, "results": parts["results"], **others})
     return Reply(answer, entries=entries)
+
+
+def _require_same_units(sheet: Filled, case: Case) -> None:
+    """Refuse an edit of a JSON sheet's units, which are those of the problem too."""
+    for role, shown in sheet.units.get(case.file.id, {}).items():
+        if decades(shown, asked := case.file.units.get(role, "")) != 0:
+            place = f"case {case.file.id}, units.{role}"
+            raise _edited_unit(sheet, place, shown, asked)
+
+
+def _in_unit(number: Decimal, asked: str, sheet: Filled, typed: Typed) -> Decimal:
+    if (power := decades(typed.unit, asked)) is None:
+        raise _edited_unit(sheet, typed.place, typed.unit, asked)
+    return number.scaleb(power)
+
+
+def _edited_unit(sheet: Filled, place: str, shown: str, asked: str) -> InputError:
+    cause = f"its unit was changed to '{shown[:40]}' from {asked or 'none'}"
+    return bad_input(sheet.path, place, cause, "restore the unit, and give the answers in it")
 
 
 def _meaning(sheet: Filled, typed: Typed, unit: str) -> Decimal | Word | None:
