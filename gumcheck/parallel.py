@@ -46,7 +46,7 @@ class _Helper(Generic[Item, Outcome]):
         self._taken: dict[int, Future[list[Outcome]]] = {}
         self._process: subprocess.Popen[bytes] | None = None
         self._thread = threading.Thread(target=self._feed, args=(work, items), daemon=True)
-        with contextlib.suppress(OSError, TypeError):  # no interpreter can be started
+        with contextlib.suppress(OSError, TypeError, RuntimeError):  # no interpreter, or no thread
             pipe, command = subprocess.PIPE, [sys.executable, "-P", "-c", _START]
             self._process = subprocess.Popen(
                 command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL
@@ -63,7 +63,8 @@ class _Helper(Generic[Item, Outcome]):
     def stop(self) -> None:
         if self._process:
             self._process.kill()
-            self._thread.join()
+            if self._thread.is_alive():
+                self._thread.join()
             with contextlib.suppress(OSError), self._process:
                 pass  # leaving closes its pipes
 

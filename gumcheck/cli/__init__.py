@@ -12,7 +12,7 @@ import click
 from gumcheck import __version__
 from gumcheck.cli import cases, records, runs
 from gumcheck.cli.console import say
-from gumcheck.files.errors import InputError
+from gumcheck.files.errors import LESS_MEMORY, InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -26,6 +26,9 @@ class _Commands(click.Group):
         except InputError as error:
             for complaint in error.complaints:
                 say(f"Error: {complaint}", error=True)
+            ctx.exit(BAD_INPUT)
+        except MemoryError:
+            say(f"Error: the memory ran out\n  Remedy: {LESS_MEMORY}", error=True)
             ctx.exit(BAD_INPUT)
         except KeyboardInterrupt:
             say("Interrupted. No earlier run's files were changed.", error=True)

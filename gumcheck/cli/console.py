@@ -1,5 +1,6 @@
 """Text on the terminal: results on standard output, progress on standard error."""
 
+import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
@@ -9,17 +10,25 @@ import click
 
 from gumcheck.progress import Advance, Watcher
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\udc80-\udcff]")
 
 
 def say(text: str, error: bool = False) -> None:
-    """Print text. A control character from a case file is shown, not obeyed."""
-    click.echo(_CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text), err=error)
+    """Print text. A control character, or a name's byte that is not UTF-8, is shown by its code."""
+    click.echo(_CONTROL.sub(lambda match: f"\\x{ord(match[0]) % 256:02x}", text), err=error)
 
 
 def say_all(lines: Iterable[str], error: bool = False) -> None:
     for line in lines:
         say(line, error)
+
+
+def streams_are_joined() -> bool:
+    """Tell whether standard output and standard error go to one terminal, file or pipe."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except OSError:
+        return False
 
 
 class _Console(Watcher):

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from gumcheck.cli import shared
-from gumcheck.cli.console import CONSOLE, say, say_all
+from gumcheck.cli.console import CONSOLE, say, say_all, streams_are_joined
 
 
 @click.command()
@@ -41,6 +41,8 @@ def validate(
 @click.command()
 @click.argument("case")
 @click.option("--json", "as_json", is_flag=True, help="Print the results as JSON.")
+@click.option("--all", "all_results", is_flag=True, help="Also print the table of all results.")
+@click.option("--strict", is_flag=True, help="Exit 1 unless the result is sound.")
 @click.option(
     "--trials",
     type=click.IntRange(0, 10**9),
@@ -51,12 +53,21 @@ def validate(
 @shared.output("Also write a record, a document and the budget into this folder.")
 @shared.lab
 def evaluate(
-    case: str, as_json: bool, trials: int | None, seed: int, workers: int | None, **written: Any
+    case: str,
+    as_json: bool,
+    all_results: bool,
+    strict: bool,
+    trials: int | None,
+    seed: int,
+    workers: int | None,
+    **written: Any,
 ) -> int:
-    """Print one problem's results and budget.
+    """Print one problem's statement and budget.
 
     CASE is an id or a file.
     """
+    from gumcheck.grading import verdicts
+    from gumcheck.progress import Watcher
     from gumcheck.rendering import terminal
     from gumcheck.runs.cases import load_one
     from gumcheck.runs.evaluate import evaluate
@@ -74,14 +85,22 @@ def evaluate(
         from gumcheck.runs.output import Output
 
         output = Output.checked(CONSOLE, "evaluate", **written)
-    loaded, plan = load_one(case, CONSOLE), Plan(seed, None, trials, workers)
+    # The text below has every note of the reading, in its place.
+    loaded, plan = (
+        load_one(case, CONSOLE if as_json else Watcher()),
+        Plan(seed, None, trials, workers),
+    )
     evaluation = evaluate(loaded, plan, CONSOLE, output.lab if output else None)
+    record, warnings = evaluation.record, evaluation.warnings
     if as_json:
         say(json.dumps(evaluation.as_json(), indent=1, allow_nan=False))
     else:
-        say_all(terminal.evaluation(evaluation.record.cases[0], seed))
-    CONSOLE.note(f"Warning: {text}" for text in evaluation.warnings)
-    return bool(output and not output.file(evaluation.record, [loaded]).passed)
+        say_all(terminal.evaluation(record.cases[0], seed, all_results))
+        if streams_are_joined():
+            warnings = [text for text in warnings if text not in record.cases[0].warnings]
+    CONSOLE.note(terminal.remarks("Warning", warnings))
+    is_filed = not output or output.file(record, [loaded]).passed
+    return not (is_filed and verdicts.is_accepted(record, strict))
 
 
 @click.command()

@@ -6,7 +6,6 @@ import secrets
 import shutil
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TypeVar
@@ -24,6 +23,8 @@ from gumcheck.record.schema import Part, Record
 RECORD, HTML, PDF, JUNIT = "record.json", "report.html", "report.pdf", "junit.xml"
 TABLES = [f"{stem}.{end}" for stem in ("budget", "checks", "comparison") for end in ("xlsx", "csv")]
 MANIFEST, AS_RUN, SUPERSEDED = "SHA256SUMS", "as-run", "superseded-"
+_WRITTEN = (RECORD, HTML, PDF, JUNIT, *TABLES, MANIFEST)
+_MARKS = {HTML: b'<meta name="generator" content="gumcheck', JUNIT: b'<testsuites name="gumcheck'}
 _UNEDITED = "give the record.json of a gumcheck run, unedited"
 _MAX_RECORD_BYTES = 500_000_000
 
@@ -91,7 +92,7 @@ def to_set_aside(
     """Choose new names for what must make way when ``names`` are written.
 
     An earlier run's report that is not replaced would sit beside a record that it does not
-    describe. A signed one cannot be made again. A user's own table is never touched.
+    describe. A signed one cannot be made again. A user's own file is never touched.
     """
     reports = (HTML, PDF, JUNIT, *TABLES, MANIFEST, AS_RUN)
     stale = [n for n in reports if not is_same_run and n not in names and _is_ours(folder / n)]
@@ -125,15 +126,24 @@ def is_signed(pdf: Path) -> bool:
 
 
 def _refuse_to_replace_foreign(folder: Path, names: Iterable[str]) -> None:
-    for path in (folder / name for name in names if name in TABLES):
+    for path in (folder / name for name in names if name in _WRITTEN):
         if os.path.exists(path) and not _is_ours(path):  # noqa: PTH110 (Path.exists can raise)
             cause = "it is not as gumcheck wrote it, and would be overwritten"
             raise bad_input(path, "", cause, "rename it, or choose another folder with --out")
 
 
 def _is_ours(path: Path) -> bool:
-    """Tell whether a run left this file."""
+    """Tell by its content whether a run left this file."""
     try:
+        if path.name in _MARKS:
+            with path.open("rb") as file:
+                return _MARKS[path.name] in file.read(10_000)
+        if path.name == RECORD:
+            return bool(json.loads(path.read_bytes())["environment"]["gumcheck"])
+        if path.name == MANIFEST:
+            return f"  {RECORD}".encode() in path.read_bytes()
+        if path.name == PDF:
+            return path.is_file() and _pdf_title(path).startswith("gumcheck: ")
         if path.suffix == ".xlsx":
             with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as properties:
                 return f"lastModifiedBy>{XLSX_SAVED_BY}<".encode() in properties.read(10_000)
@@ -141,9 +151,16 @@ def _is_ours(path: Path) -> bool:
             start = ",".join(CSV_STARTS[path.name]).encode("utf-8-sig")
             with path.open("rb") as file:
                 return file.read(len(start)) == start
-    except (OSError, KeyError, RuntimeError, EOFError, zipfile.BadZipFile, zlib.error):
+    except Exception:  # each reader has errors of its own for a file that it cannot read
         return False
     return path.exists()
+
+
+def _pdf_title(path: Path) -> str:
+    from pypdf import PdfReader
+
+    metadata = PdfReader(path, strict=True).metadata
+    return str(metadata and metadata.title)
 
 
 def _swap(folder: Path, staging: Path, files: Mapping[str, bytes], moves: dict[Path, Path]) -> None:

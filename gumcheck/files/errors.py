@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher, get_close_matches
 
+LESS_MEMORY = "ask for fewer trials or workers, or use a machine with more memory"
+
 
 @dataclass(frozen=True)
 class Complaint:

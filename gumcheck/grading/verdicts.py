@@ -17,6 +17,7 @@ from gumcheck.record.schema import (
     Status,
     Verdict,
 )
+from gumcheck.record.statements import Stated
 
 _EVIDENCE: frozenset[Status] = frozenset(("pass", "reproduced", "rounding", "erratum"))
 _FEW_TRIALS = 10_000
@@ -157,9 +158,16 @@ def objections(run: Outcomes, difference: Difference) -> list[str]:
     return lines
 
 
-def is_accepted(record: Record) -> bool:
-    """Tell whether a run ends with exit code 0. In an evaluation, a disagreement only warns."""
-    return record.verdict == "pass" or record.command == "evaluate"
+def is_rejection(stated: Stated) -> bool:
+    """Tell whether a statement decides against an item. Its evaluation can still be sound."""
+    return stated.role == "decision" and not stated.estimate
+
+
+def is_accepted(record: Record, strict: bool = False) -> bool:
+    """Tell whether a run ends with exit code 0. Only a ``strict`` evaluation must be sound."""
+    if record.command == "evaluate":
+        return not strict or all(case.sound for case in record.cases)
+    return record.verdict == "pass"
 
 
 def is_no_worse(difference: Difference, objected: Sequence[str]) -> bool:

@@ -1,14 +1,22 @@
 """A record's id, which is the hash of everything else in it."""
 
 import json
+import re
 from hashlib import sha256
 from typing import Any
 
 from gumcheck.record.schema import Record
 
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
+
 
 def sealed(record: Record) -> Record:
-    return record.model_copy(update={"id": _digest(record.model_dump())})
+    """Give the record its id. Bytes of a file's name that are not UTF-8 become underscores."""
+    data = record.model_dump()
+    text, replaced = _SURROGATE.subn("_", json.dumps(data, ensure_ascii=False))
+    if replaced:
+        return sealed(Record.model_validate_json(text))
+    return record.model_copy(update={"id": _digest(data)})
 
 
 def is_unedited(stored: bytes) -> bool:

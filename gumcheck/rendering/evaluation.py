@@ -1,13 +1,15 @@
-"""What an evaluation's document says of its assumptions and its Monte Carlo check."""
+"""What an evaluation's document says of its decision, notes, assumptions and Monte Carlo check."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
+from gumcheck.grading.verdicts import is_rejection
 from gumcheck.record.schema import Case, Check, Comparison, DataTable, MonteCarloCheck
 from gumcheck.rendering import numbers
 from gumcheck.rendering.scales import CheckScale
 from gumcheck.rendering.tables import ShownTable, by_rows, shown_table
-from gumcheck.rendering.wording import entries, of_kind, say
+from gumcheck.rendering.wording import entries, of_kind, say, section_of
 
 Tone = Literal["pass", "fail", "incomplete", "none"]
 _TONES: dict[MonteCarloCheck, Tone] = {"agrees": "pass", "disagrees": "fail", "not-made": "none"}
@@ -50,6 +52,24 @@ def outcome(case: Case) -> Outcome:
     )
     doubt = next((say(f"pages.first-order.{key}") for key in doubted), "")
     return Outcome(_TONES.get(check, "incomplete"), say(f"pages.check.{check}", doubt=doubt), text)
+
+
+def rejections(case: Case) -> list[Outcome]:
+    """Put each decision against an item into the words of its statement."""
+    rows = (row for table in case.tables if table.role == "result" for row in table.rows)
+    return [
+        Outcome("fail", f"{name}: {decision}", f"{meaning}.")
+        for stated, (name, decision, meaning, _) in zip(case.statements, rows, strict=False)
+        if is_rejection(stated)
+    ]
+
+
+def notes_by_section(case: Case) -> dict[str, list[str]]:
+    """Sort the notes by where they stand. An early record's have no codes, and are on page one."""
+    notes, sections = defaultdict(list), map(section_of, case.note_codes)
+    for text in case.notes:
+        notes[next(sections, "summary")].append(text)
+    return notes
 
 
 def assumptions_table(case: Case) -> ShownTable:

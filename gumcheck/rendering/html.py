@@ -88,6 +88,8 @@ def _report(record: Record, paged: bool, pictures: ImageCache, **options: bool) 
             case=case,
             meanings={},
             outcome=evaluation.outcome(case),
+            rejections=evaluation.rejections(case),
+            notes=evaluation.notes_by_section(case),
             assumptions=evaluation.assumptions_table(case),
             method=case.method or method_of(case),
             budget_note=of_kind(case.kind, "budget-note"),
@@ -171,6 +173,7 @@ def _render(template: str, paged: bool, pictures: ImageCache, **context: object)
         headlines=outline.headlines,
         text=_text,
         prose=_prose,
+        lines=lambda text: Markup("<br>\n").join(map(_prose, text.splitlines())),
     )
     environment.tests.update(routine=outline.is_routine, warned=outline.asks_attention)
     environment.tests.update(long_named=_LONG_NAME.search)

@@ -8,7 +8,7 @@ from gumcheck.grading.changes import Change, Difference
 from gumcheck.record.schema import Case, Check, Mistake, Record, Reproducer
 from gumcheck.rendering import summary, tool_checks, traceability, workbook
 from gumcheck.rendering.causes import title
-from gumcheck.rendering.evaluation import assumptions_table, outcome
+from gumcheck.rendering.evaluation import assumptions_table, notes_by_section, outcome
 from gumcheck.rendering.explanations import failures
 from gumcheck.rendering.numbers import unaligned
 from gumcheck.rendering.scales import CheckScale
@@ -163,8 +163,8 @@ def comparison(records: Sequence[Record]) -> Iterator[str]:
         yield "The runs differ in their cases or their required accuracy."
 
 
-def evaluation(case: Case, seed: int) -> Iterator[str]:
-    """Yield the statement, the outcome and the budget; then the detail."""
+def evaluation(case: Case, seed: int, all_results: bool = False) -> Iterator[str]:
+    """Yield what page one has, and the budget; then the detail."""
     yield case.title
     yield f"{case.trials} trials, seed {seed}" if case.trials else "Analytic only"
     by_role = {
@@ -172,14 +172,23 @@ def evaluation(case: Case, seed: int) -> Iterator[str]:
     }
     for quantity, result, coverage, basis in (row for t in by_role["result"] for row in t.rows):
         yield from ("", f"{quantity}: {result}", f"  {coverage}.", f"  {basis}")
-    check = outcome(case)
+    check, notes = outcome(case), notes_by_section(case)
     yield from ("", f"Monte Carlo check: {check.word}", f"  {check.text}")
-    yield from (f"Warning: {text}" for text in case.warnings)
-    yield from (f"Note: {text}" for text in case.notes)
+    yield from remarks("Warning", case.warnings)
+    yield from remarks("Note", notes.pop("summary", []))
     budgets, others = (map(shown_table, by_role[role]) for role in ("budget", ""))
-    for table in (*budgets, assumptions_table(case), *others, results_table(case)):
-        yield ""
-        yield from table_lines(table)
+    for table in (*budgets, assumptions_table(case), *others):
+        yield from ("", *table_lines(table))
+    if notes:
+        yield from ("", "How it was worked out")
+        yield from (f"  {text}" for section in notes.values() for text in section)
+    yield ""
+    yield from table_lines(results_table(case)) if all_results else ["--all lists every result."]
+
+
+def remarks(word: str, texts: Iterable[str]) -> Iterator[str]:
+    """Yield each warning or note after that word, with its further lines indented."""
+    return (f"{word}: {text}".replace("\n", "\n  ") for text in texts)
 
 
 def table_lines(table: ShownTable) -> Iterator[str]:

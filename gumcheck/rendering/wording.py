@@ -57,6 +57,12 @@ def entries(code: str) -> dict[str, str]:
     return catalogue(topic)[table] if table else catalogue(topic)
 
 
+def section_of(note: Message) -> str:
+    """Name the section of a document in which a note stands; "summary" is page one."""
+    later = catalogue("pages")["later-notes"]
+    return next((section for section in later if note.code in later[section]), "summary")
+
+
 def _in_words(value: Any) -> Any:
     if isinstance(value, dict):
         return say(value["code"], **value["parameters"])

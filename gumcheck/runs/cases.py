@@ -1,4 +1,4 @@
-"""Load the cases that a run names, and say what their reading assumed."""
+"""Load the cases that a run names, and say what the user must know of their reading."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,7 +7,7 @@ from gumcheck.loading.cases import Case, load_cases
 from gumcheck.loading.python_data import case_of_python
 from gumcheck.loading.selection import select, select_one
 from gumcheck.progress import Watcher
-from gumcheck.rendering.wording import sentence
+from gumcheck.rendering.wording import section_of, sentence
 
 
 def load(given: Sequence[str | Mapping[str, Any]], watcher: Watcher) -> list[Case]:
@@ -19,7 +19,8 @@ def load(given: Sequence[str | Mapping[str, Any]], watcher: Watcher) -> list[Cas
         if any(other.file.id == case.file.id for other in cases):
             raise case.text.error(["id"], "another case has it too", "give each an id of its own")
         cases.append(case)
-    watcher.note(f"Note: {sentence(note)}" for case in cases for note in case.notes)
+    notes = (note for case in cases for note in case.notes if section_of(note) == "summary")
+    watcher.note(f"Note: {sentence(note)}" for note in notes)
     return cases
 
 

@@ -72,7 +72,7 @@ class Output:
         output = cls(
             watcher, out, formats, brief, read_lab(lab) if lab else None, command == "evaluate"
         )
-        store.check_writable(out or REPORTS, output._tables(command))
+        store.check_writable(out or REPORTS, output._names(command) if out else ())
         watcher.note(f"Note: {sentence(note)}" for note in (output.lab.notes if output.lab else ()))
         return output
 
@@ -148,6 +148,13 @@ class Output:
             number += 1
             folder = REPORTS / f"{stamp}-{number}"
         return folder
+
+    def _names(self, command: Command) -> list[str]:
+        """Name the files that the run will write."""
+        formats = self.formats or DOCUMENTS
+        reports = {"html": store.HTML, "pdf": store.PDF, "junit": store.JUNIT}
+        names = [name for form, name in reports.items() if form in formats] + self._tables(command)
+        return [store.RECORD, *names, MANIFEST] if names else [store.RECORD]
 
     def _tables(self, command: Command) -> list[str]:
         """Name the tables. An evaluation's budget is written unasked, but no run's checks are."""

@@ -4,9 +4,11 @@ import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from gumcheck.files.errors import LESS_MEMORY, bad_input
 from gumcheck.kinds.common.results import Results
 from gumcheck.loading.cases import Case
 from gumcheck.record.messages import message
+from gumcheck.solving.memory import machine_memory
 from gumcheck.solving.temperatures import test_temperatures
 from refimpl import ProblemError
 from refimpl.montecarlo import Settings
@@ -41,10 +43,14 @@ def solve_case(
         trials = case.file.trials or case.problem.default_trials()
     name = case.file.stream or case.file.id
     stream = int.from_bytes(hashlib.sha256(name.encode()).digest()[:4])
+    memory = machine_memory()
     with case.errors_at("problem"):
-        settings = Settings(trials, seed, workers, (stream,), progress) if trials else None
+        settings = Settings(trials, seed, workers, (stream,), progress, memory) if trials else None
         try:
             results = _solved(case, settings, document)
+        except MemoryError:
+            cause = f"the memory cannot hold {trials} trials of this problem"
+            raise bad_input(case.text.path, "trials", cause, LESS_MEMORY) from None
         except ProblemError as error:
             if not case.file.refusal:
                 raise

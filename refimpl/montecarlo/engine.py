@@ -29,7 +29,8 @@ class Settings:
     """The number of trials and the seed of a run. ``workers`` never changes the numbers.
 
     It defaults to every core. ``stream`` selects one of the seed's independent sequences.
-    ``progress`` is called with the fraction done.
+    ``progress`` is called with the fraction done. A run that would have to keep more than
+    ``memory`` bytes raises MemoryError before it starts.
     """
 
     trials: int = 1_000_000
@@ -37,6 +38,7 @@ class Settings:
     workers: int | None = None
     stream: tuple[int, ...] = ()
     progress: Callable[[float], None] | None = field(default=None, compare=False)
+    memory: int | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         remedy = f"ask for {MIN_TRIALS} to {MAX_TRIALS} trials"
@@ -73,6 +75,8 @@ def run(trial: Trial, settings: Settings, keep: Collection[str] = (), width: int
     """
     cause = f"{settings.trials} trials of {len(keep)} outputs exceed {MAX_KEPT_VALUES} values"
     require(settings.trials * len(keep) <= MAX_KEPT_VALUES, "trials", cause, "ask for fewer")
+    if settings.memory and 8 * settings.trials * len(keep) > settings.memory:
+        raise MemoryError  # the system might grant the arrays, and end the process as they fill
     size, batch = _sizes(settings.trials, width)
     kept = {name: np.empty(settings.trials) for name in keep}
 

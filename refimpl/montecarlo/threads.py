@@ -30,7 +30,10 @@ def in_order(
     queued: deque[Future[Outcome]] = deque()
     try:
         for item in items:
-            queued.append(pool.submit(work, item))
+            try:
+                queued.append(pool.submit(work, item))
+            except RuntimeError as error:  # no room for another thread's stack
+                raise MemoryError from error
             if len(queued) > 4 * workers:
                 yield queued.popleft().result()
         while queued:

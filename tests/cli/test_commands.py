@@ -50,7 +50,7 @@ def test_the_record_depends_on_the_seed_and_on_nothing_else(cli_process, tmp_pat
 
 def test_evaluate_prints_results_and_budget(cli_process):
     done = cli_process(
-        "evaluate", "jakubiec-example-4", "--trials", 10_000, PYTHONIOENCODING="cp1252"
+        "evaluate", "jakubiec-example-4", "--all", "--trials", 10_000, PYTHONIOENCODING="cp1252"
     )
     assert done.returncode == 0
     assert "Error budget at the output" in done.stdout

@@ -1,5 +1,7 @@
 """An interrupted or failed run never damages an earlier run's files."""
 
+import io
+import json
 import os
 import signal
 import subprocess
@@ -7,14 +9,27 @@ import sys
 from pathlib import Path
 
 import pytest
+from pypdf import PdfWriter
 
 from gumcheck.evidence.manifest import files_in
 from gumcheck.evidence.run_folder import write_folder
 from gumcheck.files.errors import InputError
 
-OLD = {"report.html": b"old html", "report.pdf": b"old pdf", "record.json": b"old record"}
-OLD |= {"as-run/cases/a.toml": b"old case"}
-NEW = dict.fromkeys(OLD, b"new")
+
+def files_of_run(word):
+    """The least that marks each file as gumcheck's."""
+    writer = PdfWriter()
+    writer.add_metadata({"/Title": f"gumcheck: {word}"})
+    writer.write(pdf := io.BytesIO())
+    return {
+        "report.html": f'<meta name="generator" content="gumcheck {word}">'.encode(),
+        "report.pdf": pdf.getvalue(),
+        "record.json": json.dumps({"environment": {"gumcheck": word}}).encode(),
+        "as-run/cases/a.toml": word.encode(),
+    }
+
+
+OLD, NEW = files_of_run("old"), files_of_run("new")
 
 
 def contents(folder):
@@ -49,7 +64,7 @@ def test_an_earlier_report_is_not_left_to_pose_as_this_runs(tmp_path):
         "as-run/b": b"new",
         "record.json": b"new",
         "report.html": b"new",
-        "superseded-1-report.pdf": b"old pdf",
+        "superseded-1-report.pdf": OLD["report.pdf"],
     }
 
 
