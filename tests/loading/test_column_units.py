@@ -100,14 +100,14 @@ def test_the_headings_of_a_line_and_of_groups(load):
     assert groups[1] == [0.01] * 4
 
 
-def test_a_model_does_not_add_columns_in_unlike_units_unremarked(load):
+def test_a_model_converts_columns_in_unlike_units(load):
     given = '{{ distribution = "observations", data = {{ @, column = {} }} }}'
     problem = f"inputs.a = {given.format(1)}\ninputs.b = {given.format(2)}\n"
     text = "a / V,b / mV\n1.1,5\n1.3,7\n1.2,4\n1.25,5\n1.15,6\n"
-    assert "common.labels-do-not-fit" in warnings(
-        load(text, "model", problem + 'outputs.y = "a + b"')
-    )
-    assert warnings(load(text, "model", problem + 'outputs.y = "2 * a"')) == []
+    case = load(text, "model", problem + 'outputs.y = "a + b"')
+    estimate = solve_case(case, 1, 0).results.analytic["y.estimate"]
+    assert (estimate, case.units["y"], warnings(case)) == (pytest.approx(1.2054), "V", [])
+    assert [note.code for note in case.text.notes] == ["data.headings"]
 
 
 def test_a_heading_in_capitals_has_the_unit_that_the_case_spells(load):

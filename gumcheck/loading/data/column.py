@@ -34,6 +34,7 @@ from gumcheck.loading.data.summaries import Statistics, Summaries, find
 from gumcheck.record.messages import Message, message
 
 _MOST_COMPARED = 2000  # rows of a table whose other columns are searched for summaries too
+_OF_WHOLE_ROWS = ("data.headings", "data.units-row", "data.empty-rows")  # said once for a file
 
 
 @dataclass
@@ -62,6 +63,8 @@ class Series:
     def remark(self, code: str, rows: Collection[int], **parameters: object) -> Message:
         """Make a message about these rows, with their place in the file."""
         place = {"file": self.file, "column": self.name, "rows": listed(rows)}
+        if code in _OF_WHOLE_ROWS:
+            del place["column"]
         return message(code, **place, numbers=_row_numbers(rows), **parameters)
 
     def close(self) -> None:
