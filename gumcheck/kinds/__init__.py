@@ -52,7 +52,7 @@ class _Kinds(Mapping[str, type[Problem]]):
 KINDS = _Kinds()
 
 # What a tool is sent only if it declares that it takes it. The last is a result's ``needs``.
-TAKES = (*INPUT_FORMS, *SWITCHES, "cmc", "bound")
+TAKES = (*INPUT_FORMS, *SWITCHES, "cmc", "weights", "intercept", "rescaled", "tied", "bound")
 
 
 def all_conventions() -> dict[str, tuple[str, ...]]:

@@ -27,7 +27,10 @@ _ANGLES, _PER_DECADE, _MARGIN = 90, 6, 1e3
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """The points as x − ``x0``, and as y less the line through (x0, y0) with that ``slope``."""
+    """The points as x − ``x0``, and as y less the line through (x0, y0) with that ``slope``.
+
+    Where it ``is_pinned``, every line must pass through (x0, y0).
+    """
 
     errors: Errors
     x0: Fraction
@@ -35,13 +38,16 @@ class Frame:
     slope: float
     x: Array
     y: Array
+    is_pinned: bool
 
     @classmethod
     def of(cls, points: Points, x0: float, y0: float, slope: float) -> "Frame":
         origin, level, b = exact(x0), exact(y0), exact(slope)
         x = [exact(value) - origin for value in points.x]
         y = [exact(value) - level - b * offset for value, offset in zip(points.y, x, strict=True)]
-        return cls(points.errors, origin, level, slope, np.array(x, float), np.array(y, float))
+        x_array, y_array = np.array([x, y], float)
+        is_pinned = points.intercept is not None
+        return cls(points.errors, origin, level, slope, x_array, y_array, is_pinned)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +65,7 @@ class Candidate:
     def _solved(self) -> tuple[float, Array, Array]:
         y = self.frame.y - self.turn * self.frame.x
         of_one, of_y = self.frame.errors.weighted(self.slope, np.c_[np.ones(y.size), y]).T
-        level = float(of_y.sum() / of_one.sum())
+        level = 0.0 if self.frame.is_pinned else float(of_y.sum() / of_one.sum())
         return level, y - level, of_y - level * of_one
 
     @property
@@ -115,7 +121,7 @@ class Line:
 
     @property
     def dof(self) -> int:
-        return self.best.frame.x.size - 2
+        return self.best.frame.x.size - (1 if self.best.frame.is_pinned else 2)
 
     @cached_property
     def matrix(self) -> Array:
@@ -190,9 +196,11 @@ def fit(points: Points, form: CovarianceForm = "normal-matrix") -> Line:
     """Fit y = a + b·x to ``points`` by least χ², in their units (ISO/TS 28037 clauses 6 to 10).
 
     Where x is uncertain, ``form`` chooses the covariance of a and b: the inverse "normal-matrix" of
-    ISO/TS 28037, or that "propagated" from the data, as in ISO 6143.
+    ISO/TS 28037, or that "propagated" from the data, as in ISO 6143. Where the points fix the
+    intercept, only b is fitted.
     """
-    frame = Frame.of(points, points.x[0], points.y[0], 0.0)
+    x0, y0 = (points.x[0], points.y[0]) if points.intercept is None else (0.0, points.intercept)
+    frame = Frame.of(points, x0, y0, 0.0)
     with np.errstate(divide="raise", over="raise", invalid="raise"):
         best = _global_minimum(frame) if frame.errors.x.any() else _newton(Candidate(frame, 0.0))
         for _ in range(2):  # the second about an origin that the first has found
@@ -202,6 +210,8 @@ def fit(points: Points, form: CovarianceForm = "normal-matrix") -> Line:
 
 def _centred_frame(points: Points, near: Candidate) -> Frame:
     """Move the frame to the points' weighted centre, where height and slope hardly correlate."""
+    if points.intercept is not None:
+        return Frame.of(points, 0.0, points.intercept, near.slope)
     frame = near.frame
     weights = frame.errors.weighted(near.slope, np.ones((frame.x.size, 1)))[:, 0]
     x0 = float(frame.x0 + Fraction(weights @ (frame.x + near.shifts) / weights.sum()))
@@ -212,7 +222,8 @@ def _centred_frame(points: Points, near: Candidate) -> Frame:
 def _newton(start: Candidate) -> Candidate:
     """Take one Newton step in the slope, which is exact where x is."""
     hessian = _chi2_derivatives(start)[0]
-    curvature = hessian[1, 1] - hessian[0, 1] ** 2 / hessian[0, 0]
+    by_height = 0.0 if start.frame.is_pinned else hessian[0, 1] ** 2 / hessian[0, 0]
+    curvature = hessian[1, 1] - by_height
     if curvature > 0:
         return Candidate(start.frame, start.turn + start.descent / curvature)
     return start
@@ -220,7 +231,8 @@ def _newton(start: Candidate) -> Candidate:
 
 def _global_minimum(frame: Frame) -> Candidate:
     """Find every minimum of χ², of which uncertain x can give several, and keep the lowest."""
-    errors, typical = frame.errors, float(np.ptp(frame.y) / np.ptp(frame.x))
+    # The frame's origin is one of the points, or the fixed intercept.
+    errors, typical = frame.errors, float(np.ptp(np.r_[0, frame.y]) / np.ptp(np.r_[0, frame.x]))
     of_x, of_y = errors.diagonal(errors.x), errors.diagonal(errors.y)
     both = (of_x > 0) & (of_y > 0)
     sizes = [size for size in (typical, *np.sqrt(of_y[both] / of_x[both])) if size] or [1.0]
@@ -250,13 +262,13 @@ def _global_minimum(frame: Frame) -> Candidate:
 def _inverse_normal_matrix(best: Candidate) -> Array:
     """Invert the normal matrix at the adjusted points (ISO/TS 28037; York et al., 2004)."""
     columns = np.c_[np.ones(best.pulls.size), best.frame.x + best.shifts]
-    return _inverse(columns.T @ best.frame.errors.weighted(best.slope, columns))
+    return _inverse(columns.T @ best.frame.errors.weighted(best.slope, columns), best.frame)
 
 
 def _propagated_covariance(best: Candidate) -> Array:
     """Differentiate the minimiser by the data, as in ISO 6143 and Kalantar (1992)."""
     hessian, of_gradient = _chi2_derivatives(best)
-    inverse = _inverse(hessian)
+    inverse = _inverse(hessian, best.frame)
     return np.asarray(inverse @ of_gradient @ inverse)
 
 
@@ -275,8 +287,11 @@ def _chi2_derivatives(best: Candidate) -> tuple[Array, Array]:
     return normal - bend, normal + bend + cross + cross.T
 
 
-def _inverse(matrix: Array) -> Array:
+def _inverse(matrix: Array, frame: Frame) -> Array:
+    """Invert a matrix over height and slope; over the slope alone where the height is fixed."""
     (a, b), (_, d) = matrix
+    if frame.is_pinned and d > 0:
+        return np.diag([0.0, 1 / d])
     r = b / math.sqrt(a) / math.sqrt(d) if d > 0 else 1.0
     require(r * r < 1, "x", "the points do not determine a line", "spread the values of x further")
     return np.asarray(np.array([[1 / a, -b / a / d], [-b / a / d, 1 / d]]) / (1 - r * r))

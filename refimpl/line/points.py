@@ -59,7 +59,8 @@ class Errors:
 class Points:
     """Points in any units, and their covariances (diagonals or matrices) in products of those.
 
-    ``covariance_xy`` has a row for each x. Without ``covariance_x`` the x are exact.
+    ``covariance_xy`` has a row for each x. Without ``covariance_x`` the x are exact. With an
+    ``intercept``, the line is held to that y at x = 0.
     """
 
     x: Sequence[float]
@@ -67,12 +68,16 @@ class Points:
     covariance_y: Covariance
     covariance_x: Covariance | None = None
     covariance_xy: Covariance | None = None
+    intercept: float | None = None
 
     def __post_init__(self) -> None:
         cause = f"there are {len(self.y)} values of y for {len(self.x)} of x"
         require(len(self.x) == len(self.y), "y", cause, "give one for each")
         cause = "the points do not determine a line"
-        require(len(set(self.x)) > 1, "x", cause, "give two different values of x, or more")
+        if self.intercept is None:
+            require(len(set(self.x)) > 1, "x", cause, "give two different values of x, or more")
+        else:
+            require(any(self.x), "x", cause, "give a value of x other than 0")
         errors = self.errors
         own = [errors.diagonal(matrix) for matrix in (errors.x, errors.y)]
         for index in np.flatnonzero(own[0] + own[1] == 0)[:1]:

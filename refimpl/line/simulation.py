@@ -57,7 +57,7 @@ def simulate(
     about_measured = line.form == "propagated" and bool(errors.x.any())
     x = (best.frame.x + best.shifts * (not about_measured))[:, None]
     residuals = best.residuals[:, None] * about_measured
-    draw, refit = _error_sampler(errors), _Refit(errors, best.slope)
+    draw, refit = _error_sampler(errors), _Refit(errors, best.slope, best.frame.is_pinned)
 
     @np.errstate(all="ignore")  # where x is far too uncertain, a refit may run away
     def trial(rng: np.random.Generator, count: int) -> dict[str, Array]:
@@ -155,8 +155,8 @@ def _error_sampler(errors: Errors) -> Callable[[np.random.Generator, int], tuple
 class _Refit:
     """A solver for many sets of points, each given by its x and its y less the original line."""
 
-    def __init__(self, errors: Errors, slope: float) -> None:
-        self._slope, self._basis = slope, None
+    def __init__(self, errors: Errors, slope: float, is_pinned: bool) -> None:
+        self._slope, self._is_pinned, self._basis = slope, is_pinned, None
         of_x, of_y = (errors.diagonal(matrix).max() for matrix in (errors.x, errors.y))
         self._runaway = _STEEPEST * (abs(slope) + np.sqrt(of_y / of_x)) if of_x else np.inf
         if not (errors.is_diagonal or errors.xy.any()):  # one basis makes Vx and Vy diagonal
@@ -179,9 +179,12 @@ class _Refit:
             adjusted = x + slope * self._times(errors.x, pulls) - self._times(errors.xy, pulls)
             of_one = weigh(self._ones)
             total = (of_one * self._ones).sum(axis=0)
-            centre = (of_one * adjusted).sum(axis=0) / total
+            centre, mean = np.zeros((2, 1))
+            if not self._is_pinned:
+                centre = (of_one * adjusted).sum(axis=0) / total
+                mean = (self._ones * pulls).sum(axis=0) / total
             arm = adjusted - centre * self._ones
-            spread, mean = (arm * weigh(arm)).sum(axis=0), (self._ones * pulls).sum(axis=0) / total
+            spread = (arm * weigh(arm)).sum(axis=0)
             step = (arm * pulls).sum(axis=0) / spread
             lift, turn = lift + mean - step * centre, turn + step
             turn[np.abs(turn) > self._runaway] = np.nan

@@ -108,3 +108,21 @@ def test_numbers_with_units():
 def test_an_impossible_problem_is_refused_by_name(problem, words):
     with pytest.raises(InputError, match=f"(?s){words}"):
         evaluated(problem)
+
+
+TIED = [7.0] * 9 + [7.1, 7.1, 6.9, 6.9, 7.2, 7.6]
+
+
+@pytest.mark.parametrize("more", [{}, {"reference": "median"}, {"reference": "median", "u": 0.1}])
+def test_tied_results_are_scored_against_their_median(more):
+    case = evaluated({"values": TIED, "sigma_pt": 0.15} | more)
+    computed = {value.name: value.analytic for value in case.results}
+    assert (computed["reference.estimate"], computed["lab14.z"]) == (7, pytest.approx(4))
+    assert computed["reference.u"] == computed["median.u"] == pytest.approx(1.25 * 0.15 / 15**0.5)
+    assert not case.warnings
+
+
+@pytest.mark.parametrize("values", [TIED * 6, [*TIED * 6, 7.03], [7.0] * 12, [0] * 12])
+def test_a_tied_median_whose_rounding_may_exceed_its_uncertainty_is_not_green(values):
+    case = evaluated({"values": values, "sigma_pt": 0.15})
+    assert [warning.code for warning in case.warning_codes] == ["comparison.coarse-results"]

@@ -460,7 +460,42 @@ def unscaled_line(rng):
             rng.normal(0, u_y),
         )
 
-    return measured_line(rng, errors)
+    problem, truths = measured_line(rng, errors)
+    problem["inverse"][0]["rescaled"] = False
+    return problem, truths
+
+
+def assay(rng, stated, power, intercept):
+    """Standards over two decades, whose variance grows with that power of the content."""
+    x, b = np.geomspace(1, 100, pick(rng, 5, 7, 10, 16)) * size(rng, 0.01, 10), size(rng, 0.1, 10)
+    a, noise = intercept * b * x[0], b * x[0] * size(rng, 2e-3, 0.05)
+    new, at = size(rng, x[0], x[-1]), size(rng, x[0], x[-1])
+
+    def read(content):
+        grows = content if "x" in stated.get("weights", "") else (a + b * content) / b
+        return rng.normal(a + b * content, noise * (grows / x[0]) ** (power / 2))
+
+    problem = stated | {"x": x.tolist(), "y": read(x).tolist(), "forward": [{"x": at}]}
+    problem["inverse"] = [{"y": read(np.full(pick(rng, 1, 3), new)).tolist()}]
+    return problem, [new, a + b * at, a, b]
+
+
+@family("line", "weights of 1/x, 1/x², 1/y or 1/y²")
+def relative_weights(rng):
+    weights, power = pick(rng, ("1/x", 1), ("1/x^2", 2), ("1/y", 1), ("1/y^2", 2))
+    return assay(rng, {"weights": weights}, power, rng.uniform(-0.3, 1))
+
+
+@family("line", "a fraction of y, rescaled with the reading")
+def rescaled_fraction(rng):
+    return assay(rng, {"u_y": "1 %", "rescale": "always"}, 2, rng.uniform(-0.3, 1))
+
+
+@family("line", "through the origin or a fixed intercept")
+def fixed_intercept(rng):
+    stated, power = pick(rng, ({}, 0), ({"weights": "1/x"}, 1), ({"weights": "1/y^2"}, 2))
+    problem, (new, y, a, b) = assay(rng, stated, power, pick(rng, 0, rng.uniform(-0.3, 1)))
+    return problem | {"intercept": a or False}, [new, y, b]
 
 
 @family("calibration", "a reading turned into x", "an estimated scatter is propagated as a t")
@@ -505,3 +540,14 @@ def proficiency_test(rng):
     spreads = abs(true) * size(rng, 0.01, 0.1) * np.where(rng.random(count) < 0.1, 8, 1)
     reference = pick(rng, "median", "algorithm_a")
     return {"values": rng.normal(true, spreads).tolist(), "reference": reference}, [true]
+
+
+@family("comparison", "tied results and a given σ_pt", "σ_pt stands in for a smaller scatter")
+def tied_results(rng):
+    """Results are rounded to 0.1, and drawn until over half of them are equal."""
+    count, sigma_pt = pick(rng, 12, 16, 25), rng.uniform(0.1, 0.3)
+    while True:
+        true, spreads = rng.uniform(1, 14), np.where(rng.random(count) < 0.1, 0.5, 0.05)
+        values = rng.normal(true, spreads).round(1)
+        if np.sum(values == np.median(values)) > count / 2:
+            return {"values": values.tolist(), "sigma_pt": sigma_pt}, [true]

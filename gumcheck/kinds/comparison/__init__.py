@@ -1,9 +1,12 @@
 """The ``comparison`` kind: several laboratories' results for one quantity."""
 
+from collections.abc import Collection
+
+from gumcheck.files.tables import Data
 from gumcheck.kinds.common import Results, Units
 from gumcheck.kinds.comparison import assumptions, consensus, participants, statement
 from gumcheck.kinds.comparison.schema import ROBUST, ComparisonTable
-from gumcheck.record.schema import Equation
+from gumcheck.record.schema import Equation, Method
 from refimpl.montecarlo import Settings
 
 
@@ -28,6 +31,10 @@ class ComparisonProblem(ComparisonTable):
         weighted, scores = super().equations()
         return [scores] if self.estimator in (None, *ROBUST) else [weighted, scores]
 
+    def restated(self, data: Data, takes: Collection[str], method: Method) -> tuple[Data, set[str]]:
+        """Keep tied results from a tool that has not declared them: the standard has no rule."""
+        return data, {"tied"} if self.is_tied and self.sigma_pt else set()
+
     def draws_per_trial(self) -> int:
         return len(self.values) * (200 if self.estimator in ROBUST else 30)
 
@@ -39,6 +46,7 @@ class ComparisonProblem(ComparisonTable):
         features = {
             "an assigned value": self.assigned,
             "a weighted reference": self.estimator not in (None, *ROBUST),
+            "tied results": self.is_tied,
             "excluded results": self.excluded,
             "no stated uncertainties": not self.has_uncertainties,
         }

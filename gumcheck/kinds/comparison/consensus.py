@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import Unpack
 
@@ -12,6 +12,7 @@ from refimpl.comparison import means, robust, simulation
 from refimpl.comparison.means import Consensus, Participants
 from refimpl.comparison.robust import Robust
 from refimpl.exact import exact
+from refimpl.formula.precise import precise
 from refimpl.montecarlo import Settings
 from refimpl.type_a import statistics
 from refimpl.type_a.simulation import resample
@@ -85,7 +86,8 @@ def add(
         simulated = resample([exact(value) for value in values], settings)
         for name, statistic in (("mean.estimate", simulated.mean), ("mean.u", simulated.u)):
             results.simulate(name, statistic)
-    if settings and (chosen := estimators.robust.get(problem.estimator or "")):
+    chosen = estimators.robust.get(problem.estimator or "")
+    if settings and chosen and not problem.is_tied:
         clipped, factors = problem.estimator == "algorithm_a", problem.robust_factors
         spread = simulation.robust_spread(len(values), clipped, factors, settings.substream(0))
         most = chosen.sd * math.sqrt(math.pi / 2 / len(values))  # of a median of many
@@ -142,10 +144,14 @@ def _add_unweighted(
     factors, step = problem.robust_factors, 4 * estimators.step
     feature = "median and Algorithm A" if problem.estimator in ROBUST else ""
     plain, middle = statistics(values), robust.median(values, factors)
+    made = middle.sd
+    if problem.is_tied and problem.sigma_pt:  # which stands in for the spread of the results
+        middle = replace(middle, spread=precise(problem.sigma_pt))
+        estimators.robust = dict.fromkeys(ROBUST, middle)
     estimators.add("mean", plain.mean, plain.u, estimators.step)
     estimators.add_spread("sd", "Standard deviation of the results", plain.sd)
     estimators.add("median", middle.estimate, middle.u, step, (feature, ""))
-    estimators.add_spread("made", "MADe", middle.sd, scale=plain.u, feature=feature)
+    estimators.add_spread("made", "MADe", made, scale=plain.u, feature=feature)
     estimators.add_spread("niqr", "nIQR", robust.normalised_iqr(values, factors), scale=plain.u)
     if not (clipped := robust.algorithm_a(values, factors)):
         estimators.results.note("comparison.mostly-equal")

@@ -117,3 +117,16 @@ def algorithm_a_one_step(data: Data) -> Values | None:
     centre, sd = map(float, step(x, right["median.estimate"], right["made"], factors))
     u = 1.25 * sd / math.sqrt(x.size)
     return {"algorithm_a.estimate": centre, "algorithm_a.sd": sd, "algorithm_a.u": u}
+
+
+@FAULTS.miscomputed("comparison", "ISO 13528 C.3.1", "trap-comparison-tied")
+def tied_results_averaged(data: Data) -> Values | None:
+    """Where over half of the results are equal, they are scored against their arithmetic mean.
+    Outliers pull that mean. Score them against the median, with the given σ."""
+    if not PROBLEM.model_validate(data).is_tied:
+        return None
+    mean = correct_results("comparison", data)["mean.estimate"]
+    wrong = {"reference.estimate": mean}
+    for index, value in enumerate(data["values"]):
+        wrong |= {f"lab{index}.d": value - mean, f"lab{index}.z": (value - mean) / data["sigma_pt"]}
+    return wrong

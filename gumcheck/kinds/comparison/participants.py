@@ -95,6 +95,6 @@ def _scoring(problem: ComparisonTable, estimators: Estimators) -> Scoring:
             Reference(mean.mean, mean.variance, None, mean.tau_squared), problem.sigma_pt
         )
     cause = "more than half of the results are equal, so they give no robust standard deviation"
-    require(estimators.robust, "values", cause, "give more digits, or an assigned value")
+    require(estimators.robust, "values", cause, "give sigma_pt, more digits, or an assigned value")
     centre = estimators.robust[str(problem.estimator)]
     return Scoring(Reference(centre.centre, centre.variance, _K), problem.sigma_pt or centre.spread)

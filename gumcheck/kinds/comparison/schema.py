@@ -1,6 +1,7 @@
 """The [problem] table of a comparison."""
 
 from functools import cached_property
+from itertools import compress
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -8,7 +9,7 @@ from pydantic import model_validator
 from gumcheck.files.errors import nearest
 from gumcheck.files.tables import Table, entry, invalid
 from gumcheck.kinds.base import CMC, Cmc, Expanded, Number, Numbers, each
-from refimpl.comparison.robust import Factors
+from refimpl.comparison.robust import Factors, median
 from refimpl.errors import require
 from refimpl.formula.operations import Real
 from refimpl.formula.precise import precise
@@ -86,6 +87,12 @@ class ComparisonTable(Expanded):
     @cached_property
     def included(self) -> list[bool]:
         return [label not in self.excluded for label in self.labels]
+
+    @cached_property
+    def is_tied(self) -> bool:
+        """Say whether a robust reference is wanted of results of which over half are equal."""
+        values = list(compress(self.values, self.included))
+        return self.estimator in ROBUST and len(values) > 1 and not median(values).spread
 
     def require_possible(self) -> None:
         count = len(self.values)

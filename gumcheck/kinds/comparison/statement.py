@@ -42,7 +42,10 @@ def add(
 def _basis(problem: ComparisonTable, estimators: Estimators, u: float) -> Iterator[Message]:
     estimator, unit = problem.estimator, estimators.unit
     title = TITLES[estimator] if estimator else "Assigned value"
-    yield message("comparison.reference-u", estimator=title, u=u, unit=unit)
+    if problem.is_tied:
+        yield message("comparison.tied-u", u=u, unit=unit)
+    else:
+        yield message("comparison.reference-u", estimator=title, u=u, unit=unit)
     if estimator in ("dl", "pm"):
         yield message("comparison.tau", tau=estimators.weighted[estimator].tau, unit=unit)
     if problem.excluded and estimator:
@@ -52,14 +55,15 @@ def _basis(problem: ComparisonTable, estimators: Estimators, u: float) -> Iterat
 
 def _dof(problem: ComparisonTable) -> float:
     """Return an estimated spread's degrees of freedom; stated uncertainties count as known."""
-    share = _DOF_SHARE.get(str(problem.estimator))
+    share = None if problem.is_tied else _DOF_SHARE.get(str(problem.estimator))
     return max(1, round(share * (sum(problem.included) - 1))) if share else math.inf
 
 
 def _terms(problem: ComparisonTable, estimators: Estimators, scoring: Scoring) -> list[Term]:
     unit = estimators.unit
     if centre := estimators.robust.get(str(problem.estimator)):
-        source, c = "Scatter of the results", centre.u / centre.sd
+        source = "Scatter of the results" + ", taken as σ_pt" * problem.is_tied
+        c = centre.u / centre.sd
         return [Term(source, "normal", centre.sd, unit, c, centre.u, _dof(problem), "")]
     if not (mean := estimators.weighted.get(str(problem.estimator))):
         return [Term("Assigned", "normal", scoring.u, unit, 1.0, scoring.u, "", scoring.estimate)]

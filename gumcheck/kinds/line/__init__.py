@@ -1,14 +1,20 @@
 """The ``line`` kind: a straight line through points that have their own uncertainties."""
 
+from collections.abc import Collection, Mapping
+
+from gumcheck.files.tables import Data
 from gumcheck.kinds.common import Results, Units
-from gumcheck.kinds.line import assumptions, statement
+from gumcheck.kinds.common.quantities.written import Converted
+from gumcheck.kinds.line import assumptions, relative_readings, statement
 from gumcheck.kinds.line.results import add_fit
 from gumcheck.kinds.line.schema import LineTable
+from gumcheck.record.schema import Method
+from refimpl.errors import require
 from refimpl.montecarlo import Settings
 
 
 class LineProblem(LineTable):
-    POINTS = ("x", "y")
+    POINTS = ("x", "y", "intercept")
     KIND = "line"
     MAIN_QUANTITIES = ("b1.estimate", "b1.u")
     UNIT_ROLES = ("x", "y")
@@ -24,6 +30,30 @@ class LineProblem(LineTable):
             statement.add(results, self, fitted, units)
         return results
 
+    @classmethod
+    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
+        # Not in the schema: a tool's convention may put any 'rescale' into a table later.
+        is_rescaled = "weights" not in data or data.get("rescale", "always") == "always"
+        cause = "with 'weights', the scale of the uncertainties always comes from the scatter"
+        require(is_rescaled, "rescale", cause, "remove it")
+        return relative_readings.converted(data, labels, super().converted)
+
+    @classmethod
+    def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:
+        return None if isinstance(data.get(place), bool) else pattern
+
+    def restated(self, data: Data, takes: Collection[str], method: Method) -> tuple[Data, set[str]]:
+        """Leave out the keys that only repeat a default, and name those that a tool must know."""
+        data = {key: v for key, v in data.items() if not (key == "intercept" and v is True)}
+        for key in {"inverse", "forward"} & data.keys():
+            data[key] = [{k: v for k, v in new.items() if v is not False} for new in data[key]]
+        if self.weights:
+            data["weights"] = self.ascii_weights
+        needs = {"weights", "intercept"} & data.keys()
+        if any(rescaled for _, rescaled in self.new_readings.values()):
+            needs.add("rescaled")
+        return data, needs
+
     def draws_per_trial(self) -> int:
         count, steps = len(self.x), 10 if self.u_x or self.covariance_x else 1
         is_dense, readings = self.covariance_xy is not None, len(self.inverse) + len(self.forward)
@@ -34,6 +64,8 @@ class LineProblem(LineTable):
             "uncertain x" if self.u_x or self.covariance_x else "exact x": True,
             "correlated points": self.covariance_x or self.covariance_y or self.r_xy,
             "an unknown scale": self.has_unknown_scale,
+            "weights by x or y": self.weights,
+            "a fixed intercept": self.fixed_intercept is not None,
             "standard addition": self.standard_addition,
         }
         return [feature for feature, present in features.items() if present]

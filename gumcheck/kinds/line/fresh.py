@@ -15,7 +15,7 @@ _POWERS_OF_Y = {"covariance_y": 2, "covariance_xy": 1}
 def RESTATED(table: Data, dice: Dice, strength: float) -> Data:
     """Put y in another unit and, unless a matrix ties them, the points in another order."""
     power = decades(dice, strength)
-    table = scaled_keys(table, ("y", "u_y", "inverse.u", "cmc"), power)
+    table = scaled_keys(table, ("y", "u_y", "inverse.u", "intercept", "cmc"), power)
     table |= {key: scaled(table[key], n * power) for key, n in _POWERS_OF_Y.items() if key in table}
     is_tied = any(key.startswith("covariance") for key in table)
     return table if is_tied else _REORDERED(table, dice, strength)

@@ -30,7 +30,10 @@ _FEATURES: dict[Sort, tuple[str, str]] = {
 
 @dataclass(frozen=True)
 class Quantity:
-    """A coefficient or a prediction. ``dof`` are finite where u comes from the points' scatter."""
+    """A coefficient or a prediction. ``dof`` are finite where u comes from the points' scatter.
+
+    It ``scatters`` if the u of its new reading is rescaled with those of the points.
+    """
 
     sort: Sort
     label: str
@@ -39,6 +42,7 @@ class Quantity:
     u: float
     dof: float
     k: float
+    scatters: bool
 
     @property
     def is_x(self) -> bool:
@@ -80,10 +84,11 @@ def add_fit(
             rounding=(of_u[0] + first.u) * of_u[1] + of_u[0] * second.u,
             scale=first.u * second.u,
         )
-    intercept, slope = plain.intercept, plain.slope
-    r = plain.covariance(intercept, slope) / plain.u(intercept) / plain.u(slope)
-    label = "Correlation of intercept and slope"
-    results.add("r.b0.b1", "correlation", label, "", r, subject=("b0", "b1"))
+    if problem.fixed_intercept is None:
+        intercept, slope = plain.intercept, plain.slope
+        r = plain.covariance(intercept, slope) / plain.u(intercept) / plain.u(slope)
+        label = "Correlation of intercept and slope"
+        results.add("r.b0.b1", "correlation", label, "", r, subject=("b0", "b1"))
     _add_residuals(results, problem, plain, moved, units["y"])
     if not settings:
         return Fitted(line, quantities, None)
@@ -122,34 +127,46 @@ def _rounding(problem: LineTable, line: Line) -> float:
 
 def _place_rounding(problem: LineTable) -> float:
     """Return the share of their span by which double precision moves the x."""
-    return 4 * math.ulp(max(map(abs, problem.x))) / (max(problem.x) - min(problem.x))
+    low, high = problem.span
+    return 4 * math.ulp(max(map(abs, problem.x))) / (high - low)
 
 
 def _quantities(problem: LineTable, line: Line, units: Units) -> dict[str, Quantity]:
     def quantity(
-        sort: Sort, label: str, unit: str, estimate: Estimate, scatters: bool = True
+        sort: Sort, label: str, unit: str, estimate: Estimate, scatters: bool = False
     ) -> Quantity:
-        """Find its u, all estimated from the points if the new reading ``scatters`` as they do."""
+        """Find its u, with the degrees of freedom of the part that the points' scatter gives."""
         u, dof = line.u(estimate), math.inf
-        if problem.has_unknown_scale and (estimated := u if scatters else line.u_of_line(estimate)):
+        estimated = math.hypot(line.u_of_line(estimate), estimate.own[1] * scatters)
+        if problem.has_unknown_scale and estimated:
             dof = math.floor(line.dof * (u / estimated) ** 4 * (1 + 1e-12))  # JCGM 100 G.4.1
-        return Quantity(sort, label, unit, estimate, u, dof, coverage_factor(dof, problem.coverage))
+        k = coverage_factor(dof, problem.coverage)
+        return Quantity(sort, label, unit, estimate, u, dof, k, scatters)
 
     x_unit, y_unit, by_name = units["x"], units["y"], {}
     for index, reading in enumerate(problem.inverse):
-        u = line.scale * (problem.common_u or 0.0) if reading.u is None else reading.u
         with located(f"inverse.{index}"):
-            x = line.inverse(reading.mean, u / math.sqrt(reading.replicates))
+            place = line.inverse(reading.mean).value
+        u = problem.u_like_points(place, float(reading.mean)) if reading.u is None else reading.u
+        if scatters := reading.u is None or bool(reading.rescaled):
+            u *= line.scale
+        x = line.inverse(reading.mean, u / math.sqrt(reading.replicates))
         label = reading.label(y_unit, index if len(problem.inverse) > 1 else None)
-        by_name[f"x{index}"] = quantity("inverse", label, x_unit, x, scatters=reading.u is None)
+        by_name[f"x{index}"] = quantity("inverse", label, x_unit, x, scatters)
     if problem.standard_addition:
         with located("standard_addition"):
             content = line.addition()
             by_name["addition"] = quantity("addition", "Content of the sample", x_unit, content)
     for index, at in enumerate(problem.forward):
-        label, y = f"y at x = {measure(at.x, x_unit, 9)}", line.forward(at.x, at.u, at.u_y)
-        by_name[f"y{index}"] = quantity("forward", label, y_unit, y, scatters=False)
-    by_name["b0"] = quantity("coefficient", "Intercept b₀", y_unit, line.intercept)
+        u = at.u_y
+        if at.count:
+            u = problem.u_like_points(at.x, line.forward(at.x).value) / math.sqrt(at.count)
+        if scatters := bool(at.count or at.rescaled):
+            u *= line.scale
+        label, y = f"y at x = {measure(at.x, x_unit, 9)}", line.forward(at.x, at.u, u)
+        by_name[f"y{index}"] = quantity("forward", label, y_unit, y, scatters)
+    if problem.fixed_intercept is None:
+        by_name["b0"] = quantity("coefficient", "Intercept b₀", y_unit, line.intercept)
     by_name["b1"] = quantity("coefficient", "Slope b₁", per(y_unit, x_unit), line.slope)
     return by_name
 
@@ -165,7 +182,7 @@ def _pairs(quantities: dict[str, Quantity]) -> list[tuple[str, str]]:
 def _add_residuals(
     results: Results, problem: LineTable, line: Line, moved: float, unit: str
 ) -> None:
-    if problem.is_unweighted:
+    if problem.states_no_u:
         sd, label = math.sqrt(line.best.chi2 / line.dof), "Residual standard deviation"
         results.add("residual_sd", "sd", label, unit, sd, rounding=moved)
         results.add("dof", "dof", "Degrees of freedom", "", line.dof)

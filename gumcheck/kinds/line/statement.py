@@ -1,9 +1,11 @@
 """A line's statement, budgets and plots."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
+from gumcheck.files.notation import measure
 from gumcheck.kinds.common import Results, Units, budget, expanded, per, plots
 from gumcheck.kinds.line.results import Fitted, Quantity
 from gumcheck.kinds.line.schema import LineTable
@@ -26,35 +28,46 @@ def add(results: Results, problem: LineTable, fitted: Fitted, units: Units) -> N
         total = Total(value, u, unit, k, k * u, quantity.dof)
         results.budgets.append(budget(label, terms, total, title="common.budget-for"))
         basis = [message("line.basis", u=u, unit=unit, dof=quantity.dof)]
-        basis += _basis_of_fit(problem, line) if is_slope else []
+        if quantity.scatters and (problem.weights or problem.rescales_stated_u):
+            basis.append(message("line.reading-like-points"))
+        basis += _basis_of_fit(problem, line, units) if is_slope else []
         certificate = problem.certificate(None if quantity.is_x or is_slope else problem.cmc)
         meaning = expanded(k, problem.coverage)
         results.statements.append(certificate.statement(label, value, k * u, unit, meaning, *basis))
     results.figures += _figures(problem, fitted, units)
 
 
-def _basis_of_fit(problem: LineTable, line: Line) -> list[Message]:
-    if problem.is_unweighted:
-        return [message("line.from-scatter")]
-    form = [_FORMS[problem.fit_covariance]] if line.best.frame.errors.x.any() else []
-    if line.scale == 1:
-        return [message("line.as-stated"), *form]
-    return [message("line.rescaled", scale=line.scale), *form]
+def _basis_of_fit(problem: LineTable, line: Line, units: Units) -> Iterator[Message]:
+    if problem.fixed_intercept is not None:
+        yield message("line.fixed-intercept", y=measure(problem.fixed_intercept, units["y"], 9))
+    if problem.weights:
+        yield message("line.weighted", weights=problem.weights.replace("^2", "²"))
+    if problem.states_no_u:
+        yield message("line.from-scatter")
+    elif line.scale == 1:
+        yield message("line.as-stated")
+    else:
+        yield message("line.rescaled", scale=line.scale)
+    if line.best.frame.errors.x.any():
+        yield _FORMS[problem.fit_covariance]
 
 
 def _terms(line: Line, quantity: Quantity, units: Units, dof: float) -> list[Term]:
     """Split the line into its slope, and its height where the two are uncorrelated."""
     by_height, by_slope = quantity.estimate.by_line
+    if line.best.frame.is_pinned:
+        by_height = 0.0
     (of_height, shared), (_, of_slope) = line.matrix
     centre = -shared / of_slope if of_slope else 0.0
     u_height, u_slope = math.sqrt(max(of_height + centre * shared, 0.0)), math.sqrt(of_slope)
     b, (of_x, of_y) = line.slope.value, quantity.estimate.own
     by_y = 1 / b if quantity.is_x else 1.0
+    of_reading: Dof = dof if quantity.scatters and math.isfinite(dof) else ""
     rows: list[tuple[str, float, str, float, Dof]] = [
         ("Line at the points' centre", u_height, units["y"], by_height, dof),
         ("Slope", u_slope, per(units["y"], units["x"]), by_slope - by_height * centre, dof),
         ("New x", of_x / abs(b or 1), units["x"], b * bool(of_x), ""),
-        ("New y", of_y / abs(by_y), units["y"], by_y * bool(of_y), ""),
+        ("New y", of_y / abs(by_y), units["y"], by_y * bool(of_y), of_reading),
     ]
     return [
         Term(source, "normal", u, unit, c, abs(c) * u, own_dof, "")
@@ -68,7 +81,7 @@ def _figures(problem: LineTable, fitted: Fitted, units: Units) -> list[Figure]:
     errors, (label, chosen) = line.best.frame.errors, plots.thinned("Points", len(problem.x))
     x, y = (np.array(values, dtype=float)[chosen] for values in (problem.x, problem.y))
     bars = line.scale * np.sqrt(errors.diagonal(errors.of_residuals(line.best.slope)))[chosen]
-    reach = list(problem.x)
+    reach = list(problem.span)
     if problem.standard_addition:
         reach.append(-fitted.quantities["addition"].estimate.value)
     grid = np.linspace(min(reach), max(reach), _BAND_POINTS).tolist()
