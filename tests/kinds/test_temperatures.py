@@ -228,3 +228,11 @@ def test_the_units_of_files_alone_convert_or_are_questioned(
     }
     warnings, estimate = first(model(formula, **columns, **more))
     assert (warnings, estimate) == (expected[0], pytest.approx(expected[1]))
+
+
+def test_an_unknown_unit_in_a_heading_is_questioned(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "d.csv").write_text("x / V,u / milliV\n1.001,2\n1.003,3\n1.002,2\n")
+    values, u = ({"file": "d.csv", "column": name} for name in ("x / V", "u / milliV"))
+    evaluated, _ = solved(other("comparison", {}, values=values, u=u))
+    assert codes(evaluated) == ["units.column-does-not-fit"]

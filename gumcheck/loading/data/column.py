@@ -18,7 +18,7 @@ from gumcheck.files.sheets.suffixes import (
 )
 from gumcheck.kinds.common.quantities.written import UnitSource
 from gumcheck.loading.data.codes import coded_rows, is_code_word, stray_rows
-from gumcheck.loading.data.heading_units import unit_in_heading
+from gumcheck.loading.data.heading_units import in_place_of_unit, unit_in_heading
 from gumcheck.loading.data.labels import MOST_COLUMNS, marks_of
 from gumcheck.loading.data.layout import (
     has_same_u,
@@ -49,6 +49,7 @@ class Series:
     rows: list[int] = field(default_factory=list)  # of the values
     left_out: set[int] = field(default_factory=set)
     unit: str = ""  # as the file writes it; nothing has been converted
+    unknown_unit: str = ""  # what the heading has in place of a unit
     unit_source: UnitSource = "heading"
     notes: list[Message] = field(default_factory=list)
     doubts: list[Message] = field(default_factory=list)
@@ -169,6 +170,7 @@ class ColumnReader:
                 self.series.doubts.append(self.series.remark(code, [header], **spellings))
             unit, is_sure = asked if asked[0] else (unit, is_sure)
         self.series.unit, self.series.unit_source = unit, "heading" if is_sure else "name"
+        self.series.unknown_unit = in_place_of_unit(cell)
         if not self.is_headed:
             self._pass_over_titles()
 

@@ -32,6 +32,12 @@ def unit_in_heading(heading: Cell) -> tuple[str, bool]:
     return "", False
 
 
+def in_place_of_unit(heading: Cell) -> str:
+    """Return what stands where a unit would, as in ``u / milliV`` or ``u [milliV]``."""
+    match = re.search(r"(?<=.) / (\S+)$|(?<=.)\[([^\d\]]+)\]$", str(heading)[:200])
+    return match[1] or match[2] if match else ""
+
+
 def is_unit(text: str) -> bool:
     """Tell whether a text is a unit, as an instrument or a case writes it."""
     try:

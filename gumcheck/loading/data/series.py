@@ -57,6 +57,7 @@ class DataFiles:
                 raise bad_input(grid.path, "", cause, 'add separator = "spaces" to each')
         series.values = values = Column(series.values)
         values.unit = source.unit or label_of(series.unit)
+        values.unknown_unit = "" if values.unit else series.unknown_unit
         values.source = "case" if source.unit else series.unit_source
         is_stated = series.unit_source == "file" and is_known(series.unit)
         if source.unit and is_stated and not _restates(source.unit, series.unit):

@@ -46,6 +46,7 @@ class Column(list[float]):
     """A data file's numbers, and their unit. A ``name`` such as ``t_min`` only suggests one."""
 
     unit: str = ""
+    unknown_unit: str = ""
     source: UnitSource = "heading"
 
 
@@ -196,16 +197,15 @@ def _of_column(
 ) -> list[float]:
     """Convert a column. A heading that does not fit is doubted, as it may hold no unit at all."""
     label = _label_of(column, unit)
+    if unit.label and column.unknown_unit not in ("", "1", "-", unit.label):
+        units = {"source": column.unknown_unit, "unit": unit.label}
+        converted.doubts.append(message("units.column-does-not-fit", place=place, **units))
     try:
         source = known(label) if column.source == "case" else unit_of(label)
         unit_of(unit.label)
     except UnknownUnitError as error:
-        if (
-            error.remedy
-            and label not in ("", unit.label)
-            and unit.label
-            and column.source != "name"
-        ):
+        is_other = unit.label and label not in ("", unit.label)
+        if error.remedy and is_other and column.source != "name":
             units = {"source": label, "unit": unit.label}  # such as a gallon of either size
             converted.doubts.append(message("units.column-does-not-fit", place=place, **units))
         return list(column)
