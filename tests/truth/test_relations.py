@@ -106,20 +106,24 @@ def conformity(p, f, o):
 
 
 def line(p, f, o):
+    """A scatter in proportion to y is about zero, so such points cannot be shifted."""
+    is_fraction, is_free = isinstance(p.get("u_y"), str), "intercept" not in p
+    o = 0 if is_fraction or "y" in p.get("weights", "") else o
+
     def along(axis, table):
-        table = scaled(table, abs(f), f"u_{axis}") | {
-            axis: moved(table[axis], f, o * (axis == "y"))
-        }
+        table = table if is_fraction else scaled(table, abs(f), f"u_{axis}")
+        table = table | {axis: moved(table[axis], f, o * (axis == "y"))}
         return scaled(table, f * f, f"covariance_{axis}")
 
     inverse = [scaled(one, abs(f), "u") | {"y": moved(one["y"], f, o)} for one in p["inverse"]]
-    yield along("y", p) | {"inverse": inverse}, [SAME, (f, o), (f, o), (f, 0)]
+    fixed = {} if is_free else {"intercept": moved(p["intercept"], f, o)}
+    yield along("y", p) | fixed | {"inverse": inverse}, [SAME, *[(f, o)] * (1 + is_free), (f, 0)]
     forward = [scaled(one, f, "x") for one in p["forward"]]
-    yield along("x", p) | {"forward": forward}, [(f, 0), SAME, SAME, (1 / f, 0)]
+    yield along("x", p) | {"forward": forward}, [(f, 0), *[SAME] * (1 + is_free), (1 / f, 0)]
 
 
 def comparison(p, f, o):
-    yield scaled(p, abs(f), "u") | {"values": moved(p["values"], f, o)}, [(f, o)]
+    yield scaled(p, abs(f), "u", "sigma_pt") | {"values": moved(p["values"], f, o)}, [(f, o)]
     yield p | {key: p[key][::-1] for key in ("values", "u") if key in p}, [SAME]
 
 

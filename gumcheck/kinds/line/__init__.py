@@ -1,9 +1,11 @@
 """The ``line`` kind: a straight line through points that have their own uncertainties."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common import Results, Units
+from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.line import assumptions, relative_readings, statement
 from gumcheck.kinds.line.results import add_fit
@@ -31,12 +33,15 @@ class LineProblem(LineTable):
         return results
 
     @classmethod
-    def converted(cls, data: Data, labels: Mapping[str, str], coherent: bool = False) -> Converted:
+    def converted(
+        cls, data: Data, labels: Mapping[str, str], interpretation: Interpretation, coherent: bool
+    ) -> Converted:
         # Not in the schema: a tool's convention may put any 'rescale' into a table later.
         is_rescaled = "weights" not in data or data.get("rescale", "always") == "always"
         cause = "with 'weights', the scale of the uncertainties always comes from the scatter"
         require(is_rescaled, "rescale", cause, "remove it")
-        return relative_readings.converted(data, labels, super().converted)
+        convert = partial(super().converted, interpretation=interpretation, coherent=coherent)
+        return relative_readings.converted(data, labels, convert)
 
     @classmethod
     def unit_pattern(cls, data: Data, place: str, pattern: str) -> str | None:
