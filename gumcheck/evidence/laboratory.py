@@ -109,7 +109,7 @@ def read_lab(path: Path) -> Lab:
 def with_lab_rounding(laboratory: Laboratory | None, case: Case) -> Case:
     """Return the case with the laboratory's rule of rounding, unless it has one of its own."""
     problem, rule = case.problem, laboratory and laboratory.round_u
-    if not (rule and isinstance(problem, Expanded)) or "round_u" in problem.model_fields_set:
+    if not (rule and isinstance(problem, Expanded)) or problem.declares_rounding():
         return case
     return replace(case, problem=problem.model_copy(update={"round_u": rule}))
 

@@ -132,6 +132,10 @@ class Problem(Table):
         """Name the results that depend on this problem's ``keys`` among ``CERTIFICATE_KEYS``."""
         return []
 
+    def idle_keys(self) -> Iterator[tuple[str, Message]]:
+        """Yield the path of each key that can have no effect on this problem, and the reason."""
+        return iter(())
+
     def features(self) -> list[str]:
         """List what the problem itself asks of a tool, beyond its kind."""
         return []
@@ -193,6 +197,9 @@ class Expanded(Problem):
     """A kind that states an expanded uncertainty. Each adds ``cmc``, in its own result's unit."""
 
     round_u: Rule = entry("Rounding of U", default="nearest")
+
+    def declares_rounding(self) -> bool:
+        return "round_u" in self.model_fields_set
 
     def certificate(self, cmc: float | None, digits: int = 2) -> Certificate:
         rule = self.round_u if "round_u" in self.model_fields_set else None

@@ -2,7 +2,7 @@
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.accuracy_class import corrections
-from gumcheck.kinds.accuracy_class.assessment import add_assessment
+from gumcheck.kinds.accuracy_class.assessment import add_assessment, test_fixed_k, test_resolution
 from gumcheck.kinds.accuracy_class.listing import list_corrections
 from gumcheck.kinds.accuracy_class.schema import AccuracyClassTable
 from gumcheck.kinds.accuracy_class.statement import state
@@ -35,10 +35,12 @@ class AccuracyClassProblem(AccuracyClassTable):
                 list_corrections(results, curve, limit, units)
         else:
             corrections.add_summary(results, self.largest_correction, assessment.limit, unit)
+        test_resolution(results, assessment, self.resolution_term)
         add_assessment(results, instrument, assessment, unit, settings, self.coverage)
         results.allow_zeros(moved := data_rounding(self._readings()), "u-component", "U", "error")
         results.allow_zeros(100 * moved / self.span, "ratio")
         if document:
+            test_fixed_k(results, assessment)
             state(results, instrument, assessment, unit)
         return results
 

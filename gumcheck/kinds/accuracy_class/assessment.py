@@ -4,10 +4,10 @@ import math
 
 from gumcheck.kinds.accuracy_class.statement import series_budgets
 from gumcheck.kinds.base import OVERRANGE
-from gumcheck.kinds.common import Results, Traits
+from gumcheck.kinds.common import Results, Traits, fixed_k
 from gumcheck.record.messages import message
 from refimpl.accuracy_class import Assessment, Instrument, Passes, Simulation, Summary, simulate
-from refimpl.accuracy_class.analytic import round_up
+from refimpl.accuracy_class.analytic import COVERAGE_FACTOR, round_up
 from refimpl.convolution import NormalError, RectangularError, convolve
 from refimpl.exact import exact
 from refimpl.montecarlo import Settings, Statistic
@@ -41,12 +41,31 @@ def add_assessment(
         results.simulate_intervals("error.", "Sum of the components", unit, simulation.error)
 
 
+def test_resolution(results: Results, assessment: Assessment, term: int | None) -> None:
+    """Test that something varies, or that the case names the Type B ``term`` of the resolution."""
+    claim = message("accuracy-class.has-resolution")
+    if term and assessment.type_b[term - 1]:
+        results.assume(claim, allowed_for=message("accuracy-class.resolution-held", term=term))
+    else:
+        varies = assessment.corrections.u_a or assessment.repeats.u_a
+        results.assume(claim, None if varies else message("accuracy-class.no-resolution"))
+
+
+def test_fixed_k(results: Results, assessment: Assessment) -> None:
+    """Test what the method's k covers, by the Welch–Satterthwaite formula over both series."""
+    both = assessment.corrections, assessment.repeats
+    u = math.hypot(*(series.U for series in both)) / COVERAGE_FACTOR
+    shares = sum((series.u_a / u) ** 4 / series.dof for series in both if series.u_a and series.dof)
+    if shares:
+        coverage = fixed_k.coverage_of(COVERAGE_FACTOR, 1 / shares)
+        name = message("accuracy-class.the-index")
+        fixed_k.test(results, name, COVERAGE_FACTOR, coverage, is_free=False)
+
+
 def _test_assumptions(
     results: Results, instrument: Instrument, assessment: Assessment, unit: str
 ) -> None:
     """Test what the class assumes, beyond that the corrections lie within its limit."""
-    fails = message("accuracy-class.no-resolution") if assessment.index == 0 else None
-    results.assume(message("accuracy-class.has-resolution"), fails)
     if not isinstance(repeats := instrument.repeats, Summary):
         spread, limit = max(repeats) - min(repeats), assessment.limit
         fails = message("accuracy-class.repeats-exceed", spread=spread, limit=limit, unit=unit)

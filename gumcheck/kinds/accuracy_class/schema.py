@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from gumcheck.files.tables import entry
+from gumcheck.files.tables import entry, invalid
 from gumcheck.kinds.base import MAX_POINTS, Number, Problem
 from refimpl.accuracy_class import Instrument, Passes, Summary
 from refimpl.accuracy_class.analytic import Rounding
@@ -28,6 +28,7 @@ class AccuracyClassTable(Problem):
     u_a_repeats: Number | None = entry("Type A of the repeats", _Y, default=None, ge=0)
     repeats_count: int | None = entry("Number of repeats", default=None, ge=2)
     type_b_half_widths: list[Number] = entry("Type B half-widths", _Y, default=[], max_length=100)
+    resolution_term: int | None = entry("Type B term that is the resolution", default=None, ge=1)
     rounding: Rounding = entry("Rounding of the class", default="one-significant-digit")
 
     @model_validator(mode="after")
@@ -44,6 +45,9 @@ class AccuracyClassTable(Problem):
             self.forbid_keys("ideal", because="'ideal_formula' takes its place")
         if self.one_of("repeats", "u_a_repeats") == "repeats":
             self.forbid_keys("repeats_count", because="the repeats give it")
+        if (self.resolution_term or 0) > len(self.type_b_half_widths):
+            cause = f"there is no Type B term {self.resolution_term}"
+            raise invalid("resolution_term", cause, "count in 'type_b_half_widths', from 1")
         return self
 
     def ideal_characteristic(self) -> Line | Formula:

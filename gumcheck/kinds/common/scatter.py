@@ -17,21 +17,24 @@ from refimpl.arrays import Array
 from refimpl.type_a.residuals import Residuals, residuals, rounding_bias, step_of
 
 _LEVEL = 1e-3  # each test fails that share of readings that are as assumed
+_USE_A_MODEL = message("scatter.add-resolution")
 OBSERVATIONS = message("scatter.observations")
 SHOWS_RESOLUTION = message("scatter.shows-resolution")
 
 
-def unresolved(values: Sequence[Fraction], sd: float, U: float, what: Message) -> Message | None:
+def unresolved(
+    values: Sequence[Fraction], sd: float, U: float, what: Message, remedy: Message = _USE_A_MODEL
+) -> Message | None:
     """Say why these readings cannot show their own uncertainty, if they cannot.
 
     Their step is the coarsest that fits them. An interval of half a step holds any rounding error.
     """
     if sd == 0:
-        return message("scatter.all-equal", what=what)
+        return message("scatter.all-equal", what=what, remedy=remedy)
     step = step_of(values)
     noise = math.sqrt(max(sd**2 - step**2 / 12, 0))
     if step / 2 > U and (sd < 0.55 * step or rounding_bias(step, noise) > U / 10):
-        return message("scatter.coarse-steps", what=what, step=step)
+        return message("scatter.coarse-steps", what=what, step=step, remedy=remedy)
     return None
 
 

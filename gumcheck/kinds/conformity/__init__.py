@@ -26,13 +26,18 @@ class ConformityProblem(ConformityTable):
         risks.add(results, self, case, unit, settings)
         assumptions.test(results, self, case)
         if document:
-            if self.model:
-                of_model = self.model.solve(units, settings and settings.substream(1), document)
+            if model := self.governed_model:
+                of_model = model.solve(units, settings and settings.substream(1), document)
                 results.budgets += of_model.budgets
-                assumptions.add_of_model(results, self.model, of_model)
+                assumptions.add_of_model(results, model, of_model)
+            else:
+                assumptions.test_fixed_k(results, self, case)
             statement.add(results, self, case, unit)
             results.figures += figures.distributions(case, unit, settings)
         return results
+
+    def declares_rounding(self) -> bool:
+        return super().declares_rounding() or bool(self.model and self.model.declares_rounding())
 
     def equations(self) -> list[Equation]:
         of_item, of_process = super().equations()

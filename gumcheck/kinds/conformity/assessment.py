@@ -1,10 +1,11 @@
 """A conformity problem as refimpl's objects, with its acceptance limits worked out."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from gumcheck.kinds.conformity.schema import ConformityTable
+from gumcheck.kinds.common import Certificate
+from gumcheck.kinds.conformity.schema import USUAL_K, ConformityTable
 from gumcheck.kinds.model.propagated import counted_model
 from refimpl.conformity import Limits, Measurement, Process, Production, production, rules
 from refimpl.conformity.measurement import Deviation, Form
@@ -13,18 +14,24 @@ from refimpl.errors import ProblemError, located, require
 from refimpl.exact import exact
 from refimpl.model import Output, propagate
 from refimpl.model.budget import coverage_factor
-
-_USUAL_K = 2.0  # JCGM 106 8.3.2.3
+from refimpl.rounding import is_below
 
 
 @dataclass(frozen=True)
 class Assessment:
-    """``first_order`` is the budget of a model's output. Without an item there is no ``value``."""
+    """``first_order`` is the budget of a model's output. Without an item there is no ``value``.
+
+    ``measurement`` is ``computed``, widened to the CMC where that is the larger. ``expansion`` is
+    the decision's U over its u: k, unless the ``certificate`` rounds U.
+    """
 
     tolerance: Limits
     acceptance: Limits
     measurement: Measurement
+    computed: Measurement
+    certificate: Certificate
     k: float
+    expansion: Fraction
     value: float | None
     production: Production | None
     first_order: Output | None
@@ -32,30 +39,55 @@ class Assessment:
     def u_near(self, place: Fraction | float) -> float:
         return float(self.measurement.u_at(place))
 
+    def expanded_near(self, place: Fraction | float) -> float:
+        return float(self.expansion * exact(self.measurement.u_at(place)))
+
+    @property
+    def is_widened(self) -> bool:
+        return self.measurement is not self.computed
+
 
 def assess(problem: ConformityTable) -> Assessment:
     tolerance, value, first = Limits(problem.lower, problem.upper), problem.value, None
-    if problem.model:
+    if table := problem.governed_model:
         with located("model"):
-            model = problem.model.model()
-            first = propagate(model)[next(iter(model.outputs))]
-            measurement = measurement_of(counted_model(problem.model, model), first)
-        value, k = first.estimate, _coverage_factor(problem, first.dof or math.inf, first)
+            model, [output] = table.model(), table.outputs
+            first = propagate(model)[output]
+            computed = measurement_of(counted_model(table, model), first)
+        value, k = first.estimate, first.k or _coverage_factor(problem, first.dof or math.inf)
+        certificate = table.certificate_of(output)
     else:
         shape = Deviation(math.inf if problem.dof is None else problem.dof)
-        k = _coverage_factor(problem, shape.dof, None)
-        measurement = _measurement(problem, shape, k)
+        k, certificate = _coverage_factor(problem, shape.dof), problem.certificate(problem.cmc)
+        computed = _measurement(problem, shape, k)
+    measurement, expansion = _as_certified(computed, k, certificate)
     inspected = _production(problem, tolerance, measurement)
-    acceptance = _acceptance(problem, tolerance, measurement, k, inspected)
-    return Assessment(tolerance, acceptance, measurement, k, value, inspected, first)
+    acceptance = _acceptance(problem, tolerance, measurement, expansion, inspected)
+    uncertainty = measurement, computed, certificate, k, expansion
+    return Assessment(tolerance, acceptance, *uncertainty, value, inspected, first)
 
 
-def _coverage_factor(problem: ConformityTable, dof: float, first: Output | None) -> float:
-    """Return the k that is given, or that of a given coverage, or a model's own, or 2."""
+def _coverage_factor(problem: ConformityTable, dof: float) -> float:
+    """Return the k that is given, or that of a given coverage, or 2."""
     if "coverage" in problem.model_fields_set:
         return coverage_factor(dof, problem.coverage)
-    is_stated = problem.model and problem.model.model_fields_set & {"k", "coverage"}
-    return problem.k or (first.k if first and is_stated else None) or _USUAL_K
+    return problem.k or USUAL_K
+
+
+def _as_certified(
+    measurement: Measurement, k: float, certificate: Certificate
+) -> tuple[Measurement, Fraction]:
+    """Return the measurement that the laboratory may claim, and its stated U over its u.
+
+    Rounding to nearest only shortens what is printed. A relative u has no one U to round.
+    """
+    U = exact(k) * exact(measurement.u)
+    if is_below(U, certificate.cmc):
+        measurement = replace(measurement, u=exact(certificate.cmc) / exact(k))
+    elif certificate.rule in (None, "nearest") or measurement.form != "absolute":
+        return measurement, exact(k)
+    stated = Fraction(certificate.rounded(0.0, float(U)).uncertainty)
+    return measurement, stated / exact(measurement.u)
 
 
 def _measurement(problem: ConformityTable, shape: Deviation, k: float) -> Measurement:
@@ -97,7 +129,7 @@ def _acceptance(
     problem: ConformityTable,
     tolerance: Limits,
     measurement: Measurement,
-    k: float,
+    expansion: Fraction,
     inspected: Production | None,
 ) -> Limits:
     """Apply the decision rule. An acceptance limit that is left out is the tolerance's."""
@@ -107,7 +139,7 @@ def _acceptance(
                 tolerance.lower if given.lower is None else given.lower,
                 tolerance.upper if given.upper is None else given.upper,
             )
-    rule, U = problem.decision_rule, exact(k) * exact(measurement.u)
+    rule, U = problem.decision_rule, expansion * exact(measurement.u)
     if problem.risk is not None:
         _require_fraction("risk", problem.risk)
         if inspected and rule == "global-risk":
@@ -118,7 +150,7 @@ def _acceptance(
         return rules.root_sum_square(tolerance, U)
     if rule == "dobbert":
         return rules.dobbert(tolerance, U)
-    return rules.by_multiple(tolerance, measurement, exact(problem.multiple or 0) * exact(k))
+    return rules.by_multiple(tolerance, measurement, exact(problem.multiple or 0) * expansion)
 
 
 def _require_fraction(key: str, value: float) -> None:

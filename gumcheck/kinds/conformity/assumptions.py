@@ -1,6 +1,6 @@
 """What a decision and its risks assume of the measurement and the process."""
 
-from gumcheck.kinds.common import Results
+from gumcheck.kinds.common import Results, fixed_k
 from gumcheck.kinds.conformity import rounding
 from gumcheck.kinds.conformity.assessment import Assessment
 from gumcheck.kinds.conformity.schema import ConformityTable
@@ -28,6 +28,19 @@ def test(results: Results, problem: ConformityTable, case: Assessment) -> None:
     risk = results.analytic["consumer_risk"] or 0
     if problem.rule == "dobbert" and risk > _DOBBERT_RISK:
         results.warn("conformity.dobbert-exceeded", risk=rounding.risk(risk).text)
+
+
+def test_fixed_k(results: Results, problem: ConformityTable, case: Assessment) -> None:
+    """Test what k covers of Student's t, where page one states U or the rule rests on it."""
+    by_U = problem.decision_rule != "simple" and problem.risk is None
+    if (
+        problem.dof
+        and "coverage" not in problem.model_fields_set
+        and (by_U or case.value is not None)
+    ):
+        reach = case.k * float(case.measurement.u / case.computed.u)
+        coverage = fixed_k.coverage_of(reach, problem.dof)
+        fixed_k.test(results, message("conformity.the-measurement"), case.k, coverage)
 
 
 def add_of_model(results: Results, model: ModelProblem, of_model: Results) -> None:

@@ -11,6 +11,7 @@ from gumcheck.kinds.conformity.schema import ConformityTable
 from refimpl.conformity import Chances, Measurement, Production, conformance, simulation
 from refimpl.conformity.item import capability_index
 from refimpl.conformity.measurement import Deviation
+from refimpl.exact import exact
 from refimpl.montecarlo import Settings, Statistic
 
 _SIDES = {-1: "lower", 1: "upper"}
@@ -69,6 +70,14 @@ def add(
         _add_production(probabilities, case, case.production, unit)
         if settings:
             _simulate_production(probabilities, case, case.production, settings.substream(0))
+    if case.is_widened or case.expansion != exact(case.k):
+        _ask_no_tool(results)
+
+
+def _ask_no_tool(results: Results) -> None:
+    """Keep from tools what follows a laboratory's CMC or rounding, which they need not know."""
+    for name, result in results.by_name.items():
+        results.by_name[name] = replace(result, feature="", simulated_feature="")
 
 
 def _add_rule(
@@ -90,12 +99,12 @@ def _add_rule(
             results.add(f"guard_band.{name}", "guard-band", label, unit, width, **traits)
     if case.measurement.form == "absolute" or case.value is not None:
         u = case.u_near(case.value or 0.0)
-        results.add("U", "U", "Expanded uncertainty", unit, case.k * u)
+        results.add("U", "U", "Expanded uncertainty", unit, case.expanded_near(case.value or 0.0))
         if len(tolerance.sides) == 2:
             index = capability_index(tolerance, case.measurement.u_at(case.value or 0.0))
             traits = Traits(rounding=step / u, feature="capability index")
             results.add("capability", "ratio", "Capability index, T/4u", "", index, **traits)
-            ratio, label = 2 * index / case.k, "Test uncertainty ratio, T/2U"
+            ratio, label = 2 * index / float(case.expansion), "Test uncertainty ratio, T/2U"
             results.add("tur", "ratio", label, "", ratio, rounding=step / u / case.k)
 
 

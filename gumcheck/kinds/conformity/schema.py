@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from gumcheck.files.tables import Table, entry, invalid
-from gumcheck.kinds.base import Number, Problem
+from gumcheck.kinds.base import CMC, Cmc, Expanded, Number
 from gumcheck.kinds.model import ModelProblem
 from gumcheck.kinds.model.inputs import Component
 
@@ -19,6 +19,8 @@ Rule = Literal[
     "dobbert",
 ]
 BY_RISK = ("specific-risk", "guarded-rejection", "global-risk")
+SHARED_WITH_MODEL = {"k", "coverage", "round_u", "cmc"}
+USUAL_K = 2.0  # JCGM 106 8.3.2.3
 _BY_RATIO = ("root-sum-square", "dobbert")
 _PROCESSES = ("process", "in_tolerance", "worst_process")
 
@@ -50,7 +52,7 @@ class ProcessTable(Component):
         return self
 
 
-class ConformityTable(Problem):
+class ConformityTable(Expanded):
     lower: Number | None = entry("Lower tolerance limit", "{value}", default=None)
     upper: Number | None = entry("Upper tolerance limit", "{value}", default=None)
     value: Number | None = entry("Measured value", "{value}", default=None)
@@ -72,6 +74,7 @@ class ConformityTable(Problem):
         "Share of a centred normal process in tolerance", default=None
     )
     worst_process: bool = entry("The centred normal process with the largest risk", default=False)
+    cmc: Cmc | None = entry(CMC, "{value}", default=None)
 
     @model_validator(mode="after")
     def _measurement_is_stated_once(self) -> Self:
@@ -87,6 +90,8 @@ class ConformityTable(Problem):
             self.require_keys("dof", because="a t distribution needs it")
         if self.distribution == "lognormal":
             self.require_keys("u_relative", because="it is the spread of the logarithm")
+        if self.u_relative is not None:
+            self.forbid_keys("cmc", because="it is one U, and a relative uncertainty has many")
         if self.model and len(self.model.outputs) > 1:
             remedy = "keep one, and make the others intermediates"
             raise invalid("model.outputs", "the limits are for one output", remedy)
@@ -120,6 +125,18 @@ class ConformityTable(Problem):
     def decision_rule(self) -> Rule:
         """Return the rule, which a ``multiple`` by itself also names."""
         return self.rule or ("simple" if self.multiple is None else "multiple")
+
+    @property
+    def governed_model(self) -> ModelProblem | None:
+        """Return the model with the decision's k, rounding and CMC, so that both have one U."""
+        if not self.model:
+            return None
+        own = {key: getattr(self, key) for key in self.model_fields_set & SHARED_WITH_MODEL}
+        if "coverage" in own:
+            own["k"] = None
+        elif not (self.model.k or self.model.dominant or "coverage" in self.model.model_fields_set):
+            own["k"] = self.k or USUAL_K
+        return self.model.model_copy(update=own)
 
     @property
     def has_process(self) -> bool:

@@ -1,7 +1,10 @@
 """The statement of a decision, its rule and its risks, and the measurement's budget."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from decimal import Decimal
+from fractions import Fraction
 
 from gumcheck.kinds.common import Results, budget
 from gumcheck.kinds.common.statements import Meaning, Quoted, statement, with_unit
@@ -11,7 +14,6 @@ from gumcheck.kinds.conformity.schema import ConformityTable, Rule
 from gumcheck.record.messages import Message, message
 from gumcheck.record.statements import Budget, Entry, Stated, Term, Total
 from refimpl.conformity import Production, conformance
-from refimpl.rounding import round_result
 
 _ROUNDED_UP = message("conformity.rounded-up")
 _RULES: dict[Rule, str] = {
@@ -39,6 +41,7 @@ def add(results: Results, problem: ConformityTable, case: Assessment, unit: str)
         results.statements += _of_production(results, case.production, unit)
     if not problem.model:
         results.budgets.append(_budget(problem, case, unit))
+    results.budgets = [_as_decided(computed, case) for computed in results.budgets]
 
 
 def _of_item(
@@ -46,12 +49,13 @@ def _of_item(
 ) -> Iterator[Stated]:
     accepted = case.acceptance.holds(value)
     decision = message("conformity.accepted" if accepted else "conformity.rejected")
-    measured = with_unit(round_result(value, case.k * case.u_near(value)), unit).text
+    measured = with_unit(case.certificate.rounded(value, _computed_U(case)), unit).text
     yield statement(
         "Decision",
         Quoted(decision, int(accepted), role="decision"),
         Meaning(message("conformity.decision", accepted=accepted)),
         message("conformity.measured", value=measured, k=case.k),
+        case.certificate.remark(_computed_U(case), unit),
         _tolerance(case, unit),
     )
     chances = conformance(case.tolerance, value, case.measurement)
@@ -69,7 +73,17 @@ def _of_item(
         rounding.conformance(chances.inside, chances.outside, chances.error),
         Meaning(message("conformity.conformance")),
         message("conformity.from-model") if problem.model else basis,
+        message("conformity.widened") if case.is_widened else None,
     )
+
+
+def _place(case: Assessment) -> Fraction | float:
+    """Return the measured value; with none, the limit at which a relative u is shown."""
+    return max(case.tolerance.sides.values(), key=abs) if case.value is None else case.value
+
+
+def _computed_U(case: Assessment) -> float:
+    return case.k * float(case.computed.u_at(_place(case)))
 
 
 def _tolerance(case: Assessment, unit: str) -> Message:
@@ -92,6 +106,7 @@ def _of_rule(results: Results, problem: ConformityTable, case: Assessment, unit:
         Quoted(rounding.interval(limits, unit), centre, ends, unit, "acceptance-limit"),
         Meaning(rule, "limits" if ends else "at-most" if 1 in limits else "at-least"),
         message("conformity.limit-risk", risk=rounding.risk(worst.analytic or 0.0, error).text),
+        case.certificate.remark(_computed_U(case), unit) if case.value is None else None,
         _tolerance(case, unit) if case.value is None else None,
         message("conformity.capability", index=index) if index else None,
     )
@@ -110,12 +125,22 @@ def _of_production(results: Results, production: Production, unit: str) -> Itera
 
 
 def _budget(problem: ConformityTable, case: Assessment, unit: str) -> Budget:
-    """Make the budget at the measured value; with none, a relative u is shown at the limit."""
-    place = max(case.tolerance.sides.values(), key=abs) if case.value is None else case.value
-    u, dof = case.u_near(place), case.measurement.shape.dof
+    place = _place(case)
+    u, dof = float(case.computed.u_at(place)), case.measurement.shape.dof
     shape = "Student's t" if problem.dof else "normal"
     if problem.distribution == "lognormal":
         shape = "lognormal"
     estimate: Entry = "" if case.value is None and problem.u_relative is None else float(place)
     term = Term("Measurement", shape, u, unit, 1.0, u, dof, estimate)
     return budget("the measurement", [term], Total(estimate, u, unit, case.k, case.k * u, dof))
+
+
+def _as_decided(computed: Budget, case: Assessment) -> Budget:
+    """End a budget with the decision's k and U. What the CMC adds is a term of its own."""
+    terms, place = computed.terms, _place(case)
+    total = replace(computed.total, k=case.k, U=case.expanded_near(place))
+    if case.is_widened:
+        total = replace(total, u=(u := case.u_near(place)))
+        added = math.sqrt(max(u**2 - (computed.total.u or 0.0) ** 2, 0.0))
+        terms = [*terms, Term("Up to the CMC", "", added, total.unit, 1.0, added, "", "")]
+    return budget(computed.name, terms, total, correlated=computed.correlation != "")

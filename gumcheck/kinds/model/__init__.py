@@ -54,6 +54,8 @@ class ModelProblem(ModelTable):
             first, basis = budget[name], chooser.basis_of(name, propagated.get(name), units[name])
             results.budgets.append(first_order.budget_of(work, name))
             results.statements.append(statement.of(self, name, first, basis, units[name]))
+            if document:
+                chooser.test_fixed_k(name, basis)
             if twin := results.by_name[f"{name}.u"].simulated:
                 sd = twin.statistic.value
                 if outcome := validation.outcome(first, chooser.validations.get(name), sd):
@@ -61,7 +63,7 @@ class ModelProblem(ModelTable):
         if document:
             if chooser.validations:
                 results.tables.append(validation.table(chooser.validations, units))
-            observations.test_series(results, model, budget)
+            observations.test_series(work)
             observations.test_pooled(results, self.inputs)
         return results
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from gumcheck.kinds.common import fixed_k
 from gumcheck.kinds.model import validation
 from gumcheck.kinds.model.propagated import Propagated, counted_model
 from gumcheck.kinds.model.workspace import Workspace
@@ -14,6 +15,7 @@ from refimpl.model import (
     linear,
     linearity,
 )
+from refimpl.model.budget import dof_used
 from refimpl.model.evaluation import degrees
 from refimpl.model.sources import Source, sources_of
 from refimpl.rounding import numerical_tolerance
@@ -53,6 +55,19 @@ class BasisChooser:
             why = message("model.changes-branch", name=name)
             self.results.assume(message("model.keeps-branch", name=name), why)
         return self._off_centre(name, basis, propagated is not None, unit)
+
+    def test_fixed_k(self, name: str, basis: Basis) -> None:
+        """Test what a fixed k covers, or the CMC if that is stated in place of k times u."""
+        first, k = self.budget[name], self.problem.k
+        if not (k and first.u and first.dof) or basis.constant:
+            return
+        U = max(k * first.u, self.problem.certificate_of(name).cmc)
+        if basis.within is None:
+            dof = dof_used(first.dof, self.problem.dof_rounding)
+            coverage = fixed_k.coverage_of(U / first.u, dof)
+        else:
+            coverage = self._deviations[name].share_within(U)
+        fixed_k.test(self.results, name, k, coverage)
 
     def _off_centre(self, name: str, basis: Basis, simulated: bool, unit: str) -> Basis:
         """Allow for unequal limits (JCGM 100 4.3.8), which move the distribution alone."""

@@ -1,0 +1,110 @@
+"""Nothing that is accepted is ignored: another value for a key shows, or the case is refused.
+
+The keys come from the schemas. Each is changed where a problem has it, and added where it has not.
+"""
+
+import copy
+import tomllib
+import typing
+from functools import reduce
+from operator import getitem
+from pathlib import Path
+
+import pytest
+
+from gumcheck.files.errors import InputError
+from gumcheck.files.tables import Table
+from gumcheck.files.text import TomlText
+from gumcheck.kinds import KINDS, module_of
+from gumcheck.loading.cases import case_from
+from gumcheck.solving.case import solve_case
+
+TRIALS = 2000
+PROBLEMS = []
+
+
+def starter(kind):
+    path = Path(module_of(kind).__file__).with_name("starter.toml")
+    return case_from(TomlText(path, "", tomllib.loads(path.read_text("utf-8")), ""), False).problem
+
+
+def loaded(kind, problem):
+    data = {"format": 1, "id": "a", "kind": kind, "problem": problem}
+    return case_from(TomlText(Path("a.toml"), "", data, ""), False)
+
+
+def shown(kind, problem, trials):
+    """All that a document is made from, except the tables that echo the inputs."""
+    return solve_case(loaded(kind, problem), 1, trials, workers=1, document=True).results
+
+
+def keys_of(value, path=()):
+    """Each key that the schema allows in each table of a problem: its path, type and value."""
+    if isinstance(value, Table):
+        for name, field in type(value).model_fields.items():
+            yield (*path, name), field.annotation, getattr(value, name)
+            yield from keys_of(getattr(value, name), (*path, name))
+    elif isinstance(value, dict | list):
+        for key, member in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from keys_of(member, (*path, key))
+
+
+def examples(annotation):
+    """Values of a type, for a key that has none or has a choice."""
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is typing.Literal:
+        yield from arguments
+    elif origin is list:
+        yield from ([member] for member in examples(arguments[0]))
+    elif annotation in (bool, int, float):
+        yield from {bool: (False, True), int: (1, 3), float: (0.7, 3000.0)}[annotation]
+    elif isinstance(annotation, type) and issubclass(annotation, Table):
+        fields = annotation.model_fields.items()
+        yield {k: next(examples(f.annotation), "") for k, f in fields if f.is_required()}
+    elif origin is not dict:
+        for argument in arguments:
+            yield from examples(argument)
+
+
+def changed(value):
+    """Values near one that a key has."""
+    if isinstance(value, float):
+        yield value * 0.9
+    elif isinstance(value, str):
+        yield f"2 * ({value})"
+    elif isinstance(value, list) and value:
+        yield from ([other, *value[1:]] for other in changed(value[0]))
+        yield value[1:]
+    elif isinstance(value, dict) and value:
+        first = next(iter(value))
+        yield from (value | {first: other} for other in changed(value[first]))
+
+
+def with_value(problem, path, value):
+    edited = copy.deepcopy(problem)
+    reduce(getitem, path[:-1], edited)[path[-1]] = value
+    return edited
+
+
+def is_said_to_be_idle(results, path):
+    warned = (w.parameters["key"] for w in results.warnings if w.code == "common.no-effect")
+    return any(f"{'.'.join(map(str, path))}.".startswith(f"{key}.") for key in warned)
+
+
+def ignored_keys(kind, problem):
+    """The keys for which some other value is accepted, and no value changes anything."""
+    before = {trials: shown(kind, problem, trials) for trials in (0, TRIALS)}
+    for path, annotation, value in keys_of(loaded(kind, problem).problem):
+        accepted, counts = [], is_said_to_be_idle(before[0], path)
+        others = (other for other in (*changed(value), *examples(annotation)) if other != value)
+        for other in () if isinstance(value, Table) or counts else others:
+            try:
+                counts = shown(kind, edited := with_value(problem, path, other), 0) != before[0]
+            except InputError:
+                continue
+            if counts:
+                break
+            accepted.append(edited)
+        if accepted and not counts:
+            if all(shown(kind, edited, TRIALS) == before[TRIALS] for edited in accepted):
+                yield ".".join(map(str, path))
