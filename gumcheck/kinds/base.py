@@ -17,6 +17,7 @@ from pydantic import (
 from gumcheck.files.resources import catalogue
 from gumcheck.files.tables import Data, Table, entry, invalid
 from gumcheck.kinds.common.certificate import Certificate
+from gumcheck.kinds.common.idle_keys import IdleKey
 from gumcheck.kinds.common.quantities.fields import by_fields
 from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
@@ -132,8 +133,8 @@ class Problem(Table):
         """Name the results that depend on this problem's ``keys`` among ``CERTIFICATE_KEYS``."""
         return []
 
-    def idle_keys(self) -> Iterator[tuple[str, Message]]:
-        """Yield the path of each key that can have no effect on this problem, and the reason."""
+    def idle_keys(self) -> Iterator[IdleKey]:
+        """Yield each key that is given and has no effect on this problem."""
         return iter(())
 
     def features(self) -> list[str]:

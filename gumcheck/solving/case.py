@@ -59,6 +59,9 @@ def solve_case(
         test_temperatures(case, results)
     for doubt in case.text.doubts:
         results.assume(message("data.read-as-meant"), doubt)
+    for key in case.problem.idle_keys() if document else ():
+        remark = results.warn if key.misleads else results.note
+        remark("common.no-effect", key=key.path, reason=key.reason)
     results.derive_scales()
     return Solution(case, results, results.trials or trials)
 

@@ -81,12 +81,6 @@ RIGHT = {
     ),
     "shares": (model("a / (a + b) + b / (a + b)", a=normal(10, 1), b=normal(20, 3)), 1, 0),
     "an identity": (model("sin(a)^2 + cos(a)^2", a=observed(0.1, 0.52, 0.33)), 1, 0),
-    # 3 × 0.1/√3 × 4.303.
-    "constant column": (
-        model("a * b", JOINT, a=observed(1.9, 2, 2.1), b=observed(3, 3, 3)),
-        6,
-        0.75,
-    ),
     # The sums 3, 5.2, 6.9 and 9.1 have s = 2.582, and t₉₅(3) = 3.182.
     "joint sums": (
         model("a + b", JOINT, a=observed(1, 2.1, 3, 4.2), b=observed(2, 3.1, 3.9, 4.9)),
@@ -94,7 +88,7 @@ RIGHT = {
         4.1,
     ),
     "equal readings and their resolution": (
-        model("a + d", a=observed(5, 5, 5), d=rectangular(0.2)),
+        model("a + d", a=observed(5, 5, 5), d="value = 0, resolution = 0.4"),
         5,
         0.19,
     ),
@@ -151,7 +145,11 @@ DOUBTFUL = {
         model("a - r", a=observed(5.1, 5.1, 5.1), r=normal(5, 1e-4)),
         "scatter.all-equal",
     ),
-    "a resolution far below the step": (
+    "a constant column": (
+        model("a * b", JOINT, a=observed(1.9, 2, 2.1), b=observed(3, 3, 3)),
+        "scatter.all-equal",
+    ),
+    "a term that is no resolution": (
         model("a + d", a=observed(*[5.0] * 9, 5.1), d=rectangular(0.001)),
         "scatter.coarse-steps",
     ),

@@ -10,8 +10,8 @@ from gumcheck.kinds import KINDS, module_of
 from gumcheck.progress import Watcher
 from gumcheck.runs.verify import verify
 
-LIMITS = ("worst-case", "accuracy-class", "conformity")
-EXPANDED = [kind for kind in KINDS if kind not in LIMITS]
+LIMITS = ("worst-case", "accuracy-class")
+EXPANDED = [kind for kind in KINDS if kind not in (*LIMITS, "conformity")]
 X = {"distribution": "normal", "value": 1.23456, "u": 0.00605}
 MODEL = {"k": 2, "outputs": {"y": "x"}, "inputs": {"x": X}}  # U = 0.0121
 TWO = {"outputs": {"y": "x", "z": "10 * x"}}

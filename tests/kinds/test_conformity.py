@@ -80,6 +80,7 @@ def test_a_triangular_process_by_its_density():
         {
             "u": 0.2,
             "dof": 3,
+            "coverage": 0.95,
             "process": {"distribution": "trapezoidal", "low": 0, "high": 4, "beta": 0.3},
         },
     ],
@@ -161,7 +162,7 @@ def test_what_keeps_page_one_from_green(problem, code):
 def test_a_decision_keeps_its_models_budget_but_does_not_rest_on_first_order():
     model = SUM | {"outputs": {"y": "exp(a) + b"}}
     case = evaluated({"upper": 6, "model": model})
-    alone = gumcheck.evaluate({"kind": "model", "problem": model}, trials=0).cases[0]
+    alone = gumcheck.evaluate({"kind": "model", "problem": model | {"k": 2}}, trials=0).cases[0]
     assert case.budgets == alone.budgets
     dropped = [row for row in alone.assumptions if row not in case.assumptions]
     assert [row.claim_code.code for row in dropped] == ["model.first-order-adequate"]

@@ -1,11 +1,13 @@
 """The ``comparison`` kind: several laboratories' results for one quantity."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common import Results, Units
+from gumcheck.kinds.common.idle_keys import IdleKey, among
 from gumcheck.kinds.comparison import assumptions, consensus, participants, statement
 from gumcheck.kinds.comparison.schema import ROBUST, ComparisonTable
+from gumcheck.record.messages import message
 from gumcheck.record.schema import Equation, Method
 from refimpl.montecarlo import Settings
 
@@ -34,6 +36,11 @@ class ComparisonProblem(ComparisonTable):
     def restated(self, data: Data, takes: Collection[str], method: Method) -> tuple[Data, set[str]]:
         """Keep tied results from a tool that has not declared them: the standard has no rule."""
         return data, {"tied"} if self.is_tied and self.sigma_pt else set()
+
+    def idle_keys(self) -> Iterator[IdleKey]:
+        if self.assigned and self.assigned.U is None and not self.has_uncertainties:
+            keys = among(self.assigned, "k", reason=message("comparison.k-beside-u"))
+            yield from (key.under("assigned") for key in keys)
 
     def draws_per_trial(self) -> int:
         return len(self.values) * (200 if self.estimator in ROBUST else 30)

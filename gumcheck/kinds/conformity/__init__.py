@@ -1,19 +1,22 @@
 """The ``conformity`` kind: whether an item meets a tolerance, by what rule, and at what risk."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common import Results, Units
+from gumcheck.kinds.common.idle_keys import IdleKey, among
 from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.conformity import assumptions, conversion, figures, risks, statement
 from gumcheck.kinds.conformity.assessment import assess
 from gumcheck.kinds.conformity.schema import ConformityTable
-from gumcheck.record.messages import Message
+from gumcheck.record.messages import Message, message
 from gumcheck.record.schema import DataTable, Equation, Method
 from refimpl.formula import Formula
 from refimpl.montecarlo import Settings
+
+_OF_A_MODEL_ALONE = ("sampling", "interval", "adaptive", "second_order", "differences", "by_rows")
 
 
 class ConformityProblem(ConformityTable):
@@ -43,6 +46,23 @@ class ConformityProblem(ConformityTable):
         of_item, of_process = super().equations()
         own = [of_item, of_process] if self.has_process else [of_item]
         return [*(self.model.equations() if self.model else ()), *own]
+
+    def idle_keys(self) -> Iterator[IdleKey]:
+        if not (self.model and (governed := self.governed_model)):
+            return
+        keys = [*self.model.idle_keys()]
+        for key in sorted(self.model.model_fields_set):
+            if getattr(self.model, key) != getattr(governed, key):
+                keys.append(IdleKey(key, message("conformity.overridden")))
+        if self.k and "coverage" in self.model.model_fields_set:
+            keys.append(IdleKey("coverage", message("conformity.overridden")))
+        if governed.k:
+            reason = message("conformity.k-is-fixed")
+            keys += among(self.model, "coverage", "dominant", reason=reason)
+            keys += among(governed, "dof_rounding", reason=reason, misleads=False)
+        reason = message("conformity.not-of-a-decision")
+        keys += among(governed, *_OF_A_MODEL_ALONE, reason=reason, misleads=False)
+        yield from {key.path: key.under("model") for key in keys}.values()
 
     def draws_per_trial(self) -> int:
         return self.model.draws_per_trial() if self.model else 20

@@ -19,7 +19,7 @@ Rule = Literal[
     "dobbert",
 ]
 BY_RISK = ("specific-risk", "guarded-rejection", "global-risk")
-SHARED_WITH_MODEL = {"k", "coverage", "round_u", "cmc"}
+_SHARED_WITH_MODEL = {"k", "coverage", "round_u", "cmc"}
 USUAL_K = 2.0  # JCGM 106 8.3.2.3
 _BY_RATIO = ("root-sum-square", "dobbert")
 _PROCESSES = ("process", "in_tolerance", "worst_process")
@@ -131,11 +131,13 @@ class ConformityTable(Expanded):
         """Return the model with the decision's k, rounding and CMC, so that both have one U."""
         if not self.model:
             return None
-        own = {key: getattr(self, key) for key in self.model_fields_set & SHARED_WITH_MODEL}
+        own = {key: getattr(self, key) for key in self.model_fields_set & _SHARED_WITH_MODEL}
         if "coverage" in own:
             own["k"] = None
         elif not (self.model.k or self.model.dominant or "coverage" in self.model.model_fields_set):
             own["k"] = self.k or USUAL_K
+        if self.cmc is not None and isinstance(self.model.cmc, dict):
+            own["cmc"] = dict.fromkeys(self.model.outputs, self.cmc)
         return self.model.model_copy(update=own)
 
     @property

@@ -1,15 +1,17 @@
 """The ``line`` kind: a straight line through points that have their own uncertainties."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import partial
 
 from gumcheck.files.tables import Data
 from gumcheck.kinds.common import Results, Units
+from gumcheck.kinds.common.idle_keys import IdleKey, among
 from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
 from gumcheck.kinds.line import assumptions, relative_readings, statement
 from gumcheck.kinds.line.results import add_fit
 from gumcheck.kinds.line.schema import LineTable
+from gumcheck.record.messages import message
 from gumcheck.record.schema import Method
 from refimpl.errors import require
 from refimpl.montecarlo import Settings
@@ -58,6 +60,12 @@ class LineProblem(LineTable):
         if any(rescaled for _, rescaled in self.new_readings.values()):
             needs.add("rescaled")
         return data, needs
+
+    def idle_keys(self) -> Iterator[IdleKey]:
+        if self.u_y is None and self.covariance_y is None:
+            yield from among(self, "rescale", reason=message("line.no-u-y"), misleads=False)
+        if not (self.u_x or self.covariance_x):
+            yield from among(self, "fit_covariance", reason=message("line.no-u-x"), misleads=False)
 
     def draws_per_trial(self) -> int:
         count, steps = len(self.x), 10 if self.u_x or self.covariance_x else 1

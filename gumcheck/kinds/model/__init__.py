@@ -6,6 +6,7 @@ from typing import Any
 from gumcheck.files.tables import Data
 from gumcheck.kinds.base import CMC, written
 from gumcheck.kinds.common import Results, Subject, Units, latex
+from gumcheck.kinds.common.idle_keys import IdleKey, among
 from gumcheck.kinds.common.quantities.named import audited
 from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.written import Converted
@@ -24,7 +25,7 @@ from gumcheck.kinds.model.budget_steps import steps
 from gumcheck.kinds.model.reductions import part, reductions
 from gumcheck.kinds.model.schema import ModelTable
 from gumcheck.kinds.model.workspace import Workspace
-from gumcheck.record.messages import Message
+from gumcheck.record.messages import Message, message
 from gumcheck.record.schema import DataTable, Equation, Method
 from refimpl import ProblemError
 from refimpl.formula import Formula, parse
@@ -105,6 +106,27 @@ class ModelProblem(ModelTable):
     def equations(self) -> list[Equation]:
         formulas = self.formulas()
         return [latex.equation(n, formulas[n]) for n in (*self.outputs, *self.intermediates)]
+
+    def idle_keys(self) -> Iterator[IdleKey]:
+        used = {name for formula in self.formulas().values() for name in formula.names}
+        used.update(*self.joint)
+        for name, stated in self.inputs.items():
+            if name not in used:
+                yield IdleKey(f"inputs.{name}", message("model.in-no-formula"))
+            elif stated.distribution == "constant":
+                keys = among(
+                    stated, "dof", "doubt", reason=message("model.is-exact"), misleads=False
+                )
+                yield from (key.under(f"inputs.{name}") for key in keys)
+        parts = (part for stated in self.inputs.values() for part in stated.components or [stated])
+        if not any(part.dof or part.doubt or part.data for part in parts):
+            reason = message("model.no-dof")
+            yield from among(self, "dof_rounding", "sampling", reason=reason, misleads=False)
+        if not self.joint:
+            yield from among(self, "joint_dof", reason=message("model.no-joint"), misleads=False)
+        paired = (self.inputs[x] for pair, r in self._correlations().items() if r for x in pair)
+        if all(x.distribution == "normal" and not (x.dof or x.doubt) for x in paired):
+            yield from among(self, "copula", reason=message("model.no-copula"), misleads=False)
 
     def draws_per_trial(self) -> int:
         return 4 * len(self.inputs) + 20 * len(self.outputs)

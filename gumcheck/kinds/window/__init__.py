@@ -1,10 +1,14 @@
 """The ``window`` kind."""
 
+from collections.abc import Iterator
+
 from gumcheck.kinds.common import Results, Units
+from gumcheck.kinds.common.idle_keys import IdleKey, among
 from gumcheck.kinds.window.levels import add_levels
 from gumcheck.kinds.window.output import add_output
 from gumcheck.kinds.window.schema import WindowTable
 from gumcheck.kinds.window.statement import state
+from gumcheck.record.messages import message
 from refimpl.montecarlo import Settings
 from refimpl.window import budget
 
@@ -26,6 +30,12 @@ class WindowProblem(WindowTable):
             is_mean = window.signal_varies and self.indication is None
             state(results, window, analytic, centre, is_mean, unit, self.certificate(self.cmc))
         return results
+
+    def idle_keys(self) -> Iterator[IdleKey]:
+        if not self.converter.temperature_half_range:
+            reason = message("window.no-temperature-range")
+            keys = among(self.converter, "zero_drift", "gain_drift", reason=reason)
+            yield from (key.under("converter") for key in keys)
 
     def draws_per_trial(self) -> int:
         return len(self.coefficients) * (1 + len(self.levels))
