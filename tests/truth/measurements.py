@@ -367,6 +367,8 @@ def item(rng):
     problem = (
         limits | {"value": value, "u": u, "multiple": multiple} | ({"dof": dof} if dof else {})
     )
+    if dof == 3:  # what k = 2 covers of that t, which is too little to go unsaid
+        problem["coverage"] = 2 / math.pi * (math.atan(2 / math.sqrt(3)) + 2 * math.sqrt(3) / 7)
     return problem, [*of_item(true, value, limits, 2 * u * multiple), None]
 
 

@@ -25,7 +25,9 @@ def test_green_statements_hold_the_truth(family):
     assert family.wider or excess <= allowed, found
     # About half of these gauges really exceed their class, and some displays hide their scatter.
     faulty = family.kind == "accuracy-class" or "display" in family.name
-    assert found.sound / found.problems >= (0.3 if faulty else 0.85), found
+    # Many of the budgets with a fixed k have too few degrees of freedom for it.
+    usual = 0.5 if family.name == "a fixed k" else 0.85
+    assert found.sound / found.problems >= (0.3 if faulty else usual), found
 
 
 def test_the_count_finds_a_coverage_factor_that_ignores_the_degrees_of_freedom(monkeypatch):

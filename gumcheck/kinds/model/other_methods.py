@@ -51,10 +51,11 @@ def _add_second_order(work: Workspace, unsimulated: Collection[str]) -> None:
         second = terms_of.u if terms_of else None
         if u is not None and (u == 0 or (terms_of and _differs(u, second, problem.digits))):
             results.warn("model.second-order-differs", name=name, u=u, second=second)
-        elif not terms_of and problem.second_order:
-            results.note("model.no-second-order", name=name)
-        elif not terms_of and u is not None:
+        elif not (terms_of or problem.second_order) and u is not None:
             results.note("model.first-order-untested", name=name)
+    for name in model.outputs if problem.second_order else ():
+        if name not in computed:
+            results.note("model.no-second-order", name=name)
 
 
 def _differs(u: float, second: float | None, digits: int) -> bool:
