@@ -64,6 +64,8 @@ class LineProblem(LineTable):
     def idle_keys(self) -> Iterator[IdleKey]:
         if self.u_y is None and self.covariance_y is None:
             yield from among(self, "rescale", reason=message("line.no-u-y"), misleads=False)
+        if self.fixed_intercept is not None and not self.forward:
+            yield from among(self, "cmc", reason=message("line.no-y-stated"))
         if not (self.u_x or self.covariance_x):
             yield from among(self, "fit_covariance", reason=message("line.no-u-x"), misleads=False)
 
