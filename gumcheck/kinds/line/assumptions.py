@@ -57,9 +57,10 @@ def _test_consistency(results: Results, problem: LineTable, line: Line) -> None:
 def _test_new_readings(results: Results, problem: LineTable, fitted: Fitted) -> None:
     """Withhold green where the case leaves open how a new reading is weighted."""
     if problem.rescales_stated_u and fitted.line.scale != 1:
-        readings = problem.new_readings.items()
-        if places := [place for place, (u, rescaled) in readings if u and rescaled is None]:
-            results.warn("line.rescaled-or-not", places=places, scale=fitted.line.scale)
+        labels = (q.label for q in fitted.quantities.values() if q.sort in ("inverse", "forward"))
+        readings = zip(labels, problem.new_readings.values(), strict=True)
+        if left_open := [label for label, (u, rescaled) in readings if u and rescaled is None]:
+            results.warn("line.rescaled-or-not", quantities=left_open, scale=fitted.line.scale)
     if weights := problem.relative_weights:
         read = {f"x{i}": float(reading.mean) for i, reading in enumerate(problem.inverse)}
         read |= {f"y{i}": at.x for i, at in enumerate(problem.forward)}
