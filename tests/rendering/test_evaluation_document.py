@@ -182,7 +182,10 @@ def test_the_corrections_that_exceed_the_limit_are_listed(case_file):
         ["100", "1", "100.3", "0.30", "0.10"],
         ["100", "2", "100.4", "0.40", "0.20"],
     ]
-    assert [w.code for w in record.cases[0].warning_codes] == ["accuracy-class.limit-is-no-bound"]
+    assert [w.code for w in record.cases[0].warning_codes] == [
+        "accuracy-class.limit-is-no-bound",
+        "common.k-covers-less",
+    ]
     assert "3 of the 6 corrections" in page_one(record)
     assert "banner pass" not in page_one(evaluated(case_file("accuracy-class", problem), 10_000))
 
