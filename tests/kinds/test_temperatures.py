@@ -236,3 +236,10 @@ def test_an_unknown_unit_in_a_heading_is_questioned(tmp_path, monkeypatch):
     values, u = ({"file": "d.csv", "column": name} for name in ("x / V", "u / milliV"))
     evaluated, _ = solved(other("comparison", {}, values=values, u=u))
     assert codes(evaluated) == ["units.column-does-not-fit"]
+
+
+def test_the_unit_of_an_uncertainty_moves_no_value_to_another_scale(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "d.csv").write_text("T [K]\n4.2495\n4.2504\n4.2501\n")
+    case = other("comparison", {}, values={"file": "d.csv", "column": "T [K]"}, u="0.002 °F")
+    assert first(case) == ([], pytest.approx(4.25))

@@ -151,6 +151,8 @@ def _asked(run: Solution, method: Method, names: Collection[str] | None) -> list
     wanted = (r for r in results if r.name in checked or (usual and r.feature_by(method)))
     if names is not None:
         wanted = (r for r in results if r.name in names)
+    elif run.results.follows_certificate:
+        return []
     if method == "analytic":
         return [result for result in wanted if result.analytic is not None]
     if any(

@@ -135,6 +135,7 @@ class Results:
     statements: list[Stated] = field(default_factory=list)
     assumptions: list[Assumption] = field(default_factory=list)
     first_order: dict[str, FirstOrder] = field(default_factory=dict)  # by output
+    follows_certificate: bool = False  # a CMC or a rounding changed them, unknown to any tool
     trials: int | None = None  # where the kind chose how many to use
     budgets: list[Budget] = field(default_factory=list)
     tables: list[DataTable] = field(default_factory=list)

@@ -70,14 +70,7 @@ def add(
         _add_production(probabilities, case, case.production, unit)
         if settings:
             _simulate_production(probabilities, case, case.production, settings.substream(0))
-    if case.is_widened or case.expansion != exact(case.k):
-        _ask_no_tool(results)
-
-
-def _ask_no_tool(results: Results) -> None:
-    """Keep from tools what follows a laboratory's CMC or rounding, which they need not know."""
-    for name, result in results.by_name.items():
-        results.by_name[name] = replace(result, feature="", simulated_feature="")
+    results.follows_certificate = case.is_widened or case.expansion != exact(case.k)
 
 
 def _add_rule(

@@ -93,7 +93,7 @@ def by_fields(
             given = None if _is_all_in(field.value, label) else field.first_unit
         converted.has_units |= bool(field.role and (given or _is_all_in(field.value, label)))
         if given and field.role and field.role not in converted.units:
-            converted.units[field.role] = given.label
+            converted.units[field.role] = _in_scale_of_values(given, field, fields).label
             _refuse_bare(field, fields)
     for role in dict.fromkeys(field.role for field in fields):
         if role and role not in converted.units:
@@ -113,6 +113,14 @@ def by_fields(
                 value = numbers(field.value, unit, is_point, converted, field.place)
         field.table[field.key] = value
     return converted
+
+
+def _in_scale_of_values(given: Unit, first: _Field, fields: list[_Field]) -> Unit:
+    """Return the unit for a role. An uncertainty's does not move its values to another scale."""
+    values = (field.value for field in fields if field.role == first.role and not field.of)
+    units = (of_label(column.unit) for value in values for column in _columns(value))
+    other = (u for u in units if first.of and u.dimension == TEMPERATURE and u.zero != given.zero)
+    return next(other, given)
 
 
 def _moving_roles(fields: list[_Field], converted: Converted) -> dict[str, bool]:

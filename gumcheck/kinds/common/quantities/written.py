@@ -147,7 +147,8 @@ def quantity(text: Any, own: Unit = ONE) -> Quantity | None:
     """Read a number in a text, or give None. It may always be in its ``own`` unit."""
     if (parts := split(text)) is None:
         return None
-    return Quantity(parts[0], own if parts[1] in ("", own.label) else known(parts[1]))
+    label = parts[1].removesuffix(" absolute")
+    return Quantity(parts[0], own if label in ("", own.label) else known(label))
 
 
 def units_in(value: Any) -> Iterator[Unit]:
@@ -159,7 +160,7 @@ def units_in(value: Any) -> Iterator[Unit]:
             unit for member in value if not isinstance(member, float) for unit in units_in(member)
         )
     elif (parts := split(value)) and parts[1]:
-        yield known(parts[1])
+        yield known(parts[1].removesuffix(" absolute"))
 
 
 def amounts(value: Any, own: Unit) -> list[tuple[float, Unit]]:
