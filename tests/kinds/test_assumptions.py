@@ -250,7 +250,7 @@ def test_the_json_and_the_terminal_lead_with_the_statement(cli, case_file):
         False,
         1,
     )
-    text = cli("evaluate", path, "--trials", 100_000).stdout
+    text = cli("evaluate", path, "--trials", 100_000, "--all").stdout
     parts = ("y: 100.000 ± 0.053", "check: agrees\n", "Budget of y", "Assumptions", "y.estimate")
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
