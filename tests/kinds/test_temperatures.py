@@ -243,3 +243,9 @@ def test_the_unit_of_an_uncertainty_moves_no_value_to_another_scale(tmp_path, mo
     (tmp_path / "d.csv").write_text("T [K]\n4.2495\n4.2504\n4.2501\n")
     case = other("comparison", {}, values={"file": "d.csv", "column": "T [K]"}, u="0.002 °F")
     assert first(case) == ([], pytest.approx(4.25))
+
+
+def test_revolutions_are_no_radians_and_a_pound_may_be_a_mass():
+    assert first(model("n", "rad/s", n=("60 r/min", 1)))[0] == ["units.full-turn"]
+    assert first(model("2 * pi * n", "rad/s", n=("60 r/min", 1))) == ([], pytest.approx(math.tau))
+    assert first(model("m * L", "lb·in", m=("48 oz", 1), L="2 in")) == ([], pytest.approx(6))

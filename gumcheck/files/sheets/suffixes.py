@@ -8,7 +8,7 @@ from gumcheck.files.sheets.numbers import readings
 from gumcheck.files.sheets.reading import Cell, Percent
 
 _LETTERS = r"(?:[^\W\d_]|[°%‰℃℉])+"
-_FACTOR = rf"{_LETTERS}(?:\^?[-−⁻]?[1-4¹²³⁴])?\.?"
+_FACTOR = rf"{_LETTERS}(?:2O|-lbf?|\^?[-−⁻]?[1-4¹²³⁴])?\.?"
 _UNIT = re.compile(rf"(?![eED](?:[-−\d]|$)|d[-−\d])(?:1?/)?{_FACTOR}(?:[ /·*]{_FACTOR}){{0,2}}")
 _SUFFIXED = re.compile(rf"(.*?[\d.⁰¹²³⁴-⁹])\s*({_UNIT.pattern})")
 _KNOWN = re.compile(

@@ -12,7 +12,14 @@ from gumcheck.kinds.common.quantities import sums
 from gumcheck.kinds.common.quantities.scales import Scales, is_coefficient
 from gumcheck.kinds.common.quantities.temperatures import Interpretation
 from gumcheck.kinds.common.quantities.terms import Term, Text, joined, quoted, texts
-from gumcheck.kinds.common.quantities.unit import LEVEL, ONE, TEMPERATURE, Unit, unit_of
+from gumcheck.kinds.common.quantities.unit import (
+    LEVEL,
+    ONE,
+    TEMPERATURE,
+    Unit,
+    as_plain_product,
+    unit_of,
+)
 from refimpl.errors import ProblemError
 from refimpl.formula import Formula
 from refimpl.formula.operations import OPERATIONS
@@ -31,13 +38,19 @@ class Converter:
     terms: dict[str, Term]
     interpretation: Interpretation
 
-    def convert(self, name: str, formula: Formula, unit: Unit | None) -> str:
+    def convert(self, name: str, formula: Formula, unit: Unit | None, coherent: bool) -> str:
         """Return the formula that gives ``name`` in that unit, or else in a fitting one."""
         trial = replace(self.interpretation.again({}), known=dict(self.interpretation.known))
         dimensions = _Walk(formula, self.terms, Scales(trial), []).run()
         walk = _Walk(formula, self.terms, scales := Scales(self.interpretation), dimensions)
         term, shown = walk.run()[-1], walk.shown[-1]
-        unit = unit or self._fitting(term, formula)
+        if unit and unit.dimension != term.unit.dimension:
+            unit = (
+                plain
+                if (plain := as_plain_product(unit)).dimension == term.unit.dimension
+                else unit
+            )
+        unit = (unit.coherent() if unit and coherent else unit) or self._fitting(term, formula)
         if term.unit.dimension == unit.dimension == TEMPERATURE:
             term = scales.as_result(term, unit, shown)
         else:

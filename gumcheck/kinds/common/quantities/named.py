@@ -12,7 +12,7 @@ from gumcheck.kinds.common.quantities.formulas import Converter
 from gumcheck.kinds.common.quantities.gauge import Pressures
 from gumcheck.kinds.common.quantities.temperatures import is_marked
 from gumcheck.kinds.common.quantities.terms import Term
-from gumcheck.kinds.common.quantities.unit import Unit
+from gumcheck.kinds.common.quantities.unit import Unit, lacks_full_turn
 from gumcheck.kinds.common.quantities.written import Converted, of_label
 from gumcheck.record.messages import Message, message
 from refimpl.errors import ProblemError
@@ -45,9 +45,7 @@ def convert_formulas(
     for name, formula in formulas.items():
         unit = of_label(converted.units[name]) if name in converted.units else None
         converted.interpretation.has_marks |= bool(unit and is_marked(unit))
-        texts[name] = converter.convert(
-            name, formula, unit.coherent() if unit and coherent else unit
-        )
+        texts[name] = converter.convert(name, formula, unit, coherent)
         converted.doubts += _doubts(name, formula, {key: t.unit for key, t in terms.items()})
         if texts[name] != formula.text:
             converted.coherent = False
@@ -78,8 +76,11 @@ def _doubts(name: str, formula: Formula, units: Mapping[str, Unit]) -> list[Mess
     """Find a misuse of levels, and a number that does what the conversion of units does too."""
     audit = Audit({key: unit.label or "1" for key, unit in units.items()})
     audit.check(name, formula)
-    twice = [message("units.own-conversion", name=name)] if audit.converts else []
-    return [*sums.misfit_levels(name, formula, units), *twice]
+    doubts = [message("units.own-conversion", name=name)] if audit.converts else []
+    has_factor = any(step.operation in ("pi", "number") for step in formula.steps)
+    if not has_factor and lacks_full_turn(map(units.__getitem__, formula.names), units[name]):
+        doubts.append(message("units.full-turn", name=name, unit=units[name].label))
+    return [*sums.misfit_levels(name, formula, units), *doubts]
 
 
 def audited(

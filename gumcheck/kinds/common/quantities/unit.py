@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
@@ -51,14 +52,13 @@ _TOKEN = re.compile(
 class Unit:
     """A unit, in which a number x is ``scale``·x + ``zero`` in coherent SI units.
 
-    ``per_degree`` marks a coefficient of temperature. A level, such as dB, is never rescaled.
+    A level, such as dB, is never rescaled.
     """
 
     label: str = ""
     dimension: Dimension = ()
     scale: Fraction = Fraction(1)
     zero: Fraction = Fraction(0)
-    per_degree: bool = False
     is_difference: bool = False  # of two temperatures, as Δ°C marks one
     reference: str = ""  # of a pressure: "g" for gauge, or "a" for absolute
 
@@ -72,8 +72,7 @@ class Unit:
             exponents[name] = exponents.get(name, Fraction(0)) + exponent * power
         dimension = tuple(sorted((name, e) for name, e in exponents.items() if e))
         scale = self.scale * Fraction(other.scale**power)
-        inverse = len(dimension) == 1 and dimension[0][0] == "[temperature]" and dimension[0][1] < 0
-        return Unit("", dimension, scale, per_degree=inverse)
+        return Unit("", dimension, scale)
 
     def coherent(self) -> "Unit":
         """Return the SI unit of its dimension. A temperature scale and a level stay as they are."""
@@ -132,8 +131,21 @@ def unit_of(text: str, physical: bool = False) -> Unit:
     unit = _product(tokens, physical)
     if tokens:
         raise UnknownUnitError(label)
-    per_degree = unit.per_degree or bool(re.search(r"/\(?(°|º|deg) ?[CF]|/℃|°[CF](⁻|\^-)", plain))
-    return replace(unit, label=label, per_degree=per_degree)
+    return replace(unit, label=label)
+
+
+def as_plain_product(unit: Unit) -> Unit:
+    """Read a unit word by word: lb·in is then a mass times a length, and no torque."""
+    try:
+        return replace(unit_of(f"({unit.label})"), label=unit.label)
+    except UnknownUnitError:
+        return unit
+
+
+def lacks_full_turn(sources: Iterable[Unit], target: Unit) -> bool:
+    """Tell whether revolutions go into an angle per time, for which conversion gives no 2π."""
+    is_angular = re.match(r"(m?rad|°|deg)/", target.label)
+    return bool(is_angular and any(re.match("rpm|RPM|r(ev)?/", unit.label) for unit in sources))
 
 
 def _as_delta(mark: re.Match[str]) -> str:

@@ -19,6 +19,7 @@ from gumcheck.kinds.common.quantities.unit import (
     TEMPERATURE,
     Unit,
     UnknownUnitError,
+    lacks_full_turn,
     unit_of,
 )
 from gumcheck.record.messages import Message, message
@@ -68,7 +69,7 @@ class Quantity:
         if same and point and (source.reference == "g") != (target.reference == "g"):
             same, remedy = False, f"{remedy}; gauge and absolute differ by the atmosphere"
         cause = f"{source} cannot be converted to {target.label or 'a plain number'}"
-        require(same, "", cause, remedy)
+        require(same and not lacks_full_turn([source], target), "", cause, remedy)
         return (self.number * source.scale + (source.zero - target.zero) * point) / target.scale
 
 
