@@ -34,7 +34,8 @@ def number_and_unit(text: str) -> tuple[str, str] | None:
     """Split ``10.01 V`` into its two parts; None if it is no number, with a unit or without."""
     if readings(text):
         return text, ""
-    match = _SUFFIXED.fullmatch(text) if len(text) <= 60 else None
+    is_short = len(text) <= 60 and not text.startswith("1/")  # 1/K is a unit alone
+    match = _SUFFIXED.fullmatch(text) if is_short else None
     return (match[1], match[2]) if match and readings(match[1]) else None
 
 

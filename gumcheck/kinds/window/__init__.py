@@ -32,7 +32,7 @@ class WindowProblem(WindowTable):
         return results
 
     def idle_keys(self) -> Iterator[IdleKey]:
-        if not self.converter.temperature_half_range:
+        if "temperature_half_range" not in self.converter.model_fields_set:
             reason = message("window.no-temperature-range")
             keys = among(self.converter, "zero_drift", "gain_drift", reason=reason)
             yield from (key.under("converter") for key in keys)

@@ -44,12 +44,8 @@ class Converter:
         dimensions = _Walk(formula, self.terms, Scales(trial), []).run()
         walk = _Walk(formula, self.terms, scales := Scales(self.interpretation), dimensions)
         term, shown = walk.run()[-1], walk.shown[-1]
-        if unit and unit.dimension != term.unit.dimension:
-            unit = (
-                plain
-                if (plain := as_plain_product(unit)).dimension == term.unit.dimension
-                else unit
-            )
+        if unit and unit.dimension != as_plain_product(unit).dimension == term.unit.dimension:
+            unit = as_plain_product(unit)
         unit = (unit.coherent() if unit and coherent else unit) or self._fitting(term, formula)
         if term.unit.dimension == unit.dimension == TEMPERATURE:
             term = scales.as_result(term, unit, shown)
