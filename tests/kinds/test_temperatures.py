@@ -98,6 +98,15 @@ GREEN = {
     "a mark in the labels": (model("Q / d", "J/K", {"d": "Δ°C"}, Q="30 J", d=("15 °C", 0.1)), 2),
     "a marked intermediate": (model("d", "K", d=("3 Δ°F", 1)), 5 / 3),
     "self-heating": (model("t - P * R", "°C", t=("30 °C", 1), P="1 mW", R="50 K/W") | NONE, 29.95),
+    "copper, marked": (
+        model("(k + t) / (k + s)", k="234.5 Δ°C", t=("75 Δ°C", 1), s="20 Δ°C"),
+        309.5 / 254.5,
+    ),
+    "a level's own reference": (
+        model("P * 10^(L / 10)", "W", P="1 mW", L=("-10 dBm", 0.001)),
+        1e-4,
+    ),
+    "a beam": (model("b * h^3 / 12", "cm⁴", b=("120 mm", 1), h="10 mm"), 1),
     "dBm less dBm": (model("a - b", "dB", a=("10 dBm", 0.1), b="4 dBm"), 6),
     "a mean of levels": (model("(a + b) / 2", "dBm", a=("10 dBm", 0.1), b="4 dBm"), 7),
     "levels that cancel": (model("a + b - c", "dBm", a=("10 dBm", 0.1), b="4 dBm", c="1 dBm"), 13),
@@ -134,6 +143,27 @@ NOT_GREEN = {
         model("t - 1 / a", "°C", t=("30 °C", 1), a="0.0033/K") | NONE,
         "temperature-in-doubt",
     ),
+    "copper": (
+        model("(k + t) / (k + s)", k="234.5 Δ°C", t=("75 °C", 1), s="20 °C"),
+        "temperature-in-doubt",
+    ),
+    "a purity": (
+        model("1000 * m * P / V", "mg/L", m=("100 mg", 1), P="99.99 %", V="100 mL"),
+        "own-conversion",
+    ),
+    "a shaft": (model("n * T / 9549", "kW", n=("1500 rpm", 1), T="10 N·m"), "own-conversion"),
+    "the rest of 100": (model("100 - w", "%", w=("5 %", 0.1)), "own-conversion"),
+    "radians as turns": (model("w", "rpm", w=("100 rad/s", 1)), "full-turn"),
+    "another reference": (
+        model("P * 10^(L / 10)", "W", P="1 W", L=("-10 dBm", 0.01)),
+        "level-reference",
+    ),
+    "the same, inverted": (
+        model("10 * log10(P / Q)", "dBm", P=("2 W", 0.01), Q="1 W"),
+        "level-reference",
+    ),
+    "a level times a factor": (model("L * f", "dBm", L=("-10 dBm", 0.1), f=0.98), "level-scaled"),
+    "ppm in water": (model("c", c=("10 mg/L", "0.2 ppm")), "fraction-or-concentration"),
     "dBm plus dBm": (model("a + b", a=("10 dBm", 0.1), b="10 dBm"), "levels-added"),
     "the same as a power": (
         model("10^((a + b) / 10)", a=("1 dBm", 0.1), b="1 dBm"),
@@ -249,3 +279,15 @@ def test_revolutions_are_no_radians_and_a_pound_may_be_a_mass():
     assert first(model("n", "rad/s", n=("60 r/min", 1)))[0] == ["units.full-turn"]
     assert first(model("2 * pi * n", "rad/s", n=("60 r/min", 1))) == ([], pytest.approx(math.tau))
     assert first(model("m * L", "lb·in", m=("48 oz", 1), L="2 in")) == ([], pytest.approx(6))
+
+
+def test_a_percentage_of_a_temperature_does_not_follow_the_scale_of_a_limit():
+    case = other("conformity", {}, upper="378.15 K", value="100 °C", u="1 %") | NONE
+    assert "units.fraction-across-scales" in first(case)[0]
+
+
+@pytest.mark.parametrize(("step", "is_belied"), [("0.1 V", False), ("0.1 mV", True)])
+def test_readings_can_belie_a_declared_resolution(step, is_belied):
+    readings = {"distribution": "observations", "unit": "V", "data": [5.0] * 9 + [5.1]}
+    case = model("a + d", "V", a=readings, d={"value": 0, "resolution": step})
+    assert ("model.resolution-belied" in first(case)[0]) == is_belied

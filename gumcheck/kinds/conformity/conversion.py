@@ -71,7 +71,7 @@ def _with_relative_u(data: Data, labels: Mapping[str, str], by_fields: ByFields)
     probe = by_fields(data | {"value": place}, labels)
     size, reading = probe.problem["u"], probe.problem["value"]
     share = numbers(f"{float(number)!r} {fraction}", ONE, False, Converted({}, {}), "")
-    if not (is_number(reading) and abs(size - share * abs(reading)) <= 1e-12 * size):
+    if probe.doubts or not is_number(reading) or abs(size - share * abs(reading)) > 1e-12 * size:
         return by_fields(data, labels)
     renamed = {
         "u_relative" if key == "u" else key: share if key == "u" else v for key, v in data.items()

@@ -9,6 +9,7 @@ from gumcheck.kinds.model.inputs import Input
 from gumcheck.kinds.model.workspace import Workspace
 from gumcheck.record.messages import message
 from refimpl.model import Observations, Output
+from refimpl.type_a.residuals import step_of
 
 _MATTERS = 0.3  # of an output's u: a smaller term adds less than 5 % to it
 
@@ -43,11 +44,25 @@ def _test_resolution(work: Workspace, name: str, part: Observations, outputs: li
     what = message("model.observations-of", name=name)
     remedy = message("model.declare-resolution", name=name, unit=work.units[name])
     coarse = scatter.unresolved(part.values, sd, U, what, remedy)
-    if coarse and (holders := resolution.holders(work, name, outputs)):
+    holders = resolution.holders(work, name, outputs) if coarse else []
+    if holders and sd and _is_belied(work, name, holders, budgets[0], step_of(part.values)):
+        work.results.assume(claim, message("model.resolution-belied", name=name))
+    elif holders:
         how = message("model.resolution-held", name=name, holder=" or ".join(holders))
         work.results.assume(claim, allowed_for=how)
     else:
         work.results.assume(claim, coarse)
+
+
+def _is_belied(work: Workspace, name: str, holders: list[str], output: Output, step: float) -> bool:
+    """Tell whether the readings lack the last digit that the declared resolution would give."""
+    c, inputs = output.sensitivities, work.problem.inputs
+    declared = (
+        (part.resolution or 0.0) * abs(c.get(holder, 0.0) / c[name])
+        for holder in holders
+        for part in inputs[holder].components or [inputs[holder]]
+    )
+    return 10 * max(declared) <= step * (1 + 1e-9)
 
 
 def _matters(name: str, part: Observations, output: Output) -> bool:

@@ -93,6 +93,9 @@ class _Walk:
         }
         named = Counter(self._root[i] for i in factors if not self.earlier[i].literal)
         self._with_quantities = {root for root, count in named.items() if count > 1}
+        # An offset such as the 234.5 K of copper shows that temperatures count from 0 °C.
+        if any(self.scales.is_offset(self.names[name]) for name in self.formula.names):
+            self._by_coefficient |= set(self._root)
         # A temperature times plain numbers may be a reading with an error of gain.
         for root in {self._root[i] for i in factors}:
             dimensions = [self.earlier[i].unit.dimension for i in factors if self._root[i] == root]

@@ -46,7 +46,7 @@ def convert_formulas(
         unit = of_label(converted.units[name]) if name in converted.units else None
         converted.interpretation.has_marks |= bool(unit and is_marked(unit))
         texts[name] = converter.convert(name, formula, unit, coherent)
-        converted.doubts += _doubts(name, formula, {key: t.unit for key, t in terms.items()})
+        converted.doubts += _doubts(name, formula, terms, texts[name] != formula.text)
         if texts[name] != formula.text:
             converted.coherent = False
             converted.note(
@@ -72,11 +72,16 @@ def _refer_pressures(
         terms[name] = replace(terms[name], unit=unit)
 
 
-def _doubts(name: str, formula: Formula, units: Mapping[str, Unit]) -> list[Message]:
-    """Find a misuse of levels, and a number that does what the conversion of units does too."""
+def _doubts(
+    name: str, formula: Formula, terms: Mapping[str, Term], is_rewritten: bool
+) -> list[Message]:
+    """Find a misuse of levels, and a number that may do what the conversion of units does too."""
+    units = {key: term.unit for key, term in terms.items()}
     audit = Audit({key: unit.label or "1" for key, unit in units.items()})
     audit.check(name, formula)
-    doubts = [message("units.own-conversion", name=name)] if audit.converts else []
+    doubts = list(sums.misfit_references(name, formula, terms))
+    if audit.converts or (is_rewritten and sums.has_empirical_number(formula)):
+        doubts.append(message("units.own-conversion", name=name))
     has_factor = any(step.operation in ("pi", "number") for step in formula.steps)
     if not has_factor and lacks_full_turn(map(units.__getitem__, formula.names), units[name]):
         doubts.append(message("units.full-turn", name=name, unit=units[name].label))

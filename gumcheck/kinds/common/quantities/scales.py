@@ -56,6 +56,11 @@ class Scales:
         """Tell whether a term is a difference under every interpretation."""
         return all(self.interpretation.is_difference(key) for key, w in term.weights.items() if w)
 
+    def is_offset(self, term: Term) -> bool:
+        """Tell whether a difference is so large as to look like the offset of a scale."""
+        span = abs(term.value * float(term.unit.scale))
+        return term.unit.is_difference and abs(span - USUAL) < span
+
     def cancels(self, first: Term, second: Term) -> bool:
         """Tell whether ``first - second`` is t - t0 in one unit, which needs no declaration."""
         known, is_open = self.interpretation.known, self.interpretation.is_open

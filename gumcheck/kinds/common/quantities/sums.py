@@ -1,14 +1,17 @@
 """What the coefficients of a sum show, with or without conversion: of levels, and of scales."""
 
+import math
 from collections.abc import Iterator, Mapping
+from fractions import Fraction
 
-from gumcheck.kinds.common.quantities.terms import quoted, texts
-from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit
+from gumcheck.kinds.common.quantities.terms import Term, quoted, texts
+from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit, unit_of
 from gumcheck.record.messages import Message, message
 from refimpl.formula import Formula
 
 Coefficients = dict[str, float]  # by name; under these two, a number and a term that is not linear
 _NUMBER, _OTHER = "", "?"
+_REFERENCES = {"dBm": "mW", "dBW": "W", "dBV": "V", "dBmV": "mV", "dBµV": "µV", "dBuV": "µV"}
 
 
 def coefficients(formula: Formula) -> list[Coefficients]:
@@ -59,6 +62,9 @@ def misfit_levels(name: str, formula: Formula, units: Mapping[str, Unit]) -> Ite
         if step.operation in ("+", "-") or abs(weights[index]) == 1:  # it may yet be a mean
             continue
         for part in step.arguments:
+            if weights[part] and step.operation in ("*", "/") and _OTHER in sums[index]:
+                yield message("units.level-scaled", term=quoted(shown[index]))
+                return
             if abs(weights[part]) > 1 and formula.steps[part].operation in ("+", "-"):
                 yield message("units.levels-added", term=quoted(shown[part]))
                 return
@@ -69,6 +75,46 @@ def misfit_levels(name: str, formula: Formula, units: Mapping[str, Unit]) -> Ite
         yield message("units.levels-added", term=quoted(shown[-1]))
     elif is_plain and has_reference(own) != bool(weights[-1]):
         yield message("units.level-unit", name=name, unit=own.label, is_level=bool(weights[-1]))
+
+
+def misfit_references(name: str, formula: Formula, terms: Mapping[str, Term]) -> Iterator[Message]:
+    """Find a level that is made from a power, or turned into one, with another reference."""
+    used = [terms[key] for key in formula.names]
+    units, sums = {key: term.unit for key, term in terms.items()}, coefficients(formula)
+    raised = (sums[step.arguments[-1]] for step in formula.steps if step.operation in ("^", "exp"))
+    levels = [key for exponent in raised if level_weight(exponent, units) for key in exponent]
+    if _OTHER in sums[-1] and not level_weight(sums[-1], units):
+        levels.append(name)
+    for label in {units[key].label for key in levels if key in units} & _REFERENCES.keys():
+        reference = unit_of(_REFERENCES[label])
+        sizes = [t.value * t.unit.scale for t in used if t.unit.dimension == reference.dimension]
+        if sizes and not any(math.isclose(size, reference.scale) for size in sizes):
+            yield message("units.level-reference", name=name, unit=label, reference=reference.label)
+
+
+def has_empirical_number(formula: Formula) -> bool:
+    """Tell whether a number in it could hold only for the units in which the inputs are written.
+
+    Those of pure mathematics are 1 in a sum, an exponent, the 10 and 20 of a level, and a factor
+    that is a ratio of powers of 2 and 3, as in b·h³/12.
+    """
+    steps = formula.steps
+    bases = (steps[step.arguments[0]].text for step in steps if step.operation == "^")
+    has_level = "10" in bases or any(step.operation == "log10" for step in steps)
+    of_levels = {10.0, 20.0} if has_level else set()
+    for step in steps:
+        for position, index in enumerate(step.arguments):
+            if steps[index].operation != "number" or (step.operation, position) == ("^", 1):
+                continue
+            number = float(steps[index].text)
+            if step.operation in ("+", "-"):
+                is_pure = number in (0, 1)
+            else:
+                ratio = Fraction(steps[index].text) or Fraction(1)
+                is_pure = 6**20 % (ratio.numerator * ratio.denominator) == 0 or number in of_levels
+            if not is_pure:
+                return True
+    return False
 
 
 def lacks_zero(name: str, formula: Formula, units: Mapping[str, Unit]) -> Iterator[Message]:

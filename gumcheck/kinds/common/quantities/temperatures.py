@@ -143,10 +143,12 @@ class Interpretation:
         marks = [
             [key.name, f"Δ{unit.label}"] for key, unit in named.items() if not self.answers[key]
         ]
-        # Of the rest, the declaration settles a product in kelvin, unless a coefficient is in it.
+        # Of the rest, the declaration settles a product in kelvin, unless it is a lone quotient
+        # by a coefficient.
         asked = [key for key in self.answers if key not in named]
         if not self.is_declared and (named or all(self.answers.values())):
-            asked = [k for k in asked if k.sort == "factor" or not self.known[k].is_presumable]
+            settled = [k for k in asked if named or self.known[k].is_presumable]
+            asked = [key for key in asked if key.sort == "factor" or key not in settled]
         in_kelvin = any(self.answers[key] and not unit.zero for key, unit in named.items())
         needs_key = in_kelvin or not (marks or self.is_declared or asked)
         return message(

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
+from itertools import permutations
 
 from gumcheck.files.notation import SUPERSCRIPTS, superscript
 from gumcheck.files.sheets.suffixes import symbol
@@ -143,9 +144,12 @@ def as_plain_product(unit: Unit) -> Unit:
 
 
 def lacks_full_turn(sources: Iterable[Unit], target: Unit) -> bool:
-    """Tell whether revolutions go into an angle per time, for which conversion gives no 2π."""
-    is_angular = re.match(r"(m?rad|°|deg)/", target.label)
-    return bool(is_angular and any(re.match("rpm|RPM|r(ev)?/", unit.label) for unit in sources))
+    """Tell whether revolutions and an angle per time are converted, which would lack its 2π."""
+    labels = [unit.label for unit in sources]
+    return any(
+        re.match(own, target.label) and any(re.match(other, label) for label in labels)
+        for own, other in permutations((r"(m?rad|°|deg)/", "rpm|RPM|r(ev)?/"))
+    )
 
 
 def _as_delta(mark: re.Match[str]) -> str:

@@ -267,6 +267,9 @@ class Widths:
         if not label or (basis := basis or self._implied_basis(given.unit, text)) == "absolute":
             require(not of or label, "", f"'{text}' has no unit", "write it in % or ppm")
             return given.to(self.unit)
+        is_concentration = self.unit.dimension == unit_of("mg/L").dimension
+        if is_concentration and label in ("ppm", "ppb") and not of:
+            converted.doubts.append(message("units.fraction-or-concentration", given=text))
         if is_logarithmic(self.unit) or basis in ("power", "amplitude"):
             return given.to(ONE) * self._per_fraction(text, str(basis), converted)
         if of and basis == "amount" and (whole := quantity(of["amount"], self.unit)):
