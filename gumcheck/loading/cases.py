@@ -87,6 +87,9 @@ def normalised(text: TomlText) -> TomlText:
         if "problem" in data:
             data["problem"] = normaliser.normalise(KINDS[kind], data["problem"], ["problem"])
             normaliser.pair_series(data["problem"])
+            if isinstance(data["problem"], dict) and files.taken:
+                usual = KINDS[kind].model_fields.get("k")
+                files.doubt_coverage(data["problem"].get("k", usual and usual.default))
     if isinstance(data.get("id"), str):
         data["id"] = data["id"].strip()
     files.close()

@@ -189,10 +189,12 @@ def test_readings_that_only_look_like_codes_or_summaries(values, read):
         "Mittel 2026,20.17\nStreuung,0.02",
     ],
 )
-def test_a_labelled_summary_is_left_out_with_a_note(summary, read):
-    values, notes = read(ROWS + summary)
-    assert values == X
-    assert "as a summary of the readings" in notes
+def test_a_labelled_summary_is_left_out_and_questioned_unless_it_is_named(summary, load):
+    case = load(ROWS + summary, "series", 'data = { @, column = "V" }')
+    assert case.problem.data == X
+    is_named = summary == "Mean,20.17"
+    assert [doubt.code for doubt in case.text.doubts] == ["data.maybe-reading"] * (not is_named)
+    assert not is_named or [note.code for note in case.notes] == ["data.summary"]
 
 
 def test_a_summary_above_the_readings_or_in_a_workbook(read, tmp_path, case_file):

@@ -48,6 +48,7 @@ class Grid:
     sheet: str = ""
     delimiter: str = ""
     formulas: dict[tuple[int, int], str] = field(default_factory=dict)
+    literals: dict[tuple[int, int], str] = field(default_factory=dict)  # as in the format 0" mV"
 
     def cell(self, row: int, column: int) -> Cell:
         return self.rows[row][column] if column < len(self.rows[row]) else ""
@@ -157,6 +158,8 @@ def _sheet(path: Path, values: Any, written: Any) -> Grid:
         for column, cell in enumerate(as_written):
             if cell.data_type == "f":
                 grid.formulas[index, column] = str(cell.value)
+            if isinstance(grid.rows[-1][column], float) and (text := _literal(cell.number_format)):
+                grid.literals[index, column] = text
     return grid
 
 
@@ -177,6 +180,13 @@ def _cell(cell: Any, written: Any) -> Cell:
         remedy = "format the cell as a number, and type it again"
         return Unusable(f"it holds a date or a time, {value}", remedy)
     return Percent(float(value)) if is_percentage(cell.number_format) else float(value)
+
+
+def _literal(number_format: str | None) -> str:
+    """Return the text that a format shows after a number, unless a comma scales that number."""
+    positive = re.sub(r"_.|\*.|\[.*?\]", "", (number_format or "").split(";")[0])
+    match = re.fullmatch(r'(?:"[^"]*"|\\.|[^"\\])*(?:[0#?]|General)([^,].*)', positive)
+    return re.sub(r'["\\]', "", match[1]).strip() if match else ""
 
 
 def is_percentage(number_format: str) -> bool:

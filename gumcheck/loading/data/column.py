@@ -28,7 +28,7 @@ from gumcheck.loading.data.layout import (
     name_in,
     unit_rows,
 )
-from gumcheck.loading.data.row_units import check_event, unit_of_rows
+from gumcheck.loading.data.row_units import check_event, distant_units, unit_of_rows
 from gumcheck.loading.data.source import FileSeries
 from gumcheck.loading.data.summaries import Statistics, Summaries, find
 from gumcheck.record.messages import Message, message
@@ -48,6 +48,7 @@ class Series:
     names: list[str] = field(default_factory=list)  # in place of values
     rows: list[int] = field(default_factory=list)  # of the values
     left_out: set[int] = field(default_factory=set)
+    heading: str = ""
     unit: str = ""  # as the file writes it; nothing has been converted
     unknown_unit: str = ""  # what the heading has in place of a unit
     unit_source: UnitSource = "heading"
@@ -160,6 +161,7 @@ class ColumnReader:
     def _read_heading(self) -> None:
         grid, header, column = self.grid, self.header, self.column
         cell = grid.cell(header, column)
+        self.series.heading = str(cell)[:200]
         unit, is_sure = unit_in_heading(cell)
         if self.is_headed and cell != self.heading:
             asked = unit_in_heading(self.heading)  # "RESULT / MM" has the unit of "Result / mm"
@@ -278,8 +280,8 @@ class ColumnReader:
         for at in sorted(set(range(min(width, MOST_COLUMNS))) - {self.column}):
             other = self._numbers(rows, at)
             beside = find(other, marks_of(grid, list(other), at, self.kept))
-            left_out = beside.passed_over | beside.likely
-            own.passed_over |= {row: left_out[row] for row in unread.intersection(left_out)}
+            own.passed_over |= {r: s for r, s in beside.passed_over.items() if r in unread}
+            own.likely |= {r: s for r, s in beside.likely.items() if r in unread}
         return own
 
     def _doubt_points(self, rows: list[int]) -> None:
@@ -346,9 +348,14 @@ class ColumnReader:
     def _find_unit(self, rows: list[int]) -> None:
         series = self.series
         stated = series.unit if series.unit_source == "file" else ""
-        unit, is_suffix = unit_of_rows(self.grid, rows, self.column, stated)
+        unit, is_suffix = unit_of_rows(self.grid, rows, self.column, self.header, stated)
         if unit:
             series.unit, series.unit_source = unit, "file" if is_suffix or stated else "heading"
+        elif not (series.unit or series.unknown_unit or self.source.unit):
+            at = distant_units(self.grid, rows, self.column, self.header)
+            if at is not None:
+                other = {"other": column_letters(at), "unit": self.grid.cell(rows[0], at)}
+                series.doubts.append(series.remark("data.distant-unit", rows, **other))
 
 
 def _without_unit(text: str) -> str:

@@ -5,6 +5,7 @@ import re
 from gumcheck.files.sheets.reading import Cell
 from gumcheck.files.sheets.suffixes import is_known, symbol
 from gumcheck.kinds.common.quantities.unit import UnknownUnitError, unit_of
+from gumcheck.loading.data.coverage import FACTOR
 
 _STATED = (
     r"(?<=.)(?:/|, | in )(?=\s*[(\[](.+)[)\]]$)",
@@ -17,6 +18,8 @@ _STATED = (
     r"^\D*(%)[^\w%]*$|^(%) ?\w",  # but not the 95 % of a coverage probability
 )
 _SUGGESTED = (r"_(?!in$)([^_]+)$", r" (?!in$)(\S\S+)$", r"^[uUsσ]\((.+)\)$")
+_K_OR_P = rf"(?:{FACTOR.pattern}|(?<![\w.])9\d(?:\.\d+)? ?%)"
+_COVERAGE = re.compile(rf"(?<=[(\[])(?:{_K_OR_P}[,; ]*)+|[,; ]*{_K_OR_P}")
 
 
 def unit_in_heading(heading: Cell) -> tuple[str, bool]:
@@ -25,6 +28,7 @@ def unit_in_heading(heading: Cell) -> tuple[str, bool]:
     Only a known unit counts. ``t_min`` and ``u(V)`` may be the names of quantities.
     """
     text = heading[:200] if isinstance(heading, str) else ""
+    text = re.sub(r" ?(\(\)|\[\])", "", _COVERAGE.sub("", text))
     for pattern in (*_STATED, *_SUGGESTED):
         for match in re.finditer(pattern, text):
             if is_unit(unit := match[match.lastindex or 0].strip()):

@@ -103,10 +103,10 @@ def _mark_unnumbered(marks: Marks, cells: dict[int, Cell], is_first: bool, is_be
     if counts[usual] < 2:
         return
     unlike = {row for row in cells if shapes[row] != usual and not is_code_word(cells[row])}
-    is_index = _is_index([cell for row, cell in cells.items() if shapes[row] == usual])
-    if is_index:
+    are_indices = is_index([cell for row, cell in cells.items() if shapes[row] == usual])
+    if are_indices:
         marks.counted |= {row for row in cells if shapes[row] == usual}
-    if is_first or (is_index and (is_before or usual == "#")):
+    if is_first or (are_indices and (is_before or usual == "#")):
         unnumbered = {row for row in unlike if usual == "#" or not shapes[row].endswith("#")}
         worded = {row for row in unnumbered if shapes[row]}
         marks.unusual |= unnumbered
@@ -125,7 +125,7 @@ def _pattern(cell: Cell) -> str:
     return f"{numbered[1].casefold()}#" if numbered else text
 
 
-def _is_index(cells: list[Cell]) -> bool:
+def is_index(cells: list[Cell]) -> bool:
     """Tell whether cells index the rows: times, numbered names, or numbers in equal steps."""
     if not all(map(is_number, cells[:50])):
         return True

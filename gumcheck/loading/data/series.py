@@ -14,6 +14,7 @@ from gumcheck.files.sheets.suffixes import is_known, symbol
 from gumcheck.files.text import Location, TomlText
 from gumcheck.kinds.common.quantities.written import Column
 from gumcheck.loading.data.column import ColumnReader, Series, listed
+from gumcheck.loading.data.coverage import factor_in, is_expanded
 from gumcheck.loading.data.heading_units import label_of
 from gumcheck.loading.data.layout import sheet_of
 from gumcheck.loading.data.source import FileSeries
@@ -21,6 +22,8 @@ from gumcheck.loading.data.splitting import text_grid
 from gumcheck.record.messages import Message
 
 __all__ = ["DataFiles", "FileSeries", "Taken"]
+
+_STANDARD_KEYS = ("u", "u_x", "u_y")
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,21 @@ class DataFiles:
             series.notes.clear()  # the values' own say as much
         self.taken.append(Taken(at, source, series))
         return series.names
+
+    def doubt_coverage(self, k: object) -> None:
+        """Doubt uncertainties whose heading has another coverage than their key, or than ``k``."""
+        factors = k if isinstance(k, list) else [k]
+        for taken in self.taken:
+            series, key = taken.series, str(taken.at[-1]).strip()
+            stated = factor_in(series.heading)
+            if key in _STANDARD_KEYS and is_expanded(series.heading):
+                code = "data.expanded"
+            elif key == "U" and stated and any(factor != stated for factor in factors):
+                code = "data.other-k"
+            else:
+                continue
+            factor = f"{stated:g}" if stated else "…"
+            series.doubts.append(series.remark(code, [], heading=series.heading, key=key, k=factor))
 
     def close(self) -> None:
         """Gather the remarks on every series, once they are in step."""

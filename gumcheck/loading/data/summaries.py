@@ -143,13 +143,13 @@ def _judge_marked(
         for value in block.values()
     )
     is_whole = all(matches[row] or row in sure for row in block)
-    if is_whole and marks.labelled.issuperset(block) and (sure or is_unlike_readings):
-        sure = set(block)
+    # A participant's result may equal the others' mean, so a value alone never makes it sure.
+    is_likely = marks.labelled.issuperset(block) and (sure or is_unlike_readings)
     for row in block:
         is_equal = row in as_named or (matches[row] and row in marks.unusual)
         if row in sure:
             summaries.passed_over[row] = matches[row]
-        elif is_whole and row in marks.labelled & marks.suspect:
+        elif is_whole and (is_likely or row in marks.labelled & marks.suspect):
             summaries.likely[row] = matches[row]
         elif is_equal or row in marks.suspect:
             summaries.questioned[row] = matches[row]
