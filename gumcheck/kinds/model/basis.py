@@ -23,6 +23,7 @@ from refimpl.rounding import numerical_tolerance
 # In half-widths. A model that bends more has an estimate that is biased, or an uncertainty that
 # hangs on the unknown true values, and then no interval can be trusted to cover them.
 _MEDIAN_MOVES, _END_MOVES = 0.05, 0.25
+_WIDEST = 0.999  # the coverage probability for which a convolution is laid out
 _WIDTH_GROWS = 0.05  # beyond this, k times the first-order u is not k times the output's spread
 
 
@@ -66,7 +67,7 @@ class BasisChooser:
             dof = dof_used(first.dof, self.problem.dof_rounding)
             coverage = fixed_k.coverage_of(U / first.u, dof)
         else:
-            coverage = self._deviations[name].share_within(U)
+            coverage = self._share_within(name, U)
         fixed_k.test(self.results, name, k, coverage)
 
     def _off_centre(self, name: str, basis: Basis, simulated: bool, unit: str) -> Basis:
@@ -134,13 +135,22 @@ class BasisChooser:
             inputs = list(freedom.unsampled(self.model, name))
             basis, how = Basis(), message("model.keeps-first-order", name=name, inputs=inputs)
         elif fixed:
-            basis = Basis(within=self._deviations[name].share_within(first.U or 0.0))
+            basis = Basis(within=self._share_within(name, first.U or 0.0))
             how = message("model.probability-propagated", name=name)
         else:
             basis = Basis(propagated=propagated, widening=widening if matters else 1.0)
             how = message("model.interval-propagated", finding=finding)
         self._allow_for(message("model.normal-or-t", name=name), how)
         return basis
+
+    def _share_within(self, name: str, U: float) -> float:
+        """Return the probability within U of the estimate: of a linear model, without sampling."""
+        sources = sources_of(counted_model(self.problem, self.model))
+        terms = linear.independent_terms(sources, self.budget[name].sensitivities)
+        if self._degrees[name] > 1 or not terms:
+            return self._deviations[name].share_within(U)
+        law = linear.distribution(terms, _WIDEST)
+        return float(law.cdf(U) - law.cdf(-U))
 
     def _allow_for(self, claim: Message, how: Message) -> None:
         self.results.assume(claim, allowed_for=how)

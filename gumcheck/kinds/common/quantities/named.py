@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from gumcheck.files.tables import Data, is_number
-from gumcheck.kinds.common.quantities import sums
+from gumcheck.kinds.common.quantities import constants, sums
 from gumcheck.kinds.common.quantities.audit import Audit
 from gumcheck.kinds.common.quantities.formulas import Converter
 from gumcheck.kinds.common.quantities.gauge import Pressures
@@ -80,7 +80,7 @@ def _doubts(
     audit = Audit({key: unit.label or "1" for key, unit in units.items()})
     audit.check(name, formula)
     doubts = list(sums.misfit_references(name, formula, terms))
-    if audit.converts or (is_rewritten and sums.has_empirical_number(formula)):
+    if audit.converts or (is_rewritten and constants.may_convert(name, formula, units)):
         doubts.append(message("units.own-conversion", name=name))
     has_factor = any(step.operation in ("pi", "number") for step in formula.steps)
     if not has_factor and lacks_full_turn(map(units.__getitem__, formula.names), units[name]):

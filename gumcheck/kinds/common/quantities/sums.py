@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from fractions import Fraction
 
 from gumcheck.kinds.common.quantities.terms import Term, quoted, texts
 from gumcheck.kinds.common.quantities.unit import TEMPERATURE, Unit, unit_of
@@ -90,31 +89,6 @@ def misfit_references(name: str, formula: Formula, terms: Mapping[str, Term]) ->
         sizes = [t.value * t.unit.scale for t in used if t.unit.dimension == reference.dimension]
         if sizes and not any(math.isclose(size, reference.scale) for size in sizes):
             yield message("units.level-reference", name=name, unit=label, reference=reference.label)
-
-
-def has_empirical_number(formula: Formula) -> bool:
-    """Tell whether a number in it could hold only for the units in which the inputs are written.
-
-    Those of pure mathematics are 1 in a sum, an exponent, the 10 and 20 of a level, and a factor
-    that is a ratio of powers of 2 and 3, as in b·h³/12.
-    """
-    steps = formula.steps
-    bases = (steps[step.arguments[0]].text for step in steps if step.operation == "^")
-    has_level = "10" in bases or any(step.operation == "log10" for step in steps)
-    of_levels = {10.0, 20.0} if has_level else set()
-    for step in steps:
-        for position, index in enumerate(step.arguments):
-            if steps[index].operation != "number" or (step.operation, position) == ("^", 1):
-                continue
-            number = float(steps[index].text)
-            if step.operation in ("+", "-"):
-                is_pure = number in (0, 1)
-            else:
-                ratio = Fraction(steps[index].text) or Fraction(1)
-                is_pure = 6**20 % (ratio.numerator * ratio.denominator) == 0 or number in of_levels
-            if not is_pure:
-                return True
-    return False
 
 
 def lacks_zero(name: str, formula: Formula, units: Mapping[str, Unit]) -> Iterator[Message]:

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
-from itertools import permutations
 
 from gumcheck.files.notation import SUPERSCRIPTS, superscript
 from gumcheck.files.sheets.suffixes import symbol
@@ -143,13 +142,14 @@ def as_plain_product(unit: Unit) -> Unit:
         return unit
 
 
+def counts_turns(unit: Unit) -> bool:
+    return bool(re.match("rpm|RPM|r(ev)?/", unit.label))
+
+
 def lacks_full_turn(sources: Iterable[Unit], target: Unit) -> bool:
     """Tell whether revolutions and an angle per time are converted, which would lack its 2π."""
-    labels = [unit.label for unit in sources]
-    return any(
-        re.match(own, target.label) and any(re.match(other, label) for label in labels)
-        for own, other in permutations((r"(m?rad|°|deg)/", "rpm|RPM|r(ev)?/"))
-    )
+    pairs = (pair for source in sources for pair in ((source, target), (target, source)))
+    return any(counts_turns(a) and re.match(r"(m?rad|°|deg)/", b.label) for a, b in pairs)
 
 
 def _as_delta(mark: re.Match[str]) -> str:

@@ -1,4 +1,4 @@
-"""A temperature or a level is green only where the case says what it means."""
+"""A temperature, a level, a constant or a unit is green only where the case says what it means."""
 
 import copy
 import math
