@@ -51,6 +51,14 @@ class Book:
             for sheet in self._book.worksheets:
                 self._prepare(sheet)
         self.has_pivots = any(getattr(sheet, "_pivots", None) for sheet in self._book.worksheets)
+        self.sheet_titles = list(self._ends)
+        self.precision_as_displayed = self._book.calculation.fullPrecision is False
+        self.hidden_rows = {
+            (sheet.title, row)
+            for sheet in self._book.worksheets
+            for row, dimension in sheet.row_dimensions.items()
+            if dimension.hidden
+        }
         self._probe_sheet = self._book.create_sheet(_PROBE_SHEET)
         self.probes: dict[str, Address] = {}
 

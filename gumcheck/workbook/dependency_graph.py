@@ -7,6 +7,7 @@ from functools import cached_property
 from gumcheck.workbook.book import Book
 from gumcheck.workbook.cells import Address, area_between, cells_of
 from gumcheck.workbook.formula_tree import Node, UnreadableError, tree_of
+from gumcheck.workbook.references import shape_of
 
 _MOST_LISTED = 2000  # cells of a range; of a larger one, only those that are in use
 INDIRECT = ("INDIRECT", "OFFSET")  # they choose their cells as they are calculated
@@ -36,6 +37,7 @@ class DependencyGraph:
             self.trees.pop(cell, None)
             self.unreadable.pop(cell, None)
         self._precedents.clear()
+        self.__dict__.pop("_dependents", None)
 
     def nodes(self, *cells: Address) -> Iterator[Node]:
         """Yield every part of these cells' formulas."""
@@ -71,6 +73,31 @@ class DependencyGraph:
             reached.update(new)
             waiting += new
         return reached
+
+    def dependents(self, cell: Address) -> list[Address]:
+        """List the formulas that use it, singly or inside a range."""
+        return self._dependents.get(cell, [])
+
+    def following(self, cells: Iterable[Address]) -> set[Address]:
+        """Collect these cells, and all that rest on them."""
+        reached = set(waiting := list(cells))
+        while waiting:
+            new = [cell for cell in self.dependents(waiting.pop()) if cell not in reached]
+            reached.update(new)
+            waiting += new
+        return reached
+
+    def shape(self, cell: Address) -> str:
+        """Return its formula in relative form, which copies share; "" if it has none."""
+        return shape_of(self.book.as_calculated(cell), cell) if cell in self.book.formulas else ""
+
+    @cached_property
+    def _dependents(self) -> dict[Address, list[Address]]:
+        dependents: dict[Address, list[Address]] = {}
+        for cell in self.trees:
+            for used in self.precedents(cell):
+                dependents.setdefault(used, []).append(cell)
+        return dependents
 
     def referenced(self, *nodes: Node) -> Iterator[Address]:
         """Yield the cells of those nodes that are references."""

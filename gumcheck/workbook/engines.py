@@ -81,26 +81,40 @@ class Formualizer:
         return copies[: len(inputs)]
 
     def loaded(self, content: bytes) -> formualizer.Workbook:
-        settings = formualizer.EvaluationConfig()
-        settings.enable_parallel, settings.max_eval_time_ms = False, int(1000 * self.timeout)
-        config = formualizer.WorkbookConfig(eval_config=settings)
-        sheets = formualizer.Workbook.from_bytes(content, config=config)
-        sheets.set_temporal_egress("serial")
-        for name, function in _QUANTILES.items():
-            sheets.register_function(
-                name, function, min_args=2, max_args=2, allow_override_builtin=True
-            )
-        return sheets
+        return _set_up(formualizer.Workbook.from_bytes(content, config=_config(self.timeout)))
+
+
+def new_workbook(timeout: float = 120.0) -> formualizer.Workbook:
+    """Return an empty workbook of the engine, set up as one that is loaded from a file."""
+    return _set_up(formualizer.Workbook(config=_config(timeout)))
+
+
+def _config(timeout: float) -> formualizer.WorkbookConfig:
+    settings = formualizer.EvaluationConfig()
+    settings.enable_parallel, settings.max_eval_time_ms = False, int(1000 * timeout)
+    return formualizer.WorkbookConfig(eval_config=settings)
+
+
+def _set_up(sheets: formualizer.Workbook) -> formualizer.Workbook:
+    sheets.set_temporal_egress("serial")
+    for name, function in _QUANTILES.items():
+        sheets.register_function(
+            name, function, min_args=2, max_args=2, allow_override_builtin=True
+        )
+    return sheets
 
 
 def calculated(sheets: formualizer.Workbook, book: Book, values: Values) -> Values:
     for address, value in values.items():
         sheets.set_value(address.sheet, address.row, address.column, value)
     sheets.evaluate_all()
-    return {c: _value(sheets.get_value(c.sheet, c.row, c.column)) for c in book.calculated_cells}
+    return {
+        c: engine_value(sheets.get_value(c.sheet, c.row, c.column)) for c in book.calculated_cells
+    }
 
 
-def _value(value: Any) -> Value:
+def engine_value(value: Any) -> Value:
+    """Convert what formualizer gives for a cell."""
     if isinstance(value, dict):
         return ErrorValue(_CODES.get(value["kind"], f"#{value['kind'].upper()}!"))
     return value if value is None or isinstance(value, bool | str) else float(value)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from openpyxl.formula import Tokenizer
 from openpyxl.formula.tokenizer import TokenizerError
+from openpyxl.utils import column_index_from_string
 
 from gumcheck.workbook.cells import Address, absolute_text
 
@@ -14,6 +15,14 @@ _OUTSIDE = re.compile(r"\[\d+\]|\.(xl\w{1,2}|ods)'?[\]#!]|\b(WEBSERVICE|DDE|RTD)
 _THIS_BOOK = re.compile(r"^('?)\[0\]!?")
 _STRUCTURED = re.compile(r"([^\[\]!]*)(\[.*\])?", re.DOTALL)
 _ITEM = re.compile(r"\[((?:'.|[^\[\]'])*)\]")
+_COLUMN, _ROW = r"\$?[A-Za-z]{1,3}", r"\$?[0-9]{1,7}"
+_LINE = re.compile(rf"({_COLUMN})|{_ROW}")
+_REFERENCE = re.compile(
+    rf"""\"[^"]*"|\[[^\[\]]*\]|(?<![\w.$])(?P<sheet>(?:'(?:[^']|'')+'|[\w.]+)!)?
+    (?P<cells>{_COLUMN}{_ROW}(?::{_COLUMN}{_ROW})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW})(?![\w.(!\[])
+    |'[^']*' """,
+    re.VERBOSE,
+)
 
 
 @dataclass(frozen=True)
@@ -70,3 +79,24 @@ def _plain(reference: str, at: Address, tables: Mapping[str, SheetTable]) -> str
 
 def reaches_outside(formula: str) -> bool:
     return bool(_OUTSIDE.search(re.sub(r'"[^"]*"', "", formula)))
+
+
+def shape_of(formula: str, at: Address) -> str:
+    """Write a formula in R1C1 form, without its own sheet's name, so that its copies are equal."""
+
+    def line(match: re.Match[str]) -> str:
+        text = match[0].removeprefix("$")
+        if match[1]:
+            letter, number, origin = "C", column_index_from_string(text), at.column
+        else:
+            letter, number, origin = "R", int(text), at.row
+        return f"{letter}{number}" if "$" in match[0] else f"{letter}[{number - origin}]"
+
+    def relative(match: re.Match[str]) -> str:
+        if not match["cells"]:
+            return match[0]
+        sheet = match["sheet"] or ""
+        is_own = sheet[:-1].strip("'").replace("''", "'").casefold() == at.sheet.casefold()
+        return ("" if is_own else sheet) + _LINE.sub(line, match["cells"])
+
+    return _REFERENCE.sub(relative, formula)
