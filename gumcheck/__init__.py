@@ -7,10 +7,28 @@ in a Python that lacks our libraries.
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Record", "compare", "evaluate", "qualify", "read_record", "validate"]
+__all__ = [
+    "InputError",
+    "Record",
+    "audit",
+    "compare",
+    "evaluate",
+    "qualify",
+    "read_record",
+    "validate",
+]
 
 if TYPE_CHECKING:
-    from gumcheck.api import InputError, Record, compare, evaluate, qualify, read_record, validate
+    from gumcheck.api import (
+        InputError,
+        Record,
+        audit,
+        compare,
+        evaluate,
+        qualify,
+        read_record,
+        validate,
+    )
 else:
 
     def __getattr__(name: str) -> Any:

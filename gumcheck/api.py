@@ -145,6 +145,14 @@ def qualify(
         return qualifying.qualify(tool, named, plan, output, _path(baseline)).record
 
 
+def audit(workbook: File, *, seed: int = 1, **written: Unpack[Written]) -> Record:
+    """Find and check every budget in a workbook. ``record.audit`` has what was found."""
+    from gumcheck.runs.audit import audit_workbook
+
+    seed, output = _whole("seed", seed, 0, 2**63 - 1), _output("audit", **written)
+    return audit_workbook(Path(workbook), seed, output.watcher).file(output).record
+
+
 def read_record(path: File) -> Record:
     """Read a stored ``record.json``, given that or its folder.
 

@@ -187,6 +187,30 @@ def qualify(
 
 
 @click.command()
+@click.argument("workbooks", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print JSON; a report then needs --out.")
+@shared.output("Folder for the run's files.  [default: a new one in reports/]")
+@shared.lab
+@shared.seed
+def audit(workbooks: tuple[Path, ...], as_json: bool, seed: int, **written: Any) -> int:
+    """Find and check every uncertainty budget in a workbook.
+
+    It needs no case and no map. Each of several WORKBOOKS gets a folder within the run's.
+    """
+    from gumcheck.files.paths import expanded
+    from gumcheck.runs.audit import audit_all
+    from gumcheck.runs.output import Output, Unwritten
+
+    if as_json and not written["out"]:
+        if written["formats"] or written["lab"]:
+            raise click.UsageError("with --json, --format and --lab need --out")
+        output: Output = Unwritten(CONSOLE, None, None)
+    else:
+        output = Output.checked(CONSOLE, "audit", **written)
+    return not audit_all(expanded(workbooks), seed, output, as_json)
+
+
+@click.command()
 @click.argument("cases", nargs=-1)
 @click.option("--out", type=click.Path(path_type=Path), help="The file.  [default: answers.xlsx]")
 @click.option(

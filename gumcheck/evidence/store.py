@@ -14,7 +14,7 @@ from pydantic import ValidationError
 
 from gumcheck.files.encoding import decode, read_bytes
 from gumcheck.files.errors import InputError, bad_input
-from gumcheck.files.sheets.writing import CSV_STARTS, XLSX_SAVED_BY
+from gumcheck.files.sheets.writing import AUDIT_CSV_START, CSV_STARTS, XLSX_SAVED_BY
 from gumcheck.grading.changes import Outcomes
 from gumcheck.grading.verdicts import decided
 from gumcheck.record.migration import upgraded
@@ -68,12 +68,18 @@ def read_record(path: Path) -> Record:
         raise bad_input(path, "verdict", cause, _UNEDITED)
     if record.command == "evaluate" and len(record.cases) != 1:
         raise bad_input(path, "cases", "an evaluation has exactly one case", _UNEDITED)
+    if (record.command == "audit") != bool(record.audit):
+        raise bad_input(path, "audit", f"it does not fit the command '{record.command}'", _UNEDITED)
     return record
 
 
 def read_outcomes(path: Path) -> Outcomes:
     """Read what a baseline needs of a record, which may hold no more than that."""
-    return read_as(Outcomes, record_in(path))
+    outcomes = read_as(Outcomes, record_in(path))
+    if outcomes.command == "audit":
+        cause = "it is a record of 'audit', and has no checks to compare"
+        raise bad_input(path, "", cause, "give a record of 'gumcheck qualify' or 'validate'")
+    return outcomes
 
 
 def check_writable(folder: Path, names: Iterable[str] = ()) -> None:
@@ -148,9 +154,10 @@ def _is_ours(path: Path) -> bool:
             with zipfile.ZipFile(path) as book, book.open("docProps/core.xml") as properties:
                 return f"lastModifiedBy>{XLSX_SAVED_BY}<".encode() in properties.read(10_000)
         if path.suffix == ".csv":
-            start = ",".join(CSV_STARTS[path.name]).encode("utf-8-sig")
+            starts = CSV_STARTS[path.name], AUDIT_CSV_START
             with path.open("rb") as file:
-                return file.read(len(start)) == start
+                first = file.read(1000)
+            return any(first.startswith(",".join(start).encode("utf-8-sig")) for start in starts)
     except Exception:  # each reader has errors of its own for a file that it cannot read
         return False
     return path.exists()

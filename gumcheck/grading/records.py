@@ -21,6 +21,7 @@ from gumcheck.loading.bibliography import bibliography, cite
 from gumcheck.loading.cases import Case
 from gumcheck.loading.selection import bundled_files
 from gumcheck.record import schema
+from gumcheck.record.audit import Audit
 from gumcheck.solving.case import Solution
 
 _LIBRARIES = ("numpy", "scipy", "mpmath", "pint", "pydantic")
@@ -67,7 +68,7 @@ def assemble(
         format=1,
         command=command,
         verdict="incomplete",
-        created=_now().strftime("%Y-%m-%dT%H:%M:%SZ"),
+        created=_created(),
         seed=seed,
         trials=trials,
         bundled_cases=len(bundled_files()),
@@ -84,14 +85,29 @@ def assemble(
         ),
         qualification=qualification,
         traceability=[] if command == "evaluate" else trace(cases, conventions),
-        environment=schema.Environment(
-            gumcheck=__version__,
-            python=platform.python_version(),
-            platform=f"{platform.system()} {platform.machine()}",
-            libraries=_library_versions(),
-        ),
+        environment=_environment(),
         bibliography={citation.key: citation.text for citation in citations},
         cases=cases,
+    )
+    return verdicts.decided(record)
+
+
+def audit_record(audit: Audit, seed: int) -> schema.Record:
+    """Build the record of an audit. It uses no case, so the keys that describe cases are empty."""
+    record = schema.Record(
+        format=1,
+        command="audit",
+        verdict="incomplete",
+        created=_created(),
+        seed=seed,
+        bundled_cases=0,
+        bundled_sha256="",
+        cases_sha256="",
+        method=schema.Multiples(comparisons=0, false_alarm=0, multiple=0, source_multiple=0),
+        audit=audit,
+        environment=_environment(),
+        bibliography={},
+        cases=[],
     )
     return verdicts.decided(record)
 
@@ -175,13 +191,22 @@ def _bundled_sha256() -> str:
 
 
 @cache
-def _library_versions() -> dict[str, str]:
-    return {name: version(name) for name in _LIBRARIES}
+def _environment() -> schema.Environment:
+    return schema.Environment(
+        gumcheck=__version__,
+        python=platform.python_version(),
+        platform=f"{platform.system()} {platform.machine()}",
+        libraries={name: version(name) for name in _LIBRARIES},
+    )
 
 
 def _hash_of(hashes: dict[str, str]) -> str:
     lines = (f"{digest}  {name}\n" for name, digest in hashes.items())
     return sha256("".join(sorted(lines)).encode())
+
+
+def _created() -> str:
+    return _now().strftime("%Y-%m-%dT%H:%M:%SZ")
 
 
 def _now() -> datetime:

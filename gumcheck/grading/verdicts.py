@@ -1,4 +1,4 @@
-"""Every verdict: of a case, an evaluation, a feature, a requirement, and a whole run.
+"""Every verdict: of a case, an evaluation, a feature, a requirement, an audit, and a whole run.
 
 Nothing else decides one. The record holds what is decided here, and all else only shows it.
 """
@@ -6,6 +6,7 @@ Nothing else decides one. The record holds what is decided here, and all else on
 from collections.abc import Collection, Iterable, Sequence
 
 from gumcheck.grading.changes import Difference, Outcomes
+from gumcheck.record.audit import Audit
 from gumcheck.record.evidence import Coverage, Traced
 from gumcheck.record.schema import (
     WRONG,
@@ -29,7 +30,7 @@ def decided(record: Record) -> Record:
     A suite that misses its own references can neither pass a tool nor fail it.
     """
     cases = [_decided(case, record.command == "evaluate") for case in record.cases]
-    verdict = of_cases(cases)
+    verdict = of_audit(record.audit) if record.audit else of_cases(cases)
     if (record.standing and record.standing.failed) or (verdict == "pass" and record.unmet):
         verdict = "incomplete"
     partial = verdict == "pass" and _is_partial(record)
@@ -64,6 +65,18 @@ def of_cases(cases: Sequence[Case]) -> Verdict:
     valid = [case for case in cases if not case.invalid] or cases
     evidence = any(case.verdict == "pass" for case in valid)
     return "pass" if evidence and "incomplete" not in verdicts else "incomplete"
+
+
+def of_audit(audit: Audit) -> Verdict:
+    """Decide an audit: a mistake fails it, even one that the saved values hide.
+
+    A pass needs a budget, every essential step, and an answer wherever one could change a result.
+    """
+    if any(finding.severity != "question" for finding in audit.findings):
+        return "fail"
+    is_undecided = any(finding.is_open and finding.changes_result for finding in audit.findings)
+    is_whole = audit.budgets and not any(gap.essential for gap in audit.gaps)
+    return "pass" if is_whole and not is_undecided else "incomplete"
 
 
 def lacks_evidence(cases: Sequence[Case]) -> bool:

@@ -4,6 +4,7 @@ from typing import Literal
 
 from gumcheck.record.base import Part
 from gumcheck.record.messages import Message
+from gumcheck.record.workbook import Drawing
 
 Severity = Literal["wrong", "latent", "question"]
 Step = Literal[
@@ -58,6 +59,14 @@ class Finding(Part):
     key: str = ""  # names a question in the answers file, wherever its cell moves
     changes_result: bool = True  # whether a question's answer could
     answered: Answer | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self.severity == "question" and self.answered is None
+
+    @property
+    def is_intended(self) -> bool:
+        return self.severity == "question" and self.answered is not None
 
 
 class AuditedTerm(Part):
@@ -131,3 +140,8 @@ class Audit(Part):
     conventions: list[Convention] = []
     gaps: list[Gap] = []
     scope: list[SheetScope] = []
+    answers_file: str = ""
+    answers_sha256: str = ""
+    notes: list[str] = []
+    note_codes: list[Message] = []
+    drawings: list[Drawing] = []

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from gumcheck.record.audit import Audit
+
 if TYPE_CHECKING:
     from gumcheck.record.schema import Case, DataTable
 
@@ -14,6 +16,11 @@ _NUMBERS = (
     *("reference", "reported", "tolerance", "correct_digits"),
 )
 _REMARKS = ("weak", "printed", "diagnosis", "where", "explanation")
+_OF_FINDINGS = (
+    *("cell", "severity", "step", "code", "text", "label", "formula", "effect"),
+    *("typed", "proof_cell", "gives", "should", "same_as", "key", "answer", "reason"),
+)
+_OF_TERMS = ("budget", "budget_label", "cell", "label", "distribution", "contribution", "dof")
 
 
 def checks(cases: Sequence["Case"]) -> pd.DataFrame:
@@ -42,6 +49,28 @@ def budgets(cases: Sequence["Case"]) -> pd.DataFrame:
         for row in table.rows
     ]
     return _numeric(pd.DataFrame(rows), ("case", "budget", "input", "unit", "contribution_unit"))
+
+
+def findings(audit: Audit) -> pd.DataFrame:
+    """Return a row for each finding, with its proof and its answer."""
+    rows = []
+    for finding in audit.findings:
+        row = dict(finding) | dict(finding.answered or {}) | {"code": finding.message.code}
+        if proof := finding.proof:
+            typed = "; ".join(f"{cell} = {value!r}" for cell, value in proof.typed.items())
+            row |= dict(proof) | {"typed": typed, "cell": finding.cell, "proof_cell": proof.cell}
+        rows.append(row)
+    return pd.DataFrame(rows, columns=list(_OF_FINDINGS)).astype({"effect": float})
+
+
+def terms(audit: Audit) -> pd.DataFrame:
+    """Return a row for each term of each budget, which is named by the cell of its u."""
+    rows = [
+        vars(term) | {"budget": budget.u, "budget_label": budget.label}
+        for budget in audit.budgets
+        for term in budget.terms
+    ]
+    return pd.DataFrame(rows, columns=list(_OF_TERMS)).astype({"contribution": float, "dof": float})
 
 
 def table(printed: "DataTable") -> pd.DataFrame:

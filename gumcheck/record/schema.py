@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator
 
+from gumcheck.record.audit import Audit
 from gumcheck.record.base import Method as Method
 from gumcheck.record.base import Part as Part
 from gumcheck.record.base import Status as Status
@@ -19,7 +20,7 @@ from gumcheck.record.workbook import Workbook
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Command = Literal["validate", "evaluate", "qualify"]
+Command = Literal["validate", "evaluate", "qualify", "audit"]
 Verdict = Literal["pass", "fail", "incomplete"]
 CaseVerdict = Verdict | Literal["unsupported"]
 FirstOrder = Literal["validated", "refuted", "declined", "undecided"]  # by JCGM 101 section 8
@@ -377,6 +378,7 @@ class Record(Part):
     cases_sha256: str
     method: Multiples
     qualification: Qualification | None = None
+    audit: Audit | None = None  # of a workbook; such a record has no cases
     detection: Detection | None = None
     laboratory: Laboratory | None = None  # without one, the report is a draft
     traceability: list[Traced] = []
@@ -394,16 +396,19 @@ class Record(Part):
         return {s: counts[s] for s in (_OF_TOOLS if self.command == "qualify" else _OF_VALIDATION)}
 
     def to_frame(self, what: Literal["checks", "budget"] = "checks") -> "DataFrame":
-        """A pandas table with a row for each check, or for each row of each budget."""
+        """Tabulate each check, or each row of each budget; of an audit, each finding or term."""
         from gumcheck.record import frames
 
         if what not in ("checks", "budget"):
             raise ValueError(f"a record has 'checks' and a 'budget', and no {what!r}")
+        if self.audit:
+            return frames.findings(self.audit) if what == "checks" else frames.terms(self.audit)
         return frames.checks(self.cases) if what == "checks" else frames.budgets(self.cases)
 
     def __repr_args__(self) -> list[tuple[str, Any]]:
         """The whole of it would fill a notebook."""
-        return [("command", self.command), ("verdict", self.verdict), ("counts", self.counts)]
+        detail = ("file", self.audit.file) if self.audit else ("counts", self.counts)
+        return [("command", self.command), ("verdict", self.verdict), detail]
 
     @property
     def weak_counts(self) -> dict[Status, int]:

@@ -5,7 +5,7 @@ from typing import Literal
 from gumcheck.record.base import Part
 from gumcheck.record.messages import Message
 
-CellRole = Literal["input", "result", "departure", "typed", ""]
+CellRole = Literal["departure", "mistake", "question", "result", "input", "term", "typed", ""]
 
 
 class Untested(Part):

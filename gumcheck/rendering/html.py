@@ -11,13 +11,13 @@ from gumcheck.files import resources
 from gumcheck.files.notation import SUBSCRIPTS, SUPERSCRIPTS, plural, thousands
 from gumcheck.record.schema import Check, Record, short_id
 from gumcheck.rendering import (
+    audit,
     causes,
     check_rows,
     evaluation,
     findings,
     numbers,
     outline,
-    overview,
     summary,
     tables,
     tool_checks,
@@ -33,6 +33,7 @@ _TITLES = {
     "validate": "Validation report",
     "evaluate": "Evaluation of uncertainty",
     "qualify": "Qualification report",
+    "audit": "Audit of a workbook",
 }
 _RAISED, _LOWERED = re.compile(f"[{SUPERSCRIPTS}]+"), re.compile(f"[{SUBSCRIPTS}ₘ]+")
 _INDEXED = re.compile(r"(?<![\w.])([^\W\d_])_([^\W\d_])(?!\w)")
@@ -71,6 +72,8 @@ def _report(record: Record, paged: bool, pictures: ImageCache, **options: bool) 
         "title": _TITLES[record.command],
         "headline": summary.headline(record),
     }
+    if record.audit:
+        return _render("audit.html", meanings={}, audit=record.audit, words=audit, **shared)
     if record.qualification:
         return _render(
             "qualification.html",
@@ -97,6 +100,8 @@ def _report(record: Record, paged: bool, pictures: ImageCache, **options: bool) 
             compared=evaluation.comparison_table(case),
             **shared,
         )
+    from gumcheck.rendering import overview  # late: it needs matplotlib
+
     groups = outline.groups(record)
     return _render(
         "report.html",
@@ -146,6 +151,7 @@ def _render(template: str, paged: bool, pictures: ImageCache, **context: object)
         significant=numbers.significant,
         thousands=thousands,
         one_in=lambda probability: round(1 / probability),
+        percent_to_tenths=lambda probability: f"{100 * probability:.1f}",
         plural=plural,
         diagnosed=causes.diagnosed,
         cause_title=causes.title,

@@ -1,12 +1,14 @@
 """The figures and equations of a report, each made once for both the HTML and the PDF."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from gumcheck.parallel import in_two_processes
 from gumcheck.record.schema import Case, Figure
-from gumcheck.rendering import figures, images
-from gumcheck.rendering.images import Image
 from refimpl.montecarlo.threads import cores
+
+if TYPE_CHECKING:
+    from gumcheck.rendering.images import Image
 
 _WORTH_SHARING = 20  # figures
 
@@ -15,7 +17,7 @@ class ImageCache:
     def __init__(self) -> None:
         self._made: dict[str, Image | None] = {}
 
-    def of(self, source: Figure | str) -> Image | None:
+    def of(self, source: Figure | str) -> "Image | None":
         """Return the image of a figure, or of an equation in LaTeX."""
         if (key := _key(source)) not in self._made:
             self._made[key] = _made(source)
@@ -37,5 +39,7 @@ def _key(source: Figure | str) -> str:
     return source if isinstance(source, str) else source.model_dump_json()
 
 
-def _made(source: Figure | str) -> Image | None:
+def _made(source: Figure | str) -> "Image | None":
+    from gumcheck.rendering import figures, images  # late, for a report that has no picture
+
     return images.typeset(source) if isinstance(source, str) else figures.draw(source)

@@ -6,8 +6,10 @@ from collections.abc import Mapping
 
 from gumcheck.files.notation import with_method
 from gumcheck.grading.causes import Cause, causes
+from gumcheck.record.audit import Audit
 from gumcheck.record.evidence import Traced
 from gumcheck.record.schema import Case, Check, Record
+from gumcheck.rendering.audit import details, folded
 from gumcheck.rendering.causes import title
 from gumcheck.rendering.summary import verdict_line
 from gumcheck.rendering.terminal import why
@@ -32,6 +34,8 @@ def render_junit(record: Record) -> bytes:
     grouped = causes(record.cases, record.qualification.mistakes) if record.qualification else []
     cause_of = {id(check): cause for cause in grouped for _, check in cause.checks}
     root.extend(_suite(case, cause_of) for case in record.cases)
+    if record.audit:
+        root.append(_audit_suite(record.audit))
     if unmet := [
         traced for traced in record.traceability if traced.contradicted_by or traced.is_unmet
     ]:
@@ -67,6 +71,24 @@ def _test(case: Case, check: Check, cause: Cause | None) -> ET.Element:
     elif check.weak:
         ET.SubElement(test, "system-out").text = say("pages.weak")
     return test
+
+
+def _audit_suite(audit: Audit) -> ET.Element:
+    """Make a test of each finding and gap. One that does not bear on the verdict is skipped."""
+    suite = ET.Element("testsuite", name=audit.file)
+
+    def add(name: str, tag: str, kind: str, message: str) -> ET.Element:
+        test = ET.SubElement(suite, "testcase", classname=audit.file, name=name)
+        return ET.SubElement(test, tag, type=kind, message=message)
+
+    for finding in folded(audit):
+        tag = "error" if finding.is_open and finding.changes_result else "skipped"
+        tag = tag if finding.severity == "question" else "failure"
+        outcome = add(f"{finding.cell} ({finding.step})", tag, finding.severity, finding.text)
+        outcome.text = "\n".join(details(finding))
+    for gap in audit.gaps:
+        add(f"{gap.cell} ({gap.step})", "error" if gap.essential else "skipped", "gap", gap.text)
+    return suite
 
 
 def _requirement(traced: Traced) -> ET.Element:

@@ -5,6 +5,7 @@ from itertools import groupby
 
 from gumcheck.grading.verdicts import lacks_evidence
 from gumcheck.record.schema import Case, Check, Record, Status
+from gumcheck.rendering import audit
 from gumcheck.rendering.tool_checks import Tally
 from gumcheck.rendering.wording import say
 
@@ -42,6 +43,8 @@ def verdict_line(record: Record) -> str:
 
 def headline(record: Record) -> str:
     """State the verdict's grounds."""
+    if record.audit:
+        return audit.headline(record.audit)
     if record.standing and record.standing.failed:
         return "This installation of gumcheck did not reproduce its own references."
     weak, unmet = sum(record.weak_counts.values()), len(record.unmet)

@@ -6,7 +6,7 @@ from gumcheck.files.notation import plural, with_method
 from gumcheck.grading.causes import Cause, causes
 from gumcheck.grading.changes import Change, Difference
 from gumcheck.record.schema import Case, Check, Mistake, Record, Reproducer
-from gumcheck.rendering import summary, tool_checks, traceability, workbook
+from gumcheck.rendering import audit, summary, tool_checks, traceability, workbook
 from gumcheck.rendering.causes import title
 from gumcheck.rendering.evaluation import assumptions_table, notes_by_section, outcome
 from gumcheck.rendering.explanations import failures
@@ -19,7 +19,11 @@ _MOST_FAILURES, _STDERR_LINES = 10, 4
 
 
 def run_summary(record: Record) -> Iterator[str]:
-    """Yield the failures, the counts by status, and the verdict last."""
+    """Yield the failures, the counts by status, and the verdict last. An audit's comes first."""
+    if record.audit:
+        yield summary.verdict_line(record)
+        yield from audit.terminal_lines(record.audit)
+        return
     if record.qualification:
         tool = record.qualification.tool
         name = f"{tool.name} {tool.version}".strip()

@@ -69,9 +69,8 @@ class Output:
         """Make the output. Refuse, before a long run, what could not be written after it."""
         if command == "evaluate" and brief:
             raise bad_input("--brief", "", "an evaluation has no separate summary", "leave it out")
-        output = cls(
-            watcher, out, formats, brief, read_lab(lab) if lab else None, command == "evaluate"
-        )
+        aside = command in ("evaluate", "audit")
+        output = cls(watcher, out, formats, brief, read_lab(lab) if lab else None, aside)
         store.check_writable(out or REPORTS, output._names(command) if out else ())
         watcher.note(f"Note: {sentence(note)}" for note in (output.lab.notes if output.lab else ()))
         return output

@@ -103,8 +103,13 @@ def _rerun(watcher: Watcher, record: Record, folder: Path, workers: int | None) 
     from gumcheck import __version__
     from gumcheck.evidence.rerun import rerun
 
-    with watcher.progress(len(record.cases)) as advance:
-        count, lines = rerun(record, folder, workers, advance)
+    if record.audit:
+        from gumcheck.runs.audit import audit_again
+
+        count, lines = audit_again(record, record.audit, folder, watcher)
+    else:
+        with watcher.progress(len(record.cases)) as advance:
+            count, lines = rerun(record, folder, workers, advance)
     told = say("runs.rerun", count=count, version=__version__, record=record, differing=len(lines))
     watcher.tell([told])
     return [Finding("differs", line) for line in lines]

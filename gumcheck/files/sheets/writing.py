@@ -19,6 +19,7 @@ CSV_STARTS = {
     "checks.csv": ("case", "kind", "quantity", "label", "unit", "method", "feature", "status"),
     "comparison.csv": ("tool", "version", "verdict", "kind", "method", "feature", "outcome"),
 }
+AUDIT_CSV_START = ("cell", "severity", "step", "code", "text", "label", "formula", "effect")
 XLSX_SAVED_BY = "gumcheck evaluate"
 LONGEST_TEXT = 32_767  # what a cell holds
 # Also after any character at which a spreadsheet in another locale would start a new cell.

@@ -62,6 +62,7 @@ def findings(
         first = first_wrong_cell([t.calculation for t in wrong], right, {*results.values()}, digits)
     if first:
         roles[first[0]] = "departure"
+    copy = drawn.calculation.copy
     return Workbook(
         stored=stored,
         agreeing=agreeing,
@@ -69,5 +70,5 @@ def findings(
         departure=first[1] if first else None,
         advice_codes=advice,
         drawn_case=drawn.task.case.file.id,
-        drawings=list(drawings(drawn.calculation.copy, roles)),
+        drawings=list(drawings(copy.__getitem__, copy.graph.in_use, roles)),
     )
