@@ -1,12 +1,12 @@
 """What the report, the terminal and the answers file say about an audited workbook."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import get_args
 
 from gumcheck.files.notation import listed
 from gumcheck.record.audit import Answer, Audit, AuditedBudget, Finding, Severity, Shown
-from gumcheck.rendering.numbers import digits_apart, significant
+from gumcheck.rendering.numbers import Aligned, align, digits_apart, significant
 from gumcheck.rendering.wording import entries, file_text, say, sentence
 
 _MOST_GAPS, _MOST_CELLS = 5, 6
@@ -109,6 +109,21 @@ def with_copies(audit: Audit) -> list[tuple[AuditedBudget, list[AuditedBudget]]]
     for budget in audit.budgets:
         copies.get(budget.copy_of, []).append(budget)
     return [(b, copies.get(b.u, [])) for b in audit.budgets if b.copy_of not in copies]
+
+
+def saved_columns(budgets: Iterable[AuditedBudget], names: Collection[str]) -> list[list[Aligned]]:
+    """Format these saved values of the budgets, column by column."""
+    rows = [map(budget.values.get, names) for budget in budgets]
+    return [
+        align([significant(v, 4) if isinstance(v, float) else v or "–" for v in column])
+        for column in zip(*rows, strict=True)
+    ]
+
+
+def percent_range(probabilities: Iterable[float | None], digits: int) -> str:
+    known = sorted(p for p in probabilities if p is not None)
+    ends = dict.fromkeys(significant(100 * p, digits) for p in known[:1] + known[-1:])
+    return " to ".join(ends) or "–"
 
 
 def terminal_lines(audit: Audit) -> Iterator[str]:

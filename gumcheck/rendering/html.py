@@ -151,7 +151,6 @@ def _render(template: str, paged: bool, pictures: ImageCache, **context: object)
         significant=numbers.significant,
         thousands=thousands,
         one_in=lambda probability: round(1 / probability),
-        percent_to_tenths=lambda probability: f"{100 * probability:.1f}",
         plural=plural,
         diagnosed=causes.diagnosed,
         cause_title=causes.title,
