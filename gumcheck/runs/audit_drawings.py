@@ -1,5 +1,7 @@
 """The parts of an audited workbook that its report draws: the findings, and the budgets by them."""
 
+from operator import attrgetter
+
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from gumcheck.record.audit import Audit, AuditedBudget
@@ -9,7 +11,8 @@ from gumcheck.workbook.book import Book
 from gumcheck.workbook.cells import Address
 from gumcheck.workbook.drawing import drawings
 
-_MOST_FINDINGS, _MOST_SHEETS = 12, 3
+_MOST_FINDINGS, _MOST_SHEETS, _COLUMNS_AFTER = 12, 3, 5
+_COLUMN = attrgetter("column")
 _ROWS_AROUND = range(-3, 2)  # of a marked cell, for its headings
 
 
@@ -26,15 +29,12 @@ def audit_drawings(book: Book, audit: Audit) -> list[Drawing]:
         if distances:
             roles |= _roles(budgets[min(distances, key=distances.__getitem__)])
     rows = {(cell.sheet, cell.row + step) for cell in roles for step in _ROWS_AROUND}
-    for finding in reversed(audit.findings):
-        cell = _address(finding.cell)
-        if (
-            (cell.sheet, cell.row) in rows
-            and not finding.is_intended
-            and roles.get(cell) != "mistake"
-        ):
-            roles[cell] = "question" if finding.is_open else "mistake"
-    around = [cell for cell in book.stored if (cell.sheet, cell.row) in rows]
+    for finding in reversed(findings):
+        for cell in map(_address, (finding.cell, *finding.copies)):
+            if (cell.sheet, cell.row) in rows:
+                roles[cell] = "question" if finding.is_open else "mistake"
+    ends = {cell.sheet: cell.column + _COLUMNS_AFTER for cell in sorted(roles, key=_COLUMN)}
+    around = [c for c in book.stored if (c.sheet, c.row) in rows and c.column <= ends[c.sheet]]
     shown = {c: roles.get(c, "") for c in (*around, *roles) if c.sheet in sheets}
     return list(drawings(book.stored.get, around, shown))
 

@@ -34,8 +34,10 @@ def drawings(
         above = sorted({cell.row for cell in used if cell.row < top})[-_HEADINGS:]
         rows = _first([*(c.row for c in marked), *above, *(c.row for c in filled)], _MOST_ROWS)
         labels = [c.column for c in used if c.row in rows and isinstance(value_of(c), str)]
+        last = max((cell.column for cell in marked), default=0)
         inside = [cell.column for cell in filled if cell.row in rows]
-        wanted = [*(cell.column for cell in marked), *sorted(labels)[:1], *inside, *labels]
+        inside.sort(key=lambda column: (column > last, abs(column - last)))
+        wanted = [*sorted(labels)[:1], *(cell.column for cell in marked), *inside, *labels]
         columns = _first(wanted, _MOST_COLUMNS)
         yield Drawing(
             sheet=sheet,

@@ -221,7 +221,9 @@ def test_every_format_and_the_commands_on_a_record(book, cli, tmp_path):
     assert (suite.get("failures"), suite.get("errors")) == ("1", "2")
     html = (run / "report.html").read_text("utf-8")
     assert MARKUP not in html
-    assert all(text in html for text in (record.audit.sha256, "97.3", '"mistake"><b>!</b> 0.3'))
+    assert all(
+        text in html for text in (record.audit.sha256, "97.3", '"mistake"><b>!</b>&nbsp;0.3')
+    )
     assert cli("report", run, "--format", "html,csv").returncode == 1
     assert (run / "report.html").read_text("utf-8") == html
     assert cli("verify", run).returncode == 0
