@@ -32,9 +32,10 @@ def new(kind: str, out: Path | None, workbook: Path | None = None) -> list[str]:
 def _drafted(workbook: Path, out: Path) -> list[str]:
     """Write a drafted map, with its case beside it. Neither is written unless both can be."""
     from gumcheck.tools.workbook.draft import budget_table, listing, writing
+    from gumcheck.workbook.engines import open_book
     from gumcheck.workbook.labels import LabelledBook
 
-    sheet = LabelledBook(workbook)
+    sheet = LabelledBook(open_book(workbook, 120.0)[0])
     if not (tables := list(budget_table.budget_tables(sheet))):
         inputs, results = listing.listing(sheet)
         map_text = file_text("new/listed-map.txt", inputs=inputs, results=results)

@@ -8,7 +8,7 @@ from refimpl.model.shapes import student
 
 # EA-4/02 5.3 accepts the normal distribution's factor from ten readings on, which have nine degrees
 # of freedom. The limit lies halfway to eight, so that numerical noise decides neither.
-_FEWEST_DOF = 8.5
+FEWEST_DOF = 8.5
 
 
 def coverage_of(k: float, dof: float) -> float:
@@ -29,5 +29,5 @@ def test(
     finding = message(
         "common.k-covers-less", name=name, k=k, coverage=coverage, normal=normal, is_free=is_free
     )
-    is_short = coverage < coverage_of(k, _FEWEST_DOF)
+    is_short = coverage < coverage_of(k, FEWEST_DOF)
     results.assume(message("common.k-covers-enough", name=name, k=k), finding if is_short else None)

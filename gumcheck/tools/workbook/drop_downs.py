@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from gumcheck.files import tables
 from gumcheck.files.tables import Data
-from gumcheck.tools.workbook import vocabulary
+from gumcheck.loading import vocabulary
 from gumcheck.tools.workbook.cell_map import Choice
 from gumcheck.workbook.cells import Value, as_text, is_number
 from refimpl import ProblemError

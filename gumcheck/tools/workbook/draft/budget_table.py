@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gumcheck.tools.workbook import vocabulary
+from gumcheck.loading import vocabulary
 from gumcheck.workbook.cells import Address
 from gumcheck.workbook.formula_tree import Node
 from gumcheck.workbook.labels import LabelledBook

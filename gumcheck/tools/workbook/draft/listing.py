@@ -33,5 +33,5 @@ def _series_together(sheet: LabelledBook, typed: list[Address]) -> list[Area]:
 def _line(sheet: LabelledBook, area: Area) -> str:
     first = area[0][0]
     holds = sheet.formula(first) or sheet.text(first) or as_text(sheet[first], 6)
-    label = sheet.label(first, above=30) or "no label"
+    label = sheet.label(first) or "no label"
     return f'# "name" = {json.dumps(area_text(area), ensure_ascii=False)}  # {label}: {holds}'

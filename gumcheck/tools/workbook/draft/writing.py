@@ -13,7 +13,7 @@ from typing import Any
 
 from gumcheck.files.tables import Data
 from gumcheck.record.messages import Message, message
-from gumcheck.tools.workbook import vocabulary
+from gumcheck.loading import vocabulary
 from gumcheck.tools.workbook.draft.budget_table import BudgetTable, student_call, totals
 from gumcheck.workbook.cells import Address, area_text, as_text, is_number
 from gumcheck.workbook.labels import LabelledBook

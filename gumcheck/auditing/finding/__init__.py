@@ -1,0 +1,1 @@
+"""Find a workbook's budgets from its formula graph. Nothing is calculated or judged here."""
