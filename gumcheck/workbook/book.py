@@ -2,27 +2,45 @@
 
 import io
 import re
-from collections.abc import Iterator
-from datetime import date, time, timedelta
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from openpyxl import load_workbook
 from openpyxl.cell import MergedCell
 from openpyxl.utils import range_boundaries
-from openpyxl.utils.datetime import to_excel
+from openpyxl.workbook.child import avoid_duplicate_name
+from openpyxl.worksheet.formula import ArrayFormula
 
 from gumcheck.files.errors import nearest
-from gumcheck.files.sheets.reading import is_percentage, opening
-from gumcheck.workbook.cells import Address, Area, ErrorValue, Value, Values, area_between, cells_of
-from gumcheck.workbook.references import SheetTable, plain, reaches_outside
+from gumcheck.files.sheets.reading import opening
+from gumcheck.workbook.cells import (
+    Address,
+    Area,
+    ErrorValue,
+    Value,
+    Values,
+    area_between,
+    cells_of,
+)
+from gumcheck.workbook.contents import Contents
+from gumcheck.workbook.range_index import RangeIndex
+from gumcheck.workbook.references import (
+    Line,
+    Reference,
+    operands,
+    plain,
+    reaches_outside,
+    sheet_by_sheet,
+    split_reference,
+)
 
 _PROBE_SHEET = "gumcheck probes"  # a sheet that is added to each copy
 _MOST_MAPPED = 1_000_000
 _CELL = r"\$?[A-Za-z]{1,3}\$?[1-9][0-9]{0,6}"
 _SHEET = r"(?:(?:'(?P<quoted>.+)'|(?P<sheet>[^!]+))!)?"
 _AREA = re.compile(rf"{_SHEET}(?P<cells>{_CELL}(?::{_CELL})?)")
-_LINES = re.compile(rf"{_SHEET}(?P<cells>\$?[A-Za-z]{{1,3}}:\$?[A-Za-z]{{1,3}}|\$?\d+:\$?\d+)")
+_NameKey = tuple[str, str]  # the sheet that a name is local to, and the name, both casefolded
 
 
 class AddressError(Exception):
@@ -37,30 +55,38 @@ class Book:
     """The ``content`` of an .xlsx file. It is read once, and the file is never written."""
 
     def __init__(self, path: Path, content: bytes) -> None:
-        self.path, self._content = path, content
-        self.formulas: dict[Address, str] = {}  # as they were written
-        self.arrays: set[Address] = set()
-        self.outside: list[str] = []  # the cells and names that reach outside the workbook
-        with opening(path, content):
-            self._book: Any = load_workbook(io.BytesIO(content), keep_links=False)
-            self.stored = stored_values_in(content)
-            self._sheets = {sheet.title.casefold(): sheet for sheet in self._book.worksheets}
-            self._ends = {s.title: (s.max_row, s.max_column) for s in self._book.worksheets}
-            self._tables = dict(self._read_tables())
-            self._names = dict(self._read_names())
-            for sheet in self._book.worksheets:
-                self._prepare(sheet)
-        self.has_pivots = any(getattr(sheet, "_pivots", None) for sheet in self._book.worksheets)
-        self.sheet_titles = list(self._ends)
-        self.precision_as_displayed = self._book.calculation.fullPrecision is False
-        self.hidden_rows = {
-            (sheet.title, row)
-            for sheet in self._book.worksheets
-            for row, dimension in sheet.row_dimensions.items()
-            if dimension.hidden
-        }
-        self._probe_sheet = self._book.create_sheet(_PROBE_SHEET)
+        with opening(path, content) as readable:
+            self._file = file = Contents(path, readable)
+            self.formulas = file.formulas  # as they were written
+            self.arrays: set[Address] = set()
+            for first, cells in file.arrays.items():
+                # Of an array formula, all cells but the first hold nothing but a stored value.
+                covered = cells_of(_area(first.sheet, cells.coord))
+                self.formulas |= dict.fromkeys(covered, self.formulas[first])
+                self.arrays.update(covered)
+        self.path, self._content = path, readable
+        self.stored, self.filled_from = file.stored, file.filled_from
+        self.hidden_rows, self.has_pivots = file.hidden_rows, file.has_pivots
+        self.precision_as_displayed = file.precision_as_displayed
+        self.sheet_titles = list(file.ends)
+        self._titles = {title.casefold(): title for title in file.ends}
+        self._names: dict[_NameKey, str] = {}
+        self._outside_names: dict[_NameKey, str] = {}
+        for scope, name, formula in file.names:
+            key = scope.casefold(), name.casefold()
+            self._names[key] = plain(f"={formula}", Address("", 0, 0), file.tables)[1:]
+            if reaches_outside(self._names[key]):
+                self._names[key], self._outside_names[key] = "#N/A", name
         self.probes: dict[str, Address] = {}
+        self._probe_sheet: str = avoid_duplicate_name(self.sheet_titles, _PROBE_SHEET)
+        self._replaced: dict[Address, str] = {}  # the formulas that copies have instead
+
+    @cached_property
+    def outside(self) -> list[str]:
+        """The names and cells that reach outside the workbook. A name counts only if it is used."""
+        written = [cell for cell in self.formulas if cell not in self.filled_from]
+        names = sorted({name for cell in written for name in self.outside_names(cell)})
+        return names + [str(cell) for cell in self.formulas if reaches_outside(self.plain(cell))]
 
     @property
     def calculated_cells(self) -> list[Address]:
@@ -68,15 +94,15 @@ class Book:
 
     def area(self, text: str, home: str = "") -> Area:
         """Resolve an address, a range, a name or a table's column, on the sheet ``home``."""
-        text, titles = text.strip().removeprefix("="), list(self._ends)
-        text = plain(f"={text}", Address("", 0, 0), self._tables)[1:]
+        text, titles = text.strip().removeprefix("="), self.sheet_titles
+        text = plain(f"={text}", Address("", 0, 0), self._file.tables)[1:]
         if (named := self.named(text, home, anywhere=True)) is not None:
             if not _AREA.fullmatch(named):
                 cause = f"the name '{text}' stands for {named}, which is no block of cells"
                 raise AddressError(cause, "give the cell's address")
             text = named
         if not (match := _AREA.fullmatch(text)):
-            names = [name.name for name in self._names.values()]
+            names = [name for _, name, _ in self._file.names]
             remedy = nearest(text, names, "give an address such as Budget!C7, or a defined name")
             raise AddressError(f"the workbook has no cell or name '{text}'", remedy)
         title = _title(match) or home
@@ -85,35 +111,44 @@ class Book:
         return _area(self.title(title or titles[0]), match["cells"])
 
     def title(self, text: str) -> str:
-        sheet = self._sheets.get(text.casefold(), self._sheets.get(text.strip().casefold()))
-        if sheet is None:
-            remedy = nearest(text, list(self._ends))
+        title = self._titles.get(text.casefold(), self._titles.get(text.strip().casefold()))
+        if title is None:
+            remedy = nearest(text, self.sheet_titles)
             raise AddressError(f"the workbook has no sheet '{text}'", remedy)
-        return str(sheet.title)
+        return title
 
-    def corners(self, text: str, home: str) -> tuple[Address, Address] | None:
+    def reference(self, text: str, home: str) -> Reference | None:
         """Resolve a reference in a formula. A whole row or column ends where the sheet does."""
-        match = _AREA.fullmatch(text) or _LINES.fullmatch(text)
-        if not match or (sheet := self._sheets.get((_title(match) or home).casefold())) is None:
+        sheet, lines = split_reference(text) or ("", [])
+        if not (lines and (title := self._titles.get((sheet or home).casefold()))):
             return None
-        left, top, right, bottom = range_boundaries(match["cells"].upper())
-        height, width = self._ends[sheet.title]
-        rows, columns = sorted((top or 1, bottom or height)), sorted((left or 1, right or width))
-        return Address(sheet.title, rows[0], columns[0]), Address(sheet.title, rows[1], columns[1])
+        height, width = self._file.ends[title]
+        rows = tuple(line for line in lines if not line.is_column)
+        columns = tuple(line for line in lines if line.is_column)
+        rows = rows or (Line(1, False, True), Line(height, False, True))
+        return Reference(title, rows, columns or (Line(1, True, True), Line(width, True, True)))
 
     def named(self, text: str, home: str, anywhere: bool = False) -> str | None:
         """Look up a defined name. With ``anywhere``, it may be local to any one sheet."""
-        sheet, _, bare = text.casefold().rpartition("!")
-        scopes = [sheet.strip("'") or home.casefold(), ""]
-        if anywhere and len(others := [s for s, name in self._names if name == bare]) == 1:
-            scopes += others
-        names = (self._names.get((scope, bare)) for scope in scopes)
-        return next((str(name.value) for name in names if name), None)
+        return self._names[key] if (key := self._name_key(text, home, anywhere)) else None
+
+    def outside_names(self, address: Address) -> set[str]:
+        """Collect the names that reach outside and that a formula uses, even through others."""
+        if not self._outside_names:
+            return set()
+        formula, used = self.formulas.get(address, ""), set[_NameKey]()
+        waiting = [formula.replace('"', " ") if "INDIRECT" in formula.upper() else formula]
+        while waiting:
+            for operand in operands(waiting.pop()):
+                if (key := self._name_key(operand, address.sheet)) and key not in used:
+                    used.add(key)
+                    waiting.append(self._names[key])
+        return {self._outside_names[key] for key in used if key in self._outside_names}
 
     def choices(self, address: Address) -> list[Value]:
         """List the entries of the cell's drop-down list, if it has one that can be read."""
-        for rule in self._book[address.sheet].data_validations.dataValidation:
-            if rule.type == "list" and rule.formula1 and address.local in rule.sqref:
+        for rule in self._file.validations[address.sheet]:
+            if rule.formula1 and address.local in rule.sqref:
                 if rule.formula1.startswith('"'):
                     return [_entry(text.strip()) for text in rule.formula1.strip('"').split(",")]
                 try:
@@ -124,106 +159,98 @@ class Book:
         return []
 
     def is_hidden_by_merging(self, address: Address) -> bool:
-        return isinstance(self._cell(address), MergedCell)
+        return any(first != address for first in self._merged.users(address, set()))
 
     def is_empty(self, address: Address) -> bool:
         return address not in self.stored and address not in self.formulas
 
     def is_percentage(self, address: Address) -> bool:
-        return is_percentage(self._cell(address).number_format)
+        return address in self._file.percentages
+
+    def plain(self, address: Address) -> str:
+        """Return a formula with its tables, and its references across sheets, written out."""
+        formula = plain(self.formulas[address], address, self._file.tables)
+        return sheet_by_sheet(formula, self.sheet_titles)
 
     def as_calculated(self, address: Address) -> str:
         """Return a formula as the engines get it."""
-        formula = plain(self.formulas[address], address, self._tables)
-        return "=NA()" if reaches_outside(formula) else formula
+        return "=NA()" if reaches_outside(formula := self.plain(address)) else formula
 
     def switch_off(self, address: Address) -> None:
-        self._cell(address).value = "=NA()"
+        self._replaced[address] = "=NA()"
 
     def probe(self, formula: str) -> Address:
         """Return a cell of ours in which every copy calculates this formula."""
         if formula not in self.probes:
-            self.probes[formula] = address = Address(
-                self._probe_sheet.title, len(self.probes) + 1, 1
-            )
-            self._cell(address).value = f"={formula}"
+            self.probes[formula] = Address(self._probe_sheet, len(self.probes) + 1, 1)
+            self._replaced[self.probes[formula]] = f"={formula}"
         return self.probes[formula]
 
     def copy_with(self, values: Values) -> bytes:
         """Save a copy with these values. It stores no formula's, which could pass for a result."""
-        cells = {self._cell(address): value for address, value in values.items()}
+        with opening(self.path, self._content):
+            for address, formula in self._replaced.items():
+                _cell(self._copy, address).value = formula
+        cells = {_cell(self._copy, address): value for address, value in values.items()}
         before, content = [(cell, cell._value, cell.data_type) for cell in cells], io.BytesIO()
         for cell, value in cells.items():
-            cell.value = value
-            cell.data_type = "s" if isinstance(value, str) else cell.data_type
+            _type_in(cell, value)
         with opening(self.path, self._content):
-            self._book.save(content)
+            self._copy.save(content)
         for cell, value, data_type in before:
             cell._value, cell.data_type = value, data_type
         return content.getvalue()
 
-    def _cell(self, address: Address) -> Any:
-        return self._book[address.sheet].cell(address.row, address.column)
+    @cached_property
+    def _merged(self) -> RangeIndex:
+        return RangeIndex({(first, last): [first] for first, last in self._file.merged})
 
-    def _prepare(self, sheet: Any) -> None:
-        sheet._images, sheet._charts = [], []  # openpyxl can save a picture only once
-        sheet.tables.clear()  # no formula names one any more
-        for cell in [cell for cell in sheet._cells.values() if cell.data_type == "f"]:
-            address, formula = Address(sheet.title, cell.row, cell.column), cell.value
-            if address in self.arrays:
-                continue
-            text = formula if isinstance(formula, str) else getattr(formula, "text", "") or ""
-            # Of an array formula, all cells but the first hold nothing but a stored value.
-            covered = cells_of(_area(sheet.title, getattr(formula, "ref", address.local)))
-            self.formulas |= dict.fromkeys(covered, text)
-            self.arrays.update(() if isinstance(formula, str) else covered)
-            for spilled in covered[1:]:
-                self._cell(spilled).value = None
-            if reaches_outside(text := plain(text, address, self._tables)):
-                self.outside.append(str(address))
-                self.switch_off(address)
-            elif isinstance(formula, str):
-                cell.value = text
-            else:
-                formula.text = text
-
-    def _read_tables(self) -> Iterator[tuple[str, SheetTable]]:
-        for sheet in self._book.worksheets:
-            for table in sheet.tables.values():
-                left, top, _, bottom = (int(edge or 0) for edge in range_boundaries(table.ref))
-                whole, totals = range(top, bottom + 1), table.totalsRowCount or 0
-                rows = range(top + (table.headerRowCount != 0), whole.stop - totals)
-                names = [column.name for column in table.tableColumns]
-                name = table.displayName.casefold()
-                yield name, SheetTable(sheet.title, left, names, rows, whole)
-
-    def _read_names(self) -> Iterator[tuple[tuple[str, str], Any]]:
-        """Yield the defined names, by the sheet that each is local to and its name."""
-        for scope, owner in [("", self._book), *self._sheets.items()]:
+    @cached_property
+    def _copy(self) -> Any:
+        """The whole workbook in openpyxl, without its links. This is slow to load."""
+        with opening(self.path, self._content):
+            copy: Any = load_workbook(io.BytesIO(self._content), keep_links=False)
+        for scope, owner in [("", copy), *((s.title.casefold(), s) for s in copy.worksheets)]:
             for name in owner.defined_names.values():
-                name.value = plain(f"={name.value or ''}", Address("", 0, 0), self._tables)[1:]
-                if reaches_outside(name.value):
-                    self.outside.append(name.name)
-                    name.value = "#N/A"
-                yield (scope, name.name.casefold()), name
+                name.value = self._names.get((scope, name.name.casefold()), "#N/A")
+        for sheet in copy.worksheets:
+            sheet._images, sheet._charts = [], []  # openpyxl can save a picture only once
+            sheet.tables.clear()  # no formula names one any more
+            if not self.precision_as_displayed:  # or else an empty cell's format counts
+                sheet._cells = {at: c for at, c in sheet._cells.items() if c.value is not None}
+            for at in [at for at, cell in sheet._cells.items() if isinstance(cell, MergedCell)]:
+                del sheet._cells[at]
+        for address, value in self.stored.items():
+            # openpyxl drops what a merge hides, and turns a serial number into a date.
+            if (cell := _cell(copy, address)).value is None or cell.data_type == "d":
+                _type_in(cell, value)
+                cell.number_format = "General"
+        for address in self.formulas:
+            cell, formula = _cell(copy, address), self.as_calculated(address)
+            if address not in self.arrays or formula == "=NA()":
+                cell.value = formula
+            elif array := self._file.arrays.get(address):
+                cell.value = ArrayFormula(array.coord, formula)
+            else:
+                cell.value = None
+        copy.create_sheet(self._probe_sheet)
+        return copy
+
+    def _name_key(self, text: str, home: str, anywhere: bool = False) -> _NameKey | None:
+        sheet, _, bare = text.casefold().rpartition("!")
+        scopes = [sheet.strip("'") or home.casefold(), ""]
+        if anywhere and len(others := [s for s, name in self._names if name == bare]) == 1:
+            scopes += others
+        return next(((scope, bare) for scope in scopes if (scope, bare) in self._names), None)
 
 
-def stored_values_in(content: bytes) -> dict[Address, Value]:
-    """Read what each cell that is not empty held when the file was saved."""
-    return {
-        Address(sheet.title, cell.row, cell.column): _value(cell)
-        for sheet in load_workbook(io.BytesIO(content), data_only=True, keep_links=False).worksheets
-        for cell in sheet._cells.values()
-        if cell.value is not None
-    }
+def _cell(copy: Any, address: Address) -> Any:
+    return copy[address.sheet].cell(address.row, address.column)
 
 
-def _value(cell: Any) -> Value:
-    if isinstance(value := cell.value, date | time | timedelta):
-        return float(to_excel(value))  # type: ignore[no-untyped-call]
-    if cell.data_type == "e":
-        return ErrorValue(value)
-    return value if isinstance(value, bool | str) else float(value)
+def _type_in(cell: Any, value: Value) -> None:
+    cell.value = value.code if isinstance(value, ErrorValue) else value
+    cell.data_type = "s" if isinstance(value, str) else cell.data_type
 
 
 def _entry(text: str) -> Value:

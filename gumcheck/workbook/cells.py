@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
 from openpyxl.utils import get_column_letter
 
 
-@dataclass(frozen=True, order=True)
-class Address:
+class Address(NamedTuple):
     sheet: str
     row: int
     column: int
@@ -39,6 +38,7 @@ class ErrorValue:
         return self.code
 
 
+Corners = tuple[Address, Address]  # top left and bottom right
 Area = list[list[Address]]  # row by row
 Value = float | str | bool | ErrorValue | None
 Values = Mapping[Address, Value]

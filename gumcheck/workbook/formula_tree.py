@@ -1,16 +1,20 @@
 """A formula as a tree, with its names written out and its references made absolute."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 from typing import Any, Literal
 
 import formualizer
 
 from gumcheck.workbook.book import Book
-from gumcheck.workbook.cells import Address, absolute_text
+from gumcheck.workbook.cells import Address, Corners, absolute_text
+from gumcheck.workbook.references import Reference, operands
 
 _DEEPEST_NAME = 20
+_DEEPEST = 300  # levels of a tree, which is read and written by recursion
 _PREFIXES = re.compile(r"^(_xl(fn|ws|udf)\.)+", re.IGNORECASE)
 
 
@@ -18,20 +22,20 @@ class UnreadableError(Exception):
     """The formula has something that cannot be followed."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Node:
     """A part of a formula. A ``call`` or an ``operator`` has its name as ``text``."""
 
     kind: Literal["call", "operator", "cells", "literal"]
     text: str
     arguments: tuple["Node", ...] = ()
-    corners: tuple[Address, Address] | None = None
+    corners: Corners | None = None
     number: float | None = None
 
     @property
     def function(self) -> str:
         """A call's name, as a person types it."""
-        return _PREFIXES.sub("", self.text).upper() if self.kind == "call" else ""
+        return _as_typed(self.text) if self.kind == "call" else ""
 
     def walk(self) -> Iterator["Node"]:
         waiting = [self]
@@ -53,57 +57,131 @@ def reference_to(first: Address, last: Address) -> Node:
     return Node("cells", absolute_text(first, last), (), (first, last))
 
 
-def tree_of(formula: str, sheet: str, book: Book, depth: int = 0) -> Node:
+def tree_of(formula: str, sheet: str, book: Book) -> Node:
+    return _Reader(sheet, book).node(_parsed(formula), {})
+
+
+class Template:
+    """A formula that is parsed once for all its copies on a sheet.
+
+    If it cannot be read, it has a ``fault``, and those ``references`` that can still be seen.
+    """
+
+    def __init__(self, book: Book, origin: Address) -> None:
+        self.origin, self.fault, self.functions = origin, "", set[str]()
+        formula, self._reader = book.as_calculated(origin), _Reader(origin.sheet, book)
+        try:
+            self._parsed = _parsed(formula)
+            nodes = self._reader.node(self._parsed, {}).walk()
+            self.functions = {node.function for node in nodes} - {""}
+        except UnreadableError as error:
+            self.fault = str(error)
+            for operand in operands(formula):
+                with suppress(UnreadableError):
+                    self._reader.cells(operand, 0)
+        self.references = list(dict.fromkeys(self._reader.references.values()))
+        self._reader.references.clear()
+
+    def tree(self, cell: Address) -> Node:
+        reader = self._reader
+        offset = cell.row - self.origin.row, cell.column - self.origin.column
+        return _Reader(reader.sheet, reader.book, offset, reader.resolved).node(self._parsed, {})
+
+    def ranges(self, cell: Address) -> list[Corners]:
+        down, right = cell.row - self.origin.row, cell.column - self.origin.column
+        return [reference.corners(down, right) for reference in self.references]
+
+
+@lru_cache(maxsize=1024)
+def _parsed(formula: str) -> Any:
     try:
-        parsed = formualizer.parse("=" + formula.removeprefix("=")).to_dict()
-        return _Reader(sheet, book, depth).node(parsed, {})
+        return formualizer.parse("=" + formula.removeprefix("=")).to_dict()
     except (formualizer.ParserError, formualizer.TokenizerError, RecursionError):
         raise UnreadableError("a formula that cannot be read") from None
 
 
-@dataclass(frozen=True)
+@cache
+def _as_typed(function: str) -> str:
+    return _PREFIXES.sub("", function).upper()
+
+
+@dataclass
 class _Reader:
+    """What turns a parsed formula into nodes, as if it had been copied by ``offset``."""
+
     sheet: str
     book: Book
-    depth: int
+    offset: tuple[int, int] = (0, 0)
+    resolved: dict[str, list[Reference]] = field(default_factory=dict)
+    references: dict[Node, Reference] = field(default_factory=dict)  # of the nodes made so far
+    open_names: int = 0
 
-    def node(self, parsed: Any, local: Mapping[str, Node]) -> Node:
+    def node(self, parsed: Any, local: Mapping[str, Node], depth: int = 0) -> Node:
         """Convert a parsed node. ``local`` has the variables of the LET that it stands in."""
+        if (depth := depth + 1) > _DEEPEST:
+            raise UnreadableError("a formula that cannot be read")
         match parsed["node_type"]:
-            case "Function":
-                return self._call(Node("call", parsed["name"]), parsed["args"], dict(local))
-            case "BinaryOp" | "UnaryOp":
-                sides = (parsed[key] for key in ("left", "right", "operand") if key in parsed)
-                return Node("operator", parsed["operator"], self._nodes(sides, local))
             case "Reference":
-                return local.get(parsed["reference"].casefold()) or self._cells(parsed["reference"])
+                text = parsed["reference"]
+                return local.get(text.casefold()) or self.cells(text, depth)
+            case "Function":
+                return self._call(parsed["name"], parsed["args"], dict(local), depth)
+            case "BinaryOp" | "UnaryOp":
+                sides = [parsed[key] for key in ("left", "right", "operand") if key in parsed]
+                arguments = [self.node(side, local, depth) for side in sides]
+                node = Node("operator", parsed["operator"], tuple(arguments))
+                return self._range(node) if node.text == ":" else node
             case "Array":
-                rows = (",".join(map(str, self._nodes(row, local))) for row in parsed["rows"])
-                return Node("literal", f"{{{';'.join(rows)}}}".replace("(-", "-").replace(")", ""))
+                rows = ([self.node(part, local) for part in row] for row in parsed["rows"])
+                text = ";".join(",".join(map(str, row)) for row in rows)
+                return Node("literal", f"{{{text}}}".replace("(-", "-").replace(")", ""))
             case "Omitted":
                 return Node("literal", "")
         return _literal(parsed.get("value"))
 
-    def _call(self, call: Node, arguments: list[Any], local: dict[str, Node]) -> Node:
-        if call.function == "LET" and len(arguments) % 2:
-            for name, value in zip(arguments[:-1:2], arguments[1::2], strict=True):
-                local[str(name.get("reference")).casefold()] = self.node(value, local)
-            # It stays a call, so that an engine which lacks LET is still found out.
-            unused = Node("literal", "_xlpm.x"), Node("literal", "0")
-            return Node("call", call.text, (*unused, self.node(arguments[-1], local)))
-        return Node("call", call.text, self._nodes(arguments, local))
-
-    def _nodes(self, parsed: Iterable[Any], local: Mapping[str, Node]) -> tuple[Node, ...]:
-        return tuple(self.node(part, local) for part in parsed)
-
-    def _cells(self, text: str) -> Node:
-        if (named := self.book.named(text, self.sheet)) is not None and self.depth < _DEEPEST_NAME:
-            return tree_of(named, self.sheet, self.book, self.depth + 1)
-        if corners := self.book.corners(text, self.sheet):
-            return reference_to(*corners)
+    def cells(self, text: str, depth: int) -> Node:
+        """Convert a reference or a name. One across sheets gives its call an argument for each."""
+        if text not in self.resolved:
+            named = self.book.named(text, self.sheet)
+            if named is not None and self.open_names < _DEEPEST_NAME:
+                reader = replace(self, open_names=self.open_names + 1)
+                return reader.node(_parsed(named), {}, depth)
+            self.resolved[text] = self.book.references(text, self.sheet)
+        if nodes := [self._pointing_to(reference) for reference in self.resolved[text]]:
+            return nodes[0] if len(nodes) == 1 else Node("operator", "sheets", tuple(nodes))
         if text.startswith("_xlpm.") or "#REF!" in text:
             return Node("literal", text)
         raise UnreadableError(f"the reference {text[:60]}")
+
+    def _pointing_to(self, reference: Reference) -> Node:
+        reference = reference.fixed() if self.open_names else reference
+        self.references[node := reference_to(*reference.corners(*self.offset))] = reference
+        return node
+
+    def _range(self, node: Node) -> Node:
+        """Note all that a range such as A1:INDEX(A1:A9,n) can cover."""
+        ends = [end.arguments[:1] if end.function == "INDEX" else [end] for end in node.arguments]
+        first, last = (self.references.get(end[0]) if end else None for end in ends)
+        if first and last and first.sheet == last.sheet:
+            whole = Reference(first.sheet, first.rows + last.rows, first.columns + last.columns)
+            if all(end.corners for end in node.arguments):
+                return self._pointing_to(whole)
+            self.references[node] = whole
+        return node
+
+    def _call(self, name: str, parsed: list[Any], local: dict[str, Node], depth: int) -> Node:
+        if _as_typed(name) == "LET" and len(parsed) % 2:
+            for variable, value in zip(parsed[:-1:2], parsed[1::2], strict=True):
+                local[str(variable.get("reference")).casefold()] = self.node(value, local, depth)
+            # It stays a call, so that an engine which lacks LET is still found out.
+            unused = Node("literal", "_xlpm.x"), Node("literal", "0")
+            return Node("call", name, (*unused, self.node(parsed[-1], local, depth)))
+        arguments: list[Node] = []
+        for part in parsed:
+            node = self.node(part, local, depth)
+            is_across_sheets = (node.kind, node.text) == ("operator", "sheets")
+            arguments += node.arguments if is_across_sheets else [node]
+        return Node("call", name, tuple(arguments))
 
 
 def _literal(value: Any) -> Node:

@@ -18,8 +18,9 @@ import psutil
 from gumcheck.files.errors import InputError, bad_input
 from gumcheck.files.sheets.reading import opening
 from gumcheck.record.protocol import Mishap
-from gumcheck.workbook.book import Book, stored_values_in
+from gumcheck.workbook.book import Book
 from gumcheck.workbook.cells import Values
+from gumcheck.workbook.contents import Contents
 
 # LibreOffice 7.4 converts the first 247 files of a command line, and drops the rest in silence.
 FILES_PER_START = 240
@@ -92,9 +93,9 @@ class LibreOffice:
         if isinstance(content, Mishap):
             return content
         try:
-            with opening(Path("copy.xlsx"), content):
+            with opening(path := Path("copy.xlsx"), content):
                 self.name = _application_of(content) or self.name
-                return stored_values_in(content)
+                return Contents(path, content).stored
         except InputError:
             return Mishap("error", "LibreOffice wrote a file that cannot be read.")
 

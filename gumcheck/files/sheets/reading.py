@@ -17,6 +17,7 @@ from gumcheck.files.errors import InputError, bad_input
 _DELIMITERS = "\t;,|"
 _MOST_UNPACKED, _MOST_CELLS = 400_000_000, 20_000_000
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)/")
 _SAVE_AS = "save it as .xlsx, without a password"
 
 
@@ -116,8 +117,8 @@ def split(path: Path, text: str, delimiter: str) -> Grid:
 
 
 @contextmanager
-def opening(path: Path, content: bytes) -> Iterator[None]:
-    """Turn any failure while openpyxl reads ``content`` into a complaint about the file."""
+def opening(path: Path, content: bytes) -> Iterator[bytes]:
+    """Yield ``content`` as openpyxl can read it, and turn any failure into a complaint about it."""
     if content.startswith(_OLD_EXCEL):
         raise bad_input(path, "", "it is an .xls file, or has a password", _SAVE_AS)
     try:
@@ -125,8 +126,10 @@ def opening(path: Path, content: bytes) -> Iterator[None]:
             if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED:
                 cause = f"it unpacks to over {_MOST_UNPACKED // 10**6} MB"
                 raise bad_input(path, "", cause, "copy what is needed into a smaller workbook")
+            if "_rels/.rels" in archive.namelist() and _STRICT.search(archive.read("_rels/.rels")):
+                content = _transitional(archive)
         with warnings.catch_warnings(action="ignore"):  # about styles and charts
-            yield
+            yield content
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error type of its own for a damaged file
@@ -134,12 +137,21 @@ def opening(path: Path, content: bytes) -> Iterator[None]:
         raise bad_input(path, "", cause, _SAVE_AS) from None
 
 
+def _transitional(strict: zipfile.ZipFile) -> bytes:
+    """Give a Strict Open XML workbook the usual namespaces."""
+    content, usual = io.BytesIO(), rb"schemas.openxmlformats.org/\1/2006/"
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in strict.namelist():
+            archive.writestr(name, _STRICT.sub(usual, strict.read(name)))
+    return content.getvalue()
+
+
 def _sheets(path: Path, content: bytes) -> list[Grid]:
     from openpyxl import load_workbook
 
-    with opening(path, content):
+    with opening(path, content) as readable:
         values, written = (
-            load_workbook(io.BytesIO(content), read_only=True, data_only=only, keep_links=False)
+            load_workbook(io.BytesIO(readable), read_only=True, data_only=only, keep_links=False)
             for only in (True, False)
         )
         pairs = zip(values.worksheets, written.worksheets, strict=True)
