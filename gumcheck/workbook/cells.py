@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple, TypeGuard
 
 from openpyxl.utils import get_column_letter
@@ -79,6 +80,7 @@ def area_text(area: Area) -> str:
     return str(first) if first == last else f"{first}:{last.local}"
 
 
+@lru_cache(maxsize=1 << 14)
 def absolute_text(first: Address, last: Address) -> str:
     """Write a reference that means the same on any sheet."""
     return f"{quoted(first.sheet)}!{first.absolute}" + f":{last.absolute}" * (last != first)

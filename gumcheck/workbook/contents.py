@@ -20,7 +20,7 @@ from openpyxl.xml.constants import ARC_STYLE, SHEET_MAIN_NS
 
 from gumcheck.files.errors import bad_input
 from gumcheck.files.sheets.reading import is_percentage
-from gumcheck.workbook.cells import Address, ErrorValue, Value
+from gumcheck.workbook.cells import Address, Corners, ErrorValue, Value
 from gumcheck.workbook.references import SheetTable, copied
 
 MOST_CELLS = 2_000_000
@@ -41,7 +41,7 @@ class Contents:
         self.percentages: set[Address] = set()
         self.hidden_rows: set[tuple[str, int]] = set()
         self.ends: dict[str, tuple[int, int]] = {}  # each sheet's last row and column
-        self.merged: dict[str, list[CellRange]] = defaultdict(list)
+        self.merged: list[Corners] = []
         self.validations: dict[str, list[Any]] = defaultdict(list)
         self.tables: dict[str, SheetTable] = {}
         self.has_pivots = False
@@ -99,7 +99,8 @@ class Contents:
                 self._read_row(title, row, element)
                 element.clear()
             elif element.tag == _MERGE:
-                self.merged[title].append(CellRange(element.get("ref")))
+                left, top, right, bottom = CellRange(element.get("ref")).bounds
+                self.merged.append((Address(title, top, left), Address(title, bottom, right)))
             elif element.tag == _VALIDATION and element.get("type") == "list":
                 self.validations[title].append(DataValidation.from_tree(element))
 

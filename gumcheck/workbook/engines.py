@@ -1,20 +1,19 @@
 """What recalculates a workbook: formualizer in this process, or LibreOffice."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Protocol
 
 import formualizer
-from scipy.special import stdtrit
 
 from gumcheck.files.encoding import read_bytes
 from gumcheck.files.errors import InputError, bad_input
 from gumcheck.record.protocol import Mishap
 from gumcheck.workbook.book import Book
 from gumcheck.workbook.cells import Address, ErrorValue, Value, Values
+from gumcheck.workbook.functions import FUNCTIONS
 from gumcheck.workbook.libreoffice import LibreOffice, Progress, find_program, no_progress
 
 _ENGINES = ("formualizer", "libreoffice")
@@ -97,10 +96,11 @@ def _config(timeout: float) -> formualizer.WorkbookConfig:
 
 def _set_up(sheets: formualizer.Workbook) -> formualizer.Workbook:
     sheets.set_temporal_egress("serial")
-    for name, function in _QUANTILES.items():
-        sheets.register_function(
-            name, function, min_args=2, max_args=2, allow_override_builtin=True
-        )
+    for name, (function, least, most) in FUNCTIONS.items():
+        for spelling in (name, f"_xlfn.{name}"):
+            sheets.register_function(
+                spelling, function, min_args=least, max_args=most, allow_override_builtin=True
+            )
     return sheets
 
 
@@ -118,31 +118,3 @@ def engine_value(value: Any) -> Value:
     if isinstance(value, dict):
         return ErrorValue(_CODES.get(value["kind"], f"#{value['kind'].upper()}!"))
     return value if value is None or isinstance(value, bool | str) else float(value)
-
-
-def _student(two_sided: bool) -> Callable[[Any, Any], Any]:
-    """Make a quantile of t that truncates the degrees of freedom, as Excel's does.
-
-    formualizer's T.INV does not, and all its quantiles lose digits from 10^8 degrees up.
-    """
-
-    def quantile(*arguments: Any) -> Any:
-        scalars = [
-            argument[0][0] if isinstance(argument, list) else argument for argument in arguments
-        ]
-        if errors := [argument for argument in scalars if isinstance(argument, dict)]:
-            return errors[0]
-        p, dof = (float(argument or 0) for argument in scalars)
-        if not (0 < p < 1 and dof >= 1):
-            return {"type": "Error", "kind": "Num"}
-        value = float(stdtrit(math.floor(min(dof, 1e18)), p / 2 if two_sided else p))
-        return -value if two_sided else value
-
-    return quantile
-
-
-_QUANTILES = {
-    prefix + name: _student(two_sided=name != "T.INV")
-    for name in ("TINV", "T.INV.2T", "T.INV")
-    for prefix in ("", "_xlfn.")
-}

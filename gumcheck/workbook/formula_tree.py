@@ -14,7 +14,7 @@ from gumcheck.workbook.cells import Address, Corners, absolute_text
 from gumcheck.workbook.references import Reference, operands
 
 _DEEPEST_NAME = 20
-_DEEPEST = 300  # levels of a tree, which is read and written by recursion
+_DEEPEST = 280  # levels of a tree, which is read and written by recursion
 _PREFIXES = re.compile(r"^(_xl(fn|ws|udf)\.)+", re.IGNORECASE)
 
 
@@ -57,10 +57,6 @@ def reference_to(first: Address, last: Address) -> Node:
     return Node("cells", absolute_text(first, last), (), (first, last))
 
 
-def tree_of(formula: str, sheet: str, book: Book) -> Node:
-    return _Reader(sheet, book).node(_parsed(formula), {})
-
-
 class Template:
     """A formula that is parsed once for all its copies on a sheet.
 
@@ -92,7 +88,7 @@ class Template:
         return [reference.corners(down, right) for reference in self.references]
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=1024)  # for the names, which are read again wherever they are used
 def _parsed(formula: str) -> Any:
     try:
         return formualizer.parse("=" + formula.removeprefix("=")).to_dict()
@@ -112,7 +108,7 @@ class _Reader:
     sheet: str
     book: Book
     offset: tuple[int, int] = (0, 0)
-    resolved: dict[str, list[Reference]] = field(default_factory=dict)
+    resolved: dict[str, Reference | None] = field(default_factory=dict)
     references: dict[Node, Reference] = field(default_factory=dict)  # of the nodes made so far
     open_names: int = 0
 
@@ -140,15 +136,15 @@ class _Reader:
         return _literal(parsed.get("value"))
 
     def cells(self, text: str, depth: int) -> Node:
-        """Convert a reference or a name. One across sheets gives its call an argument for each."""
+        """Convert a reference or a name."""
         if text not in self.resolved:
             named = self.book.named(text, self.sheet)
             if named is not None and self.open_names < _DEEPEST_NAME:
                 reader = replace(self, open_names=self.open_names + 1)
                 return reader.node(_parsed(named), {}, depth)
-            self.resolved[text] = self.book.references(text, self.sheet)
-        if nodes := [self._pointing_to(reference) for reference in self.resolved[text]]:
-            return nodes[0] if len(nodes) == 1 else Node("operator", "sheets", tuple(nodes))
+            self.resolved[text] = self.book.reference(text, self.sheet)
+        if reference := self.resolved[text]:
+            return self._pointing_to(reference)
         if text.startswith("_xlpm.") or "#REF!" in text:
             return Node("literal", text)
         raise UnreadableError(f"the reference {text[:60]}")
@@ -176,12 +172,7 @@ class _Reader:
             # It stays a call, so that an engine which lacks LET is still found out.
             unused = Node("literal", "_xlpm.x"), Node("literal", "0")
             return Node("call", name, (*unused, self.node(parsed[-1], local, depth)))
-        arguments: list[Node] = []
-        for part in parsed:
-            node = self.node(part, local, depth)
-            is_across_sheets = (node.kind, node.text) == ("operator", "sheets")
-            arguments += node.arguments if is_across_sheets else [node]
-        return Node("call", name, tuple(arguments))
+        return Node("call", name, tuple([self.node(part, local, depth) for part in parsed]))
 
 
 def _literal(value: Any) -> Node:

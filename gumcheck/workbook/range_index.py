@@ -19,7 +19,7 @@ def blocks_of(first: Address, last: Address) -> Iterator[Block]:
 
 
 class RangeIndex:
-    """The formulas that use each range, looked up by any cell inside it."""
+    """The users of each range, such as formulas, looked up by any cell inside it."""
 
     def __init__(self, users: Mapping[Corners, list[Address]]) -> None:
         self._strips: dict[tuple[str, Span], dict[Span, list[list[Address]]]] = defaultdict(dict)
@@ -28,7 +28,7 @@ class RangeIndex:
                 self._strips[sheet, columns].setdefault(rows, []).append(formulas)
 
     def users(self, cell: Address, visited: set[Block]) -> Iterator[Address]:
-        """Yield the formulas that use the cell through blocks that are new to ``visited``."""
+        """Yield its users through the blocks that are not yet ``visited``, and add those blocks."""
         for columns in _spans_around(cell.column):
             if strip := self._strips.get((cell.sheet, columns)):
                 for rows in _spans_around(cell.row):

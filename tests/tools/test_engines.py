@@ -92,7 +92,7 @@ def test_a_failure_is_confirmed_by_the_second_engine_or_is_none(sheet, program, 
     record = sheet({"A1": 0.5, "B1": "=A1/3"}, FLAT, WIDTH, fresh=1)
     assert record.verdict == "fail"
     assert record.qualification.workbook.confirmed_by.startswith("LibreOffice")
-    monkeypatch.setitem(engines._QUANTILES, "TINV", lambda *_: 2.0)
+    monkeypatch.setitem(engines.FUNCTIONS, "TINV", (lambda *_: 2.0, 2, 2))
     cells = {"A1": 0.5, "B1": "=A1/SQRT(3)*TINV(0.5,1)"}  # that quantile is 1
     record = sheet(cells, FLAT, WIDTH, fresh=1)
     assert (record.verdict, "the engines disagree" in reason(record)) == ("incomplete", True)
