@@ -9,7 +9,7 @@ from gumcheck.record.audit import Answer, Audit, AuditedBudget, Finding, Severit
 from gumcheck.rendering.numbers import Aligned, align, digits_apart, significant
 from gumcheck.rendering.wording import entries, file_text, say, sentence
 
-_MOST_GAPS, _MOST_CELLS = 5, 6
+_MOST_QUESTIONS, _MOST_GAPS, _MOST_CELLS = 10, 5, 4
 
 
 def worded(audit: Audit) -> Audit:
@@ -60,9 +60,10 @@ def headline(audit: Audit) -> str:
 def details(finding: Finding) -> Iterator[str]:
     """Yield the sentences that follow a finding's own: its effect, proof, copies and answer."""
     home = finding.cell.rpartition("!")[0] + "!"
-    if finding.effect:
-        size = significant(100 * abs(finding.effect), 2)
-        yield say("audit-report.effect", size=size, is_large=finding.effect > 0)
+    is_asked = finding.severity == "question"
+    if effect := finding.effect:
+        size = significant(100 * abs(effect), 2) if abs(effect) >= 1e-4 else ""
+        yield say("audit-report.effect", size=size, is_large=effect > 0, is_asked=is_asked)
     if finding.harmless_while:
         yield say("audit-report.harmless", constants=_entries(finding.harmless_while, home))
     if proof := finding.proof:
@@ -75,6 +76,7 @@ def details(finding: Finding) -> Iterator[str]:
             cell=proof.cell.removeprefix(home),
             gives=_as_typed(gives, digits),
             should=_as_typed(should, digits),
+            is_asked=is_asked,
         )
     if finding.copies:
         yield say("audit-report.copies", cells=listed(finding.copies, _MOST_CELLS))
@@ -128,15 +130,18 @@ def percent_range(probabilities: Iterable[float | None], digits: int) -> str:
 
 def terminal_lines(audit: Audit) -> Iterator[str]:
     """Yield each mistake, each open question with the lines that answer it, and the scope."""
-    for finding in folded(audit):
-        if not finding.is_intended:
-            about = [f"{finding.severity}  {finding.cell}  {_one_line(finding.label)}".rstrip()]
-            about += filter(None, map(_one_line, [finding.formula, finding.text]))
-            about += details(finding)
-            if finding.is_open and finding.key:
-                about.append(say("audit-report.how-to-answer", file=audit.answers_file))
-                about += (f"  {line}" for line in answer_lines(finding.key))
-            yield from ("", "\n  ".join(about))
+    findings = folded(audit)
+    mistakes = [finding for finding in findings if finding.severity != "question"]
+    questions = [finding for finding in findings if finding.is_open]
+    for finding in mistakes + questions[:_MOST_QUESTIONS]:
+        about = [f"{finding.severity}  {finding.cell}  {_one_line(finding.label)}".rstrip()]
+        about += filter(None, map(_one_line, [finding.formula, finding.text, *details(finding)]))
+        if finding.is_open and finding.key:
+            about.append(say("audit-report.how-to-answer", file=audit.answers_file))
+            about += (f"  {line}" for line in answer_lines(finding.key))
+        yield from ("", "\n  ".join(about))
+    if questions[_MOST_QUESTIONS:]:
+        yield from ("", f"and {len(questions) - _MOST_QUESTIONS} more questions in the report")
     yield ""
     gaps = sorted(audit.gaps, key=lambda gap: not gap.essential)
     yield from (f"not checked  {gap.cell}: {gap.text}" for gap in gaps[:_MOST_GAPS])

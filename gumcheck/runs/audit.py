@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
+from gumcheck.auditing import audit_book
 from gumcheck.evidence.answers_file import read_answers
 from gumcheck.files.errors import Complaint, InputError, bad_input
 from gumcheck.files.hashes import sha256
@@ -47,8 +48,6 @@ def audit_workbook(
     path: Path, seed: int, watcher: Watcher, index: int = 0, total: int = 1
 ) -> Audited:
     """Audit a workbook, which has this ``index`` among a run's ``total``."""
-    from gumcheck.auditing import audit_book
-
     with watcher.progress(total) as advance:
         advance(index, path.name, 0.0)
         book, content = open_book(path, _CONVERSION_TIMEOUT)

@@ -1,5 +1,6 @@
 """The marked part of a workbook as grids of text, for a report."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import get_args
 
@@ -34,9 +35,8 @@ def drawings(
         above = sorted({cell.row for cell in used if cell.row < top})[-_HEADINGS:]
         rows = _first([*(c.row for c in marked), *above, *(c.row for c in filled)], _MOST_ROWS)
         labels = [c.column for c in used if c.row in rows and isinstance(value_of(c), str)]
-        last = max((cell.column for cell in marked), default=0)
-        inside = [cell.column for cell in filled if cell.row in rows]
-        inside.sort(key=lambda column: (column > last, abs(column - last)))
+        heights = Counter(cell.column for cell in filled if cell.row in rows)
+        inside = [column for column, _ in heights.most_common()]
         wanted = [*sorted(labels)[:1], *(cell.column for cell in marked), *inside, *labels]
         columns = _first(wanted, _MOST_COLUMNS)
         yield Drawing(

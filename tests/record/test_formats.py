@@ -108,6 +108,14 @@ def test_answer_sheets(form):
     assert record.qualification.tool.name == "Python statistics"
 
 
+def test_an_answer_still_finds_its_question(cli):
+    """The term of row 15 reads row 14, and row 12 is labelled normal but divides by √3."""
+    done = cli("audit", STORED / "audited/as-run/workbook/bath.xlsx", "--json")
+    printed = json.loads(done.stdout)
+    assert [finding["cell"] for finding in printed["findings"]] == ["Sheet!F15"]
+    assert [finding["cell"] for finding in printed["intended"]] == ["Sheet!F12"]
+
+
 def test_the_laboratorys_file():
     lab = read_lab(STORED / "lab.toml")
     filed = read_record(STORED / "qualified/record.json").laboratory

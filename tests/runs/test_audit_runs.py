@@ -2,10 +2,8 @@
 
 import json
 import shutil
-import sys
 import tomllib
 import xml.etree.ElementTree as ET
-from types import SimpleNamespace
 
 import pytest
 from openpyxl import Workbook, load_workbook
@@ -75,9 +73,7 @@ def book(tmp_path, monkeypatch):
                 audit, findings=[answered(f, answers.get(f.key)) for f in audit.findings]
             )
 
-        monkeypatch.setitem(
-            sys.modules, "gumcheck.auditing", SimpleNamespace(audit_book=audit_book)
-        )
+        monkeypatch.setattr("gumcheck.runs.audit.audit_book", audit_book)
         return path
 
     def answered(finding, answer):
