@@ -49,9 +49,10 @@ class Contents:
         self._file: Any = ExcelReader(io.BytesIO(content), keep_links=False)
         self._file.read_manifest()
         self._file.read_workbook()
+        parser: Any = self._file.parser
         parts = {
             sheet.name: link.target
-            for sheet, link in self._file.parser.find_sheets()
+            for sheet, link in parser.find_sheets()
             if link.target in self._file.valid_files and "chartsheet" not in link.Type
         }
         self._check_size(path, list(parts.values()))
@@ -62,11 +63,11 @@ class Contents:
             self._read_attachments(title, get_rels_path(part))  # type: ignore[no-untyped-call]
         calculation = self._file.wb.calculation
         self.precision_as_displayed = bool(calculation) and calculation.fullPrecision is False
-        scopes = {None: "", **{n: sheet.name for n, sheet in enumerate(self._file.parser.sheets)}}
+        scopes = {n: sheet.name for n, sheet in enumerate(parser.sheets)}
         self.names: list[tuple[str, str, str]] = [  # the sheet it is local to, name, formula
-            (scopes[name.localSheetId], name.name, name.value or "")
-            for name in self._file.parser.defined_names.definedName
-            if name.localSheetId in scopes and not name.is_reserved
+            (scopes.get(name.localSheetId, ""), name.name, name.value or "")
+            for name in parser.defined_names.definedName
+            if name.localSheetId in (None, *scopes) and not name.is_reserved
         ]
 
     def _check_size(self, path: Path, parts: list[str]) -> None:
@@ -99,10 +100,10 @@ class Contents:
                 self._read_row(title, row, element)
                 element.clear()
             elif element.tag == _MERGE:
-                left, top, right, bottom = CellRange(element.get("ref")).bounds
+                left, top, right, bottom = CellRange(element.attrib["ref"]).bounds
                 self.merged.append((Address(title, top, left), Address(title, bottom, right)))
             elif element.tag == _VALIDATION and element.get("type") == "list":
-                self.validations[title].append(DataValidation.from_tree(element))
+                self.validations[title].append(DataValidation.from_tree(element))  # type: ignore[arg-type]
 
     def _read_row(self, title: str, row: int, cells: Element) -> None:
         if cells.get("hidden") in ("1", "true"):
@@ -157,7 +158,7 @@ class Contents:
 
     def _read_attachments(self, title: str, part: str) -> None:
         archive = self._file.archive
-        links: Any = get_dependents(archive, part) if part in self._file.valid_files else []  # type: ignore[no-untyped-call]
+        links: Any = get_dependents(archive, part) if part in self._file.valid_files else []
         for link in links:
             self.has_pivots |= link.Type.endswith("/pivotTable")
             if link.Type.endswith("/table"):

@@ -79,7 +79,8 @@ def _t_quantile(p: float, dof: float) -> float:
     """
     from scipy.special import stdtrit
 
-    return float(stdtrit(math.floor(min(dof, 1e18)), p)) if 0 < p < 1 and dof >= 1 else math.nan
+    whole = _multiple(math.floor, min(dof, 1e18), 1)  # Welch–Satterthwaite can give 15.999… for 16
+    return float(stdtrit(whole, p)) if 0 < p < 1 and whole >= 1 else math.nan
 
 
 def _two_tailed_t(p: float, dof: float) -> float:
@@ -179,5 +180,7 @@ FUNCTIONS: dict[str, tuple[_Function, int, int]] = {
     "ISNUMBER": (_elementwise(_is_number), 1, 1),
     "ISTEXT": (_elementwise(lambda value: isinstance(value, str)), 1, 1),
     "ISBLANK": (_elementwise(lambda value: value is None), 1, 1),
+    "ISNA": (_elementwise(lambda value: isinstance(value, dict) and value["kind"] == "Na"), 1, 1),
+    "ISERR": (_elementwise(lambda value: isinstance(value, dict) and value["kind"] != "Na"), 1, 1),
     "ISERROR": (_elementwise(lambda value: isinstance(value, dict)), 1, 1),
 }
