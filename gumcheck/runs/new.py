@@ -9,7 +9,7 @@ from pathlib import Path
 from gumcheck.files import resources
 from gumcheck.files.encoding import create
 from gumcheck.files.errors import bad_input, nearest
-from gumcheck.rendering.wording import file_text, sentence
+from gumcheck.rendering.wording import file_text, say, sentence
 
 
 def new(kind: str, out: Path | None, workbook: Path | None = None) -> list[str]:
@@ -31,22 +31,31 @@ def new(kind: str, out: Path | None, workbook: Path | None = None) -> list[str]:
 
 def _drafted(workbook: Path, out: Path) -> list[str]:
     """Write a drafted map, with its case beside it. Neither is written unless both can be."""
-    from gumcheck.tools.workbook.draft import budget_table, listing, writing
+    from gumcheck.auditing.draft.layout import largest_layout
+    from gumcheck.auditing.draft.listing import listing
+    from gumcheck.auditing.draft.writing import Draft, toml_entry
+    from gumcheck.auditing.finding.search import search
     from gumcheck.workbook.engines import open_book
     from gumcheck.workbook.labels import LabelledBook
 
-    sheet = LabelledBook(open_book(workbook, 120.0)[0])
-    if not (tables := list(budget_table.budget_tables(sheet))):
-        inputs, results = listing.listing(sheet)
+    sheets = LabelledBook(open_book(workbook, 120.0)[0])
+    budgets = search(sheets).budgets
+    audit = [say("draft.audit"), f"  {_command(['audit', workbook])}"]
+    if not (layout := largest_layout(sheets, budgets)):
+        inputs, results = listing(sheets)
         map_text = file_text("new/listed-map.txt", inputs=inputs, results=results)
         if out == Path("-"):
             return ["", map_text]
         create(out, map_text.encode())
-        return [f"No budget table was found. Wrote {out}, which lists the cells for you to name."]
-    draft = writing.drafted(sheet, tables)
-    guesses = list(map(sentence, draft.guesses))
-    case_text = file_text("new/drafted-case.txt", draft=draft, guesses=guesses)
-    map_text = file_text("new/drafted-map.txt", draft=draft)
+        return [say("draft.listed", map=str(out)), *audit]
+    draft = Draft(sheets, layout)
+    guesses, digits = list(map(sentence, draft.guesses)), min(draft.digits, default=None)
+    if others := [str(other.u) for other in budgets if other.is_result and other != layout.budget]:
+        guesses.append(say("draft.other-budgets", cells=others))
+    if digits:
+        guesses.append(say("draft.rounded-constants", digits=digits))
+    case_text = file_text("new/drafted-case.txt", draft=draft, entry=toml_entry, guesses=guesses)
+    map_text = file_text("new/drafted-map.txt", draft=draft, entry=toml_entry)
     if out == Path("-"):
         return [case_text, map_text]
     stem = out.name.removesuffix(".toml").removesuffix(".map")
@@ -57,9 +66,11 @@ def _drafted(workbook: Path, out: Path) -> list[str]:
     create(out, map_text.encode())
     words = ["qualify", case, "--workbook", workbook, "--fresh", "50"]
     words += ["--map", out] * (out != workbook.with_suffix(".map.toml"))
-    words += ["--digits", str(draft.digits)] * bool(draft.digits)
-    told = [sentence(draft.summary), "Guessed:", *(f"  - {guess}" for guess in guesses)]
-    return [*told, f"Wrote {case} and {out}. Check the guesses, then:", f"  {_command(words)}"]
+    words += ["--digits", str(digits)] * bool(digits)
+    told = [say("draft.summary", layout=layout, results=[*draft.results.items()]), "Guessed:"]
+    told += [f"  - {guess}" for guess in guesses]
+    told += [f"Wrote {case} and {out}. Check the guesses, then:", f"  {_command(words)}"]
+    return [*told, *audit]
 
 
 def _command(words: Sequence[object]) -> str:
