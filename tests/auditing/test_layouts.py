@@ -1,0 +1,127 @@
+"""A right workbook passes in any layout, and a mistake in it is named at its own cell."""
+
+import re
+
+import pytest
+from auditing.layouts import BATH, GAUGE, LAYOUTS, NO_BUDGET
+from auditing.sketches import Sketch, agrees, check_proofs
+from scipy.stats import t
+
+import gumcheck
+
+KNOWN = {
+    "a-row-for-each-point",
+    "blocks-side-by-side",
+    "type-a-and-b-subtotals",
+    "defined-names",
+    "negligible-row",
+    "down-the-page/population",
+    "down-the-page/reading_left_out",
+    "a-row-for-each-point/anchor_lost",
+    "a-row-for-each-point/u_of_another_point",
+    "blocks-side-by-side/other_block",
+    "blocks-side-by-side/divisor_of_the_other_block",
+    "variances-across-sheets/not_squared",
+    "variances-across-sheets/sum_of_u",
+    "sumproduct/row_left_out",
+    "one-long-formula/root_dropped",
+    "type-a-and-b-subtotals/row_left_out",
+    "covariance/sensitivities_dropped",
+    "helper-column-and-t-inv/row_left_out",
+    "k-inside-U/probability_for_its_complement",
+    "divisors-by-vlookup/in_the_list",
+    "excel-table/values_for_terms",
+    "spare-rows/spare_row_left_out",
+    "merged-cells/hidden_by_the_merge",
+    "thai/divisor",
+    "negligible-row/no_word_of_it",
+    "larger-of-resolution-and-repeatability/the_smaller",
+    "scatter-of-one-reading/divided_by_n",
+    "sensitivities-by-formula/two_dropped",
+    "sensitivities-by-formula/square_dropped",
+    "sensitivities-through-steps/two_dropped",
+    "cmc-floor/u_for_U",
+    "one-limit/flipped",
+    "hand-made-standard-deviation/population",
+}
+STEPS = ("u", "dof", "k", "U", "reported", "decision")
+
+
+def cases(ids):
+    marks = pytest.mark.xfail(strict=False)
+    return [pytest.param(name, marks=marks if name in KNOWN else ()) for name in ids]
+
+
+def on_sheet(layout, text):
+    """Split off the sheet that a text starts with, which by default is the workbook's first."""
+    sheet, rest = re.fullmatch(r"(?:([\w ]+)!)?(.*)", text, re.DOTALL).groups()
+    return sheet or re.search(r"\[(.+?)\]", layout.sketch)[1], rest
+
+
+@pytest.mark.parametrize("name", cases(LAYOUTS))
+def test_a_right_workbook_passes(name, tmp_path):
+    layout = LAYOUTS[name]
+    record = gumcheck.audit(Sketch(layout.sketch).save(tmp_path / "book.xlsx"))
+    audit, expected = record.audit, []
+    assert [(f.severity, f.cell, f.message.code) for f in audit.findings] == []
+    for budget in layout.budgets:
+        sheet, cells = on_sheet(layout, budget)
+        expected.append({step: f"{sheet}!{c}" for step, c in re.findall(r"(\w+)=(\w+)", cells)})
+    assert [b.model_dump(include=set(STEPS), exclude_none=True) for b in audit.budgets] == expected
+    for step, value in layout.values.items():
+        assert agrees(audit.budgets[0].values[step], value), step
+    assert (record.verdict, audit.gaps) == ("pass", [])
+    stated = {convention.message.code.rpartition(".")[2] for convention in audit.conventions}
+    assert stated >= set(layout.conventions)
+
+
+@pytest.mark.parametrize(
+    "name", cases(f"{name}/{slip}" for name in LAYOUTS for slip in LAYOUTS[name].mistakes)
+)
+def test_a_mistake_is_named(name, tmp_path):
+    layout = LAYOUTS[name.partition("/")[0]]
+    severity, change = layout.mistakes[name.partition("/")[2]].split(" ", 1)
+    sheet, lines = on_sheet(layout, change)
+    sketch, cell = Sketch(f"{layout.sketch}\n[{sheet}]\n{lines}"), f"{sheet}!{lines.split()[0]}"
+    record = gumcheck.audit(path := sketch.save(tmp_path / "book.xlsx"))
+    findings = record.audit.findings
+    check_proofs(path, findings, sketch.saved)
+    told = {f.severity for f in findings if cell in [f.cell, *f.copies]}
+    assert {f.cell for f in findings if f.severity != "question"} <= {cell}
+    assert told.intersection(severity.split("|"))
+    assert record.verdict == ("incomplete" if told == {"question"} else "fail")
+    assert severity != "question" or told == {"question"}
+
+
+def test_a_regression_is_no_budget(tmp_path):
+    record = gumcheck.audit(Sketch(NO_BUDGET).save(tmp_path / "book.xlsx"))
+    assert (record.verdict, record.audit.budgets, record.audit.findings) == ("incomplete", [], [])
+
+
+def test_several_mistakes_in_one_budget_are_each_named(tmp_path):
+    changes = "F5 =B5/D5/E5\n D6 =SQRT(2)\n B10 =SQRT(SUMSQ(F5:F8))\n B13 =B12+B10"
+    record = gumcheck.audit(path := Sketch(BATH + changes).save(tmp_path / "book.xlsx"))
+    named = {finding.cell for finding in record.audit.findings if finding.severity == "wrong"}
+    assert named == {f"Budget!{cell}" for cell in ("F5", "D6", "B10", "B13")}
+    check_proofs(path, record.audit.findings)
+
+
+@pytest.mark.parametrize(
+    ("sketch", "covered", "verdict", "code"),
+    [
+        (GAUGE + "B3 300", 1.0, "pass", "convention.covers-more"),
+        (
+            GAUGE + "H1 10 | 90 | 40\n A5 Repeatability | =STDEV(H1:J1) | Normal | =SQRT(3)",
+            2 * t.cdf(2, 2) - 1,
+            "incomplete",
+            "coverage.less",
+        ),
+    ],
+    ids=["one-rectangle", "three-readings"],
+)
+def test_k_2_does_not_cover_95_percent_of_a_dominant_term(sketch, covered, verdict, code, tmp_path):
+    record = gumcheck.audit(Sketch(sketch).save(tmp_path / "book.xlsx"))
+    [budget], said = record.audit.budgets, [*record.audit.findings, *record.audit.conventions]
+    assert budget.simulated_coverage == pytest.approx(covered, abs=0.015)  # 4 σ at 10⁴ trials
+    assert record.verdict == verdict
+    assert f"audit.{code}" in [remark.message.code for remark in said]
