@@ -115,6 +115,7 @@ layout(
     other_column="wrong D6 =D2*C5/D4",
     not_squared="wrong B8 =SQRT(B6^2+C6+D6^2+E6^2)",
     k_against_its_label="wrong B9 =3*B8",
+    U_of_an_empty_cell="wrong|question B9 =2*C8",
 )
 layout(
     "a-row-for-each-point",
@@ -440,6 +441,8 @@ layout(
     GAUGE_CELLS,
     values=GAUGE_VALUES,
     in_the_list="wrong Lists!B3 =SQRT(2)",
+    list_one_short="wrong D2 =VLOOKUP(C2,Lists!$A$2:$B$3,2,FALSE)",
+    k_squared="wrong B9 =B8*B8",
     other_row="wrong D5 =VLOOKUP(C4,Lists!$A$1:$B$3,2,FALSE)",
 )
 
@@ -508,6 +511,8 @@ layout(
     "u=B9 dof=B10 k=B11 U=B12",
     other_row='wrong F4 =IF(B4="","",B3/D4*E4)',
     added='wrong B12 =IFERROR(B9+B11,"")',
+    divisor_for_sensitivity='wrong F5 =IF(B5="","",B5/D5*D5)',
+    guard_flipped='wrong F4 =IF(B4<>"","",B4/D4*E4)',
 )
 layout(
     "merged-cells",
@@ -714,6 +719,7 @@ layout(
     values={"decision": "PASS"},
     guard_outside_one_limit='wrong B15 =IF(AND(B12+B9>=B13,B12+B9<=B14),"PASS","FAIL")',
     either_limit='wrong B15 =IF(OR(B12-B9>=B13,B12+B9<=B14),"PASS","FAIL")',
+    one_limit_twice='wrong B15 =IF(AND(B12-B9>=B13,B12+B9<=B13),"PASS","FAIL")',
 )
 layout(
     "one-limit",

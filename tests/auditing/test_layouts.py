@@ -10,6 +10,12 @@ from scipy.stats import t
 import gumcheck
 
 KNOWN = {
+    "across-the-page/U_of_an_empty_cell",
+    "divisors-by-vlookup/list_one_short",
+    "divisors-by-vlookup/k_squared",
+    "blank-form/divisor_for_sensitivity",
+    "blank-form/guard_flipped",
+    "two-limits/one_limit_twice",
     "a-row-for-each-point",
     "blocks-side-by-side",
     "type-a-and-b-subtotals",
