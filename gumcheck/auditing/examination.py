@@ -5,24 +5,28 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from gumcheck.auditing.finding.budgets import Budget, upstream
+from gumcheck.auditing.structure.budgets import Budget, upstream
 from gumcheck.record.audit import Finding, Gap, Proof, Severity, Shown, Step
 from gumcheck.record.messages import Message, message
-from gumcheck.workbook.algebra import constant, single_cells
+from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address, ErrorValue, Value, Values, is_number
 from gumcheck.workbook.cut import Cut, Trial
 from gumcheck.workbook.formula_tree import Node
 from gumcheck.workbook.labels import LabelledBook, reach
 
 SAME = 1e-9  # relative: far above the rounding of a step's arithmetic, and below any mistake
-UNKNOWN_NAME = ErrorValue("#NAME?")
 
+Typed = dict[Address, Value]
 Expected = Callable[[Trial], float]  # NaN where the method says nothing
-Agreement = Callable[[Value, float], bool]
 
 
 def place(cell: Address) -> str:
     return f"{cell.sheet}!{cell.local}"
+
+
+def written(part: Node, cell: Address) -> str:
+    """Write a part of a cell's formula for a sentence."""
+    return str(part).replace(f"'{cell.sheet}'!", "").replace("$", "")[:80]
 
 
 def shown(value: Value) -> Shown:
@@ -31,7 +35,7 @@ def shown(value: Value) -> Shown:
     return None if value is None else str(value).upper() if isinstance(value, bool) else str(value)
 
 
-def distinct_numbers(cells: Iterable[Address], scale: float = 1.0) -> dict[Address, Value]:
+def distinct_numbers(cells: Iterable[Address], scale: float = 1.0) -> Typed:
     """Give each cell a prime, so that no product or power of some can pass for another."""
     primes = (n for n in count(3) if all(n % d for d in range(2, math.isqrt(n) + 1)))
     return {cell: prime * scale for cell, prime in zip(dict.fromkeys(cells), primes, strict=False)}
@@ -40,6 +44,11 @@ def distinct_numbers(cells: Iterable[Address], scale: float = 1.0) -> dict[Addre
 def is_close(value: Value, expected: float) -> bool:
     """Compare in size: a term's sign is lost when it is squared."""
     return is_number(value) and math.isclose(abs(value), abs(expected), rel_tol=SAME)
+
+
+def is_rounded(number: float, exact: float, fewest: int = 2) -> bool:
+    """Tell whether a number is another, to however many digits it shows, from ``fewest`` on."""
+    return any(is_close(number, float(f"{exact:.{digits}g}")) for digits in range(fewest, 12))
 
 
 def power_of_ten(number: float) -> float:
@@ -51,14 +60,30 @@ def is_unit_change(factor: float) -> bool:
     return is_close(factor, power_of_ten(factor))
 
 
+def ratio(above: float, below: float) -> float:
+    return above / below if below else math.nan
+
+
 @dataclass(frozen=True)
 class Departure:
-    """A trial in which a cell does not give what the method does."""
+    """With ``typed`` entered, ``cell`` gives one thing and should give another.
 
-    severity: Severity
-    proof: Proof
-    harmless_while: dict[str, Shown] = field(default_factory=dict)
-    right: tuple[Address, float] | None = None  # what a cell should hold at the saved values
+    ``right`` is what it should hold at the saved values. A departure that some typed constants
+    are ``hiding`` is latent.
+    """
+
+    typed: Values
+    cell: Address
+    gives: Value
+    should: Value
+    right: float = math.nan
+    hiding: Collection[Address] = ()
+
+    @property
+    def proof(self) -> Proof:
+        typed = {place(cell): shown(value) for cell, value in sorted(self.typed.items())}
+        gives, should = shown(self.gives), shown(self.should)
+        return Proof(typed=typed, cell=place(self.cell), gives=gives, should=should)
 
 
 @dataclass
@@ -68,9 +93,9 @@ class Examination:
     sheets: LabelledBook
     budget: Budget
     findings: dict[Address, Finding] = field(default_factory=dict)
-    doubts: dict[Address, Departure] = field(default_factory=dict)  # behind some of the questions
+    doubts: dict[Address, Finding] = field(default_factory=dict)  # a question, were it confirmed
     conventions: list[tuple[Address, Message]] = field(default_factory=list)
-    gaps: list[Gap] = field(default_factory=list)
+    gaps: dict[Address, Gap] = field(default_factory=dict)
     checked: set[Address] = field(default_factory=set)
     steps: dict[Step, None] = field(default_factory=dict)
 
@@ -85,36 +110,40 @@ class Examination:
     def leave(self, cell: Address, step: Step, essential: bool = True) -> None:
         """Record a step that could not be tried."""
         why = message("audit.not-calculated", formula=self.sheets.formula(cell)[:120])
-        self.gaps.append(Gap(cell=place(cell), step=step, message=why, essential=essential))
+        self.gaps[cell] = Gap(cell=place(cell), step=step, message=why, essential=essential)
 
-    def accuse(
-        self, cell: Address, step: Step, departure: Departure, code: str, /, **parameters: object
-    ) -> None:
-        """Record a mistake. A cell has one finding, the first, and a mistake replaces a question."""
-        if not self.is_mistaken(cell):
-            finding = self._finding(cell, step, departure.severity, code, parameters)
-            update = {"proof": departure.proof, "harmless_while": departure.harmless_while}
-            update["effect"] = self._effect(*departure.right) if departure.right else None
-            self.findings[cell] = finding.model_copy(update=update)
-
-    def ask(
+    def report(
         self,
         cell: Address,
-        step: Step,
-        departure: Departure | None,
         code: str,
+        departure: Departure | None = None,
+        is_sure: bool = True,
         /,
         **parameters: object,
     ) -> None:
-        """Record a question. Its ``departure`` is what would follow, if the guess were right."""
-        if cell not in self.findings:
-            finding = self._finding(cell, step, "question", code, parameters)
-            self.findings[cell] = finding.model_copy(update={"proof": departure and departure.proof})
-            self.doubts |= {cell: departure} if departure else {}
+        """Record a finding, whose ``code`` starts with its step. A cell keeps its first mistake.
 
-    def report(self, is_sure: bool) -> Callable[..., None]:
-        """Choose between ``accuse`` and ``ask``."""
-        return self.accuse if is_sure else self.ask
+        It is a question if it rests on a guess, or if no ``departure`` shows it.
+        """
+        is_mistake = is_sure and departure is not None
+        if self.is_mistaken(cell) or (cell in self.findings and not is_mistake):
+            return
+        finding = question(self.sheets, cell, code, **parameters)
+        self.check(finding.step, cell)
+        tables = (table for table in self.budget.tables if table.has_columns and table.holds(cell))
+        finding = finding.model_copy(
+            update={
+                "label": next((table.label(table.line(cell)) for table in tables), finding.label),
+                "proof": departure and departure.proof,
+            }
+        )
+        self.findings[cell] = finding
+        if departure:
+            severity: Severity = "latent" if departure.hiding else "wrong"
+            harmless = {place(c): shown(self.sheets[c]) for c in departure.hiding}
+            update = {"severity": severity, "harmless_while": harmless}
+            mistake = finding.model_copy(update=update | {"effect": self._effect(departure)})
+            (self.findings if is_mistake else self.doubts)[cell] = mistake
 
     def is_mistaken(self, *cells: Address) -> bool:
         return any(c in self.findings and self.findings[c].severity != "question" for c in cells)
@@ -125,67 +154,102 @@ class Examination:
         output: Address | Node,
         trials: Sequence[Values],
         expected: Expected,
-        agrees: Agreement = is_close,
+        agrees: Callable[[Value, float], bool] = is_close,
     ) -> Departure | None:
         """Find a trial that departs. It is latent if the sheet's typed constants all hide it."""
 
         def departs(typed: Values) -> bool:
-            trial = cut.run(typed)
-            right = expected(trial)
-            return not (math.isnan(right) or trial[output] == UNKNOWN_NAME or agrees(trial[output], right))
+            right = expected(trial := cut.run(typed))
+            is_judged = not math.isnan(right) and trial.is_evidence(output)
+            return is_judged and not agrees(trial[output], right)
+
+        def as_saved(typed: Values) -> Typed:
+            return {cell: value for cell, value in typed.items() if not self._is_fixed(cell)}
 
         if not (departing := list(filter(departs, trials))):
             return None
-        constants = {cell for typed in departing for cell in typed if self._is_fixed(cell)}
-        held = ({c: v for c, v in typed.items() if c not in constants} for typed in departing)
-        is_live = any(map(departs, held))
-        typed = departing[0]
+        typed, hiding = departing[0], list[Address]()
+        if not any(departs(as_saved(typed)) for typed in departing):
+            constants = list(filter(self._is_fixed, typed))
+            hiding = [c for c in constants if departs(as_saved(typed) | {c: typed[c]})] or constants
         trial, saved = cut.run(typed), expected(cut.run({}))
-        cell = output if isinstance(output, Address) else self._home(output)
-        proof = self.proof(typed, cell, trial[output], expected(trial))
-        right = (cell, saved) if cell is output and math.isfinite(saved) else None
-        if is_live:
-            return Departure("wrong", proof, right=right)
-        others = {c: v for c, v in typed.items() if c not in constants}
-        hiding = [c for c in typed if c in constants and departs(others | {c: typed[c]})]
-        harmless = {place(c): shown(self.sheets[c]) for c in hiding or constants & typed.keys()}
-        return Departure("latent", proof, harmless, right)
+        return self.departure(trial, output, expected(trial), saved, hiding)
+
+    def departure(
+        self,
+        trial: Trial,
+        output: Address | Node,
+        should: float,
+        right: float = math.nan,
+        hiding: Collection[Address] = (),
+    ) -> Departure:
+        """Show a trial as a user would see it: in a whole cell, and with its rounding."""
+        if isinstance(output, Node):
+            return self._in_its_cell(trial, output, should, hiding)
+        gives = trial[output]
+        if self.sheets.calls(algebra.ROUNDINGS, *trial.cut.formulas):
+            rounded = Cut(self.sheets, trial.cut.formulas, rounded=True).run(trial.typed)
+            gives = rounded[output] if rounded.is_evidence(output) else gives
+        return Departure(trial.typed, output, gives, should, right, hiding)
+
+    def scaled(
+        self, trial: Trial, output: Address | Node, factor: float, hiding: Collection[Address] = ()
+    ) -> Departure:
+        """Show a trial whose output should be ``factor`` times what it is."""
+        right = math.nan if hiding else self.saved(output) * factor
+        return self.departure(trial, output, trial.number(output) * factor, right, hiding)
+
+    def opened(self, cut: Cut, output: Address | Node, typed: Values) -> Typed:
+        """Add what a blank form needs before a step gives a number: entries for its other cells."""
+        nodes = (node for formula in cut.formulas.values() for node in algebra.operands(formula))
+        ranges = [list(self.sheets.graph.referenced(node)) for node in nodes]
+        empty = [
+            cells for cells in ranges if not any(c in typed or self.sheets.number(c) for c in cells)
+        ]
+        others = [c for cells in empty for c in cells[:3] if c in cut.held]
+        others = list(filter(self.sheets.takes_number, others))
+        errors = [cell for cell in cut.held if isinstance(cut.held[cell], ErrorValue)]
+        unfilled = [cell for cell in others if cut.held[cell] != 0]
+        options = [
+            {cell: 1.0 + index % 2 for index, cell in enumerate(cells)} | {**typed}
+            for cells in ([], errors, [*errors, *unfilled], [*errors, *others])
+        ]
+        working = (option for option in options if abs(cut.run(option).number(output)) > 0)
+        return next(working, options[2])
+
+    def between(self, starts: Collection[Address], output: Address) -> list[Address]:
+        """List the budget's cells that lead from these to ``output``, and that one."""
+        own = {*self.budget.followers, *self.budget.inner} - set(starts)
+        behind = set(upstream(self.sheets, output, own))
+        reached = reach(starts, lambda cell: filter(behind.__contains__, self.sheets.users(cell)))
+        return list(dict.fromkeys([*(cell for cell in reached if cell not in starts), output]))
 
     def saved(self, part: Address | Node) -> float:
         """Return the saved number of a cell, or of a part of a formula; NaN if it has none."""
         if isinstance(part, Address):
             return self.sheets.number(part, math.nan)
-        return constant(part) or Cut(self.sheets, [], [part], rounded=True).run({}).number(part)
+        return algebra.constant(part) or Cut(self.sheets, [], [part]).run({}).number(part)
 
-    def proof(self, typed: Values, cell: Address, gives: Value, should: Value) -> Proof:
-        entries = {place(entry): shown(value) for entry, value in sorted(typed.items())}
-        return Proof(typed=entries, cell=place(cell), gives=shown(gives), should=shown(should))
-
-    def opened(self, cut: Cut, output: Address | Node, typed: Values) -> dict[Address, Value]:
-        """Add what a blank form needs before a step gives a number: entries where guards look."""
-        named = (cell for node in cut.formulas.values() for cell in single_cells(node))
-        others = [cell for cell in named if cell in cut.held and cell not in typed]
-        errors = {cell: 1.0 for cell in others if isinstance(cut.held[cell], ErrorValue)}
-        blanks = {cell: 1.0 for cell in others if cut.held[cell] in (None, "")}
-        options = [{**typed}, {**errors, **typed}, {**errors, **blanks, **typed}]
-        numeric = (option for option in options if is_number(n := cut.run(option)[output]) and n)
-        return next(numeric, options[1])
-
-    def between(self, starts: Collection[Address], output: Address) -> list[Address]:
-        """List the followers that lead from these cells to ``output``, and that one."""
-        followers = {*self.budget.followers, *self.budget.inner} - set(starts)
-        behind = set(upstream(self.sheets, output, followers))
-        reached = reach(starts, lambda cell: (c for c in self.sheets.users(cell) if c in behind))
-        return list(dict.fromkeys([*reached[len(set(starts)) :], output]))
-
-    def _home(self, node: Node) -> Address:
-        """Return the budget's cell whose formula has this part."""
-        cells = [*self.budget.inner, *self.budget.followers]
-        homes = (c for c in cells if any(part is node for part in self.sheets.graph.nodes(c)))
-        return next(homes, self.budget.u)
+    def _in_its_cell(
+        self, trial: Trial, part: Node, right: float, hiding: Collection[Address]
+    ) -> Departure:
+        """Show a departure of a formula's part by the whole cell, which is what a user sees."""
+        sheets, cells = self.sheets, [self.budget.u, *self.budget.inner, *self.budget.followers]
+        cell = next((c for c in cells if algebra.contains(sheets.tree(c), part)), None)
+        if cell is None:  # it was made from a range, and stands in no formula as it is
+            cell, live = self.budget.u, [self.budget.u, *self.budget.total.links]
+            whole = Cut(sheets, live, [self.budget.total.root]).run(trial.typed)
+            variance = whole.number(self.budget.total.root) ** 2
+            scale = ratio(variance - trial.number(part) + right, variance)
+            should = whole.number(cell) * math.sqrt(abs(scale))
+            return Departure(trial.typed, cell, whole[cell], should, hiding=hiding)
+        mended = algebra.with_part(sheets.tree(cell), part, min(right, 1e9))
+        live = [c for c in trial.cut.formulas if c in sheets.graph.trees]
+        whole = Cut(sheets, [cell, *live], [mended]).run(trial.typed)
+        return Departure(trial.typed, cell, whole[cell], whole[mended], hiding=hiding)
 
     def _is_fixed(self, cell: Address, depth: int = 2) -> bool:
-        """Tell whether it is a typed constant, or follows from a few of those alone."""
+        """Tell whether it is a typed constant, or follows from a few of those in its row alone."""
         sheets = self.sheets
         if not sheets.has_number(cell) or not sheets.graph.is_calculated(cell):
             return sheets.has_number(cell)
@@ -193,37 +257,35 @@ class Examination:
         in_row = all(c.sheet == cell.sheet and c.row == cell.row for c in used)
         return in_row and depth > 0 and all(self._is_fixed(c, depth - 1) for c in used)
 
-    def _effect(self, cell: Address, right: float) -> float | None:
-        """Return by how much a mistake moves U, or else u, at the saved values."""
-        budget = self.budget
-        results = [*(expansion.U for expansion in budget.expansions[:1]), budget.u, cell]
-        for result in results:
-            live = self.between([cell], result) if result != cell else []
-            if result == cell or len(live) > 1 or cell in self.sheets.operands(result):
+    def _effect(self, departure: Departure) -> float | None:
+        """Return by how much a mistake moves U, or else u or its own cell, at the saved values."""
+        cell, right = departure.cell, departure.right
+        if not math.isfinite(right):
+            return None
+        saved = self.sheets.number(cell, math.nan)
+        for result in [*(expansion.U for expansion in self.budget.expansions[:1]), self.budget.u]:
+            live = self.between([cell], result)
+            if result != cell and any(cell in self.sheets.operands(other) for other in live):
                 cut = Cut(self.sheets, live)
-                saved, corrected = (cut.run(typed).number(result) for typed in ({}, {cell: right}))
-                effect = abs(saved / corrected) - 1 if corrected else math.nan
-                return round(effect, 12) if math.isfinite(effect) else None
-        return None
-
-    def _finding(
-        self, cell: Address, step: Step, severity: Severity, code: str, parameters: dict[str, object]
-    ) -> Finding:
-        self.check(step, cell)
-        named = {key: _named(value, cell) for key, value in parameters.items()}
-        rows = (t.label(row.line) for t, row in self.budget.rows if t.line(cell) == row.line)
-        return Finding(
-            cell=place(cell),
-            severity=severity,
-            message=message(f"audit.{step}.{code}", **named),
-            step=step,
-            label=next(rows, "") * self.budget.in_table(cell) or self.sheets.label(cell),
-            formula=self.sheets.formula(cell),
-        )
+                saved, right = (cut.run(typed).number(result) for typed in ({}, {cell: right}))
+                break
+        effect = abs(ratio(saved, right)) - 1
+        return round(effect, 12) if math.isfinite(effect) else None
 
 
-def _named(value: object, beside: Address) -> object:
-    """Write cells as a formula in ``beside`` would: with their sheet only if it is another."""
-    if isinstance(value, Address):
-        return value.local if value.sheet == beside.sheet else place(value)
-    return [_named(item, beside) for item in value] if isinstance(value, list) else value
+def question(sheets: LabelledBook, cell: Address, code: str, /, **parameters: object) -> Finding:
+    """Make a question. Cells are written as its own formula would: with another sheet's name."""
+
+    def named(value: object) -> object:
+        if isinstance(value, Address):
+            return value.local if value.sheet == cell.sheet else place(value)
+        return list(map(named, value)) if isinstance(value, list) else value
+
+    return Finding(
+        cell=place(cell),
+        severity="question",
+        message=message(f"audit.{code}", **{k: named(v) for k, v in parameters.items()}),
+        step=code.partition(".")[0],  # type: ignore[arg-type]
+        label=sheets.label(cell),
+        formula=sheets.formula(cell),
+    )

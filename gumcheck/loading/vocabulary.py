@@ -14,13 +14,13 @@ _HEADINGS = {
     "share": (
         r"percent of|% ?(of|contr)|contr\w* ?\(?%|\bindex\b|" r"anteil|\^ ?[24]|varian[cz]|wariancj"
     ),
-    "dof": r"freedom|freiheit|libert|liberd|vrijheid|swobod|volnosti|frihet|свобод"
+    "dof": r"freedom|freiheit|\bliber|vrijheid|swobod|volnosti|frihet|свобод"
     r"|^(d\.? ?o?\.? ?f\.?|[vν] ?_?(i|eff?)?|nu|g\.? ?d?\.? ?l\.?|ddl)$",
     "contribution": (
         r"contrib|beitrag|bijdrage|udzia|prispev|bidrag|вклад|"
         r"u ?_?i? ?\(y\)|^\|?c ?_?i?\|? ?[*·×x.]? ?u"
     ),
-    "sensitivity": r"sensi|empfindlich|gevoelig|wrazliw|citlivost|kanslig|чувств|^c ?_?i?$|^c ?_?i\b",
+    "sensitivity": r"sensi|empfindlich|gevoelig|wrazliw|citlivost|kanslig|чувств|^c$|^c ?_?i\b",
     "divisor": (
         r"divis|divid|teiler|deler|dzielnik|delitel|делител|"
         r"(coverage|erweiterungs) ?fa[ck]tor|^k$"
@@ -49,7 +49,10 @@ _TOTALS = {
     ),
     "floor": r"\b[cb]mc\b|best measurement|\bfloor\b|melhor capac|kleinste angeb",
     "reported": r"report|\bround|arred|redond|arrond|gerundet|angegeben",
-    "U": r"expan|erweit|elargi|estesa|uitgebreid|rozszerz|rozsir|utvid|расшир|bentangan|diperluas",
+    "U": (
+        r"^u ?_?\(?(k ?=|9\d)|expan|erweit|elargi|estesa|uitgebreid|rozszerz|rozsir|utvid|"
+        r"расшир|bentangan|diperluas"
+    ),
     "k": (
         r"(coverage|erweiterungs|dekkings) ?fa[ck]tor|fa[ck]?t+(eur|or|ore) d|"
         r"wspolczynnik roz|cakupan|^k ?_?p?\b|^t\b|student"
@@ -69,6 +72,13 @@ _DISTRIBUTIONS = {
     ),
     "normal": r"\b(norm(al\w*)?\b|gau(ss|ß|s)|student|нормал)|^(n|ts)$|^t[ -]",
 }
+# Scripts that put no space between words.
+_UNSPACED = {
+    "rectangular": "สี่เหลี่ยม|矩形|均[匀勻]分[布佈]|一様分布|직사각",
+    "triangular": "สามเหลี่ยม|三角|삼각",
+    "arcsine": "ตัวยู|反正弦|逆正弦|u[字形型]",
+    "normal": "^ปกติ|แบบปกติ|正[态態規]|常態|정규",
+}
 _OUTCOMES = {
     "fail": (
         r"fail|\b(not?|non|nao|nicht|niet|nok|n\.? ?i\.? ?o)\b|reject|\bout\b|reprov|rechaz|"
@@ -77,7 +87,8 @@ _OUTCOMES = {
     "pass": r"pass|\bok\b|accept|acept|aprov|aprob|conform|cumple|bestanden|^(i\.? ?o|yes|ja|in)\b",
 }
 _LIMITS = {
-    "one-sided": r"upper|lower|ober|unter|superi|inferi|\b[ul]sl\b|not more|at (most|least)",
+    "upper": r"upper|\bober|superi|\busl\b|not more|at most",
+    "lower": r"lower|\bunter|inferi|\blsl\b|not less|at least",
     "two-sided": r"±|\+ ?/ ?-|toleran|\b(mpe|emp|emt)\b|permissible|fehlergrenz",
 }
 _NEGLIGIBLE = (
@@ -111,7 +122,8 @@ def total(text: object) -> str | None:
 
 @lru_cache(maxsize=100_000)
 def distribution(text: object) -> str | None:
-    return _first(_DISTRIBUTIONS, text)
+    unspaced = {name: bare(words) for name, words in _UNSPACED.items()}
+    return _first(_DISTRIBUTIONS, text) or _first(unspaced, text)
 
 
 def stated_k(text: object) -> float | None:
@@ -139,7 +151,7 @@ def outcome(value: object) -> str | None:
 
 
 def sides(text: object) -> str | None:
-    """Tell whether a limit's label makes it "one-sided" or "two-sided"."""
+    """Tell whether a limit's label makes it "upper", "lower" or "two-sided"."""
     return _first(_LIMITS, text)
 
 
@@ -148,7 +160,9 @@ def is_negligible(text: object) -> bool:
 
 
 def is_variance(text: object) -> bool:
-    return bool(re.search(r"\^ ?2|varian[czs]|wariancj|squar|quadra|cuadra|carre", bare(text)))
+    return bool(
+        re.search(r"\^ ?2|\) ?2\b|varian[czs]|wariancj|squar|quadra|cuadra|carre", bare(text))
+    )
 
 
 def is_coefficient(text: object) -> bool:
@@ -156,5 +170,10 @@ def is_coefficient(text: object) -> bool:
     return bool(re.search(r"[ck]oef|\bc ?_?i\b|^c$", bare(text)))
 
 
-def names_uncertainty(text: object) -> bool:
+def is_combined(text: str) -> bool:
+    """Tell whether a short label names a combined uncertainty."""
+    return len(text) < 60 and total(text) == "u" and is_uncertainty(text)
+
+
+def is_uncertainty(text: object) -> bool:
     return bool(re.search(rf"{_U}|ketidakpastian|^u ?_?\(?c\b", bare(text)))

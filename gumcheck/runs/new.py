@@ -34,7 +34,7 @@ def _drafted(workbook: Path, out: Path) -> list[str]:
     from gumcheck.auditing.draft.layout import largest_layout
     from gumcheck.auditing.draft.listing import listing
     from gumcheck.auditing.draft.writing import Draft, toml_entry
-    from gumcheck.auditing.finding.search import search
+    from gumcheck.auditing.structure.search import search
     from gumcheck.workbook.engines import open_book
     from gumcheck.workbook.labels import LabelledBook
 

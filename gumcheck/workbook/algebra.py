@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from gumcheck.workbook.cells import Address, area_between, cells_of
@@ -130,15 +130,20 @@ def factors(node: Node, exponent: float = 1.0) -> Iterator[Factor]:
 
 def monomial(node: Node) -> tuple[float, dict[Address, float], list[Factor]]:
     """Return a product's constant, the exponent of each of its cells, and its other factors."""
-    product, exponents, others = 1.0, dict[Address, float](), list[Factor]()
+    product, powers, others = 1.0, dict[Address, float](), list[Factor]()
     for factor, exponent in factors(node):
         if cell := cell_of(factor):
-            exponents[cell] = exponents.get(cell, 0) + exponent
+            powers[cell] = powers.get(cell, 0) + exponent
         elif (number := constant(factor)) is None:
             others.append((factor, exponent))
         else:
             product *= abs(number) ** exponent if number else 0
-    return product, exponents, others
+    return product, powers, others
+
+
+def exponents(node: Node) -> dict[Address, float]:
+    """Return the exponent of each cell that is a factor of it."""
+    return monomial(node)[1]
 
 
 def elements(node: Node) -> list[Node]:
@@ -164,14 +169,25 @@ def applied(sign: str, *arguments: Node | float) -> Node:
     return Node("operator", sign, tuple(nodes))
 
 
-def moved(node: Node, start: Address, end: Address, moves: Callable[[Address], bool]) -> Node:
-    """Copy a formula from ``start`` to ``end``. Those of its references that ``moves`` go along."""
-    if node.corners and node.corners[0].sheet == start.sheet:
-        rows, columns = end.row - start.row, end.column - start.column
-        corners = (
-            Address(end.sheet, max(1, c.row + rows), max(1, c.column + columns)) if moves(c) else c
-            for c in node.corners
-        )
-        first, last = corners
-        return reference_to(first, Address(first.sheet, last.row, last.column))
-    return replace(node, arguments=tuple(moved(part, start, end, moves) for part in node.arguments))
+def with_references(node: Node, new: Callable[[Address, Address], Iterable[Address]]) -> Node:
+    """Copy a formula, with each reference's corners replaced by the ``new`` ones."""
+    if node.corners:
+        return reference_to(*new(*node.corners))
+    return replace(node, arguments=tuple(with_references(part, new) for part in node.arguments))
+
+
+def contains(node: Node, part: Node) -> bool:
+    return any(other is part for other in node.walk())
+
+
+def root_of(node: Node) -> Node | None:
+    """Return what stands under a square root, unless that is only a number."""
+    power = as_power(node)
+    return power[0] if power and power[1] == 0.5 and has_references(power[0]) else None
+
+
+def with_part(node: Node, part: Node, number: float) -> Node:
+    """Copy a formula, with a number in place of one of its parts."""
+    if node is part:
+        return Node("literal", repr(number), number=number)
+    return replace(node, arguments=tuple(with_part(a, part, number) for a in node.arguments))

@@ -2,17 +2,20 @@
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable, Iterable
-from functools import cached_property
+from collections.abc import Callable, Collection, Iterable
+from functools import cached_property, lru_cache
 
 from gumcheck.record.protocol import Mishap
-from gumcheck.workbook.algebra import operands
+from gumcheck.workbook.algebra import LOOKUPS, cell_of, operands
 from gumcheck.workbook.book import Book
-from gumcheck.workbook.cells import Address, Value, Values, is_number
+from gumcheck.workbook.cells import Address, Corners, Value, Values, is_number
 from gumcheck.workbook.dependency_graph import DependencyGraph
 from gumcheck.workbook.engines import Formualizer
+from gumcheck.workbook.formula_tree import Node, reference_to
+from gumcheck.workbook.range_index import RangeIndex
 
 _TIMEOUT, _LONGEST = 120.0, 80
+_NO_FORMULA = Node("literal", "")
 _NUMERAL = re.compile(r"\s*[-+]?\d*[.,]?\d+([eE][-+]?\d+)?\s*")
 
 
@@ -26,6 +29,7 @@ class LabelledBook:
         self._values = book.stored if self.is_stored else {**book.stored, **self.calculate({})}
         self._operands: dict[Address, dict[Address, None]] = {}
         self._users: dict[Address, list[Address]] = {}
+        self._has_operand_range: dict[str, bool] = {}  # by the shape of a formula with a lookup
 
     def __getitem__(self, cell: Address | None) -> Value:
         return self._values.get(cell) if cell else None
@@ -47,9 +51,21 @@ class LabelledBook:
             return not self.has_words(cell)
         return self.has_number(cell) or bool(_NUMERAL.fullmatch(self.text(cell)))
 
+    def takes_number(self, cell: Address) -> bool:
+        """Tell whether a user could type a number there: it has no words, and no merge hides it."""
+        is_other = self.has_words(cell) or isinstance(self[cell], bool)
+        return not (is_other or self.book.is_hidden_by_merging(cell))
+
     def is_typed(self, cell: Address) -> bool:
         """Tell whether it holds a number that follows no other cell."""
         return self.has_number(cell) and not self.graph.is_calculated(cell)
+
+    def update(self, values: Values) -> None:
+        self._values = {**self._values, **values}
+
+    def order(self, cell: Address) -> tuple[int, int, int]:
+        """Return its place in the order of reading."""
+        return self.book.sheet_titles.index(cell.sheet), cell.row, cell.column
 
     def calculate(self, entries: Values) -> Values:
         """Return the formulas' values once these are typed in."""
@@ -59,27 +75,62 @@ class LabelledBook:
     def operands(self, cell: Address) -> dict[Address, None]:
         """List, in order, the cells that its formula uses other than as a lookup's table."""
         if cell not in self._operands:
-            nodes = operands(tree) if (tree := self.graph.trees.get(cell)) else ()
+            nodes = (reference_to(*corners) for corners in self._operand_ranges(cell))
             self._operands[cell] = dict.fromkeys(self.graph.referenced(*nodes))
         return self._operands[cell]
+
+    def tree(self, cell: Address) -> Node:
+        """Return its formula or, if it has none that can be read, a literal that stands for it."""
+        return self.graph.trees.get(cell, _NO_FORMULA)
+
+    def calls(self, functions: Collection[str], *cells: Address) -> bool:
+        """Tell whether any of these cells' own formulas calls one of the functions."""
+        return not self.graph.functions(*cells).isdisjoint(functions)
+
+    def named(self, cell: Address) -> list[Address]:
+        """List the cells that its formula names one by one, and not within a range."""
+        return list(
+            dict.fromkeys(first for first, last in self.graph.ranges(cell) if first == last)
+        )
 
     def users(self, cell: Address) -> list[Address]:
         """List the formulas of which it is an operand."""
         if cell not in self._users:
-            dependents = self.graph.dependents(cell)
-            self._users[cell] = sorted(user for user in dependents if cell in self.operands(user))
+            self._users[cell] = sorted(set(self._user_index.users(cell, set())))
         return self._users[cell]
+
+    def is_used(self, cell: Address) -> bool:
+        """Tell whether any formula takes it, be it only within a lookup's table."""
+        return bool(self.users(cell) or self.graph.dependents(cell))
+
+    def _operand_ranges(self, cell: Address) -> list[Corners]:
+        ranges = self.graph.ranges(cell)
+        if cell not in self.graph.trees or LOOKUPS.isdisjoint(self.graph.functions(cell)):
+            return ranges
+        if (shape := self.graph.shape(cell)) not in self._has_operand_range:
+            nodes = operands(self.graph.trees[cell])
+            self._has_operand_range[shape] = not all(map(cell_of, nodes))
+        if self._has_operand_range[shape]:
+            return [node.corners for node in operands(self.graph.trees[cell]) if node.corners]
+        return [(first, last) for first, last in ranges if first == last]
+
+    @cached_property
+    def _user_index(self) -> RangeIndex:
+        users: dict[Corners, list[Address]] = {}
+        for cell in self.graph.trees:
+            for corners in self._operand_ranges(cell):
+                users.setdefault(corners, []).append(cell)
+        return RangeIndex(users)
 
     def text(self, cell: Address | None) -> str:
         """Return the cell's words on one line, and fit for a comment."""
-        text = _printable(value) if isinstance(value := self[cell], str) else ""
-        return " ".join(text.split())[:_LONGEST]
+        return _on_one_line(value) if isinstance(value := self[cell], str) else ""
 
     def words_before(self, cell: Address, in_row: bool = True) -> list[Address]:
-        """List the cells with words to its left, or above it: the nearest first."""
+        """List a few cells with words to its left, or above it: the nearest first."""
         if in_row:
             columns = self._words[0].get((cell.sheet, cell.row), [])
-            before = columns[: bisect_left(columns, cell.column)]
+            before = columns[: bisect_left(columns, cell.column)][-8:]
             return [Address(cell.sheet, cell.row, column) for column in reversed(before)]
         rows = self._words[1].get((cell.sheet, cell.column), [])
         before = rows[: bisect_left(rows, cell.row)][-3:]
@@ -95,7 +146,8 @@ class LabelledBook:
 
     def label(self, cell: Address) -> str:
         """Return the nearest words to its left or, with none, above it."""
-        near = self.words_before(cell)[:2] or self.words_before(cell, in_row=False)[:1]
+        before = [word for word in self.words_before(cell) if word not in self.book.formulas]
+        near = before[:2] or self.words_before(cell, in_row=False)[:1]
         return " ".join(map(self.text, reversed(near)))
 
     def formula(self, cell: Address) -> str:
@@ -126,6 +178,11 @@ def reach(
         seen.update(dict.fromkeys(new))
         reached += new
     return reached
+
+
+@lru_cache(maxsize=100_000)
+def _on_one_line(text: str) -> str:
+    return " ".join(_printable(text).split())[:_LONGEST]
 
 
 def _printable(text: str) -> str:

@@ -441,7 +441,7 @@ layout(
     GAUGE_CELLS,
     values=GAUGE_VALUES,
     in_the_list="wrong Lists!B3 =SQRT(2)",
-    list_one_short="wrong D2 =VLOOKUP(C2,Lists!$A$2:$B$3,2,FALSE)",
+    list_one_short="question D2 =VLOOKUP(C2,Lists!$A$2:$B$3,2,FALSE)",
     k_squared="wrong B9 =B8*B8",
     other_row="wrong D5 =VLOOKUP(C4,Lists!$A$1:$B$3,2,FALSE)",
 )
@@ -610,7 +610,7 @@ layout(
     GAUGE_CELLS,
     values=fixed(*GAUGE_TERMS[:3], 0.04),
     conventions=["larger-of-two", "whole-width"],
-    the_smaller="wrong B7 =SQRT(SUMSQ(F2:F4)+MIN(F5,F6)^2)",
+    the_smaller="question B7 =SQRT(SUMSQ(F2:F4)+MIN(F5,F6)^2)",
 )
 layout(
     "scatter-of-one-reading",

@@ -67,7 +67,6 @@ def test_each_formula_is_checked_a_copy_or_listed(tmp_path):
     }
 
 
-@pytest.mark.xfail(strict=False)  # KNOWN
 def test_a_copy_that_is_written_differently_is_shown_and_tested(tmp_path):
     sketch = LAYOUTS["a-sheet-for-each-point"].sketch + "[1000 kPa]\n F3 =B3*E3/D3"
     record = gumcheck.audit(Sketch(sketch).save(tmp_path / "book.xlsx"))

@@ -9,53 +9,7 @@ from scipy.stats import t
 
 import gumcheck
 
-KNOWN = {
-    "across-the-page/U_of_an_empty_cell",
-    "divisors-by-vlookup/list_one_short",
-    "divisors-by-vlookup/k_squared",
-    "blank-form/divisor_for_sensitivity",
-    "blank-form/guard_flipped",
-    "two-limits/one_limit_twice",
-    "a-row-for-each-point",
-    "blocks-side-by-side",
-    "type-a-and-b-subtotals",
-    "defined-names",
-    "negligible-row",
-    "down-the-page/population",
-    "down-the-page/reading_left_out",
-    "a-row-for-each-point/anchor_lost",
-    "a-row-for-each-point/u_of_another_point",
-    "blocks-side-by-side/other_block",
-    "blocks-side-by-side/divisor_of_the_other_block",
-    "variances-across-sheets/not_squared",
-    "variances-across-sheets/sum_of_u",
-    "sumproduct/row_left_out",
-    "one-long-formula/root_dropped",
-    "type-a-and-b-subtotals/row_left_out",
-    "covariance/sensitivities_dropped",
-    "helper-column-and-t-inv/row_left_out",
-    "k-inside-U/probability_for_its_complement",
-    "divisors-by-vlookup/in_the_list",
-    "excel-table/values_for_terms",
-    "spare-rows/spare_row_left_out",
-    "merged-cells/hidden_by_the_merge",
-    "thai/divisor",
-    "negligible-row/no_word_of_it",
-    "larger-of-resolution-and-repeatability/the_smaller",
-    "scatter-of-one-reading/divided_by_n",
-    "sensitivities-by-formula/two_dropped",
-    "sensitivities-by-formula/square_dropped",
-    "sensitivities-through-steps/two_dropped",
-    "cmc-floor/u_for_U",
-    "one-limit/flipped",
-    "hand-made-standard-deviation/population",
-}
 STEPS = ("u", "dof", "k", "U", "reported", "decision")
-
-
-def cases(ids):
-    marks = pytest.mark.xfail(strict=False)
-    return [pytest.param(name, marks=marks if name in KNOWN else ()) for name in ids]
 
 
 def on_sheet(layout, text):
@@ -64,7 +18,7 @@ def on_sheet(layout, text):
     return sheet or re.search(r"\[(.+?)\]", layout.sketch)[1], rest
 
 
-@pytest.mark.parametrize("name", cases(LAYOUTS))
+@pytest.mark.parametrize("name", LAYOUTS)
 def test_a_right_workbook_passes(name, tmp_path):
     layout = LAYOUTS[name]
     record = gumcheck.audit(Sketch(layout.sketch).save(tmp_path / "book.xlsx"))
@@ -82,7 +36,7 @@ def test_a_right_workbook_passes(name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", cases(f"{name}/{slip}" for name in LAYOUTS for slip in LAYOUTS[name].mistakes)
+    "name", [f"{name}/{slip}" for name in LAYOUTS for slip in LAYOUTS[name].mistakes]
 )
 def test_a_mistake_is_named(name, tmp_path):
     layout = LAYOUTS[name.partition("/")[0]]

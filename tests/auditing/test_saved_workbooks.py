@@ -58,7 +58,6 @@ def test_each_mistake_is_named_at_its_own_cell(name, cells):
     check_proofs(path, findings)
 
 
-@pytest.mark.xfail(strict=False)  # KNOWN
 def test_a_row_for_each_point_looks_up_root_sums_on_another_sheet(tmp_path):
     """The last column of Ref is a range that holds itself, which is no true circle."""
     rows, lines = range(1, 21), ["[Ref]"]

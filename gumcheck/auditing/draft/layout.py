@@ -4,10 +4,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from gumcheck.auditing.examination import Examination
-from gumcheck.auditing.finding.budgets import Budget
-from gumcheck.auditing.finding.tables import Table
-from gumcheck.auditing.steps.effective_dof import dof_column
+from gumcheck.auditing.steps.drives import dof_column
 from gumcheck.auditing.steps.responses import response_of
+from gumcheck.auditing.structure.budgets import Budget
+from gumcheck.auditing.structure.tables import Table
 from gumcheck.workbook.algebra import has_references
 from gumcheck.workbook.cells import Address
 from gumcheck.workbook.labels import LabelledBook

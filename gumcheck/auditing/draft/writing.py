@@ -12,9 +12,9 @@ from typing import Any
 
 from gumcheck.auditing import testing
 from gumcheck.auditing.draft.layout import Layout, Source
-from gumcheck.auditing.finding.budgets import USUAL_K
-from gumcheck.auditing.finding.readings import Series, series_of
-from gumcheck.auditing.steps.divisors import DIVISORS
+from gumcheck.auditing.steps.divisions import DIVISORS
+from gumcheck.auditing.structure.budgets import USUAL_K
+from gumcheck.auditing.structure.readings import Series, series_of
 from gumcheck.files.tables import Data
 from gumcheck.loading import vocabulary
 from gumcheck.record.messages import Message, message

@@ -1,165 +1,206 @@
 """A pass or fail cell follows one decision rule, on both sides of each limit (JCGM 106 8)."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from gumcheck.auditing.examination import UNKNOWN_NAME, Departure, Examination
-from gumcheck.auditing.finding.budgets import names
+from gumcheck.auditing.examination import Departure, Examination, Typed
+from gumcheck.auditing.structure.budgets import names
 from gumcheck.loading import vocabulary
 from gumcheck.workbook import algebra
-from gumcheck.workbook.cells import Address, Value, is_number
-from gumcheck.workbook.cut import Cut
-from gumcheck.workbook.labels import reach
+from gumcheck.workbook.cells import Address, Value
+from gumcheck.workbook.cut import UNKNOWN_NAME, Cut
+from gumcheck.workbook.formula_tree import Node
+from gumcheck.workbook.labels import LabelledBook, reach
 
 _GRID = [n + 0.25 for n in range(-400, 400, 2)]
-_US = (4.0, 8.0)
+_U = 4.0
+# For the limits, in the order of their saved values: a tolerance is wider than U, and a lower
+# limit or a nominal value lies below the rest.
+_LIMITS = ((100, 200, 300, 350, 380), (-100, 100, 200), (100, 40, 200), (40, 100, 60), (1, 100, 40))
+_LOGIC = algebra.COMPARISONS | {"AND", "OR", "NOT", "TRUE", "FALSE"}
 
 
 @dataclass(frozen=True)
 class _Scan:
-    """The outcomes as one cell runs from far below to far above, and where they change."""
+    """The outcomes in ``cell`` as ``measured`` runs from low to high, and their edges."""
 
+    cut: Cut
     cell: Address
-    typed: dict[Address, Value]
+    measured: Address
+    typed: Typed
     outcomes: list[Value]
     edges: list[float]
 
+    @property
+    def is_two_sided(self) -> bool:
+        return len(self.outcomes) > 2 and self.outcomes[0] == self.outcomes[-1]
 
-def decisions(examination: Examination, restated: list[Address]) -> Iterator[tuple[Address, Address]]:
+    def departure(self, at: float, should: Value) -> Departure:
+        typed = self.typed | {self.measured: round(at, 3)}
+        return Departure(typed, self.cell, self.cut.run(typed)[self.cell], should)
+
+
+def decisions(
+    examination: Examination, restated: list[Address]
+) -> Iterator[tuple[Address, Address]]:
     """Yield each cell that compares something with U and gives a word, with the U that it takes."""
-    sheets, budget = examination.sheets, examination.budget
+    sheets, followers = examination.sheets, examination.budget.followers
 
-    def users(cell: Address) -> Iterator[Address]:
-        return (user for user in sheets.users(cell) if user in budget.followers)
+    def behind(cell: Address) -> Iterator[Address]:
+        used = () if cell in restated else sheets.operands(cell)
+        return (other for other in used if other in followers or other in restated)
 
-    for cell in reach(restated, users, 60):
-        tree = sheets.graph.trees.get(cell)
-        if tree and cell not in restated and _gives_words(tree):
-            if any(algebra.name_of(node) in algebra.COMPARISONS for node in tree.walk()):
-                behind = reach([cell], lambda c: () if c in restated else (u for u in sheets.operands(c) if u in budget.followers or u in restated))
-                if taken := [used for used in behind if used in restated]:
-                    yield cell, taken[0]
+    for cell in reach(restated, lambda c: filter(followers.__contains__, sheets.users(c)), 60):
+        if cell not in restated and is_decision(sheets.tree(cell)):
+            yield cell, next(used for used in reach([cell], behind) if used in restated)
 
 
-def _gives_words(node: algebra.Node) -> bool:
-    name = algebra.name_of(node)
-    if name in ("IF", "IFERROR", "IFS"):
-        branches = {"IF": node.arguments[1:], "IFS": node.arguments[1::2]}.get(name, node.arguments)
-        return all(_gives_words(branch) or (algebra.cell_of(branch) and name == "IF" and False) for branch in branches)
-    return node.kind == "literal" or name in ("AND", "OR", "NOT", "TRUE", "FALSE", *algebra.COMPARISONS)
+def is_decision(node: Node) -> bool:
+    compares = any(algebra.name_of(part) in algebra.COMPARISONS for part in node.walk())
+    return compares and _gives_words(node)
+
+
+def _gives_words(node: Node) -> bool:
+    branches = {"IF": node.arguments[1:], "IFS": node.arguments[1::2], "IFERROR": node.arguments}
+    if node.function in branches:
+        return all(map(_gives_words, branches[node.function]))
+    return (node.kind == "literal" and node.number is None) or algebra.name_of(node) in _LOGIC
 
 
 def check_decision(examination: Examination, cell: Address, U: Address) -> bool:
-    """Find the rule by running the measured value across its limits. Return whether there is one."""
-    sheets = examination.sheets
-    live = examination.between([U], cell)
-    helpers = [c for step in live for c in sheets.operands(step) if (tree := sheets.graph.trees.get(c)) and algebra.bare(tree).function == "ABS"]
-    cut = Cut(sheets, [*live, *helpers])
-    inputs = [c for c in cut.held if c != U and not sheets.has_words(c)][:6]
+    """Find the rule by running the measured value across its limits. Return whether it has one."""
+    sheets, live = examination.sheets, examination.between([U], cell)
+    used = (other for step in live for other in sheets.named(step))
+    live += [other for other in used if algebra.bare(sheets.tree(other)).function == "ABS"]
+    cut = Cut(sheets, live)
+    inputs = [other for other in cut.named if other != U and not sheets.has_words(other)][:6]
     if cut.run({U: 1.0})[cell] == UNKNOWN_NAME:
         examination.leave(cell, "decision")
         return True
-    scans = list(_scans(examination, cut, cell, U, inputs))
-    if not scans:
-        return False
-    examination.check("decision", *live, *helpers)
+    scans = [_best_scan(cut, cell, U, measured, inputs) for measured in inputs]
+    if not any(scan.edges for scan in scans):
+        return bool(scans) and _check_unchanging(examination, scans[0], inputs)
+    examination.check("decision", *live)
 
     def is_measured(scan: _Scan) -> tuple[bool, ...]:
-        is_limit = any(vocabulary.sides(text) for text in names(sheets, scan.cell)[:1])
-        return _is_two_sided(scan), not is_limit, sheets.graph.is_calculated(scan.cell), vocabulary.outcome(scan.outcomes[-1]) == "fail"
+        is_limit = bool(_side(sheets, scan.measured))
+        is_calculated = sheets.graph.is_calculated(scan.measured)
+        fails_above = vocabulary.outcome(scan.outcomes[-1]) == "fail"
+        return bool(scan.edges), scan.is_two_sided, not is_limit, is_calculated, fails_above
 
     scan = max(scans, key=is_measured)
-    wider = _scan(cut, cell, scan.cell, scan.typed | {U: _US[1]})
-    if wider.outcomes != scan.outcomes:
-        return True
-    shifts = [(after - before) / (_US[1] - _US[0]) for before, after in zip(scan.edges, wider.edges, strict=True)]
-    if _is_two_sided(scan):
-        _check_two_sides(examination, cut, cell, scan, shifts)
-    else:
-        _check_one_side(examination, cut, cell, scan, shifts, [c for c in inputs if c != scan.cell])
+    wider = _scan(cut, cell, scan.measured, scan.typed | {U: 2 * _U})
+    if wider.outcomes == scan.outcomes:
+        shifts = [(b - a) / _U for a, b in zip(scan.edges, wider.edges, strict=True)]
+        if scan.is_two_sided:
+            _check_two_sides(examination, scan, shifts)
+        elif any(shifts):
+            _check_one_side(examination, scan, shifts, [c for c in inputs if c != scan.measured])
     return True
 
 
-def _is_two_sided(scan: _Scan) -> bool:
-    return len(scan.outcomes) > 2 and scan.outcomes[0] == scan.outcomes[-1]
+def _side(sheets: LabelledBook, limit: Address) -> str | None:
+    return next(filter(None, map(vocabulary.sides, names(sheets, limit)[:2])), None)
 
 
-def _scans(examination: Examination, cut: Cut, cell: Address, U: Address, inputs: list[Address]) -> Iterator[_Scan]:
-    """Run each input in turn, with the others in the order of their saved values."""
-    sheets = examination.sheets
-    for varied in inputs:
-        others = sorted((c for c in inputs if c != varied), key=sheets.number)
-        # A tolerance is wider than U, and a lower limit or a nominal value lies below the rest.
-        options = [[100.0 * (i + 1) for i in range(len(others))], [-100.0, 100.0, 200.0], [100.0, 40.0, 200.0], [40.0, 100.0, 60.0], [1.0, 100.0, 40.0]]
-        scans = [_scan(cut, cell, varied, {U: _US[0], **dict(zip(others, numbers, strict=False))}) for numbers in options[: 1 if len(others) < 2 else None]]
-        best = max(scans, key=lambda scan: (_is_two_sided(scan), len(scan.edges)))
-        if best.edges:
-            yield best
+def _best_scan(
+    cut: Cut, cell: Address, U: Address, measured: Address, inputs: list[Address]
+) -> _Scan:
+    others = sorted((other for other in inputs if other != measured), key=cut.sheets.number)
+    scans = list[_Scan]()
+    for numbers in _LIMITS if others[1:] else _LIMITS[:1]:
+        typed: Typed = dict(zip(others, map(float, numbers), strict=False))
+        scans.append(_scan(cut, cell, measured, typed | {U: _U}))
+        if scans[-1].is_two_sided:
+            break
+    return max(scans, key=lambda scan: (scan.is_two_sided, len(scan.edges)))
 
 
-def _scan(cut: Cut, cell: Address, varied: Address, typed: dict[Address, Value]) -> _Scan:
+def _scan(cut: Cut, cell: Address, measured: Address, typed: Typed) -> _Scan:
     def outcome(number: float) -> Value:
-        return cut.run({**typed, varied: number})[cell]
+        return cut.run(typed | {measured: number})[cell]
 
-    points = [(number, outcome(number)) for number in _GRID]
-    changes = [(low, high) for low, high in pairwise(points) if low[1] != high[1]]
-    edges = [_edge(outcome, low[0], high[0]) for low, high in changes]
-    return _Scan(varied, typed, [points[0][1], *(high[1] for _, high in changes)], edges)
+    def edge(low: float, high: float) -> float:
+        below = outcome(low)
+        for _ in range(24):
+            middle = (low + high) / 2
+            low, high = (middle, high) if outcome(middle) == below else (low, middle)
+        return round(high, 5)
+
+    outcomes = dict(zip(_GRID, map(outcome, _GRID), strict=True))
+    changes = [(low, high) for low, high in pairwise(_GRID) if outcomes[low] != outcomes[high]]
+    words = [outcomes[_GRID[0]], *(outcomes[high] for _, high in changes)]
+    return _Scan(cut, cell, measured, typed, words, [edge(*change) for change in changes])
 
 
-def _edge(outcome: Callable[[float], Value], low: float, high: float) -> float:
-    below = outcome(low)
-    for _ in range(24):
-        middle = (low + high) / 2
-        low, high = (middle, high) if outcome(middle) == below else (low, middle)
-    return round(high, 5)
+def _check_unchanging(examination: Examination, scan: _Scan, inputs: list[Address]) -> bool:
+    """Name a decision that has words for both outcomes, and gave only one in every trial."""
+    sheets, cell = examination.sheets, scan.cell
+    words = [node.text[1:-1] for node in sheets.graph.nodes(cell) if node.text[:1] == '"']
+    others = [word for word in words if vocabulary.outcome(word) and word != scan.outcomes[0]]
+    if not others or not vocabulary.outcome(scan.outcomes[0]):
+        return False
+    beside = (c.moved(*step) for c in inputs for step in ((1, 0), (-1, 0), (0, 1), (0, -1)))
+    idle = [c for c in beside if sheets.is_typed(c) and _side(sheets, c) and not sheets.is_used(c)]
+    sizes = {"lower": 100.0, "upper": 200.0, "two-sided": 200.0, None: 150.0}
+    typed = scan.typed | {other: sizes[_side(sheets, other)] for other in [*inputs, *idle]}
+    departure = Departure(typed, cell, scan.cut.run(typed)[cell], others[0])
+    is_sure = bool(idle) and len(inputs) < 3 and vocabulary.outcome(departure.gives) == "fail"
+    examination.report(cell, "decision.unchanging", departure if is_sure else None, idle=idle)
+    return True
 
 
 def _report(
-    examination: Examination, cut: Cut, cell: Address, scan: _Scan, at: float, should: Value, is_sure: bool, code: str
+    examination: Examination, scan: _Scan, code: str, at: float, should: Value, is_sure: bool = True
 ) -> None:
-    typed = {**scan.typed, scan.cell: round(at, 3)}
-    proof = examination.proof(typed, cell, cut.run(typed)[cell], should)
-    examination.report(is_sure)(cell, "decision", Departure("wrong", proof), code, measured=scan.cell)
+    departure = scan.departure(at, should)
+    examination.report(scan.cell, f"decision.{code}", departure, is_sure, measured=scan.measured)
 
 
-def _check_two_sides(examination: Examination, cut: Cut, cell: Address, scan: _Scan, shifts: list[float]) -> None:
-    middle = len(scan.outcomes) // 2
-    inside, outside = scan.outcomes[middle], scan.outcomes[0]
-    if scan.outcomes != scan.outcomes[::-1]:
-        _report(examination, cut, cell, scan, scan.edges[0] + 0.5, scan.outcomes[-2], True, "sides-differ")
-    elif (vocabulary.outcome(inside), vocabulary.outcome(outside)) == ("fail", "pass"):
-        _report(examination, cut, cell, scan, (scan.edges[0] + scan.edges[-1]) / 2, outside, True, "inverted")
-    elif uneven := [i for i in range(middle) if not math.isclose(shifts[i], -shifts[-1 - i], abs_tol=1e-4)]:
-        # The side with the narrower guard band accepts what the other would not.
-        low, high = shifts[uneven[0]], -shifts[-1 - uneven[0]]
-        at = scan.edges[uneven[0]] + (high - low) * _US[0] / 2 if low < high else scan.edges[-1 - uneven[0]] - (low - high) * _US[0] / 2
-        _report(examination, cut, cell, scan, at, scan.outcomes[uneven[0]], True, "sides-differ")
+def _state(examination: Examination, scan: _Scan, guard: float) -> None:
+    details = {"outcomes": len(set(scan.outcomes)), "sides": 1 + scan.is_two_sided}
+    examination.state(scan.cell, "decision-rule", guard=round(guard, 3), **details)
+
+
+def _check_two_sides(examination: Examination, scan: _Scan, shifts: list[float]) -> None:
+    """Check that the upper limit mirrors the lower. ``shifts`` are of each edge, in units of U."""
+    outcomes, edges, middle = scan.outcomes, scan.edges, len(scan.outcomes) // 2
+    uneven = [
+        i for i in range(middle) if not math.isclose(shifts[i], -shifts[-1 - i], abs_tol=1e-4)
+    ]
+    if outcomes != outcomes[::-1]:
+        _report(examination, scan, "sides-differ", edges[0] + 0.5, outcomes[-2])
+    elif list(map(vocabulary.outcome, (outcomes[middle], outcomes[0]))) == ["fail", "pass"]:
+        _report(examination, scan, "inverted", (edges[0] + edges[-1]) / 2, outcomes[0])
+    elif uneven:  # the side with the narrower guard band accepts what the other would not
+        index = uneven[0]
+        excess = (shifts[index] + shifts[-1 - index]) * _U / 2
+        at = edges[-1 - index] - excess if excess > 0 else edges[index] - excess
+        _report(examination, scan, "sides-differ", at, outcomes[index])
     else:
-        examination.state(cell, "decision-rule", guard=round(shifts[middle - 1], 3), outcomes=len(set(scan.outcomes)), sides=2)
+        _state(examination, scan, shifts[middle - 1])
 
 
 def _check_one_side(
-    examination: Examination, cut: Cut, cell: Address, scan: _Scan, shifts: list[float], limits: list[Address]
+    examination: Examination, scan: _Scan, shifts: list[float], limits: list[Address]
 ) -> None:
-    """Check that a rule with one limit is meant to have one."""
-    sheets = examination.sheets
-    sides = {vocabulary.sides(text) for limit in limits for text in names(sheets, limit)[:2]}
-    tree = sheets.graph.trees.get(scan.cell)
-    functions = sheets.graph.functions(scan.cell)
-    is_unsigned = bool(functions & {"ABS", "MAX", "SQRT", "STDEV", "STDEV.S"})
-    is_difference = tree is not None and any(algebra.name_of(node) == "-" for node in tree.walk())
-    words = [vocabulary.outcome(outcome) for outcome in (scan.outcomes[0], scan.outcomes[-1])]
-    if not limits and is_number(scan.outcomes[0]) or not any(shifts):
-        return
-    if "one-sided" in sides or is_unsigned or not ("two-sided" in sides or is_difference or len(limits) > 1):
-        if words == ["fail", "pass"] and is_unsigned:
-            _report(examination, cut, cell, scan, 0, scan.outcomes[-1], True, "inverted")
-        else:
-            sign = -1 if words[0] == "pass" or words[1] == "fail" else 1
-            examination.state(cell, "decision-rule", guard=round(sign * shifts[0], 3), outcomes=len(set(scan.outcomes)), sides=1)
-        return
-    far, should = (_GRID[-1], scan.outcomes[0]) if words[0] == "fail" else (_GRID[0], scan.outcomes[-1])
-    _report(examination, cut, cell, scan, far // 1, should, "two-sided" in sides, "one-sided")
+    """Check that a rule with one limit is meant to have one, and passes on its right side."""
+    sheets, outcomes = examination.sheets, scan.outcomes
+    sides = {_side(sheets, limit) for limit in limits} - {None}
+    is_unsigned = sheets.calls({"ABS", "MAX", "SQRT", "STDEV", "STDEV.S"}, scan.measured)
+    is_difference = any(algebra.name_of(node) == "-" for node in sheets.graph.nodes(scan.measured))
+    words = [vocabulary.outcome(outcomes[0]), vocabulary.outcome(outcomes[-1])]
+    is_upper = sides == {"upper"} or (is_unsigned and sides <= {"two-sided"})
+    if (is_upper and words == ["fail", "pass"]) or (
+        sides == {"lower"} and words == ["pass", "fail"]
+    ):
+        _report(examination, scan, "inverted", 0, outcomes[-1])
+    elif is_unsigned or (len(sides) == 1 and "two-sided" not in sides):
+        _state(examination, scan, -shifts[0] if "pass" in words[:1] else shifts[-1])
+    elif sides or is_difference or limits[1:]:
+        at, should = (_GRID[-1], outcomes[0]) if words[0] == "fail" else (_GRID[0], outcomes[-1])
+        _report(examination, scan, "one-sided", at // 1, should, bool(sides))
+    else:
+        _state(examination, scan, -shifts[0] if "pass" in words[:1] else shifts[-1])

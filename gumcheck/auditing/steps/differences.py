@@ -6,127 +6,182 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from gumcheck.auditing.examination import Departure, Examination, distinct_numbers, is_close, shown
-from gumcheck.auditing.finding.budgets import Budget
-from gumcheck.auditing.finding.copies import Family, is_same_formula, steps_of, translated
+from gumcheck.auditing.structure.budgets import Budget, names
+from gumcheck.auditing.structure.copies import Family, is_same_formula, translated
 from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address, Value, is_number
-from gumcheck.workbook.cut import Cut
+from gumcheck.workbook.cut import Cut, Trial
 from gumcheck.workbook.formula_tree import Node, reference_to
 from gumcheck.workbook.labels import LabelledBook
 
+_VARIANT = 3  # a formula that this many copies share is a choice, and no slip
+
 
 def check_family(
-    sheets: LabelledBook, family: Family, examinations: Mapping[Budget, Examination]
+    family: Family, examinations: Mapping[Budget, Examination]
 ) -> dict[Budget, list[Address]]:
     """Compare the copies cell by cell. Return the cells in which each differs from the rest."""
-    first, differences = family.members[0], dict[Budget, list[Address]]()
-    members = list({member.u: member for member in reversed(family.members)}.values())[::-1]
-    if len(members) < 2:
-        return differences
-    for cell in family.cells:
-        twins = {member: translated(cell, first.u, member.u) for member in members}
-        filled = {m: twin for m, twin in twins.items() if not sheets.book.is_empty(twin)}
-        shapes = Counter(map(sheets.graph.shape, filled.values()))
+    sheets, first, differences = family.sheets, family.members[0], dict[Budget, list[Address]]()
+    by_cell = {member.u: member for member in reversed(family.members)}
+    members = [by_cell[u] for u in sorted(by_cell, key=sheets.order)]
+    for cell in family.own_cells() if members[1:] else ():
+        places = {member: translated(cell, first.u, member.u) for member in members}
+        twins = {
+            m: twin
+            for m, twin in places.items()
+            if twin in sheets.book.formulas or sheets.has_number(twin)
+        }
+        shapes = Counter(map(sheets.graph.shape, twins.values()))
         usual = max(shapes, key=lambda shape: (bool(shape), shapes[shape]))
-        model = next(twin for twin in filled.values() if sheets.graph.shape(twin) == usual)
-        odd = {m: twin for m, twin in filled.items() if sheets.graph.shape(twin) != usual and not is_same_formula(sheets, twin, model)}
-        alike = [twin for member, twin in filled.items() if member not in odd]
+        usuals = [twin for twin in twins.values() if sheets.graph.shape(twin) == usual]
+        odd = {m: twin for m, twin in twins.items() if not _is_copy(sheets, twin, usuals)}
+        alike = [twin for member, twin in twins.items() if member not in odd]
         for member, twin in odd.items():
-            if twin in examinations[member].checked or len(alike) > len(odd):
+            examination = examinations[member]
+            is_link = _form(sheets, twin) == _form(sheets, usuals[0]) and twin not in member.steps
+            if len(alike) > len(odd) or (twin in examination.checked and not is_link):
                 differences.setdefault(member, []).append(twin)
-            if len(alike) > len(odd) and twin not in sheets.operands(alike[-1]):
-                _check_odd_cell(examinations[member], twin, alike, len(odd))
-        _check_crossed(sheets, filled, examinations)
+            is_rare = shapes[sheets.graph.shape(twin)] < _VARIANT and len(alike) > len(odd)
+            if is_rare and twin not in sheets.operands(alike[-1]):
+                _check_odd_cell(examination, twin, alike, len(odd))
+        _check_crossed(sheets, twins, examinations)
     return differences
+
+
+def _form(sheets: LabelledBook, cell: Address) -> list[str]:
+    return ["" if node.corners else node.text for node in sheets.graph.nodes(cell)]
 
 
 def _check_crossed(
     sheets: LabelledBook, twins: dict[Budget, Address], examinations: Mapping[Budget, Examination]
 ) -> None:
     """Check that no copy reads another's cell while its own, in the same place, enters nothing."""
-    readers: dict[Address, list[Budget]] = {}
-    for member, twin in twins.items():
-        for used in sheets.operands(twin) if len(sheets.operands(twin)) < 50 else ():
-            readers.setdefault(used, []).append(member)
-    for used, members in readers.items():
-        for member in members if len(members) > 1 and sheets.is_figure(used) else ():
-            owner = next((m for m in members[:3] if m is not member and m.u.sheet == used.sheet and _is_nearer(used, m.u, member.u)), None)
-            own = translated(used, owner.u, member.u) if owner else used
-            if own != used and sheets.is_figure(own) and not sheets.graph.dependents(own) and sheets.label(own) == sheets.label(used) and own not in twins.values():
-                examination, cell = examinations[member], twins[member]
-                right = _with(sheets.graph.trees[cell], twins[owner], cell, used) if owner else None
-                if right and (departure := _departure(examination, cell, right)):
-                    examination.accuse(cell, "copy", departure, "other-budget", other=used, own=own)
+    members = list(twins)
+    reads = [[first for first, _ in sheets.graph.ranges(twin)] for twin in twins.values()]
+    readers: dict[tuple[int, Address], list[int]] = {}
+    for index, cells in enumerate(reads):
+        for place_in_formula in enumerate(cells):
+            readers.setdefault(place_in_formula, []).append(index)
+    for (position, used), pair in readers.items():
+        if len(pair) != 2 or len({len(cells) for cells in reads}) > 1:
+            continue
+        for index, other in (pair, pair[::-1]):
+            member, cell = members[index], twins[members[index]]
+            own = _in_sequence([cells[position] for cells in reads], index)
+            if members[other].owns(used) or members[other].in_table(used):
+                own = translated(used, members[other].u, member.u)
+            if own and sheets.is_figure(own) and not sheets.is_used(own) and own != cell:
+                right = _reading(sheets.tree(cell), used, own)
+                if departure := _departure(examinations[member], cell, right):
+                    is_sure = bool({*names(sheets, own)} & {*names(sheets, used)})
+                    details = {"other": used, "own": own}
+                    examinations[member].report(
+                        cell, "copy.other-budget", departure, is_sure, **details
+                    )
 
 
-def _is_nearer(cell: Address, u: Address, other: Address) -> bool:
-    def distance(to: Address) -> float:
-        return abs(to.row - cell.row) + abs(to.column - cell.column) if to.sheet == cell.sheet else math.inf
-
-    return distance(u) < distance(other) or (u < other and u.column == other.column and cell.row < u.row and u.sheet == other.sheet)
-
-
-def _with(node: Node, start: Address, end: Address, used: Address) -> Node:
-    """Move the references that hold ``used``, as if they had been copied from ``start``."""
-    if node.corners:
-        first, last = node.corners
-        holds = first.sheet == used.sheet and first.row <= used.row <= last.row and first.column <= used.column <= last.column
-        return reference_to(translated(first, start, end), translated(last, start, end)) if holds else node
-    return replace(node, arguments=tuple(_with(part, start, end, used) for part in node.arguments))
+def _in_sequence(cells: list[Address], index: int) -> Address | None:
+    """Return the cell that the others lead to at ``index``, if they are evenly spaced."""
+    for a, b, c in ((-1, 1, 2), (-2, -1, 1), (-3, -2, -1), (1, 2, 3)):
+        if index + a >= 0 and index + c < len(cells):
+            first, second, third = (cells[index + n] for n in (a, b, c))
+            rows = (second.row - first.row) // (b - a)
+            columns = (second.column - first.column) // (b - a)
+            if first != second and first.moved(rows * (c - a), columns * (c - a)) == third:
+                return first.moved(-a * rows, -a * columns)
+    return None
 
 
-def _as_copied(one: Node, other: Node, start: Address, end: Address) -> Node:
+def _reading(node: Node, used: Address, own: Address) -> Node:
+    """Move the references that start at ``used`` to start at ``own``."""
+
+    def moved(first: Address, last: Address) -> tuple[Address, Address]:
+        return (own, translated(last, used, own)) if first == used else (first, last)
+
+    return algebra.with_references(node, moved)
+
+
+def _is_copy(sheets: LabelledBook, cell: Address, usuals: list[Address]) -> bool:
+    """Tell whether it is the usual formula, though its references may be anchored otherwise."""
+    if sheets.graph.shape(cell) == sheets.graph.shape(usuals[0]):
+        return True
+    if not is_same_formula(sheets, cell, usuals[0]):
+        return False
+    right = _copied_to(sheets, cell, usuals) if len(usuals) >= _VARIANT else None
+    return right is None or not any(_changes(sheets.tree(cell), right))
+
+
+def _copied_to(sheets: LabelledBook, cell: Address, alike: list[Address]) -> Node | None:
+    """Write the formula that a cell would have, if two of its copies show how that moves."""
+    for other in [*alike[1:_VARIANT], alike[-1]]:
+        rows, columns = other.row != alike[0].row, other.column != alike[0].column
+        if rows >= (cell.row != alike[0].row) and columns >= (cell.column != alike[0].column):
+            return _as_copied(sheets.tree(alike[0]), sheets.tree(other), alike[0], cell)
+    return None
+
+
+def _as_copied(ours: Node, other: Node, start: Address, end: Address) -> Node:
     """Write the formula that ``end`` would have. A reference moves if two copies differ in it."""
-    if one.corners and other.corners:
-        if one.corners == other.corners and (one.corners[0].sheet != start.sheet or start.sheet == end.sheet):
-            return one
-        rows, columns = end.row - start.row, end.column - start.column
-        corners = (
-            Address(end.sheet if a.sheet == start.sheet else a.sheet, max(1, a.row + rows * (a.row != b.row)), max(1, a.column + columns * (a.column != b.column)))
-            for a, b in zip(one.corners, other.corners, strict=True)
+    if not (ours.corners and other.corners):
+        parts = zip(ours.arguments, other.arguments, strict=False)
+        return replace(ours, arguments=tuple(_as_copied(a, b, start, end) for a, b in parts))
+    corners = (
+        Address(
+            end.sheet if a.sheet == start.sheet else a.sheet,
+            max(1, a.row + (end.row - start.row) * (a.row != b.row)),
+            max(1, a.column + (end.column - start.column) * (a.column != b.column)),
         )
-        return reference_to(*corners)
-    parts = zip(one.arguments, other.arguments, strict=False)
-    return replace(one, arguments=tuple(_as_copied(a, b, start, end) for a, b in parts))
+        for a, b in zip(ours.corners, other.corners, strict=True)
+    )
+    return reference_to(*corners)
 
 
-def _check_odd_cell(examination: Examination, cell: Address, alike: list[Address], odd: int) -> None:
-    sheets = examination.sheets
-    if examination.is_mistaken(cell) or not all(twin in sheets.graph.trees for twin in alike[:1]):
+def _check_odd_cell(
+    examination: Examination, cell: Address, alike: list[Address], odd: int
+) -> None:
+    """Judge a cell that is unlike its copies: each point may have its own source and figures."""
+    sheets, model = examination.sheets, alike[0]
+    if examination.is_mistaken(cell) or model not in sheets.graph.trees:
         return
-    one = alike[0]
-    other = next((t for t in alike if t.row != one.row and t.column != one.column), None) or next((t for t in alike[1:] if (t.row != one.row) >= (cell.row != one.row) and (t.column != one.column) >= (cell.column != one.column)), alike[-1])
-    right = _as_copied(sheets.graph.trees[one], sheets.graph.trees[other], one, cell)
-    changes = list(_changes(sheets.graph.trees.get(cell), right))
-    is_step = cell in steps_of(examination.budget) or cell in examination.checked
-    is_slip = len(changes) == 1 and _size(changes[0][0]) == _size(changes[0][1]) or not sheets.graph.is_calculated(cell)
-    is_figure = all(algebra.constant(a) is not None and algebra.constant(b) is not None for a, b in changes)
-    if not is_step and (not is_slip or odd > 1 or (is_figure and changes)):
-        return  # each point may have its own source, and its own figures from a specification
+
+    if not (right := _copied_to(sheets, cell, alike)):
+        return
+    is_typed = not sheets.graph.is_calculated(cell)
+    changes = [] if is_typed else list(_changes(sheets.tree(cell), right))
+    is_slip = is_typed or (len(changes) == 1 and _size(changes[0][0]) == _size(changes[0][1]))
+    is_step = cell in examination.checked or cell in examination.budget.steps
+    is_figure = bool(changes) and all(algebra.constant(part) for pair in changes for part in pair)
+    is_plain = is_slip and (is_step or (odd == 1 and not is_figure))
+    if not (is_plain or cell in examination.doubts):
+        return
     if not (departure := _departure(examination, cell, right)):
         return
     if cell in examination.doubts:  # it departs from the method too, by a guess that this confirms
-        finding = examination.findings[cell]
-        examination.findings[cell] = finding.model_copy(update={"severity": examination.doubts[cell].severity})
+        examination.findings[cell] = examination.doubts[cell]
         return
-    ours = set(sheets.graph.precedents(cell))
-    lost = [c for c in sheets.graph.referenced(*algebra.operands(right)) if c not in ours and sheets.is_figure(c)]
-    is_orphaned = any(not sheets.graph.dependents(c) for c in lost)
-    is_swapped = is_slip and bool(changes) and changes[0][0].kind == changes[0][1].kind == "operator"
-    is_sure = is_step and is_slip and (is_orphaned or is_swapped or (bool(lost) and bool(changes)))
-    formula = sheets.formula(one)
-    examination.report(is_sure)(cell, "copy", departure, "differs", model=one, formula=formula, count=len(alike), lost=lost[:3])
+    read = set(sheets.graph.precedents(cell))
+    lost = [c for c in sheets.graph.referenced(*algebra.operands(right)) if c not in read]
+    lost = list(filter(sheets.is_figure, lost))
+    is_swapped = bool(changes) and changes[0][0].kind == changes[0][1].kind == "operator"
+    own = [c for c in lost if c.sheet == cell.sheet and c not in sheets.operands(model)]
+    is_lost = bool(own and changes) or not all(map(sheets.is_used, own))
+    reads_nothing = bool(lost) and any(map(sheets.book.is_empty, sheets.named(cell)))
+    is_sure = is_step and (is_lost or is_swapped or reads_nothing)
+    details = {"model": model, "formula": sheets.formula(model), "count": len(alike)}
+    examination.report(cell, "copy.differs", departure, is_sure, lost=lost[:3], **details)
 
 
 def _size(node: Node) -> int:
     return 1 if algebra.constant(node) is not None else len(node.arguments) + 1
 
 
-def _changes(ours: Node | None, right: Node) -> Iterator[tuple[Node, Node]]:
+def _changes(ours: Node, right: Node) -> Iterator[tuple[Node, Node]]:
     """Yield the parts of two formulas that differ."""
-    if ours is None:
-        return
-    if ours.text.upper() != right.text.upper() or len(ours.arguments) != len(right.arguments):
+    if ours.corners or right.corners:
+        is_same = ours.corners == right.corners
+    else:
+        is_same = ours.text.upper() == right.text.upper()
+    if not is_same or len(ours.arguments) != len(right.arguments):
         yield ours, right
     if len(ours.arguments) == len(right.arguments):
         for a, b in zip(ours.arguments, right.arguments, strict=True):
@@ -137,18 +192,25 @@ def _departure(examination: Examination, cell: Address, right: Node) -> Departur
     """Find numbers for which a cell does not give what ``right`` does."""
     sheets = examination.sheets
     cut = Cut(sheets, [cell], [right], rounded=True)
-    nodes = [node for formula in cut.formulas.values() for node in algebra.operands(formula)]
-    singles = {algebra.cell_of(node) for node in nodes}
-    cells = [c for c in sheets.graph.referenced(*nodes) if c != cell and not sheets.has_words(c) and (c in singles or sheets.is_figure(c))]
+    operands = (node for formula in cut.formulas.values() for node in algebra.operands(formula))
+    used = (c for c in sheets.graph.referenced(*operands) if c != cell and not sheets.has_words(c))
+    cells = [other for other in used if other in cut.named or sheets.is_figure(other)]
     numbers = distinct_numbers(cells)
-    trials: list[dict[Address, Value]] = [numbers, distinct_numbers(reversed(cells), 1 / 64 / 1.28)]
-    trials += [numbers | {c: size} for c in cells[:6] for size in (100.0, -100.0 if not is_number(sheets[cell]) or "ABS" in {n.function for n in right.walk()} else 0.5)]
-    if not sheets.graph.functions(cell) & algebra.LOOKUPS:
-        departure = examination.judge(cut, cell, trials, lambda trial: trial.number(right) if is_number(trial[right]) else math.nan, lambda value, expected: is_close(value, expected) and value * expected >= 0)  # type: ignore[operator]
-        if departure:
-            return departure
-    for typed in [{}, *trials]:
-        trial = cut.run(typed)
-        if shown(trial[cell]) != shown(trial[right]) and isinstance(trial[right], str | bool | float):
-            return Departure("wrong", examination.proof(typed, cell, trial[cell], trial[right]))
+    trials = [numbers, distinct_numbers(reversed(cells), 0.01)]
+    trials += [numbers | {other: size} for other in cells[:6] for size in (100.0, 0.5, -100.0)]
+
+    def expected(trial: Trial) -> float:
+        return trial.number(right) if is_number(trial[right]) else math.nan
+
+    def agrees(value: Value, number: float) -> bool:
+        return is_number(value) and is_close(value, number) and value * number >= 0
+
+    is_lookup = sheets.calls(algebra.LOOKUPS, cell)
+    if not is_lookup and (departure := examination.judge(cut, cell, trials, expected, agrees)):
+        return departure
+    for trial in map(cut.run, [{}, *trials]):
+        if shown(trial[cell]) != shown(trial[right]) and isinstance(
+            trial[right], str | float | bool
+        ):
+            return Departure(trial.typed, cell, trial[cell], trial[right])
     return None

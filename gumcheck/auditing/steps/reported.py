@@ -2,134 +2,172 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
-from gumcheck.auditing.examination import (
-    UNKNOWN_NAME,
-    Departure,
-    Examination,
-    is_close,
-    is_unit_change,
-)
-from gumcheck.auditing.finding.budgets import Expansion, role
+from gumcheck.auditing.examination import Departure, Examination, Typed, is_close, is_unit_change
+from gumcheck.auditing.structure.budgets import Expansion, role
 from gumcheck.workbook import algebra
-from gumcheck.workbook.cells import Address, Value
-from gumcheck.workbook.cut import Cut, Trial
+from gumcheck.workbook.cells import Address
+from gumcheck.workbook.cut import UNKNOWN_NAME, Cut, Trial
 from gumcheck.workbook.labels import reach
 
 _LARGE, _SMALL = 7.3e5, 7.3e-10  # beyond any floor that a laboratory has, and below any
+_SIZES = ((5.0, 3.0), (3.0, 5.0), (0.5, 0.3), (0.03, 0.05), (0.05, 0.03))  # of U, and of its floor
 _MOST_LOST = 0.05  # of U by rounding, as EA-4/02 allows
 _MOST_FOLLOWERS = 40
-_CHOICES = algebra.ROUNDINGS | {"MAX", "MIN", "IF"}
+_CHOICES = frozenset({"MAX", "MIN", "IF"})
 
 
-def check_reported(examination: Examination, expansion: Expansion) -> list[Address]:
-    """Check each cell that restates U, and list them: U first, and the one that is reported last."""
+class _Restatement:
+    """A ``cell`` that may give ``source`` again. U's own cell, which ``is_own``, takes u."""
+
+    def __init__(
+        self, examination: Examination, live: list[Address], source: Address, is_own: bool = False
+    ) -> None:
+        sheets, budget = examination.sheets, examination.budget
+        self.sheets, self.cell, self.source, self.is_own = sheets, live[-1], source, is_own
+        self.cut = Cut(sheets, live)
+        figures = [c for c in self.cut.named if c != source and not sheets.has_words(c)]
+        ours = [cell for cell in figures if budget.owns(cell)]
+        self.strays = [] if is_own else ours
+        self.others = [
+            c for c in figures if c not in ours and not (is_own and role(sheets, c) == "k")
+        ]
+        unfilled = (c for c in self.others if sheets[c] is not None and not sheets.has_number(c))
+        self.base: Typed = {**dict.fromkeys(unfilled, 1.0), **dict.fromkeys(ours, 2.0)}
+
+    def typed(self, size: float) -> Typed:
+        return {**self.base, **dict.fromkeys(self.strays, size / 2), self.source: size}
+
+    def gives(self, size: float, other: Address | None = None, number: float = 0.0) -> float:
+        return self.cut.run(self.typed(size) | ({other: number} if other else {})).number(self.cell)
+
+    @cached_property
+    def floors(self) -> list[Address]:
+        """The cells that it can give in place of U."""
+        return [
+            other
+            for other in self.others
+            if any(is_close(self.gives(1.0, other, size), size) for size in (_LARGE, _SMALL))
+            if not any(is_close(self.gives(2.0, other, 3.0), product) for product in (6.0, 1.5))
+        ]
+
+    @cached_property
+    def unit(self) -> float:
+        """What it multiplies its source by; NaN if it is no restatement."""
+        large, small = (self.gives(size) / size for size in (_LARGE, _SMALL))
+        is_choice = self.sheets.calls(_CHOICES, self.cell)
+        if self.is_own:
+            return large
+        rest = [other for other in self.others if other not in self.floors]
+        responses = ([self.gives(_LARGE, other, n) for n in (5.0, 7.0)] for other in rest)
+        if any(math.isfinite(a) and not is_close(a, b) for a, b in responses):
+            return math.nan  # it is a ratio, or a sum such as an error plus U
+        units = [ratio for ratio in (large, small) if ratio > 0 and is_unit_change(ratio)]
+        if not is_choice:
+            return units[0] if len(units) == 2 else math.nan
+        return units[0] if units else 1.0 if self.floors else math.nan
+
+
+def check_reported(
+    examination: Examination, expansion: Expansion
+) -> tuple[list[Address], Address | None]:
+    """Check each cell that restates U. List them after U, and name the reported one."""
     sheets, budget, U = examination.sheets, examination.budget, expansion.U
     others = {other.U for other in budget.expansions}
 
     def users(cell: Address) -> Iterator[Address]:
         return (c for c in sheets.users(cell) if c in budget.followers and c not in others)
 
-    restated = [U]
-    if U != expansion.u and sheets.graph.functions(U) & _CHOICES:
-        _check(examination, U, expansion.u, is_own=True)
+    if expansion.u != U and sheets.calls(_CHOICES | algebra.ROUNDINGS, U):
+        _check(examination, _Restatement(examination, [U], expansion.u, is_own=True))
+    restated, changed = [U], list[Address]()
     for cell in reach([U], users, _MOST_FOLLOWERS)[1:]:
-        sources = [used for used in restated if used in sheets.operands(cell)]
-        if sources and _check(examination, cell, sources[-1], U=U):
+        if not (sources := [used for used in restated if used in sheets.operands(cell)]):
+            continue
+        live = examination.between([U], cell)
+        is_twice = len({U, *live}.intersection(sheets.operands(cell))) > 1  # by more than one way
+        step = _Restatement(
+            examination, live if is_twice else [cell], U if is_twice else sources[-1]
+        )
+        if _check(examination, step):
             restated.append(cell)
-    is_changed = [cell for cell in restated[1:] if sheets.graph.functions(cell) - {"IFERROR"} and _changes(examination, cell)]
-    return [*(cell for cell in restated if cell not in is_changed[-1:]), *is_changed[-1:]] if is_changed else restated + [U]
+            changed += [cell] * bool(step.floors or sheets.calls(algebra.ROUNDINGS | {"MAX"}, cell))
+    _check_of_u(examination, expansion, restated)
+    return restated, max(reversed(changed), key=lambda cell: cell.sheet == U.sheet, default=None)
 
 
-def _changes(examination: Examination, cell: Address) -> bool:
-    tree = examination.sheets.graph.trees[cell]
-    return algebra.unrounded(tree).arguments != () and algebra.bare(tree) is tree or any(n.function in algebra.ROUNDINGS for n in tree.walk())
-
-
-def _check(
-    examination: Examination, cell: Address, source: Address, U: Address | None = None, is_own: bool = False
-) -> bool:
-    """Check a cell that takes U from ``source``. Return whether it gives U again."""
-    sheets, budget = examination.sheets, examination.budget
-    if U and len(live := examination.between([U], cell)) > 1 and len({c for c in sheets.operands(cell) if c in live or c == U}) > 1:
-        source = U  # it takes U by more than one way
-    else:
-        live = [cell]
-    cut = Cut(sheets, live)
-    strays = [c for c in cut.held if c != source and (c in budget.inner or c in budget.followers) and not is_own]
-    others = [c for f in cut.formulas.values() for c in algebra.single_cells(f) if c in cut.held and c != source and c not in strays and not sheets.has_words(c)]
-    if is_own:
-        others = [c for c in others if c not in budget.followers and role(sheets, c) != "k"]
-    base: dict[Address, Value] = {c: 1.0 for c in cut.held if c in others and not sheets.has_number(c) and sheets[c] is not None}
-    base |= {c: 2.0 for c in cut.held if is_own and c in budget.followers}
-
-    def typed(size: float, **more: float) -> dict[Address, Value]:
-        return {**base, **dict.fromkeys(strays, size / 2), source: size}
-
-    def gives(size: float, entries: dict[Address, Value] | None = None) -> float:
-        return cut.run(typed(size) | (entries or {})).number(cell)
-
-    if cut.run(typed(_LARGE))[cell] == UNKNOWN_NAME:
+def _check(examination: Examination, step: _Restatement) -> bool:
+    """Check a cell that takes U. Return whether it gives U again."""
+    sheets, cell = examination.sheets, step.cell
+    if step.cut.run(step.typed(_LARGE))[cell] == UNKNOWN_NAME:
         if not sheets.has_words(cell):
             examination.leave(cell, "reported", essential=False)
         return False
-    ratios = [gives(size) / size for size in (_LARGE, _SMALL)]
-    if is_own:
-        unit = ratios[0]
-    else:
-        unit = next((ratio for ratio in ratios if is_unit_change(ratio) and ratio > 0), math.nan)
-    floors = [c for c in others if any(is_close(gives(1.0, {c: size}), size) for size in (_LARGE, _SMALL))]
-    floors = [c for c in floors if not is_close(gives(2.0, {c: 3.0}), 6.0) and not is_close(gives(2.0, {c: 3.0}), 1.5)]
-    is_choice = bool(sheets.graph.functions(cell) & {"MAX", "MIN", "IF"})
-    if not math.isfinite(unit) and not (floors and is_choice):
+    if not (unit := step.unit) > 0:
         return False
-    if not is_choice and not is_close(ratios[0], ratios[1]):
-        return False  # a sum, such as an error plus U
-    if not floors and is_close(ratios[0], unit) and (gives(_SMALL) < 0 or not is_close(gives(2 * _LARGE), 2 * gives(_LARGE))):
-        return False
-    if any(not is_close(gives(_LARGE, {c: 5.0}), gives(_LARGE, {c: 7.0})) for c in others if c not in floors and math.isfinite(gives(_LARGE, {c: 5.0}))) and not is_own:
-        return False
-    unit = unit if math.isfinite(unit) else 1.0
-    examination.check("reported", *live)
-    written = 0.0 if floors or is_close(ratios[1], unit) or not is_close(ratios[0], unit) else gives(_SMALL)
+    floors, least = step.floors, step.gives(_SMALL)
+    examination.check("reported", *step.cut.formulas)
+    is_written = not floors and least > unit * _SMALL * 2  # its floor stands in the formula
 
     def expected(trial: Trial) -> float:
-        return max([unit * trial.number(source), written, *map(trial.number, floors)])
+        return max(
+            [unit * trial.number(step.source), *map(trial.number, floors), least * is_written]
+        )
 
-    trials = [typed(size / unit) | dict.fromkeys(floors, floor) for size, floor in ((5.0, 3.0), (3.0, 5.0), (0.5, 0.3), (0.03, 0.05), (0.05, 0.03))]
-    if departure := examination.judge(cut, cell, trials + [typed(_LARGE)] * (not floors), expected):
-        is_named = role(sheets, cell) in ("reported", "U", "floor") or any(role(sheets, c) == "floor" for c in floors)
-        code = "floor" if floors else "not-U"
-        examination.report(is_named)(cell, "reported", departure, code, U=source, floors=floors)
-    elif floors or written:
+    trials = [step.typed(size / unit) | dict.fromkeys(floors, floor) for size, floor in _SIZES]
+    trials += [step.typed(_LARGE)] * (not floors)
+    if departure := examination.judge(step.cut, cell, trials, expected):
+        is_named = role(sheets, cell) in ("reported", "U", "floor")
+        is_named |= any(role(sheets, floor) == "floor" for floor in floors)
+        code = "reported.floor" if floors else "reported.not-U"
+        examination.report(cell, code, departure, is_named, U=step.source, floors=floors)
+    elif floors or is_written:
         examination.state(cell, "floor")
-    if sheets.graph.functions(*live) & algebra.ROUNDINGS and len(live) == 1:
-        _check_rounding(examination, cell, source, unit, base | dict.fromkeys(floors, 0.0))
+    if sheets.calls(algebra.ROUNDINGS, cell) and len(step.cut.formulas) == 1:
+        _check_rounding(examination, step)
     return True
 
 
-def _check_rounding(
-    examination: Examination, cell: Address, source: Address, unit: float, base: dict[Address, Value]
-) -> None:
-    """Check that U is rounded up or to the nearest, and never down (JCGM 100 7.2.6)."""
-    sheets = examination.sheets
-    cut, exact = Cut(sheets, [cell], rounded=True), Cut(sheets, [cell])
-    saved = sheets.number(source) * unit
-    for size in dict.fromkeys([saved, 0.0777777, 0.777777, 7.77777, 77.7777]):
-        step = cut.run({**base, source: size / unit}).number(cell)
-        if not step > 0:
+def _check_of_u(examination: Examination, expansion: Expansion, restated: list[Address]) -> None:
+    """Check that no cell reports u against a floor, where U should stand."""
+    sheets, budget, u = examination.sheets, examination.budget, expansion.u
+    for cell in sheets.users(u):
+        is_other = cell in budget.steps or cell in restated or budget.in_table(cell)
+        if is_other or not sheets.calls(_CHOICES, cell) or set(restated) & set(sheets.named(cell)):
             continue
-        typed = {**base, source: float(f"{step * (1 - 1e-6) / unit:.9g}")}
-        gives = cut.run(typed).number(cell)
-        is_cut = gives < step * (1 - 1e-5) and is_close(cut.run({**base, source: step * (1 + 1e-6) / unit}).number(cell), step)
-        if is_cut:
-            users = [user for user in sheets.users(cell) if source in sheets.operands(user)]
-            if not users:  # else it serves to see how much would be lost
-                departure = Departure("wrong", examination.proof(typed, cell, gives, step))
-                examination.accuse(cell, "reported", departure, "rounded-down")
-            return
-    rounded, unrounded = cut.run({}).number(cell), exact.run({}).number(cell)
-    if rounded < (1 - _MOST_LOST) * unrounded:
-        proof = examination.proof({source: sheets[source]}, cell, rounded, unrounded)
-        examination.ask(cell, "reported", Departure("wrong", proof), "rounded-away", lost=1 - rounded / unrounded)
+        step = _Restatement(examination, [cell], u)
+        if step.unit > 0 and any(role(sheets, floor) == "floor" for floor in step.floors):
+            cut = Cut(sheets, [*examination.between([u], expansion.U), cell])
+            trial = cut.run({u: 5.0, **dict.fromkeys(step.floors, 3.0)})
+            departure = examination.departure(trial, cell, trial.number(expansion.U) * step.unit)
+            is_sure = role(sheets, cell) in ("reported", "U")
+            details = {"U": expansion.U, "floors": step.floors}
+            examination.report(cell, "reported.floor", departure, is_sure, **details)
+
+
+def _check_rounding(examination: Examination, step: _Restatement) -> None:
+    """Check that U is rounded up or to the nearest, and never down (JCGM 100 7.2.6)."""
+    sheets, cell, source = examination.sheets, step.cell, step.source
+    cut = Cut(sheets, [cell], rounded=True)
+
+    def at(size: float) -> Trial:
+        entry = float(f"{size / step.unit:.9g}")
+        return cut.run({**step.base, **dict.fromkeys(step.floors, 0.0), source: entry})
+
+    for size in (sheets.number(source) * step.unit, 0.0777777, 0.777777, 7.77777, 77.7777):
+        if (rounded := at(size).number(cell)) > 0:
+            below, above = at(rounded * (1 - 1e-6)), at(rounded * (1 + 1e-6))
+            if below.number(cell) < rounded * (1 - 1e-5) and is_close(above[cell], rounded):
+                # A cell that takes both serves to see how much would be lost.
+                if not any(source in sheets.operands(user) for user in sheets.users(cell)):
+                    departure = Departure(below.typed, cell, below[cell], rounded)
+                    examination.report(cell, "reported.rounded-down", departure)
+                return
+    rounded, exact = cut.run({}).number(cell), step.cut.run({}).number(cell)
+    if rounded < (1 - _MOST_LOST) * exact:
+        departure = Departure({source: sheets[source]}, cell, rounded, exact)
+        examination.report(
+            cell, "reported.rounded-away", departure, False, lost=1 - rounded / exact
+        )
     examination.state(cell, "rounded")

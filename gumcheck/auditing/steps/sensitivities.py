@@ -1,17 +1,25 @@
-"""The sensitivities are the derivatives of the estimate that the sheet works out (JCGM 100 5.1.3)."""
+"""The sensitivities are the derivatives of the sheet's own estimate (JCGM 100 5.1.3)."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from gumcheck.auditing.examination import Departure, Examination, distinct_numbers, power_of_ten
-from gumcheck.auditing.finding.tables import Row, Table
-from gumcheck.auditing.steps.responses import response_of
-from gumcheck.auditing.steps.terms import is_rounded
+from gumcheck.auditing.examination import (
+    Departure,
+    Examination,
+    Typed,
+    distinct_numbers,
+    is_rounded,
+    power_of_ten,
+    ratio,
+)
+from gumcheck.auditing.steps.responses import response_of_row
+from gumcheck.auditing.structure.budgets import role
+from gumcheck.auditing.structure.tables import Row, Table
 from gumcheck.loading import vocabulary
 from gumcheck.workbook import algebra
-from gumcheck.workbook.cells import Address, Value
+from gumcheck.workbook.cells import Address
 from gumcheck.workbook.cut import Cut
 from gumcheck.workbook.labels import reach
 
@@ -31,114 +39,133 @@ class _Model:
     live: list[Address]
 
 
+@dataclass(frozen=True)
+class _Coefficient:
+    """What a row multiplies its standard uncertainty by, and the derivative at its estimate."""
+
+    row: Row
+    cell: Address | None
+    used: float
+    derivative: float
+    estimate: float
+
+    def right(self, is_relative: bool, scale: float) -> float:
+        return scale * self.derivative * (abs(self.estimate) if is_relative else 1)
+
+    def agrees(self, is_relative: bool, scale: float) -> bool:
+        used, right = abs(self.used), abs(self.right(is_relative, scale))
+        is_one_digit = is_rounded(used, right, fewest=1) and used != power_of_ten(used)
+        return math.isclose(used, right, rel_tol=_NEAR) or is_one_digit
+
+
 def check_sensitivities(examination: Examination, table: Table) -> None:
-    if len(table.rows) < 2 or len(table.used) < 2:
-        return
-    for model in sorted(_models(examination, table), key=lambda model: -len(model.estimates))[:3]:
-        if _compare(examination, table, model):
-            return
+    if len(table.rows) > 1 and table.has_columns:
+        models = sorted(_models(examination, table), key=lambda model: -len(model.estimates))
+        any(_compare(examination, table, model) for model in models[:3])
 
 
 def _models(examination: Examination, table: Table) -> Iterator[_Model]:
-    """Yield, for each column that may hold estimates, the first cell that takes most of them."""
+    """Yield, for each column that may hold estimates, the first cells that take most of them."""
     sheets, budget = examination.sheets, examination.budget
-    own = {*budget.inner, *budget.followers}
 
     def users(cell: Address) -> Iterator[Address]:
-        return (user for user in sheets.users(cell) if user not in own)
+        return (user for user in sheets.users(cell) if not budget.owns(user))
 
-    for column in range(max(1, table.column - _WIDEST), table.column):
-        role = vocabulary.heading(table.headings.get(column, ""))
-        if role in ("divisor", "sensitivity", "dof", "share") or (role in ("standard", "contribution", "value") and column in table.used and not _divides(examination, table, column)):
+    for column in range(max(min(table.headings, default=1), table.column - _WIDEST), table.column):
+        if not _may_hold_estimates(table, column):
             continue
         cells = {row: table.cell(row.line, column) for row in table.rows}
-        estimates = {row: _source(examination, cell) for row, cell in cells.items() if not sheets.has_words(cell) and cell not in own}
+        figures = {r: c for r, c in cells.items() if not (sheets.has_words(c) or budget.owns(c))}
+        estimates = {row: _source(examination, cell) for row, cell in figures.items()}
         reached = {row: reach([cell], users, 40)[1:] for row, cell in estimates.items()}
         counts = Counter(c for cells in reached.values() for c in cells if not table.holds(c))
-        if counts and (most := counts.most_common(1)[0])[1] > 1:
-            taken = {row: cell for row, cell in estimates.items() if most[0] in reached[row]}
-            live = list(dict.fromkeys(c for row in taken for c in reached[row] if c not in taken.values()))
-            for y in [cell for cell, count in counts.items() if count == most[1]][:2]:
-                if column not in table.used or role == "estimate" or _divides(examination, table, column):
-                    yield _Model(y, column, taken, live)
+        most = max(counts.values(), default=0)
+        for y in [cell for cell in counts if counts[cell] == most > 1][:2]:
+            taken = {row: cell for row, cell in estimates.items() if y in reached[row]}
+            live = [cell for row in taken for cell in reached[row] if cell not in taken.values()]
+            if role(sheets, y) not in ("u", "U"):
+                yield _Model(y, column, taken, list(dict.fromkeys(live)))
 
 
-def _divides(examination: Examination, table: Table, column: int) -> bool:
-    """Tell whether the terms are relative to this column."""
+def _may_hold_estimates(table: Table, column: int) -> bool:
+    """Tell whether a column has no other role. The terms take one only to be relative to it."""
+    heading = vocabulary.heading(table.headings.get(column, ""))
+    if heading in ("divisor", "sensitivity", "dof", "share"):
+        return False
     row = table.rows[0]
-    trees = [row.term.summand, *filter(None, map(examination.sheets.graph.trees.get, row.inner))]
-    return any(algebra.monomial(tree)[1].get(table.cell(row.line, column), 0) < 0 for tree in trees)
+    trees = [row.term.summand, *map(table.sheets.tree, row.inner)]
+    divides = any(algebra.exponents(t).get(table.cell(row.line, column), 0) < 0 for t in trees)
+    return column not in table.used or heading == "estimate" or divides
 
 
 def _source(examination: Examination, cell: Address) -> Address:
     """Return the cell that an estimate only repeats, if nothing takes the estimate itself."""
-    tree = examination.sheets.graph.trees.get(cell)
-    repeated = algebra.cell_of(tree) if tree else None
+    repeated = algebra.cell_of(examination.sheets.tree(cell))
     return repeated if repeated and not examination.sheets.users(cell) else cell
 
 
-def _coefficient(examination: Examination, table: Table, row: Row, model: _Model) -> tuple[Address | None, float] | None:
-    """Return a row's cell of sensitivity, if it has one, and the exponent of its estimate."""
-    sheets = examination.sheets
-    live = [cell for cell in row.inner if sheets.graph.is_calculated(cell)]
-    exponents = response_of(examination, row.term.summand, live=live).exponents
-    relative = exponents.pop(table.cell(row.line, model.column), 0) / 2
-    if column := table.headed("sensitivity"):
-        return table.cell(row.line, column), relative
-    multipliers = sorted((cell for cell, e in exponents.items() if e > 0), key=table.position)
-    if len(multipliers) > 2 or any(table.line(cell) != row.line for cell in exponents) or not multipliers:
-        return None
-    derived = [cell for cell in multipliers if cell in model.live] or multipliers[1:]
-    return (derived[0] if len(multipliers) == 2 else None), relative
+def _coefficients(
+    examination: Examination, table: Table, model: _Model, cut: Cut, typed: Typed
+) -> Iterator[_Coefficient]:
+    """Differentiate the estimate by each row's, and find the row's own coefficient."""
+    at, column = cut.run(typed), table.headed("sensitivity")
+    for row, estimate in model.estimates.items():
+        exponents = dict(response_of_row(examination, table, row).exponents)
+        relative = exponents.pop(table.cell(row.line, model.column), 0) / 2
+        factors = sorted((cell for cell, e in exponents.items() if e > 0), key=table.position)
+        derived = [cell for cell in factors if cell in model.live] or factors[1:]
+        cell = table.cell(row.line, column) if column else derived[0] if factors[1:] else None
+        is_plain = len(factors) in (1, 2) and all(table.line(c) == row.line for c in exponents)
+        if not (column or is_plain) or (cell and typed and cell not in model.live):
+            continue
+        x, used = at.number(estimate), at.number(cell) if cell else 1.0
+        step = _STEP * (abs(x) or 1e-2)
+        above, below = (cut.run(typed | {estimate: x + s}).number(model.y) for s in (step, -step))
+        if math.isfinite(used) and abs(above - below) > 1e-12 * abs(above) and (x or relative >= 0):
+            yield _Coefficient(
+                row, cell, used * abs(x) ** relative, (above - below) / (2 * step), x
+            )
 
 
 def _compare(examination: Examination, table: Table, model: _Model) -> bool:
-    """Compare each coefficient with its derivative. Return whether most agree, and so ``y`` is the estimate."""
-    sheets = examination.sheets
-    coefficients = {row: c for row in model.estimates if (c := _coefficient(examination, table, row, model))}
-    cut = Cut(sheets, model.live, [algebra.reference(model.y)])
-    is_blank = not sheets.number(model.y) and not any(map(sheets.number, model.estimates.values()))
-    typed: dict[Address, Value] = distinct_numbers(model.estimates.values()) if is_blank else {}
-    at = cut.run(typed)
-    used, derivatives = dict[Row, float](), dict[Row, float]()
-    for row, (cell, relative) in coefficients.items():
-        x = at.number(estimate := model.estimates[row])
-        step = _STEP * (abs(x) or 1e-2)
-        above, below = (cut.run(typed | {estimate: x + s}).number(model.y) for s in (step, -step))
-        c = at.number(cell) if cell and (cell in model.live or not is_blank) else math.nan if cell else 1.0
-        if math.isfinite(c) and abs(above - below) > 1e-12 * abs(above) and (x or relative >= 0):
-            used[row], derivatives[row] = c * abs(x) ** relative, (above - below) / (2 * step)
-    relatives = {row: d * abs(at.number(model.estimates[row])) for row, d in derivatives.items()}
-    y = abs(at.number(model.y))
+    """Compare each coefficient with its derivative. Return whether ``y`` is the estimate."""
+    sheets, cut = examination.sheets, Cut(examination.sheets, model.live)
+    is_blank = not any(map(sheets.number, [model.y, *model.estimates.values()]))
+    typed = distinct_numbers(model.estimates.values()) if is_blank else {}
+    coefficients, at = list(_coefficients(examination, table, model, cut, typed)), cut.run(typed)
+    # The terms may be absolute or relative, and so may u; and all may be in another unit.
     options = [
-        (rights, scale * unit)
-        for rights in (derivatives, relatives)
-        for scale in (1.0, 1 / y if y else 1.0)
-        for unit in sorted({power_of_ten(used[row] / (scale * rights[row])) for row in used if rights[row]})
+        (is_relative, scale * power_of_ten(ratio(c.used, c.right(is_relative, scale))))
+        for is_relative in (False, True)
+        for scale in (1.0, 1 / (abs(at.number(model.y)) or 1))
+        for c in coefficients
     ]
     if not options:
         return False
-    rights, scale = max(options, key=lambda o: sum(_is_near(used[r], o[1] * o[0][r]) for r in used))
-    amiss = [row for row in used if rights[row] and not _is_near(used[row], scale * rights[row])]
-    is_estimate = vocabulary.heading(table.headings.get(model.column, "")) == "estimate"
-    is_known = len(used) - len(amiss) >= max(2 - is_estimate, len(amiss))
-    if not is_known and not is_estimate:
+    option = max(options, key=lambda option: sum(c.agrees(*option) for c in coefficients))
+    amiss = [c for c in coefficients if c.right(*option) and not c.agrees(*option)]
+    is_headed = vocabulary.heading(table.headings.get(model.column, "")) == "estimate"
+    is_known = len(coefficients) - len(amiss) >= max(2 - is_headed, len(amiss))
+    if not is_known and not is_headed:
         return False
-    examination.check("sensitivity", *(cell for row in used if (cell := coefficients[row][0])))
-    for row in used:
-        cell, right = coefficients[row][0] or row.term.place, scale * rights[row]
-        is_signed = bool(examination.budget.total.covariances) and coefficients[row][0]
-        if row not in amiss and not (is_signed and used[row] * right < 0 and is_known):
-            continue
-        ratio = abs(used[row] / right)
-        is_unit = any(_is_near(ratio * n, power_of_ten(ratio * n)) for u in (1, *_BETWEEN_UNITS) for n in (u, 1 / u)) and row in amiss
-        gives = at.number(cell)
-        should = gives * right / used[row] if used[row] else right
-        departure = Departure("wrong", examination.proof(typed or {model.estimates[row]: at[model.estimates[row]]}, cell, gives, should), right=None if typed else (cell, should))
-        details = {"y": model.y, "x": model.estimates[row], "used": used[row], "right": right}
-        examination.report(is_known and bool(ratio) and not is_unit and bool(coefficients[row][0]))(cell, "sensitivity", departure, "derivative", **details)
+    examination.check("sensitivity", *(c.cell for c in coefficients if c.cell))
+    is_signed = is_known and bool(examination.budget.total.covariances)
+    for c in coefficients:
+        right, cell = c.right(*option), c.cell or c.row.term.place
+        if c in amiss or (is_signed and c.cell and c.used * right < 0):
+            x = model.estimates[c.row]
+            should = at.number(cell) * right / c.used if c.used else right
+            saved = math.nan if is_blank else should
+            departure = Departure(typed or {x: at[x]}, cell, at[cell], should, saved)
+            is_unit = c in amiss and _is_between_units(abs(c.used / right))
+            is_sure = is_known and bool(c.cell and c.used) and not is_unit
+            details = {"y": model.y, "x": x, "used": c.used, "right": right}
+            examination.report(cell, "sensitivity.derivative", departure, is_sure, **details)
     return True
 
 
-def _is_near(used: float, right: float) -> bool:
-    return math.isclose(abs(used), abs(right), rel_tol=_NEAR) or is_rounded(used, right, fewest=1) and abs(used) != power_of_ten(used)
+def _is_between_units(factor: float) -> bool:
+    """Tell whether a coefficient may be right, for an uncertainty in another unit."""
+    converted = [factor * n**sign for n in _BETWEEN_UNITS for sign in (1, -1)]
+    is_other = any(math.isclose(n, power_of_ten(n), rel_tol=2e-3) for n in converted)
+    return is_other or math.isclose(factor, power_of_ten(factor), rel_tol=_NEAR)

@@ -1,0 +1,115 @@
+"""U is k times u (JCGM 100 eq. 18)."""
+
+import math
+from collections.abc import Iterator
+
+from gumcheck.auditing.examination import (
+    Departure,
+    Examination,
+    distinct_numbers,
+    is_close,
+    is_rounded,
+    is_unit_change,
+    ratio,
+)
+from gumcheck.auditing.steps.responses import response_of
+from gumcheck.auditing.structure.budgets import Expansion, role
+from gumcheck.auditing.structure.root_sums import roots_in
+from gumcheck.loading import vocabulary
+from gumcheck.workbook import algebra
+from gumcheck.workbook.cells import Address
+from gumcheck.workbook.cut import UNKNOWN_NAME, Cut, Trial
+from gumcheck.workbook.labels import reach
+
+_NEAR = 6  # rows below u, or columns after it, in which a U that has lost it is looked for
+_ABOVE_ANY_FLOOR = 1e6
+
+
+def check_product(examination: Examination, expansion: Expansion) -> None:
+    """Check that U is in proportion to u and to k, with no other factor than a change of unit."""
+    sheets, budget = examination.sheets, examination.budget
+    U, u, k = expansion.U, expansion.u, expansion.k
+    examination.check("U", U, *budget.carriers)
+    if budget.u == U:
+        return
+    cut = Cut(sheets, [U], [k.probe])
+    of_k = algebra.single_cells(k.node) if k.node else [k.cell]
+    strays = [cell for cell in cut.held if budget.owns(cell) and cell not in (u, *of_k)]
+    size = _ABOVE_ANY_FLOOR if sheets.calls({"MAX", "IF"}, U) else 1.0
+    trials = [
+        examination.opened(cut, U, distinct_numbers(strays) | {u: n * size} | typed_k)
+        for n, factor in ((10.0, 2.5), (30.0, 3.5))
+        for typed_k in [{} if k.node else {k.cell: factor}]
+    ]
+    first, second = map(cut.run, trials)
+    if first[U] == UNKNOWN_NAME:
+        examination.leave(U, "U")
+        return
+    exponents = response_of(examination, U).exponents
+    others = {
+        c: e for c, e in exponents.items() if c not in (u, *of_k, *strays) and math.isfinite(e)
+    }
+
+    def product(trial: Trial) -> float:
+        factors = ((abs(trial.number(cell)) or math.nan) ** e for cell, e in others.items())
+        return trial.number(u) * trial.number(k.probe) * math.prod(factors)
+
+    factor = ratio(first.number(U), product(first))
+    unit = factor if is_unit_change(factor) else 1.0
+    if departure := examination.judge(cut, U, trials, lambda trial: unit * product(trial)):
+        slope = ratio(second.number(U) - first.number(U), product(second) - product(first))
+        if is_unit_change(slope) and not strays:
+            examination.report(U, "U.added", departure, False, u=u)
+        elif is_close(second[U], factor * product(second)):
+            examination.report(U, "U.factor", departure, False, u=u, factor=factor)
+        else:
+            examination.report(U, "U.formula", departure, u=u)
+
+
+def check_lost_expansion(examination: Examination) -> None:
+    """Name a cell that is labelled as U and does not take u, or a k that enters nothing."""
+    sheets, budget = examination.sheets, examination.budget
+    idle = [cell for cell in budget.unused_k if not sheets.is_used(cell)]
+    if budget.expansions and idle:
+        examination.report(budget.expansions[0].U, "U.unused-k", k=idle[0])
+    if budget.expansions or not budget.is_result:
+        return
+    after = list(_after(examination))
+    k = next(iter([*budget.unused_k, *(c for c in after if role(sheets, c) == "k")]), None)
+    if U := next((cell for cell in after if role(sheets, cell) == "U" and cell != k), None):
+        _report_lost(examination, U, k)
+    elif idle:
+        examination.report(idle[0], "U.unused-k", k=idle[0])
+
+
+def _after(examination: Examination) -> Iterator[Address]:
+    """Yield the figures below u, and then those after it, up to another root sum."""
+    sheets, u = examination.sheets, examination.budget.u
+    for rows, columns in ((1, 0), (0, 1)):
+        for cell in (u.moved(n * rows, n * columns) for n in range(1, _NEAR + 1)):
+            if any(roots_in(sheets.tree(cell))):
+                break
+            if sheets.is_figure(cell) and u not in reach([cell], sheets.users, 60):
+                yield cell
+
+
+def _report_lost(examination: Examination, U: Address, k: Address | None) -> None:
+    sheets, u = examination.sheets, examination.budget.u
+    factor = sheets.number(k) or vocabulary.stated_k(sheets.label(U)) or 2.0
+    cut = Cut(sheets, examination.between([u], U))
+    trial, twice = (cut.run({u: size} | ({k: factor} if k else {})) for size in (10.0, 20.0))
+    if not trial.is_evidence(U):
+        return
+    departure = Departure(
+        trial.typed, U, trial[U], 10 * factor, factor * sheets.number(u, math.nan)
+    )
+    if not sheets.graph.is_calculated(U):
+        is_pasted = is_rounded(sheets.number(U), departure.right)
+        examination.report(U, "U.typed", departure, is_pasted, u=u)
+    elif trial.number(U) and is_close(twice[U], 2 * trial.number(U)):
+        examination.report(U, "k.unusual-k", k=trial.number(U) / 10)
+    else:
+        behind = reach([U], sheets.named, _NEAR)
+        is_of_other = any(any(roots_in(sheets.tree(cell))) for cell in behind if cell != u)
+        is_plain = u in behind or not (is_of_other or algebra.monomial(sheets.tree(U))[2])
+        examination.report(U, "U.formula", departure, is_plain, u=u)

@@ -1,0 +1,252 @@
+"""What a sum may do amiss with the rows of one table: omit one, take it twice, not square it."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from gumcheck.auditing.examination import Examination, is_unit_change, written
+from gumcheck.auditing.structure.budgets import role, upstream
+from gumcheck.auditing.structure.root_sums import Term, is_square, roots_in
+from gumcheck.auditing.structure.tables import Table
+from gumcheck.loading import vocabulary
+from gumcheck.workbook import algebra
+from gumcheck.workbook.algebra import applied
+from gumcheck.workbook.cells import Address
+from gumcheck.workbook.formula_tree import Node
+from gumcheck.workbook.labels import LabelledBook, reach
+
+_TERMS = ("standard", "contribution")  # the headings of a column of standard uncertainties
+
+
+@dataclass
+class Fault:
+    """Something amiss in the sum that ``cell`` holds. It is a question unless it ``is_sure``.
+
+    ``instead`` has the variance that should be taken for a term, or for a cell that is left out.
+    """
+
+    cell: Address
+    code: str
+    is_sure: bool
+    instead: dict[object, Node]
+    details: Mapping[str, object] = field(default_factory=dict)
+
+
+def table_faults(examination: Examination, table: Table) -> Iterator[Fault]:
+    terms = [row.term for row in table.rows]
+    [(home, _)] = Counter(term.home for term in terms).most_common(1)
+    power, is_known = _intended_power(examination, table)
+    for index, term in enumerate(terms):
+        _state_conventions(examination, term)
+        is_repeated = any(term.cell and term.cell == other.cell for other in terms[:index])
+        yield from _term_faults(examination, table, term, is_repeated, power, is_known)
+    for cell in table.neighbours:
+        if (is_sure := _is_omitted(examination, table, cell)) is not None:
+            details = {"term": cell, "label": table.label(table.line(cell))}
+            variance = _in_row(table, terms[0], table.line(cell), power)
+            yield Fault(home, "omitted", is_sure, {cell: variance}, details)
+    if idle := _idle_column(table, 1):
+        cells = {row.term: algebra.reference(table.cell(row.line, idle)) for row in table.rows}
+        instead: dict[object, Node] = {t: applied("^", cell, 2) for t, cell in cells.items()}
+        details = {"term": terms[0].place, "own": table.cell(table.rows[0].line, idle)}
+        yield Fault(home, "other-column", True, instead, details)
+    beside = [table.cell(line, table.column) for line in _lines_beside(table)]
+    for cell in [*examination.budget.total.skipped, *beside]:
+        if table.position(cell) == table.column and table.line(cell):
+            _ask_of_missing_term(examination, table, cell)
+
+
+def _in_row(table: Table, model: Term, line: int, power: float) -> Node:
+    """Write the variance of a row that the sum does not take."""
+    if model.cell:
+        return applied("^", algebra.reference(table.cell(line, table.column)), power)
+
+    def moved(*corners: Address) -> Iterator[Address]:
+        return (table.cell(line, table.position(c)) if table.holds(c) else c for c in corners)
+
+    return algebra.with_references(model.summand, moved)
+
+
+def _state_conventions(examination: Examination, term: Term) -> None:
+    sums = (f for f, e in algebra.factors(term.summand) if e == 2 and algebra.name_of(f) == "+")
+    nodes = [*term.summand.walk(), algebra.bare(examination.sheets.tree(term.place))]
+    if any(node.function == "MAX" for node in nodes):
+        examination.state(term.place, "larger-of-two")
+    elif any(all(map(algebra.cell_of, node.arguments)) for node in sums):
+        examination.state(term.home, "added-linearly")
+
+
+def _term_faults(
+    examination: Examination,
+    table: Table,
+    term: Term,
+    is_repeated: bool,
+    power: float,
+    is_known: bool,
+) -> Iterator[Fault]:
+    sheets, budget, cell = examination.sheets, examination.budget, term.cell
+    terms, span = [row.term for row in table.rows], max(table.lines) - min(table.lines) + 1
+    is_table = table.has_columns or (2 < len(terms) > span / 2 and all(t.cell for t in terms))
+    right = applied("^", algebra.reference(cell), power) if cell else term.summand
+
+    def fault(code: str, is_sure: bool, variance: Node = right, **details: object) -> Fault:
+        details["term"] = cell or written(term.summand, term.home)
+        return Fault(term.home, code, is_sure, {term: variance}, details)
+
+    if term.is_subtracted and (is_table or budget.expansions):
+        yield fault("subtracted", is_table and len(terms) > 2)
+    elif term.is_subtracted:
+        examination.state(term.home, "subtracted")
+    if not cell:
+        if algebra.has_references(term.summand) and not is_square(sheets, term.summand):
+            is_odd = sum(is_square(sheets, t.summand) for t in budget.total.terms) > 1
+            if budget.expansions or (is_odd and budget.is_result):
+                yield fault("not-squared", False, applied("^", term.summand, 2))
+    elif is_repeated or _is_inside_another(examination, cell):
+        yield fault("twice", is_table or not is_repeated, applied("+", 0))
+    elif term.power != power:
+        if is_known or budget.expansions:
+            is_sure = (is_known and len(terms) > 1) or term.power not in (1, 2)
+            yield fault("not-squared" if term.power < power else "squared-again", is_sure)
+    elif is_table and not is_unit_change(term.weight):
+        is_alone = sum(other.weight != 1 for other in terms) == 1
+        if is_alone and (table.has_columns or not table.named_in(table.line(cell))):
+            yield fault("weighted", False, weight=term.weight)
+
+
+def _intended_power(examination: Examination, table: Table) -> tuple[float, bool]:
+    """Return 2 if the column holds uncertainties and 1 if variances, and whether that is known."""
+    sheets, budget = examination.sheets, examination.budget
+    terms = {row.term: row.term.cell for row in table.rows if row.term.cell}
+    trees = [sheets.tree(cell) for cell in terms.values() if sheets.graph.is_calculated(cell)]
+    squares = sum(is_square(sheets, tree, 1) and not any(roots_in(tree)) for tree in trees)
+    squared = sum(term.power == 2 for term in terms)
+    heading, labels = table.headings.get(table.column, ""), map(table.label, table.lines)
+    if 2 * squares > len(trees) > 1 or (squares == len(trees) > 0 and not squared):
+        return 1, True
+    if 2 * squared >= len(terms) > 0 or _idle_column(table, 2):
+        return 2, True
+    if vocabulary.is_variance(heading) or all(map(vocabulary.is_variance, labels)):
+        return 1, True
+    roots = (e for tree in trees for f, e in algebra.factors(tree) if algebra.constant(f))
+    is_divided = -0.5 in roots or (table.distributions and table.has_columns)
+    is_named = vocabulary.heading(heading) in _TERMS
+    is_named |= budget.total.is_broken and role(sheets, budget.u) == "u"
+    if is_divided or is_named or any(_has_fourth_power(sheets, cell) for cell in terms.values()):
+        return 2, True
+    others = (term.power == 2 for term in budget.total.terms if term not in terms)
+    is_variance = any(vocabulary.is_variance(sheets.label(cell)) for cell in terms.values())
+    return (2 if (budget.expansions or any(others)) and not is_variance else 1), False
+
+
+def _has_fourth_power(sheets: LabelledBook, cell: Address) -> bool:
+    powers = (node for node in sheets.graph.nodes(*sheets.users(cell)) if algebra.as_power(node))
+    elements = (element for node in powers for element in algebra.elements(node))
+    return any(algebra.exponents(element).get(cell) == 4 for element in elements)
+
+
+def _idle_column(table: Table, power: int) -> int | None:
+    """Find a column that enters nothing, though each row works it out from the cell that is summed.
+
+    At ``power`` 2 it holds their squares. At 1, it applies their divisors or sensitivities.
+    """
+    sheets, first = table.sheets, table.rows[0].term.cell
+    factors = {table.headed("divisor"), table.headed("sensitivity")} - {*table.used}
+    if not first or len(table.rows) < 2 or table.headed("contribution") == table.column:
+        return None
+
+    def is_idle(line: int, column: int) -> bool:
+        exponents = algebra.exponents(sheets.tree(cell := table.cell(line, column)))
+        is_later = exponents.pop(table.cell(line, table.column), 0) == power
+        has_factor = not factors.isdisjoint(map(table.position, exponents))
+        return (
+            is_later and (has_factor if power == 1 else not exponents) and not sheets.is_used(cell)
+        )
+
+    columns = map(table.position, filter(table.holds, sheets.users(first)))
+    return next((c for c in columns if all(is_idle(line, c) for line in table.lines)), None)
+
+
+def _is_inside_another(examination: Examination, cell: Address) -> bool:
+    """Tell whether it is a subtotal of other terms, or a figure in another term's own row."""
+    sheets, budget = examination.sheets, examination.budget
+    cells = {term.cell for term in budget.total.terms}
+    if len(cells.intersection(sheets.operands(cell))) > 1:
+        return sheets.calls({"SUM", "SUMSQ", "SQRT"}, cell)
+    main = max(budget.tables, key=lambda table: len(table.rows))
+    term = main.cell(main.line(cell), main.column)
+    return len(main.rows) > 2 and main.holds(cell) and cell in sheets.named(term)
+
+
+def _is_omitted(examination: Examination, table: Table, cell: Address) -> bool | None:
+    """Tell whether a figure in the terms' column is surely a term left out; None if it is none."""
+    sheets, budget, line = examination.sheets, examination.budget, table.line(cell)
+    is_subtotal = any(roots_in(sheets.tree(cell))) and not table.has_columns
+    if is_subtotal or cell in budget.followers or cell in algebra.exponents(sheets.tree(budget.u)):
+        return None
+    if table.is_negligible(line):
+        examination.state(cell, "negligible")
+        return None
+    users = [user for user in sheets.users(cell) if not budget.owns(user)]
+    taken = {c for term in budget.total.terms for c in algebra.single_cells(term.summand)}
+    summed = (user for cell in users for user in [cell, *sheets.users(cell)[:3]])
+    if not taken.isdisjoint(reach([cell], sheets.users, 60)):
+        return None  # it is an input of a term
+    beside = {table.cell(line + step, table.column) for step in (-1, 1)} - taken
+    if any(not taken.isdisjoint(sheets.users(other)) for other in beside):
+        return None  # it stands among the terms of a subtotal, which is checked by itself
+    if any(any(roots_in(sheets.tree(user))) for user in summed if not budget.owns(user)):
+        return None  # it is a term of another sum
+    chain = upstream(sheets, budget.dof.cell, budget.followers) if budget.dof else []
+    is_for_dof = any(user in chain for user in reach([cell], sheets.users, 4))
+    is_named = table.distributions and vocabulary.distribution(sheets[table.named_in(line)])
+    is_idle = all(map(budget.owns, sheets.graph.dependents(cell)))
+    shapes = {sheets.graph.shape(row.term.place) for row in table.rows} - {""}
+    own = [
+        c for c in sheets.named(cell) if table.line(c) == line and table.position(c) in table.used
+    ]
+    is_alike = bool(own and is_idle) or (sheets.graph.shape(cell) in shapes and len(table.rows) > 1)
+    is_headed = vocabulary.heading(table.headings.get(table.column, "")) in _TERMS
+    is_plain = is_idle and not role(sheets, cell)
+    is_sure = (is_alike and table.has_columns) or (is_headed and is_plain)
+    if is_named or is_for_dof or (is_sure and table.is_down):
+        return True
+    return _stands_among_terms(examination, table, cell, is_alike) if is_plain else None
+
+
+def _stands_among_terms(
+    examination: Examination, table: Table, cell: Address, is_alike: bool
+) -> bool | None:
+    """Judge an idle figure by its place: it is surely a term only if it is divided by a root."""
+    u, line, lines = examination.budget.u, table.line(cell), table.lines
+    is_between = min(lines) < line < max(lines) and 2 * len(lines) > max(lines) - min(lines) + 1
+    is_last = line - 1 in lines and line < table.line(u) and table.position(u) == table.column
+    is_divided = any(e == -0.5 for _, e in algebra.factors(examination.sheets.tree(cell)))
+    is_near = is_between or is_last or line + 1 in lines
+    if is_divided and is_near and (table.is_down or is_alike or is_last):
+        return True
+    return False if is_between or is_last or is_alike else None
+
+
+def _lines_beside(table: Table) -> list[int]:
+    """List the rows just outside the terms that name a distribution, and have no figure there."""
+    lines = {line + step for line in table.lines for step in (-1, 1)} - table.lines - table.ends
+    return [
+        line
+        for line in sorted(lines - {0})
+        if table.distributions and vocabulary.distribution(table.sheets[table.named_in(line)])
+        if not table.sheets.is_figure(table.cell(line, table.column))
+    ]
+
+
+def _ask_of_missing_term(examination: Examination, table: Table, cell: Address) -> None:
+    """Ask about a row that has its value and divisor, and neither a term nor a reason."""
+    sheets, line = table.sheets, table.line(cell)
+    inputs = [table.cell(line, column) for column in table.used[1:]]
+    is_filled = all(sheets.number(c) or sheets.has_words(c) for c in inputs)
+    if len(inputs) < 2 or not is_filled or not any(map(sheets.number, inputs)):
+        return
+    if table.is_negligible(line):
+        examination.state(cell, "negligible")
+    elif cell not in sheets.book.formulas:
+        examination.report(cell, "combination.no-term", label=table.label(line))

@@ -1,0 +1,84 @@
+"""All of a workbook's budgets, and which of them are results."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+
+from gumcheck.auditing.structure import broken_sums
+from gumcheck.auditing.structure.budgets import Budget, budget_of, role
+from gumcheck.auditing.structure.copies import Family, families_of, fingerprint
+from gumcheck.auditing.structure.root_sums import RootSum, root_sums
+from gumcheck.workbook import algebra
+from gumcheck.workbook.cells import Address
+from gumcheck.workbook.labels import LabelledBook
+
+
+@dataclass(frozen=True)
+class Survey:
+    """``groups`` are of identical budgets. ``unexplained`` cells are only labelled as u."""
+
+    groups: list[list[Budget]]
+    families: list[Family]
+    unexplained: list[Address]
+
+    @property
+    def budgets(self) -> list[Budget]:
+        return [budget for group in self.groups for budget in group]
+
+
+def search(sheets: LabelledBook, advance: Callable[[float], None] = lambda _: None) -> Survey:
+    """Find every root sum with what follows it, and every cell that should have been one."""
+    totals = list(root_sums(sheets))
+    roots = {total.cell for total in totals}
+    explained = sheets.graph.following(roots) | {link for t in totals for link in t.links}
+    labelled = list(broken_sums.labelled_as_u(sheets, explained))
+    suspects = dict.fromkeys([*labelled, *broken_sums.expanded_as_u(sheets, explained)])
+    totals += filter(None, (broken_sums.broken_sum(sheets, cell) for cell in suspects))
+    roots |= {total.cell for total in totals}
+    feeding = _feeding_sums(sheets, totals)
+    groups: dict[Hashable, list[Budget]] = {}
+    by_cell: dict[Address, Budget] = {}
+
+    def add(total: RootSum) -> None:
+        budget = budget_of(sheets, total, roots)
+        is_step = not feeding.isdisjoint([total.cell, *total.links])
+        budget.is_result = not is_step or _has_own_expansion(sheets, budget)
+        if budget.expansions or not _is_mean_square(total):
+            groups.setdefault(fingerprint(sheets, budget), []).append(budget)
+            by_cell.setdefault(total.cell, budget)
+
+    for index, total in enumerate(totals):
+        advance(index / len(totals))
+        add(total)
+    families = families_of(sheets, list(groups.values()))
+    alone = {family.members[0].u: family for family in families if len(family.members) == 1}
+    for family in list(families):
+        for cell in dict.fromkeys(family.vacancies()) if family in families else ():
+            if cell not in by_cell and cell not in explained and sheets.is_figure(cell):
+                model = family.members[0]
+                if copy := broken_sums.as_copy_of(sheets, cell, model):
+                    add(copy)
+                    family.members.append(by_cell[cell])
+            elif (other := alone.pop(cell, None)) and other in families and not other.members[1:]:
+                family.members += other.members
+                families.remove(other)
+    unexplained = [cell for cell in labelled if cell not in by_cell and cell not in feeding]
+    return Survey(list(groups.values()), families, unexplained)
+
+
+def _feeding_sums(sheets: LabelledBook, totals: Sequence[RootSum]) -> set[Address]:
+    """Collect the cells that go into a term, and the partial sums that a larger sum takes in."""
+    summands = (node for total in totals for term in total.terms for node in term.summand.walk())
+    partial = {link for total in totals for link in total.links[1:]}
+    return sheets.graph.feeding(set(sheets.graph.referenced(*summands))) | {
+        total.links[0] for total in totals if total.links and total.links[0] in partial
+    }
+
+
+def _is_mean_square(total: RootSum) -> bool:
+    """Tell a pooled or a residual standard deviation, which divides its sum by a count."""
+    return any(e < 0 and algebra.has_references(node) for node, e in total.scales)
+
+
+def _has_own_expansion(sheets: LabelledBook, budget: Budget) -> bool:
+    """Tell whether it has a U of its own, and not only a factor of 2 on its way to another sum."""
+    return any(budget.dof or not e.k.node or role(sheets, e.U) == "U" for e in budget.expansions)
