@@ -90,7 +90,7 @@ class AuditedBudget(Part):
     label: str = ""
     terms: list[AuditedTerm] = []
     steps: list[Step] = []  # those that were checked
-    copy_of: str = ""  # the u of the budget that was tested in its place
+    copy_of: str = ""  # the u of the first budget with the same formulas
     differs_from: str = ""  # the u of a budget that it is a copy of, but for ``differences``
     differences: list[str] = []
     claimed_coverage: float | None = None
