@@ -42,11 +42,9 @@ _HEADINGS = {
         rf"semi|halb|demi|±|\+/-|tolera|{_U}"
     ),
 }
+_EFFECTIVE = r"effe[ck]tiv|efe[ck]?tiv|effica|effettiv|\b[vνn] ?_?\(?eff?\b|welch"
 _TOTALS = {
-    "dof": (
-        r"effe[ck]tiv|efe[ck]?tiv|effica|effettiv|\b[vνn] ?_?\(?eff?\b|welch|"
-        r"freedom|freiheit|libert|liberd|\bdof\b|kebebasan"
-    ),
+    "dof": rf"{_EFFECTIVE}|freedom|freiheit|libert|liberd|\bdof\b|kebebasan",
     "floor": r"\b[cb]mc\b|best measurement|\bfloor\b|melhor capac|kleinste angeb",
     "reported": r"report|\bround|arred|redond|arrond|gerundet|angegeben",
     "U": (
@@ -157,6 +155,11 @@ def sides(text: object) -> str | None:
 
 def is_negligible(text: object) -> bool:
     return bool(re.search(_NEGLIGIBLE, bare(text)))
+
+
+def is_effective(text: object) -> bool:
+    """Tell the effective degrees of freedom from those of one series of readings."""
+    return bool(re.search(_EFFECTIVE, bare(text)))
 
 
 def is_variance(text: object) -> bool:

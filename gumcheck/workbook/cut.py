@@ -98,7 +98,7 @@ class Trial:
         """Tell whether its value is the formula's own doing, and no gap of the engine or a form."""
         if not isinstance(value := self[part], ErrorValue | str):
             return True
-        gaps = (self[cell] for cell in self.cut.named)
+        gaps = map(self.__getitem__, filter(self.cut.sheets.takes_number, self.cut.named))
         is_filled = not any(gap in (None, "") or isinstance(gap, ErrorValue) for gap in gaps)
         return value != UNKNOWN_NAME and is_filled
 

@@ -98,17 +98,36 @@ def check_effective_dof(
     if examination.is_mistaken(*chain, budget.u, *budget.total.links):
         return {}  # a further mistake cannot be told from that one
     learnt = {row: series.count - 1.0 for row, series in all_series.items()}
-    for row in driven.drivers.keys() - driven.dof_cells.keys() - learnt.keys():
+    is_typed = not sheets.graph.is_calculated(dof.cell)
+    for row in () if is_typed else driven.drivers.keys() - driven.dof_cells.keys() - learnt.keys():
         alone = as_dof(cut.run(driven.typed({row: 2.0}))[dof.probe])
         learnt[row] = alone if alone < MANY else math.inf
     plateaus = [node.number for node in sheets.graph.nodes(*chain) if node.number]
     reference = _Reference(examination, driven, learnt, plateaus)
     finite = [row for _, row in budget.rows if reference.dof_of(row, base) < MANY]
+    if is_typed:
+        _check_typed(examination, reference, dof.cell, finite)
+        return learnt
     is_untried = not base.is_evidence(dof.probe) and (finite or not driven.dof_cells)
     if not _is_faulted(examination, reference, chain, finite) and is_untried:
         examination.leave(dof.cell, "dof")
     saved = cut.run({})
     return {row: reference.dof_of(row, saved) for _, row in budget.rows}
+
+
+def _check_typed(
+    examination: Examination, reference: _Reference, cell: Address, finite: list[Row]
+) -> None:
+    """Name effective degrees of freedom that are typed. They are surely wrong if pasted."""
+    sheets, cut = examination.sheets, reference.driven.cut
+    trials = list(reference.driven.trials(finite))
+    departure = (
+        examination.judge(cut, cell, trials, reference, reference.agrees) if finite else None
+    )
+    number, saved = sheets.number(cell), reference(cut.run({}))
+    if departure or number % 1:
+        is_pasted = bool(number % 1) or abs(number - saved) < 1
+        examination.report(cell, "dof.typed", departure, is_pasted)
 
 
 def _is_faulted(

@@ -13,7 +13,7 @@ from gumcheck.auditing.examination import (
     ratio,
 )
 from gumcheck.auditing.steps.responses import response_of
-from gumcheck.auditing.structure.budgets import Expansion, role
+from gumcheck.auditing.structure.budgets import Expansion, is_called, role
 from gumcheck.auditing.structure.root_sums import roots_in
 from gumcheck.loading import vocabulary
 from gumcheck.workbook import algebra
@@ -60,7 +60,7 @@ def check_product(examination: Examination, expansion: Expansion) -> None:
         slope = ratio(second.number(U) - first.number(U), product(second) - product(first))
         if is_unit_change(slope) and not strays:
             examination.report(U, "U.added", departure, False, u=u)
-        elif is_close(second[U], factor * product(second)):
+        elif factor and is_close(second[U], factor * product(second)):
             examination.report(U, "U.factor", departure, False, u=u, factor=factor)
         else:
             examination.report(U, "U.formula", departure, u=u)
@@ -71,25 +71,31 @@ def check_lost_expansion(examination: Examination) -> None:
     sheets, budget = examination.sheets, examination.budget
     idle = [cell for cell in budget.unused_k if not sheets.is_used(cell)]
     if budget.expansions and idle:
-        examination.report(budget.expansions[0].U, "U.unused-k", k=idle[0])
+        U, k = budget.expansions[0].U, budget.expansions[0].k
+        if k.node or sheets.is_figure(k.cell):
+            examination.report(U, "U.unused-k", k=idle[0])
+        else:
+            _report_lost(examination, U, idle[0])
     if budget.expansions or not budget.is_result:
         return
-    after = list(_after(examination))
-    k = next(iter([*budget.unused_k, *(c for c in after if role(sheets, c) == "k")]), None)
-    if U := next((cell for cell in after if role(sheets, cell) == "U" and cell != k), None):
-        _report_lost(examination, U, k)
+    after = list(figures_after(examination, budget.u))
+    factors = [*budget.unused_k, *(cell for cell in after if role(sheets, cell) == "k")]
+    named = [cell for cell in after if role(sheets, cell) == "U"]
+    named += [c for c in after if is_called(sheets, c, "U") and budget.u in sheets.named(c)]
+    if cells := [cell for cell in named if cell not in budget.unused_k]:
+        _report_lost(examination, cells[0], next((k for k in factors if k != cells[0]), None))
     elif idle:
         examination.report(idle[0], "U.unused-k", k=idle[0])
 
 
-def _after(examination: Examination) -> Iterator[Address]:
-    """Yield the figures below u, and then those after it, up to another root sum."""
-    sheets, u = examination.sheets, examination.budget.u
+def figures_after(examination: Examination, start: Address) -> Iterator[Address]:
+    """Yield the figures below a cell, and then those after it, up to another root sum."""
+    sheets = examination.sheets
     for rows, columns in ((1, 0), (0, 1)):
-        for cell in (u.moved(n * rows, n * columns) for n in range(1, _NEAR + 1)):
+        for cell in (start.moved(n * rows, n * columns) for n in range(1, _NEAR + 1)):
             if any(roots_in(sheets.tree(cell))):
                 break
-            if sheets.is_figure(cell) and u not in reach([cell], sheets.users, 60):
+            if sheets.is_figure(cell) and start not in reach([cell], sheets.users, 60):
                 yield cell
 
 
@@ -98,7 +104,7 @@ def _report_lost(examination: Examination, U: Address, k: Address | None) -> Non
     factor = sheets.number(k) or vocabulary.stated_k(sheets.label(U)) or 2.0
     cut = Cut(sheets, examination.between([u], U))
     trial, twice = (cut.run({u: size} | ({k: factor} if k else {})) for size in (10.0, 20.0))
-    if not trial.is_evidence(U):
+    if trial[U] == UNKNOWN_NAME:
         return
     departure = Departure(
         trial.typed, U, trial[U], 10 * factor, factor * sheets.number(u, math.nan)

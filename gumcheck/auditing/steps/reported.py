@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from decimal import Decimal
 from functools import cached_property
 
 from gumcheck.auditing.examination import Departure, Examination, Typed, is_close, is_unit_change
-from gumcheck.auditing.structure.budgets import Expansion, role
+from gumcheck.auditing.steps.expansion import figures_after
+from gumcheck.auditing.structure.budgets import Expansion, is_called, role
 from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address
 from gumcheck.workbook.cut import UNKNOWN_NAME, Cut, Trial
+from gumcheck.workbook.formula_tree import Node
 from gumcheck.workbook.labels import reach
 
 _LARGE, _SMALL = 7.3e5, 7.3e-10  # beyond any floor that a laboratory has, and below any
@@ -27,7 +30,7 @@ class _Restatement:
         sheets, budget = examination.sheets, examination.budget
         self.sheets, self.cell, self.source, self.is_own = sheets, live[-1], source, is_own
         self.cut = Cut(sheets, live)
-        figures = [c for c in self.cut.named if c != source and not sheets.has_words(c)]
+        figures = [c for c in self.cut.named if c != source and sheets.takes_number(c)]
         ours = [cell for cell in figures if budget.owns(cell)]
         self.strays = [] if is_own else ours
         self.others = [
@@ -44,13 +47,21 @@ class _Restatement:
 
     @cached_property
     def floors(self) -> list[Address]:
-        """The cells that it can give in place of U."""
-        return [
-            other
-            for other in self.others
-            if any(is_close(self.gives(1.0, other, size), size) for size in (_LARGE, _SMALL))
-            if not any(is_close(self.gives(2.0, other, 3.0), product) for product in (6.0, 1.5))
-        ]
+        """The cells that it can give in place of U, or that it is written to."""
+        written = set(_offered(self.sheets.tree(self.cell), self.source))
+        is_choice = self.sheets.calls(_CHOICES, self.cell)
+
+        def is_floor(other: Address) -> bool:
+            if any(is_close(self.gives(1.0, other, size), size) for size in (_LARGE, _SMALL)):
+                return not any(is_close(self.gives(2.0, other, 3.0), n) for n in (6.0, 1.5))
+            is_meant = other in written or (is_choice and role(self.sheets, other) == "floor")
+            return is_meant and not any(self.follows(other, size) for size in (_LARGE, _SMALL))
+
+        return list(filter(is_floor, self.others))
+
+    def follows(self, other: Address, size: float) -> bool:
+        before, after = (self.gives(size, other, number) for number in (5.0, 7.0))
+        return math.isfinite(before) and not is_close(before, after)
 
     @cached_property
     def unit(self) -> float:
@@ -59,14 +70,26 @@ class _Restatement:
         is_choice = self.sheets.calls(_CHOICES, self.cell)
         if self.is_own:
             return large
-        rest = [other for other in self.others if other not in self.floors]
-        responses = ([self.gives(_LARGE, other, n) for n in (5.0, 7.0)] for other in rest)
-        if any(math.isfinite(a) and not is_close(a, b) for a, b in responses):
+        if any(self.follows(other, _LARGE) for other in self.others if other not in self.floors):
             return math.nan  # it is a ratio, or a sum such as an error plus U
         units = [ratio for ratio in (large, small) if ratio > 0 and is_unit_change(ratio)]
         if not is_choice:
             return units[0] if len(units) == 2 else math.nan
-        return units[0] if units else 1.0 if self.floors else math.nan
+        is_offered = any(_offered(self.sheets.tree(self.cell), self.source))
+        return units[0] if units else 1.0 if self.floors and is_offered else math.nan
+
+
+def _offered(node: Node, source: Address) -> Iterator[Address]:
+    """Yield the other cells among which a formula chooses, and those that it holds U against."""
+    for choice in (part for part in node.walk() if part.function in _CHOICES):
+        test, *branches = (None,) * (choice.function != "IF") + choice.arguments
+        cells = {algebra.cell_of(algebra.bare(branch)) for branch in branches} - {None}
+        compared = set(map(algebra.cell_of, test.arguments)) if test else set()
+        if cells - {source}:
+            is_compared = (
+                source in compared and algebra.name_of(test or node) in algebra.COMPARISONS
+            )
+            yield from filter(None, (cells | compared if is_compared else cells) - {source})
 
 
 def check_reported(
@@ -94,6 +117,8 @@ def check_reported(
             restated.append(cell)
             changed += [cell] * bool(step.floors or sheets.calls(algebra.ROUNDINGS | {"MAX"}, cell))
     _check_of_u(examination, expansion, restated)
+    if not changed:
+        _check_typed(examination, U)
     return restated, max(reversed(changed), key=lambda cell: cell.sheet == U.sheet, default=None)
 
 
@@ -116,7 +141,10 @@ def _check(examination: Examination, step: _Restatement) -> bool:
         )
 
     trials = [step.typed(size / unit) | dict.fromkeys(floors, floor) for size, floor in _SIZES]
-    trials += [step.typed(_LARGE)] * (not floors)
+    if len(set(map(sheets.__getitem__, floors))) > 1:  # they are not one figure in two places
+        trials += [trials[1] | {floor: 1.0} for floor in floors]
+    if not floors:
+        trials += map(step.typed, [_LARGE, *(n * least / unit for n in (0.7, 1.3) if is_written)])
     if departure := examination.judge(step.cut, cell, trials, expected):
         is_named = role(sheets, cell) in ("reported", "U", "floor")
         is_named |= any(role(sheets, floor) == "floor" for floor in floors)
@@ -125,8 +153,21 @@ def _check(examination: Examination, step: _Restatement) -> bool:
     elif floors or is_written:
         examination.state(cell, "floor")
     if sheets.calls(algebra.ROUNDINGS, cell) and len(step.cut.formulas) == 1:
-        _check_rounding(examination, step)
+        for source in (step.source, *floors):
+            _check_rounding(examination, step, source)
     return True
+
+
+def _check_typed(examination: Examination, U: Address) -> None:
+    """Name a reported uncertainty that is typed. It is surely U's if it is U, rounded."""
+    sheets = examination.sheets
+    cells = [cell for cell in figures_after(examination, U) if is_called(sheets, cell, "reported")]
+    if cells and sheets.is_typed(cell := cells[0]) and (number := sheets.number(cell)):
+        floors = (sheets.number(other) for other in figures_after(examination, U) if other != cell)
+        exact = max([sheets.number(U), *(n for n in floors if n <= number)])
+        last_digit = 10.0 ** Decimal(repr(number)).normalize().as_tuple().exponent  # type: ignore[operator]
+        departure = Departure({U: 10 * number}, cell, number, 10 * number)
+        examination.report(cell, "reported.typed", departure, abs(number - exact) < last_digit, U=U)
 
 
 def _check_of_u(examination: Examination, expansion: Expansion, restated: list[Address]) -> None:
@@ -146,16 +187,17 @@ def _check_of_u(examination: Examination, expansion: Expansion, restated: list[A
             examination.report(cell, "reported.floor", departure, is_sure, **details)
 
 
-def _check_rounding(examination: Examination, step: _Restatement) -> None:
-    """Check that U is rounded up or to the nearest, and never down (JCGM 100 7.2.6)."""
-    sheets, cell, source = examination.sheets, step.cell, step.source
+def _check_rounding(examination: Examination, step: _Restatement, source: Address) -> None:
+    """Check that U or its floor is rounded up or to the nearest, never down (JCGM 100 7.2.6)."""
+    sheets, cell = examination.sheets, step.cell
+    unit, small = (step.unit, 0.0) if source == step.source else (1.0, _SMALL)
+    base = step.base | dict.fromkeys([step.source, *step.floors], small)
     cut = Cut(sheets, [cell], rounded=True)
 
     def at(size: float) -> Trial:
-        entry = float(f"{size / step.unit:.9g}")
-        return cut.run({**step.base, **dict.fromkeys(step.floors, 0.0), source: entry})
+        return cut.run(base | {source: float(f"{size / unit:.9g}")})
 
-    for size in (sheets.number(source) * step.unit, 0.0777777, 0.777777, 7.77777, 77.7777):
+    for size in (sheets.number(source) * unit, 0.0777777, 0.777777, 7.77777, 77.7777):
         if (rounded := at(size).number(cell)) > 0:
             below, above = at(rounded * (1 - 1e-6)), at(rounded * (1 + 1e-6))
             if below.number(cell) < rounded * (1 - 1e-5) and is_close(above[cell], rounded):

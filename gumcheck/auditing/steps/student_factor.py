@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from gumcheck.auditing.examination import Departure, Examination, Typed, is_close, is_rounded
 from gumcheck.auditing.steps.drives import as_dof, drive
 from gumcheck.auditing.steps.effective_dof import K_TOLERANCE
-from gumcheck.auditing.structure.budgets import QUANTILES, STUDENT, Part, calls_of, role
+from gumcheck.auditing.structure.budgets import QUANTILES, STUDENT, Part, calls_of
 from gumcheck.auditing.structure.readings import Series
 from gumcheck.auditing.structure.tables import Row
 from gumcheck.kinds.common.fixed_k import FEWEST_DOF
@@ -139,16 +139,6 @@ def _cut_out(examination: Examination, k: Part, all_series: Mapping[Row, Series]
         return _Factor(examination, k, Cut(sheets, []), k.cell, [])
     argument = call.node.arguments[1]
     cells = algebra.single_cells(argument)
-    _check_given_dof(examination, call.cell, cells)
+    examination.state(call.cell, "dof-given")
     trials = [dict.fromkeys(cells, float(n)) for n in (5, 10, 3)]
     return _Factor(examination, k, Cut(sheets, live, [argument, k.probe]), argument, trials)
-
-
-def _check_given_dof(examination: Examination, k: Address, cells: list[Address]) -> None:
-    """Ask about effective degrees of freedom that are pasted: they alone have a fraction."""
-    sheets = examination.sheets
-    typed = [cell for cell in cells if sheets.is_typed(cell) and role(sheets, cell) == "dof"]
-    if typed and sheets.number(typed[0]) % 1:
-        examination.report(typed[0], "dof.typed")
-    else:
-        examination.state(k, "dof-given")

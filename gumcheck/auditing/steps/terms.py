@@ -5,7 +5,14 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from gumcheck.auditing.examination import Examination, distinct_numbers, is_close, is_rounded
+from gumcheck.auditing.examination import (
+    Examination,
+    distinct_numbers,
+    is_close,
+    is_rounded,
+    is_unit_change,
+    power_of_ten,
+)
 from gumcheck.auditing.steps.responses import Response, own_cells, response_of
 from gumcheck.auditing.structure.tables import Row, Table
 from gumcheck.loading import vocabulary
@@ -166,6 +173,12 @@ def _check_step(examination: Examination, step: _Step, roles: _Roles) -> None:
         if not is_replaced or step.table.line(other) != step.row.line
     }
     constant = response.constant if response.exponents else _shown_divisor(step, wanted)
+    lost = [column for column in amiss if column not in own and column not in strays]
+    pasted = math.prod(abs(sheets.number(step.at(c)) or math.nan) ** wanted[c] for c in lost)
+    if is_rounded(constant / power_of_ten(constant / pasted), pasted) and not is_unit_change(
+        pasted
+    ):
+        constant = power_of_ten(constant / pasted)  # the cell's value is written in its place
 
     def expected(trial: Trial) -> float:
         numbers = ((abs(trial.number(other)), e) for other, e in (besides | cells).items())
@@ -196,7 +209,13 @@ def _diagnosis(
         return "other-row", True, details | {"other": strays[column]}
     if not sheets.graph.is_calculated(step.cell):
         number = sheets.number(step.cell)
+        values = [
+            step.at(column)
+            for column in wanted
+            if _role(step.table, column, wanted[column]) == "value"
+        ]
         is_plain = bool(number and (step.table.distributions or is_rounded(number, right)))
+        is_plain |= not number and any(map(sheets.graph.is_calculated, values))
         return "typed", is_plain, {"cells": list(map(step.at, wanted))}
     if column not in own:
         ignored = [column for column in amiss if column not in own]

@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from gumcheck.auditing.examination import (
     Departure,
@@ -15,7 +16,7 @@ from gumcheck.auditing.examination import (
     ratio,
 )
 from gumcheck.auditing.steps.divisions import DIVISORS, fits_shape
-from gumcheck.auditing.steps.reading_ranges import check_range, spread
+from gumcheck.auditing.steps.reading_ranges import check_pasted, check_range, spread
 from gumcheck.auditing.steps.responses import response_of
 from gumcheck.auditing.structure.readings import COUNTS, POPULATION, Series, counting, entered
 from gumcheck.auditing.structure.tables import Row, Table
@@ -56,16 +57,27 @@ def check_type_a(
 ) -> Series | None:
     """Check the series that a term follows at present, and return it."""
     sheets = examination.sheets
-    for series in (series for series in all_series if series.count > 1):
+    codes = (examination.findings[c].message.code for c in row.inner if c in examination.findings)
+    if "audit.term.other-row" in codes:
+        return None
+    if not all_series:
+        check_pasted(examination, table, row)
+    for series in all_series:
+        check_range(examination, series)
+        # A mistake in the term is named already, and hides none before it.
+        path = list(takewhile(lambda cell: not examination.is_mistaken(cell), series.path))
+        if not path:
+            return series
+        if series.count < 2:
+            continue
+        series = replace(series, path=path)
         live = [*series.steps, *series.path, *counting(sheets, series.path)]
         cut, typed = Cut(sheets, live), entered(sheets, series, live)
         typed |= _other_factors(examination, table, row, series, live, typed)
         scatter = _Scatter(series, cut, examination.opened(cut, series.path[-1], typed))
         if scatter.degree(scatter.term):
             examination.check("type-a", *live)
-            check_range(examination, series)
-            if not examination.is_mistaken(*series.path):
-                _check_mean(examination, table, row, scatter)
+            _check_mean(examination, table, row, scatter)
             return series
     return None
 

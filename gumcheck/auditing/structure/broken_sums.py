@@ -50,7 +50,9 @@ def expanded_as_u(sheets: LabelledBook, explained: Collection[Address]) -> Itera
 def broken_sum(sheets: LabelledBook, cell: Address) -> RootSum | None:
     """Take a cell for a root sum of the terms that it uses or, with none, of those above it."""
     if not sheets.graph.is_calculated(cell):
-        return _of_cells(sheets, cell, _unused_above(sheets, cell))
+        return _of_cells(
+            sheets, cell, _unused_above(sheets, cell) if sheets.is_figure(cell) else []
+        )
     factors = algebra.exponents(tree := sheets.tree(cell))
     if cell not in sheets.graph.trees or sheets.calls(_STATISTICS, cell, *factors):
         return None

@@ -100,6 +100,8 @@ def budget_of(sheets: LabelledBook, total: RootSum, roots: Collection[Address]) 
     if budget.dof and _is_of_larger_sum(sheets, budget, budget.dof.cell, roots):
         budget.dof = None
     _add_expansions(sheets, budget, set(from_u))
+    if not budget.dof:
+        _add_lost_dof(sheets, budget)
     return budget
 
 
@@ -112,6 +114,12 @@ def names(sheets: LabelledBook, cell: Address) -> list[str]:
 def role(sheets: LabelledBook, cell: Address) -> str | None:
     """Return what the nearest of those words call it: "u", "dof", "k", "U" and so on."""
     return next(filter(None, map(vocabulary.total, names(sheets, cell))), None)
+
+
+def is_called(sheets: LabelledBook, cell: Address, name: str) -> bool:
+    """Tell whether any words before it in its row call it so: "k =" may stand between."""
+    words = map(sheets.text, sheets.words_before(cell)[:3])
+    return role(sheets, cell) == name or name in map(vocabulary.total, words)
 
 
 def upstream(sheets: LabelledBook, cell: Address, within: Collection[Address]) -> list[Address]:
@@ -172,6 +180,24 @@ def _dof(
     return next(map(Part, [*last, *candidates]), None)
 
 
+def _add_lost_dof(sheets: LabelledBook, budget: Budget) -> None:
+    """Take for the effective degrees of freedom what k reads, if its name or place says so."""
+    for k in (expansion.k for expansion in budget.expansions[:1]):
+        calls = (call.node for call in calls_of(sheets, k, STUDENT) if call.node)
+        for cell in (c for call in calls for c in algebra.single_cells(call.arguments[-1])[:1]):
+            is_named = any(map(vocabulary.is_effective, names(sheets, cell)))
+            is_named |= sheets.is_typed(cell) and sheets.number(cell) % 1 > 0  # no count is so
+            is_placed = any(
+                cell == table.cell(table.line(budget.u), table.headed("dof") or 0)
+                for table in budget.tables
+            )
+            if (is_named or is_placed or _has_fourth_power(sheets, cell)) and not budget.in_table(
+                cell
+            ):
+                budget.dof = Part(cell)
+                budget.followers |= dict.fromkeys([cell, k.cell])
+
+
 def _is_of_larger_sum(
     sheets: LabelledBook, budget: Budget, dof: Address, roots: Collection[Address]
 ) -> bool:
@@ -182,7 +208,7 @@ def _is_of_larger_sum(
 
 
 def _has_fourth_power(sheets: LabelledBook, cell: Address) -> bool:
-    if "4" not in (formula := sheets.book.formulas[cell]) and formula.count("*") < 3:
+    if "4" not in (formula := sheets.book.formulas.get(cell, "")) and formula.count("*") < 3:
         return False
     return any(4 in algebra.exponents(node).values() for node in sheets.graph.nodes(cell))
 
