@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import chain, count
 
 from gumcheck.auditing.structure.budgets import Budget, upstream
 from gumcheck.record.audit import Finding, Gap, Proof, Severity, Shown, Step
@@ -110,6 +110,7 @@ class Examination:
     def leave(self, cell: Address, step: Step, essential: bool = True) -> None:
         """Record a step that could not be tried."""
         why = message("audit.not-calculated", formula=self.sheets.formula(cell)[:120])
+        essential &= self.budget.is_result
         self.gaps[cell] = Gap(cell=place(cell), step=step, message=why, essential=essential)
 
     def report(
@@ -200,7 +201,7 @@ class Examination:
         return self.departure(trial, output, trial.number(output) * factor, right, hiding)
 
     def opened(self, cut: Cut, output: Address | Node, typed: Values) -> Typed:
-        """Add what a blank form needs before a step gives a number: entries for its other cells."""
+        """Add what a blank form needs before a step gives a number, or turn a switch on."""
         nodes = (node for formula in cut.formulas.values() for node in algebra.operands(formula))
         ranges = [list(self.sheets.graph.referenced(node)) for node in nodes]
         empty = [
@@ -214,7 +215,8 @@ class Examination:
             {cell: 1.0 + index % 2 for index, cell in enumerate(cells)} | {**typed}
             for cells in ([], errors, [*errors, *unfilled], [*errors, *others])
         ]
-        working = (option for option in options if abs(cut.run(option).number(output)) > 0)
+        switched = (options[2] | setting for setting in cut.settings())
+        working = (o for o in chain(options, switched) if abs(cut.run(o).number(output)) > 0)
         return next(working, options[2])
 
     def between(self, starts: Collection[Address], output: Address) -> list[Address]:

@@ -10,7 +10,11 @@ from gumcheck.auditing.steps.decisions import check_decision, decisions
 from gumcheck.auditing.steps.divisors import check_divisors
 from gumcheck.auditing.steps.drives import as_dof, dof_column
 from gumcheck.auditing.steps.effective_dof import check_counted_dof, check_effective_dof
-from gumcheck.auditing.steps.expansion import check_lost_expansion, check_product
+from gumcheck.auditing.steps.expansion import (
+    check_lost_expansion,
+    check_product,
+    check_shown_as_expanded,
+)
 from gumcheck.auditing.steps.reported import check_reported
 from gumcheck.auditing.steps.sensitivities import check_sensitivities
 from gumcheck.auditing.steps.terms import check_terms
@@ -73,6 +77,7 @@ def test(sheets: LabelledBook, budget: Budget) -> Tested:
             if check_decision(examination, cell, U):
                 tested.decision = cell
     check_lost_expansion(examination)
+    check_shown_as_expanded(examination)
     return tested
 
 

@@ -42,7 +42,7 @@ _HEADINGS = {
         rf"semi|halb|demi|±|\+/-|tolera|{_U}"
     ),
 }
-_EFFECTIVE = r"effe[ck]tiv|efe[ck]?tiv|effica|effettiv|\b[vνn] ?_?\(?eff?\b|welch"
+_EFFECTIVE = r"ef+e[ck]?ti[vf]|effica|effettiv|\b([vνn]|do?f) ?_?\(?eff?\b|welch"
 _TOTALS = {
     "dof": rf"{_EFFECTIVE}|freedom|freiheit|libert|liberd|\bdof\b|kebebasan",
     "floor": r"\b[cb]mc\b|best measurement|\bfloor\b|melhor capac|kleinste angeb",

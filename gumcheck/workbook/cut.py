@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -41,7 +41,7 @@ class Cut:
         self.held = {c: sheets[c] for c in graph.referenced(*self.nodes) if c not in self.formulas}
         singles = map(algebra.cell_of, self.nodes)
         self.named = list(dict.fromkeys(cell for cell in singles if cell and cell in self.held))
-        self._engine, self._typed = new_workbook(), set[Address]()
+        self._engine, self._typed = new_workbook(), dict[Address, Value]()
         for title in dict.fromkeys(cell.sheet for cell in chain(self.formulas, self.held)):
             self._engine.add_sheet(title)
         for cell, value in self.held.items():
@@ -54,9 +54,10 @@ class Cut:
     def run(self, typed: Values) -> "Trial":
         """Type these in, and recalculate. What an earlier trial typed is put back."""
         typed = {cell: value for cell, value in typed.items() if cell not in self.formulas}
-        now = {cell for cell in typed if cell in self.held}
-        for cell in self._typed | now:
-            self._set(cell, typed.get(cell, self.held[cell]))
+        now = {cell: value for cell, value in typed.items() if cell in self.held}
+        for cell in self._typed.keys() | now.keys():
+            if cell not in self._typed or cell not in now or now[cell] != self._typed[cell]:
+                self._set(cell, now.get(cell, self.held[cell]))
         self._typed = now
         try:
             self._engine.evaluate_all()
@@ -67,6 +68,16 @@ class Cut:
         read = self._engine.get_value
         values = {c: engine_value(read(c.sheet, c.row, c.column)) for c in self.formulas}
         return Trial(self, typed, values)
+
+    def settings(self) -> Iterator[Values]:
+        """Yield other positions of its switches: cells that are held against a text, or are TRUE."""
+        for node in self.nodes:
+            if algebra.name_of(node) in ("=", "<>"):
+                for side, other in (node.arguments, node.arguments[::-1]):
+                    cell, text = algebra.cell_of(side), other.text
+                    if cell in self.held and text[:1] == '"' and text != '""':
+                        yield {cell: "other" if self.held[cell] == text[1:-1] else text[1:-1]}
+        yield from ({c: not self.held[c]} for c in self.named if isinstance(self.held[c], bool))
 
     def _set(self, cell: Address, value: Value) -> None:
         raw: Any = value

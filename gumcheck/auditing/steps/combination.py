@@ -36,7 +36,10 @@ def check_combination(examination: Examination) -> None:
     inputs = (cell for node in [*summands, *rights] for cell in algebra.single_cells(node))
     typed = distinct_numbers(cell for cell in inputs if not sheets.has_words(cell))
     typed = examination.opened(cut, budget.u, typed)
-    if cut.run(typed)[total.root] == UNKNOWN_NAME:
+    is_indirect = any(
+        algebra.name_of(node) == ":" for node in sheets.graph.nodes(budget.u)
+    )  # A1:OFFSET(…)
+    if is_indirect or cut.run(typed)[total.root] == UNKNOWN_NAME:
         examination.leave(budget.u, "combination")
         return
     examination.check("combination", budget.u, *total.links)

@@ -30,6 +30,11 @@ def covariance_faults(examination: Examination) -> Iterator[Fault]:
             for cell in lost:
                 right = applied("*", right, algebra.reference(cell))
             yield Fault(term.place, "sensitivity-lost", True, {term: right}, {"lost": lost})
+        for cell in exponents.keys() - sources:
+            if weight == 2 and len(exponents) == 3 and abs(sheets.number(cell)) > 1:
+                examination.report(cell, "combination.correlation", term=cell)
+        if term.is_subtracted and _are_signed(examination, pair):
+            yield Fault(term.home, "covariance-sign", True, {term: term.summand})
         unsigned = [t.place for t in pair if t.cell in exponents and _is_unsigned(examination, t)]
         if len(unsigned) == 1 and not term.is_subtracted:
             negated = applied("-", term.summand)
@@ -51,6 +56,11 @@ def _lost_sensitivities(examination: Examination, term: Term, pair: list[Term]) 
         if (cell := table.cell(row.line, column)) not in response.exponents
         if cell in response_of_row(examination, table, row).exponents
     ]
+
+
+def _are_signed(examination: Examination, pair: list[Term]) -> bool:
+    """Tell whether a saved contribution has the sign of its sensitivity, so that none is needed."""
+    return any(examination.sheets.number(term.cell) < 0 for term in pair)
 
 
 def _is_unsigned(examination: Examination, term: Term) -> bool:

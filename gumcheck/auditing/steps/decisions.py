@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from gumcheck.auditing.examination import Departure, Examination, Typed
+from gumcheck.auditing.examination import Departure, Examination
 from gumcheck.auditing.structure.budgets import names
 from gumcheck.loading import vocabulary
 from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address, Value
-from gumcheck.workbook.cut import UNKNOWN_NAME, Cut
+from gumcheck.workbook.cut import UNKNOWN_NAME, Cut, Trial
 from gumcheck.workbook.formula_tree import Node
 from gumcheck.workbook.labels import LabelledBook, reach
 
 _GRID = [n + 0.25 for n in range(-400, 400, 2)]
+_COARSE = _GRID[::8]  # enough to find which cell is the measured one
 _U = 4.0
 # For the limits, in the order of their saved values: a tolerance is wider than U, and a lower
 # limit or a nominal value lies below the rest.
@@ -24,22 +25,45 @@ _LOGIC = algebra.COMPARISONS | {"AND", "OR", "NOT", "TRUE", "FALSE"}
 
 @dataclass(frozen=True)
 class _Scan:
-    """The outcomes in ``cell`` as ``measured`` runs from low to high, and their edges."""
+    """The outcomes in ``cell`` as ``measured`` runs from low to high, and their edges.
+
+    All its numbers are multiples of a ``unit``, in which a limit within the formula is 100.
+    """
 
     cut: Cut
     cell: Address
     measured: Address
-    typed: Typed
-    outcomes: list[Value]
-    edges: list[float]
+    unit: float
+    typed: dict[Address, float] = field(default_factory=dict)
+    outcomes: list[Value] = field(default_factory=list)
+    edges: list[float] = field(default_factory=list)
 
     @property
     def is_two_sided(self) -> bool:
         return len(self.outcomes) > 2 and self.outcomes[0] == self.outcomes[-1]
 
+    def trial(self, numbers: dict[Address, float]) -> Trial:
+        return self.cut.run({cell: number * self.unit for cell, number in numbers.items()})
+
     def departure(self, at: float, should: Value) -> Departure:
-        typed = self.typed | {self.measured: round(at, 3)}
-        return Departure(typed, self.cell, self.cut.run(typed)[self.cell], should)
+        trial = self.trial(self.typed | {self.measured: round(at, 3)})
+        return Departure(trial.typed, self.cell, trial[self.cell], should)
+
+    def run(self, typed: dict[Address, float], grid: list[float] = _GRID) -> "_Scan":
+        def outcome(number: float) -> Value:
+            return self.trial(typed | {self.measured: number})[self.cell]
+
+        def edge(low: float, high: float) -> float:
+            below = outcome(low)
+            for _ in range(24):
+                middle = (low + high) / 2
+                low, high = (middle, high) if outcome(middle) == below else (low, middle)
+            return round(high, 5)
+
+        outcomes = dict(zip(grid, map(outcome, grid), strict=True))
+        changes = [(low, high) for low, high in pairwise(grid) if outcomes[low] != outcomes[high]]
+        words = [outcomes[grid[0]], *(outcomes[high] for _, high in changes)]
+        return replace(self, typed=typed, outcomes=words, edges=[edge(*c) for c in changes])
 
 
 def decisions(
@@ -71,7 +95,11 @@ def _gives_words(node: Node) -> bool:
 
 def check_decision(examination: Examination, cell: Address, U: Address) -> bool:
     """Find the rule by running the measured value across its limits. Return whether it has one."""
-    sheets, live = examination.sheets, examination.between([U], cell)
+    sheets = examination.sheets
+    for step in examination.between([U], cell)[:-1]:  # U may be made relative on the way
+        _, exponents, others = algebra.monomial(sheets.tree(step))
+        U = step if exponents.get(U) == 1 and not others else U
+    live = examination.between([U], cell)
     used = (other for step in live for other in sheets.named(step))
     live += [other for other in used if algebra.bare(sheets.tree(other)).function == "ABS"]
     cut = Cut(sheets, live)
@@ -79,19 +107,35 @@ def check_decision(examination: Examination, cell: Address, U: Address) -> bool:
     if cut.run({U: 1.0})[cell] == UNKNOWN_NAME:
         examination.leave(cell, "decision")
         return True
-    scans = [_best_scan(cut, cell, U, measured, inputs) for measured in inputs]
-    if not any(scan.edges for scan in scans):
-        return bool(scans) and _check_unchanging(examination, scans[0], inputs)
+    compared = (
+        n
+        for node in cut.nodes
+        if algebra.name_of(node) in algebra.COMPARISONS
+        for n in node.arguments
+    )
+    unit = max((abs(algebra.constant(node) or 0) for node in compared), default=0) / 100 or 1.0
+    scans = [_best_scan(_Scan(cut, cell, measured, unit), U, inputs) for measured in inputs]
+    if not any(scan.edges for scan in scans if not _side(sheets, scan.measured)):
+        has_measured = not all(_side(sheets, other) for other in inputs)
+        return has_measured and _check_unchanging(examination, scans[0], inputs)
     examination.check("decision", *live)
 
     def is_measured(scan: _Scan) -> tuple[bool, ...]:
         is_limit = bool(_side(sheets, scan.measured))
         is_calculated = sheets.graph.is_calculated(scan.measured)
         fails_above = vocabulary.outcome(scan.outcomes[-1]) == "fail"
-        return bool(scan.edges), scan.is_two_sided, not is_limit, is_calculated, fails_above
+        is_even = scan.outcomes == scan.outcomes[::-1]
+        return (
+            bool(scan.edges),
+            scan.is_two_sided,
+            not is_limit,
+            is_even,
+            is_calculated,
+            fails_above,
+        )
 
-    scan = max(scans, key=is_measured)
-    wider = _scan(cut, cell, scan.measured, scan.typed | {U: 2 * _U})
+    scan = max((scan.run(scan.typed) for scan in scans if scan.edges), key=is_measured)
+    wider = scan.run(scan.typed | {U: 2 * _U})
     if wider.outcomes == scan.outcomes:
         shifts = [(b - a) / _U for a, b in zip(scan.edges, wider.edges, strict=True)]
         if scan.is_two_sided:
@@ -102,54 +146,46 @@ def check_decision(examination: Examination, cell: Address, U: Address) -> bool:
 
 
 def _side(sheets: LabelledBook, limit: Address) -> str | None:
+    """Return the side of a limit, by its label. What stands in ABS is measured, and no limit."""
+    nodes = sheets.graph.nodes(*sheets.users(limit)[:3])
+    if any(
+        node.function == "ABS" and algebra.cell_of(node.arguments[0]) == limit for node in nodes
+    ):
+        return None
     return next(filter(None, map(vocabulary.sides, names(sheets, limit)[:2])), None)
 
 
-def _best_scan(
-    cut: Cut, cell: Address, U: Address, measured: Address, inputs: list[Address]
-) -> _Scan:
-    others = sorted((other for other in inputs if other != measured), key=cut.sheets.number)
+def _best_scan(start: _Scan, U: Address, inputs: list[Address]) -> _Scan:
+    others = sorted((c for c in inputs if c != start.measured), key=start.cut.sheets.number)
     scans = list[_Scan]()
     for numbers in _LIMITS if others[1:] else _LIMITS[:1]:
-        typed: Typed = dict(zip(others, map(float, numbers), strict=False))
-        scans.append(_scan(cut, cell, measured, typed | {U: _U}))
+        scans.append(start.run({**dict(zip(others, numbers, strict=False)), U: _U}, _COARSE))
         if scans[-1].is_two_sided:
             break
     return max(scans, key=lambda scan: (scan.is_two_sided, len(scan.edges)))
 
 
-def _scan(cut: Cut, cell: Address, measured: Address, typed: Typed) -> _Scan:
-    def outcome(number: float) -> Value:
-        return cut.run(typed | {measured: number})[cell]
-
-    def edge(low: float, high: float) -> float:
-        below = outcome(low)
-        for _ in range(24):
-            middle = (low + high) / 2
-            low, high = (middle, high) if outcome(middle) == below else (low, middle)
-        return round(high, 5)
-
-    outcomes = dict(zip(_GRID, map(outcome, _GRID), strict=True))
-    changes = [(low, high) for low, high in pairwise(_GRID) if outcomes[low] != outcomes[high]]
-    words = [outcomes[_GRID[0]], *(outcomes[high] for _, high in changes)]
-    return _Scan(cut, cell, measured, typed, words, [edge(*change) for change in changes])
-
-
 def _check_unchanging(examination: Examination, scan: _Scan, inputs: list[Address]) -> bool:
-    """Name a decision that has words for both outcomes, and gave only one in every trial."""
+    """Name a decision that has words for both outcomes, and gave one for every measured value."""
     sheets, cell = examination.sheets, scan.cell
     words = [node.text[1:-1] for node in sheets.graph.nodes(cell) if node.text[:1] == '"']
-    others = [word for word in words if vocabulary.outcome(word) and word != scan.outcomes[0]]
-    if not others or not vocabulary.outcome(scan.outcomes[0]):
-        return False
     beside = (c.moved(*step) for c in inputs for step in ((1, 0), (-1, 0), (0, 1), (0, -1)))
     idle = [c for c in beside if sheets.is_typed(c) and _side(sheets, c) and not sheets.is_used(c)]
-    sizes = {"lower": 100.0, "upper": 200.0, "two-sided": 200.0, None: 150.0}
-    typed = scan.typed | {other: sizes[_side(sheets, other)] for other in [*inputs, *idle]}
-    departure = Departure(typed, cell, scan.cut.run(typed)[cell], others[0])
-    is_sure = bool(idle) and len(inputs) < 3 and vocabulary.outcome(departure.gives) == "fail"
-    examination.report(cell, "decision.unchanging", departure if is_sure else None, idle=idle)
-    return True
+    limits = {
+        c: 100.0 if side == "lower" else 200.0
+        for c in [*inputs, *idle]
+        if (side := _side(sheets, c))
+    }
+    measured = [other for other in inputs if other not in limits]
+    for size, due in ((150.0, "pass"), (390.0, "fail")):
+        trial = scan.trial(scan.typed | limits | dict.fromkeys(measured, size))
+        should = next((word for word in words if vocabulary.outcome(word) == due), None)
+        if should and vocabulary.outcome(trial[cell]) not in (due, None):
+            is_sure = len(measured) == 1 and bool(idle if due == "pass" else limits)
+            departure = Departure(trial.typed, cell, trial[cell], should) if is_sure else None
+            examination.report(cell, "decision.unchanging", departure, idle=idle)
+            return True
+    return False
 
 
 def _report(

@@ -4,15 +4,21 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import islice
 
 from gumcheck.auditing.examination import Departure, Examination, distinct_numbers, is_close, shown
 from gumcheck.auditing.structure.budgets import Budget, names
-from gumcheck.auditing.structure.copies import Family, is_same_formula, translated
+from gumcheck.auditing.structure.copies import (
+    Family,
+    followers_elsewhere,
+    is_same_formula,
+    translated,
+)
 from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address, Value, is_number
 from gumcheck.workbook.cut import Cut, Trial
 from gumcheck.workbook.formula_tree import Node, reference_to
-from gumcheck.workbook.labels import LabelledBook
+from gumcheck.workbook.labels import LabelledBook, reach
 
 _VARIANT = 3  # a formula that this many copies share is a choice, and no slip
 
@@ -24,12 +30,17 @@ def check_family(
     sheets, first, differences = family.sheets, family.members[0], dict[Budget, list[Address]]()
     by_cell = {member.u: member for member in reversed(family.members)}
     members = [by_cell[u] for u in sorted(by_cell, key=sheets.order)]
+    steps = {*first.steps, *examinations[first].checked}
+    steps |= set(reach(steps, sheets.named))
     for cell in family.own_cells() if members[1:] else ():
         places = {member: translated(cell, first.u, member.u) for member in members}
+        is_worded = sheets.has_words(cell)
         twins = {
-            m: twin
-            for m, twin in places.items()
-            if twin in sheets.book.formulas or sheets.has_number(twin)
+            member: twin
+            for member, twin in places.items()
+            if twin in sheets.book.formulas
+            or sheets.has_number(twin)
+            or (is_worded and sheets[twin])
         }
         shapes = Counter(map(sheets.graph.shape, twins.values()))
         usual = max(shapes, key=lambda shape: (bool(shape), shapes[shape]))
@@ -42,9 +53,13 @@ def check_family(
             if len(alike) > len(odd) or (twin in examination.checked and not is_link):
                 differences.setdefault(member, []).append(twin)
             is_rare = shapes[sheets.graph.shape(twin)] < _VARIANT and len(alike) > len(odd)
-            if is_rare and twin not in sheets.operands(alike[-1]):
-                _check_odd_cell(examination, twin, alike, len(odd))
-        _check_crossed(sheets, twins, examinations)
+            if is_rare and cell in steps and twin not in sheets.operands(alike[-1]):
+                _check_odd_cell(
+                    examination, twin, alike, len(odd), cell in examinations[first].checked
+                )
+        if cell in steps:
+            _check_crossed(sheets, twins, examinations)
+    _check_elsewhere(sheets, members, examinations)
     return differences
 
 
@@ -55,29 +70,73 @@ def _form(sheets: LabelledBook, cell: Address) -> list[str]:
 def _check_crossed(
     sheets: LabelledBook, twins: dict[Budget, Address], examinations: Mapping[Budget, Examination]
 ) -> None:
-    """Check that no copy reads another's cell while its own, in the same place, enters nothing."""
+    """Check that no copy reads another's cell, while its own in that place goes unread."""
     members = list(twins)
     reads = [[first for first, _ in sheets.graph.ranges(twin)] for twin in twins.values()]
     readers: dict[tuple[int, Address], list[int]] = {}
     for index, cells in enumerate(reads):
         for place_in_formula in enumerate(cells):
             readers.setdefault(place_in_formula, []).append(index)
-    for (position, used), pair in readers.items():
-        if len(pair) != 2 or len({len(cells) for cells in reads}) > 1:
+    for (position, used), sharing in readers.items():
+        if len(sharing) < 2 or len({len(cells) for cells in reads}) > 1:
             continue
-        for index, other in (pair, pair[::-1]):
+        owners = list(islice((members[i] for i in sharing if _is_within(members[i], used)), 2))
+        owner = owners[0] if len(owners) == 1 and owners[0].expansions else None
+        for index in sharing:
             member, cell = members[index], twins[members[index]]
-            own = _in_sequence([cells[position] for cells in reads], index)
-            if members[other].owns(used) or members[other].in_table(used):
-                own = translated(used, members[other].u, member.u)
-            if own and sheets.is_figure(own) and not sheets.is_used(own) and own != cell:
-                right = _reading(sheets.tree(cell), used, own)
+            own = translated(used, owner.u, member.u) if owner else None
+            if not owner and len(sharing) == 2:
+                own = _in_sequence([cells[position] for cells in reads], index)
+            if not own or own in (cell, used) or not sheets.is_figure(own):
+                continue
+            if member.owns(own) or not sheets.is_used(own):
+                is_sure = bool({*names(sheets, own)} & {*names(sheets, used)})
+                right, details = _reading(sheets.tree(cell), used, own), {"other": used, "own": own}
                 if departure := _departure(examinations[member], cell, right):
-                    is_sure = bool({*names(sheets, own)} & {*names(sheets, used)})
-                    details = {"other": used, "own": own}
                     examinations[member].report(
                         cell, "copy.other-budget", departure, is_sure, **details
                     )
+
+
+def _check_elsewhere(
+    sheets: LabelledBook, members: list[Budget], examinations: Mapping[Budget, Examination]
+) -> None:
+    """Check that a list on another sheet, such as a certificate, takes each budget in its turn."""
+    lists: dict[tuple[str, int], dict[int, list[Address]]] = {}
+    for index, member in enumerate(members):
+        own = {*member.steps, *examinations[member].checked}
+        for cell in followers_elsewhere(member):
+            if cell in own or not own.isdisjoint(sheets.named(cell)):
+                lists.setdefault((cell.sheet, cell.column), {}).setdefault(index, []).append(cell)
+    for taking in lists.values():
+        single = {index: cells[0] for index, cells in taking.items() if len(cells) == 1}
+        missing = [index for index in range(len(members)) if index not in taking]
+        if len(missing) != 1 or not single or len(members) < 3:
+            continue
+        index, (known, model) = missing[0], next(iter(single.items()))
+        cell, member = model.moved(rows=index - known), members[index]
+        rows = {first.row - other for other, cells in taking.items() for first in cells}
+        is_in_turn = all(model.moved(rows=other - known) in taking[other] for other in taking)
+        if is_in_turn and len(rows) < 3 and sheets.is_figure(cell):
+            right = _moved(_moved(sheets.tree(model), members[known].u, member.u), model, cell)
+            if departure := _departure(examinations[member], cell, right):
+                details = {"model": model, "formula": sheets.formula(model), "count": len(taking)}
+                lost = [c for c in algebra.single_cells(right) if c not in sheets.named(cell)]
+                examinations[member].report(cell, "copy.differs", departure, lost=lost, **details)
+
+
+def _moved(node: Node, start: Address, end: Address) -> Node:
+    return algebra.with_references(node, lambda *cells: (translated(c, start, end) for c in cells))
+
+
+def _is_within(budget: Budget, cell: Address) -> bool:
+    """Tell whether a cell is a budget's own: a step, or in its rows or in its one line."""
+    steps = [step for step in budget.steps if step.sheet == cell.sheet]
+    in_line = {step.row for step in steps} == {cell.row} or {s.column for s in steps} == {
+        cell.column
+    }
+    is_in_table = any(t.holds(cell) and t.position(cell) in t.used for t in budget.tables)
+    return cell in budget.steps or is_in_table or in_line
 
 
 def _in_sequence(cells: list[Address], index: int) -> Address | None:
@@ -137,7 +196,7 @@ def _as_copied(ours: Node, other: Node, start: Address, end: Address) -> Node:
 
 
 def _check_odd_cell(
-    examination: Examination, cell: Address, alike: list[Address], odd: int
+    examination: Examination, cell: Address, alike: list[Address], odd: int, is_step: bool
 ) -> None:
     """Judge a cell that is unlike its copies: each point may have its own source and figures."""
     sheets, model = examination.sheets, alike[0]
@@ -149,22 +208,25 @@ def _check_odd_cell(
     is_typed = not sheets.graph.is_calculated(cell)
     changes = [] if is_typed else list(_changes(sheets.tree(cell), right))
     is_slip = is_typed or (len(changes) == 1 and _size(changes[0][0]) == _size(changes[0][1]))
-    is_step = cell in examination.checked or cell in examination.budget.steps
+    is_step = is_step or cell in examination.checked or cell in examination.budget.steps
     is_figure = bool(changes) and all(algebra.constant(part) for pair in changes for part in pair)
+    read = set(sheets.graph.precedents(cell))
+    lost = [c for c in sheets.graph.referenced(*algebra.operands(right)) if c not in read]
+    lost = list(filter(sheets.is_figure, lost))
+    own = [c for c in lost if c.sheet == cell.sheet and c not in sheets.operands(model)]
+    is_orphaned = not all(map(sheets.is_used, own))
     is_plain = is_slip and (is_step or (odd == 1 and not is_figure))
-    if not (is_plain or cell in examination.doubts):
+    if not (is_plain or (is_step and own) or cell in examination.doubts):
         return
     if not (departure := _departure(examination, cell, right)):
         return
     if cell in examination.doubts:  # it departs from the method too, by a guess that this confirms
         examination.findings[cell] = examination.doubts[cell]
         return
-    read = set(sheets.graph.precedents(cell))
-    lost = [c for c in sheets.graph.referenced(*algebra.operands(right)) if c not in read]
-    lost = list(filter(sheets.is_figure, lost))
-    is_swapped = bool(changes) and changes[0][0].kind == changes[0][1].kind == "operator"
-    own = [c for c in lost if c.sheet == cell.sheet and c not in sheets.operands(model)]
-    is_lost = bool(own and changes) or not all(map(sheets.is_used, own))
+    is_swapped = (
+        is_slip and bool(changes) and changes[0][0].kind == changes[0][1].kind == "operator"
+    )
+    is_lost = is_orphaned or bool(own and is_slip)
     reads_nothing = bool(lost) and any(map(sheets.book.is_empty, sheets.named(cell)))
     is_sure = is_step and (is_lost or is_swapped or reads_nothing)
     details = {"model": model, "formula": sheets.formula(model), "count": len(alike)}
@@ -172,7 +234,7 @@ def _check_odd_cell(
 
 
 def _size(node: Node) -> int:
-    return 1 if algebra.constant(node) is not None else len(node.arguments) + 1
+    return 0 if algebra.constant(node) is not None else len(node.arguments) + 1
 
 
 def _changes(ours: Node, right: Node) -> Iterator[tuple[Node, Node]]:

@@ -12,7 +12,8 @@ from gumcheck.auditing.examination import (
     is_unit_change,
     power_of_ten,
 )
-from gumcheck.auditing.steps.responses import own_cells, response_of
+from gumcheck.auditing.steps.responses import below_the_line, own_cells, response_of
+from gumcheck.auditing.structure.readings import factor_paths
 from gumcheck.auditing.structure.root_sums import is_square
 from gumcheck.auditing.structure.tables import Row, Table
 from gumcheck.loading import vocabulary
@@ -60,6 +61,7 @@ class Division:
         self.label = str(choice or sheets.text(self.named_in))
         self.k = vocabulary.stated_k(self.label)
         self.shape = vocabulary.distribution(self.label) or (self.k and "normal") or ""
+        self.is_of_source = bool(self.named_in and table.line(self.named_in) != row.line)
         self.entered: Typed = {self.named_in: choice} if self.named_in and choice else {}
         output = term.cell if term.cell and term.weight == 1 else term.summand
         self.degree = 1 if output == term.cell and term.power == 2 else 2
@@ -102,6 +104,14 @@ class Division:
         return not is_unit_change(self.constant)
 
     @property
+    def is_of_given_value(self) -> bool:
+        """Tell whether what it divides is typed, so that nothing further up has divided it."""
+        cells = [cell for cell, exponent in self.response.exponents.items() if exponent > 0]
+        behind = (path[0] for path in factor_paths(self.sheets, cells))
+        trees = (algebra.bare(self.sheets.tree(cell)) for cell in behind)
+        return self.response.is_product and not any(tree.kind == "call" for tree in trees)
+
+    @property
     def divides(self) -> bool:
         return bool(self.cells) or self.is_written
 
@@ -131,6 +141,10 @@ class Division:
         for size in range(len(optional) + 1):
             for cells in combinations(optional, size):
                 yield start * math.prod(self.factors[cell] for cell in cells)
+        if not (
+            self.shown_in or self.table.headed("distribution")
+        ):  # its other numbers are the figures of its source
+            yield from (1 / below_the_line(self.sheets.tree(cell)) for cell in self.row.inner)
         for cell in multipliers:
             yield from (start * divisor for divisor in self._behind(cell, _DEEPEST))
 
@@ -138,8 +152,7 @@ class Division:
         """Yield what a value has been divided by, further up."""
         if depth and cell in self.sheets.graph.trees:
             exponents = algebra.exponents(tree := self.sheets.tree(cell))
-            numbers = ((algebra.constant(f), e) for f, e in algebra.factors(tree) if e != 1)
-            divisor = math.prod(abs(number) ** -e for number, e in numbers if number)
+            divisor = 1 / below_the_line(tree)
             divisor *= math.prod(self.sheets.number(c, 1) for c, e in exponents.items() if e == -1)
             yield divisor
             for used in (used for used, exponent in exponents.items() if exponent == 1):

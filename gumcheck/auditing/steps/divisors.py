@@ -4,8 +4,9 @@ import math
 
 from gumcheck.auditing.examination import Examination, is_unit_change, power_of_ten
 from gumcheck.auditing.steps.divisions import DIVISORS, Division, fits, fits_shape
-from gumcheck.auditing.steps.responses import own_cells
+from gumcheck.auditing.steps.responses import below_the_line, own_cells
 from gumcheck.auditing.structure.readings import COUNTS, DEVIATIONS
+from gumcheck.auditing.structure.root_sums import roots_in
 from gumcheck.auditing.structure.tables import Row, Table
 from gumcheck.loading import vocabulary
 from gumcheck.workbook import algebra
@@ -18,30 +19,36 @@ _LONGEST_LIST = 200  # cells, of distributions and their divisors
 def check_divisors(examination: Examination, table: Table) -> None:
     sheets, is_shown = examination.sheets, table.headed("divisor") is not None
     rows = (row for row in table.rows if examination.findings.keys().isdisjoint(row.inner))
-    divisions = [
-        Division(examination, table, r) for r in rows if is_shown or table.named_in(r.line)
-    ]
+    named = (row for row in rows if is_shown or table.named_in(row.line))
+    divisions = [Division(examination, table, row) for row in named]
     is_divided = is_shown or any(d.divides for d in divisions if d.shape in DIVISORS)
     others = list[Division]()
     for division in (division for division in divisions if division.response.is_working):
         row = division.row
         is_worked_out = sheets.graph.is_calculated(row.term.place) or not is_shown
-        if division.divides or (is_divided and is_worked_out and not _is_standard(table, row)):
+        is_due = (is_divided and is_worked_out) or (
+            division.k and examination.budget.expansions and not is_shown
+        )
+        if division.divides or (is_due and not _is_standard(table, row)):
             fixed = (cell for cell in division.cells if not sheets.graph.is_calculated(cell))
             examination.check("divisor", *fixed)
             _check(examination, division)
             others += [Division(examination, table, row, c) for c in _choices(table, row)]
-        elif division.shape in DIVISORS and (_is_standard(table, row) or not table.distributions):
-            examination.state(row.term.place, "taken-as-standard")
-        elif division.shape in DIVISORS and not any(
-            fits_shape(d, division.shape) for d in division.candidates()
-        ):
-            examination.report(
-                row.term.home, "divisor.undivided", term=row.term.place, label=division.label
-            )
+        elif division.shape in DIVISORS:
+            _check_undivided(examination, division)
     for division in others:
         if division.response.is_working:
             _check(examination, division)
+
+
+def _check_undivided(examination: Examination, division: Division) -> None:
+    """Ask about a bounded term that nothing divides, unless a heading says that it is standard."""
+    table, row, term = division.table, division.row, division.row.term
+    is_typed_out = term.place in table.sheets.book.formulas and not table.sheets.named(term.place)
+    if _is_standard(table, row) or is_typed_out or not table.distributions:
+        examination.state(term.place, "taken-as-standard")
+    elif not any(fits_shape(divisor, division.shape) for divisor in division.candidates()):
+        examination.report(term.home, "divisor.undivided", term=term.place, label=division.label)
 
 
 def _is_standard(table: Table, row: Row) -> bool:
@@ -49,6 +56,8 @@ def _is_standard(table: Table, row: Row) -> bool:
     headings = {vocabulary.heading(table.headings.get(column, "")) for column in table.used}
     is_given = not table.has_columns or not table.sheets.graph.is_calculated(row.term.place)
     is_undivided = "standard" in headings and table.headed("value") is None
+    if any(roots_in(table.sheets.tree(row.term.place))):
+        return True
     return (is_given and bool(headings & {"standard", "contribution"})) or is_undivided
 
 
@@ -65,6 +74,7 @@ def _choices(table: Table, row: Row) -> list[Value]:
 
 
 def _check(examination: Examination, division: Division) -> None:
+    sheets = examination.sheets
     shape, response, cell = division.shape, division.response, division.row.term.place
     if not (candidates := list(filter(math.isfinite, division.candidates()))):
         if shape in DIVISORS and division.holder in examination.sheets.book.formulas:
@@ -80,7 +90,11 @@ def _check(examination: Examination, division: Division) -> None:
         if not any(fits(divisor, root) for divisor in fitting):
             examination.state(cell, "whole-width")
     elif shape == "normal" and (k := division.k) and not any(fits(d, k) for d in candidates):
-        return _report(examination, division, k, "misfit")
+        # A certificate's U may bound the drift too, beside the term that divides it by k.
+        users = (u for c in division.factors for u in sheets.users(c) if division.is_of_source)
+        if not any(fits(1 / below_the_line(sheets.tree(user)), k) for user in users):
+            _report(examination, division, k, "misfit")
+        return None
     if -division.degree / 2 in response.exponents.values() or not response.is_product:
         return None  # it may be the root of a number of readings
     if shown := division.shown:
@@ -102,9 +116,16 @@ def _ask_of_normal(examination: Examination, division: Division) -> None:
     has_readings = fits(divisor, math.sqrt(abs(dof) + 1)) or sheets.calls(
         DEVIATIONS | COUNTS, *cells
     )
+    has_readings |= any(map(sheets.graph.is_calculated, division.cells))  # as SQRT(n) is
+    cell, words = division.holder or division.row.term.place, table.label(division.row.line)
+    is_expanded = (
+        vocabulary.stated_coverages(division.label) or (vocabulary.stated_k(words) or 1) > 1
+    )
     if shapes and not has_readings and not is_unit_change(divisor / round(divisor, 1)):
-        cell = division.holder or division.row.term.place
         examination.report(cell, "divisor.normal", divisor=divisor, shape=shapes[0])
+    elif is_expanded and all(map(is_unit_change, division.candidates())):
+        label = division.label if vocabulary.stated_coverages(division.label) else words
+        examination.report(cell, "divisor.expanded", label=label)
 
 
 def _report(examination: Examination, division: Division, right: float, code: str) -> None:
@@ -123,19 +144,25 @@ def _report(examination: Examination, division: Division, right: float, code: st
     # The right divisor may be there, with a further factor that the sheet does not explain.
     has_more = right not in (1, 2) and any(fits(number, right) for _, number in written)
     has_more |= bool(holder and division.is_written and fits(division.factors[holder], right))
-    is_named = code != "misfit" or division.divides or division.table.distributions is not None
+    has_more |= division.shape in DIVISORS and fits(divisor, 4 * right)  # a half of a half
+    is_plain = not is_unit_change(divisor) or division.is_of_given_value
+    is_named = (
+        code != "misfit" or division.divides or bool(division.table.distributions or division.k)
+    )
     if division.is_written:
         dividing = (cell for cell, tree in trees if not is_unit_change(algebra.monomial(tree)[0]))
         holder = [row.term.place, *dividing][-1]
     elif holder:
         holder = _entry(examination, division, holder)
+    elif not sheets.graph.is_calculated(row.term.place):
+        holder = row.term.home
     typed = {c: value for c, value in response.typed.items() if c not in division.cells}
     live = [*response.cut.formulas, *division.cells * bool(division.entered)]
     cut, excess = Cut(sheets, live, [response.output]), (divisor / right) ** division.degree
     hiding = list(division.entered)
     departure = examination.scaled(cut.run(typed), response.output, excess, hiding)
     details = {"divisor": divisor, "right": right, "label": division.label, "shape": division.shape}
-    is_sure = is_named and (is_inverted or not has_more)
+    is_sure = is_named and is_plain and (is_inverted or not has_more)
     examination.report(holder or row.term.place, f"divisor.{code}", departure, is_sure, **details)
 
 

@@ -10,6 +10,7 @@ from gumcheck.auditing.steps.responses import response_of_row
 from gumcheck.auditing.structure.budgets import Budget, Part, upstream
 from gumcheck.auditing.structure.readings import DEVIATIONS, Series, counting, entered, factor_paths
 from gumcheck.auditing.structure.tables import Row, Table
+from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address, ErrorValue, Value, is_number
 from gumcheck.workbook.cut import Cut
 from gumcheck.workbook.formula_tree import Node
@@ -36,7 +37,15 @@ def dof_column(sheets: LabelledBook, budget: Budget, table: Table) -> int | None
     )
     headed = table.headed("dof")
     taken = sorted(columns, key=lambda column: (column != headed, -columns[column]))
-    return next((column for column in [*taken, headed] if column not in table.used), None)
+    column = next((column for column in [*taken, headed] if column not in table.used), None)
+    if column is None or column == headed:
+        return column
+    less = (n.arguments[0] for n in sheets.graph.nodes(*behind) if algebra.name_of(n) == "-")
+    counts = filter(table.holds, sheets.graph.referenced(*less))  # n, from which 1 is taken
+    is_count = (
+        column in map(table.position, counts) or table.headings.get(column, "").lower() == "n"
+    )
+    return None if is_count else column
 
 
 @dataclass(frozen=True)

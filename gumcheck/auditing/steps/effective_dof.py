@@ -32,7 +32,7 @@ def check_counted_dof(examination: Examination, cell: Address, series: Series) -
     """Check that a Type A row shows one degree of freedom fewer than it has readings."""
     sheets, right = examination.sheets, series.count - 1
     live = counting(sheets, [cell])
-    if series.path[0] in examination.findings:  # its range is in doubt, and so is its count
+    if series.cell in examination.findings:  # its range is in doubt, and so is its count
         return
     if cell in live or sheets.is_typed(cell):
         trial = Cut(sheets, live).run(entered(sheets, series, live))
@@ -95,9 +95,13 @@ def check_effective_dof(
     examination.check("dof", *chain)
     for cell in filter(budget.in_table, chain):
         _check_fourth_power(examination, driven, cell)
-    if examination.is_mistaken(*chain, budget.u, *budget.total.links):
+    # Where it takes a row's earlier step, a mistake in that row sets the two apart.
+    taken = {used for cell in chain for used in sheets.operands(cell)}
+    parted = [c for _, r in budget.rows if not taken.isdisjoint(r.inner[1:]) for c in r.inner]
+    if examination.is_mistaken(*chain, *parted, budget.u, *budget.total.links):
         return {}  # a further mistake cannot be told from that one
-    learnt = {row: series.count - 1.0 for row, series in all_series.items()}
+    sound = (row for row in all_series if not examination.is_mistaken(all_series[row].cell))
+    learnt = {row: all_series[row].count - 1.0 for row in sound}
     is_typed = not sheets.graph.is_calculated(dof.cell)
     for row in () if is_typed else driven.drivers.keys() - driven.dof_cells.keys() - learnt.keys():
         alone = as_dof(cut.run(driven.typed({row: 2.0}))[dof.probe])
@@ -150,8 +154,10 @@ def _is_faulted(
     own = {*driven.dof_cells.values(), *driven.drivers.values(), *driven.factors}
     held = (c for cell in chain for c in sheets.operands(cell) if c in cut.held and c not in own)
     saved = cut.run({})
-    is_unreached = any(map(sheets.graph.is_calculated, held)) and not departure.hiding
-    is_sure = not (is_unreached and is_close(saved[output], reference(saved)))
+    is_near = math.isclose(as_dof(saved[output]), reference(saved), rel_tol=1e-3)
+    is_sure = (
+        not (is_near and any(map(sheets.has_number, held))) and budget.u not in examination.findings
+    )
     is_sure &= bool(driven.dof_cells) or not budget.total.links[1:]  # a subtotal may be a term
     code = "dof.ignores" if 0 < len(ignored) < len(alone) else "dof.formula"
     examination.report(holder, code, departure, is_sure, terms=ignored)

@@ -22,6 +22,7 @@ from gumcheck.workbook.cut import UNKNOWN_NAME, Cut, Trial
 from gumcheck.workbook.labels import reach
 
 _NEAR = 6  # rows below u, or columns after it, in which a U that has lost it is looked for
+_STANDARD = ("divisor", "type-a")  # steps that give standard uncertainties
 _ABOVE_ANY_FLOOR = 1e6
 
 
@@ -61,7 +62,8 @@ def check_product(examination: Examination, expansion: Expansion) -> None:
         if is_unit_change(slope) and not strays:
             examination.report(U, "U.added", departure, False, u=u)
         elif factor and is_close(second[U], factor * product(second)):
-            examination.report(U, "U.factor", departure, False, u=u, factor=factor)
+            if not any(cut.settings()):  # else it is in a unit that the user chooses
+                examination.report(U, "U.factor", departure, False, u=u, factor=factor)
         else:
             examination.report(U, "U.formula", departure, u=u)
 
@@ -86,6 +88,33 @@ def check_lost_expansion(examination: Examination) -> None:
         _report_lost(examination, cells[0], next((k for k in factors if k != cells[0]), None))
     elif idle:
         examination.report(idle[0], "U.unused-k", k=idle[0])
+    elif role(sheets, budget.u) == "U" and not examination.steps.keys().isdisjoint(_STANDARD):
+        k = vocabulary.stated_k(sheets.label(budget.u))
+        cut = Cut(sheets, [budget.u])
+        trial = cut.run(examination.opened(cut, budget.u, {}))
+        departure = examination.scaled(trial, budget.u, k or 2)
+        is_sure = (
+            bool(k) and not budget.total.scales and algebra.monomial(sheets.tree(budget.u))[0] == 1
+        )
+        examination.report(budget.u, "U.no-k", departure, is_sure)
+
+
+def check_shown_as_expanded(examination: Examination) -> None:
+    """Name a cell that is labelled as U, as on a certificate, and only repeats u or k."""
+    sheets, budget = examination.sheets, examination.budget
+    for expansion in budget.expansions[:1]:
+        U, others = expansion.U, {budget.u, expansion.k.cell} - {expansion.U}
+        for other, cell in ((o, user) for o in others for user in sheets.users(o)):
+            weight, exponents, rest = algebra.monomial(sheets.tree(cell))
+            is_repeated = exponents == {other: 1} and is_unit_change(weight) and not rest
+            heading = next(iter(sheets.words_before(cell, in_row=False)), None)
+            words = [sheets.text(heading), *map(sheets.text, sheets.words_before(cell)[:1])]
+            roles = set(map(vocabulary.total, words))
+            if is_repeated and "U" in roles and roles <= {"U", None} and not sheets.is_used(U):
+                cut = Cut(sheets, [cell, U])
+                trial = cut.run({expansion.u: 10.0, other: 10.0, expansion.k.cell: 2.5})
+                departure = examination.departure(trial, cell, weight * trial.number(U))
+                examination.report(cell, "U.not-expanded", departure, other=other, U=U)
 
 
 def figures_after(examination: Examination, start: Address) -> Iterator[Address]:

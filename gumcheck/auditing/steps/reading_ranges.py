@@ -71,7 +71,7 @@ def _report(
     details: Mapping[str, object],
 ) -> None:
     """Show what the standard deviation's cell would give, had it the ``right`` readings."""
-    sheets, cell = examination.sheets, series.path[0]
+    sheets, cell = examination.sheets, series.cell
     inside = [c for c in series.cells if c not in right and code == "statistic-inside"]
     cut = Cut(sheets, [cell, *inside, *counting(sheets, [cell])])
     trial = cut.run(readings([c for c in right if series.is_blank or sheets.is_figure(c)]))

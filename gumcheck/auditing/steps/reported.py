@@ -2,21 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from decimal import Decimal
 from functools import cached_property
 
 from gumcheck.auditing.examination import Departure, Examination, Typed, is_close, is_unit_change
 from gumcheck.auditing.steps.expansion import figures_after
 from gumcheck.auditing.structure.budgets import Expansion, is_called, role
 from gumcheck.workbook import algebra
-from gumcheck.workbook.cells import Address
-from gumcheck.workbook.cut import UNKNOWN_NAME, Cut, Trial
+from gumcheck.workbook.cells import Address, Value
+from gumcheck.workbook.cut import UNKNOWN_NAME, Cut, Trial, as_number
 from gumcheck.workbook.formula_tree import Node
 from gumcheck.workbook.labels import reach
 
 _LARGE, _SMALL = 7.3e5, 7.3e-10  # beyond any floor that a laboratory has, and below any
 _SIZES = ((5.0, 3.0), (3.0, 5.0), (0.5, 0.3), (0.03, 0.05), (0.05, 0.03))  # of U, and of its floor
-_MOST_LOST = 0.05  # of U by rounding, as EA-4/02 allows
+MOST_LOST = 0.05  # of U by rounding, as EA-4/02 allows
 _MOST_FOLLOWERS = 40
 _CHOICES = frozenset({"MAX", "MIN", "IF"})
 
@@ -48,16 +47,20 @@ class _Restatement:
     @cached_property
     def floors(self) -> list[Address]:
         """The cells that it can give in place of U, or that it is written to."""
-        written = set(_offered(self.sheets.tree(self.cell), self.source))
-        is_choice = self.sheets.calls(_CHOICES, self.cell)
+        given = [other for other in self.others if self._can_give(other)]
+        compared = set(_offered(self.sheets.tree(self.cell), self.source, is_compared=True))
+        if given and (not compared or not compared.isdisjoint(given)):
+            return given  # any others are for other ranges
+        written = compared | set(_offered(self.sheets.tree(self.cell), self.source))
+        if self.sheets.calls(_CHOICES, self.cell):
+            written |= {other for other in self.others if role(self.sheets, other) == "floor"}
+        idle = (other for other in self.others if other in written and other not in given)
+        idle = (c for c in idle if not any(self.follows(c, size) for size in (_LARGE, _SMALL)))
+        return [*given, *idle] if len(written) < 3 else given
 
-        def is_floor(other: Address) -> bool:
-            if any(is_close(self.gives(1.0, other, size), size) for size in (_LARGE, _SMALL)):
-                return not any(is_close(self.gives(2.0, other, 3.0), n) for n in (6.0, 1.5))
-            is_meant = other in written or (is_choice and role(self.sheets, other) == "floor")
-            return is_meant and not any(self.follows(other, size) for size in (_LARGE, _SMALL))
-
-        return list(filter(is_floor, self.others))
+    def _can_give(self, other: Address) -> bool:
+        is_given = any(is_close(self.gives(1.0, other, size), size) for size in (_LARGE, _SMALL))
+        return is_given and not any(is_close(self.gives(2.0, other, 3.0), n) for n in (6.0, 1.5))
 
     def follows(self, other: Address, size: float) -> bool:
         before, after = (self.gives(size, other, number) for number in (5.0, 7.0))
@@ -79,17 +82,17 @@ class _Restatement:
         return units[0] if units else 1.0 if self.floors and is_offered else math.nan
 
 
-def _offered(node: Node, source: Address) -> Iterator[Address]:
-    """Yield the other cells among which a formula chooses, and those that it holds U against."""
+def _offered(node: Node, source: Address, is_compared: bool = False) -> Iterator[Address]:
+    """Yield the other cells among which a formula chooses, or those that it then holds U against."""
     for choice in (part for part in node.walk() if part.function in _CHOICES):
-        test, *branches = (None,) * (choice.function != "IF") + choice.arguments
-        cells = {algebra.cell_of(algebra.bare(branch)) for branch in branches} - {None}
-        compared = set(map(algebra.cell_of, test.arguments)) if test else set()
-        if cells - {source}:
-            is_compared = (
-                source in compared and algebra.name_of(test or node) in algebra.COMPARISONS
-            )
-            yield from filter(None, (cells | compared if is_compared else cells) - {source})
+        tests = choice.arguments[: choice.function == "IF"]
+        branches = (algebra.cell_of(algebra.bare(part)) for part in choice.arguments[len(tests) :])
+        cells = set(filter(None, branches)) - {source}
+        sides = {algebra.cell_of(side) for test in tests for side in test.arguments}
+        if not is_compared:
+            yield from cells
+        elif cells and source in sides:
+            yield from filter(None, sides - {source})
 
 
 def check_reported(
@@ -118,7 +121,7 @@ def check_reported(
             changed += [cell] * bool(step.floors or sheets.calls(algebra.ROUNDINGS | {"MAX"}, cell))
     _check_of_u(examination, expansion, restated)
     if not changed:
-        _check_typed(examination, U)
+        _check_unlinked(examination, U)
     return restated, max(reversed(changed), key=lambda cell: cell.sheet == U.sheet, default=None)
 
 
@@ -145,7 +148,7 @@ def _check(examination: Examination, step: _Restatement) -> bool:
         trials += [trials[1] | {floor: 1.0} for floor in floors]
     if not floors:
         trials += map(step.typed, [_LARGE, *(n * least / unit for n in (0.7, 1.3) if is_written)])
-    if departure := examination.judge(step.cut, cell, trials, expected):
+    if departure := examination.judge(step.cut, cell, trials, expected, _is_same_number):
         is_named = role(sheets, cell) in ("reported", "U", "floor")
         is_named |= any(role(sheets, floor) == "floor" for floor in floors)
         code = "reported.floor" if floors else "reported.not-U"
@@ -158,16 +161,28 @@ def _check(examination: Examination, step: _Restatement) -> bool:
     return True
 
 
-def _check_typed(examination: Examination, U: Address) -> None:
-    """Name a reported uncertainty that is typed. It is surely U's if it is U, rounded."""
-    sheets = examination.sheets
-    cells = [cell for cell in figures_after(examination, U) if is_called(sheets, cell, "reported")]
-    if cells and sheets.is_typed(cell := cells[0]) and (number := sheets.number(cell)):
-        floors = (sheets.number(other) for other in figures_after(examination, U) if other != cell)
-        exact = max([sheets.number(U), *(n for n in floors if n <= number)])
-        last_digit = 10.0 ** Decimal(repr(number)).normalize().as_tuple().exponent  # type: ignore[operator]
-        departure = Departure({U: 10 * number}, cell, number, 10 * number)
-        examination.report(cell, "reported.typed", departure, abs(number - exact) < last_digit, U=U)
+def _is_same_number(value: Value, right: float) -> bool:
+    return is_close(as_number(value), right)  # a floor may be written as the text "0.6"
+
+
+def _check_unlinked(examination: Examination, U: Address) -> None:
+    """Name a reported uncertainty that is typed, or that a floor can take below U."""
+    sheets, after = examination.sheets, list(figures_after(examination, U))
+    for cell in [cell for cell in after if is_called(sheets, cell, "reported")][:1]:
+        floors = [other for other in sheets.named(cell) if role(sheets, other) == "floor"]
+        if floors and cell not in examination.checked:
+            trial = Cut(sheets, [cell]).run({U: 5.0, **dict.fromkeys(floors, 3.0)})
+            if 3 <= trial.number(cell) < 5:
+                departure = examination.departure(trial, cell, 5.0)
+                examination.report(cell, "reported.floor", departure, U=U, floors=floors)
+        elif sheets.is_typed(cell) and (number := sheets.number(cell)):
+            others = (sheets.number(other) for other in after if other != cell)
+            exact = max([sheets.number(U), *(n for n in others if n <= number)])
+            decimals = next((n for n in range(12) if round(number, n) == number), 12)
+            is_pasted = abs(number - exact) < 10.0**-decimals
+            departure = Departure({U: 10 * number}, cell, number, 10 * number)
+            is_sure = (is_pasted and decimals > 0) or number < (1 - MOST_LOST) * exact
+            examination.report(cell, "reported.typed", departure, is_sure, U=U)
 
 
 def _check_of_u(examination: Examination, expansion: Expansion, restated: list[Address]) -> None:
@@ -207,7 +222,7 @@ def _check_rounding(examination: Examination, step: _Restatement, source: Addres
                     examination.report(cell, "reported.rounded-down", departure)
                 return
     rounded, exact = cut.run({}).number(cell), step.cut.run({}).number(cell)
-    if rounded < (1 - _MOST_LOST) * exact:
+    if rounded < (1 - MOST_LOST) * exact:
         departure = Departure({source: sheets[source]}, cell, rounded, exact)
         examination.report(
             cell, "reported.rounded-away", departure, False, lost=1 - rounded / exact

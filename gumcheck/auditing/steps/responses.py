@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from itertools import islice
 
 from gumcheck.auditing.examination import SAME, Examination, Typed, distinct_numbers
 from gumcheck.auditing.structure.tables import Row, Table
@@ -53,8 +54,12 @@ def response_of(
     cut = Cut(sheets, [output, *live] if is_cell else live, [output])  # type: ignore[list-item]
     typed = distinct_numbers(c for c in cut.named if sheets.takes_number(c) and c not in entered)
     if own and not _CHOICES.isdisjoint(map(algebra.name_of, cut.nodes)):
-        typed |= distinct_numbers((cell for cell in typed if cell not in own), _SMALL)
-    varied, typed = list(typed), examination.opened(cut, output, {**typed, **entered})
+        others = [cell for cell in typed if cell not in own]
+        small = (typed | distinct_numbers([cell], _SMALL) for cell in others)
+        options = [typed | distinct_numbers(others, _SMALL), *islice(small, 6), typed]
+        typed = max(options, key=lambda option: _follows_own(cut, output, option, own))
+    numbers, typed = typed, examination.opened(cut, output, {**typed, **entered})
+    varied = [cell for cell in numbers if typed[cell] == numbers[cell]]
     value = cut.run(typed)[output]
     constant = _written(sheets.tree(output) if isinstance(output, Address) else output)
     if not is_number(value) or not value:
@@ -67,11 +72,24 @@ def response_of(
     return Response(cut, output, typed, value, constant, exponents, is_product)
 
 
+def _follows_own(cut: Cut, output: Address | Node, typed: Typed, own: Collection[Address]) -> bool:
+    """Tell whether its own cells decide the output, and not those that it is compared with."""
+    moved = {
+        cell: as_number(typed[cell]) * 1.01**n for n, cell in enumerate(typed, 1) if cell in own
+    }
+    return abs(cut.run(typed).number(output) - cut.run(typed | moved).number(output)) > 0
+
+
 def _written(node: Node) -> float:
     """Return a product's constant. In 0.05/SQRT(3), the figure is the value and no part of it."""
     if algebra.has_references(node):
         return algebra.monomial(node)[0]
-    below = ((algebra.constant(factor), e) for factor, e in algebra.factors(node) if e != 1)
+    return below_the_line(node)
+
+
+def below_the_line(node: Node) -> float:
+    """Return the factor of the numbers that a product divides by."""
+    below = ((algebra.constant(factor), e) for factor, e in algebra.factors(node) if e < 0)
     return math.prod(abs(number) ** exponent for number, exponent in below if number)
 
 

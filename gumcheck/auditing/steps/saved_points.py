@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterable
 
-from gumcheck.auditing.examination import Departure, Examination
+from gumcheck.auditing.examination import Departure, Examination, ratio
+from gumcheck.auditing.steps.reported import MOST_LOST
 from gumcheck.auditing.structure.root_sums import Term
+from gumcheck.auditing.structure.tables import Row, Table
 from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address, ErrorValue, is_number
 from gumcheck.workbook.cut import UNKNOWN_NAME, Cut, Trial
@@ -49,9 +51,36 @@ def check_saved_point(examination: Examination, again: Trial) -> None:
             examination.report(cell, "saved.stale", departure, False)
     for result in [budget.u, *(expansion.U for expansion in budget.expansions)]:
         _ask_of_error(examination, result)
+    if sheets.calls(algebra.ROUNDINGS, *budget.inner[:-1]):
+        _check_rounded_terms(examination)
+    for table, row in budget.rows:
+        if table.has_columns and sheets[row.term.cell] == 0:
+            _ask_of_empty_factor(examination, table, row)
     for term in budget.total.terms:
         if term.cell and term.cell not in sheets.named(term.home):
             _check_in_range(examination, term, term.cell, again)
+
+
+def _check_rounded_terms(examination: Examination) -> None:
+    """Check that rounding on the way to the sum takes little off it."""
+    sheets, budget = examination.sheets, examination.budget
+    cuts = (Cut(sheets, budget.inner, rounded=is_rounded) for is_rounded in (True, False))
+    rounded, exact = (cut.run({}) for cut in cuts)
+    if (lost := 1 - ratio(rounded.number(budget.u), exact.number(budget.u))) > MOST_LOST:
+        cells = [cell for cell in budget.inner[:-1] if sheets.calls(algebra.ROUNDINGS, cell)]
+        cell = max(cells, key=lambda c: exact.number(c) ** 2 - rounded.number(c) ** 2)
+        typed = {other: sheets[other] for other in sheets.named(cell) if sheets.has_number(other)}
+        departure = Departure(typed, cell, rounded[cell], exact[cell], exact.number(cell))
+        examination.report(cell, "saved.rounded-terms", departure, lost=lost)
+
+
+def _ask_of_empty_factor(examination: Examination, table: Table, row: Row) -> None:
+    """Ask about a row that has its value, and loses it to an empty sensitivity."""
+    sheets, column = examination.sheets, table.headed("sensitivity")
+    if column and sheets.book.is_empty(empty := table.cell(row.line, column)):
+        trial = Cut(sheets, row.inner).run({empty: 1.0})
+        if abs(trial.number(row.term.place)) > 0 and not table.is_negligible(row.line):
+            examination.report(row.term.place, "saved.empty-factor", other=empty)
 
 
 def _ask_of_error(examination: Examination, result: Address) -> None:

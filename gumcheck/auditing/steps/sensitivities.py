@@ -133,11 +133,12 @@ def _compare(examination: Examination, table: Table, model: _Model) -> bool:
     is_blank = not any(map(sheets.number, [model.y, *model.estimates.values()]))
     typed = distinct_numbers(model.estimates.values()) if is_blank else {}
     coefficients, at = list(_coefficients(examination, table, model, cut, typed)), cut.run(typed)
+    y = abs(at.number(model.y)) or 1.0
     # The terms may be absolute or relative, and so may u; and all may be in another unit.
     options = [
         (is_relative, scale * power_of_ten(ratio(c.used, c.right(is_relative, scale))))
         for is_relative in (False, True)
-        for scale in (1.0, 1 / (abs(at.number(model.y)) or 1))
+        for scale in (1.0, 1 / y)
         for c in coefficients
     ]
     if not options:
@@ -149,6 +150,8 @@ def _compare(examination: Examination, table: Table, model: _Model) -> bool:
     if not is_known and not is_headed:
         return False
     examination.check("sensitivity", *(c.cell for c in coefficients if c.cell))
+    if is_known and math.isclose(ratio(option[1], power_of_ten(option[1] * y)) * y, 1) and y != 1:
+        _check_made_absolute(examination, model)
     is_signed = is_known and bool(examination.budget.total.covariances)
     for c in coefficients:
         right, cell = c.right(*option), c.cell or c.row.term.place
@@ -162,6 +165,20 @@ def _compare(examination: Examination, table: Table, model: _Model) -> bool:
             details = {"y": model.y, "x": x, "used": c.used, "right": right}
             examination.report(cell, "sensitivity.derivative", departure, is_sure, **details)
     return True
+
+
+def _check_made_absolute(examination: Examination, model: _Model) -> None:
+    """Check that a relative u is multiplied by the estimate: not divided, and not by an input."""
+    sheets, budget = examination.sheets, examination.budget
+    for cell in [*budget.carriers[1:], *(expansion.U for expansion in budget.expansions)]:
+        exponents = algebra.exponents(sheets.tree(cell))
+        inputs = [x for x in model.estimates.values() if exponents.get(x) == 1]
+        if exponents.get(model.y) == -1 and budget.u in exponents:
+            trial = Cut(sheets, [cell]).run({budget.u: 3.0, model.y: 5.0})
+            departure = examination.departure(trial, cell, 25 * trial.number(cell))
+            examination.report(cell, "U.not-absolute", departure, y=model.y)
+        elif len(inputs) == 1 and exponents.keys() == {budget.u, *inputs}:
+            examination.report(cell, "U.not-absolute", y=model.y)
 
 
 def _is_between_units(factor: float) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from gumcheck.auditing.examination import Departure, Examination, Typed, is_close, is_rounded
 from gumcheck.auditing.steps.drives import as_dof, drive
@@ -19,8 +19,8 @@ from gumcheck.workbook.labels import reach
 from refimpl.quantiles import student_factor
 
 USUAL = (0.9545, 0.95, 0.99, 0.9973, 0.6827, 0.955, 0.954, 0.9)  # coverage probabilities
-_FRACTIONAL = 4.7
-_DOFS = (4, 9, 2, 3, 1, _FRACTIONAL, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100, 1000, 1e6)
+_TABLES = ("VLOOKUP", "HLOOKUP", "LOOKUP", "XLOOKUP")
+_DOFS = (4, 9, 2, 3, 1, 4.7, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50, 100, 1000, 1e6)
 
 
 def is_about(coverage: float, stated: float) -> bool:
@@ -42,11 +42,12 @@ class _Factor:
     def calls(self) -> list[Part]:
         return calls_of(self.examination.sheets, self.k, STUDENT)
 
-    def departure(self, coverage: float) -> Departure | None:
+    def departure(self, coverage: float, fewest: int = 1) -> Departure | None:
+        """Find degrees of freedom at which k is not t, from ``fewest`` on."""
         accepted, is_table = list[float](), not self.calls
 
         def expected(trial: Trial) -> float:
-            if not (dof := as_dof(trial[self.dof])) >= 1:
+            if not (dof := as_dof(trial[self.dof])) >= fewest:
                 return math.nan
             accepted[:] = _accepted(dof, coverage, is_table)
             return accepted[0]
@@ -57,6 +58,10 @@ class _Factor:
             return any(abs(number - k) <= K_TOLERANCE * digits + 1e-9 for k in accepted)
 
         return self.examination.judge(self.cut, self.k.probe, self.trials, expected, agrees)
+
+    def mended(self, entry: Address, number: Value) -> "_Factor":
+        """Return it with another number in one entry of its table."""
+        return replace(self, trials=[typed | {entry: number} for typed in self.trials])
 
     def numbers(self) -> list[float]:
         """List the numbers that its quantiles have or read, among which is their probability."""
@@ -82,11 +87,7 @@ def check_student(
     options = dict.fromkeys([*USUAL, *stated, *written])
     allowed = (p for p in options if not stated or any(is_about(p, other) for other in stated))
     if (coverage := next((p for p in allowed if not factor.departure(p)), None)) is None:
-        right = stated[0] if stated else next((p for p in USUAL if p in written), USUAL[0])
-        if departure := factor.departure(right):
-            code = "k.error" if math.isnan(as_number(departure.gives)) else "k.not-student"
-            examination.report(holder, code, departure, right=right)
-        return right
+        return _report(factor, holder, stated or [p for p in USUAL if p in written] or [*USUAL[:3]])
     one_tailed = [p for p in USUAL[:4] if is_close(2 * p - 1, coverage) and p in written]
     is_one_tailed = bool(one_tailed) and sheets.calls({"T.INV"}, *chain)
     if not stated and (is_one_tailed or coverage not in USUAL[:-1]):
@@ -103,13 +104,42 @@ def check_student(
     return coverage
 
 
+def _report(factor: _Factor, cell: Address, coverages: list[float]) -> float:
+    """Name a k that is Student's for none of these probabilities, and return the nearest."""
+    examination, sheets = factor.examination, factor.examination.sheets
+    is_series = not factor.calls and not sheets.calls(
+        algebra.LOOKUPS | {"IF"}, *factor.cut.formulas
+    )
+    near = [p for p in coverages if is_series and not factor.departure(p, fewest=30)]
+    at_nine = factor.cut.run(factor.trials[:2][-1])
+    dof, k = max(as_dof(at_nine[factor.dof]), 1), at_nine.number(factor.k.probe)
+    right = min(near or coverages, key=lambda p: abs(student_factor(dof, p) - k) if k > 0 else 0)
+    if departure := factor.departure(right):
+        code = "error" if math.isnan(as_number(departure.gives)) else "not-student"
+        entries = [
+            c for c in factor.cut.held if sheets[c] == departure.gives and sheets.is_typed(c)
+        ]
+        is_typo = len(entries) == 1 and not factor.mended(entries[0], departure.should).departure(
+            right
+        )
+        holder = entries[0] if is_typo else cell
+        examination.report(
+            holder, f"k.{'approximate' if near else code}", departure, not near, right=right
+        )
+    return right
+
+
 def _accepted(dof: float, coverage: float, is_table: bool) -> list[float]:
     """List the factors that sound conventions give, the truncated one first."""
     if dof > 1e9:
         dofs = [math.inf]
     elif is_table:  # it steps down to its nearest entry
         entries = [*range(1, 61), 80, 100, 120, 200, 500, 1000]
-        dofs = [dof // 1, *(n for n in entries if min(dof / 2, 50) <= n <= dof)]
+        dofs = [
+            dof // 1,
+            float(f"{dof:.5g}"),
+            *(n for n in entries if min(dof / 2, 50) <= n <= dof),
+        ]
     else:
         dofs = [dof // 1, float(f"{dof:.5g}"), round(dof)]
     factors = [student_factor(n, coverage) for n in dofs]
@@ -134,11 +164,13 @@ def _cut_out(examination: Examination, k: Part, all_series: Mapping[Row, Series]
         guards = {cell: 1.0 for cell in cut.held if budget.owns(cell) and not sheets.number(cell)}
         opened = examination.opened(cut, k.probe, {**guards, dof: 4.0})
         return _Factor(examination, k, cut, dof, [opened | {dof: entry} for entry in entries])
-    call = next((c for c in calls_of(sheets, k, STUDENT) if c.node and c.node.arguments[1:]), None)
-    if not (call and call.node):
+    calls = [
+        c for c in calls_of(sheets, k, {*STUDENT, *_TABLES}) if c.node and c.node.arguments[1:]
+    ]
+    if not (calls and (node := calls[0].node)):
         return _Factor(examination, k, Cut(sheets, []), k.cell, [])
-    argument = call.node.arguments[1]
-    cells = algebra.single_cells(argument)
-    examination.state(call.cell, "dof-given")
-    trials = [dict.fromkeys(cells, float(n)) for n in (5, 10, 3)]
-    return _Factor(examination, k, Cut(sheets, live, [argument, k.probe]), argument, trials)
+    argument = node.arguments[node.function in STUDENT]
+    examination.state(calls[0].cell, "dof-given")
+    trials = [dict.fromkeys(algebra.single_cells(argument), float(n)) for n in (5, 10, 3)]
+    cut = Cut(sheets, [*live, calls[0].cell], [argument, k.probe])
+    return _Factor(examination, k, cut, argument, trials)

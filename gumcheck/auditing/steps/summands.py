@@ -4,17 +4,21 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from gumcheck.auditing.examination import Examination, is_unit_change, written
-from gumcheck.auditing.structure.budgets import role, upstream
-from gumcheck.auditing.structure.root_sums import Term, is_square, roots_in
+from gumcheck.auditing.examination import Examination, distinct_numbers, is_unit_change, written
+from gumcheck.auditing.steps.divisions import fits
+from gumcheck.auditing.structure.budgets import names, role, upstream
+from gumcheck.auditing.structure.readings import factor_paths
+from gumcheck.auditing.structure.root_sums import Term, is_square, roots_in, summed
 from gumcheck.auditing.structure.tables import Table
 from gumcheck.loading import vocabulary
 from gumcheck.workbook import algebra
 from gumcheck.workbook.algebra import applied
 from gumcheck.workbook.cells import Address
+from gumcheck.workbook.cut import Cut
 from gumcheck.workbook.formula_tree import Node
 from gumcheck.workbook.labels import LabelledBook, reach
 
+_PLAIN = {"SUM", "SUMSQ", "POWER", "IF", "IFERROR"}
 _TERMS = ("standard", "contribution")  # the headings of a column of standard uncertainties
 
 
@@ -35,12 +39,24 @@ class Fault:
 def table_faults(examination: Examination, table: Table) -> Iterator[Fault]:
     terms = [row.term for row in table.rows]
     [(home, _)] = Counter(term.home for term in terms).most_common(1)
-    power, is_known = _intended_power(examination, table)
+    power, is_known = _intended_power(examination, table, terms)
+    by_home = {
+        place: _intended_power(examination, table, [term for term in terms if term.home == place])
+        for place, count in Counter(term.home for term in terms).items()
+        if 1 < count < len(terms)
+    }
     for index, term in enumerate(terms):
         _state_conventions(examination, term)
+        if term.cell and term.power == power == 2:
+            _check_for_roots(examination, term.cell)
         is_repeated = any(term.cell and term.cell == other.cell for other in terms[:index])
-        yield from _term_faults(examination, table, term, is_repeated, power, is_known)
-    for cell in table.neighbours:
+        yield from _term_faults(
+            examination, table, term, is_repeated, *by_home.get(term.home, (power, is_known))
+        )
+    # With no U and no distributions, the parts of a formula may only look like a table.
+    budget = examination.budget
+    is_established = bool(budget.expansions or table.distributions) or all(t.cell for t in terms)
+    for cell in _own_neighbours(examination, table) if is_established else ():
         if (is_sure := _is_omitted(examination, table, cell)) is not None:
             details = {"term": cell, "label": table.label(table.line(cell))}
             variance = _in_row(table, terms[0], table.line(cell), power)
@@ -50,8 +66,13 @@ def table_faults(examination: Examination, table: Table) -> Iterator[Fault]:
         instead: dict[object, Node] = {t: applied("^", cell, 2) for t, cell in cells.items()}
         details = {"term": terms[0].place, "own": table.cell(table.rows[0].line, idle)}
         yield Fault(home, "other-column", True, instead, details)
+    elif budget.expansions and (divided := _undivided(examination, table)):
+        instead = {t: applied("^", algebra.reference(cell), 2) for t, cell in divided.items()}
+        term, own = next(iter(divided.items()))
+        is_sure = len(divided) > 1 or own in table.neighbours
+        yield Fault(home, "other-column", is_sure, instead, {"term": term.place, "own": own})
     beside = [table.cell(line, table.column) for line in _lines_beside(table)]
-    for cell in [*examination.budget.total.skipped, *beside]:
+    for cell in [*budget.total.skipped, *beside]:
         if table.position(cell) == table.column and table.line(cell):
             _ask_of_missing_term(examination, table, cell)
 
@@ -93,7 +114,9 @@ def _term_faults(
         details["term"] = cell or written(term.summand, term.home)
         return Fault(term.home, code, is_sure, {term: variance}, details)
 
-    if term.is_subtracted and (is_table or budget.expansions):
+    if term.is_subtracted and any(node.function == "MIN" for node in term.summand.walk()):
+        examination.state(term.home, "larger-of-two")
+    elif term.is_subtracted and (is_table or budget.expansions):
         yield fault("subtracted", is_table and len(terms) > 2)
     elif term.is_subtracted:
         examination.state(term.home, "subtracted")
@@ -102,23 +125,87 @@ def _term_faults(
             is_odd = sum(is_square(sheets, t.summand) for t in budget.total.terms) > 1
             if budget.expansions or (is_odd and budget.is_result):
                 yield fault("not-squared", False, applied("^", term.summand, 2))
+        elif len(cells := _multiplied_terms(examination, term)) == 2:
+            squares = (applied("^", algebra.reference(other), 2) for other in cells)
+            yield fault("multiplied", budget.is_result, applied("+", *squares))
     elif is_repeated or _is_inside_another(examination, cell):
         yield fault("twice", is_table or not is_repeated, applied("+", 0))
     elif term.power != power:
-        if is_known or budget.expansions:
-            is_sure = (is_known and len(terms) > 1) or term.power not in (1, 2)
-            yield fault("not-squared" if term.power < power else "squared-again", is_sure)
+        is_own_square = is_square(sheets, sheets.tree(cell), 1)
+        is_meant = sheets.graph.is_calculated(cell) and is_own_square == (term.power == 1)
+        if (is_known or budget.expansions) and not (is_meant and term.power in (1, 2)):
+            is_sure = is_table and term.power not in (1, 2)
+            code = "not-squared" if term.power < power else "squared-again"
+            yield fault(code, is_sure or (is_known and len(terms) > 1))
     elif is_table and not is_unit_change(term.weight):
         is_alone = sum(other.weight != 1 for other in terms) == 1
         if is_alone and (table.has_columns or not table.named_in(table.line(cell))):
             yield fault("weighted", False, weight=term.weight)
 
 
-def _intended_power(examination: Examination, table: Table) -> tuple[float, bool]:
+def _check_for_roots(examination: Examination, term: Address) -> None:
+    """Name a sum of squares that goes into a term as if its root had been taken."""
+    sheets = examination.sheets
+    for cell, *after in factor_paths(sheets, [term]):
+        tree = algebra.bare(sheets.tree(cell))
+        if (
+            algebra.name_of(tree) in ("+", "SUM", "SUMSQ")
+            and sheets.graph.functions(cell) <= _PLAIN
+        ):
+            terms = summed(sheets, cell, tree, tree).terms
+            steps = zip([cell, *after], after, strict=False)
+            is_linear = all(algebra.exponents(sheets.tree(b))[a] == 1 for a, b in steps)
+            if len(terms) > 1 and is_linear and all(t.cell and t.power == 2 for t in terms):
+                trial = Cut(sheets, [cell]).run(distinct_numbers(t.place for t in terms))
+                departure = examination.departure(trial, cell, abs(trial.number(cell)) ** 0.5)
+                is_sure = not after or "standard" in map(vocabulary.heading, names(sheets, cell))
+                examination.report(cell, "combination.no-root", departure, is_sure)
+
+
+def _multiplied_terms(examination: Examination, term: Term) -> list[Address]:
+    """List the cells of a product of squares, if they stand among the sum's other terms."""
+    exponents = algebra.exponents(term.summand)
+    cells = [other.cell for other in examination.budget.total.terms if other.cell]
+    for axis in (lambda cell: cell.row, lambda cell: cell.column):
+        lines = {axis(cell) for cell in [*cells, *exponents]}
+        if len(cells) > 1 and len(lines) == 1 and set(exponents.values()) == {2}:
+            is_each_divided = all(_is_divided(examination.sheets, cell) for cell in exponents)
+            return list(exponents) if is_each_divided else []
+    return []
+
+
+def _is_divided(sheets: LabelledBook, cell: Address) -> bool:
+    """Tell whether it is one cell over a number, as a standard uncertainty of Type B is."""
+    weight, exponents, others = algebra.monomial(sheets.tree(cell))
+    is_single = list(exponents.values()) == [1] and not others
+    return is_single and any(fits(1 / weight, n**0.5) for n in (2, 3, 4, 6, 12, 24) if weight)
+
+
+def _undivided(examination: Examination, table: Table) -> dict[Term, Address]:
+    """Find the terms that are taken as typed, though a cell that enters nothing divides them."""
+    sheets, budget = examination.sheets, examination.budget
+    divided: dict[Term, Address] = {}
+    for row in table.rows:
+        if (
+            (cell := row.term.cell)
+            and row.term.weight == 1
+            and sheets.tree(cell).kind != "operator"
+        ):
+            users = (user for user in sheets.users(cell) if _is_divided(sheets, user))
+            idle = (
+                user for user in users if all(c in budget.followers for c in sheets.users(user))
+            )
+            divided |= dict.fromkeys([row.term], next(idle, cell))
+    return {term: cell for term, cell in divided.items() if cell != term.cell}
+
+
+def _intended_power(
+    examination: Examination, table: Table, peers: list[Term]
+) -> tuple[float, bool]:
     """Return 2 if the column holds uncertainties and 1 if variances, and whether that is known."""
     sheets, budget = examination.sheets, examination.budget
-    terms = {row.term: row.term.cell for row in table.rows if row.term.cell}
-    trees = [sheets.tree(cell) for cell in terms.values() if sheets.graph.is_calculated(cell)]
+    terms = {term: term.cell for term in peers if term.cell}
+    trees = [sheets.tree(cell) for cell in terms.values() if sheets.tree(cell).kind != "literal"]
     squares = sum(is_square(sheets, tree, 1) and not any(roots_in(tree)) for tree in trees)
     squared = sum(term.power == 2 for term in terms)
     heading, labels = table.headings.get(table.column, ""), map(table.label, table.lines)
@@ -178,6 +265,16 @@ def _is_inside_another(examination: Examination, cell: Address) -> bool:
     return len(main.rows) > 2 and main.holds(cell) and cell in sheets.named(term)
 
 
+def _own_neighbours(examination: Examination, table: Table) -> list[Address]:
+    """List the neighbours, unless they are a list from which several sums take their terms."""
+    sheets, budget = examination.sheets, examination.budget
+    first, last = min(table.lines), max(table.lines)
+    beside = (cell for cell in table.neighbours if table.line(cell) in (first - 1, last + 1))
+    users = (user for cell in beside for user in sheets.users(cell) if not budget.owns(user))
+    is_shared = any(sheets.graph.shape(user) == sheets.graph.shape(budget.u) for user in users)
+    return [c for c in table.neighbours if not is_shared or first < table.line(c) < last]
+
+
 def _is_omitted(examination: Examination, table: Table, cell: Address) -> bool | None:
     """Tell whether a figure in the terms' column is surely a term left out; None if it is none."""
     sheets, budget, line = examination.sheets, examination.budget, table.line(cell)
@@ -222,7 +319,7 @@ def _stands_among_terms(
     is_between = min(lines) < line < max(lines) and 2 * len(lines) > max(lines) - min(lines) + 1
     is_last = line - 1 in lines and line < table.line(u) and table.position(u) == table.column
     is_divided = any(e == -0.5 for _, e in algebra.factors(examination.sheets.tree(cell)))
-    is_near = is_between or is_last or line + 1 in lines
+    is_near = is_between or not lines.isdisjoint({line - 1, line + 1})
     if is_divided and is_near and (table.is_down or is_alike or is_last):
         return True
     return False if is_between or is_last or is_alike else None

@@ -78,7 +78,8 @@ def check_terms(examination: Examination, table: Table) -> None:
     for row in table.rows:
         own = own_cells(table, row)
         if not row.term.cell:
-            _ask_of_smaller(examination, row.term.home, row.term.summand)
+            if not row.term.is_subtracted:
+                _ask_of_smaller(examination, row.term.home, row.term.summand)
             response = response_of(examination, row.term.summand, own)
             columns.setdefault(0, []).append(_Step(table, row, row.term.home, response))
         for cell in row.inner:
@@ -113,20 +114,24 @@ def _ask_of_smaller(examination: Examination, cell: Address, node: Node) -> None
 def _roles(table: Table, steps: list[_Step]) -> _Roles:
     """Learn each column's role from the rows that hold a figure in it. A heading overrules them."""
     roles, working = _Roles(), [step for step in steps if step.own]
-    if len(working) < 2:
+    is_pair = len(working) == 2 and not (table.headings or working[0].row.term.cell)
+    if len(working) < 2 or is_pair or not table.has_columns:
         return roles
     degrees = Counter(max(map(abs, step.own.values())) for step in working)
-    is_variance = all(step.row.term.power == 1 for step in steps) and 2 in degrees
+    is_variance = (
+        all(s.row.term.power == 1 and s.cell == s.row.term.cell for s in steps) and 2 in degrees
+    )
     degree = 2 if is_variance else degrees.most_common(1)[0][0]
     for column in dict.fromkeys(column for step in working for column in step.own):
         votes = Counter(f"{step.own.get(column, 0):g}" for step in working if step.has(column))
         (most, count), *rest = votes.most_common()
         heading = table.headings.get(column, "")
         if (role := vocabulary.heading(heading)) in _DIRECTIONS and math.isfinite(degree):
-            roles.exponents[column] = _DIRECTIONS[role] * degree
+            is_square = vocabulary.is_variance(table.heading(column)) and float(most) == -degree / 2
+            roles.exponents[column] = float(most) if is_square else _DIRECTIONS[role] * degree
             is_sensor = role == "sensitivity" and not vocabulary.is_coefficient(heading)
-            if is_sensor and float(most) < 0:  # one may divide by a sensor's sensitivity
-                roles.in_doubt.add(column)
+            if (is_sensor or len(heading) == 1) and float(most) * _DIRECTIONS[role] < 0:
+                roles.in_doubt.add(column)  # a letter may be any quantity, such as a sensor's gain
         elif is_variance and votes.keys() == {"1", "2"}:
             roles.exponents[column] = 2
         elif float(most) and most != "nan":
@@ -159,6 +164,8 @@ def _check_step(examination: Examination, step: _Step, roles: _Roles) -> None:
     if response.is_product and not is_close(response.constant, 1):  # its divisor is written out
         wanted = {c: e for c, e in wanted.items() if c in own or c in strays or e > 0}
     if not (amiss := [column for column in wanted if own.get(column) != wanted[column]]):
+        return
+    if not response.is_working and _is_written_right(step, wanted):
         return
     if step.table.is_negligible(step.row.line):
         examination.state(step.cell, "negligible")
@@ -194,6 +201,16 @@ def _check_step(examination: Examination, step: _Step, roles: _Roles) -> None:
         is_sure = is_plain and roles.in_doubt.isdisjoint(amiss)
         if code:
             examination.report(step.cell, f"term.{code}", departure, is_sure, **details)
+
+
+def _is_written_right(step: _Step, wanted: dict[int, float]) -> bool:
+    """Tell whether a term that gave no number is the right product, and lacks some other input."""
+    sheets, named = step.table.sheets, step.response.cut.named
+    cells = {step.at(column): exponent for column, exponent in wanted.items()}
+    nodes = (node for node in step.response.cut.nodes if algebra.name_of(node) in ("*", "/"))
+    is_right = any(cells.items() <= algebra.exponents(node).items() for node in nodes)
+    is_lacking = any(cell not in cells or sheets.has_words(cell) for cell in named)
+    return is_right and (is_lacking or sheets.calls(algebra.LOOKUPS, step.cell))
 
 
 def _diagnosis(

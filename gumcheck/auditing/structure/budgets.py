@@ -1,6 +1,7 @@
 """A budget: a root sum, and the cells that follow it as its degrees of freedom, k and U."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -95,8 +96,13 @@ def budget_of(sheets: LabelledBook, total: RootSum, roots: Collection[Address]) 
         return [cell for cell in reach(cells, users) if cell not in own]
 
     from_u = following([budget.u, *total.links])
-    budget.followers = dict.fromkeys([*from_u, *following(terms)])
-    budget.dof = _dof(sheets, budget, {budget.u, *total.links, *from_u}, terms)
+    steps = [cell for _, row in budget.rows for cell in row.inner]
+    # A row's fourth power may be taken of the value that its term is worked out from.
+    inputs = (used for cell in steps for used in sheets.named(cell))
+    beside = (user for used in inputs for user in sheets.users(used)[:20])
+    powers = [user for user in beside if user not in own and _has_fourth_power(sheets, user)]
+    budget.followers = dict.fromkeys([*from_u, *powers, *following([*terms, *steps, *powers])])
+    budget.dof = _dof(sheets, budget, {budget.u, *total.links, *from_u}, [*terms, *steps])
     if budget.dof and _is_of_larger_sum(sheets, budget, budget.dof.cell, roots):
         budget.dof = None
     _add_expansions(sheets, budget, set(from_u))
@@ -120,6 +126,10 @@ def is_called(sheets: LabelledBook, cell: Address, name: str) -> bool:
     """Tell whether any words before it in its row call it so: "k =" may stand between."""
     words = map(sheets.text, sheets.words_before(cell)[:3])
     return role(sheets, cell) == name or name in map(vocabulary.total, words)
+
+
+def is_effective(sheets: LabelledBook, cell: Address) -> bool:
+    return any(map(vocabulary.is_effective, names(sheets, cell)))
 
 
 def upstream(sheets: LabelledBook, cell: Address, within: Collection[Address]) -> list[Address]:
@@ -153,6 +163,12 @@ def _dof(
         cells = list(sheets.graph.referenced(*algebra.operands(node)))
         return len(cells) > 1 and any(cell in followers or cell in from_u for cell in cells)
 
+    def takes_terms(cell: Address) -> bool:
+        used = (
+            other for step in upstream(sheets, cell, followers) for other in sheets.operands(step)
+        )
+        return any(other not in from_u and (other in followers or other in terms) for other in used)
+
     totals = [cell for cell in followers if not budget.in_table(cell)]
     students = [cell for cell in totals if sheets.calls(STUDENT, cell)]
     for cell in students:
@@ -173,11 +189,15 @@ def _dof(
         if cell in taken or cell in after_fourth or (cell in from_u and role(sheets, cell) == "dof")
         if joins(sheets.tree(cell)) and not calls_of(sheets, Part(cell), QUANTILES)
         if cell in from_u or cell in taken or role(sheets, cell) == "dof"
+        if not _is_series(sheets.tree(cell))
     ]
+    if not taken:
+        candidates = [
+            cell for cell in candidates if takes_terms(cell) or is_effective(sheets, cell)
+        ]
     quotients = [cell for cell in candidates if divides(sheets.tree(cell))]
-    # The last quotient: u/y and a sum of shares are only on the way to it.
-    last = (c for c in quotients if not any(_is_divided(sheets, c, other) for other in quotients))
-    return next(map(Part, [*last, *candidates]), None)
+    named = [cell for cell in quotients if is_effective(sheets, cell) and takes_terms(cell)]
+    return next(map(Part, [*_last(sheets, named), *_last(sheets, quotients), *candidates]), None)
 
 
 def _add_lost_dof(sheets: LabelledBook, budget: Budget) -> None:
@@ -185,7 +205,7 @@ def _add_lost_dof(sheets: LabelledBook, budget: Budget) -> None:
     for k in (expansion.k for expansion in budget.expansions[:1]):
         calls = (call.node for call in calls_of(sheets, k, STUDENT) if call.node)
         for cell in (c for call in calls for c in algebra.single_cells(call.arguments[-1])[:1]):
-            is_named = any(map(vocabulary.is_effective, names(sheets, cell)))
+            is_named = is_effective(sheets, cell)
             is_named |= sheets.is_typed(cell) and sheets.number(cell) % 1 > 0  # no count is so
             is_placed = any(
                 cell == table.cell(table.line(budget.u), table.headed("dof") or 0)
@@ -213,10 +233,18 @@ def _has_fourth_power(sheets: LabelledBook, cell: Address) -> bool:
     return any(4 in algebra.exponents(node).values() for node in sheets.graph.nodes(cell))
 
 
-def _is_divided(sheets: LabelledBook, cell: Address, quotient: Address) -> bool:
-    """Tell whether it goes into another quotient, itself or through a cell or two."""
-    factors = reach([quotient], lambda c: algebra.exponents(sheets.tree(c)), 6)
-    return cell in factors[1:]
+def _is_series(node: Node) -> bool:
+    """Tell whether it is a sum in powers of 1/ν, which some sheets have for k."""
+    inverses = (algebra.exponents(part) for part in node.walk() if algebra.name_of(part) == "/")
+    powers = Counter(cell for exponents in inverses for cell in exponents if exponents[cell] < 0)
+    return algebra.name_of(algebra.bare(node)) == "+" and max(powers.values(), default=0) > 2
+
+
+def _last(sheets: LabelledBook, quotients: list[Address]) -> list[Address]:
+    """List those that go into no other, as u/y and a sum of shares do."""
+    factors = (reach([cell], lambda c: algebra.exponents(sheets.tree(c)), 6) for cell in quotients)
+    earlier = {cell for cells in factors for cell in cells[1:]}
+    return [cell for cell in quotients if cell not in earlier]
 
 
 def _add_expansions(sheets: LabelledBook, budget: Budget, from_u: set[Address]) -> None:
@@ -253,17 +281,19 @@ def _factor(
 ) -> Part | None:
     """Find the coverage factor that a cell's formula puts with u, if it has one."""
     fixed, dof = list[Part](), budget.dof and budget.dof.cell
+    is_switched = sheets.calls({"IF"}, cell)  # between units, each with a factor of its own
     for node in _beside(sheets.tree(cell), is_u):
         used = algebra.cell_of(node)
         part = Part(used) if used else Part(cell, node)
         cells = algebra.single_cells(node)
         follows_dof = any(dof in upstream(sheets, c, budget.followers) for c in cells)
+        follows_dof &= not (used and algebra.exponents(sheets.tree(used)).get(dof or cell) == 1)
         is_named = used and vocabulary.total(next(iter(names(sheets, used)), "")) == "k"
         if used != dof and (follows_dof or is_named or calls_of(sheets, part, QUANTILES)):
             return part
         number = sheets.number(used, math.nan) if used else algebra.constant(node) or math.nan
         is_usual = number in USUAL_K and (not used or cell != budget.u)
-        if is_usual or (1 < number <= _LARGEST_K and role(sheets, cell) == "U"):
+        if is_usual or (1 < number <= _LARGEST_K and role(sheets, cell) == "U" and not is_switched):
             fixed.append(part)
     return next(iter(fixed), None)
 

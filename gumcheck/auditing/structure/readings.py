@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gumcheck.auditing.structure.tables import Row
 from gumcheck.workbook import algebra
-from gumcheck.workbook.cells import Address, Value
+from gumcheck.workbook.cells import Address, ErrorValue, Value
 from gumcheck.workbook.formula_tree import Node
 from gumcheck.workbook.labels import LabelledBook, reach
 
@@ -19,13 +19,14 @@ _FARTHEST = 16  # cells behind a term
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A standard deviation's ``call``, and the ``path`` of cells from it to a term.
+    """A standard deviation's ``call`` in a ``cell``, and the ``path`` of cells from it to a term.
 
     Of the ``cells`` that can hold a reading, those that do are ``filled``. Where it is worked out
     step by step, the call is that of the readings' mean, and ``steps`` come before the path.
     """
 
     call: Node
+    cell: Address
     path: list[Address]
     cells: list[Address]
     filled: list[Address]
@@ -44,7 +45,9 @@ class Series:
 def series_of(sheets: LabelledBook, row: Row) -> list[Series]:
     """Find each standard deviation that a term may be a multiple of."""
     paths = factor_paths(sheets, algebra.single_cells(row.term.summand))
-    return [series for path in paths for series in _series_at(sheets, path)]
+    calls = (node for node in row.term.summand.walk() if node.function in DEVIATIONS)
+    inline = [_series(sheets, call, row.term.home, [], []) for call in calls]
+    return [*inline, *(series for path in paths for series in _series_at(sheets, path))]
 
 
 def factor_paths(sheets: LabelledBook, starts: list[Address]) -> list[list[Address]]:
@@ -87,13 +90,14 @@ def entered(sheets: LabelledBook, series: Series, live: list[Address]) -> dict[A
         return readings(series.filled)
     calls = (node for node in sheets.graph.nodes(*live) if node.function in COUNTS)
     counted = (entry_cells(sheets, call) for call in calls)
-    blank = (cell for cells in counted if not any(map(sheets.number, cells)) for cell in cells)
+    others = (cells for cells in counted if set(cells).isdisjoint(series.cells))
+    blank = (cell for cells in others if not any(map(sheets.number, cells)) for cell in cells)
     return readings(list(dict.fromkeys([*series.cells, *blank])))
 
 
 def _series_at(sheets: LabelledBook, path: list[Address]) -> Iterator[Series]:
     for call in _calls(sheets, DEVIATIONS | {"DEVSQ"}, path[0]):
-        yield _series(sheets, call, path, [])
+        yield _series(sheets, call, path[0], path, [])
     if sheets.calls(_SUMS, path[0]) and len(sheets.operands(path[0])) <= _MOST_READINGS:
         behind = reach(path[:1], lambda cell: _formulas_in(sheets, cell), 2 * _MOST_READINGS)
         for call in _calls(sheets, {"AVERAGE"}, *behind[: 2 * len(sheets.operands(path[0])) + 3])[
@@ -101,7 +105,9 @@ def _series_at(sheets: LabelledBook, path: list[Address]) -> Iterator[Series]:
         ]:
             cells = set(entry_cells(sheets, call))
             after = reach(cells, lambda cell: filter(behind.__contains__, sheets.users(cell)))
-            yield _series(sheets, call, path, [cell for cell in after if cell not in cells])
+            yield _series(
+                sheets, call, path[0], path, [cell for cell in after if cell not in cells]
+            )
 
 
 def _formulas_in(sheets: LabelledBook, cell: Address) -> Iterator[Address]:
@@ -113,8 +119,10 @@ def _calls(sheets: LabelledBook, functions: Collection[str], *cells: Address) ->
     return [node for node in sheets.graph.nodes(*calling) if node.function in functions]
 
 
-def _series(sheets: LabelledBook, call: Node, path: list[Address], steps: list[Address]) -> Series:
+def _series(
+    sheets: LabelledBook, call: Node, cell: Address, path: list[Address], steps: list[Address]
+) -> Series:
     cells = entry_cells(sheets, call)
-    filled = [cell for cell in cells if sheets.has_number(cell)]
+    filled = [c for c in cells if sheets.has_number(c) or isinstance(sheets[c], ErrorValue)]
     is_unfilled = not any(map(sheets.number, filled))  # a link to an empty cell gives 0
-    return Series(call, path, cells, [] if is_unfilled else filled, steps)
+    return Series(call, cell, path, cells, [] if is_unfilled else filled, steps)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial, reduce
+from itertools import product
 
 from gumcheck.workbook import algebra
 from gumcheck.workbook.algebra import applied, bare, cell_of, name_of
@@ -82,7 +83,7 @@ def summed(sheets: LabelledBook, cell: Address, root: Node, radicand: Node) -> R
 
 def term_of(summand: Node, home: Address, is_subtracted: bool = False) -> Term:
     weight, exponents, others = algebra.monomial(summand)
-    if len(exponents) != 1 or others:
+    if len(exponents) != 1 or others or min(exponents.values()) < 0:
         return Term(summand, home, is_subtracted)
     [(cell, power)] = exponents.items()
     return Term(summand, home, is_subtracted, cell, power, weight)
@@ -90,6 +91,8 @@ def term_of(summand: Node, home: Address, is_subtracted: bool = False) -> Term:
 
 def is_square(sheets: LabelledBook, node: Node, depth: int = 0) -> bool:
     """Tell whether it is a variance by its form: a product with a square, or a sum of those."""
+    if not depth and (power := algebra.as_power(bare(node))) and power[1] == 2:
+        return True
     if depth and _is_sum(plain := bare(node)):
         parts = list(_summands(sheets, RootSum(Address("", 0, 0), plain), plain))
         return depth < 5 and any(is_square(sheets, part, depth + 1) for part, _ in parts[:20])
@@ -99,9 +102,9 @@ def is_square(sheets: LabelledBook, node: Node, depth: int = 0) -> bool:
     powers = [e for e in [*exponents.values(), *(e for _, e in others)] if e > 0]
     if 2 in powers:  # c·L² in a cell of its own may be an uncertainty
         return depth == 0 or set(powers) == {2}
-    trees = (sheets.tree(cell) for cell, exponent in exponents.items() if exponent == 1)
+    trees = [sheets.tree(cell) for cell, exponent in exponents.items() if exponent == 1]
     return any(other.function in _VARIANCES and e == 1 for other, e in others) or (
-        depth < 5 and any(is_square(sheets, tree, depth + 1) for tree in trees)
+        depth < 5 and bool(trees) and all(is_square(sheets, tree, depth + 1) for tree in trees)
     )
 
 
@@ -116,9 +119,9 @@ def sources_of(sheets: LabelledBook, term: Term) -> set[Address]:
     return {*cells, *(used for cell in cells for used in sheets.named(cell))}
 
 
-def paired(sheets: LabelledBook, product: Term, terms: list[Term]) -> list[Term]:
+def paired(sheets: LabelledBook, summand: Term, terms: list[Term]) -> list[Term]:
     """List the terms of which a product has a factor. A covariance has two."""
-    own = {c for c, e in algebra.exponents(product_of(sheets, product)).items() if e == 1}
+    own = {c for c, e in algebra.exponents(product_of(sheets, summand)).items() if e == 1}
     if len(own) < 2:
         return []
     sources = {term: sources_of(sheets, term) for term in terms}
@@ -132,11 +135,32 @@ def _is_sum(node: Node) -> bool:
 
 def _add(sheets: LabelledBook, total: RootSum, part: Term, is_whole: bool = False) -> None:
     """Add the summands of a part. It ``is_whole`` if nothing else stands under the root."""
-    if _is_sum(plain := bare(part.summand)):
+    if products := _quadratic_form(sheets, plain := bare(part.summand)):
+        total.terms += [term_of(summand, part.home) for summand in products]
+    elif _is_sum(plain):
         for summand, is_subtracted in _summands(sheets, total, plain):
             _add(sheets, total, Term(summand, part.home, part.is_subtracted != is_subtracted))
     elif not _add_inner_sum(sheets, total, part, is_whole):
         total.terms.append(term_of(part.summand, part.home, part.is_subtracted))
+
+
+def _quadratic_form(sheets: LabelledBook, node: Node) -> list[Node]:
+    """Write out cᵀVc, in which MMULT takes one vector twice, and a matrix that is not empty."""
+    if not any(part.function == "MMULT" for part in node.walk()):
+        return []
+    ranges = [algebra.elements(part) for part in node.walk() if part.corners]
+    if len(ranges) != 3:
+        return []
+    vector, again, matrix = sorted(ranges, key=len)
+    if list(map(str, vector)) != list(map(str, again)) or len(matrix) != len(vector) ** 2:
+        return []
+    summands = list[Node]()
+    for (first, second), entry in zip(product(vector, repeat=2), matrix, strict=True):
+        if first is second and sheets[cell_of(entry)] == 1:  # of a matrix of correlations
+            summands.append(applied("^", first, 2))
+        elif sheets.number(cell_of(entry)):
+            summands.append(applied("*", applied("*", first, second), entry))
+    return summands
 
 
 def _add_inner_sum(sheets: LabelledBook, total: RootSum, part: Term, is_whole: bool) -> bool:
@@ -190,16 +214,19 @@ def _summands(sheets: LabelledBook, total: RootSum, node: Node) -> Iterator[tupl
 def _is_combination(sheets: LabelledBook, total: RootSum) -> bool:
     """Tell a sum of variances from a standard deviation, and from other sums under a root."""
     terms = total.terms
-    if len(terms) < 2 or _are_deviations(sheets, terms):
+    if len(terms) < 2 or _are_deviations(sheets, total):
         return False
     squares = sum(is_square(sheets, term.summand) for term in terms)
     rise = [max(algebra.exponents(term.summand).values(), default=0) > 0 for term in terms]
     return squares > 1 or (all(rise) and (squares > 0 or all(term.cell for term in terms)))
 
 
-def _are_deviations(sheets: LabelledBook, terms: list[Term]) -> bool:
-    """Tell whether every term is a difference: from one mean, or from a fitted line."""
-    subtracted = set[str]()
+def _are_deviations(sheets: LabelledBook, total: RootSum) -> bool:
+    """Tell whether every term is a difference: from one mean, or from a fitted line.
+
+    Kragten's method takes its differences from the estimate, and does not average their squares.
+    """
+    subtracted, terms = set[Address | str](), total.terms
     for term in terms:
         node = next(algebra.factors(term.summand))[0]
         for _ in range(3):
@@ -207,5 +234,8 @@ def _are_deviations(sheets: LabelledBook, terms: list[Term]) -> bool:
                 node = next(algebra.factors(sheets.tree(cell)))[0]
         if name_of(node) != "-":
             return False
-        subtracted.add(str(node.arguments[-1]))
-    return len(subtracted) == 1 or len(terms) > 2
+        subtracted.add(cell_of(node.arguments[-1]) or str(node.arguments[-1]))
+    if len(subtracted) == 1 and isinstance(centre := subtracted.pop(), Address):
+        is_mean = sheets.calls({"AVERAGE", "SUM", "MEDIAN"}, centre) or sheets.is_typed(centre)
+        return is_mean or bool(total.scales)
+    return len(terms) > 2 or len(subtracted) < 2

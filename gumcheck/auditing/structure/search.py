@@ -27,7 +27,7 @@ class Survey:
 
 def search(sheets: LabelledBook, advance: Callable[[float], None] = lambda _: None) -> Survey:
     """Find every root sum with what follows it, and every cell that should have been one."""
-    totals = list(root_sums(sheets))
+    totals = _without_differences(sheets, list(root_sums(sheets)))
     roots = {total.cell for total in totals}
     explained = sheets.graph.following(roots) | {link for t in totals for link in t.links}
     labelled = list(broken_sums.labelled_as_u(sheets, explained))
@@ -63,6 +63,14 @@ def search(sheets: LabelledBook, advance: Callable[[float], None] = lambda _: No
                 families.remove(other)
     unexplained = [cell for cell in labelled if cell not in by_cell and cell not in feeding]
     return Survey(list(groups.values()), families, unexplained)
+
+
+def _without_differences(sheets: LabelledBook, totals: list[RootSum]) -> list[RootSum]:
+    """Drop each root of a square less that of a budget's result, such as a guard band."""
+    pairs = [t for t in totals if len(t.terms) == 2 and t.terms[1].is_subtracted]
+    results = sheets.graph.following(t.cell for t in totals if t not in pairs) if pairs else set()
+    dropped = {t for t in pairs if t.terms[1].cell in results and role(sheets, t.cell) != "u"}
+    return [total for total in totals if total not in dropped]
 
 
 def _feeding_sums(sheets: LabelledBook, totals: Sequence[RootSum]) -> set[Address]:

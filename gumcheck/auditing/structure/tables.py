@@ -61,7 +61,18 @@ class Table:
     @property
     def has_columns(self) -> bool:
         """Tell whether the terms are worked out from other columns, and not typed or fetched."""
-        return len(self.used) > 1
+        return len(self.used) > 1 and self.is_regular
+
+    @cached_property
+    def is_regular(self) -> bool:
+        """Tell rows of a table from the parts of a formula, which take their cells from anywhere."""
+        columns = Counter(
+            frozenset(self.position(cell) for cell in cells if self.line(cell) == row.line)
+            for row in {row.line: row for row in self.rows}.values()
+            for cells in [algebra.single_cells(row.term.summand)]
+        )
+        is_plain = all(row.term.cell for row in self.rows) and len(self.lines) >= len(self.rows) / 2
+        return is_plain or 2 * max(columns.values()) > max(len(self.rows), 2)
 
     @cached_property
     def headings(self) -> dict[int, str]:
@@ -90,8 +101,9 @@ class Table:
         if not (self.is_down or self.has_columns):
             return self.sheets.words_before(self.cell(line, self.column), in_row=False)[:1]
         columns = [*self.used, *self.headings]
-        first = min(columns) - _GAP if self.headings or not self.is_down else 0
-        cells = self.sheets.words_in(self.cell(line, self.column), self.is_down)
+        cells = self.sheets.words_in(own := self.cell(line, self.column), self.is_down)
+        nearest = self.sheets.words_before(own)[:1] if self.is_down else []
+        first = min([*columns, *map(self.position, nearest)]) - _GAP
         return [cell for cell in cells if first <= self.position(cell) <= max(columns) + 2]
 
     def label(self, line: int) -> str:
@@ -122,23 +134,26 @@ class Table:
 
         That is the row's own label or, where a term has a single input, the label of that.
         """
-        if self.distributions:
-            return self.cell(line, self.distributions)
         term, sheets = self.cell(line, self.column), self.sheets
+        if self.distributions:
+            own = self.cell(line, self.distributions)
+            if self.headed("distribution") or vocabulary.distribution(sheets[own]):
+                return own
         inputs = [cell for cell in sheets.named(term) if self.line(cell) != line]
         for cell in [term, *inputs * (len(sheets.operands(term)) == 1)]:
+            is_input = cell != term or (sheets.is_typed(term) and not self.has_columns)
             for label in sheets.words_before(cell, self.is_down)[:1]:
                 is_named = len(text := sheets.text(label)) > 3 and vocabulary.distribution(text)
-                if is_named or (cell != term and vocabulary.stated_k(text)):
+                if is_named or (is_input and vocabulary.stated_k(text)):
                     return label
-        return None
+        return self.cell(line, self.distributions) if self.distributions else None
 
     @cached_property
     def neighbours(self) -> list[Address]:
         """The figures of the terms' column that the sum does not take: between them, and beyond."""
         lines = sorted(self.lines)
         gaps = [range(a + 1, b) for a, b in pairwise(lines)]
-        if not self.has_columns and any(len(gap) >= _GAP for gap in gaps):
+        if not self.is_regular or (not self.has_columns and any(len(g) >= _GAP for g in gaps)):
             return []  # they are scattered, and no table
         near = [*(line for gap in gaps for line in gap), *self._run(lines[0], -1)]
         cells = (self.cell(line, self.column) for line in [*near, *self._run(lines[-1], 1)])
