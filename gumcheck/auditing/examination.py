@@ -107,6 +107,9 @@ class Examination:
         """Record a sound convention."""
         self.conventions.append((cell, message(f"audit.convention.{code}", **parameters)))
 
+    def has_stated(self, cell: Address, code: str) -> bool:
+        return (cell, message(f"audit.convention.{code}")) in self.conventions
+
     def leave(self, cell: Address, step: Step, essential: bool = True) -> None:
         """Record a step that could not be tried."""
         why = message("audit.not-calculated", formula=self.sheets.formula(cell)[:120])

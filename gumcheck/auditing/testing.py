@@ -63,7 +63,7 @@ def test(sheets: LabelledBook, budget: Budget) -> Tested:
         for row in table.rows:
             if series := check_type_a(examination, table, row, series_of(sheets, row)):
                 all_series[row] = series
-                if column:
+                if column and not examination.has_stated(row.term.place, "bayesian"):
                     check_counted_dof(examination, table.cell(row.line, column), series)
         check_sensitivities(examination, table)
     counts = {row: series.count - 1.0 for row, series in all_series.items()}

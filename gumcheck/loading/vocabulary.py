@@ -14,19 +14,20 @@ _HEADINGS = {
     "share": (
         r"percent of|% ?(of|contr)|contr\w* ?\(?%|\bindex\b|" r"anteil|\^ ?[24]|varian[cz]|wariancj"
     ),
-    "dof": r"freedom|freiheit|\bliber|vrijheid|swobod|volnosti|frihet|свобод"
+    "dof": r"freedom|freiheit|\bliber|vrijheid|swobod|volnosti|frihet|свобод|自由度"
     r"|^(d\.? ?o?\.? ?f\.?|[vν] ?_?(i|eff?)?|nu|g\.? ?d?\.? ?l\.?|ddl)$",
     "contribution": (
         r"contrib|beitrag|bijdrage|udzia|prispev|bidrag|вклад|"
         r"u ?_?i? ?\(y\)|^\|?c ?_?i?\|? ?[*·×x.]? ?u"
     ),
-    "sensitivity": r"sensi|empfindlich|gevoelig|wrazliw|citlivost|kanslig|чувств|^c$|^c ?_?i\b",
+    "sensitivity": r"sens(i|\b)|empfindlich|gevoelig|wrazliw|citlivost|kanslig|чувств|[灵靈]敏|感度|^c$|^c ?_?i\b",
     "divisor": (
-        r"divis|divid|teiler|deler|dzielnik|delitel|делител|"
+        r"divis|divid|teiler|deler|dzielnik|delitel|делител|除[数數]|包含因子|"
         r"(coverage|erweiterungs) ?fa[ck]tor|^k$"
     ),
     "distribution": (
-        r"distrib|verteil|verdeling|rozklad|rozdel|fordeln|" r"распредел|\bloi\b|\bpdf\b|\bdist\b"
+        r"distrib|verteil|verdeling|rozklad|rozdel|fordeln|"
+        r"распредел|分布|\bloi\b|\bpdf\b|\bdist\b"
     ),
     "standard": rf"(standa+rd|std|padr|tip[oi]|estandar|стандарт).*{_U}|std\.? ?unc|"
     rf"{_U}.*(type$|tip[oi]|estandar|padr|standard)"
@@ -66,23 +67,23 @@ _DISTRIBUTIONS = {
     "triangular": r"\b(triang|dreieck|driehoek|trojk|trojuh|треуг|segitiga)|^(tria?|t)$",
     "arcsine": (
         r"\b(arc\w*[ -]?s[ei]n|arkussin|u[ -]?(shape|form|vorm|vert|dist|typ))|"
-        r"\b(en|de|a|em) u$|^u$"
+        r"\b(en|de|a|em|forma) u$|^u$"
     ),
     "normal": r"\b(norm(al\w*)?\b|gau(ss|ß|s)|student|нормал)|^(n|ts)$|^t[ -]",
 }
 # Scripts that put no space between words.
 _UNSPACED = {
-    "rectangular": "สี่เหลี่ยม|矩形|均[匀勻]分[布佈]|一様分布|직사각",
+    "rectangular": "สี่เหลี่ยม|矩形|均[匀勻](分[布佈]|$)|一様分布|직사각",
     "triangular": "สามเหลี่ยม|三角|삼각",
     "arcsine": "ตัวยู|反正弦|逆正弦|u[字形型]",
     "normal": "^ปกติ|แบบปกติ|正[态態規]|常態|정규",
 }
 _OUTCOMES = {
     "fail": (
-        r"fail|\b(not?|non|nao|nicht|niet|nok|n\.? ?i\.? ?o)\b|reject|\bout\b|reprov|rechaz|"
-        r"nonconf|^false$"
+        r"fail|\b(not?|non|nao|nicht|niet) \w|\b(nok|n\.? ?i\.? ?o)\b|reject|\bout\b|reprov|"
+        r"rechaz|nonconf|unsatis"
     ),
-    "pass": r"pass|\bok\b|accept|acept|aprov|aprob|conform|cumple|bestanden|^(i\.? ?o|yes|ja|in)\b",
+    "pass": r"pass|\bok\b|accept|acept|aprov|aprob|conform|cumple|bestanden|satis|^i(\.? ?o|n)\b",
 }
 _LIMITS = {
     "upper": r"upper|\bober|superi|\busl\b|not more|at most",
@@ -151,6 +152,11 @@ def outcome(value: object) -> str | None:
 def sides(text: object) -> str | None:
     """Tell whether a limit's label makes it "upper", "lower" or "two-sided"."""
     return _first(_LIMITS, text)
+
+
+def is_term(text: object) -> bool:
+    """Tell whether a label names a standard uncertainty, as "u ref" and "u(drift)" do."""
+    return bool(re.match(r"u[ _(\d]", str(text))) or heading(text) in ("standard", "contribution")
 
 
 def is_negligible(text: object) -> bool:

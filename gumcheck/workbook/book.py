@@ -161,6 +161,10 @@ class Book:
     def is_hidden_by_merging(self, address: Address) -> bool:
         return any(first != address for first in self._merged.users(address, set()))
 
+    def shown_in(self, address: Address) -> Address:
+        """Return the cell whose value shows there: the first of a merged range, or itself."""
+        return next(iter(self._merged.users(address, set())), address)
+
     def is_empty(self, address: Address) -> bool:
         return address not in self.stored and address not in self.formulas
 

@@ -57,7 +57,8 @@ def check_combination(examination: Examination) -> None:
             examination.report(budget.u, "combination.no-root", departure, is_sure)
         else:
             examination.report(budget.u, "combination.other-result", departure, False)
-    if not total.is_broken and len(list(roots_in(sheets.tree(budget.u)))) == 1:
+    roots = [root for root, under in roots_in(sheets.tree(budget.u)) if not algebra.cell_of(under)]
+    if not total.is_broken and len(roots) < 2:
         _check_outside_root(examination, cut, typed)
 
 
@@ -110,6 +111,8 @@ def _is_scaled(examination: Examination, cut: Cut, typed: Typed) -> bool:
     if not is_unit_change(inside) and budget.tables[0].has_columns:
         return True
     has_cells = len(examination.sheets.named(budget.u)) > len(algebra.single_cells(total.root))
+    if -0.5 in algebra.exponents(examination.sheets.tree(budget.u)).values():
+        return True  # as if the whole were a mean
     if has_cells or any(budget.u == expansion.U for expansion in budget.expansions):
         return False
     large = cut.run({c: v * 1e6 if is_number(v) else v for c, v in typed.items()})  # above a floor

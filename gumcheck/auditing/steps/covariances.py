@@ -1,9 +1,10 @@
 """A covariance is twice a correlation times two signed contributions (JCGM 100 eq. 16)."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
-from gumcheck.auditing.examination import Examination
+from gumcheck.auditing.examination import Departure, Examination
 from gumcheck.auditing.steps.responses import response_of, response_of_row
 from gumcheck.auditing.steps.summands import Fault
 from gumcheck.auditing.structure.root_sums import Term, paired, product_of, sources_of
@@ -30,16 +31,34 @@ def covariance_faults(examination: Examination) -> Iterator[Fault]:
             for cell in lost:
                 right = applied("*", right, algebra.reference(cell))
             yield Fault(term.place, "sensitivity-lost", True, {term: right}, {"lost": lost})
-        for cell in exponents.keys() - sources:
-            if weight == 2 and len(exponents) == 3 and abs(sheets.number(cell)) > 1:
+        for cell in (cell for cell in exponents.keys() - sources if len(exponents) == 3):
+            if exponents[cell] != 1:
+                linear = applied(
+                    "*", term.summand, applied("^", algebra.reference(cell), 1 - exponents[cell])
+                )
+                yield Fault(holder, "covariance", True, {term: linear})
+            elif weight == 2 and abs(sheets.number(cell)) > 1:
                 examination.report(cell, "combination.correlation", term=cell)
-        if term.is_subtracted and _are_signed(examination, pair):
-            yield Fault(term.home, "covariance-sign", True, {term: term.summand})
-        unsigned = [t.place for t in pair if t.cell in exponents and _is_unsigned(examination, t)]
-        if len(unsigned) == 1 and not term.is_subtracted:
-            negated = applied("-", term.summand)
-            yield Fault(term.place, "sign-lost", False, {term: negated}, {"term": unsigned[0]})
+            else:
+                _check_sign(examination, term, pair, cell)
     yield from _left_out(examination)
+
+
+def _check_sign(examination: Examination, term: Term, pair: list[Term], r: Address) -> None:
+    """Check that a saved covariance has the sign of its correlation times both sensitivities."""
+    sheets, budget = examination.sheets, examination.budget
+    columns = ((t, row, t.headed("sensitivity")) for t, row in budget.rows if row.term in pair)
+    signed = [t.cell(row.line, column) if column else row.term.place for t, row, column in columns]
+    sign = math.prod(map(sheets.number, [r, *signed]))
+    saved = examination.saved(term.summand) * (-1 if term.is_subtracted else 1)
+    if sign * saved < 0:
+        variance = examination.saved(budget.total.root) ** 2
+        should = sheets.number(budget.u) * math.sqrt(abs(1 - 2 * saved / variance))
+        departure = Departure({r: sheets[r]}, budget.u, sheets[budget.u], should, should)
+        is_sure = not term.is_subtracted or any(sheets.number(cell) < 0 for cell in signed)
+        if is_sure or signed != [other.place for other in pair]:  # else its minus is a sensitivity
+            holder = term.home if term.is_subtracted else term.place
+            examination.report(holder, "combination.covariance-sign", departure, is_sure)
 
 
 def _lost_sensitivities(examination: Examination, term: Term, pair: list[Term]) -> list[Address]:
@@ -56,18 +75,6 @@ def _lost_sensitivities(examination: Examination, term: Term, pair: list[Term]) 
         if (cell := table.cell(row.line, column)) not in response.exponents
         if cell in response_of_row(examination, table, row).exponents
     ]
-
-
-def _are_signed(examination: Examination, pair: list[Term]) -> bool:
-    """Tell whether a saved contribution has the sign of its sensitivity, so that none is needed."""
-    return any(examination.sheets.number(term.cell) < 0 for term in pair)
-
-
-def _is_unsigned(examination: Examination, term: Term) -> bool:
-    """Tell whether ABS takes a negative sign off it."""
-    sheets = examination.sheets
-    is_negative = any(sheets.number(cell) < 0 for cell in sheets.named(term.place))
-    return is_negative and sheets.calls({"ABS"}, term.place)
 
 
 def _left_out(examination: Examination) -> Iterator[Fault]:

@@ -127,8 +127,8 @@ def check_decision(examination: Examination, cell: Address, U: Address) -> bool:
         is_even = scan.outcomes == scan.outcomes[::-1]
         return (
             bool(scan.edges),
-            scan.is_two_sided,
             not is_limit,
+            scan.is_two_sided,
             is_even,
             is_calculated,
             fails_above,
@@ -180,8 +180,10 @@ def _check_unchanging(examination: Examination, scan: _Scan, inputs: list[Addres
     for size, due in ((150.0, "pass"), (390.0, "fail")):
         trial = scan.trial(scan.typed | limits | dict.fromkeys(measured, size))
         should = next((word for word in words if vocabulary.outcome(word) == due), None)
-        if should and vocabulary.outcome(trial[cell]) not in (due, None):
-            is_sure = len(measured) == 1 and bool(idle if due == "pass" else limits)
+        if vocabulary.outcome(trial[cell]) not in (due, None):
+            is_sure = (
+                bool(should) and len(measured) == 1 and bool(idle if due == "pass" else limits)
+            )
             departure = Departure(trial.typed, cell, trial[cell], should) if is_sure else None
             examination.report(cell, "decision.unchanging", departure, idle=idle)
             return True
@@ -237,6 +239,9 @@ def _check_one_side(
         _state(examination, scan, -shifts[0] if "pass" in words[:1] else shifts[-1])
     elif sides or is_difference or limits[1:]:
         at, should = (_GRID[-1], outcomes[0]) if words[0] == "fail" else (_GRID[0], outcomes[-1])
-        _report(examination, scan, "one-sided", at // 1, should, bool(sides))
+        labels = (text for cell in [scan.measured, *limits] for text in names(sheets, cell)[:2])
+        is_signed = is_difference or sheets.number(scan.measured) < 0  # a flatness has no sign
+        is_signed |= any(sign in text for text in labels for sign in ("±", "+/-"))
+        _report(examination, scan, "one-sided", at // 1, should, bool(sides) and is_signed)
     else:
         _state(examination, scan, -shifts[0] if "pass" in words[:1] else shifts[-1])

@@ -46,7 +46,7 @@ def check_product(examination: Examination, expansion: Expansion) -> None:
     if first[U] == UNKNOWN_NAME:
         examination.leave(U, "U")
         return
-    exponents = response_of(examination, U).exponents
+    exponents = response_of(examination, U).exponents if u in cut.named else {}
     others = {
         c: e for c, e in exponents.items() if c not in (u, *of_k, *strays) and math.isfinite(e)
     }
@@ -110,11 +110,12 @@ def check_shown_as_expanded(examination: Examination) -> None:
             heading = next(iter(sheets.words_before(cell, in_row=False)), None)
             words = [sheets.text(heading), *map(sheets.text, sheets.words_before(cell)[:1])]
             roles = set(map(vocabulary.total, words))
-            if is_repeated and "U" in roles and roles <= {"U", None} and not sheets.is_used(U):
+            if is_repeated and "U" in roles and roles <= {"U", None}:
                 cut = Cut(sheets, [cell, U])
                 trial = cut.run({expansion.u: 10.0, other: 10.0, expansion.k.cell: 2.5})
                 departure = examination.departure(trial, cell, weight * trial.number(U))
-                examination.report(cell, "U.not-expanded", departure, other=other, U=U)
+                is_sure = cell.sheet != U.sheet or not sheets.is_used(U)
+                examination.report(cell, "U.not-expanded", departure, is_sure, other=other, U=U)
 
 
 def figures_after(examination: Examination, start: Address) -> Iterator[Address]:

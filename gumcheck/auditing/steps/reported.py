@@ -71,7 +71,7 @@ class _Restatement:
         """What it multiplies its source by; NaN if it is no restatement."""
         large, small = (self.gives(size) / size for size in (_LARGE, _SMALL))
         is_choice = self.sheets.calls(_CHOICES, self.cell)
-        if self.is_own:
+        if self.is_own or (math.isnan(large) and math.isnan(small)):  # the latter is a sentence
             return large
         if any(self.follows(other, _LARGE) for other in self.others if other not in self.floors):
             return math.nan  # it is a ratio, or a sum such as an error plus U
@@ -120,6 +120,7 @@ def check_reported(
             restated.append(cell)
             changed += [cell] * bool(step.floors or sheets.calls(algebra.ROUNDINGS | {"MAX"}, cell))
     _check_of_u(examination, expansion, restated)
+    _ask_of_idle_floor(examination, restated)
     if not changed:
         _check_unlinked(examination, U)
     return restated, max(reversed(changed), key=lambda cell: cell.sheet == U.sheet, default=None)
@@ -185,6 +186,15 @@ def _check_unlinked(examination: Examination, U: Address) -> None:
             examination.report(cell, "reported.typed", departure, is_sure, U=U)
 
 
+def _ask_of_idle_floor(examination: Examination, restated: list[Address]) -> None:
+    """Ask about a CMC that enters nothing, and is more than what is reported."""
+    sheets, own = examination.sheets, [cell for cell in restated if cell.sheet == restated[0].sheet]
+    for cell in figures_after(examination, own[0]):
+        is_more = sheets.number(cell) > max(map(sheets.number, own)) > 0
+        if is_more and role(sheets, cell) == "floor" and not sheets.is_used(cell):
+            examination.report(own[-1], "reported.idle-floor", floor=cell)
+
+
 def _check_of_u(examination: Examination, expansion: Expansion, restated: list[Address]) -> None:
     """Check that no cell reports u against a floor, where U should stand."""
     sheets, budget, u = examination.sheets, examination.budget, expansion.u
@@ -212,10 +222,11 @@ def _check_rounding(examination: Examination, step: _Restatement, source: Addres
     def at(size: float) -> Trial:
         return cut.run(base | {source: float(f"{size / unit:.9g}")})
 
-    for size in (sheets.number(source) * unit, 0.0777777, 0.777777, 7.77777, 77.7777):
+    # Just below a step of the rounding, and where that step is the largest part of the figure.
+    for size in (sheets.number(source) * unit, *(1.1e-5 * 10**n for n in range(8))):
         if (rounded := at(size).number(cell)) > 0:
             below, above = at(rounded * (1 - 1e-6)), at(rounded * (1 + 1e-6))
-            if below.number(cell) < rounded * (1 - 1e-5) and is_close(above[cell], rounded):
+            if below.number(cell) < rounded * (1 - MOST_LOST) and is_close(above[cell], rounded):
                 # A cell that takes both serves to see how much would be lost.
                 if not any(source in sheets.operands(user) for user in sheets.users(cell)):
                     departure = Departure(below.typed, cell, below[cell], rounded)
@@ -225,6 +236,6 @@ def _check_rounding(examination: Examination, step: _Restatement, source: Addres
     if rounded < (1 - MOST_LOST) * exact:
         departure = Departure({source: sheets[source]}, cell, rounded, exact)
         examination.report(
-            cell, "reported.rounded-away", departure, False, lost=1 - rounded / exact
+            cell, "reported.rounded-away", departure, not rounded, lost=1 - rounded / exact
         )
     examination.state(cell, "rounded")

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from gumcheck.auditing.examination import Departure, Examination, ratio
 from gumcheck.auditing.steps.reported import MOST_LOST
+from gumcheck.auditing.steps.responses import own_cells
 from gumcheck.auditing.structure.root_sums import Term
 from gumcheck.auditing.structure.tables import Row, Table
 from gumcheck.workbook import algebra
@@ -51,36 +52,53 @@ def check_saved_point(examination: Examination, again: Trial) -> None:
             examination.report(cell, "saved.stale", departure, False)
     for result in [budget.u, *(expansion.U for expansion in budget.expansions)]:
         _ask_of_error(examination, result)
-    if sheets.calls(algebra.ROUNDINGS, *budget.inner[:-1]):
-        _check_rounded_terms(examination)
+    for cell in budget.steps:
+        if "#REF!" in sheets.book.formulas.get(cell, "") and not sheets.number(cell):
+            examination.report(
+                cell, "saved.reference", Departure({}, cell, sheets[cell], "a number")
+            )
+    _check_early_rounding(examination)
     for table, row in budget.rows:
-        if table.has_columns and sheets[row.term.cell] == 0:
-            _ask_of_empty_factor(examination, table, row)
+        if table.has_columns and row.term.cell and not sheets.number(row.term.cell):
+            _ask_of_lost_term(examination, table, row)
     for term in budget.total.terms:
         if term.cell and term.cell not in sheets.named(term.home):
             _check_in_range(examination, term, term.cell, again)
 
 
-def _check_rounded_terms(examination: Examination) -> None:
-    """Check that rounding on the way to the sum takes little off it."""
+def _check_early_rounding(examination: Examination) -> None:
+    """Check that rounding on the way to u and U takes little off them."""
     sheets, budget = examination.sheets, examination.budget
-    cuts = (Cut(sheets, budget.inner, rounded=is_rounded) for is_rounded in (True, False))
-    rounded, exact = (cut.run({}) for cut in cuts)
-    if (lost := 1 - ratio(rounded.number(budget.u), exact.number(budget.u))) > MOST_LOST:
-        cells = [cell for cell in budget.inner[:-1] if sheets.calls(algebra.ROUNDINGS, cell)]
-        cell = max(cells, key=lambda c: exact.number(c) ** 2 - rounded.number(c) ** 2)
-        typed = {other: sheets[other] for other in sheets.named(cell) if sheets.has_number(other)}
-        departure = Departure(typed, cell, rounded[cell], exact[cell], exact.number(cell))
-        examination.report(cell, "saved.rounded-terms", departure, lost=lost)
+    expansions = [expansion.U for expansion in budget.expansions[:1]]
+    live = [cell for cell in budget.steps if cell not in expansions]
+    dof = budget.dof and budget.dof.cell
+    if not (cells := [c for c in live if c != dof and sheets.calls(algebra.ROUNDINGS, c)]):
+        return
+    rounded, exact = (Cut(sheets, live, rounded=is_rounded).run({}) for is_rounded in (True, False))
+    for result in [budget.u, *expansions]:
+        last = Cut(sheets, [result] * (result not in live))
+        lost = 1 - ratio(*(last.run(trial.calculated).number(result) for trial in (rounded, exact)))
+        if lost > MOST_LOST:
+            cell = max(cells, key=lambda c: exact.number(c) ** 2 - rounded.number(c) ** 2)
+            typed = {c: sheets[c] for c in sheets.operands(cell) if sheets.has_number(c)}
+            departure = Departure(typed, cell, rounded[cell], exact[cell], exact.number(cell))
+            is_sure = bool(expansions) or cell != budget.u
+            examination.report(
+                cell, "saved.rounded-early", departure, is_sure, lost=lost, result=result
+            )
 
 
-def _ask_of_empty_factor(examination: Examination, table: Table, row: Row) -> None:
-    """Ask about a row that has its value, and loses it to an empty sensitivity."""
-    sheets, column = examination.sheets, table.headed("sensitivity")
-    if column and sheets.book.is_empty(empty := table.cell(row.line, column)):
-        trial = Cut(sheets, row.inner).run({empty: 1.0})
-        if abs(trial.number(row.term.place)) > 0 and not table.is_negligible(row.line):
-            examination.report(row.term.place, "saved.empty-factor", other=empty)
+def _ask_of_lost_term(examination: Examination, table: Table, row: Row) -> None:
+    """Ask about a row that has its value, and loses it to an empty cell or to a text."""
+    sheets, cells = examination.sheets, own_cells(table, row)
+    value = min((c for c in cells if c not in row.inner), key=table.position, default=None)
+    is_given = sheets.number(value) or any(map(str.isdigit, sheets.text(value)))
+    if not is_given or table.is_negligible(row.line) or examination.is_mistaken(*row.inner):
+        return
+    for cell in cells:
+        is_lacking = sheets.book.is_empty(cell) or any(map(str.isdigit, sheets.text(cell)))
+        if is_lacking and abs(Cut(sheets, row.inner).run({cell: 1.0}).number(row.term.place)) > 0:
+            examination.report(cell, "saved.lost-term", other=cell)
 
 
 def _ask_of_error(examination: Examination, result: Address) -> None:

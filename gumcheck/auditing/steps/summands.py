@@ -56,12 +56,13 @@ def table_faults(examination: Examination, table: Table) -> Iterator[Fault]:
     # With no U and no distributions, the parts of a formula may only look like a table.
     budget = examination.budget
     is_established = bool(budget.expansions or table.distributions) or all(t.cell for t in terms)
+    is_established &= len(terms) > 1 or len(budget.total.terms) < 3
     for cell in _own_neighbours(examination, table) if is_established else ():
         if (is_sure := _is_omitted(examination, table, cell)) is not None:
             details = {"term": cell, "label": table.label(table.line(cell))}
             variance = _in_row(table, terms[0], table.line(cell), power)
             yield Fault(home, "omitted", is_sure, {cell: variance}, details)
-    if idle := _idle_column(table, 1):
+    if idle := _idle_column(examination, table, 1):
         cells = {row.term: algebra.reference(table.cell(row.line, idle)) for row in table.rows}
         instead: dict[object, Node] = {t: applied("^", cell, 2) for t, cell in cells.items()}
         details = {"term": terms[0].place, "own": table.cell(table.rows[0].line, idle)}
@@ -69,7 +70,7 @@ def table_faults(examination: Examination, table: Table) -> Iterator[Fault]:
     elif budget.expansions and (divided := _undivided(examination, table)):
         instead = {t: applied("^", algebra.reference(cell), 2) for t, cell in divided.items()}
         term, own = next(iter(divided.items()))
-        is_sure = len(divided) > 1 or own in table.neighbours
+        is_sure = len(divided) > 1 or vocabulary.is_term(table.label(table.line(own)))
         yield Fault(home, "other-column", is_sure, instead, {"term": term.place, "own": own})
     beside = [table.cell(line, table.column) for line in _lines_beside(table)]
     for cell in [*budget.total.skipped, *beside]:
@@ -186,11 +187,7 @@ def _undivided(examination: Examination, table: Table) -> dict[Term, Address]:
     sheets, budget = examination.sheets, examination.budget
     divided: dict[Term, Address] = {}
     for row in table.rows:
-        if (
-            (cell := row.term.cell)
-            and row.term.weight == 1
-            and sheets.tree(cell).kind != "operator"
-        ):
+        if (cell := row.term.cell) and row.term.weight == 1 and not _is_divided(sheets, cell):
             users = (user for user in sheets.users(cell) if _is_divided(sheets, user))
             idle = (
                 user for user in users if all(c in budget.followers for c in sheets.users(user))
@@ -211,7 +208,7 @@ def _intended_power(
     heading, labels = table.headings.get(table.column, ""), map(table.label, table.lines)
     if 2 * squares > len(trees) > 1 or (squares == len(trees) > 0 and not squared):
         return 1, True
-    if 2 * squared >= len(terms) > 0 or _idle_column(table, 2):
+    if 2 * squared >= len(terms) > 0 or _idle_column(examination, table, 2):
         return 2, True
     if vocabulary.is_variance(heading) or all(map(vocabulary.is_variance, labels)):
         return 1, True
@@ -232,12 +229,12 @@ def _has_fourth_power(sheets: LabelledBook, cell: Address) -> bool:
     return any(algebra.exponents(element).get(cell) == 4 for element in elements)
 
 
-def _idle_column(table: Table, power: int) -> int | None:
-    """Find a column that enters nothing, though each row works it out from the cell that is summed.
+def _idle_column(examination: Examination, table: Table, power: int) -> int | None:
+    """Find a column that no sum takes, though each row works it out from the cell that is summed.
 
     At ``power`` 2 it holds their squares. At 1, it applies their divisors or sensitivities.
     """
-    sheets, first = table.sheets, table.rows[0].term.cell
+    sheets, followers, first = table.sheets, examination.budget.followers, table.rows[0].term.cell
     factors = {table.headed("divisor"), table.headed("sensitivity")} - {*table.used}
     if not first or len(table.rows) < 2 or table.headed("contribution") == table.column:
         return None
@@ -246,9 +243,8 @@ def _idle_column(table: Table, power: int) -> int | None:
         exponents = algebra.exponents(sheets.tree(cell := table.cell(line, column)))
         is_later = exponents.pop(table.cell(line, table.column), 0) == power
         has_factor = not factors.isdisjoint(map(table.position, exponents))
-        return (
-            is_later and (has_factor if power == 1 else not exponents) and not sheets.is_used(cell)
-        )
+        is_unsummed = all(user in followers for user in sheets.users(cell))
+        return is_later and (has_factor if power == 1 else not exponents) and is_unsummed
 
     columns = map(table.position, filter(table.holds, sheets.users(first)))
     return next((c for c in columns if all(is_idle(line, c) for line in table.lines)), None)
@@ -290,7 +286,8 @@ def _is_omitted(examination: Examination, table: Table, cell: Address) -> bool |
     if not taken.isdisjoint(reach([cell], sheets.users, 60)):
         return None  # it is an input of a term
     beside = {table.cell(line + step, table.column) for step in (-1, 1)} - taken
-    if any(not taken.isdisjoint(sheets.users(other)) for other in beside):
+    subtotals = {other for other in taken if any(roots_in(sheets.tree(other)))}
+    if any(not subtotals.isdisjoint(sheets.users(other)) for other in beside):
         return None  # it stands among the terms of a subtotal, which is checked by itself
     if any(any(roots_in(sheets.tree(user))) for user in summed if not budget.owns(user)):
         return None  # it is a term of another sum
@@ -314,7 +311,7 @@ def _is_omitted(examination: Examination, table: Table, cell: Address) -> bool |
 def _stands_among_terms(
     examination: Examination, table: Table, cell: Address, is_alike: bool
 ) -> bool | None:
-    """Judge an idle figure by its place: it is surely a term only if it is divided by a root."""
+    """Judge an idle figure by its place: it is surely a term if a root divides it, or by its name."""
     u, line, lines = examination.budget.u, table.line(cell), table.lines
     is_between = min(lines) < line < max(lines) and 2 * len(lines) > max(lines) - min(lines) + 1
     is_last = line - 1 in lines and line < table.line(u) and table.position(u) == table.column
@@ -322,6 +319,11 @@ def _stands_among_terms(
     is_near = is_between or not lines.isdisjoint({line - 1, line + 1})
     if is_divided and is_near and (table.is_down or is_alike or is_last):
         return True
+    is_within = is_near or min(lines) < line < max(lines)
+    if is_within and all(vocabulary.is_term(table.label(other)) for other in (line, *lines)):
+        return True
+    if is_within and _is_divided(examination.sheets, cell):
+        return False
     return False if is_between or is_last or is_alike else None
 
 

@@ -117,7 +117,7 @@ def _roles(table: Table, steps: list[_Step]) -> _Roles:
     is_pair = len(working) == 2 and not (table.headings or working[0].row.term.cell)
     if len(working) < 2 or is_pair or not table.has_columns:
         return roles
-    degrees = Counter(max(map(abs, step.own.values())) for step in working)
+    degrees = Counter(abs(exponent) for step in working for exponent in step.own.values())
     is_variance = (
         all(s.row.term.power == 1 and s.cell == s.row.term.cell for s in steps) and 2 in degrees
     )
@@ -144,7 +144,7 @@ def _roles(table: Table, steps: list[_Step]) -> _Roles:
 def _ignored_sensitivities(table: Table) -> list[int]:
     """List the column of sensitivity coefficients, if nothing takes them."""
     column, sheets = table.headed("sensitivity"), table.sheets
-    if not column or column in table.used or not vocabulary.is_coefficient(table.headings[column]):
+    if not column or column in table.used:
         return []
     cells = [table.cell(line, column) for line in table.lines]
     return (

@@ -75,10 +75,12 @@ def as_copy_of(sheets: LabelledBook, cell: Address, model: Budget) -> RootSum | 
         for term in model.total.terms
     ]
     cells = [used for summand in summands for used in algebra.single_cells(summand)]
-    if model.total.links or not all(map(sheets.is_figure, cells)):
+    if not all(map(sheets.takes_number, cells)):
         return None
-    terms = [term_of(summand, cell) for summand in summands]
-    return RootSum(cell, algebra.reference(cell), terms, is_broken=True)
+    homes = (move(term.home) for term in model.total.terms)
+    terms = [term_of(summand, home) for summand, home in zip(summands, homes, strict=True)]
+    links = list(map(move, model.total.links))
+    return RootSum(cell, algebra.reference(cell), terms, links=links, is_broken=True)
 
 
 def _of_cells(sheets: LabelledBook, cell: Address, terms: list[Address]) -> RootSum | None:

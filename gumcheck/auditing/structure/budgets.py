@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Container, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from gumcheck.auditing.structure.root_sums import RootSum
+from gumcheck.auditing.structure.root_sums import RootSum, roots_in
 from gumcheck.auditing.structure.tables import Row, Table, tables_of
 from gumcheck.loading import vocabulary
 from gumcheck.workbook import algebra
@@ -75,6 +75,15 @@ class Budget:
             dict.fromkeys([*self.inner, *([self.dof.cell] if self.dof else []), *expanding])
         )
 
+    @property
+    def claimed(self) -> list[Address]:
+        """The cells that a root sum further up cannot have among its own steps."""
+        if not (self.dof or self.expansions):
+            return []
+        rows = (row for table, row in self.rows if table.has_columns)
+        cells = [cell for cell in self.steps if cell not in self.inner]
+        return [*cells, *filter(self.in_table, self.followers), *(c for r in rows for c in r.inner)]
+
     def owns(self, cell: Address) -> bool:
         return cell in self.followers or cell in self.inner
 
@@ -83,28 +92,32 @@ class Budget:
         return any(table.holds(cell) for table in self.tables if table.is_down or table.has_columns)
 
 
-def budget_of(sheets: LabelledBook, total: RootSum, roots: Collection[Address]) -> Budget:
-    """Find what follows a root sum. ``roots`` are the cells of all the workbook's."""
+def budget_of(
+    sheets: LabelledBook, total: RootSum, taken: Container[Address], feeding: Container[Address]
+) -> Budget:
+    """Find what follows a root sum, up to the cells that are ``taken`` by other budgets.
+
+    A cell that is ``feeding`` another sum may follow its u, but not its terms.
+    """
     budget = Budget(total, tables_of(sheets, total))
     terms = [cell for term in total.terms for cell in algebra.single_cells(term.summand)]
+    terms += [cell for _, row in budget.rows for cell in row.inner]
     own = {*budget.inner, *terms}
 
-    def following(cells: list[Address]) -> list[Address]:
+    def following(cells: list[Address], *ends: Container[Address]) -> list[Address]:
         def users(cell: Address) -> Iterator[Address]:
-            return (user for user in sheets.users(cell) if user not in roots and user not in own)
+            return (user for user in sheets.users(cell) if not any(user in end for end in ends))
 
         return [cell for cell in reach(cells, users) if cell not in own]
 
-    from_u = following([budget.u, *total.links])
-    steps = [cell for _, row in budget.rows for cell in row.inner]
+    from_u = following([budget.u, *total.links], own, taken)
     # A row's fourth power may be taken of the value that its term is worked out from.
-    inputs = (used for cell in steps for used in sheets.named(cell))
-    beside = (user for used in inputs for user in sheets.users(used)[:20])
+    inputs = (used for _, row in budget.rows for cell in row.inner for used in sheets.named(cell))
+    beside = (user for used in inputs for user in sheets.users(used)[:20] if user not in taken)
     powers = [user for user in beside if user not in own and _has_fourth_power(sheets, user)]
-    budget.followers = dict.fromkeys([*from_u, *powers, *following([*terms, *steps, *powers])])
-    budget.dof = _dof(sheets, budget, {budget.u, *total.links, *from_u}, [*terms, *steps])
-    if budget.dof and _is_of_larger_sum(sheets, budget, budget.dof.cell, roots):
-        budget.dof = None
+    from_terms = following([*terms, *powers], own, taken, feeding)
+    budget.followers = dict.fromkeys([*from_u, *from_terms])
+    budget.dof = _dof(sheets, budget, {budget.u, *total.links, *from_u}, terms)
     _add_expansions(sheets, budget, set(from_u))
     if not budget.dof:
         _add_lost_dof(sheets, budget)
@@ -195,6 +208,7 @@ def _dof(
         candidates = [
             cell for cell in candidates if takes_terms(cell) or is_effective(sheets, cell)
         ]
+    candidates = [cell for cell in candidates if cell in from_u] or candidates
     quotients = [cell for cell in candidates if divides(sheets.tree(cell))]
     named = [cell for cell in quotients if is_effective(sheets, cell) and takes_terms(cell)]
     return next(map(Part, [*_last(sheets, named), *_last(sheets, quotients), *candidates]), None)
@@ -216,15 +230,6 @@ def _add_lost_dof(sheets: LabelledBook, budget: Budget) -> None:
             ):
                 budget.dof = Part(cell)
                 budget.followers |= dict.fromkeys([cell, k.cell])
-
-
-def _is_of_larger_sum(
-    sheets: LabelledBook, budget: Budget, dof: Address, roots: Collection[Address]
-) -> bool:
-    """Tell whether degrees of freedom take another root sum, into which this one goes."""
-    behind = reach([dof], lambda c: () if c in roots or c in budget.inner else sheets.named(c), 60)
-    others = [cell for cell in behind if cell in roots and cell not in budget.inner]
-    return bool(others) and not sheets.graph.following([budget.u]).isdisjoint(others)
 
 
 def _has_fourth_power(sheets: LabelledBook, cell: Address) -> bool:
@@ -267,8 +272,16 @@ def _add_expansions(sheets: LabelledBook, budget: Budget, from_u: set[Address]) 
     for cell in from_u - used if dof else ():  # a k that meets no u
         if sheets.calls(STUDENT, cell):
             products = [user for user in sheets.users(cell) if _is_product(sheets, user, cell)]
+            if any(_is_nearer(sheets, cell, U, budget.u) for U in products):
+                continue
             budget.expansions += [Expansion(U, budget.u, Part(cell)) for U in products[:1]]
             budget.unused_k += [cell] * (not products)
+
+
+def _is_nearer(sheets: LabelledBook, k: Address, U: Address, u: Address) -> bool:
+    """Tell whether k stands nearer to another root that U takes, and so belongs to that budget."""
+    roots = (cell for cell in sheets.named(U) if any(roots_in(sheets.tree(cell))))
+    return any(math.dist(k[1:], root[1:]) < math.dist(k[1:], u[1:]) for root in roots)
 
 
 def _is_product(sheets: LabelledBook, cell: Address, k: Address) -> bool:

@@ -74,8 +74,8 @@ def summed(sheets: LabelledBook, cell: Address, root: Node, radicand: Node) -> R
     total = RootSum(cell, root)
     _add(sheets, total, Term(radicand, cell), is_whole=True)
     squares = [term for term in total.terms if is_square(sheets, term.summand)]
-    for term in [term for term in total.terms if term not in squares]:
-        if len(paired(sheets, term, squares)) == 2:
+    for term in [term for term in total.terms if term not in squares or not term.cell]:
+        if len(paired(sheets, term, [other for other in squares if other is not term])) == 2:
             total.terms.remove(term)
             total.covariances.append(term)
     return total

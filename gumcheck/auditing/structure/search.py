@@ -9,7 +9,9 @@ from gumcheck.auditing.structure.copies import Family, families_of, fingerprint
 from gumcheck.auditing.structure.root_sums import RootSum, root_sums
 from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address
-from gumcheck.workbook.labels import LabelledBook
+from gumcheck.workbook.labels import LabelledBook, reach
+
+_MOST_BEHIND = 20_000
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,24 @@ def search(sheets: LabelledBook, advance: Callable[[float], None] = lambda _: No
     groups: dict[Hashable, list[Budget]] = {}
     by_cell: dict[Address, Budget] = {}
 
+    claimed = set(roots)
+
+    def is_step(total: RootSum) -> bool:
+        whole = total.links[:1] if algebra.single_cells(total.root) == total.links[:1] else []
+        return not feeding.isdisjoint([total.cell, *whole])
+
     def add(total: RootSum) -> None:
-        budget = budget_of(sheets, total, roots)
-        is_step = not feeding.isdisjoint([total.cell, *total.links])
-        budget.is_result = not is_step or _has_own_expansion(sheets, budget)
+        budget = budget_of(sheets, total, claimed if is_step(total) else roots, feeding)
+        budget.is_result = not is_step(total) or _has_own_expansion(sheets, budget)
+        claimed.update(budget.claimed)
         if budget.expansions or not _is_mean_square(total):
             groups.setdefault(fingerprint(sheets, budget), []).append(budget)
             by_cell.setdefault(total.cell, budget)
 
-    for index, total in enumerate(totals):
+    # A sum claims its steps before those that go into it do.
+    results = (total.cell for total in totals if not is_step(total))
+    order = {cell: i for i, cell in enumerate(reach(results, sheets.operands, _MOST_BEHIND))}
+    for index, total in enumerate(sorted(totals, key=lambda t: (is_step(t), order.get(t.cell, 0)))):
         advance(index / len(totals))
         add(total)
     families = families_of(sheets, list(groups.values()))

@@ -124,7 +124,7 @@ class Table:
             for line in self.lines
             for cell in self.words(line)
             if vocabulary.distribution(text := self.sheets.text(cell))
-            if len(text) > 2 or text in ("R", "N") or self.position(cell) == headed
+            if len(text.encode()) > 2 or text in ("R", "N") or self.position(cell) == headed
         )
         columns = [column for column, count in counts.items() if 2 * count > len(self.lines) > 1]
         return min(columns, key=lambda c: (c > self.column, abs(c - self.column)), default=headed)
@@ -136,7 +136,7 @@ class Table:
         """
         term, sheets = self.cell(line, self.column), self.sheets
         if self.distributions:
-            own = self.cell(line, self.distributions)
+            own = sheets.book.shown_in(self.cell(line, self.distributions))
             if self.headed("distribution") or vocabulary.distribution(sheets[own]):
                 return own
         inputs = [cell for cell in sheets.named(term) if self.line(cell) != line]
@@ -153,7 +153,7 @@ class Table:
         """The figures of the terms' column that the sum does not take: between them, and beyond."""
         lines = sorted(self.lines)
         gaps = [range(a + 1, b) for a, b in pairwise(lines)]
-        if not self.is_regular or (not self.has_columns and any(len(g) >= _GAP for g in gaps)):
+        if not self.is_regular or (not self.has_columns and any(len(g) > _GAP for g in gaps)):
             return []  # they are scattered, and no table
         near = [*(line for gap in gaps for line in gap), *self._run(lines[0], -1)]
         cells = (self.cell(line, self.column) for line in [*near, *self._run(lines[-1], 1)])
@@ -165,10 +165,14 @@ class Table:
         line, empty = start + step, 0
         while line > 0 and line not in self.ends and abs(line - start) < 30:
             empty = 0 if self.sheets.is_figure(self.cell(line, self.column)) else empty + 1
-            if empty > _GAP * is_towards_end:
+            if empty > _GAP * is_towards_end or self._is_total(line):
                 return
             yield line
             line += step
+
+    def _is_total(self, line: int) -> bool:
+        """Tell whether another sum's root stands in a row, where the terms are worked out."""
+        return self.has_columns and bool(self.sheets.calls({"SUMSQ"}, self.cell(line, self.column)))
 
     @cached_property
     def _first(self) -> int:
