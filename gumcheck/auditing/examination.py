@@ -218,7 +218,7 @@ class Examination:
             {cell: 1.0 + index % 2 for index, cell in enumerate(cells)} | {**typed}
             for cells in ([], errors, [*errors, *unfilled], [*errors, *others])
         ]
-        switched = (options[2] | setting for setting in cut.settings())
+        switched = ({**options[2], **setting} for setting in cut.settings())
         working = (o for o in chain(options, switched) if abs(cut.run(o).number(output)) > 0)
         return next(working, options[2])
 

@@ -20,7 +20,10 @@ _HEADINGS = {
         r"contrib|beitrag|bijdrage|udzia|prispev|bidrag|вклад|"
         r"u ?_?i? ?\(y\)|^\|?c ?_?i?\|? ?[*·×x.]? ?u"
     ),
-    "sensitivity": r"sens(i|\b)|empfindlich|gevoelig|wrazliw|citlivost|kanslig|чувств|[灵靈]敏|感度|^c$|^c ?_?i\b",
+    "sensitivity": (
+        r"sens(i|\b)|empfindlich|gevoelig|wrazliw|citlivost|kanslig|чувств|[灵靈]敏|感度|"
+        r"^c$|^c ?_?i\b"
+    ),
     "divisor": (
         r"divis|divid|teiler|deler|dzielnik|delitel|делител|除[数數]|包含因子|"
         r"(coverage|erweiterungs) ?fa[ck]tor|^k$"

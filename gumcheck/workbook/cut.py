@@ -70,7 +70,7 @@ class Cut:
         return Trial(self, typed, values)
 
     def settings(self) -> Iterator[Values]:
-        """Yield other positions of its switches: cells that are held against a text, or are TRUE."""
+        """Yield other positions of its switches: cells compared with a text, or logical."""
         for node in self.nodes:
             if algebra.name_of(node) in ("=", "<>"):
                 for side, other in (node.arguments, node.arguments[::-1]):

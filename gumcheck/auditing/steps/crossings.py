@@ -58,7 +58,11 @@ def _crossings(
                 is_twin = sheets.graph.is_calculated(used) and form(sheets, twin) == form(
                     sheets, used
                 )
-                own = twin if is_twin else _in_sequence([cells[position] for cells in reads], index)
+                own = (
+                    twin
+                    if is_twin and member.expansions
+                    else _in_sequence([cells[position] for cells in reads], index)
+                )
             if own:
                 yield member, used, own
 

@@ -1,7 +1,7 @@
 """A cell in which a budget differs from its copies."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from gumcheck.auditing.examination import Examination
 from gumcheck.auditing.steps.crossings import check_crossed, check_lists, departure_from
@@ -28,7 +28,7 @@ def check_family(
     for cell in family.own_cells() if members[1:] else ():
         places = ((member, translated(cell, first.u, member.u)) for member in members)
         twins = {member: twin for member, twin in places if _is_in_place(sheets, twin, cell)}
-        odd = consensus(sheets, list(twins.values()))
+        odd = consensus(sheets, list(twins.values())) or _in_columns(sheets, twins.values())
         shapes = Counter(map(sheets.graph.shape, odd))
         for member, twin in twins.items():
             if twin in odd or (not odd and cell in steps and _is_other(sheets, twin, cell, member)):
@@ -49,6 +49,17 @@ def check_family(
         ):
             examination.findings.pop(dof.cell, None)
     return differences
+
+
+def _in_columns(
+    sheets: LabelledBook, twins: Iterable[Address]
+) -> dict[Address, tuple[Address, Node]]:
+    """Find the odd ones of each column, where the columns have formulas of their own."""
+    columns: dict[tuple[str, int], list[Address]] = {}
+    for twin in twins:
+        columns.setdefault((twin.sheet, twin.column), []).append(twin)
+    odd = (consensus(sheets, column) for column in columns.values() if len(columns) > 1)
+    return {twin: right for each in odd for twin, right in each.items()}
 
 
 def _is_in_place(sheets: LabelledBook, twin: Address, cell: Address) -> bool:

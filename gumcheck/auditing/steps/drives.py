@@ -33,7 +33,9 @@ def dof_column(sheets: LabelledBook, budget: Budget, table: Table) -> int | None
     columns = Counter(
         table.position(cell)
         for cell in sorted(cells - budget.followers.keys())
-        if not sheets.calls(DEVIATIONS, *sheets.users(cell))
+        if not (
+            sheets.calls(DEVIATIONS, *sheets.users(cell)) or sheets.book.is_hidden_by_merging(cell)
+        )
     )
     headed = table.headed("dof")
     taken = sorted(columns, key=lambda column: (column != headed, -columns[column]))

@@ -73,8 +73,8 @@ def check_lost_expansion(examination: Examination) -> None:
     sheets, budget = examination.sheets, examination.budget
     idle = [cell for cell in budget.unused_k if not sheets.is_used(cell)]
     if budget.expansions and idle:
-        U, k = budget.expansions[0].U, budget.expansions[0].k
-        if k.node or sheets.is_figure(k.cell):
+        U, fixed = budget.expansions[0].U, budget.expansions[0].k
+        if fixed.node or sheets.is_figure(fixed.cell):
             examination.report(U, "U.unused-k", k=idle[0])
         else:
             _report_lost(examination, U, idle[0])
@@ -83,7 +83,7 @@ def check_lost_expansion(examination: Examination) -> None:
     after = list(figures_after(examination, budget.u))
     factors = [*budget.unused_k, *(cell for cell in after if role(sheets, cell) == "k")]
     named = [cell for cell in after if role(sheets, cell) == "U"]
-    named += [c for c in after if is_called(sheets, c, "U") and budget.u in sheets.named(c)]
+    named += [c for c in after if is_called(sheets, c, "U") and c.column == budget.u.column]
     if cells := [cell for cell in named if cell not in budget.unused_k]:
         _report_lost(examination, cells[0], next((k for k in factors if k != cells[0]), None))
     elif idle:

@@ -83,7 +83,7 @@ class _Restatement:
 
 
 def _offered(node: Node, source: Address, is_compared: bool = False) -> Iterator[Address]:
-    """Yield the other cells among which a formula chooses, or those that it then holds U against."""
+    """Yield the other cells among which a formula chooses, or those that it holds U against."""
     for choice in (part for part in node.walk() if part.function in _CHOICES):
         tests = choice.arguments[: choice.function == "IF"]
         branches = (algebra.cell_of(algebra.bare(part)) for part in choice.arguments[len(tests) :])

@@ -62,7 +62,7 @@ def table_faults(examination: Examination, table: Table) -> Iterator[Fault]:
             details = {"term": cell, "label": table.label(table.line(cell))}
             variance = _in_row(table, terms[0], table.line(cell), power)
             yield Fault(home, "omitted", is_sure, {cell: variance}, details)
-    if idle := _idle_column(examination, table, 1):
+    if idle := _idle_column(examination, table, 1) or _headed_as_terms(examination, table):
         cells = {row.term: algebra.reference(table.cell(row.line, idle)) for row in table.rows}
         instead: dict[object, Node] = {t: applied("^", cell, 2) for t, cell in cells.items()}
         details = {"term": terms[0].place, "own": table.cell(table.rows[0].line, idle)}
@@ -167,12 +167,12 @@ def _multiplied_terms(examination: Examination, term: Term) -> list[Address]:
     """List the cells of a product of squares, if they stand among the sum's other terms."""
     exponents = algebra.exponents(term.summand)
     cells = [other.cell for other in examination.budget.total.terms if other.cell]
-    for axis in (lambda cell: cell.row, lambda cell: cell.column):
-        lines = {axis(cell) for cell in [*cells, *exponents]}
-        if len(cells) > 1 and len(lines) == 1 and set(exponents.values()) == {2}:
-            is_each_divided = all(_is_divided(examination.sheets, cell) for cell in exponents)
-            return list(exponents) if is_each_divided else []
-    return []
+    rows, columns = ({cell[axis] for cell in [*cells, *exponents]} for axis in (1, 2))
+    is_in_line = (
+        len(cells) > 1 and 1 in (len(rows), len(columns)) and set(exponents.values()) == {2}
+    )
+    is_each_divided = all(_is_divided(examination.sheets, cell) for cell in exponents)
+    return list(exponents) if is_in_line and is_each_divided else []
 
 
 def _is_divided(sheets: LabelledBook, cell: Address) -> bool:
@@ -250,6 +250,23 @@ def _idle_column(examination: Examination, table: Table, power: int) -> int | No
     return next((c for c in columns if all(is_idle(line, c) for line in table.lines)), None)
 
 
+def _headed_as_terms(examination: Examination, table: Table) -> int | None:
+    """Find the column headed as the terms, if the sum takes one that is headed as something else."""
+    sheets, column = table.sheets, table.headed("contribution") or table.headed("standard")
+    if not column or vocabulary.heading(table.heading(table.column)) not in (
+        "dof",
+        "sensitivity",
+        "divisor",
+    ):
+        return None
+    users = (user for line in table.lines for user in sheets.users(table.cell(line, column)))
+    return (
+        column
+        if all(user in examination.budget.followers or table.holds(user) for user in users)
+        else None
+    )
+
+
 def _is_inside_another(examination: Examination, cell: Address) -> bool:
     """Tell whether it is a subtotal of other terms, or a figure in another term's own row."""
     sheets, budget = examination.sheets, examination.budget
@@ -311,7 +328,7 @@ def _is_omitted(examination: Examination, table: Table, cell: Address) -> bool |
 def _stands_among_terms(
     examination: Examination, table: Table, cell: Address, is_alike: bool
 ) -> bool | None:
-    """Judge an idle figure by its place: it is surely a term if a root divides it, or by its name."""
+    """Judge an idle figure by its place. It is surely a term by its name, or by its root."""
     u, line, lines = examination.budget.u, table.line(cell), table.lines
     is_between = min(lines) < line < max(lines) and 2 * len(lines) > max(lines) - min(lines) + 1
     is_last = line - 1 in lines and line < table.line(u) and table.position(u) == table.column

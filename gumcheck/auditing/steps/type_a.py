@@ -70,7 +70,10 @@ def check_type_a(
         path = list(takewhile(lambda cell: not examination.is_mistaken(cell), series.path))
         if series.path and not path:
             return series
-        steps = [*path, *[row.term.summand] * (is_inline and path == series.path)]
+        steps: list[Address | Node] = [
+            *path,
+            *[row.term.summand] * (is_inline and path == series.path),
+        ]
         cells = [*path, *algebra.single_cells(row.term.summand)]
         live = [*series.steps, *path, *counting(sheets, cells)]
         cut, typed = Cut(sheets, live, steps), entered(sheets, series, [*live, row.term.home])
@@ -116,7 +119,7 @@ def _is_root(divisor: float, count: int) -> bool:
 
 
 def _is_slip(divisor: float, count: int) -> bool:
-    """Tell whether it is another power of n. With ten readings, that looks like a change of unit."""
+    """Tell whether it is another power of n. With ten readings it looks like a unit."""
     return any(is_close(divisor, count**power) for power in (2, 1.5, 1, -0.5, -1))
 
 

@@ -65,7 +65,7 @@ class Table:
 
     @cached_property
     def is_regular(self) -> bool:
-        """Tell rows of a table from the parts of a formula, which take their cells from anywhere."""
+        """Tell rows of a table from the parts of a formula, whose cells are anywhere."""
         columns = Counter(
             frozenset(self.position(cell) for cell in cells if self.line(cell) == row.line)
             for row in {row.line: row for row in self.rows}.values()
