@@ -816,3 +816,170 @@ layout(
     GAUGE_CELLS,
     values=fixed(*GAUGE_TERMS[:3], hypot(0.01, 0.13, 0.23, 0.11) / R2),
 )
+
+# Layouts in which a right formula looks like a mistake, or a mistake like a right formula.
+
+POWER = """
+    [Budget]
+    A1 Quantity | Estimate | Limit | Distribution | Standard uncertainty | Sensitivity | u(P)
+    A2 V | 10 | 0.02 | rectangular | =C2/SQRT(3) | =2*B2/B3 | =E2*F2
+    A3 R | 100 | 0.2 | normal, k=2 | =C3/2 | =-B5/B3 | ^
+    A5 P | =B2^2/B3
+    A6 Combined standard uncertainty | =SQRT(SUMSQ(G2:G3))
+    A7 U (k=2) | =2*B6
+"""
+POWER_TERMS = (0.02 / R3 * 0.2, -0.1 * 0.01)
+layout(
+    "sensitivities-with-squares",
+    POWER,
+    "u=B6 U=B7",
+    values=fixed(*POWER_TERMS),
+    before_the_sensitivities="wrong B6 =SQRT(SUMSQ(E2:E3))",
+)
+CORRELATED = sqrt(sum(term**2 for term in POWER_TERMS) + POWER_TERMS[0] * POWER_TERMS[1])
+layout(
+    "signed-covariance",
+    POWER + "A9 Correlation | 0.5\n B6 =SQRT(SUMSQ(G2:G3)+2*B9*G2*G3)",
+    "u=B6 U=B7",
+    values={"u": CORRELATED},
+    subtracted="wrong B6 =SQRT(SUMSQ(G2:G3)-2*B9*G2*G3)",
+    unsigned="wrong B6 =SQRT(SUMSQ(G2:G3)+2*B9*ABS(G2)*ABS(G3))",
+    correlation_squared="wrong B6 =SQRT(SUMSQ(G2:G3)+2*B9^2*G2*G3)",
+    beyond_one="question B9 1.5",
+)
+layout(
+    "correlation-matrix",
+    POWER + "I2 1 | 0.5\n I3 0.5 | 1\n B6 =SQRT(SUMPRODUCT(MMULT(I2:J3,G2:G3),G2:G3))",
+    "u=B6 U=B7",
+    values={"u": CORRELATED},
+)
+layout(
+    "kragten",
+    """
+    [Budget]
+    A1 Input | Value | u | mass | volume
+    A2 mass | 5 | 0.1 | =B2+C2 | =B2
+    A3 volume | 2 | 0.02 | =B3 | =B3+C3
+    A4 y | =B2/B3 | | =D2/D3 | <
+    A5 difference | | | =D4-$B4 | <
+    A6 u(y) | =SQRT(SUMSQ(D5:E5))
+    A7 U (k=2) | =2*B6
+    """,
+    "u=B6 U=B7",
+    values=fixed(5.1 / 2 - 2.5, 5 / 2.02 - 2.5),
+)
+layout(
+    "a-value-that-is-a-root-sum",
+    BATH + "I1 Bath | 0.012 | 0.016\n B6 =SQRT(J1^2+K1^2)\n I2 RMS | =SQRT(SUMSQ(B1:F1)/5)",
+    BATH_CELLS,
+    root_lost="wrong|question B6 =J1^2+K1^2",
+)
+layout(
+    "rows-that-can-be-switched-off",
+    GAUGE
+    + 'G1 Include?\n G2 Y\n G3 N\n G4 Y\n G5 Y\n F2 =IF(G2="Y",B2/D2*E2,0)\n copy F2:F2 F3 F4 F5',
+    "u=B7 k=B8 U=B9",
+    values=fixed(0.25, 0.08 / R3, 0.2 / R6),
+    while_off='wrong F3 =IF(G3="Y",B3*D3*E3,0)',
+)
+layout(
+    "the-larger-by-if",
+    GAUGE + "F3 =IF(B3/D3>=B5/D5,B3/D3*E3,0)\n F5 =IF(B5/D5>B3/D3,B5/D5*E5,0)",
+    "u=B7 k=B8 U=B9",
+    values=fixed(0.25, 0.3 / R3, 0.08 / R3),
+)
+layout(
+    "columns-of-squares-and-fourth-powers",
+    BATH
+    + """
+    H3 (ci ui)^2 | (ci ui)^4/vi
+    H4 =F4^2 | =F4^4/G4
+    copy H4:I4 H5 H6 H7 H8
+    H9 =SUM(H4:H8) | <
+    B10 =SQRT(H9)
+    B11 =B10^4/I9
+    """,
+    BATH_CELLS,
+    values=BATH_VALUES,
+    other_row="wrong H6 =F7^2",
+)
+layout(
+    "a-column-of-n",
+    BATH + "G3 n\n G4 51\n G5 201\n G6 101\n G7 81\n G8 =COUNT(B1:F1)\n"
+    "B11 =B10^4/(F4^4/(G4-1)+F5^4/(G5-1)+F6^4/(G6-1)+F7^4/(G7-1)+F8^4/(G8-1))",
+    BATH_CELLS,
+    values=BATH_VALUES,
+)
+layout(
+    "ten-readings",
+    BATH + "G1 20.04 | 19.99 | 20.01 | 20.02 | 20.00\n"
+    "B8 =STDEV(B1:K1) | | =SQRT(COUNT(B1:K1)) | | | =COUNT(B1:K1)-1",
+    BATH_CELLS,
+    divided_by_n="wrong D8 =COUNT(B1:K1)",
+    variance="wrong B8 =VAR(B1:K1)",
+    k_of_another_cell="wrong B12 =TINV(0.05,G8)",
+    dof_pasted="wrong B11 63.41",
+    term_rounded_away="wrong F4 =ROUND(B4/D4*E4,1)",
+    reference_lost="wrong B10 =IFERROR(SQRT(F4^2+#REF!^2+F6^2+F7^2+F8^2),0)",
+    value_with_its_unit="question B6 0.02 K\n F6 =IFERROR(B6/D6*E6,0)",
+)
+layout(
+    "relative-budget",
+    """
+    [Budget]
+    A1 Parameter | Estimate | u(x) | u(x)/x
+    A2 Mass | 100.28 | 0.05 | =C2/B2
+    A3 Purity | 0.9999 | 0.0001 | ^
+    A4 Volume | 100 | 0.07 | ^
+    A6 Concentration | =1000*B2*B3/B4
+    A7 Relative u | =SQRT(SUMSQ(D2:D4))
+    A8 u | =B7*B6
+    A9 Expanded uncertainty (k=2) | =2*B8
+    """,
+    "u=B7 U=B9",
+    values={"U": 2 * 1000 * 100.28 * 0.9999 / 100 * hypot(0.05 / 100.28, 1e-4 / 0.9999, 7e-4)},
+    divided="wrong B8 =B7/B6",
+    by_an_input="question B8 =B7*B2",
+)
+layout(
+    "points-with-named-terms",
+    """
+    [Points]
+    A1 Point | Ref U (k=2) | u ref | Resolution | u res | u drift | uc | U
+    A2 10 | 0.012 | =B2/2 | 0.01 | =D2/SQRT(12) | =A2*0.0001/SQRT(3) | =SQRT(C2^2+E2^2+F2^2) | =2*G2
+    copy A2:H2 A3 A4
+    A3 20 | 0.016
+    A4 30 | 0.02
+    [Certificate]
+    A1 Point | Expanded uncertainty
+    A2 10 | =ROUNDUP(Points!H2,3)
+    A3 20 | ^
+    A4 30 | ^
+    """,
+    *(f"u=G{n} U=H{n} reported=Certificate!B{n}" for n in (2, 3, 4)),
+    values=fixed(0.006, 0.01 / sqrt(12), 0.001 / R3),
+    before_its_divisor="wrong G3 =SQRT(B3^2+E3^2+F3^2)",
+    multiplied="wrong G3 =SQRT(C3^2+E3^2*F3^2)",
+    anchored="wrong C4 =$B$2/2",
+    certificate_of_another_point="wrong Certificate!B3 =ROUNDUP(Points!H2,3)",
+    certificate_shows_u="wrong Certificate!B3 =ROUNDUP(Points!G3,3)",
+    certificate_typed="wrong Certificate!B4 0.01",
+)
+layout(
+    "sound-ways-to-report-and-decide",
+    GAUGE
+    + """
+    A10 CMC | 0.4
+    A11 Reported | =IF(B9<B10,B10,ROUNDUP(B9,2))
+    A12 Statement | =MAX(B10,ROUNDUP(B9,2))&" kPa"
+    A13 Error | 0.2
+    A14 Tolerance | 2
+    A15 Out of tolerance? | =IF(ABS(B13)+B11>B14,"Yes","No")
+    A16 Acceptance limit | =SQRT(B14^2-B9^2)
+    """,
+    "u=B7 k=B8 U=B9 reported=B11 decision=B15",
+    floor_never_taken="wrong B11 =IF(B9<B9,B10,ROUNDUP(B9,2))",
+    floor_alone="wrong B11 =B10",
+    reported_typed="wrong B11 0.5",
+    always_passes='wrong B15 =IF(OR(B13+B11<=B14,B13-B11>=-B14),"Pass","Fail")',
+)

@@ -26,7 +26,8 @@ def test_a_right_workbook_passes(name, tmp_path):
     assert [(f.severity, f.cell, f.message.code) for f in audit.findings] == []
     for budget in layout.budgets:
         sheet, cells = on_sheet(layout, budget)
-        expected.append({step: f"{sheet}!{c}" for step, c in re.findall(r"(\w+)=(\w+)", cells)})
+        named = re.findall(r"(\w+)=(?:(\w+)!)?(\w+)", cells)
+        expected.append({step: f"{other or sheet}!{cell}" for step, other, cell in named})
     assert [b.model_dump(include=set(STEPS), exclude_none=True) for b in audit.budgets] == expected
     for step, value in layout.values.items():
         assert agrees(audit.budgets[0].values[step], value), step

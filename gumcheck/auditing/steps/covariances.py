@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from gumcheck.auditing.examination import Departure, Examination
+from gumcheck.auditing.steps.omissions import Fault
 from gumcheck.auditing.steps.responses import response_of, response_of_row
-from gumcheck.auditing.steps.summands import Fault
 from gumcheck.auditing.structure.root_sums import Term, paired, product_of, sources_of
 from gumcheck.workbook import algebra
 from gumcheck.workbook.algebra import applied

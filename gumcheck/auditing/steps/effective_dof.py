@@ -95,9 +95,9 @@ def check_effective_dof(
     examination.check("dof", *chain)
     for cell in filter(budget.in_table, chain):
         _check_fourth_power(examination, driven, cell)
-    # Where it takes a row's earlier step, a mistake in that row sets the two apart.
+    # Where it does not take a row's term itself, a mistake in that row sets the two apart.
     taken = {used for cell in chain for used in sheets.operands(cell)}
-    parted = [c for _, r in budget.rows if not taken.isdisjoint(r.inner[1:]) for c in r.inner]
+    parted = [c for _, row in budget.rows if row.term.cell not in taken for c in row.inner]
     if examination.is_mistaken(*chain, *parted, budget.u, *budget.total.links):
         return {}  # a further mistake cannot be told from that one
     sound = (row for row in all_series if not examination.is_mistaken(all_series[row].cell))

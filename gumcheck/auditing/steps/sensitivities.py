@@ -133,12 +133,11 @@ def _compare(examination: Examination, table: Table, model: _Model) -> bool:
     is_blank = not any(map(sheets.number, [model.y, *model.estimates.values()]))
     typed = distinct_numbers(model.estimates.values()) if is_blank else {}
     coefficients, at = list(_coefficients(examination, table, model, cut, typed)), cut.run(typed)
-    y = abs(at.number(model.y)) or 1.0
     # The terms may be absolute or relative, and so may u; and all may be in another unit.
     options = [
         (is_relative, scale * power_of_ten(ratio(c.used, c.right(is_relative, scale))))
         for is_relative in (False, True)
-        for scale in (1.0, 1 / y)
+        for scale in (1.0, 1 / (abs(at.number(model.y)) or 1))
         for c in coefficients
     ]
     if not options:
@@ -150,7 +149,7 @@ def _compare(examination: Examination, table: Table, model: _Model) -> bool:
     if not is_known and not is_headed:
         return False
     examination.check("sensitivity", *(c.cell for c in coefficients if c.cell))
-    if is_known and math.isclose(ratio(option[1], power_of_ten(option[1] * y)) * y, 1) and y != 1:
+    if is_known and model.column in table.used:  # the terms are relative to their estimates
         _check_made_absolute(examination, model)
     is_signed = is_known and bool(examination.budget.total.covariances)
     for c in coefficients:

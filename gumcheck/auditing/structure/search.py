@@ -4,8 +4,9 @@ from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 from gumcheck.auditing.structure import broken_sums
-from gumcheck.auditing.structure.budgets import Budget, budget_of, role
+from gumcheck.auditing.structure.budgets import Budget, role
 from gumcheck.auditing.structure.copies import Family, families_of, fingerprint
+from gumcheck.auditing.structure.followers import budget_of
 from gumcheck.auditing.structure.root_sums import RootSum, root_sums
 from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address
@@ -95,7 +96,8 @@ def _feeding_sums(sheets: LabelledBook, totals: Sequence[RootSum]) -> set[Addres
 
 def _is_mean_square(total: RootSum) -> bool:
     """Tell a pooled or a residual standard deviation, which divides its sum by a count."""
-    return any(e < 0 and algebra.has_references(node) for node, e in total.scales)
+    counts = (None, len(total.terms), len(total.terms) - 1)
+    return any(e < 0 and algebra.constant(node) in counts for node, e in total.scales)
 
 
 def _has_own_expansion(sheets: LabelledBook, budget: Budget) -> bool:
