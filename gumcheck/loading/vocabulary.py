@@ -25,7 +25,7 @@ _HEADINGS = {
         r"^c$|^c ?_?i\b"
     ),
     "divisor": (
-        r"divis|divid|teiler|deler|dzielnik|delitel|делител|除[数數]|包含因子|"
+        r"divis|divid|pembagi|teiler|deler|dzielnik|delitel|делител|除[数數]|包含因子|"
         r"(coverage|erweiterungs) ?fa[ck]tor|^k$"
     ),
     "distribution": (

@@ -8,7 +8,7 @@ from gumcheck.auditing.examination import Departure, Examination, distinct_numbe
 from gumcheck.auditing.structure.budgets import Budget, names
 from gumcheck.auditing.structure.consensus import form
 from gumcheck.auditing.structure.copies import followers_elsewhere, translated
-from gumcheck.auditing.structure.readings import DEVIATIONS
+from gumcheck.auditing.structure.readings import DEVIATIONS, factor_paths
 from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address, Value, is_number
 from gumcheck.workbook.cut import Cut, Trial
@@ -28,7 +28,10 @@ def check_crossed(twins: dict[Budget, Address], examinations: Mapping[Budget, Ex
         if own not in (cell, used) and sheets.is_figure(own) and is_unread:
             right = _reading(sheets.tree(cell), used, own)
             if departure := departure_from(examination, cell, right):
-                is_sure = bool({*names(sheets, own)} & {*names(sheets, used)})
+                # Points may share an entry of a list, but not their steps or their scatter.
+                behind = (path[0] for path in factor_paths(sheets, [own]))
+                is_own = _is_within(member, own) or sheets.calls(DEVIATIONS, cell, *behind)
+                is_sure = is_own and bool({*names(sheets, own)} & {*names(sheets, used)})
                 examination.report(
                     cell, "copy.other-budget", departure, is_sure, other=used, own=own
                 )

@@ -76,21 +76,27 @@ def decisions(
         used = () if cell in restated else sheets.operands(cell)
         return (other for other in used if other in followers or other in restated)
 
-    for cell in reach(restated, lambda c: filter(followers.__contains__, sheets.users(c)), 60):
+    def after(cell: Address) -> Iterator[Address]:
+        """Yield its users, unless it gives an outcome or a mark, which a score may count."""
+        users = () if _gives_literals(sheets.tree(cell)) else sheets.users(cell)
+        return filter(followers.__contains__, users)
+
+    for cell in reach(restated, after, 60):
         if cell not in restated and is_decision(sheets.tree(cell)):
             yield cell, next(used for used in reach([cell], behind) if used in restated)
 
 
 def is_decision(node: Node) -> bool:
     compares = any(algebra.name_of(part) in algebra.COMPARISONS for part in node.walk())
-    return compares and _gives_words(node)
+    return compares and _gives_literals(node, are_words=True)
 
 
-def _gives_words(node: Node) -> bool:
+def _gives_literals(node: Node, are_words: bool = False) -> bool:
     branches = {"IF": node.arguments[1:], "IFS": node.arguments[1::2], "IFERROR": node.arguments}
     if node.function in branches:
-        return all(map(_gives_words, branches[node.function]))
-    return (node.kind == "literal" and node.number is None) or algebra.name_of(node) in _LOGIC
+        return all(_gives_literals(branch, are_words) for branch in branches[node.function])
+    is_literal = node.kind == "literal" and not (are_words and node.number is not None)
+    return is_literal or algebra.name_of(node) in _LOGIC
 
 
 def check_decision(examination: Examination, cell: Address, U: Address) -> bool:

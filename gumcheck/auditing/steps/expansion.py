@@ -74,10 +74,10 @@ def check_lost_expansion(examination: Examination) -> None:
     idle = [cell for cell in budget.unused_k if not sheets.is_used(cell)]
     if budget.expansions and idle:
         U, fixed = budget.expansions[0].U, budget.expansions[0].k
-        if fixed.node or sheets.is_figure(fixed.cell):
-            examination.report(U, "U.unused-k", k=idle[0])
-        else:
+        if not (fixed.node or sheets.is_figure(fixed.cell)):
             _report_lost(examination, U, idle[0])
+        elif fixed.node or fixed.cell not in budget.followers:
+            examination.report(U, "U.unused-k", k=idle[0])
     if budget.expansions or not budget.is_result:
         return
     after = list(figures_after(examination, budget.u))

@@ -89,6 +89,8 @@ def _offered(node: Node, source: Address, is_compared: bool = False) -> Iterator
         branches = (algebra.cell_of(algebra.bare(part)) for part in choice.arguments[len(tests) :])
         cells = set(filter(None, branches)) - {source}
         sides = {algebra.cell_of(side) for test in tests for side in test.arguments}
+        if tests and sides.isdisjoint({source, *cells}):
+            continue  # it chooses by something else
         if not is_compared:
             yield from cells
         elif cells and source in sides:
@@ -150,8 +152,9 @@ def _check(examination: Examination, step: _Restatement) -> bool:
     if not floors:
         trials += map(step.typed, [_LARGE, *(n * least / unit for n in (0.7, 1.3) if is_written)])
     if departure := examination.judge(step.cut, cell, trials, expected, _is_same_number):
-        is_named = role(sheets, cell) in ("reported", "U", "floor")
-        is_named |= any(role(sheets, floor) == "floor" for floor in floors)
+        is_floor = "floor" in (role(sheets, other) for other in [cell, *floors])
+        gives_u = any(is_close(step.gives(size), unit * size) for size in (_LARGE, _SMALL))
+        is_named = role(sheets, cell) in ("reported", "U") or (is_floor and gives_u)
         code = "reported.floor" if floors else "reported.not-U"
         examination.report(cell, code, departure, is_named, U=step.source, floors=floors)
     elif floors or is_written:

@@ -193,7 +193,8 @@ def _is_plain(examination: Examination, scatter: _Scatter, divisor: float, is_sh
     is_written = mean_of in written or any(
         mean_of == node.number for node in examination.sheets.graph.nodes(*scatter.cut.named)
     )
-    return is_written and (not series.is_blank or mean_of > count)
+    is_pooled = mean_of <= 3 < 10 <= count  # s from a long series, for a duplicate or a triplicate
+    return is_written and not is_pooled and (not series.is_blank or mean_of > count)
 
 
 def _whole_square(divisor: float) -> int | None:

@@ -62,12 +62,14 @@ def search(sheets: LabelledBook, advance: Callable[[float], None] = lambda _: No
         advance(index / len(totals))
         add(total)
     families = families_of(sheets, list(groups.values()))
+    summed = {cell for budget in by_cell.values() for cell in budget.steps}
     alone = {family.members[0].u: family for family in families if len(family.members) == 1}
     for family in list(families):
         for cell in dict.fromkeys(family.vacancies()) if family in families else ():
             if cell not in by_cell and cell not in explained and sheets.is_figure(cell):
                 model = family.members[0]
-                if copy := broken_sums.as_copy_of(sheets, cell, model):
+                copy = broken_sums.as_copy_of(sheets, cell, model)
+                if copy and summed.isdisjoint([cell, *(term.place for term in copy.terms)]):
                     add(copy)
                     family.members.append(by_cell[cell])
             elif (other := alone.pop(cell, None)) and other in families and not other.members[1:]:

@@ -81,10 +81,19 @@ class Table:
             return {}
         cells = (cell for word in top for cell in self.sheets.words_in(word, self.is_down))
         headings = {c: self.heading(c) for c in sorted(set(map(self.position, cells)))}
-        twins = [c for c in headings if headings[c] == headings[self.column] and c not in self.used]
-        start = max((column for column in twins if column < min(self.used)), default=0)
-        end = min((column for column in twins if column > max(self.used)), default=2**21)
-        return {column: text for column, text in headings.items() if start < column < end}
+        own = {c: text for c, text in headings.items() if min(self.used) <= c <= max(self.used)}
+        ended = set[bool]()
+        for column in sorted(headings.keys() - own.keys(), key=self._distance):
+            has_role = vocabulary.heading(headings[column]) not in (None, "unit", "value")
+            is_twin = has_role or headings[column] == headings[self.column]
+            if is_twin and headings[column] in own.values():
+                ended.add(column > self.column)
+            elif (column > self.column) not in ended:
+                own[column] = headings[column]
+        return dict(sorted(own.items()))
+
+    def _distance(self, column: int) -> int:
+        return min(abs(column - used) for used in self.used)
 
     def heading(self, column: int) -> str:
         """Return the words above a column, which may take up two rows."""
@@ -179,8 +188,13 @@ class Table:
         return min(self._run(min(self.lines), -1), default=min(self.lines))
 
     def _above(self, column: int) -> list[Address]:
-        above = self.sheets.words_before(self.cell(self._first, column), not self.is_down)[:2]
-        return [cell for cell in above if self._first - self.line(cell) <= _GAP]
+        """List the cells of a column's heading: on the line of the terms' own, or next to that."""
+        own, above = (
+            self.sheets.words_before(self.cell(self._first, each), not self.is_down)[:2]
+            for each in (self.column, column)
+        )
+        top = max(self._first - _GAP, self.line(own[0]) - 1 if own else 0)
+        return [cell for cell in above if self.line(cell) >= top]
 
 
 def tables_of(sheets: LabelledBook, total: RootSum) -> list[Table]:
