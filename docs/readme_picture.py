@@ -1,6 +1,7 @@
-"""Write docs/report.png: page one of the sample report, and of a faulty tool's qualification.
+"""Write the README's pictures, each of a report's first page.
 
-It needs Poppler's pdftoppm.
+report.png has the sample report and a faulty tool's qualification, and audit.png the audit of the
+example workbook with a mistake. It needs Poppler's pdftoppm.
 """
 
 import subprocess
@@ -33,3 +34,6 @@ with tempfile.TemporaryDirectory() as name:
     both.paste(left)
     both.paste(right, (left.width + 12, 0))
     both.save(ROOT / "docs/report.png", optimize=True)
+    workbook = ROOT / "examples/workbook/budget-with-mistake.xlsx"
+    subprocess.run([sys.executable, "-m", "gumcheck", "audit", workbook, "--out", folder / "audit"])
+    page_one(folder / "audit/report.pdf", folder).save(ROOT / "docs/audit.png", optimize=True)
