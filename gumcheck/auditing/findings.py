@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping
 
 from gumcheck.auditing.examination import Examination, place, question
 from gumcheck.auditing.structure.budgets import Budget
@@ -20,7 +20,7 @@ _OF_ONE_COPY = ("copy", "saved", "coverage")  # steps that are taken for every c
 def findings_of(
     sheets: LabelledBook,
     tests: Mapping[Budget, Tested],
-    unexplained: Sequence[Address],
+    unexplained: Mapping[Address, str],
     answers: Mapping[str, Answer],
 ) -> list[Finding]:
     """List the findings, mistakes first."""
@@ -48,7 +48,7 @@ def findings_of(
 
 
 def _by_cell(
-    sheets: LabelledBook, examinations: list[Examination], unexplained: Iterable[Address]
+    sheets: LabelledBook, examinations: list[Examination], unexplained: Mapping[Address, str]
 ) -> dict[Address, Finding]:
     """Keep one finding at each cell, and add the questions about the workbook as a whole."""
     by_cell: dict[Address, Finding] = {}
@@ -56,7 +56,7 @@ def _by_cell(
         for cell, finding in examination.findings.items():
             if cell not in by_cell or by_cell[cell].severity == "question":
                 by_cell[cell] = finding
-    asked = dict.fromkeys(unexplained, "combination.no-budget")
+    asked = {cell: f"combination.{code}" for cell, code in unexplained.items()}
     if examinations and sheets.book.precision_as_displayed:
         asked[examinations[0].budget.u] = "saved.precision-as-displayed"
     elif examinations and not any(map(_is_plainly_a_budget, examinations)):

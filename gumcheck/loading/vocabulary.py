@@ -119,7 +119,8 @@ def heading(text: object) -> str | None:
 
 @lru_cache(maxsize=100_000)
 def total(text: object) -> str | None:
-    return _first(_TOTALS, text)
+    is_symbol = isinstance(text, str) and re.match(r"U ?($|[(\[/%=])", text)  # by its capital
+    return _first(_TOTALS, text) or ("U" if is_symbol else None)
 
 
 @lru_cache(maxsize=100_000)

@@ -983,3 +983,46 @@ layout(
     reported_typed="wrong B11 0.5",
     always_passes='wrong B15 =IF(OR(B13+B11<=B14,B13-B11>=-B14),"Pass","Fail")',
 )
+layout(
+    "limits-inside-the-formulas",
+    """
+    [Budget]
+    A1 Quantity | Standard uncertainty | Distribution | Sensitivity coefficient | Contribution
+    A2 Standard | =30/2 | normal | 1 | =B2*D2
+    A3 Drift | =30/SQRT(6) | triangular | 1 | ^
+    A4 Temperature | =0.05/SQRT(3) | rectangular | -575 | ^
+    A5 uc | | | | =SQRT(SUMSQ(E2:E4))
+    A6 k | | | | 2
+    A7 U | | | | =E5*E6
+    A8 Length | | | | 50000
+    A9 U % | | | | =100*E7/E8
+    A10 CMC % | | | | 0.05
+    A11 Reported % | | | | =MAX(E9,E10)
+    """,
+    "u=E5 k=E6 U=E7 reported=E11",
+    values=fixed(15, 30 / R6, 575 * 0.05 / R3),
+    other_root="wrong B3 =30/SQRT(3)",
+    multiplied="wrong B4 =0.05*SQRT(3)",
+    U_of_a_term="wrong E7 =E4*E6",
+    k_of_an_empty_cell="wrong E7 =E5*D6",
+    relative_floor="wrong E11 =MIN(E9,E10)",
+)
+layout(
+    "variances-with-subtotals",
+    """
+    [Balance]
+    A1 Load | 50 | 100 | 150 | 200
+    A2 U of the weights (k=2) | 0.03 | 0.05 | 0.08 | 0.1
+    A3 u²(resolution) | =0.1^2/12 | < | < | <
+    A4 u²(weights) | =(B2/2)^2 | < | < | <
+    A5 u²(drift) | =(B2/SQRT(3))^2 | < | < | <
+    A6 u²(reference) | =SUM(B4:B5) | < | < | <
+    A7 u | =SQRT(B3+B6) | < | < | <
+    A8 U (k=2) | =2*B7 | < | < | <
+    """,
+    *(f"u={c}7 U={c}8" for c in "BCDE"),
+    values=fixed(0.1 / sqrt(12), 0.015, 0.03 / R3),
+    square_lost="wrong C4 =C2/2",
+    subtotal_squared="wrong C7 =SQRT(C3+C6^2)",
+    pasted="wrong C7 0.048",
+)

@@ -61,6 +61,7 @@ def _crossings(
                 is_twin = sheets.graph.is_calculated(used) and form(sheets, twin) == form(
                     sheets, used
                 )
+                is_twin |= sheets.calls(DEVIATIONS, twins[member])
                 own = (
                     twin
                     if is_twin and member.expansions

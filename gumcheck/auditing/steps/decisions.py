@@ -34,6 +34,7 @@ class _Scan:
     cell: Address
     measured: Address
     unit: float
+    halves: dict[Address, Address]  # the budget's u, where it is read too, and its U
     typed: dict[Address, float] = field(default_factory=dict)
     outcomes: list[Value] = field(default_factory=list)
     edges: list[float] = field(default_factory=list)
@@ -43,6 +44,7 @@ class _Scan:
         return len(self.outcomes) > 2 and self.outcomes[0] == self.outcomes[-1]
 
     def trial(self, numbers: dict[Address, float]) -> Trial:
+        numbers = numbers | {u: numbers[U] / 2 for u, U in self.halves.items()}
         return self.cut.run({cell: number * self.unit for cell, number in numbers.items()})
 
     def departure(self, at: float, should: Value) -> Departure:
@@ -110,6 +112,8 @@ def check_decision(examination: Examination, cell: Address, U: Address) -> bool:
     live += [other for other in used if algebra.bare(sheets.tree(other)).function == "ABS"]
     cut = Cut(sheets, live)
     inputs = [other for other in cut.named if other != U and not sheets.has_words(other)][:6]
+    halves = {u: U for u in examination.budget.carriers if u in inputs}
+    inputs = [other for other in inputs if other not in halves]
     if cut.run({U: 1.0})[cell] == UNKNOWN_NAME:
         examination.leave(cell, "decision")
         return True
@@ -120,7 +124,7 @@ def check_decision(examination: Examination, cell: Address, U: Address) -> bool:
         for n in node.arguments
     )
     unit = max((abs(algebra.constant(node) or 0) for node in compared), default=0) / 100 or 1.0
-    scans = [_best_scan(_Scan(cut, cell, measured, unit), U, inputs) for measured in inputs]
+    scans = [_best_scan(_Scan(cut, cell, measured, unit, halves), U, inputs) for measured in inputs]
     if not any(scan.edges for scan in scans if not _side(sheets, scan.measured)):
         has_measured = not all(_side(sheets, other) for other in inputs)
         return has_measured and _check_unchanging(examination, scans[0], inputs)

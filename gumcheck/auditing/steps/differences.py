@@ -37,6 +37,8 @@ def check_family(
                 count = len(twins) - len(odd)
                 if cell in steps or len(odd) == 1:
                     _check_odd_cell(examinations[member], twin, *odd[twin], count, cell in steps)
+        if len(twins) == 2 and cell in steps:
+            _compare_pair(twins, examinations)
         if cell in feeding:
             check_crossed(twins, examinations)
     check_lists(members, examinations)
@@ -49,6 +51,22 @@ def check_family(
         ):
             examination.findings.pop(dof.cell, None)
     return differences
+
+
+def _compare_pair(twins: dict[Budget, Address], examinations: Mapping[Budget, Examination]) -> None:
+    """Ask about two copies that work on the same cells in different ways: either may be meant."""
+    (first, model), (second, cell) = twins.items()
+    sheets = examinations[first].sheets
+    if form(sheets, model) == form(sheets, cell) or model in examinations[first].findings:
+        return
+
+    def moved(*corners: Address) -> list[Address]:
+        return [c if c in sheets.operands(cell) else translated(c, model, cell) for c in corners]
+
+    right = algebra.with_references(sheets.tree(model), moved)
+    is_alike = set(sheets.graph.referenced(*right.walk())) == set(sheets.operands(cell)) != set()
+    if is_alike and cell not in examinations[second].findings:
+        _check_odd_cell(examinations[second], cell, model, right, 1, is_step=True)
 
 
 def _in_columns(
@@ -87,11 +105,16 @@ def _check_odd_cell(
     is_slip = is_typed or (len(changed) == 1 and _size(changed[0][0]) == _size(changed[0][1]))
     is_figure = bool(changed) and all(algebra.constant(part) for pair in changed for part in pair)
     read = set(sheets.graph.precedents(cell))
-    lost = [c for c in sheets.graph.referenced(*algebra.operands(right)) if c not in read]
+    operands = list(sheets.graph.referenced(*algebra.operands(right)))
+    lost = [c for c in operands if c not in read]
     lost = list(filter(sheets.is_figure, lost)) or list(filter(sheets.takes_number, lost))
     own = [c for c in lost if c.sheet == cell.sheet and c not in sheets.operands(model)]
-    is_odd = (is_slip and (is_step or not is_figure)) or (
-        is_step and not all(map(examination.budget.owns, own))
+    is_reshaped = is_step and not (is_typed or is_figure) and read == set(operands)
+    is_reshaped &= len(operands) == len(sheets.operands(model))
+    is_odd = (
+        is_reshaped
+        or (is_slip and (is_step or not is_figure))
+        or (is_step and not all(map(examination.budget.owns, own)))
     )
     if not (is_odd or cell in examination.doubts):
         return
@@ -106,7 +129,11 @@ def _check_odd_cell(
     reads_nothing = any(map(sheets.is_figure, lost)) and not all(
         map(sheets.is_figure, sheets.named(cell))
     )
-    is_sure = is_step and (is_lost or is_swapped or (is_slip and reads_nothing))
+    is_sure = (
+        is_step
+        and count > 1
+        and (is_lost or is_swapped or (is_reshaped and count > 2) or (is_slip and reads_nothing))
+    )
     details = {"model": model, "formula": sheets.formula(model), "count": count, "lost": lost[:3]}
     examination.report(cell, "copy.differs", departure, is_sure, **details)
 

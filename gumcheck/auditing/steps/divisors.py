@@ -2,7 +2,7 @@
 
 import math
 
-from gumcheck.auditing.examination import Examination, is_unit_change, power_of_ten
+from gumcheck.auditing.examination import Examination, is_close, is_unit_change, power_of_ten
 from gumcheck.auditing.steps.divisions import DIVISORS, Division, fits, fits_shape
 from gumcheck.auditing.steps.responses import below_the_line, own_cells
 from gumcheck.auditing.structure.readings import COUNTS, DEVIATIONS
@@ -45,10 +45,42 @@ def _check_undivided(examination: Examination, division: Division) -> None:
     """Ask about a bounded term that nothing divides, unless a heading says that it is standard."""
     table, row, term = division.table, division.row, division.row.term
     is_typed_out = term.place in table.sheets.book.formulas and not table.sheets.named(term.place)
+    if _is_misdivided(examination, division):
+        return
     if _is_standard(table, row) or is_typed_out or not table.distributions:
         examination.state(term.place, "taken-as-standard")
     elif not any(fits_shape(divisor, division.shape) for divisor in division.candidates()):
         examination.report(term.home, "divisor.undivided", term=term.place, label=division.label)
+
+
+def _is_misdivided(examination: Examination, division: Division) -> bool:
+    """Name a row's value that has a divisor of its own, as 30/SQRT(3) has, if that does not fit."""
+    sheets, root = examination.sheets, DIVISORS[division.shape]
+    if any(fits_shape(divisor, division.shape) for divisor in division.candidates()):
+        return False
+    for cell in (cell for cell, exponent in division.response.exponents.items() if exponent > 0):
+        numbers = (
+            (algebra.constant(f), e) for f, e in algebra.factors(sheets.tree(cell)) if e != 1
+        )
+        divisor = math.prod(abs(number) ** -e for number, e in numbers if number)
+        is_other = any(fits_shape(divisor, shape) for shape in DIVISORS)
+        is_slip = is_other or any(is_close(divisor, root**power) for power in (2, -1))
+        is_factor = division.table.position(cell) == division.table.headed("sensitivity")
+        if is_slip and not is_factor and cell != division.shown_in:
+            cut = Cut(sheets, [cell])
+            trial = cut.run(examination.opened(cut, cell, {}))
+            departure = examination.scaled(trial, cell, divisor / root)
+            details = {
+                "divisor": divisor,
+                "right": root,
+                "label": division.label,
+                "shape": division.shape,
+            }
+            examination.report(
+                cell, "divisor.misfit", departure, len(division.label) > 1, **details
+            )
+            return True
+    return False
 
 
 def _is_standard(table: Table, row: Row) -> bool:
@@ -92,7 +124,8 @@ def _check(examination: Examination, division: Division) -> None:
     elif shape == "normal" and (k := division.k) and not any(fits(d, k) for d in candidates):
         # A certificate's U may bound the drift too, beside the term that divides it by k.
         users = (u for c in division.factors for u in sheets.users(c) if division.is_of_source)
-        if not any(fits(1 / below_the_line(sheets.tree(user)), k) for user in users):
+        divisors = (1 / below_the_line(sheets.tree(user)) for user in users)
+        if not any(fits(divisor, k) or fits(divisor**0.5, k) for divisor in divisors):
             _report(examination, division, k, "misfit")
         return None
     if -division.degree / 2 in response.exponents.values() or not response.is_product:

@@ -100,7 +100,7 @@ def check_effective_dof(
     parted = [c for _, row in budget.rows if row.term.cell not in taken for c in row.inner]
     if examination.is_mistaken(*chain, *parted, budget.u, *budget.total.links):
         return {}  # a further mistake cannot be told from that one
-    sound = (row for row in all_series if not examination.is_mistaken(all_series[row].cell))
+    sound = (row for row in all_series if all_series[row].cell not in examination.findings)
     learnt = {row: all_series[row].count - 1.0 for row in sound}
     is_typed = not sheets.graph.is_calculated(dof.cell)
     for row in () if is_typed else driven.drivers.keys() - driven.dof_cells.keys() - learnt.keys():

@@ -13,13 +13,13 @@ from gumcheck.auditing.examination import (
     ratio,
 )
 from gumcheck.auditing.steps.responses import response_of
-from gumcheck.auditing.structure.budgets import Expansion, is_called, role
+from gumcheck.auditing.structure.budgets import USUAL_K, Expansion, is_called, role
 from gumcheck.auditing.structure.root_sums import roots_in
 from gumcheck.loading import vocabulary
 from gumcheck.workbook import algebra
 from gumcheck.workbook.cells import Address
 from gumcheck.workbook.cut import UNKNOWN_NAME, Cut, Trial
-from gumcheck.workbook.labels import reach
+from gumcheck.workbook.labels import LabelledBook, reach
 
 _NEAR = 6  # rows below u, or columns after it, in which a U that has lost it is looked for
 _STANDARD = ("divisor", "type-a")  # steps that give standard uncertainties
@@ -72,6 +72,9 @@ def check_lost_expansion(examination: Examination) -> None:
     """Name a cell that is labelled as U and does not take u, or a k that enters nothing."""
     sheets, budget = examination.sheets, examination.budget
     idle = [cell for cell in budget.unused_k if not sheets.is_used(cell)]
+    for k_cell in (e.k.cell for e in budget.expansions[:1] if sheets.book.is_empty(e.k.cell)):
+        beside = (k_cell.moved(columns=step) for step in (-1, 1))
+        idle += [cell for cell in beside if sheets.has_number(cell) and not sheets.is_used(cell)]
     if budget.expansions and idle:
         U, fixed = budget.expansions[0].U, budget.expansions[0].k
         if not (fixed.node or sheets.is_figure(fixed.cell)):
@@ -86,9 +89,15 @@ def check_lost_expansion(examination: Examination) -> None:
     named += [c for c in after if is_called(sheets, c, "U") and c.column == budget.u.column]
     if cells := [cell for cell in named if cell not in budget.unused_k]:
         _report_lost(examination, cells[0], next((k for k in factors if k != cells[0]), None))
+    elif products := [c for c in after if not sheets.is_used(budget.u) and _has_usual_k(sheets, c)]:
+        examination.report(products[0], "U.formula", u=budget.u)
     elif idle:
         examination.report(idle[0], "U.unused-k", k=idle[0])
-    elif role(sheets, budget.u) == "U" and not examination.steps.keys().isdisjoint(_STANDARD):
+    elif (
+        len(sheets.label(budget.u)) > 4
+        and role(sheets, budget.u) == "U"
+        and not examination.steps.keys().isdisjoint(_STANDARD)
+    ):
         k = vocabulary.stated_k(sheets.label(budget.u))
         cut = Cut(sheets, [budget.u])
         trial = cut.run(examination.opened(cut, budget.u, {}))
@@ -110,12 +119,21 @@ def check_shown_as_expanded(examination: Examination) -> None:
             heading = next(iter(sheets.words_before(cell, in_row=False)), None)
             words = [sheets.text(heading), *map(sheets.text, sheets.words_before(cell)[:1])]
             roles = set(map(vocabulary.total, words))
-            if is_repeated and "U" in roles and roles <= {"U", None}:
+            is_standard = "standard" in map(vocabulary.heading, words)
+            if is_repeated and roles - {None} in ({"U"}, {"reported"}) and not is_standard:
                 cut = Cut(sheets, [cell, U])
                 trial = cut.run({expansion.u: 10.0, other: 10.0, expansion.k.cell: 2.5})
                 departure = examination.departure(trial, cell, weight * trial.number(U))
-                is_sure = cell.sheet != U.sheet or not sheets.is_used(U)
+                is_sure = "U" in roles and (cell.sheet != U.sheet or not sheets.is_used(U))
                 examination.report(cell, "U.not-expanded", departure, is_sure, other=other, U=U)
+
+
+def _has_usual_k(sheets: LabelledBook, cell: Address) -> bool:
+    """Tell whether it is one cell times a usual coverage factor."""
+    weight, exponents, others = algebra.monomial(sheets.tree(cell))
+    numbers = [weight] if len(exponents) == 1 else map(sheets.number, exponents)
+    is_product = len(exponents) < 3 and set(exponents.values()) == {1} and not others
+    return is_product and any(number in USUAL_K for number in numbers)
 
 
 def figures_after(examination: Examination, start: Address) -> Iterator[Address]:

@@ -152,7 +152,8 @@ def _is_omitted(examination: Examination, table: Table, cell: Address) -> bool |
         examination.state(cell, "negligible")
         return None
     users = [user for user in sheets.users(cell) if not budget.owns(user)]
-    taken = {c for term in budget.total.terms for c in algebra.single_cells(term.summand)}
+    nodes = (node for term in budget.total.terms for node in term.summand.walk())
+    taken = set(sheets.graph.referenced(*nodes))
     summed = (user for cell in users for user in [cell, *sheets.users(cell)[:3]])
     if not taken.isdisjoint(reach([cell], sheets.users, 60)):
         return None  # it is an input of a term
@@ -172,7 +173,8 @@ def _is_omitted(examination: Examination, table: Table, cell: Address) -> bool |
     ]
     is_alike = bool(own and is_idle) or (sheets.graph.shape(cell) in shapes and len(table.rows) > 1)
     is_headed = vocabulary.heading(table.headings.get(table.column, "")) in TERMS
-    is_plain = is_idle and not role(sheets, cell)
+    is_difference = algebra.name_of(algebra.bare(sheets.tree(cell))) == "-"  # such as the error
+    is_plain = is_idle and not (is_difference or role(sheets, cell))
     is_sure = (is_alike and table.has_columns) or (is_headed and is_plain)
     if is_named or is_for_dof or (is_sure and table.is_down):
         return True

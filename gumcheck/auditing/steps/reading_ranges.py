@@ -40,12 +40,14 @@ def check_range(examination: Examination, series: Series) -> None:
     whole = list(sheets.graph.referenced(*series.call.arguments))
     for other, cells in ranges.items():
         more = [c for c in cells if c not in taken and (series.is_blank or sheets.is_figure(c))]
-        if not more or any(sheets.calls(DEVIATIONS, *sheets.users(c)) for c in more):
+        users = {user for cell in more for user in sheets.users(cell)} - {series.cell}
+        if not more or sheets.calls(DEVIATIONS, *users):
             continue
         details = {"left_out": _areas(more), "other": other}
         if taken <= set(cells) and len(more) < len(taken):
             return _report(examination, series, cells, "fewer-readings", True, details)
-        has_own = any(set(own) == taken for own in ranges.values())
+        means = (own for user, own in ranges.items() if not sheets.calls(DEVIATIONS, user))
+        has_own = any(set(own) == taken for own in means)
         strays = [c for c in taken.difference(cells) if sheets.is_figure(c)]
         is_moved = len(cells) == len(whole) and all(len(sheets.users(c)) > 1 for c in strays)
         if is_moved and not has_own:
@@ -56,6 +58,11 @@ def check_range(examination: Examination, series: Series) -> None:
         return _report(
             examination, series, right, "statistic-inside", True, {"statistic": inside[0]}
         )
+    shared = [(other, cells) for other, cells in ranges.items() if not taken.isdisjoint(cells)]
+    if shared and all(len(cells) == len(taken) - 1 for _, cells in shared):
+        (other, cells), *_ = shared
+        details = {"left_out": _areas(list(taken.difference(cells))), "other": other}
+        _report(examination, series, cells, "more-readings", False, details)
     for beside in _idle_beside(sheets, series) if series.filled else ():
         right = [*series.cells, beside]
         _report(examination, series, right, "reading-beside", False, {"reading": beside})
@@ -109,7 +116,8 @@ def _ranges_beside(sheets: LabelledBook, series: Series) -> Iterator[tuple[Addre
     """Yield each mean and count that takes an end of the readings, or a cell next to one."""
     ends = [corner for part in series.call.arguments for corner in part.corners or ()]
     near = [*ends, *(end.moved(*step) for end in ends for step in _STEPS)]
-    return _ranges_in(sheets, dict.fromkeys(user for cell in near for user in sheets.users(cell)))
+    users = (user for cell in near for user in sheets.users(cell))
+    return _ranges_in(sheets, dict.fromkeys([series.cell, *users]))
 
 
 def _ranges_in(

@@ -109,17 +109,22 @@ def check_reported(
 
     if expansion.u != U and sheets.calls(_CHOICES | algebra.ROUNDINGS, U):
         _check(examination, _Restatement(examination, [U], expansion.u, is_own=True))
-    restated, changed = [U], list[Address]()
+    restated, relative, changed = [U], list[Address](), list[Address]()
     for cell in reach([U], users, _MOST_FOLLOWERS)[1:]:
-        if not (sources := [used for used in restated if used in sheets.operands(cell)]):
+        if not (sources := [c for c in [*restated, *relative] if c in sheets.operands(cell)]):
+            continue
+        if len(exponents := algebra.exponents(sheets.tree(cell))) > 1:
+            relative += [cell] * (exponents.get(sources[-1]) == 1)  # it may have a floor of its own
             continue
         live = examination.between([U], cell)
-        is_twice = len({U, *live}.intersection(sheets.operands(cell))) > 1  # by more than one way
+        is_twice = (
+            sources[-1] in restated and len({U, *live}.intersection(sheets.operands(cell))) > 1
+        )  # by more than one way
         step = _Restatement(
             examination, live if is_twice else [cell], U if is_twice else sources[-1]
         )
         if _check(examination, step):
-            restated.append(cell)
+            (relative if sources[-1] in relative else restated).append(cell)
             changed += [cell] * bool(step.floors or sheets.calls(algebra.ROUNDINGS | {"MAX"}, cell))
     _check_of_u(examination, expansion, restated)
     _ask_of_idle_floor(examination, restated)
@@ -174,7 +179,8 @@ def _check_unlinked(examination: Examination, U: Address) -> None:
     sheets, after = examination.sheets, list(figures_after(examination, U))
     for cell in [cell for cell in after if is_called(sheets, cell, "reported")][:1]:
         floors = [other for other in sheets.named(cell) if role(sheets, other) == "floor"]
-        if floors and cell not in examination.checked:
+        is_apart = U in sheets.named(cell) or cell not in examination.budget.followers
+        if floors and is_apart and cell not in examination.checked:
             trial = Cut(sheets, [cell]).run({U: 5.0, **dict.fromkeys(floors, 3.0)})
             if 3 <= trial.number(cell) < 5:
                 departure = examination.departure(trial, cell, 5.0)

@@ -83,7 +83,7 @@ def _models(examination: Examination, table: Table) -> Iterator[_Model]:
         for y in [cell for cell in counts if counts[cell] == most > 1][:2]:
             taken = {row: cell for row, cell in estimates.items() if y in reached[row]}
             live = [cell for row in taken for cell in reached[row] if cell not in taken.values()]
-            if role(sheets, y) not in ("u", "U"):
+            if role(sheets, y) != "u":
                 yield _Model(y, column, taken, list(dict.fromkeys(live)))
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from gumcheck.auditing.examination import Departure, Examination, Typed, is_close, is_rounded
 from gumcheck.auditing.steps.drives import as_dof, drive
 from gumcheck.auditing.steps.effective_dof import K_TOLERANCE
-from gumcheck.auditing.structure.budgets import QUANTILES, STUDENT, Part, calls_of
+from gumcheck.auditing.structure.budgets import QUANTILES, STUDENT, USUAL_K, Part, calls_of
 from gumcheck.auditing.structure.readings import Series
 from gumcheck.auditing.structure.tables import Row
 from gumcheck.kinds.common.fixed_k import FEWEST_DOF
@@ -77,7 +77,8 @@ def check_student(
     """Check k against the ``stated`` probabilities or any usual one, and return its own."""
     sheets, factor = examination.sheets, _cut_out(examination, k, all_series)
     if not factor.trials or factor.cut.run(factor.trials[0])[k.probe] == UNKNOWN_NAME:
-        examination.leave(k.cell, "k")
+        is_chosen = not factor.trials and sheets.number(k.cell) in USUAL_K  # as 1.65 is, by a rule
+        examination.leave(k.cell, "k", essential=not is_chosen)
         return None
     chain = [c for c in factor.cut.formulas if c in examination.budget.followers or c == k.cell]
     examination.check("k", *chain)

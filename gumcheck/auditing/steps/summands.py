@@ -86,7 +86,7 @@ def _term_faults(
         if (is_known or budget.expansions) and not (is_meant and term.power in (1, 2)):
             is_sure = is_table and term.power not in (1, 2)
             code = "not-squared" if term.power < power else "squared-again"
-            yield fault(code, is_sure or (is_known and len(terms) > 1))
+            yield fault(code, is_sure or (is_known and bool(terms[1:] or budget.total.links)))
     elif is_table and not is_unit_change(term.weight):
         is_alone = sum(other.weight != 1 for other in terms) == 1
         if is_alone and (table.has_columns or not table.named_in(table.line(cell))):
@@ -105,7 +105,11 @@ def _check_for_roots(examination: Examination, term: Address) -> None:
             terms = summed(sheets, cell, tree, tree).terms
             steps = zip([cell, *after], after, strict=False)
             is_linear = all(algebra.exponents(sheets.tree(b))[a] == 1 for a, b in steps)
-            if len(terms) > 1 and is_linear and all(t.cell and t.power == 2 for t in terms):
+            if (
+                len(terms) > 1
+                and is_linear
+                and all(t.cell and is_square(sheets, t.summand) for t in terms)
+            ):
                 trial = Cut(sheets, [cell]).run(distinct_numbers(t.place for t in terms))
                 departure = examination.departure(trial, cell, abs(trial.number(cell)) ** 0.5)
                 is_sure = not after or "standard" in map(vocabulary.heading, names(sheets, cell))
@@ -132,7 +136,8 @@ def _intended_power(
     squares = sum(is_square(sheets, tree, 1) and not any(roots_in(tree)) for tree in trees)
     squared = sum(term.power == 2 for term in terms)
     heading, labels = table.headings.get(table.column, ""), map(table.label, table.lines)
-    if 2 * squares > len(trees) > 1 or (squares == len(trees) > 0 and not squared):
+    is_subtotal = bool(budget.total.links) and sheets.calls({"SUM"}, *terms.values())
+    if 2 * squares > len(trees) > 1 or (squares == len(trees) > 0 and (is_subtotal or not squared)):
         return 1, True
     if 2 * squared >= len(terms) > 0 or idle_column(examination, table, 2):
         return 2, True

@@ -68,7 +68,7 @@ def check_type_a(
         check_range(examination, series)
         # A mistake in the term is named already, and hides none before it.
         path = list(takewhile(lambda cell: not examination.is_mistaken(cell), series.path))
-        if series.path and not path:
+        if series.cell in examination.doubts or (series.path and not path):
             return series
         steps: list[Address | Node] = [
             *path,
@@ -140,11 +140,22 @@ def _check_mean(examination: Examination, table: Table, row: Row, scatter: _Scat
     elif _is_root(divisor * (2 if row.term.weight == 4 else 1), count):  # 2 expands it
         _check_further_reading(examination, row, scatter)
     elif _is_right(divisor, count):
-        examination.state(cell, "single-reading")
+        _check_single_reading(examination, series, cell)
     elif count > 3 and _is_root(divisor * math.sqrt((count - 1) / (count - 3)), count):
         examination.state(cell, "bayesian")
     elif math.isfinite(divisor) and not (shape in DIVISORS and fits_shape(divisor, shape)):
         _report(examination, table, row, scatter)
+
+
+def _check_single_reading(examination: Examination, series: Series, term: Address) -> None:
+    """State that a term is s itself, unless the sheet works out s/√n too and leaves that unused."""
+    sheets = examination.sheets
+    for user in (user for cell in series.path for user in sheets.users(cell)):
+        divisor = ratio(sheets.number(series.cell), sheets.number(user))
+        if _is_root(divisor, series.count) and not sheets.is_used(user):
+            examination.report([*series.path, term][1], "type-a.idle-mean", other=user)
+            return
+    examination.state(term, "single-reading")
 
 
 def _report(examination: Examination, table: Table, row: Row, scatter: _Scatter) -> None:

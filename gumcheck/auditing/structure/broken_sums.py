@@ -47,6 +47,20 @@ def expanded_as_u(sheets: LabelledBook, explained: Collection[Address]) -> Itera
                 yield cell
 
 
+def idle_sums(sheets: LabelledBook, explained: Collection[Address]) -> Iterator[Address]:
+    """Yield each sum of variances that enters nothing, though nothing else takes its terms."""
+    for cell in sheets.graph.trees:
+        if sheets.calls({"SUM"}, cell) and cell not in explained and not sheets.is_used(cell):
+            terms = list(filter(sheets.is_figure, sheets.operands(cell)))
+            is_own = (sheets.users(term) == [cell] and term not in explained for term in terms)
+            if (
+                len(terms) > 1
+                and all(is_own)
+                and all(is_square(sheets, sheets.tree(t), 1) for t in terms)
+            ):
+                yield cell
+
+
 def broken_sum(sheets: LabelledBook, cell: Address) -> RootSum | None:
     """Take a cell for a root sum of the terms that it uses or, with none, of those above it."""
     if not sheets.graph.is_calculated(cell):

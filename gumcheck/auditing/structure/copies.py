@@ -154,7 +154,9 @@ class Family:
         sheets, first, us = self.sheets, self.members[0].u, {member.u for member in self.members}
         on_sheets = (Address(title, first.row, first.column) for title in sheets.book.sheet_titles)
         yield from (cell for cell in on_sheets if cell not in us and self.likeness(cell) >= 0.5)
-        for rows, columns in ((self.pitch(True), 0), (0, self.pitch(False))):
+        lines = [len({cell[axis] for cell in self.members[0].steps}) == 1 for axis in (1, 2)]
+        pitches = {(self.pitch(True), 0), (0, self.pitch(False)), (int(lines[0]), int(lines[1]))}
+        for rows, columns in sorted(pitches):
             for u, sign in ((u, sign) for u in sorted(us) for sign in (1, -1) if rows or columns):
                 before, cell, after = (
                     u.moved(n * sign * rows, n * sign * columns) for n in (-1, 1, 2)

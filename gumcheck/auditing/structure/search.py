@@ -17,11 +17,11 @@ _MOST_BEHIND = 20_000
 
 @dataclass(frozen=True)
 class Survey:
-    """``groups`` are of identical budgets. ``unexplained`` cells are only labelled as u."""
+    """``groups`` are of identical budgets. ``unexplained`` cells have the code of a question."""
 
     groups: list[list[Budget]]
     families: list[Family]
-    unexplained: list[Address]
+    unexplained: dict[Address, str]
 
     @property
     def budgets(self) -> list[Budget]:
@@ -75,7 +75,11 @@ def search(sheets: LabelledBook, advance: Callable[[float], None] = lambda _: No
             elif (other := alone.pop(cell, None)) and other in families and not other.members[1:]:
                 family.members += other.members
                 families.remove(other)
-    unexplained = [cell for cell in labelled if cell not in by_cell and cell not in feeding]
+    unexplained = {
+        cell: "no-budget" for cell in labelled if cell not in by_cell and cell not in feeding
+    }
+    if any(total.links for total in totals):
+        unexplained |= dict.fromkeys(broken_sums.idle_sums(sheets, explained), "idle-sum")
     return Survey(list(groups.values()), families, unexplained)
 
 
