@@ -44,7 +44,7 @@ class Cut:
         self._engine, self._typed = new_workbook(), dict[Address, Value]()
         for title in dict.fromkeys(cell.sheet for cell in chain(self.formulas, self.held)):
             self._engine.add_sheet(title)
-        for cell, value in self.held.items():
+        for cell, value in sorted(self.held.items(), reverse=True):  # so that a sheet grows once
             if value is not None or cell in sheets.book.formulas:
                 self._set(cell, value)
         for cell, node in self.formulas.items():

@@ -111,6 +111,9 @@ class DependencyGraph:
         """List the formulas that use it, singly or inside a range."""
         return sorted(set(self._index.users(cell, set())) - self.overwritten)
 
+    def has_dependents(self, cell: Address) -> bool:
+        return any(user not in self.overwritten for user in self._index.users(cell, set()))
+
     def feeding(self, results: Iterable[Address]) -> set[Address]:
         """Collect these cells, and all that they rest on."""
         reached = set(waiting := list(results))

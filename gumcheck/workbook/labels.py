@@ -101,7 +101,7 @@ class LabelledBook:
 
     def is_used(self, cell: Address) -> bool:
         """Tell whether any formula takes it, be it only within a lookup's table."""
-        return bool(self.users(cell) or self.graph.dependents(cell))
+        return self.graph.has_dependents(cell)
 
     def _operand_ranges(self, cell: Address) -> list[Corners]:
         ranges = self.graph.ranges(cell)
@@ -130,10 +130,12 @@ class LabelledBook:
         """List a few cells with words to its left, or above it: the nearest first."""
         if in_row:
             columns = self._words[0].get((cell.sheet, cell.row), [])
-            before = columns[: bisect_left(columns, cell.column)][-8:]
+            end = bisect_left(columns, cell.column)
+            before = columns[max(end - 8, 0) : end]
             return [Address(cell.sheet, cell.row, column) for column in reversed(before)]
         rows = self._words[1].get((cell.sheet, cell.column), [])
-        before = rows[: bisect_left(rows, cell.row)][-3:]
+        end = bisect_left(rows, cell.row)
+        before = rows[max(end - 3, 0) : end]
         return [Address(cell.sheet, row, cell.column) for row in reversed(before)]
 
     def words_in(self, cell: Address, in_row: bool = True) -> list[Address]:

@@ -48,7 +48,7 @@ def _crossings(
         for place_in_formula in enumerate(cells):
             readers.setdefault(place_in_formula, []).append(index)
     for (position, used), sharing in readers.items():
-        if len(sharing) < 2:
+        if len(sharing) < 2 or used not in sheets.operands(twins[members[sharing[0]]]):
             continue
         owners = list(islice((members[i] for i in sharing if _is_within(members[i], used)), 2))
         for index in sharing:

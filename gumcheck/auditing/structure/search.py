@@ -85,7 +85,7 @@ def search(sheets: LabelledBook, advance: Callable[[float], None] = lambda _: No
 
 def _without_differences(sheets: LabelledBook, totals: list[RootSum]) -> list[RootSum]:
     """Drop each root of a square less that of a budget's result, such as a guard band."""
-    pairs = [t for t in totals if len(t.terms) == 2 and t.terms[1].is_subtracted]
+    pairs = {t for t in totals if len(t.terms) == 2 and t.terms[1].is_subtracted}
     results = sheets.graph.following(t.cell for t in totals if t not in pairs) if pairs else set()
     dropped = {t for t in pairs if t.terms[1].cell in results and role(sheets, t.cell) != "u"}
     return [total for total in totals if total not in dropped]
