@@ -152,6 +152,17 @@ class LabelledBook:
         near = before[:2] or self.words_before(cell, in_row=False)[:1]
         return " ".join(map(self.text, reversed(near)))
 
+    def with_text(self, cell: Address) -> list[Address]:
+        """List the cells that hold the same words as this one."""
+        return self._by_text.get(self.text(cell), [])
+
+    @cached_property
+    def _by_text(self) -> dict[str, list[Address]]:
+        cells: dict[str, list[Address]] = {}
+        for cell in self.all_words:
+            cells.setdefault(self.text(cell), []).append(cell)
+        return cells
+
     def formula(self, cell: Address) -> str:
         return _printable(self.book.formulas.get(cell, ""))
 

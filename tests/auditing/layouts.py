@@ -1026,3 +1026,21 @@ layout(
     subtotal_squared="wrong C7 =SQRT(C3+C6^2)",
     pasted="wrong C7 0.048",
 )
+layout(
+    "inputs-on-another-sheet",
+    """
+    [Budget]
+    A1 Quantity | Standard uncertainty | Sensitivity coefficient | Contribution
+    A2 V | 0.01 | =2*Data!B1/Data!B2 | =B2*C2
+    A3 R | 0.1 | =-Data!B3/Data!B2 | ^
+    A5 uc | =SQRT(SUMSQ(D2:D3))
+    A6 U | =2*B5
+    [Data]
+    A1 V | 10
+    A2 R | 100
+    A3 P | =B1^2/B2
+    """,
+    "u=B5 U=B6",
+    values=fixed(0.002, 0.001),
+    two_dropped="wrong C2 =Data!B1/Data!B2",
+)

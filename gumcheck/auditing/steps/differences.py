@@ -108,6 +108,8 @@ def _check_odd_cell(
     operands = list(sheets.graph.referenced(*algebra.operands(right)))
     lost = [c for c in operands if c not in read]
     lost = list(filter(sheets.is_figure, lost)) or list(filter(sheets.takes_number, lost))
+    # A cell that it reads in two places may be lost in one of them.
+    lost = lost or [c for _, part in changed if (c := algebra.cell_of(part)) and c in read]
     own = [c for c in lost if c.sheet == cell.sheet and c not in sheets.operands(model)]
     is_reshaped = is_step and not (is_typed or is_figure) and read == set(operands)
     is_reshaped &= len(operands) == len(sheets.operands(model))

@@ -65,18 +65,13 @@ def check_sensitivities(examination: Examination, table: Table) -> None:
 
 
 def _models(examination: Examination, table: Table) -> Iterator[_Model]:
-    """Yield, for each column that may hold estimates, the first cells that take most of them."""
+    """Yield, for each set of cells that may be the estimates, the first that take most of them."""
     sheets, budget = examination.sheets, examination.budget
 
     def users(cell: Address) -> Iterator[Address]:
         return (user for user in sheets.users(cell) if not budget.owns(user))
 
-    for column in range(max(min(table.headings, default=1), table.column - _WIDEST), table.column):
-        if not _may_hold_estimates(table, column):
-            continue
-        cells = {row: table.cell(row.line, column) for row in table.rows}
-        figures = {r: c for r, c in cells.items() if not (sheets.has_words(c) or budget.owns(c))}
-        estimates = {row: _source(examination, cell) for row, cell in figures.items()}
+    for column, estimates in _estimates(examination, table):
         reached = {row: reach([cell], users, 40)[1:] for row, cell in estimates.items()}
         counts = Counter(c for cells in reached.values() for c in cells if not table.holds(c))
         most = max(counts.values(), default=0)
@@ -85,6 +80,25 @@ def _models(examination: Examination, table: Table) -> Iterator[_Model]:
             live = [cell for row in taken for cell in reached[row] if cell not in taken.values()]
             if role(sheets, y) != "u":
                 yield _Model(y, column, taken, list(dict.fromkeys(live)))
+
+
+def _estimates(examination: Examination, table: Table) -> Iterator[tuple[int, dict[Row, Address]]]:
+    """Yield each column that may hold them. Then, as column 0, the inputs named as the rows are."""
+    sheets, budget = examination.sheets, examination.budget
+    for column in range(max(min(table.headings, default=1), table.column - _WIDEST), table.column):
+        if _may_hold_estimates(table, column):
+            cells = {row: table.cell(row.line, column) for row in table.rows}
+            cells = {r: c for r, c in cells.items() if not (sheets.has_words(c) or budget.owns(c))}
+            yield column, {row: _source(examination, cell) for row, cell in cells.items()}
+    named: dict[Row, Address] = {}
+    for row in table.rows if table.headed("sensitivity") else ():
+        labels = (c for word in table.words(row.line)[:2] for c in sheets.with_text(word)[:_WIDEST])
+        beside = {label.moved(columns=1) for label in labels if not table.holds(label)}
+        inputs = [c for c in beside if sheets.has_number(c) and sheets.users(c)]
+        if len(inputs) == 1:
+            named[row] = inputs[0]
+    if len(set(named.values())) == len(named):
+        yield 0, named
 
 
 def _may_hold_estimates(table: Table, column: int) -> bool:
@@ -116,6 +130,8 @@ def _coefficients(
         derived = [cell for cell in factors if cell in model.live] or factors[1:]
         cell = table.cell(row.line, column) if column else derived[0] if factors[1:] else None
         is_plain = len(factors) in (1, 2) and all(table.line(c) == row.line for c in exponents)
+        if not examination.findings.keys().isdisjoint(row.inner):
+            continue
         if not (column or is_plain) or (cell and typed and cell not in model.live):
             continue
         x, used = at.number(estimate), at.number(cell) if cell else 1.0
@@ -145,8 +161,11 @@ def _compare(examination: Examination, table: Table, model: _Model) -> bool:
     option = max(options, key=lambda option: sum(c.agrees(*option) for c in coefficients))
     amiss = [c for c in coefficients if c.right(*option) and not c.agrees(*option)]
     is_headed = vocabulary.heading(table.headings.get(model.column, "")) == "estimate"
+    is_derived = any(c.cell in model.live for c in coefficients)
+    is_headed |= is_derived and table.is_down  # across the page, it may be a table of Kragten's
     is_known = len(coefficients) - len(amiss) >= max(2 - is_headed, len(amiss))
-    if not is_known and not is_headed:
+    is_whole = model.column and len(coefficients) == len(table.rows) > len(amiss)
+    if not (is_known or is_headed or (is_whole and table.headed("sensitivity"))):
         return False
     examination.check("sensitivity", *(c.cell for c in coefficients if c.cell))
     if is_known and model.column in table.used:  # the terms are relative to their estimates
@@ -160,6 +179,7 @@ def _compare(examination: Examination, table: Table, model: _Model) -> bool:
             saved = math.nan if is_blank else should
             departure = Departure(typed or {x: at[x]}, cell, at[cell], should, saved)
             is_unit = c in amiss and _is_between_units(abs(c.used / right))
+            is_unit = is_unit and _keeps_its_ratio(examination, table, model, c)
             is_sure = is_known and bool(c.cell and c.used) and not is_unit
             details = {"y": model.y, "x": x, "used": c.used, "right": right}
             examination.report(cell, "sensitivity.derivative", departure, is_sure, **details)
@@ -178,6 +198,17 @@ def _check_made_absolute(examination: Examination, model: _Model) -> None:
             examination.report(cell, "U.not-absolute", departure, y=model.y)
         elif len(inputs) == 1 and exponents.keys() == {budget.u, *inputs}:
             examination.report(cell, "U.not-absolute", y=model.y)
+
+
+def _keeps_its_ratio(
+    examination: Examination, table: Table, model: _Model, first: _Coefficient
+) -> bool:
+    """Tell whether a coefficient stays the same multiple of its derivative, as a unit would."""
+    sheets = examination.sheets
+    moved = {x: sheets.number(x) * (1.3 + 0.4 * i) for i, x in enumerate(model.estimates.values())}
+    again = _coefficients(examination, table, model, Cut(sheets, model.live), {**moved})
+    ratios = [c.used / c.derivative for c in [first, *again] if c.row is first.row]
+    return math.isclose(ratios[0], ratios[-1], rel_tol=_NEAR)
 
 
 def _is_between_units(factor: float) -> bool:

@@ -69,7 +69,8 @@ class _Votes:
 
     def expected(self, twin: Address, own: Address | None) -> Address:
         """Return what a twin should read there: its ``own``, unless most of the others disagree."""
-        sheet = twin.sheet if self.is_local else (own or self.model_reads).sheet
+        foreign = own if own and own.sheet != twin.sheet else self.model_reads
+        sheet = twin.sheet if self.is_local else foreign.sheet
         voted = _rules(twin, self.read[twin]) if twin in self.read else []
         others = len(self.read) - bool(voted)
         agreed = [

@@ -66,7 +66,7 @@ def search(sheets: LabelledBook, advance: Callable[[float], None] = lambda _: No
     alone = {family.members[0].u: family for family in families if len(family.members) == 1}
     for family in list(families):
         for cell in dict.fromkeys(family.vacancies()) if family in families else ():
-            if cell not in by_cell and cell not in explained and sheets.is_figure(cell):
+            if cell not in by_cell and cell not in claimed and sheets.is_figure(cell):
                 model = family.members[0]
                 copy = broken_sums.as_copy_of(sheets, cell, model)
                 if copy and summed.isdisjoint([cell, *(term.place for term in copy.terms)]):
