@@ -67,6 +67,12 @@ def test_several_mistakes_in_one_budget_are_each_named(tmp_path):
     check_proofs(path, record.audit.findings)
 
 
+def test_a_mistake_in_one_row_does_not_hide_one_in_the_degrees_of_freedom(tmp_path):
+    changes = "G4 ∞\n G5 ∞\n G6 ∞\n G7 ∞\n F5 =B5/D5/E5\n B11 =B10^4/(F8^4*G8)"
+    record = gumcheck.audit(Sketch(BATH + changes).save(tmp_path / "book.xlsx"))
+    assert {finding.cell for finding in record.audit.findings} == {"Budget!F5", "Budget!B11"}
+
+
 @pytest.mark.parametrize(
     ("sketch", "covered", "verdict", "code"),
     [

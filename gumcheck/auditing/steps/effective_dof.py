@@ -95,9 +95,16 @@ def check_effective_dof(
     examination.check("dof", *chain)
     for cell in filter(budget.in_table, chain):
         _check_fourth_power(examination, driven, cell)
-    # Where it does not take a row's term itself, a mistake in that row sets the two apart.
-    taken = {used for cell in chain for used in sheets.operands(cell)}
-    parted = [c for _, row in budget.rows if row.term.cell not in taken for c in row.inner]
+    # Where it takes another cell of a row than its term, a mistake there sets the two apart.
+    taken = {used for cell in chain for used in sheets.operands(cell)} - {
+        *driven.dof_cells.values()
+    }
+    parted = [
+        cell
+        for table, row in budget.rows
+        if row.term.cell not in taken and row.line in map(table.line, taken)
+        for cell in row.inner
+    ]
     if examination.is_mistaken(*chain, *parted, budget.u, *budget.total.links):
         return {}  # a further mistake cannot be told from that one
     sound = (row for row in all_series if all_series[row].cell not in examination.findings)
